@@ -1,0 +1,112 @@
+import type { Logger } from 'pino';
+import { messageOf, SnmpError } from '../snmp/errors.js';
+import type { Binding } from '../snmp/value.js';
+import type { Store } from '../store/store.js';
+import { EVERYTHING, type View } from './access.js';
+import type { MibObject } from './objects.js';
+import { Registry } from './registry.js';
+import type { Author } from './row-edit.js';
+import type { ConfigRow } from './row-request.js';
+import { parseRow } from './stored-rows.js';
+import { type Behaviour, Table } from './table.js';
+import type { Columns, TableSpec } from './table-spec.js';
+import { Transaction } from './transaction.js';
+
+export const MAX_WAITING_SETS = 10_000;
+
+/** All that the agent serves, and the queue of the transactions that change it. */
+export class Database {
+  readonly registry = new Registry();
+  readonly #tables = new Map<string, Table>();
+  readonly #tableOf = new Map<MibObject, Table>();
+  #queue: Promise<unknown> = Promise.resolve();
+  #waiting = 0;
+
+  constructor(
+    private readonly store: Store,
+    private readonly log: Logger,
+  ) {}
+
+  table<C extends Columns>(spec: TableSpec<C>, behaviour: Behaviour<C> = {}): Table<C> {
+    const table = new Table(spec, behaviour);
+    const objects = table.objects();
+    this.#tables.set(spec.name, table);
+    for (const object of objects) this.#tableOf.set(object, table);
+    this.registry.add(objects);
+    return table;
+  }
+
+  /** Brings in the stored rows and then the config file's, which the MIBs see as one transaction. */
+  async load(configRows: readonly ConfigRow[]): Promise<void> {
+    const transaction = new Transaction(this.registry, this.#tableOf);
+    for (const [key, text] of await this.store.read('rows')) this.#restore(transaction, key, text);
+    transaction.trust();
+    for (const row of configRows) this.#configure(transaction, row);
+    this.#apply(transaction);
+  }
+
+  /** Resolves once the change is durable and in effect; rejects with an SnmpError. */
+  set(bindings: readonly Binding[], author: Author, view: View): Promise<void> {
+    return this.transact((transaction) => transaction.set(bindings, author, view));
+  }
+
+  async transact(build: (transaction: Transaction) => void): Promise<void> {
+    if (this.#waiting >= MAX_WAITING_SETS) throw new SnmpError('resourceUnavailable', 'too many SETs are waiting', 1);
+    const done = this.#queue.then(() => this.#run(build));
+    this.#waiting++;
+    this.#queue = done.catch(() => undefined).then(() => this.#waiting--);
+    return done;
+  }
+
+  /** Resolves when the transactions that are waiting now have ended. */
+  async drained(): Promise<void> {
+    await this.#queue;
+  }
+
+  async #run(build: (transaction: Transaction) => void): Promise<void> {
+    const transaction = new Transaction(this.registry, this.#tableOf);
+    build(transaction);
+    transaction.check();
+    const writes = transaction.writes();
+    try {
+      if (writes.length > 0) await this.store.commit(writes);
+    } catch (error) {
+      this.log.error({ cause: messageOf(error) }, 'a SET was refused because it could not be stored');
+      throw new SnmpError('commitFailed', messageOf(error), 1);
+    }
+    this.#apply(transaction);
+  }
+
+  #apply(transaction: Transaction): void {
+    transaction.apply((err) => this.log.error({ err }, 'a row was changed, but its MIB could not act on it'));
+  }
+
+  #restore(transaction: Transaction, key: string, text: string): void {
+    const [name = '', index = ''] = key.split('/');
+    try {
+      const table = this.#tables.get(name);
+      if (!table) throw new Error('this release has no such table');
+      const row = parseRow(table, index, text);
+      transaction.put(table, row.index, row);
+    } catch (error) {
+      // A JSON error quotes the text, which may hold a community.
+      const cause = error instanceof SyntaxError ? 'it is damaged' : messageOf(error);
+      throw new Error(`the stored row ${key} cannot be read: ${cause}`);
+    }
+  }
+
+  #configure(transaction: Transaction, { table: name, index, bindings, where }: ConfigRow): void {
+    try {
+      const table = this.#tables.get(name);
+      const existing = table && transaction.row(table, index);
+      if (existing && !existing.fromConfig) {
+        if (table.spec.status) this.log.warn({ where, table: name }, 'this line hides a stored row of the same name');
+        transaction.remove(table, index);
+      }
+      transaction.set(bindings, { writers: [], origin: 'config' }, EVERYTHING);
+      transaction.check();
+    } catch (error) {
+      throw new Error(`${where}: ${messageOf(error)}`);
+    }
+  }
+}

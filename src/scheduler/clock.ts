@@ -1,0 +1,20 @@
+/** Time, passed in so that tests need not wait for it. All figures are milliseconds. */
+export interface Clock {
+  /** Monotonic. Periods and timeouts use this, so a step of the wall clock does not move them. */
+  now(): number;
+  /** Since the epoch. */
+  wall(): number;
+  /** It may wake early. Returns the way to cancel. */
+  wake(afterMs: number, callback: () => void): () => void;
+}
+
+const LONGEST_TIMEOUT = 2 ** 31 - 1;
+
+export const systemClock: Clock = {
+  now: () => performance.now(),
+  wall: () => Date.now(),
+  wake(afterMs, callback) {
+    const timeout = setTimeout(callback, Math.min(Math.ceil(afterMs), LONGEST_TIMEOUT));
+    return () => clearTimeout(timeout);
+  },
+};
