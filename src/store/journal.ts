@@ -14,6 +14,7 @@ export class Journal {
   #latest: Promise<void> = Promise.resolve();
   #queued = false;
   #failing = false;
+  #closed = false;
 
   constructor(
     private readonly store: Store,
@@ -22,18 +23,24 @@ export class Journal {
   ) {}
 
   write(write: Write): void {
+    if (this.#closed) return;
     this.#pending.set(`${write.space}/${write.key}`, write);
     if (!this.#failing) this.#queue();
   }
 
-  /** Resolves when the writes so far are durable, or the store is known to fail: a full disk must not hold back an alarm. */
+  /**
+   * Resolves when the writes so far are durable, or the store is known to fail: a full disk must not
+   * hold back an alarm. After `close` it never resolves, as nothing may act on what was not stored.
+   */
   settled(): Promise<void> {
+    if (this.#closed) return new Promise(() => undefined);
     return this.#failing ? Promise.resolve() : this.#latest;
   }
 
-  /** One last try, before the store closes. */
-  flush(): Promise<void> {
+  /** One last try. What is written later is not stored, so it happens again after the next start. */
+  close(): Promise<void> {
     this.#queue();
+    this.#closed = true;
     return this.#latest;
   }
 

@@ -1,0 +1,6 @@
+import { child, oid } from '../../snmp/oid.js';
+
+/** An unregistered arc below Net-SNMP's experimental one. */
+export const DISMAND_MIB = oid('1.3.6.1.4.1.8072.9999.9999.2981');
+export const DISMAND_OBJECTS = child(DISMAND_MIB, 1);
+export const DISMAND_OUTBOX = child(DISMAND_OBJECTS, 5);

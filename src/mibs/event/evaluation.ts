@@ -1,0 +1,189 @@
+// One round of one trigger at one place: from a rule, the state and a sample to the next state and what fires.
+// It does no I/O and reads no clock.
+import type { Failure } from '../../snmp/errors.js';
+import { concat, dotted, EMPTY_OID, type Oid, suffix } from '../../snmp/oid.js';
+import type { Reading, Sample } from '../../snmp/sample.js';
+import { type Binding, type Datum, type Integer, isInteger, Tag } from '../../snmp/value.js';
+import { deltaValue, isUsableMarker, markerMoved, subtract } from '../sampling/delta.js';
+import type { Round } from '../sampling/sampler.js';
+import type { Cause, Rule } from './rule.js';
+import { fires, HIGH, LOW, stepBoolean, stepThreshold } from './tests.js';
+import { InstanceState, type TriggerState } from './trigger-state.js';
+
+export interface Firing {
+  readonly cause: Cause;
+  readonly instance: Oid;
+  /** The value tested; 0 where there is no integer to tell. */
+  readonly value: Integer;
+}
+
+export interface Outcome {
+  readonly firings: Firing[];
+  /** Whether anything changed that must outlast a restart. */
+  changed: boolean;
+  /** The first thing that went wrong, and the object that it concerns. */
+  failure: (Failure & { readonly oid: Oid }) | undefined;
+  /** New instances for which there was no room. */
+  lacks: number;
+}
+
+/** `room` is how many new instances may be taken on. */
+export function evaluate(rule: Rule, state: TriggerState, sample: Sample, round: Round, room: number): Outcome {
+  return new Evaluation(rule, state, sample, round, room).run();
+}
+
+const integerOf = (datum: Datum): Integer => (isInteger(datum) ? datum : 0);
+
+class Evaluation {
+  readonly #outcome: Outcome = { firings: [], changed: false, failure: undefined, lacks: 0 };
+  readonly #continuous: boolean;
+  readonly #markers: Map<Oid, Binding> | undefined;
+
+  constructor(
+    private readonly rule: Rule,
+    private readonly state: TriggerState,
+    private readonly sample: Sample,
+    private readonly round: Round,
+    private room: number,
+  ) {
+    this.#continuous = state.continuity.advance(round, sample.sysUpTime);
+    const root = rule.discontinuity?.oid;
+    this.#markers = root && new Map(sample.readings[1]?.bindings.map((one) => [suffix(one.oid, root), one]));
+  }
+
+  run(): Outcome {
+    const { rule, state } = this;
+    const { bindings, complete, failure } = this.sample.readings[0] as Reading;
+    if (failure) this.#fail(failure, rule.value.oid);
+    for (const binding of bindings) this.#observe(binding);
+    if (!complete) return this.#outcome;
+    if (state.instances.size > bindings.length - this.#outcome.lacks || !state.started) this.#sweep(bindings.length);
+    if (bindings.length === 0 && !rule.value.wildcard && !rule.existence) {
+      this.#fail({ reason: 'noSuchName', detail: 'the object does not exist' }, rule.value.oid);
+    }
+    return this.#outcome;
+  }
+
+  #observe(binding: Binding): void {
+    const { existence, boolean, threshold, value: query } = this.rule;
+    const key = suffix(binding.oid, query.oid);
+    const known = this.state.instances.get(key);
+    const instance = known ?? this.#admit(key, binding);
+    if (!instance) return;
+    const differs = instance.type !== binding.type || instance.value !== binding.value;
+    if (existence?.changed && differs) {
+      this.#outcome.changed = true;
+      if (instance.type !== undefined) this.#fire('existence', key, integerOf(binding.value));
+    }
+    if (boolean || threshold) instance.usable = this.#test(key, instance, binding);
+    instance.round = this.round.number;
+    if (!differs) return;
+    instance.type = binding.type;
+    instance.value = binding.value;
+  }
+
+  #admit(key: Oid, binding: Binding): InstanceState | undefined {
+    if (this.room-- <= 0) {
+      this.#outcome.lacks++;
+      this.#fail({ reason: 'localResourceLack', detail: 'mteResourceSampleInstanceMaximum is reached' }, binding.oid);
+      return undefined;
+    }
+    const instance = new InstanceState();
+    this.state.instances.set(key, instance);
+    this.#outcome.changed = true;
+    const { existence } = this.rule;
+    if (this.state.started ? existence?.present : existence?.startupPresent) {
+      this.#fire('existence', key, integerOf(binding.value));
+    }
+    return instance;
+  }
+
+  /** Forgets the instances that a whole sample did not show. */
+  #sweep(found: number): void {
+    const { rule, state } = this;
+    for (const [key, instance] of state.instances) {
+      if (instance.round === this.round.number) continue;
+      state.instances.delete(key);
+      if (rule.existence?.absent) this.#fire('existence', key, 0);
+    }
+    // A wildcard has no instance of which to say that it is absent.
+    if (!state.started && found === 0 && !rule.value.wildcard && rule.existence?.startupAbsent) {
+      this.#fire('existence', EMPTY_OID, 0);
+    }
+    state.started = true;
+    this.#outcome.changed = true;
+  }
+
+  /** Runs the boolean and threshold tests, and tells whether the next delta may start from this sample. */
+  #test(key: Oid, instance: InstanceState, { oid, type, value }: Binding): boolean {
+    if (!isInteger(value)) {
+      this.#fail({ reason: 'badType', detail: 'the value is not an integer' }, oid);
+      return false;
+    }
+    const { delta, boolean, threshold, deltaThreshold } = this.rule;
+    let continuous =
+      this.#continuous && instance.usable && instance.round === this.round.number - 1 && instance.type === type;
+    if (this.#markers) {
+      const moved = this.#markerMoved(key, instance);
+      if (moved === undefined) return false;
+      continuous &&= !moved;
+    }
+    const before = instance.value as Integer;
+    const difference = continuous && (delta || deltaThreshold) ? deltaValue(type, before, value) : undefined;
+    const tested = delta ? difference : value;
+    if (tested !== undefined && boolean) {
+      instance.boolean = this.#step(
+        instance.boolean,
+        stepBoolean(boolean, instance.boolean, tested),
+        'boolean',
+        'boolean',
+        key,
+        tested,
+      );
+    }
+    if (tested !== undefined && threshold) {
+      const next = stepThreshold(threshold, instance.threshold, tested);
+      instance.threshold = this.#step(instance.threshold, next, 'rising', 'falling', key, tested);
+    }
+    if (difference !== undefined && deltaThreshold) {
+      // A gauge that falls has fallen; only counters and clocks wrap.
+      const change = type === Tag.gauge32 ? subtract(value, before) : difference;
+      const next = stepThreshold(deltaThreshold, instance.deltaThreshold, change);
+      instance.deltaThreshold = this.#step(instance.deltaThreshold, next, 'deltaRising', 'deltaFalling', key, change);
+    }
+    return true;
+  }
+
+  /** Undefined where the marker cannot be had, which fails the instance's sample. */
+  #markerMoved(key: Oid, instance: InstanceState): boolean | undefined {
+    const { oid, wildcard, kind } = this.rule.discontinuity as NonNullable<Rule['discontinuity']>;
+    const markerKey = wildcard ? key : EMPTY_OID;
+    const marker = this.#markers?.get(markerKey);
+    if (marker && isUsableMarker(kind, marker.type)) {
+      const moved = markerMoved(kind, instance.marker, marker.value, this.state.continuity.elapsedMs);
+      instance.marker = marker.value;
+      return moved;
+    }
+    if (this.#outcome.failure) return undefined;
+    const reason = marker ? 'badType' : (this.sample.readings[1]?.failure?.reason ?? 'noSuchName');
+    const detail = `the discontinuity object ${dotted(concat(oid, markerKey))} cannot be used`;
+    this.#fail({ reason, detail }, concat(this.rule.value.oid, key));
+    return undefined;
+  }
+
+  #step(before: number, after: number, high: Cause, low: Cause, key: Oid, value: Integer): number {
+    if (before === after) return after;
+    this.#outcome.changed = true;
+    if (fires(before, after, HIGH)) this.#fire(high, key, value);
+    if (fires(before, after, LOW)) this.#fire(low, key, value);
+    return after;
+  }
+
+  #fire(cause: Cause, instance: Oid, value: Integer): void {
+    this.#outcome.firings.push({ cause, instance, value });
+  }
+
+  #fail(failure: Failure, oid: Oid): void {
+    this.#outcome.failure ??= { ...failure, oid };
+  }
+}

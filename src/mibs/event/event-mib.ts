@@ -1,0 +1,88 @@
+import { readOnlyScalars, shown } from '../../agent/objects.js';
+import { counter32 } from '../../agent/syntax.js';
+import { amend, type ChangeOf, refusal, type TableOf } from '../../agent/table.js';
+import type { Oid } from '../../snmp/oid.js';
+import type { Engine } from '../engine.js';
+import type { Services } from '../services.js';
+import { Events } from './events.js';
+import { type EventSettings, Failures } from './failures.js';
+import { Payloads } from './payload.js';
+import { Resources } from './resources.js';
+import { SetActions } from './set-action.js';
+import { MTE_EVENT, MTE_TRIGGER, mteEventTable, mteObjectsTable, mteTriggerTable, type TriggerRow } from './tables.js';
+import { Trigger } from './trigger.js';
+import type { WatchParts } from './watch.js';
+
+/** Whether a running trigger can take the edit without starting afresh. A config reload may change locked columns. */
+function sameSampling(before: TriggerRow, after: TriggerRow): boolean {
+  return Object.entries(mteTriggerTable.columns).every(([name, { locked }]) => {
+    const key = name as keyof TriggerRow['values'];
+    return !locked || String(before.values[key]) === String(after.values[key]);
+  });
+}
+
+/** DISMAN-EVENT-MIB (RFC 2981). */
+export class EventMib {
+  readonly table: TableOf<typeof mteTriggerTable>;
+  readonly running = new Map<Oid, Trigger>();
+  readonly failures: Failures;
+  readonly #parts: WatchParts;
+
+  constructor(
+    engine: Engine,
+    private readonly services: Services,
+    settings: () => EventSettings,
+    /** The store's `alarms` space, which `dropUnclaimed` empties. */
+    unclaimed: Map<string, string>,
+  ) {
+    const { database, log } = engine;
+    const { targets, gateway, sampler, notifier } = services;
+    const failures = new Failures(log, notifier, settings);
+    const events = new Events({
+      table: database.table(mteEventTable),
+      payloads: new Payloads(database.table(mteObjectsTable), gateway),
+      setActions: new SetActions(targets, gateway, failures),
+      failures,
+      settings,
+    });
+    this.failures = failures;
+    this.#parts = { engine, sampler, notifier, events, failures, resources: new Resources(engine), unclaimed };
+    this.table = database.table(mteTriggerTable, {
+      check: (change) => this.#checkFrequency(change),
+      changed: (change) => this.#changed(change),
+    });
+    database.registry.add([
+      ...readOnlyScalars(MTE_TRIGGER, { mteTriggerFailures: shown(1, counter32, () => failures.mteTriggerFailures) }),
+      ...readOnlyScalars(MTE_EVENT, { mteEventFailures: shown(1, counter32, () => failures.mteEventFailures) }),
+    ]);
+  }
+
+  /** Once all rows are loaded: removes the flags of triggers and targets that are gone. */
+  dropUnclaimed(): void {
+    const { unclaimed, engine } = this.#parts;
+    for (const key of unclaimed.keys()) engine.journal.write({ space: 'alarms', key, value: undefined });
+    unclaimed.clear();
+  }
+
+  #checkFrequency(change: ChangeOf<typeof mteTriggerTable>): void {
+    const { before, after, written } = change;
+    const minimum = this.#parts.resources.sampleMinimum;
+    if (!after || after.fromConfig || after.values.mteTriggerFrequency >= minimum) return;
+    if (written.has('mteTriggerFrequency')) {
+      throw refusal(change, 'inconsistentValue', `mteResourceSampleMinimum is ${minimum}`, 'mteTriggerFrequency');
+    }
+    if (!before) amend(change, { mteTriggerFrequency: minimum });
+  }
+
+  #changed({ index, after }: ChangeOf<typeof mteTriggerTable>): void {
+    const trigger = this.running.get(index);
+    const runs = after?.status === 'active' && after.values.mteTriggerEnabled;
+    if (trigger && runs && sameSampling(trigger.definition.row, after)) {
+      trigger.edit(after);
+      return;
+    }
+    trigger?.fleet.stop();
+    this.running.delete(index);
+    if (runs) this.running.set(index, new Trigger(this.#parts, this.services.targets, after));
+  }
+}

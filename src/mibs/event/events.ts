@@ -1,0 +1,91 @@
+import { joinWriters } from '../../agent/access.js';
+import type { TableOf } from '../../agent/table.js';
+import { concat } from '../../snmp/oid.js';
+import type { Notification } from '../notification/notifier.js';
+import type { Place } from '../sampling/places.js';
+import type { Firing } from './evaluation.js';
+import type { EventSettings, Failures } from './failures.js';
+import { carriesHotObjects, hotObjects } from './notifications.js';
+import type { Payload, Payloads } from './payload.js';
+import { type Cause, eventOf, objectsOf, type Reference } from './rule.js';
+import type { SetActions } from './set-action.js';
+import { type EventRow, type mteEventTable, mteIndex, type TriggerRow } from './tables.js';
+
+/** What one round's firings come to. The caller commits the notifications, and then runs the SETs. */
+export interface Actions {
+  readonly notifications: Notification[];
+  readonly sets: (() => Promise<void>)[];
+}
+
+interface Invocation {
+  readonly event: EventRow;
+  readonly payload: Payload | undefined;
+}
+
+export interface EventParts {
+  readonly table: TableOf<typeof mteEventTable>;
+  readonly payloads: Payloads;
+  readonly setActions: SetActions;
+  readonly failures: Failures;
+  settings(): EventSettings;
+}
+
+/** Turns firings into the actions of their events. */
+export class Events {
+  constructor(private readonly parts: EventParts) {}
+
+  async prepare(trigger: TriggerRow, place: Place, firings: readonly Firing[]): Promise<Actions> {
+    const causes = [...new Set(firings.map(({ cause }) => cause))];
+    const invoked = await Promise.all(causes.map((cause) => this.#invoke(trigger, place, cause, firings)));
+    const actions: Actions = { notifications: [], sets: [] };
+    for (const { cause, instance, value } of firings) {
+      const { event, payload } = invoked[causes.indexOf(cause)] ?? {};
+      if (!event) continue;
+      if (payload) {
+        const trapOid = event.values.mteEventNotification;
+        const hot = hotObjects(trigger, place, concat(trigger.values.mteTriggerValueID, instance), value);
+        const bindings = carriesHotObjects(trapOid) ? [...hot, ...payload(instance, [])] : payload(instance, hot);
+        // Two triggers often make a pair (linkDown and linkUp), so the subject leaves the trigger out.
+        actions.notifications.push({ trapOid, bindings, subject: place.target + instance });
+      }
+      if (event.values.mteEventActions.includes('set')) {
+        actions.sets.push(() => this.parts.setActions.run(trigger, event, place, instance));
+      }
+    }
+    return actions;
+  }
+
+  async #invoke(
+    trigger: TriggerRow,
+    place: Place,
+    cause: Cause,
+    firings: readonly Firing[],
+  ): Promise<Invocation | undefined> {
+    const { owner, name } = eventOf(trigger.values, cause);
+    if (name === '') return undefined;
+    const instances = firings.filter((firing) => firing.cause === cause).map(({ instance }) => instance);
+    const event = this.parts.table.active(mteIndex(owner, name));
+    if (!event) this.parts.failures.eventMissing(trigger, place, name, instances.length);
+    if (!event?.values.mteEventEnabled) return undefined;
+    if (!event.values.mteEventActions.includes('notification')) return { event, payload: undefined };
+    const writers = joinWriters(trigger.writers, event.writers);
+    return {
+      event,
+      payload: await this.parts.payloads.fetch(this.#groups(trigger, cause, event), place, instances, writers),
+    };
+  }
+
+  #groups({ values }: TriggerRow, cause: Cause, event: EventRow): Reference[] {
+    const ofTrigger = [
+      { owner: values.mteTriggerObjectsOwner, name: values.mteTriggerObjects },
+      objectsOf(values, cause),
+    ];
+    const ofEvent = {
+      owner: event.values.mteEventNotificationObjectsOwner,
+      name: event.values.mteEventNotificationObjects,
+    };
+    // As in snmpd: a standard notification such as linkDown must begin with its own objects.
+    const eventFirst = event.fromConfig && !this.parts.settings().strictDisman;
+    return eventFirst ? [ofEvent, ...ofTrigger] : [...ofTrigger, ofEvent];
+  }
+}

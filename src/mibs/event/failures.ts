@@ -1,0 +1,61 @@
+import type { Logger } from 'pino';
+import type { Failure } from '../../snmp/errors.js';
+import { dotted, type Oid } from '../../snmp/oid.js';
+import { type Octets, toText } from '../../snmp/value.js';
+import type { Notifier } from '../notification/notifier.js';
+import type { Place } from '../sampling/places.js';
+import { failureObjects, MTE_EVENT_SET_FAILURE, MTE_TRIGGER_FAILURE } from './notifications.js';
+import type { TriggerRow } from './tables.js';
+
+export interface EventSettings {
+  readonly strictDisman: boolean;
+  readonly failureNotifications: boolean;
+}
+
+const KINDS = {
+  sample: { began: 'a trigger cannot be checked', ended: 'a trigger is checked again', trapOid: MTE_TRIGGER_FAILURE },
+  set: { began: 'a SET action fails', ended: 'a SET action works again', trapOid: MTE_EVENT_SET_FAILURE },
+} as const;
+
+const describe = ({ keys }: TriggerRow, { target }: Place): object => ({
+  owner: toText(keys[0] as Octets),
+  trigger: toText(keys[1] as Octets),
+  ...(target === '' ? {} : { target: toText(target) }),
+});
+
+/** Counts every failure, and tells where each run of them begins and ends. */
+export class Failures {
+  mteTriggerFailures = 0;
+  mteEventFailures = 0;
+  readonly byReason = new Map<Failure['reason'], number>();
+
+  constructor(
+    private readonly log: Logger,
+    private readonly notifier: Notifier,
+    private readonly settings: () => EventSettings,
+  ) {}
+
+  countSamples({ reason }: Failure, count: number): void {
+    this.mteTriggerFailures += count;
+    this.byReason.set(reason, (this.byReason.get(reason) ?? 0) + count);
+  }
+
+  began(kind: keyof typeof KINDS, trigger: TriggerRow, place: Place, oid: Oid, { reason, detail }: Failure): void {
+    const { began, trapOid } = KINDS[kind];
+    this.log.warn({ ...describe(trigger, place), oid: dotted(oid), reason, detail }, began);
+    if (!this.settings().failureNotifications) return;
+    this.notifier.notify({ trapOid, bindings: failureObjects(trigger, place, oid, reason) });
+  }
+
+  ended(kind: keyof typeof KINDS, trigger: TriggerRow, place: Place): void {
+    this.log.info(describe(trigger, place), KINDS[kind].ended);
+  }
+
+  eventMissing(trigger: TriggerRow, place: Place, event: Octets, count: number): void {
+    this.mteEventFailures += count;
+    this.log.warn(
+      { ...describe(trigger, place), event: toText(event) },
+      'a trigger fired, but its event is not an active row',
+    );
+  }
+}

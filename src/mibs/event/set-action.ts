@@ -1,0 +1,79 @@
+import { joinWriters } from '../../agent/access.js';
+import type { Failure } from '../../snmp/errors.js';
+import { concat, isEncodable, type Oid } from '../../snmp/oid.js';
+import { Tag } from '../../snmp/value.js';
+import type { Gateway } from '../sampling/gateway.js';
+import { contextPlace, type Place, placesOf, taggedPlace } from '../sampling/places.js';
+import type { Targets } from '../target/targets.js';
+import type { Failures } from './failures.js';
+import type { EventRow, TriggerRow } from './tables.js';
+
+const NO_TARGET: Failure = { reason: 'badDestination', detail: 'no active target has the tag' };
+const TOO_LONG: Failure = { reason: 'noSuchName', detail: 'the name is longer than an OID may be' };
+
+/** Where an event's SET goes, for a trigger that fired at `fired`. */
+function destinations(
+  targets: Targets,
+  { values: trigger }: TriggerRow,
+  { values: event }: EventRow,
+  fired: Place,
+): Place[] {
+  const { mteEventSetTargetTag: tag, mteEventSetContextName: prefix, mteEventSetContextNameWildcard: wildcard } = event;
+  const acrossContexts = trigger.mteTriggerContextNameWildcard && !fired.byTag;
+  if (tag === '') {
+    if (!wildcard) return [contextPlace(prefix)];
+    if (acrossContexts) return [contextPlace(prefix + fired.context.slice(trigger.mteTriggerContextName.length))];
+    // There is nothing to complete the name with: follow the device that fired, or else take every match.
+    if (fired.target !== '' && fired.target.startsWith(prefix)) return [contextPlace(fired.target)];
+    return placesOf(targets, { tag, context: prefix, contextWildcard: true, withDefaultContext: false });
+  }
+  // An instance means nothing on another device, and a rule over a fleet is about the device that fired.
+  const follows = event.mteEventSetObjectWildcard || tag === trigger.mteTriggerTargetTag || acrossContexts;
+  const names = follows && targets.tagged(tag).has(fired.target) ? [fired.target] : [...targets.tagged(tag)];
+  return names.map((name) => taggedPlace(name, prefix));
+}
+
+/** mteEventSetTable's actions. */
+export class SetActions {
+  /** The places at which each event is in a run of failures. */
+  readonly #failing = new WeakMap<EventRow, Set<string>>();
+
+  constructor(
+    private readonly targets: Targets,
+    private readonly gateway: Gateway,
+    private readonly failures: Failures,
+  ) {}
+
+  async run(trigger: TriggerRow, event: EventRow, fired: Place, instance: Oid): Promise<void> {
+    const { mteEventSetObject: object, mteEventSetObjectWildcard: wildcard, mteEventSetValue: value } = event.values;
+    const oid = wildcard ? concat(object, instance) : object;
+    const writers = joinWriters(trigger.writers, event.writers);
+    const places = destinations(this.targets, trigger, event, fired);
+    if (places.length === 0)
+      this.#record(trigger, event, taggedPlace('', event.values.mteEventSetContextName), object, NO_TARGET);
+    await Promise.all(
+      places.map(async (place) => {
+        if (!isEncodable(oid)) return this.#record(trigger, event, place, object, TOO_LONG);
+        this.#record(
+          trigger,
+          event,
+          place,
+          oid,
+          await this.gateway.write(place, { oid, type: Tag.integer, value }, writers),
+        );
+      }),
+    );
+  }
+
+  #record(trigger: TriggerRow, event: EventRow, place: Place, oid: Oid, failure: Failure | undefined): void {
+    const failing = this.#failing.get(event) ?? new Set<string>();
+    this.#failing.set(event, failing);
+    if (!failure) {
+      if (failing.delete(place.key)) this.failures.ended('set', trigger, place);
+      return;
+    }
+    this.failures.mteEventFailures++;
+    if (!failing.has(place.key)) this.failures.began('set', trigger, place, oid, failure);
+    failing.add(place.key);
+  }
+}

@@ -1,0 +1,52 @@
+// Fired flags as the store keeps them: one record for each trigger and place.
+import { createHash } from 'node:crypto';
+import { dotted, oid } from '../../snmp/oid.js';
+import { restoreValue, type StoredValue, storeValue } from '../../store/stored-values.js';
+import type { Place } from '../sampling/places.js';
+import type { Rule } from './rule.js';
+import type { TriggerRow } from './tables.js';
+import { InstanceState, TriggerState } from './trigger-state.js';
+
+type StoredInstance = readonly [
+  instance: string,
+  boolean: number,
+  threshold: number,
+  delta: number,
+  last?: StoredValue,
+];
+
+interface StoredState {
+  readonly started: boolean;
+  readonly instances: readonly StoredInstance[];
+}
+
+/** It covers what is sampled and how, so a config line that comes back changed starts afresh. */
+export function stateKey({ index, values }: TriggerRow, { target, context, byTag }: Place): string {
+  const sampled = [dotted(values.mteTriggerValueID), values.mteTriggerValueIDWildcard, values.mteTriggerSampleType];
+  const identity = [dotted(index), ...sampled, values.mteTriggerTest, target, context, byTag];
+  return createHash('sha256').update(JSON.stringify(identity)).digest('base64url');
+}
+
+export function serializeState(rule: Rule, state: TriggerState): string {
+  const instances: StoredInstance[] = [];
+  for (const [key, { boolean, threshold, deltaThreshold, type, value }] of state.instances) {
+    const flags = [dotted(key), boolean, threshold, deltaThreshold] as const;
+    instances.push(rule.existence?.changed && type !== undefined ? [...flags, storeValue({ type, value })] : flags);
+  }
+  return JSON.stringify({ started: state.started, instances } satisfies StoredState);
+}
+
+export function parseState(text: string): TriggerState {
+  const stored = JSON.parse(text) as StoredState;
+  const state = new TriggerState();
+  state.started = stored.started;
+  for (const [key, boolean, threshold, deltaThreshold, last] of stored.instances) {
+    const instance = Object.assign(
+      new InstanceState(),
+      { boolean, threshold, deltaThreshold },
+      last && restoreValue(last),
+    );
+    state.instances.set(oid(key), instance);
+  }
+  return state;
+}

@@ -1,0 +1,42 @@
+import type { Oid } from '../../snmp/oid.js';
+import type { Datum, Tag } from '../../snmp/value.js';
+import { Continuity } from '../sampling/delta.js';
+import type { Cause } from './rule.js';
+import { FRESH, HIGH, LOW } from './tests.js';
+
+/** What a trigger remembers of one instance. */
+export class InstanceState {
+  boolean = FRESH;
+  threshold = FRESH;
+  deltaThreshold = FRESH;
+  /** The latest sample; no type until there is one. */
+  type: Tag | undefined = undefined;
+  value: Datum = null;
+  marker: Datum = null;
+  /** The round in which the instance was last seen, and whether a delta may start from that sample. */
+  round = 0;
+  usable = false;
+}
+
+const FIRED_BITS = {
+  boolean: ['boolean', HIGH],
+  rising: ['threshold', HIGH],
+  falling: ['threshold', LOW],
+  deltaRising: ['deltaThreshold', HIGH],
+  deltaFalling: ['deltaThreshold', LOW],
+} as const;
+
+/** What a trigger remembers of one place. */
+export class TriggerState {
+  /** By what follows mteTriggerValueID in their names. */
+  readonly instances = new Map<Oid, InstanceState>();
+  readonly continuity = new Continuity();
+  /** Whether there has been a whole sample, after which the existence test's start-up rule is spent. */
+  started = false;
+
+  /** Lets a condition that stands fire again. */
+  rearm(cause: Exclude<Cause, 'existence'>): void {
+    const [test, bit] = FIRED_BITS[cause];
+    for (const instance of this.instances.values()) instance[test] &= ~bit;
+  }
+}

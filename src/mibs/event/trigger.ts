@@ -1,0 +1,49 @@
+import { Fleet } from '../sampling/fleet.js';
+import type { Targets } from '../target/targets.js';
+import { CAUSES, eventOf, ruleOf } from './rule.js';
+import type { TriggerRow } from './tables.js';
+import { type Definition, Watch, type WatchParts } from './watch.js';
+
+function define(row: TriggerRow): Definition {
+  const rule = ruleOf(row.values);
+  const queries = [rule.value, ...(rule.discontinuity ? [rule.discontinuity] : [])].map(({ oid, wildcard }) => ({
+    oid,
+    wildcard,
+  }));
+  const withSysUpTime = rule.delta || rule.deltaThreshold !== undefined;
+  return { row, rule, request: { queries, withSysUpTime, writers: row.writers } };
+}
+
+/** A trigger that is active and enabled, with a watch at each of its places. */
+export class Trigger {
+  definition: Definition;
+  readonly fleet: Fleet<Watch>;
+
+  constructor(parts: WatchParts, targets: Targets, row: TriggerRow) {
+    this.definition = define(row);
+    const { values } = row;
+    const { registry } = parts.engine.database;
+    const selector = {
+      tag: values.mteTriggerTargetTag,
+      context: values.mteTriggerContextName,
+      contextWildcard: values.mteTriggerContextNameWildcard,
+      withDefaultContext:
+        registry.serves(values.mteTriggerValueID) && !registry.find(values.mteTriggerValueID)?.inEveryContext,
+    };
+    this.fleet = new Fleet(targets, selector, (place, fleetSize) => new Watch(parts, this, place, fleetSize));
+  }
+
+  /** New thresholds apply to what is armed now. An event that is newly named has not fired yet, so it may. */
+  edit(row: TriggerRow): void {
+    const before = this.definition.row.values;
+    this.definition = define(row);
+    for (const cause of CAUSES) {
+      const [was, is] = [eventOf(before, cause), eventOf(row.values, cause)];
+      if (was.owner === is.owner && was.name === is.name) continue;
+      for (const watch of this.fleet.members.values()) {
+        if (cause === 'existence') watch.reset();
+        else watch.state.rearm(cause);
+      }
+    }
+  }
+}

@@ -1,0 +1,126 @@
+import type { Failure } from '../../snmp/errors.js';
+import type { Oid } from '../../snmp/oid.js';
+import type { Sample } from '../../snmp/sample.js';
+import type { Engine } from '../engine.js';
+import type { Notifier } from '../notification/notifier.js';
+import type { ReadRequest } from '../sampling/gateway.js';
+import type { Place } from '../sampling/places.js';
+import type { Round, Sampler, Subscriber, Subscription } from '../sampling/sampler.js';
+import { evaluate, type Firing } from './evaluation.js';
+import type { Events } from './events.js';
+import type { Failures } from './failures.js';
+import type { Resources } from './resources.js';
+import type { Rule } from './rule.js';
+import { parseState, serializeState, stateKey } from './stored-state.js';
+import type { TriggerRow } from './tables.js';
+import { TriggerState } from './trigger-state.js';
+
+export interface WatchParts {
+  readonly engine: Engine;
+  readonly sampler: Sampler;
+  readonly notifier: Notifier;
+  readonly events: Events;
+  readonly failures: Failures;
+  readonly resources: Resources;
+  /** The states read from the store at start that no watch has taken yet. */
+  readonly unclaimed: Map<string, string>;
+}
+
+/** A running trigger as it stands now: its dependent rows may be edited. */
+export interface Definition {
+  readonly row: TriggerRow;
+  readonly rule: Rule;
+  readonly request: ReadRequest;
+}
+
+const OVERRUN: Failure = { reason: 'sampleOverrun', detail: 'a round was missed' };
+
+/** One trigger at one place. */
+export class Watch implements Subscriber {
+  state: TriggerState;
+  /** Why the latest round failed, if it did. */
+  failure: Failure | undefined;
+  readonly subscription: Subscription;
+  readonly #key: string;
+  #overran = false;
+  #stopped = false;
+  #commits: Promise<void> = Promise.resolve();
+
+  constructor(
+    private readonly parts: WatchParts,
+    private readonly trigger: { readonly definition: Definition },
+    readonly place: Place,
+    fleetSize: number,
+  ) {
+    const { row } = trigger.definition;
+    this.#key = stateKey(row, place);
+    const stored = parts.unclaimed.get(this.#key);
+    parts.unclaimed.delete(this.#key);
+    this.state = stored === undefined ? new TriggerState() : parseState(stored);
+    parts.resources.account(this.state.instances.size);
+    this.subscription = parts.sampler.subscribe(place, row.values.mteTriggerFrequency * 1000, fleetSize, this);
+  }
+
+  request(): ReadRequest {
+    return this.trigger.definition.request;
+  }
+
+  sampled(sample: Sample, round: Round): void {
+    const { resources, failures } = this.parts;
+    const { row, rule } = this.trigger.definition;
+    const held = this.state.instances.size;
+    const { firings, changed, failure, lacks } = evaluate(rule, this.state, sample, round, resources.room);
+    resources.account(this.state.instances.size - held);
+    resources.lacks += lacks;
+    if (failure) this.#fail(failure, failure.oid, Math.max(1, lacks));
+    // A device that is always too slow is one run of failures, not one for each answer.
+    else if (this.failure && !this.#overran) {
+      this.failure = undefined;
+      failures.ended('sample', row, this.place);
+    }
+    this.#overran = false;
+    if (changed) this.#commit(firings);
+  }
+
+  overran(rounds: number): void {
+    this.#overran = true;
+    this.#fail(OVERRUN, this.trigger.definition.rule.value.oid, rounds);
+  }
+
+  /** Begins again as if the trigger had just been activated. */
+  reset(): void {
+    this.parts.resources.account(-this.state.instances.size);
+    this.state = new TriggerState();
+  }
+
+  stop(): void {
+    this.#stopped = true;
+    this.subscription.cancel();
+    this.reset();
+    this.parts.engine.journal.write({ space: 'alarms', key: this.#key, value: undefined });
+  }
+
+  #fail(failure: Failure, oid: Oid, count: number): void {
+    const { failures } = this.parts;
+    failures.countSamples(failure, count);
+    if (!this.failure) failures.began('sample', this.trigger.definition.row, this.place, oid, failure);
+    // While a dead device's request runs out, the overruns that it causes say less than its silence.
+    if (!this.failure || failure !== OVERRUN) this.failure = failure;
+  }
+
+  /** Stores this round's flags in one commit with its notifications, after those of the rounds before. */
+  #commit(firings: readonly Firing[]): void {
+    const { engine, events, notifier } = this.parts;
+    const { row, rule } = this.trigger.definition;
+    const value = serializeState(rule, this.state);
+    const fault = (err: unknown): void => engine.log.error({ err }, 'an event was lost because of a fault in dismand');
+    this.#commits = Promise.all([events.prepare(row, this.place, firings), this.#commits])
+      .then(async ([{ notifications, sets }]) => {
+        if (!this.#stopped) engine.journal.write({ space: 'alarms', key: this.#key, value });
+        for (const notification of notifications) notifier.notify(notification);
+        if (sets.length > 0) await engine.journal.settled();
+        for (const set of sets) set().catch(fault);
+      })
+      .catch(fault);
+  }
+}

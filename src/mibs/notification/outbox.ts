@@ -1,0 +1,159 @@
+import { readOnlyScalars, shown } from '../../agent/objects.js';
+import { counter32, gauge32 } from '../../agent/syntax.js';
+import type { SnmpClient } from '../../snmp/client.js';
+import { errorStatus, type Failure } from '../../snmp/errors.js';
+import type { Oid } from '../../snmp/oid.js';
+import { PduType } from '../../snmp/pdu.js';
+import { bindingSize } from '../../snmp/pdu-codec.js';
+import { type Binding, type Octets, Tag, toText } from '../../snmp/value.js';
+import { restoreBinding, type StoredBinding, storeBinding } from '../../store/stored-values.js';
+import { DISMAND_OUTBOX } from '../dismand/oids.js';
+import type { Engine } from '../engine.js';
+import type { Receiver, Targets } from '../target/targets.js';
+import { DeliveryQueue } from './delivery-queue.js';
+
+export const MAX_OUTBOX_SIZE = 100_000;
+export const MAX_AGE_MS = 24 * 3_600_000;
+/** Leaves room in one datagram for any header. */
+export const MAX_NOTIFICATION_BYTES = 64_000;
+/** Nothing tells us that a receiver of traps is falling behind, so a full window rests this long. */
+const TRAP_PACE_MS = 8;
+
+interface Letter {
+  readonly key: string;
+  readonly receiver: Receiver;
+  readonly subject: string;
+  /** On the wall clock, since it must outlast a restart. */
+  readonly createdAt: number;
+  readonly bindings: readonly Binding[];
+}
+
+type StoredLetter = Omit<Letter, 'key' | 'bindings'> & { readonly bindings: readonly StoredBinding[] };
+
+export type Sender = Pick<SnmpClient, 'request' | 'send'>;
+
+/** Payload that would make a notification undeliverable is left off, from the end. */
+function fitted(bindings: readonly Binding[]): readonly Binding[] {
+  let room = MAX_NOTIFICATION_BYTES;
+  return bindings.filter((binding) => {
+    room -= bindingSize(binding);
+    return room >= 0;
+  });
+}
+
+/** Notifications from their commit until they are sent (traps) or acknowledged (informs). */
+export class Outbox {
+  size = 0;
+  drops = 0;
+  readonly #queues = new Map<Octets, DeliveryQueue<Letter>>();
+  readonly #failing = new Set<Octets>();
+  #sequence = 0;
+  #lastDropLogged = Number.NEGATIVE_INFINITY;
+  #stopped = false;
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly targets: Targets,
+    private readonly sender: Sender,
+  ) {
+    targets.onChange((name) => this.#queues.get(name)?.retryNow());
+    engine.database.registry.add(
+      readOnlyScalars(DISMAND_OUTBOX, {
+        dismandOutboxSize: shown(1, gauge32, () => this.size),
+        dismandOutboxDrops: shown(2, counter32, () => this.drops),
+      }),
+    );
+  }
+
+  restore(stored: ReadonlyMap<string, string>): void {
+    for (const key of [...stored.keys()].sort()) {
+      const letter = JSON.parse(stored.get(key) as string) as StoredLetter;
+      this.#sequence = Number(key);
+      this.#enqueue({ ...letter, key, bindings: letter.bindings.map(restoreBinding) });
+    }
+  }
+
+  add(receiver: Receiver, bindings: readonly Binding[], subject: string | undefined): void {
+    const key = String(++this.#sequence).padStart(16, '0');
+    const envelope = { receiver, subject: subject ?? key, createdAt: this.engine.clock.wall() };
+    const letter = { ...envelope, key, bindings: fitted(bindings) };
+    const stored: StoredLetter = { ...envelope, bindings: letter.bindings.map(storeBinding) };
+    this.engine.journal.write({ space: 'outbox', key, value: JSON.stringify(stored) });
+    void this.engine.journal.settled().then(() => this.#enqueue(letter));
+  }
+
+  stop(): void {
+    this.#stopped = true;
+  }
+
+  #enqueue(letter: Letter): void {
+    const { name } = letter.receiver;
+    if (this.size++ >= MAX_OUTBOX_SIZE) {
+      // The longest queue pays, so that one absent receiver costs the others nothing.
+      const longest = [...this.#queues.values()].reduce((a, b) => (b.size > a.size ? b : a));
+      const victim = longest.evict() ?? letter;
+      this.#drop(victim, 'the outbox is full');
+      if (victim === letter) return;
+    }
+    const queue = this.#queues.get(name) ?? new DeliveryQueue(this.engine.scheduler, (next) => this.#deliver(next));
+    this.#queues.set(name, queue);
+    queue.add(letter);
+  }
+
+  async #deliver(letter: Letter): Promise<boolean> {
+    const { name, type } = letter.receiver;
+    const { clock, scheduler, statistics } = this.engine;
+    if (this.#stopped) return false;
+    if (clock.wall() - letter.createdAt > MAX_AGE_MS) return this.#drop(letter, 'it is too old');
+    if (!this.targets.addresses.rows.has(name as Oid)) return this.#drop(letter, 'its receiver was removed');
+    const route = this.targets.route(name);
+    if ('reason' in route) return this.#note(name, route);
+    const v1 = route.peer.credentials.version === '1';
+    // SNMPv1 has neither informs nor Counter64. The alarm matters more than either.
+    const bindings = v1 ? letter.bindings.filter((binding) => binding.type !== Tag.counter64) : letter.bindings;
+    const pdu = { errorStatus: 0, errorIndex: 0, bindings };
+    const isTrap = v1 || type === 'trap';
+    statistics.snmpOutPkts++;
+    if (isTrap) statistics.snmpOutTraps++;
+    const answer = isTrap
+      ? await this.sender.send(route.peer, { ...pdu, type: v1 ? PduType.trapV1 : PduType.trap })
+      : await this.sender.request(route.peer, { ...pdu, type: PduType.inform });
+    if (answer && 'reason' in answer) return !this.#stopped && this.#note(name, answer);
+    if (answer?.errorStatus) return this.#drop(letter, `the receiver answered ${errorStatus(answer.errorStatus)}`);
+    this.#remove(letter);
+    this.#note(name, undefined);
+    if (isTrap) await new Promise<void>((rested) => scheduler.after(TRAP_PACE_MS, rested));
+    return true;
+  }
+
+  /** Logs where a run of failures begins and ends, and tells whether the receiver is well. */
+  #note(name: Octets, failure: Failure | undefined): boolean {
+    const { log } = this.engine;
+    if (!failure) {
+      if (this.#failing.delete(name)) log.info({ receiver: toText(name) }, 'a receiver takes notifications again');
+    } else if (!this.#failing.has(name)) {
+      this.#failing.add(name);
+      log.warn({ receiver: toText(name), ...failure }, 'a receiver takes no notifications; they wait in the outbox');
+    }
+    return !failure;
+  }
+
+  #remove({ key }: Letter): void {
+    this.size--;
+    this.engine.journal.write({ space: 'outbox', key, value: undefined });
+  }
+
+  #drop(letter: Letter, why: string): true {
+    this.#remove(letter);
+    this.drops++;
+    const now = this.engine.clock.now();
+    if (now - this.#lastDropLogged >= 10_000) {
+      this.#lastDropLogged = now;
+      this.engine.log.error(
+        { receiver: toText(letter.receiver.name), drops: this.drops },
+        `a notification was dropped: ${why}`,
+      );
+    }
+    return true;
+  }
+}

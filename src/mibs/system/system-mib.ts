@@ -1,0 +1,78 @@
+import { readOnlyScalars, readOnlyTable, shown } from '../../agent/objects.js';
+import { OrderedMap } from '../../agent/ordered-map.js';
+import { addSpinLock } from '../../agent/spin-lock.js';
+import { SNMP_COUNTERS } from '../../agent/statistics.js';
+import { counter32, displayString, integer32, objectId, timeTicks } from '../../agent/syntax.js';
+import type { TableOf } from '../../agent/table.js';
+import { arc, child, type Oid, oid } from '../../snmp/oid.js';
+import { VERSION } from '../../version.js';
+import { DISMAND_MIB } from '../dismand/oids.js';
+import type { Engine } from '../engine.js';
+import type { Notifier } from '../notification/notifier.js';
+import { SNMP, SYSTEM, snmpEnableAuthenTraps, sysContact, sysLocation, sysName } from './tables.js';
+
+const SNMP_MIB_OBJECTS = oid('1.3.6.1.6.3.1.1');
+const COLD_START = child(SNMP_MIB_OBJECTS, 5, 1);
+const AUTHENTICATION_FAILURE = child(SNMP_MIB_OBJECTS, 5, 5);
+
+/** End-to-end and applications. */
+const SERVICES = 72;
+/** Strangers cause these notifications, so they must not be able to fill the outbox. */
+const AUTHENTICATION_TRAP_GAP_MS = 1000;
+
+const MODULES = {
+  'SNMPv2-MIB': '1.3.6.1.6.3.1',
+  'SNMP-TARGET-MIB': '1.3.6.1.6.3.12',
+  'SNMP-NOTIFICATION-MIB': '1.3.6.1.6.3.13',
+  'SNMP-COMMUNITY-MIB': '1.3.6.1.6.3.18',
+  'DISMAN-EVENT-MIB': '1.3.6.1.2.1.88',
+};
+
+/** SNMPv2-MIB (RFC 3418). */
+export class SystemMib {
+  readonly #authenTraps: TableOf<typeof snmpEnableAuthenTraps>;
+  #quietUntil = Number.NEGATIVE_INFINITY;
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly notifier: Notifier,
+  ) {
+    const { database, statistics } = engine;
+    database.table(sysContact);
+    database.table(sysName);
+    database.table(sysLocation);
+    this.#authenTraps = database.table(snmpEnableAuthenTraps);
+    addSpinLock(database, 'snmpSetSerialNo', child(SNMP_MIB_OBJECTS, 6), 1);
+    const counters = Object.entries(SNMP_COUNTERS).map(([name, id]) => [
+      name,
+      shown(id, counter32, () => statistics[name as keyof typeof SNMP_COUNTERS]),
+    ]);
+    const modules = new OrderedMap<Oid, [string, string]>(Object.entries(MODULES).map((one, at) => [arc(at + 1), one]));
+    database.registry.add([
+      ...readOnlyScalars(SYSTEM, {
+        sysDescr: shown(1, displayString, () => `dismand ${VERSION}`),
+        sysObjectID: shown(2, objectId, () => DISMAND_MIB),
+        sysUpTime: shown(3, timeTicks, () => engine.sysUpTime()),
+        sysServices: shown(7, integer32(0, 127), () => SERVICES),
+        sysORLastChange: shown(8, timeTicks, () => 0),
+      }),
+      ...readOnlyTable(child(SYSTEM, 9, 1), modules, {
+        sysORID: shown(2, objectId, ([, identity]) => oid(identity)),
+        sysORDescr: shown(3, displayString, ([name]) => name),
+        sysORUpTime: shown(4, timeTicks, () => 0),
+      }),
+      ...readOnlyScalars(SNMP, Object.fromEntries(counters)),
+    ]);
+  }
+
+  coldStart(): void {
+    this.notifier.notify({ trapOid: COLD_START, bindings: [] });
+  }
+
+  authenticationFailure(): void {
+    const now = this.engine.clock.now();
+    if (this.#authenTraps.scalars.snmpEnableAuthenTraps === 'disabled' || now < this.#quietUntil) return;
+    this.#quietUntil = now + AUTHENTICATION_TRAP_GAP_MS;
+    this.notifier.notify({ trapOid: AUTHENTICATION_FAILURE, bindings: [] });
+  }
+}
