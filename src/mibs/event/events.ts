@@ -43,10 +43,11 @@ export class Events {
       if (!event) continue;
       if (payload) {
         const trapOid = event.values.mteEventNotification;
-        const hot = hotObjects(trigger, place, concat(trigger.values.mteTriggerValueID, instance), value);
+        const oid = concat(trigger.values.mteTriggerValueID, instance);
+        const hot = hotObjects(trigger, place, oid, value);
         const bindings = carriesHotObjects(trapOid) ? [...hot, ...payload(instance, [])] : payload(instance, hot);
         // Two triggers often make a pair (linkDown and linkUp), so the subject leaves the trigger out.
-        actions.notifications.push({ trapOid, bindings, subject: place.target + instance });
+        actions.notifications.push({ trapOid, bindings, subject: place.target + oid });
       }
       if (event.values.mteEventActions.includes('set')) {
         actions.sets.push(() => this.parts.setActions.run(trigger, event, place, instance));

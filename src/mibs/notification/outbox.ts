@@ -16,8 +16,9 @@ export const MAX_OUTBOX_SIZE = 100_000;
 export const MAX_AGE_MS = 24 * 3_600_000;
 /** Leaves room in one datagram for any header. */
 export const MAX_NOTIFICATION_BYTES = 64_000;
-/** Nothing tells us that a receiver of traps is falling behind, so a full window rests this long. */
-const TRAP_PACE_MS = 8;
+/** Nothing tells us that a receiver of traps is falling behind, so they are paced. */
+export const TRAPS_PER_SECOND = 4000;
+const TRAP_BURST_MS = 20;
 
 interface Letter {
   readonly key: string;
@@ -49,6 +50,7 @@ export class Outbox {
   readonly #failing = new Set<Octets>();
   #sequence = 0;
   #lastDropLogged = Number.NEGATIVE_INFINITY;
+  #nextTrapAt = 0;
   #stopped = false;
 
   constructor(
@@ -102,7 +104,7 @@ export class Outbox {
 
   async #deliver(letter: Letter): Promise<boolean> {
     const { name, type } = letter.receiver;
-    const { clock, scheduler, statistics } = this.engine;
+    const { clock, statistics } = this.engine;
     if (this.#stopped) return false;
     if (clock.wall() - letter.createdAt > MAX_AGE_MS) return this.#drop(letter, 'it is too old');
     if (!this.targets.addresses.rows.has(name as Oid)) return this.#drop(letter, 'its receiver was removed');
@@ -113,6 +115,7 @@ export class Outbox {
     const bindings = v1 ? letter.bindings.filter((binding) => binding.type !== Tag.counter64) : letter.bindings;
     const pdu = { errorStatus: 0, errorIndex: 0, bindings };
     const isTrap = v1 || type === 'trap';
+    if (isTrap) await this.#pace();
     statistics.snmpOutPkts++;
     if (isTrap) statistics.snmpOutTraps++;
     const answer = isTrap
@@ -122,8 +125,13 @@ export class Outbox {
     if (answer?.errorStatus) return this.#drop(letter, `the receiver answered ${errorStatus(answer.errorStatus)}`);
     this.#remove(letter);
     this.#note(name, undefined);
-    if (isTrap) await new Promise<void>((rested) => scheduler.after(TRAP_PACE_MS, rested));
     return true;
+  }
+
+  async #pace(): Promise<void> {
+    const { clock, scheduler } = this.engine;
+    this.#nextTrapAt = Math.max(this.#nextTrapAt, clock.now() - TRAP_BURST_MS) + 1000 / TRAPS_PER_SECOND;
+    if (this.#nextTrapAt > clock.now()) await new Promise<void>((due) => scheduler.at(Math.ceil(this.#nextTrapAt), due));
   }
 
   /** Logs where a run of failures begins and ends, and tells whether the receiver is well. */

@@ -1,0 +1,326 @@
+// The whole daemon on a manual clock, for tests of semantics. Devices are maps behind the job contract.
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import pino from 'pino';
+import { createCore } from '../../src/cli/core.js';
+import { loadConfig } from '../../src/config/config.js';
+import { ERROR_STATUSES } from '../../src/snmp/errors.js';
+import { decodeMessage, encodeMessage } from '../../src/snmp/message.js';
+import { dotted, oid } from '../../src/snmp/oid.js';
+import { PduType } from '../../src/snmp/pdu.js';
+import { Tag } from '../../src/snmp/value.js';
+import { ManualClock } from './manual-clock.js';
+
+const FOREIGN = {
+  ifDescr: '1.3.6.1.2.1.2.2.1.2',
+  ifMtu: '1.3.6.1.2.1.2.2.1.4',
+  ifSpeed: '1.3.6.1.2.1.2.2.1.5',
+  ifAdminStatus: '1.3.6.1.2.1.2.2.1.7',
+  ifOperStatus: '1.3.6.1.2.1.2.2.1.8',
+  ifInOctets: '1.3.6.1.2.1.2.2.1.10',
+  ifHCInOctets: '1.3.6.1.2.1.31.1.1.1.6',
+  ifCounterDiscontinuityTime: '1.3.6.1.2.1.31.1.1.1.19',
+  coldStart: '1.3.6.1.6.3.1.1.5.1',
+  linkDown: '1.3.6.1.6.3.1.1.5.3',
+  linkUp: '1.3.6.1.6.3.1.1.5.4',
+  ...Object.fromEntries(
+    ['TriggerFired', 'TriggerRising', 'TriggerFalling', 'TriggerFailure', 'EventSetFailure'].map((name, at) => [`mte${name}`, `1.3.6.1.2.1.88.2.0.${at + 1}`]),
+  ),
+  ...Object.fromEntries(
+    ['HotTrigger', 'HotTargetName', 'HotContextName', 'HotOID', 'HotValue', 'FailedReason'].map((name, at) => [`mte${name}`, `1.3.6.1.2.1.88.2.1.${at + 1}`]),
+  ),
+};
+
+const FOREIGN_TYPES = {
+  ifDescr: Tag.octetString,
+  ifSpeed: Tag.gauge32,
+  ifInOctets: Tag.counter32,
+  ifHCInOctets: Tag.counter64,
+  ifCounterDiscontinuityTime: Tag.timeTicks,
+};
+
+export const implied = (text) => [...Buffer.from(text)].join('.');
+export const sized = (text) => [text.length, ...Buffer.from(text)].join('.');
+/** The index of a trigger or an event. */
+export const mte = (name) => `${sized('ops')}.${implied(name)}`;
+/** The index of a row of the other DISMAN MIBs. */
+export const owned = (name) => `${sized('ops')}.${sized(name)}`;
+/** A BITS value from the positions that are set. */
+export function bitsOf(...positions) {
+  const bytes = Buffer.alloc((Math.max(0, ...positions) >> 3) + 1);
+  for (const at of positions) bytes[at >> 3] |= 128 >> (at & 7);
+  return bytes.toString('latin1');
+}
+
+export const [ACTIVE, NOT_IN_SERVICE, NOT_READY, CREATE_AND_GO, CREATE_AND_WAIT, DESTROY] = [1, 2, 3, 4, 5, 6];
+export const [TRUE, FALSE] = [1, 2];
+
+export class MemoryStore {
+  data = new Map();
+  commits = [];
+  failing = false;
+
+  async read(space) {
+    const entries = [...this.data].filter(([key]) => key.startsWith(`${space} `));
+    return new Map(entries.map(([key, value]) => [key.slice(space.length + 1), value]));
+  }
+
+  async commit(writes) {
+    if (this.failing) throw new Error('no space left on device');
+    this.commits.push(writes);
+    for (const { space, key, value } of writes) {
+      if (value === undefined) this.data.delete(`${space} ${key}`);
+      else this.data.set(`${space} ${key}`, value);
+    }
+  }
+}
+
+class Device {
+  values = new Map();
+  written = [];
+  tasks = [];
+  silent = false;
+  delayMs = 0;
+  /** In ticks, at time 0 of the clock; undefined for a device without sysUpTime. */
+  upAtZero = 8_640_000;
+
+  constructor(rig) {
+    this.rig = rig;
+  }
+
+  /** A value of null removes the instance. */
+  put(values) {
+    for (const [name, value] of Object.entries(values)) {
+      const type = FOREIGN_TYPES[name.split('.')[0]] ?? Tag.integer;
+      if (value === null) this.values.delete(this.rig.oid(name));
+      else this.values.set(this.rig.oid(name), typeof value === 'object' ? value : { type, value });
+    }
+  }
+
+  setUpTime(ticks) {
+    this.upAtZero = ticks - Math.floor(this.rig.clock.time / 10);
+  }
+
+  async sample(task) {
+    this.tasks.push({ ...task, time: this.rig.clock.time });
+    if (this.delayMs) await new Promise((resolve) => this.rig.clock.wake(this.delayMs, resolve));
+    if (this.silent) return { readings: task.queries.map(() => ({ bindings: [], complete: false, failure: { reason: 'noResponse' } })) };
+    const names = [...this.values.keys()].sort();
+    const readings = task.queries.map(({ oid: root, wildcard }) => ({
+      complete: true,
+      bindings: names.filter((name) => (wildcard ? name > root && name.startsWith(root) : name === root)).map((name) => ({ oid: name, ...this.values.get(name) })),
+    }));
+    const hasUpTime = task.withSysUpTime && this.upAtZero !== undefined;
+    return { readings, sysUpTime: hasUpTime ? (this.upAtZero + Math.floor(this.rig.clock.time / 10)) % 2 ** 32 : undefined };
+  }
+
+  set({ bindings: [{ oid: name, value }] }) {
+    if (!this.values.has(name)) return { failure: { reason: 'notWritable' } };
+    this.written.push([this.rig.nameOf(name), value]);
+    return {};
+  }
+}
+
+export class Rig {
+  store = new MemoryStore();
+  devices = {};
+  /** Each: { name, names, and every binding's value under its object's name }. */
+  received = [];
+  receiverAway = false;
+  logged = [];
+  /** Handlers for the kinds of job that no Device answers. */
+  jobs = {};
+  /** More names for `oid` and `nameOf`. */
+  names = { ...FOREIGN };
+  community = 'private';
+
+  constructor(clock = new ManualClock()) {
+    this.clock = clock;
+  }
+
+  /** Adds the targets dev1, dev2, … with the tag `lab`, and starts. */
+  static async with(deviceValues = [], lines = []) {
+    const rig = new Rig();
+    for (const [at, values] of deviceValues.entries()) {
+      rig.devices[`dev${at + 1}`] = new Device(rig);
+      rig.devices[`dev${at + 1}`].put(values);
+    }
+    return rig.start(lines);
+  }
+
+  get device() {
+    return this.devices.dev1;
+  }
+
+  async configFrom(lines) {
+    const dir = mkdtempSync(join(tmpdir(), 'dismand-rig-'));
+    const targets = Object.keys(this.devices).map((name) => `target ${name} lab -v 2c -c device-secret 127.0.0.1:9`);
+    const base = ['rwcommunity private', 'rocommunity public', 'informsink 127.0.0.1:9 public'];
+    writeFileSync(join(dir, 'conf'), [...base, ...targets, ...lines].join('\n'));
+    try {
+      return await loadConfig(join(dir, 'conf'));
+    } finally {
+      rmSync(dir, { recursive: true });
+    }
+  }
+
+  /** A second call is a crash and a restart: nothing is flushed. */
+  async start(lines = this.lines) {
+    this.core?.engine.scheduler.stop();
+    this.lines = lines;
+    const pool = { run: async (kind, task) => (this.jobs[kind] ? this.jobs[kind](task) : this.devices[task.peer.name][kind](task)) };
+    const sender = {
+      request: async (_peer, pdu) => (this.receiverAway ? { reason: 'noResponse' } : this.#receive(pdu)),
+      send: async (_peer, pdu) => void this.#receive(pdu),
+    };
+    const log = pino({ base: null }, { write: (line) => this.logged.push(JSON.parse(line)) });
+    this.core = await createCore({ config: await this.configFrom(lines), store: this.store, pool, sender, clock: this.clock, log });
+    await this.core.start();
+    await this.clock.advance(0);
+    return this;
+  }
+
+  #receive(pdu) {
+    const [, trap, ...payload] = pdu.bindings;
+    const names = payload.map((binding) => this.nameOf(binding.oid));
+    const values = Object.fromEntries(payload.map((binding, at) => [names[at].split('.')[0], this.plain(binding)]));
+    this.received.push({ name: this.nameOf(trap.value), names, ...values });
+    return pdu;
+  }
+
+  #object(name) {
+    return this.core?.engine.database.registry.objects.find((object) => object.name === name);
+  }
+
+  oid(name) {
+    return oid(name.replace(/^[a-z]\w*/i, (head) => this.names[head] ?? dotted(this.#object(head).oid)));
+  }
+
+  nameOf(packed) {
+    const text = dotted(packed);
+    const own = this.core.engine.database.registry.find(packed);
+    const [name, root] = Object.entries(this.names).find(([, known]) => `${text}.`.startsWith(`${known}.`)) ?? (own ? [own.name, dotted(own.oid)] : ['', '']);
+    return name + text.slice(root.length);
+  }
+
+  plain({ type, value }) {
+    if (value === null) return Object.keys(Tag).find((name) => Tag[name] === type);
+    return type === Tag.objectId ? this.nameOf(value) : value;
+  }
+
+  /** Resolves with the response, whose `error` is the name of its status. */
+  request(type, bindings, { version = '2c', community = this.community, errorStatus = 0, errorIndex = 0 } = {}) {
+    const bytes = encodeMessage({ version, community, pdu: { type, requestId: 1, errorStatus, errorIndex, bindings } });
+    return new Promise((resolve) => {
+      const reply = (message) => {
+        const { pdu } = decodeMessage(message);
+        resolve({ ...pdu, error: ERROR_STATUSES[pdu.errorStatus], size: message.length });
+      };
+      this.core.dispatcher.receive(bytes, { address: '127.0.0.1', port: 1, reply });
+    });
+  }
+
+  read(type, names, options) {
+    return this.request(type, names.map((name) => ({ oid: this.oid(name), type: Tag.null, value: null })), options);
+  }
+
+  async get(name, options) {
+    const { error, bindings } = await this.read(PduType.get, [name], options);
+    return error === 'noError' ? this.plain(bindings[0]) : error;
+  }
+
+  /** { suffix: value } for everything below the name. */
+  async walk(name, options) {
+    const root = this.oid(name);
+    const found = {};
+    for (let at = root; ; ) {
+      const { error, bindings: [next] } = await this.read(PduType.getNext, [dotted(at)], options);
+      if (error !== 'noError') throw new Error(`GETNEXT: ${error}`);
+      if (next.type === Tag.endOfMibView || !next.oid.startsWith(root)) return found;
+      at = next.oid;
+      found[dotted(at.slice(root.length))] = this.plain(next);
+    }
+  }
+
+  bindings(index, columns) {
+    return Object.entries(columns).map(([name, value]) => {
+      const { type } = this.#object(name);
+      const typed = typeof value === 'object' ? value : { type, value: type === Tag.objectId ? this.oid(value) : value };
+      return { oid: this.oid(`${name}.${index}`), ...typed };
+    });
+  }
+
+  trySet(index, columns, options) {
+    return this.request(PduType.set, this.bindings(index, columns), options);
+  }
+
+  async set(index, columns, options) {
+    const { error, errorIndex } = await this.trySet(index, columns, options);
+    if (error !== 'noError') throw new Error(`SET ${Object.keys(columns)[errorIndex - 1]}: ${error}`);
+    return index;
+  }
+
+  seconds(count) {
+    return this.clock.advance(count * 1000);
+  }
+
+  /** Shows each value to one sample of a trigger that runs each second. */
+  async play(name, values, device = this.device) {
+    for (const value of values) {
+      device.put({ [name]: value });
+      await this.seconds(1);
+    }
+  }
+
+  of(prefix) {
+    return this.received.filter(({ name }) => name.startsWith(prefix));
+  }
+
+  /** Such as ['Rising 80', 'Falling 20']. */
+  get fired() {
+    return this.of('mteTrigger').map(({ name, mteHotValue }) => `${name.slice(10)} ${mteHotValue}`);
+  }
+
+  event(name, mteEventNotification, columns = {}) {
+    return this.set(mte(name), { mteEventEntryStatus: CREATE_AND_GO, mteEventActions: bitsOf(0), mteEventEnabled: TRUE, mteEventNotification, ...columns });
+  }
+
+  setEvent(name, columns) {
+    return this.set(mte(name), { mteEventEntryStatus: CREATE_AND_GO, mteEventActions: bitsOf(1), mteEventEnabled: TRUE, ...columns });
+  }
+
+  payload(group, position, mteObjectsID, mteObjectsIDWildcard = TRUE) {
+    return this.set(`${owned(group)}.${position}`, { mteObjectsID, mteObjectsIDWildcard, mteObjectsEntryStatus: CREATE_AND_GO });
+  }
+
+  trigger(name, columns) {
+    const owners = Object.keys(columns).filter((column) => /(Event|Objects)$/.test(column)).map((column) => [`${column}Owner`, 'ops']);
+    const usual = { mteTriggerTargetTag: 'lab', mteTriggerFrequency: 1, mteTriggerEnabled: TRUE };
+    return this.set(mte(name), { ...usual, ...columns, ...Object.fromEntries(owners), mteTriggerEntryStatus: CREATE_AND_GO });
+  }
+
+  /** Rising at 80, falling at 20. */
+  async thresholdAlarm(mteTriggerValueID, columns = {}) {
+    await this.event('up', 'mteTriggerRising');
+    await this.event('down', 'mteTriggerFalling');
+    return this.trigger('level', {
+      mteTriggerTest: bitsOf(2), mteTriggerValueID, mteTriggerThresholdRising: 80, mteTriggerThresholdFalling: 20,
+      mteTriggerThresholdRisingEvent: 'up', mteTriggerThresholdFallingEvent: 'down', ...columns,
+    });
+  }
+
+  /** Fires above `limit`. */
+  async booleanAlarm(mteTriggerValueID, limit, columns = {}) {
+    await this.event('fired', 'mteTriggerFired');
+    return this.trigger('test', { mteTriggerValueID, mteTriggerBooleanComparison: 5, mteTriggerBooleanValue: limit, mteTriggerBooleanEvent: 'fired', ...columns });
+  }
+
+  async existenceAlarm(mteTriggerValueID, test, startup, columns = {}) {
+    await this.event('fired', 'mteTriggerFired');
+    return this.trigger('seen', {
+      mteTriggerTest: bitsOf(0), mteTriggerValueID, mteTriggerExistenceTest: test, mteTriggerExistenceStartup: startup,
+      mteTriggerExistenceEvent: 'fired', ...columns,
+    });
+  }
+}
