@@ -44,6 +44,11 @@ export interface Dropped {
   readonly dropped: Failure;
 }
 
+export const MAX_PENDING_TASKS = 200_000;
+
+export const LATE: Dropped = { dropped: { reason: 'sampleOverrun', detail: 'no worker did the job in time' } };
+export const FULL: Dropped = { dropped: { reason: 'localResourceLack', detail: 'too many jobs are waiting' } };
+
 export const isDropped = (outcome: object): outcome is Dropped => 'dropped' in outcome;
 
 export interface Pool {

@@ -1,9 +1,9 @@
-import { createSocket } from 'node:dgram';
 import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
 import { formatEndpoint } from '../snmp/address.js';
 import { messageOf } from '../snmp/errors.js';
 import type { Endpoint } from '../snmp/peer.js';
+import { createUdpSocket } from '../snmp/udp.js';
 import type { Dispatcher } from './dispatcher.js';
 
 export interface Listener {
@@ -29,13 +29,7 @@ export async function listenUdp(endpoint: Endpoint, dispatcher: Pick<Dispatcher,
   const { address: host, family } = await lookup(endpoint.host, endpoint.family ?? 0).catch((error: unknown) => {
     throw bindError(endpoint, error);
   });
-  const socket = createSocket({
-    type: family === 6 ? 'udp6' : 'udp4',
-    ipv6Only: family === 6,
-    recvBufferSize: 4 << 20,
-    // Every address here is a literal; the default would cost each reply a turn through the resolver.
-    lookup: (address, _options, done) => done(null, address, family),
-  });
+  const socket = createUdpSocket(family);
   try {
     const listening = once(socket, 'listening');
     socket.bind(endpoint.port, host);

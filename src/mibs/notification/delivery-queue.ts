@@ -1,4 +1,5 @@
 import type { Scheduler, Timer } from '../../scheduler/scheduler.js';
+import { Fifo } from '../../snmp/fifo.js';
 
 /** Deliveries under way to one receiver. */
 export const WINDOW = 32;
@@ -7,26 +8,6 @@ export const LONGEST_BACK_OFF_MS = 16_000;
 
 export interface Letter {
   readonly subject: string;
-}
-
-/** A first-in, first-out list whose `shift` costs the same at any length. */
-class Fifo<T> {
-  #items: T[] = [];
-  #head = 0;
-
-  push(item: T): void {
-    this.#items.push(item);
-  }
-
-  shift(): T | undefined {
-    if (this.#head === this.#items.length) return undefined;
-    const item = this.#items[this.#head++];
-    if (this.#head * 2 >= this.#items.length) {
-      this.#items = this.#items.slice(this.#head);
-      this.#head = 0;
-    }
-    return item;
-  }
 }
 
 /**

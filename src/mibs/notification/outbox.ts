@@ -131,7 +131,8 @@ export class Outbox {
   async #pace(): Promise<void> {
     const { clock, scheduler } = this.engine;
     this.#nextTrapAt = Math.max(this.#nextTrapAt, clock.now() - TRAP_BURST_MS) + 1000 / TRAPS_PER_SECOND;
-    if (this.#nextTrapAt > clock.now()) await new Promise<void>((due) => scheduler.at(Math.ceil(this.#nextTrapAt), due));
+    if (this.#nextTrapAt > clock.now())
+      await new Promise<void>((due) => scheduler.at(Math.ceil(this.#nextTrapAt), due));
   }
 
   /** Logs where a run of failures begins and ends, and tells whether the receiver is well. */

@@ -1,0 +1,91 @@
+import type { Failure } from './errors.js';
+import { compareOids, type Oid, pastSubtree } from './oid.js';
+import type { Reading } from './sample.js';
+import { type Binding, isException, Tag } from './value.js';
+
+export const MAX_WALK_INSTANCES = 100_000;
+
+const TOO_LONG: Failure = {
+  reason: 'localResourceLack',
+  detail: `a walk takes ${MAX_WALK_INSTANCES} instances at most`,
+};
+
+/** The progress of one wildcard's walk. It copes with names that come out of order or twice. */
+export class ColumnWalk {
+  /** What to ask after next. */
+  cursor: Oid;
+  done = false;
+  failure: Failure | undefined;
+  /** GETBULK got nowhere, so the rest goes by GETNEXT. */
+  careful = false;
+  readonly #past: Oid;
+  readonly #found: Binding[] = [];
+  #highest: Oid;
+  /** Made at the first name out of order. */
+  #seen: Set<Oid> | undefined;
+  #hasExceptions = false;
+  /** A second place to go on from: a device with an order of its own may need the last name, not the highest. */
+  #fallback: Oid | undefined;
+
+  constructor(readonly root: Oid) {
+    this.cursor = root;
+    this.#highest = root;
+    this.#past = pastSubtree(root);
+  }
+
+  get count(): number {
+    return this.#found.length;
+  }
+
+  /** Takes every `step`th binding from `first` on, and tells whether that got the walk any further. */
+  take(bindings: readonly Binding[], first: number, step: number): boolean {
+    const before = this.#found.length;
+    let highest: Oid | undefined;
+    let last: Oid | undefined;
+    for (let at = first; at < bindings.length; at += step) {
+      const binding = bindings[at] as Binding;
+      const { oid } = binding;
+      if (binding.type === Tag.endOfMibView || oid > this.#past) this.done = true;
+      else if (!this.#seen && oid > this.#highest) {
+        this.#highest = highest = last = oid;
+        this.#keep(binding);
+      } else if (oid > this.root) {
+        this.#takeStray(binding);
+        if (highest === undefined || oid > highest) highest = oid;
+        last = oid;
+      }
+    }
+    if (this.#found.length > MAX_WALK_INSTANCES) this.fail(TOO_LONG);
+    const advanced = this.#found.length > before;
+    const next = advanced ? highest : last && this.#fallback;
+    if (advanced || next) this.#fallback = advanced && last !== highest ? last : undefined;
+    this.cursor = next ?? this.cursor;
+    return this.done || next !== undefined;
+  }
+
+  fail(failure: Failure): void {
+    this.done = true;
+    this.failure = failure;
+  }
+
+  reading(): Reading {
+    let bindings = this.#hasExceptions ? this.#found.filter(({ type }) => !isException(type)) : this.#found;
+    if (this.#seen) bindings = bindings.toSorted((left, right) => compareOids(left.oid, right.oid));
+    const { failure } = this;
+    return failure
+      ? { bindings: bindings.slice(0, MAX_WALK_INSTANCES), complete: false, failure }
+      : { bindings, complete: true };
+  }
+
+  #keep(binding: Binding): void {
+    if (isException(binding.type)) this.#hasExceptions = true;
+    this.#found.push(binding);
+  }
+
+  #takeStray(binding: Binding): void {
+    this.#seen ??= new Set(this.#found.map(({ oid }) => oid));
+    if (this.#seen.has(binding.oid)) return;
+    this.#seen.add(binding.oid);
+    this.#keep(binding);
+  }
+}

@@ -1,0 +1,36 @@
+import { lookup } from 'node:dns/promises';
+import type { Endpoint } from './peer.js';
+
+const FRESH_MS = 60_000;
+const RETRY_MS = 5000;
+const MAX_NAMES = 200_000;
+
+interface Entry {
+  address: string | undefined;
+  expires: number;
+  lookup: Promise<string | undefined> | undefined;
+}
+
+/** Targets' names. An address is used while it is looked up again, and kept if that fails: DNS trouble must not blind us. */
+export class HostCache {
+  readonly #entries = new Map<string, Entry>();
+
+  resolve({ host, family }: Endpoint): string | undefined | Promise<string | undefined> {
+    if (host.includes(':') || /^[\d.]+$/.test(host)) return host;
+    if (this.#entries.size >= MAX_NAMES) this.#entries.clear();
+    const key = `${family} ${host}`;
+    const entry = this.#entries.get(key) ?? { address: undefined, expires: 0, lookup: undefined };
+    this.#entries.set(key, entry);
+    if (performance.now() >= entry.expires) entry.lookup ??= this.#refresh(entry, host, family);
+    return entry.address ?? entry.lookup;
+  }
+
+  async #refresh(entry: Entry, host: string, family: number | undefined): Promise<string | undefined> {
+    const found = await lookup(host, { all: true, family }).catch(() => []);
+    // Net-SNMP takes a plain name for IPv4, and so agents often listen there only.
+    entry.address = (found.find((one) => one.family === 4) ?? found[0])?.address ?? entry.address;
+    entry.expires = performance.now() + (found.length > 0 ? FRESH_MS : RETRY_MS);
+    entry.lookup = undefined;
+    return entry.address;
+  }
+}

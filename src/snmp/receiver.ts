@@ -1,0 +1,51 @@
+import { once } from 'node:events';
+import { ParseError } from './ber.js';
+import { decodeMessage, encodeMessage } from './message.js';
+import type { Oid } from './oid.js';
+import { PduType } from './pdu.js';
+import { createUdpSocket } from './udp.js';
+import { type Binding, Tag } from './value.js';
+
+export interface Received {
+  readonly from: string;
+  readonly type: 'trap' | 'inform';
+  readonly trapOid: Oid;
+  readonly bindings: readonly Binding[];
+}
+
+export interface NotificationReceiver {
+  readonly port: number;
+  close(): void;
+}
+
+/** Takes v1 and v2c notifications of any community on an IP address, and acknowledges informs. */
+export async function receiveNotifications(
+  host: string,
+  port: number,
+  listener: (one: Received) => void,
+): Promise<NotificationReceiver> {
+  const socket = createUdpSocket(host.includes(':') ? 6 : 4);
+  await Promise.all([once(socket, 'listening'), socket.bind(port, host)]);
+  socket.on('message', (bytes, from) => {
+    try {
+      const message = decodeMessage(bytes);
+      const {
+        type,
+        bindings: [, name, ...bindings],
+      } = message.pdu;
+      const isInform = type === PduType.inform;
+      if (name?.type !== Tag.objectId || !(isInform || type === PduType.trap || type === PduType.trapV1)) return;
+      if (isInform && from.port > 0) {
+        socket.send(
+          encodeMessage({ ...message, pdu: { ...message.pdu, type: PduType.response } }),
+          from.port,
+          from.address,
+        );
+      }
+      listener({ from: from.address, type: isInform ? 'inform' : 'trap', trapOid: name.value as Oid, bindings });
+    } catch (error) {
+      if (!(error instanceof ParseError)) throw error;
+    }
+  });
+  return { port: socket.address().port, close: () => socket.close() };
+}

@@ -1,0 +1,206 @@
+// Each way in which devices misbehave, over real sockets.
+import { expect, test } from 'vitest';
+import { MAX_WALK_INSTANCES } from '../../src/snmp/column-walk.js';
+import { child, oid } from '../../src/snmp/oid.js';
+import { PduType } from '../../src/snmp/pdu.js';
+import { Tag } from '../../src/snmp/value.js';
+import { LocalPool } from '../../workers/local-pool.js';
+import { Lab } from '../support/lab.js';
+
+const [A, B] = [oid('1.3.6.1.2.1.2.2.1.4'), oid('1.3.6.1.2.1.2.2.1.5')];
+const range = (count) => Array.from({ length: count }, (_, at) => at + 1);
+const QUERIES = [
+  { oid: A, wildcard: true },
+  { oid: B, wildcard: true },
+  ...[3, 999, 5, 6, 7, 8, 9, 10].map((row) => ({ oid: child(A, row), wildcard: false })),
+];
+const RIGHT = [range(70), range(9), [3], [], [5], [6], [7], [8], [9], [10]];
+
+async function setUp(quirk, version = '2c') {
+  const lab = new Lab();
+  const pool = new LocalPool();
+  lab.defer(() => pool.close());
+  const device = await lab.device();
+  for (const row of range(70)) device.values.set(child(A, row), { type: Tag.integer, value: row });
+  for (const row of range(9)) device.values.set(child(B, row), { type: Tag.gauge32, value: row });
+  if (quirk) device.quirk = (response, request) => [quirk(response, request) ?? []].flat();
+  const peer = {
+    name: 'd',
+    endpoint: { transport: 'udp', host: '127.0.0.1', port: device.port },
+    credentials: { version, community: 'c' },
+    timeoutMs: 3000,
+    retries: 0,
+  };
+  const sample = (queries = QUERIES, changes = {}) =>
+    pool.run(
+      'sample',
+      { peer: { ...peer, ...changes }, contextName: '', queries, withSysUpTime: true },
+      { startWithinMs: 1000, finishWithinMs: 50_000 },
+    );
+  return { lab, device, sample };
+}
+
+const valuesOf = ({ readings }) =>
+  readings.map(({ bindings, complete, failure }) => (complete ? bindings.map(({ value }) => value) : failure.reason));
+const refuse = (request, errorStatus, errorIndex = 0) => ({
+  ...request,
+  type: PduType.response,
+  errorStatus,
+  errorIndex,
+});
+const withBindings = (change) => (response, request) =>
+  request.type === PduType.getBulk ? { ...response, bindings: change(response.bindings, request) } : response;
+const tooBigAbove = (most) => (response) =>
+  response.bindings.length > most ? { ...response, errorStatus: 1, bindings: [] } : response;
+
+test.each([
+  ['behaves', undefined],
+  ['speaks v1, where one missing name fails a whole GET', undefined, '1'],
+  ['gives its v1 errors the index 0', (response) => ({ ...response, errorIndex: 0 }), '1'],
+  ['answers tooBig above six bindings', tooBigAbove(6)],
+  ['answers tooBig above one binding', tooBigAbove(1)],
+  ['cuts GETBULK replies in mid-row', withBindings((all) => all.slice(0, 4))],
+  ['cuts GETBULK replies to one binding', withBindings((all) => all.slice(0, 1))],
+  [
+    'cuts GET replies',
+    (response, { type }) =>
+      type === PduType.get ? { ...response, bindings: response.bindings.slice(0, 3) } : response,
+  ],
+  ['gives GETBULK an empty reply', withBindings(() => [])],
+  [
+    'refuses GETBULK with genErr',
+    (response, request) => (request.type === PduType.getBulk ? refuse(request, 5) : response),
+  ],
+  ['answers twice', (response) => [response, response]],
+  [
+    'first answers another request',
+    (response) => [{ ...response, requestId: response.requestId + 1, bindings: [] }, response],
+  ],
+])('a device that %s is read in full', async (_, quirk, version) => {
+  const { sample } = await setUp(quirk, version);
+  for (const _round of range(2)) {
+    const result = await sample();
+    expect(valuesOf(result)).toEqual(RIGHT);
+    expect(result.sysUpTime).toBeGreaterThanOrEqual(8_640_000);
+  }
+});
+
+test.each([
+  ['reversed', (rows) => rows.toReversed()],
+  ['repeated', (rows) => rows.flatMap((one) => [one, one])],
+])('rows that come %s are sorted out', async (_, change) => {
+  const { sample } = await setUp(withBindings(([upTime, ...rows]) => [upTime, ...change(rows)]));
+  expect(valuesOf(await sample([QUERIES[0]]))).toEqual([range(70)]);
+});
+
+test('tooBig is remembered, and so is the length of a table', async () => {
+  const sizes = [];
+  const { sample } = await setUp((response) => {
+    sizes.push(response.bindings.length);
+    return tooBigAbove(30)(response);
+  });
+  await sample([QUERIES[0]]);
+  sizes.length = 0;
+  await sample([QUERIES[0]]);
+  expect(sizes).toEqual([28, 28, 18]);
+});
+
+test('a device that drops large replies is asked for less', async () => {
+  const { sample } = await setUp((response) => (response.bindings.length > 30 ? undefined : response));
+  expect(valuesOf(await sample([QUERIES[0]], { timeoutMs: 300 }))).toEqual(['noResponse']);
+  expect(valuesOf(await sample([QUERIES[0]]))).toEqual([range(70)]);
+});
+
+test('a walk that gets nowhere fails, keeps what it has, and does not loop', async () => {
+  const stuck = { oid: child(A, 1), type: Tag.integer, value: 1 };
+  const { sample, device } = await setUp((response, { type }) =>
+    type === PduType.get ? response : { ...response, bindings: response.bindings.map(() => stuck) },
+  );
+  expect((await sample([QUERIES[0]])).readings).toMatchObject([
+    { bindings: [stuck], complete: false, failure: { reason: 'genErr' } },
+  ]);
+  expect(device.requests).toBeLessThan(10);
+});
+
+test('an endless table stops at the limit', async () => {
+  let row = 0;
+  const { sample } = await setUp(
+    withBindings(([upTime]) => [
+      upTime,
+      ...range(2000).map(() => ({ oid: child(A, ++row), type: Tag.integer, value: 0 })),
+    ]),
+  );
+  const [{ bindings, failure }] = (await sample([QUERIES[0]])).readings;
+  expect([bindings.length, failure.reason]).toEqual([MAX_WALK_INSTANCES, 'localResourceLack']);
+});
+
+test('an error with index 0 fails only the object that causes it', async () => {
+  const { sample } = await setUp((response, request) =>
+    request.type === PduType.get && request.bindings.some((one) => one.oid === child(A, 7))
+      ? refuse(request, 5)
+      : response,
+  );
+  expect(valuesOf(await sample())).toEqual(RIGHT.with(6, 'genErr'));
+});
+
+test('a reply from another address counts', async () => {
+  const { lab, device, sample } = await setUp();
+  device.replySocket = (await lab.device('127.0.0.2')).socket;
+  expect(valuesOf(await sample())).toEqual(RIGHT);
+});
+
+test('a reply to a request that timed out is not taken for the next one', async () => {
+  const { device, sample } = await setUp();
+  let late = null;
+  device.quirk = (response) => {
+    late ??= response;
+    return late === response ? [] : [late, response];
+  };
+  expect(valuesOf(await sample(QUERIES.slice(2), { timeoutMs: 300 }))).toEqual(Array(8).fill('noResponse'));
+  expect(device.requests).toBe(1);
+  device.values.set(child(A, 3), { type: Tag.integer, value: 33 });
+  expect(valuesOf(await sample([QUERIES[2]]))).toEqual([[33]]);
+});
+
+test.each(['1', '2c'])('a v%s device without sysUpTime is read', async (version) => {
+  const { device, sample } = await setUp(undefined, version);
+  device.bootedAt = undefined;
+  const result = await sample();
+  expect([valuesOf(result), result.sysUpTime]).toEqual([RIGHT, undefined]);
+});
+
+test('a reboot in mid-walk has the sample taken again', async () => {
+  const { device, sample } = await setUp((response) => {
+    if (device.requests === 1) {
+      device.bootedAt = performance.now();
+      device.values.set(child(A, 1), { type: Tag.integer, value: -1 });
+    }
+    return response;
+  });
+  expect(valuesOf(await sample([QUERIES[0]]))).toEqual([range(70).with(0, -1)]);
+});
+
+test('hundreds of dead devices hold up no live one', async () => {
+  const { lab, sample } = await setUp();
+  const dead = await Promise.all(range(300).map(() => lab.device()));
+  const outcomes = [];
+  for (const device of dead) {
+    device.quirk = () => [];
+    void sample(QUERIES, {
+      name: `${device.port}`,
+      timeoutMs: 40_000,
+      endpoint: { transport: 'udp', host: '127.0.0.1', port: device.port },
+    }).then((one) => outcomes.push(one));
+  }
+  expect([valuesOf(await sample()), outcomes]).toEqual([RIGHT, []]);
+});
+
+test('a real snmpd gives the same instances as snmpwalk sees, by name too', async () => {
+  const { lab, sample } = await setUp();
+  const { address } = await lab.netSnmp('snmpd', ['rocommunity c 127.0.0.1']);
+  const { out } = await lab.run('snmpwalk', '-v2c', '-cc', '-On', address, '1.3.6.1.2.1.1');
+  const { readings } = await sample([{ oid: oid('1.3.6.1.2.1.1'), wildcard: true }], {
+    endpoint: { transport: 'udp', host: 'localhost', port: Number(address.split(':')[1]) },
+  });
+  expect(readings[0].bindings.map((one) => one.oid)).toEqual(out.match(/^\.[\d.]+/gm).map(oid));
+});

@@ -1,0 +1,54 @@
+import { SnmpClient } from '../src/snmp/client.js';
+import { messageOf } from '../src/snmp/errors.js';
+import {
+  type Deadline,
+  type Dropped,
+  FULL,
+  type JobKind,
+  LATE,
+  MAX_PENDING_TASKS,
+  type Pool,
+  type Result,
+  type Task,
+} from './contract.js';
+import type { Handlers, Tools } from './handlers/handler.js';
+import { sampleHandler } from './handlers/sample.js';
+import { setHandler } from './handlers/set.js';
+
+/** Lets a handler that stops at its deadline give its own, better, account first. */
+const GRACE_MS = 250;
+
+/** Runs each task at once, in this process. */
+export class LocalPool implements Pool {
+  pending = 0;
+  readonly #tools: Tools = { client: new SnmpClient() };
+  readonly #handlers: Handlers = { sample: sampleHandler(this.#tools), set: setHandler(this.#tools) };
+
+  run<K extends JobKind>(
+    kind: K,
+    task: Task<K>,
+    { startWithinMs, finishWithinMs }: Deadline,
+  ): Promise<Result<K> | Dropped> {
+    if (startWithinMs <= 0) return Promise.resolve(LATE);
+    if (this.pending >= MAX_PENDING_TASKS) return Promise.resolve(FULL);
+    this.pending++;
+    return new Promise((resolve) => {
+      let settled = false;
+      const settle = (outcome: Result<K> | Dropped): void => {
+        if (settled) return;
+        settled = true;
+        this.pending--;
+        clearTimeout(timer);
+        resolve(outcome);
+      };
+      const timer = setTimeout(settle, finishWithinMs + GRACE_MS, LATE).unref();
+      this.#handlers[kind](task, performance.now() + finishWithinMs).then(settle, (error: unknown) =>
+        settle({ dropped: { reason: 'localResourceLack', detail: `a fault in dismand: ${messageOf(error)}` } }),
+      );
+    });
+  }
+
+  close(): Promise<void> {
+    return this.#tools.client.close();
+  }
+}
