@@ -18,3 +18,12 @@ export interface Store {
   commit(writes: readonly Write[]): Promise<void>;
   close(): Promise<void>;
 }
+
+/** Stamps a new store with the format version, and refuses one that a later release wrote. */
+export async function checkFormat(store: Store): Promise<void> {
+  const format = (await store.read('meta')).get('format');
+  if (format === undefined) await store.commit([{ space: 'meta', key: 'format', value: String(FORMAT_VERSION) }]);
+  else if (!(Number(format) <= FORMAT_VERSION)) {
+    throw new Error(`it has the newer format ${format}, and this release reads up to ${FORMAT_VERSION}`);
+  }
+}

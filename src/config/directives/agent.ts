@@ -1,0 +1,32 @@
+import { rowRequest } from '../../agent/row-request.js';
+import type { TableSpec } from '../../agent/table-spec.js';
+import { sysContact, sysLocation, sysName } from '../../mibs/system/tables.js';
+import { formatEndpoint, parseEndpoint } from '../../snmp/address.js';
+import type { Directive, Directives } from '../draft.js';
+import { limited } from '../line.js';
+
+const systemText =
+  (spec: TableSpec): Directive =>
+  (line, draft) =>
+    draft.replace(line, rowRequest(spec, [0], { [spec.name]: limited(line.rest(), 'the text', 255) }));
+
+export const agentDirectives: Directives = {
+  agentAddress(line, { config }) {
+    do {
+      for (const text of line.word('the address').split(',').filter(Boolean)) {
+        const endpoint = parseEndpoint(text, { defaultPort: 161, listening: true });
+        const isSame = config.agentAddresses.some((other) => formatEndpoint(other) === formatEndpoint(endpoint));
+        if (!isSame) config.agentAddresses.push(endpoint);
+      }
+    } while (line.hasMore);
+  },
+  sysName: systemText(sysName),
+  sysContact: systemText(sysContact),
+  sysLocation: systemText(sysLocation),
+  strictDisman(line, { config }) {
+    config.strictDisman = line.flag();
+  },
+  failureNotifications(line, { config }) {
+    config.failureNotifications = line.flag();
+  },
+};

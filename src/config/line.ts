@@ -1,0 +1,93 @@
+import { type Octets, toOctets } from '../snmp/value.js';
+import { unknown } from './problems.js';
+
+export const MAX_LINE_LENGTH = 8192;
+
+/** Word processors and web pages turn straight quotes into these. */
+const CLOSERS: Partial<Record<string, string>> = { '"': '"', "'": "'", '“': '”', '‘': '’' };
+
+const YES = ['yes', 'true', 'on', '1'];
+const NO = ['no', 'false', 'off', '0'];
+
+/** The arguments of one directive, taken from left to right. No error quotes a word that may be a secret. */
+export class Line {
+  #at = 0;
+
+  constructor(
+    private readonly text: string,
+    /** file:line */
+    readonly where: string,
+  ) {}
+
+  /** Whether a word is left. A `#` that begins a word begins a comment. */
+  get hasMore(): boolean {
+    while (/\s/.test(this.text[this.#at] ?? '')) this.#at++;
+    return this.#at < this.text.length && this.text[this.#at] !== '#';
+  }
+
+  /** Whether the next word is an option such as `-r`, and not a negative number or a quoted name. */
+  get atOption(): boolean {
+    return this.hasMore && /^--?[A-Za-z]/.test(this.text.slice(this.#at, this.#at + 3));
+  }
+
+  /** As in snmpd.conf, quotes count at the start of a word, and a backslash takes the next character as it is. */
+  word(what: string): string {
+    if (!this.hasMore) throw new Error(`${what} is missing`);
+    const { text } = this;
+    const closer = CLOSERS[text[this.#at] as string];
+    let word = '';
+    for (this.#at += closer ? 1 : 0; this.#at < text.length; this.#at++) {
+      const char = text[this.#at] as string;
+      if (closer ? char === closer : /\s/.test(char)) break;
+      word += char === '\\' && this.#at + 1 < text.length ? text[++this.#at] : char;
+    }
+    if (closer && text[this.#at++] !== closer) throw new Error(`the quote around ${what} is not closed`);
+    return word;
+  }
+
+  optional(what: string): string | undefined {
+    return this.hasMore ? this.word(what) : undefined;
+  }
+
+  octets(what: string, max: number): Octets {
+    return limited(this.word(what), what, max);
+  }
+
+  choice<const W extends string>(what: string, choices: readonly W[]): W {
+    return chosen(this.word(what), what, choices);
+  }
+
+  flag(): boolean {
+    return YES.includes(this.choice('yes or no', [...YES, ...NO]));
+  }
+
+  /** Free text to the end of the line. Only a `#` with blanks on both sides begins a comment, so "Rack #4" stays. */
+  rest(): string {
+    const text = this.text.slice(this.#at).trim();
+    this.#at = this.text.length;
+    const [, inQuotes] = /^["“]([^"”]*)["”]\s*(#.*)?$/.exec(text) ?? [];
+    return inQuotes ?? text.slice(0, /(^|\s)#(\s|$)/.exec(text)?.index).trimEnd();
+  }
+
+  end(): void {
+    if (this.hasMore) throw new Error('there are more words than this directive takes');
+  }
+}
+
+export function limited(text: string, what: string, max: number): Octets {
+  const octets = toOctets(text);
+  if (octets.length > max) throw new Error(`${what} is longer than ${max} bytes`);
+  return octets;
+}
+
+export function chosen<const W extends string>(word: string, what: string, choices: readonly W[]): W {
+  const choice = choices.find((one) => one.toLowerCase() === word.toLowerCase());
+  if (choice === undefined) throw unknown(`value for ${what},`, word, choices);
+  return choice;
+}
+
+export function wholeNumber(word: string, what: string, min: number, max: number): number {
+  const value = /^[+-]?\d+$/.test(word) ? Number(word) : Number.NaN;
+  if (!(value >= min && value <= max)) throw new Error(`${what} must be a whole number from ${min} to ${max}`);
+  return value;
+}

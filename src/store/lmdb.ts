@@ -1,0 +1,76 @@
+import { closeSync, openSync, readSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { open, type RootDatabase } from 'lmdb';
+import { claimFolder, folderError } from './data-folder.js';
+import { checkFormat, type Space, type Store, type Write } from './store.js';
+
+const LMDB_MAGIC = Buffer.from('dec0efbe', 'hex');
+
+/** Creates the file private if it is new, and returns its first bytes. */
+function peek(file: string): Buffer {
+  const fd = openSync(file, 'a+', 0o600);
+  const head = Buffer.alloc(64);
+  const size = readSync(fd, head, 0, head.length, 0);
+  closeSync(fd);
+  return head.subarray(0, size);
+}
+
+class LmdbStore implements Store {
+  constructor(
+    private readonly db: RootDatabase<string, string>,
+    private readonly release: () => void,
+  ) {}
+
+  async read(space: Space): Promise<Map<string, string>> {
+    const range = this.db.getRange({ start: `${space}/`, end: `${space}0` });
+    return new Map(range.map(({ key, value }): [string, string] => [key.slice(space.length + 1), value]));
+  }
+
+  async commit(writes: readonly Write[]): Promise<void> {
+    try {
+      await this.db.batch(() => {
+        for (const { space, key, value } of writes) {
+          if (value === undefined) void this.db.remove(`${space}/${key}`);
+          else void this.db.put(`${space}/${key}`, value);
+        }
+      });
+    } catch (error) {
+      // lmdb gives the cause as a second promise, which would end the process if nobody looked.
+      await (error as { commitError?: Promise<void> }).commitError;
+      throw error;
+    }
+  }
+
+  async close(): Promise<void> {
+    await this.db.close();
+    this.release();
+  }
+}
+
+export async function openLmdbStore(folder: string): Promise<Store> {
+  const dir = resolve(folder);
+  let undo = (): unknown => undefined;
+  try {
+    const release = claimFolder(dir);
+    undo = release;
+    // lmdb crashes on a file that is not its own, where it should refuse.
+    const head = peek(join(dir, 'data.mdb'));
+    if (head.length > 0 && !head.includes(LMDB_MAGIC)) throw new Error('data.mdb is damaged');
+    peek(join(dir, 'lock.mdb'));
+    // Without overlappingSync, a commit resolves only once it is on the disk.
+    const options = {
+      path: dir,
+      noSubdir: false,
+      encoding: 'string',
+      overlappingSync: false,
+      eventTurnBatching: false,
+    } as const;
+    const store = new LmdbStore(open<string, string>(options), release);
+    undo = () => store.close();
+    await checkFormat(store);
+    return store;
+  } catch (error) {
+    await undo();
+    throw folderError(folder, error);
+  }
+}

@@ -1,0 +1,36 @@
+import { expect, test } from 'vitest';
+import { FORMAT_VERSION } from '../../src/store/store.js';
+
+/** What every Store must do. `setUp` gives a function that opens one and the same store each time. */
+export function storeContract(setUp) {
+  test('commits apply in order, keep their spaces apart, and outlast the process', async () => {
+    const open = await setUp();
+    const store = await open();
+    await Promise.all([
+      store.commit([
+        { space: 'rows', key: 'a', value: '1' },
+        { space: 'rows', key: 'b/1.2', value: '"\\u0000ÿ"' },
+      ]),
+      store.commit([
+        { space: 'rows', key: 'a', value: undefined },
+        { space: 'alarms', key: 'a', value: '2' },
+      ]),
+    ]);
+    await store.close();
+    const again = await open();
+    expect([[...(await again.read('rows'))], [...(await again.read('alarms'))]]).toEqual([
+      [['b/1.2', '"\\u0000ÿ"']],
+      [['a', '2']],
+    ]);
+    await again.close();
+  });
+
+  test('a new store has the format version, and a newer one is refused', async () => {
+    const open = await setUp();
+    const store = await open();
+    expect((await store.read('meta')).get('format')).toBe(String(FORMAT_VERSION));
+    await store.commit([{ space: 'meta', key: 'format', value: String(FORMAT_VERSION + 1) }]);
+    await store.close();
+    await expect(open()).rejects.toThrow(/newer format/);
+  });
+}
