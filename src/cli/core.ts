@@ -6,7 +6,6 @@ import { Communities } from '../agent/communities.js';
 import { Database } from '../agent/database.js';
 import { Dispatcher } from '../agent/dispatcher.js';
 import { CommandResponder } from '../agent/responder.js';
-import { type ConfigRow, rowRequest } from '../agent/row-request.js';
 import { newStatistics } from '../agent/statistics.js';
 import type { Config } from '../config/config.js';
 import type { Engine } from '../mibs/engine.js';
@@ -14,7 +13,6 @@ import { EventMib } from '../mibs/event/event-mib.js';
 import type { Sender } from '../mibs/notification/outbox.js';
 import { createServices, type Services } from '../mibs/services.js';
 import { SystemMib } from '../mibs/system/system-mib.js';
-import { sysContact, sysLocation, sysName } from '../mibs/system/tables.js';
 import type { Clock } from '../scheduler/clock.js';
 import { Scheduler } from '../scheduler/scheduler.js';
 import { Journal } from '../store/journal.js';
@@ -48,17 +46,6 @@ async function installationSalt(store: Store): Promise<string> {
   return salt;
 }
 
-function systemRows({ system }: Config): ConfigRow[] {
-  const requests = [
-    rowRequest(sysContact, [0], system),
-    rowRequest(sysName, [0], system),
-    rowRequest(sysLocation, [0], system),
-  ];
-  return requests
-    .filter(({ bindings }) => bindings.length > 0)
-    .map((request) => ({ ...request, where: request.table }));
-}
-
 export async function createCore({ config, store, pool, sender, clock, log }: CoreParts): Promise<Core> {
   const startedAt = clock.now();
   const scheduler = new Scheduler(clock, (err) => log.error({ err }, 'a timer failed because of a fault in dismand'));
@@ -85,7 +72,7 @@ export async function createCore({ config, store, pool, sender, clock, log }: Co
     event,
     async start() {
       const letters = await store.read('outbox');
-      await database.load([...systemRows(config), ...config.rows]);
+      await database.load(config.rows);
       event.dropUnclaimed();
       services.outbox.restore(letters);
       system.coldStart();

@@ -1,7 +1,20 @@
 import { expect, test } from 'vitest';
 import { PduType } from '../../src/snmp/pdu.js';
 import { Tag } from '../../src/snmp/value.js';
-import { ACTIVE, bitsOf, CREATE_AND_GO, CREATE_AND_WAIT, DESTROY, FALSE, implied, mte, NOT_IN_SERVICE, NOT_READY, Rig, TRUE } from '../support/rig.js';
+import {
+  ACTIVE,
+  bitsOf,
+  CREATE_AND_GO,
+  CREATE_AND_WAIT,
+  DESTROY,
+  FALSE,
+  implied,
+  mte,
+  NOT_IN_SERVICE,
+  NOT_READY,
+  Rig,
+  TRUE,
+} from '../support/rig.js';
 
 const T = mte('t');
 const C = implied('c');
@@ -76,7 +89,10 @@ test('one SET fills a dependent row before it creates the parent, and the depend
 test('an active trigger takes only its switch and its dependent rows, or an edit that stops it', async () => {
   const rig = await Rig.with();
   await rig.set(T, { mteTriggerEntryStatus: CREATE_AND_GO });
-  expect(await rig.trySet(T, { mteTriggerEnabled: FALSE, mteTriggerComment: 'x' })).toMatchObject({ error: NO, errorIndex: 2 });
+  expect(await rig.trySet(T, { mteTriggerEnabled: FALSE, mteTriggerComment: 'x' })).toMatchObject({
+    error: NO,
+    errorIndex: 2,
+  });
   await rig.set(T, { mteTriggerEnabled: TRUE, mteTriggerBooleanValue: 3 });
   await rig.set(T, { mteTriggerComment: 'x', mteTriggerEntryStatus: NOT_IN_SERVICE });
   expect(await rig.get(`mteTriggerComment.${T}`)).toBe('x');
@@ -87,7 +103,11 @@ test('a restart keeps nonVolatile rows in any state, and scalars, but no volatil
   await rig.set(implied('kept'), STATES.notReady);
   await rig.set(implied('demoted'), STATES.active);
   await rig.set(implied('demoted'), { snmpCommunityStorageType: 2 });
-  await rig.set(T, { mteTriggerValueID: '1.3.4294967295.40000', mteTriggerComment: '\xff\x00', mteTriggerEntryStatus: CREATE_AND_GO });
+  await rig.set(T, {
+    mteTriggerValueID: '1.3.4294967295.40000',
+    mteTriggerComment: '\xff\x00',
+    mteTriggerEntryStatus: CREATE_AND_GO,
+  });
   await rig.set('0', { sysLocation: 'rack 4' });
   expect((await rig.trySet(C, { ...STATES.active, snmpCommunityStorageType: 4 })).error).toBe('wrongValue');
   await rig.start();

@@ -12,10 +12,21 @@ describe('actions', () => {
     await rig.payload('test', 1, 'ifInOctets');
     await rig.payload('test', 2, 'ifSpeed.1', FALSE);
     await rig.payload('event', 1, 'mteHotValue', FALSE);
-    await rig.event('own', 'linkDown', { mteEventNotificationObjectsOwner: 'ops', mteEventNotificationObjects: 'event' });
-    await rig.trigger('t', { mteTriggerValueID: 'ifMtu', ...WILD, mteTriggerObjects: 'trigger', mteTriggerBooleanObjects: 'test', mteTriggerBooleanEvent: 'own' });
+    await rig.event('own', 'linkDown', {
+      mteEventNotificationObjectsOwner: 'ops',
+      mteEventNotificationObjects: 'event',
+    });
+    await rig.trigger('t', {
+      mteTriggerValueID: 'ifMtu',
+      ...WILD,
+      mteTriggerObjects: 'trigger',
+      mteTriggerBooleanObjects: 'test',
+      mteTriggerBooleanEvent: 'own',
+    });
     await rig.seconds(1);
-    expect(rig.of('linkDown')).toMatchObject([{ names: ['ifDescr.7', 'ifSpeed.7', 'ifSpeed.1', 'mteHotValue.0'], mteHotValue: 9 }]);
+    expect(rig.of('linkDown')).toMatchObject([
+      { names: ['ifDescr.7', 'ifSpeed.7', 'ifSpeed.1', 'mteHotValue.0'], mteHotValue: 9 },
+    ]);
   });
 
   test.each([
@@ -25,8 +36,18 @@ describe('actions', () => {
   ])('a trigger on %s sets on %s', async (from, to, wildcard, expected) => {
     const rig = await Rig.with([{ 'ifMtu.2': 9, 'ifAdminStatus.2': 1 }, { 'ifAdminStatus.2': 1 }]);
     const mteEventSetObject = wildcard === TRUE ? 'ifAdminStatus' : 'ifAdminStatus.2';
-    await rig.setEvent('shut', { mteEventSetObject, mteEventSetObjectWildcard: wildcard, mteEventSetValue: 2, mteEventSetTargetTag: to });
-    await rig.trigger('t', { mteTriggerTargetTag: from, mteTriggerValueID: 'ifMtu', ...WILD, mteTriggerBooleanEvent: 'shut' });
+    await rig.setEvent('shut', {
+      mteEventSetObject,
+      mteEventSetObjectWildcard: wildcard,
+      mteEventSetValue: 2,
+      mteEventSetTargetTag: to,
+    });
+    await rig.trigger('t', {
+      mteTriggerTargetTag: from,
+      mteTriggerValueID: 'ifMtu',
+      ...WILD,
+      mteTriggerBooleanEvent: 'shut',
+    });
     await rig.seconds(2);
     expect(Object.values(rig.devices).map(({ written }) => written)).toEqual(expected);
   });
@@ -65,7 +86,10 @@ describe('durability', () => {
     await rig.seconds(1);
     rig.store.commits = [];
     await rig.play('ifSpeed.1', [60, 90, 70, 95]);
-    expect(rig.store.commits.map((writes) => writes.map(({ space }) => space))).toEqual([['alarms', 'outbox'], ['outbox']]);
+    expect(rig.store.commits.map((writes) => writes.map(({ space }) => space))).toEqual([
+      ['alarms', 'outbox'],
+      ['outbox'],
+    ]);
   });
 
   test('a restart repeats no standing alarm, and catches up on what changed meanwhile', async () => {

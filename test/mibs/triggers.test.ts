@@ -7,7 +7,14 @@ const DELTA = { mteTriggerSampleType: 2 };
 const hotOids = (rig) => rig.of('mteTriggerFired').map((note) => note.mteHotOID);
 
 describe('tests', () => {
-  test.each([[1, [4, 6]], [2, [5]], [3, [4]], [4, [4, 5]], [5, [6]], [6, [5, 6]]])('boolean comparison %i with 5', async (comparison, expected) => {
+  test.each([
+    [1, [4, 6]],
+    [2, [5]],
+    [3, [4]],
+    [4, [4, 5]],
+    [5, [6]],
+    [6, [5, 6]],
+  ])('boolean comparison %i with 5', async (comparison, expected) => {
     const rig = await Rig.with([{ 'ifMtu.4': 4, 'ifMtu.5': 5, 'ifMtu.6': 6 }]);
     await rig.booleanAlarm('ifMtu', 5, { ...WILD, mteTriggerBooleanComparison: comparison });
     await rig.seconds(3);
@@ -51,16 +58,22 @@ describe('tests', () => {
   test('delta thresholds see a gauge rise and fall', async () => {
     const rig = await Rig.with([{}]);
     await rig.thresholdAlarm('ifSpeed.1', {
-      mteTriggerThresholdRisingEvent: '', mteTriggerThresholdFallingEvent: '',
-      mteTriggerThresholdDeltaRising: 10, mteTriggerThresholdDeltaRisingEvent: 'up',
-      mteTriggerThresholdDeltaFalling: -10, mteTriggerThresholdDeltaFallingEvent: 'down',
+      mteTriggerThresholdRisingEvent: '',
+      mteTriggerThresholdFallingEvent: '',
+      mteTriggerThresholdDeltaRising: 10,
+      mteTriggerThresholdDeltaRisingEvent: 'up',
+      mteTriggerThresholdDeltaFalling: -10,
+      mteTriggerThresholdDeltaFallingEvent: 'down',
     });
     await rig.play('ifSpeed.1', [100, 115, 130, 131, 150, 120, 135]);
     expect(rig.fired).toEqual(['Rising 15', 'Falling -30', 'Rising 15']);
   });
 
   test('a NULL or an Opaque in a column is a failure that spares the other rows', async () => {
-    const rig = await Rig.with([{ 'ifMtu.1': { type: Tag.null, value: null }, 'ifMtu.2': { type: Tag.opaque, value: 'x' }, 'ifMtu.3': 9 }], ['failureNotifications yes']);
+    const rig = await Rig.with(
+      [{ 'ifMtu.1': { type: Tag.null, value: null }, 'ifMtu.2': { type: Tag.opaque, value: 'x' }, 'ifMtu.3': 9 }],
+      ['failureNotifications yes'],
+    );
     await rig.booleanAlarm('ifMtu', 5, WILD);
     await rig.seconds(3);
     expect(hotOids(rig)).toEqual(['ifMtu.3']);
@@ -137,10 +150,22 @@ describe('deltas', () => {
   });
 
   test('a wildcarded TimeStamp marks one instance, and its absence is a failure', async () => {
-    const marker = { mteTriggerDeltaDiscontinuityID: 'ifCounterDiscontinuityTime', mteTriggerDeltaDiscontinuityIDWildcard: TRUE, mteTriggerDeltaDiscontinuityIDType: 2 };
-    const rig = await counting('ifInOctets', { ...WILD, ...marker }, {
-      'ifInOctets.1': 0, 'ifInOctets.2': 0, 'ifInOctets.3': 0, 'ifCounterDiscontinuityTime.1': 0, 'ifCounterDiscontinuityTime.2': 0,
-    });
+    const marker = {
+      mteTriggerDeltaDiscontinuityID: 'ifCounterDiscontinuityTime',
+      mteTriggerDeltaDiscontinuityIDWildcard: TRUE,
+      mteTriggerDeltaDiscontinuityIDType: 2,
+    };
+    const rig = await counting(
+      'ifInOctets',
+      { ...WILD, ...marker },
+      {
+        'ifInOctets.1': 0,
+        'ifInOctets.2': 0,
+        'ifInOctets.3': 0,
+        'ifCounterDiscontinuityTime.1': 0,
+        'ifCounterDiscontinuityTime.2': 0,
+      },
+    );
     await rig.seconds(1);
     rig.device.put({ 'ifInOctets.1': 99, 'ifInOctets.2': 99, 'ifInOctets.3': 99, 'ifCounterDiscontinuityTime.1': 500 });
     await rig.seconds(1);
@@ -175,7 +200,11 @@ describe('sampling', () => {
       rig.device.silent = silent;
       await rig.seconds(1);
     }
-    expect(rig.of('mte').map(({ name }) => name)).toEqual(['mteTriggerRising', 'mteTriggerFailure', 'mteTriggerFailure']);
+    expect(rig.of('mte').map(({ name }) => name)).toEqual([
+      'mteTriggerRising',
+      'mteTriggerFailure',
+      'mteTriggerFailure',
+    ]);
     expect(await rig.get('mteTriggerFailures.0')).toBe(3);
     expect(rig.logged.filter(({ trigger }) => trigger).map(({ level }) => level)).toEqual([40, 30, 40]);
   });

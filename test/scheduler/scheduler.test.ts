@@ -15,7 +15,11 @@ test('a period keeps its phase, and reports the rounds that it missed', async ()
   await clock.advance(1000);
   await clock.jump(3500);
   await clock.advance(600);
-  expect(runs).toEqual([[2000, 0], [5500, 2], [6000, 0]]);
+  expect(runs).toEqual([
+    [2000, 0],
+    [5500, 2],
+    [6000, 0],
+  ]);
 });
 
 test('a delay beyond the range of setTimeout does not fire early', async () => {

@@ -1,10 +1,7 @@
 // The whole daemon on a manual clock, for tests of semantics. Devices are maps behind the job contract.
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import pino from 'pino';
 import { createCore } from '../../src/cli/core.js';
-import { loadConfig } from '../../src/config/config.js';
+import { parseConfig } from '../../src/config/load.js';
 import { ERROR_STATUSES } from '../../src/snmp/errors.js';
 import { decodeMessage, encodeMessage } from '../../src/snmp/message.js';
 import { dotted, oid } from '../../src/snmp/oid.js';
@@ -25,10 +22,16 @@ const FOREIGN = {
   linkDown: '1.3.6.1.6.3.1.1.5.3',
   linkUp: '1.3.6.1.6.3.1.1.5.4',
   ...Object.fromEntries(
-    ['TriggerFired', 'TriggerRising', 'TriggerFalling', 'TriggerFailure', 'EventSetFailure'].map((name, at) => [`mte${name}`, `1.3.6.1.2.1.88.2.0.${at + 1}`]),
+    ['TriggerFired', 'TriggerRising', 'TriggerFalling', 'TriggerFailure', 'EventSetFailure'].map((name, at) => [
+      `mte${name}`,
+      `1.3.6.1.2.1.88.2.0.${at + 1}`,
+    ]),
   ),
   ...Object.fromEntries(
-    ['HotTrigger', 'HotTargetName', 'HotContextName', 'HotOID', 'HotValue', 'FailedReason'].map((name, at) => [`mte${name}`, `1.3.6.1.2.1.88.2.1.${at + 1}`]),
+    ['HotTrigger', 'HotTargetName', 'HotContextName', 'HotOID', 'HotValue', 'FailedReason'].map((name, at) => [
+      `mte${name}`,
+      `1.3.6.1.2.1.88.2.1.${at + 1}`,
+    ]),
   ),
 };
 
@@ -105,14 +108,22 @@ class Device {
   async sample(task) {
     this.tasks.push({ ...task, time: this.rig.clock.time });
     if (this.delayMs) await new Promise((resolve) => this.rig.clock.wake(this.delayMs, resolve));
-    if (this.silent) return { readings: task.queries.map(() => ({ bindings: [], complete: false, failure: { reason: 'noResponse' } })) };
+    if (this.silent)
+      return {
+        readings: task.queries.map(() => ({ bindings: [], complete: false, failure: { reason: 'noResponse' } })),
+      };
     const names = [...this.values.keys()].sort();
     const readings = task.queries.map(({ oid: root, wildcard }) => ({
       complete: true,
-      bindings: names.filter((name) => (wildcard ? name > root && name.startsWith(root) : name === root)).map((name) => ({ oid: name, ...this.values.get(name) })),
+      bindings: names
+        .filter((name) => (wildcard ? name > root && name.startsWith(root) : name === root))
+        .map((name) => ({ oid: name, ...this.values.get(name) })),
     }));
     const hasUpTime = task.withSysUpTime && this.upAtZero !== undefined;
-    return { readings, sysUpTime: hasUpTime ? (this.upAtZero + Math.floor(this.rig.clock.time / 10)) % 2 ** 32 : undefined };
+    return {
+      readings,
+      sysUpTime: hasUpTime ? (this.upAtZero + Math.floor(this.rig.clock.time / 10)) % 2 ** 32 : undefined,
+    };
   }
 
   set({ bindings: [{ oid: name, value }] }) {
@@ -153,29 +164,32 @@ export class Rig {
     return this.devices.dev1;
   }
 
-  async configFrom(lines) {
-    const dir = mkdtempSync(join(tmpdir(), 'dismand-rig-'));
+  configFrom(lines) {
     const targets = Object.keys(this.devices).map((name) => `target ${name} lab -v 2c -c device-secret 127.0.0.1:9`);
     const base = ['rwcommunity private', 'rocommunity public', 'informsink 127.0.0.1:9 public'];
-    writeFileSync(join(dir, 'conf'), [...base, ...targets, ...lines].join('\n'));
-    try {
-      return await loadConfig(join(dir, 'conf'));
-    } finally {
-      rmSync(dir, { recursive: true });
-    }
+    return parseConfig([...base, ...targets, ...lines].join('\n'), 'rig.conf');
   }
 
   /** A second call is a crash and a restart: nothing is flushed. */
   async start(lines = this.lines) {
     this.core?.engine.scheduler.stop();
     this.lines = lines;
-    const pool = { run: async (kind, task) => (this.jobs[kind] ? this.jobs[kind](task) : this.devices[task.peer.name][kind](task)) };
+    const pool = {
+      run: async (kind, task) => (this.jobs[kind] ? this.jobs[kind](task) : this.devices[task.peer.name][kind](task)),
+    };
     const sender = {
       request: async (_peer, pdu) => (this.receiverAway ? { reason: 'noResponse' } : this.#receive(pdu)),
       send: async (_peer, pdu) => void this.#receive(pdu),
     };
     const log = pino({ base: null }, { write: (line) => this.logged.push(JSON.parse(line)) });
-    this.core = await createCore({ config: await this.configFrom(lines), store: this.store, pool, sender, clock: this.clock, log });
+    this.core = await createCore({
+      config: await this.configFrom(lines),
+      store: this.store,
+      pool,
+      sender,
+      clock: this.clock,
+      log,
+    });
     await this.core.start();
     await this.clock.advance(0);
     return this;
@@ -200,7 +214,9 @@ export class Rig {
   nameOf(packed) {
     const text = dotted(packed);
     const own = this.core.engine.database.registry.find(packed);
-    const [name, root] = Object.entries(this.names).find(([, known]) => `${text}.`.startsWith(`${known}.`)) ?? (own ? [own.name, dotted(own.oid)] : ['', '']);
+    const [name, root] =
+      Object.entries(this.names).find(([, known]) => `${text}.`.startsWith(`${known}.`)) ??
+      (own ? [own.name, dotted(own.oid)] : ['', '']);
     return name + text.slice(root.length);
   }
 
@@ -222,7 +238,11 @@ export class Rig {
   }
 
   read(type, names, options) {
-    return this.request(type, names.map((name) => ({ oid: this.oid(name), type: Tag.null, value: null })), options);
+    return this.request(
+      type,
+      names.map((name) => ({ oid: this.oid(name), type: Tag.null, value: null })),
+      options,
+    );
   }
 
   async get(name, options) {
@@ -235,7 +255,10 @@ export class Rig {
     const root = this.oid(name);
     const found = {};
     for (let at = root; ; ) {
-      const { error, bindings: [next] } = await this.read(PduType.getNext, [dotted(at)], options);
+      const {
+        error,
+        bindings: [next],
+      } = await this.read(PduType.getNext, [dotted(at)], options);
       if (error !== 'noError') throw new Error(`GETNEXT: ${error}`);
       if (next.type === Tag.endOfMibView || !next.oid.startsWith(root)) return found;
       at = next.oid;
@@ -246,7 +269,8 @@ export class Rig {
   bindings(index, columns) {
     return Object.entries(columns).map(([name, value]) => {
       const { type } = this.#object(name);
-      const typed = typeof value === 'object' ? value : { type, value: type === Tag.objectId ? this.oid(value) : value };
+      const typed =
+        typeof value === 'object' ? value : { type, value: type === Tag.objectId ? this.oid(value) : value };
       return { oid: this.oid(`${name}.${index}`), ...typed };
     });
   }
@@ -283,21 +307,43 @@ export class Rig {
   }
 
   event(name, mteEventNotification, columns = {}) {
-    return this.set(mte(name), { mteEventEntryStatus: CREATE_AND_GO, mteEventActions: bitsOf(0), mteEventEnabled: TRUE, mteEventNotification, ...columns });
+    return this.set(mte(name), {
+      mteEventEntryStatus: CREATE_AND_GO,
+      mteEventActions: bitsOf(0),
+      mteEventEnabled: TRUE,
+      mteEventNotification,
+      ...columns,
+    });
   }
 
   setEvent(name, columns) {
-    return this.set(mte(name), { mteEventEntryStatus: CREATE_AND_GO, mteEventActions: bitsOf(1), mteEventEnabled: TRUE, ...columns });
+    return this.set(mte(name), {
+      mteEventEntryStatus: CREATE_AND_GO,
+      mteEventActions: bitsOf(1),
+      mteEventEnabled: TRUE,
+      ...columns,
+    });
   }
 
   payload(group, position, mteObjectsID, mteObjectsIDWildcard = TRUE) {
-    return this.set(`${owned(group)}.${position}`, { mteObjectsID, mteObjectsIDWildcard, mteObjectsEntryStatus: CREATE_AND_GO });
+    return this.set(`${owned(group)}.${position}`, {
+      mteObjectsID,
+      mteObjectsIDWildcard,
+      mteObjectsEntryStatus: CREATE_AND_GO,
+    });
   }
 
   trigger(name, columns) {
-    const owners = Object.keys(columns).filter((column) => /(Event|Objects)$/.test(column)).map((column) => [`${column}Owner`, 'ops']);
+    const owners = Object.keys(columns)
+      .filter((column) => /(Event|Objects)$/.test(column))
+      .map((column) => [`${column}Owner`, 'ops']);
     const usual = { mteTriggerTargetTag: 'lab', mteTriggerFrequency: 1, mteTriggerEnabled: TRUE };
-    return this.set(mte(name), { ...usual, ...columns, ...Object.fromEntries(owners), mteTriggerEntryStatus: CREATE_AND_GO });
+    return this.set(mte(name), {
+      ...usual,
+      ...columns,
+      ...Object.fromEntries(owners),
+      mteTriggerEntryStatus: CREATE_AND_GO,
+    });
   }
 
   /** Rising at 80, falling at 20. */
@@ -305,22 +351,37 @@ export class Rig {
     await this.event('up', 'mteTriggerRising');
     await this.event('down', 'mteTriggerFalling');
     return this.trigger('level', {
-      mteTriggerTest: bitsOf(2), mteTriggerValueID, mteTriggerThresholdRising: 80, mteTriggerThresholdFalling: 20,
-      mteTriggerThresholdRisingEvent: 'up', mteTriggerThresholdFallingEvent: 'down', ...columns,
+      mteTriggerTest: bitsOf(2),
+      mteTriggerValueID,
+      mteTriggerThresholdRising: 80,
+      mteTriggerThresholdFalling: 20,
+      mteTriggerThresholdRisingEvent: 'up',
+      mteTriggerThresholdFallingEvent: 'down',
+      ...columns,
     });
   }
 
   /** Fires above `limit`. */
   async booleanAlarm(mteTriggerValueID, limit, columns = {}) {
     await this.event('fired', 'mteTriggerFired');
-    return this.trigger('test', { mteTriggerValueID, mteTriggerBooleanComparison: 5, mteTriggerBooleanValue: limit, mteTriggerBooleanEvent: 'fired', ...columns });
+    return this.trigger('test', {
+      mteTriggerValueID,
+      mteTriggerBooleanComparison: 5,
+      mteTriggerBooleanValue: limit,
+      mteTriggerBooleanEvent: 'fired',
+      ...columns,
+    });
   }
 
   async existenceAlarm(mteTriggerValueID, test, startup, columns = {}) {
     await this.event('fired', 'mteTriggerFired');
     return this.trigger('seen', {
-      mteTriggerTest: bitsOf(0), mteTriggerValueID, mteTriggerExistenceTest: test, mteTriggerExistenceStartup: startup,
-      mteTriggerExistenceEvent: 'fired', ...columns,
+      mteTriggerTest: bitsOf(0),
+      mteTriggerValueID,
+      mteTriggerExistenceTest: test,
+      mteTriggerExistenceStartup: startup,
+      mteTriggerExistenceEvent: 'fired',
+      ...columns,
     });
   }
 }

@@ -1,0 +1,38 @@
+#!/usr/bin/env node
+import { Command, Option } from 'commander';
+import { ConfigError } from '../config/problems.js';
+import { messageOf } from '../snmp/errors.js';
+import { VERSION } from '../version.js';
+import { complain } from './terminal.js';
+
+const program = new Command('dismand')
+  .description('Watches a fleet of SNMP devices, and is itself configured and read over SNMP.')
+  .version(VERSION)
+  .showHelpAfterError('(add --help for usage)');
+
+const command = (name: string, description: string, example: string): Command =>
+  program.command(name).description(description).addHelpText('after', `\nExample:\n  dismand ${example}`);
+
+const logLevel = (): Option =>
+  new Option('--log-level <level>', 'how much to log').choices(['debug', 'info', 'warn', 'error']).default('info');
+
+// Each command's code is loaded only when it runs.
+command('run', 'run the daemon', 'run --config dismand.conf --data-dir ./data')
+  .option('--config <file>', 'a file in the format of snmpd.conf')
+  .option('--data-dir <dir>', 'where state is kept (default: /var/lib/dismand for root, else ~/.local/state/dismand)')
+  .addOption(logLevel())
+  .action(async (options) => (await import('./run.js')).run(options));
+
+command('demo', 'watch a simulated device on loopback, and print its alarms', 'demo').action(async () =>
+  (await import('./demo.js')).demo(),
+);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof ConfigError) error.problems.forEach(complain);
+  else complain(`dismand: ${messageOf(error)}`);
+  process.exitCode = 1;
+}
+// Requests still in flight must not hold up the exit, but output that is on its way to a pipe must.
+process.stdout.write('', () => process.stderr.write('', () => process.exit()));

@@ -1,0 +1,45 @@
+import { expect, test } from 'vitest';
+import { BIN, freePort, Lab } from '../support/lab.js';
+
+test('the walk-through takes an alarm from snmpset through snmpd to snmptrapd', async () => {
+  const page = await new Lab().follow('docs/walkthrough.md', [1161, 1162, 1163]);
+  await page.prints(/The page has ended/);
+  await page.prints(/88\.2\.0\.2\t.*INTEGER: 95.*88\.2\.0\.3\t.*INTEGER: 10/s);
+});
+
+test('the demo shows a rising and a falling notification, and stops on SIGINT', async () => {
+  const demo = new Lab().spawn(process.execPath, [BIN, 'demo']);
+  await demo.prints(/snmpwalk.*mteTriggerRising.*Route processor.*mteTriggerFalling/s);
+  expect(await demo.stop('SIGINT')).toBe(0);
+});
+
+test('snmptrapd gets coldStart as a v1 trap, a v2c trap and an inform', async () => {
+  const lab = new Lab();
+  const trapd = await lab.netSnmp('snmptrapd', ['authCommunity log public', 'format1 v1 %w\\n', 'format2 %P\\n']);
+  await lab.start(['trapsink', 'trap2sink', 'informsink'].map((sink) => `${sink} ${trapd.address} public`));
+  await Promise.all([/^v1 0$/m, /^TRAP2/m, /^INFORM/m].map(trapd.prints));
+  await expect.poll(() => lab.snmp('snmpget', '-Ov', '1.3.6.1.4.1.8072.9999.9999.2981.1.5.1.0')).toBe('0');
+  expect(await lab.daemon.stop('SIGTERM')).toBe(0);
+});
+
+test('the agent answers over IPv6', async () => {
+  const lab = new Lab();
+  const address = `udp6:[::1]:${await freePort()}`;
+  await lab.start([`agentAddress ${address}`, 'rocommunity6 six ::1', 'sysName hub']);
+  expect((await lab.run('snmpget', '-v1', '-csix', '-Oqv', address, '1.3.6.1.2.1.1.5.0')).out).toBe('"hub"\n');
+});
+
+test('a start that cannot work gets one line and a non-zero exit', async () => {
+  const lab = await new Lab().start();
+  const free = lab.file('free.conf', `agentAddress 127.0.0.1:${await freePort()}`);
+  for (const [config, dir, cause] of [
+    ['dismand.conf', 'other', 'port is already in use'],
+    [free, 'data', 'in use by another dismand'],
+    [free, 'free.conf/below', 'not a folder'],
+    [free, '/proc/dismand', 'cannot be created'],
+    ['none.conf', 'other', 'no such file'],
+  ]) {
+    const { code, out } = await lab.dismand('run', '--config', config, '--data-dir', dir);
+    expect([code, out]).toEqual([1, expect.stringMatching(new RegExp(`^dismand: [^\n]*${cause}\n$`))]);
+  }
+});
