@@ -41,5 +41,10 @@ export async function parseConfig(text: string, file: string): Promise<Config> {
 }
 
 /** With no file, the agent listens on loopback and lets nobody in. */
-export const loadConfig = (path: string | undefined): Promise<Config> =>
-  parseConfig(path === undefined ? '' : readTextFile(path), path ?? '');
+export async function loadConfig(path: string | undefined): Promise<Config> {
+  if (path === undefined) return parseConfig('', '');
+  const { text, guessed } = readTextFile(path);
+  const config = await parseConfig(text, path);
+  if (guessed) config.warnings.push(`${path}: bytes that are not UTF-8 were read as Latin-1`);
+  return config;
+}

@@ -28,22 +28,36 @@ function readBounded(path: string): Buffer {
   }
 }
 
+export interface Text {
+  readonly text: string;
+  /** Some bytes were not UTF-8, and nothing marks their code page. */
+  readonly guessed: boolean;
+}
+
 /** UTF-16 without its mark shows by the zero half of the first character, which in these files is ASCII. */
-function encodingOf(bytes: Buffer): string {
+function encodingOf(bytes: Buffer): string | undefined {
   const [first, second] = bytes;
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
-  return isUtf8(bytes) ? 'utf-8' : 'windows-1252';
+  return isUtf8(bytes) ? 'utf-8' : undefined;
 }
 
-export function decodeText(bytes: Buffer): string {
-  const text = new TextDecoder(encodingOf(bytes)).decode(bytes);
+/** One line pasted from a Latin-1 source must not garble the UTF-8 around it. */
+const decodeMixed = (bytes: Buffer): string =>
+  bytes.toString('latin1').replace(/[\xc2-\xf4][\x80-\xbf]+/g, (run) => {
+    const sequence = Buffer.from(run, 'latin1');
+    return isUtf8(sequence) ? sequence.toString() : run;
+  });
+
+export function decodeText(bytes: Buffer): Text {
+  const encoding = encodingOf(bytes);
+  const text = encoding ? new TextDecoder(encoding).decode(bytes) : decodeMixed(bytes);
   if (text.includes('\0')) throw new Error('it is not text in UTF-8, UTF-16 or Latin-1');
   // Joined files have marks in the middle, and old DOS editors end with Ctrl-Z.
-  return text.replaceAll('\ufeff', '').replaceAll('\x1a', '');
+  return { text: text.replaceAll('\ufeff', '').replaceAll('\x1a', ''), guessed: !encoding };
 }
 
-export function readTextFile(path: string): string {
+export function readTextFile(path: string): Text {
   try {
     return decodeText(readBounded(path));
   } catch (error) {
