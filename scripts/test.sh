@@ -3,7 +3,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-packages=(snmp snmpd snmptrapd)
+packages=(snmp snmpd snmptrapd iproute2 nftables traceroute)
 
 missing=()
 for package in "${packages[@]}"; do

@@ -1,8 +1,10 @@
 // What the agent may ask of a worker. Tasks and results are plain data, so they can cross a process boundary.
+
 import type { Failure } from '../src/snmp/errors.js';
 import type { Peer } from '../src/snmp/peer.js';
 import type { Query, Sample } from '../src/snmp/sample.js';
 import type { Binding, Octets } from '../src/snmp/value.js';
+import type { LookupResult, LookupTask, ProbeResult, ProbeTask, TracerouteTask } from './probe-contract.js';
 
 export interface SampleTask {
   readonly peer: Peer;
@@ -25,6 +27,9 @@ export interface SetResult {
 export interface Jobs {
   sample: { task: SampleTask; result: Sample };
   set: { task: SetTask; result: SetResult };
+  probe: { task: ProbeTask; result: ProbeResult };
+  traceroute: { task: TracerouteTask; result: ProbeResult };
+  lookup: { task: LookupTask; result: LookupResult };
 }
 
 export type JobKind = keyof Jobs;

@@ -1,5 +1,6 @@
 import { SnmpClient } from '../src/snmp/client.js';
 import { messageOf } from '../src/snmp/errors.js';
+import { Resolver } from '../src/snmp/resolver.js';
 import {
   type Deadline,
   type Dropped,
@@ -11,7 +12,8 @@ import {
   type Result,
   type Task,
 } from './contract.js';
-import type { Handlers, Tools } from './handlers/handler.js';
+import type { Handlers } from './handlers/handler.js';
+import { Probes } from './handlers/probes.js';
 import { sampleHandler } from './handlers/sample.js';
 import { setHandler } from './handlers/set.js';
 
@@ -21,8 +23,16 @@ const GRACE_MS = 250;
 /** Runs each task at once, in this process. */
 export class LocalPool implements Pool {
   pending = 0;
-  readonly #tools: Tools = { client: new SnmpClient() };
-  readonly #handlers: Handlers = { sample: sampleHandler(this.#tools), set: setHandler(this.#tools) };
+  readonly #resolver = new Resolver();
+  readonly #client = new SnmpClient(this.#resolver);
+  readonly #probes = new Probes();
+  readonly #handlers: Handlers = {
+    sample: sampleHandler(this.#client),
+    set: setHandler(this.#client),
+    probe: this.#probes.probe,
+    traceroute: this.#probes.traceroute,
+    lookup: ({ query, reverse }) => this.#resolver.resolve(query, reverse),
+  };
 
   run<K extends JobKind>(
     kind: K,
@@ -49,6 +59,7 @@ export class LocalPool implements Pool {
   }
 
   close(): Promise<void> {
-    return this.#tools.client.close();
+    this.#probes.close();
+    return this.#client.close();
   }
 }

@@ -1,6 +1,6 @@
 import { compareOids, concat, dotted, EMPTY_OID, type Oid, suffix } from '../snmp/oid.js';
 import { type Binding, Tag } from '../snmp/value.js';
-import { NOTHING } from './access.js';
+import { EVERYTHING, NOTHING } from './access.js';
 import type { MibObject, Scope } from './objects.js';
 
 const exception = (oid: Oid, type: Tag): Binding => ({ oid, type, value: null });
@@ -10,6 +10,7 @@ const isServed = (object: MibObject, { context }: Scope): boolean => context ===
 /** Every scalar and column that the agent serves, in OID order. */
 export class Registry {
   readonly #objects: MibObject[] = [];
+  readonly #byName = new Map<string, MibObject>();
 
   get objects(): readonly MibObject[] {
     return this.#objects;
@@ -17,6 +18,7 @@ export class Registry {
 
   add(objects: readonly MibObject[]): void {
     this.#objects.push(...objects);
+    for (const object of objects) this.#byName.set(object.name, object);
     this.#objects.sort((left, right) => compareOids(left.oid, right.oid));
     for (const [at, object] of this.#objects.entries()) {
       const following = this.#objects[at + 1];
@@ -44,6 +46,13 @@ export class Registry {
     if (!object || !isServed(object, scope) || !scope.view.contains(name)) return exception(name, Tag.noSuchObject);
     const value = object.get(suffix(name, object.oid), scope);
     return value === undefined ? exception(name, Tag.noSuchInstance) : { oid: name, type: object.type, value };
+  }
+
+  /** One row's values of the named objects, for a notification. */
+  instances(names: readonly string[], index: Oid): Binding[] {
+    return names.map((name) =>
+      this.get(concat((this.#byName.get(name) as MibObject).oid, index), { context: '', view: EVERYTHING }),
+    );
   }
 
   /** RFC 3416 §4.2.2. It looks at no object from `end` on. */

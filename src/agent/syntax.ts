@@ -70,10 +70,10 @@ export const objectId: Syntax<Oid> = {
   encode: (value) => value,
 };
 
-export function enumeration<L extends string>(codes: Readonly<Record<L, number>>): Syntax<L> {
+function oneOf<L extends string>(type: Tag, codes: Readonly<Record<L, Datum>>): Syntax<L> {
   const labels = new Map((Object.keys(codes) as L[]).map((label) => [codes[label] as Datum, label]));
   return {
-    type: Tag.integer,
+    type,
     decode(datum) {
       const label = labels.get(datum);
       if (label === undefined) throw wrongValue(`must be one of ${[...labels.values()].join(', ')}`);
@@ -82,6 +82,13 @@ export function enumeration<L extends string>(codes: Readonly<Record<L, number>>
     encode: (label) => codes[label],
   };
 }
+
+export const enumeration = <L extends string>(codes: Readonly<Record<L, number>>): Syntax<L> =>
+  oneOf(Tag.integer, codes);
+
+/** An OID that picks one of a few identities. */
+export const oidChoice = <L extends string>(identities: Readonly<Record<L, Oid>>): Syntax<L> =>
+  oneOf(Tag.objectId, identities);
 
 /** An enumeration that counts from 1. */
 export function labels<const L extends string>(...names: L[]): Syntax<L> {

@@ -13,6 +13,8 @@ export interface ColumnOptions {
   readonly control?: boolean;
   /** Can be written, and reads as empty. */
   readonly secret?: boolean;
+  /** Is stored with the row, and is no object of the MIB. */
+  readonly internal?: boolean;
   /** Is never stored. */
   readonly volatile?: boolean;
 }

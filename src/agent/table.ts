@@ -100,7 +100,8 @@ export class Table<C extends Columns = Columns> {
   objects(): MibObject[] {
     const { entry, columns, status, storage } = this.spec;
     const fixedType = Object.values(columns).some(({ control }) => control) ? 'permanent' : 'readOnly';
-    const objects = Object.entries(columns).map(([name, { id, syntax, dependent, secret }]): MibObject => {
+    const served = Object.entries(columns).filter(([, { internal }]) => !internal);
+    const objects = served.map(([name, { id, syntax, dependent, secret }]): MibObject => {
       const rows: RowSource<Row<C>> = this.#dependents.get(dependent ?? '') ?? this.rows;
       const read = ({ values, fromConfig }: Row<C>): unknown => {
         if (secret) return '';

@@ -1,4 +1,5 @@
 // Wires the agent and its MIBs to a store, a pool and a clock. It opens no socket.
+
 import { randomBytes } from 'node:crypto';
 import type { Logger } from 'pino';
 import type { Pool } from '../../workers/contract.js';
@@ -10,9 +11,13 @@ import { newStatistics } from '../agent/statistics.js';
 import type { Config } from '../config/config.js';
 import type { Engine } from '../mibs/engine.js';
 import { EventMib } from '../mibs/event/event-mib.js';
+import { LookupMib } from '../mibs/lookup/lookup-mib.js';
 import type { Sender } from '../mibs/notification/outbox.js';
+import { addPingMib } from '../mibs/ping/ping-mib.js';
+import { ScheduleMib } from '../mibs/schedule/schedule-mib.js';
 import { createServices, type Services } from '../mibs/services.js';
 import { SystemMib } from '../mibs/system/system-mib.js';
+import { addTracerouteMib } from '../mibs/traceroute/traceroute-mib.js';
 import type { Clock } from '../scheduler/clock.js';
 import { Scheduler } from '../scheduler/scheduler.js';
 import { Journal } from '../store/journal.js';
@@ -34,6 +39,9 @@ export interface Core {
   readonly event: EventMib;
   /** Loads the rows, and sets everything going. */
   start(): Promise<void>;
+  /** Starts no more work. */
+  halt(): void;
+  /** Halts, and stores what is still to be stored. */
   stop(): Promise<void>;
 }
 
@@ -58,6 +66,10 @@ export async function createCore({ config, store, pool, sender, clock, log }: Co
   const services = createServices(engine, sender);
   const system = new SystemMib(engine, services.notifier);
   const event = new EventMib(engine, services, () => config, await store.read('alarms'));
+  const schedule = new ScheduleMib(engine, services);
+  addPingMib(engine, services);
+  addTracerouteMib(engine, services);
+  new LookupMib(engine);
   const dispatcher = new Dispatcher({
     responder: new CommandResponder(database, communities),
     communities,
@@ -65,6 +77,11 @@ export async function createCore({ config, store, pool, sender, clock, log }: Co
     log,
     onAuthenticationFailure: () => system.authenticationFailure(),
   });
+  const halt = (): void => {
+    scheduler.stop();
+    schedule.stop();
+    services.outbox.stop();
+  };
   return {
     engine,
     services,
@@ -77,9 +94,9 @@ export async function createCore({ config, store, pool, sender, clock, log }: Co
       services.outbox.restore(letters);
       system.coldStart();
     },
+    halt,
     async stop() {
-      scheduler.stop();
-      services.outbox.stop();
+      halt();
       await database.drained();
       await journal.close();
     },

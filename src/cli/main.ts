@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 import { Command, Option } from 'commander';
 import { ConfigError } from '../config/problems.js';
+import { VERSION } from '../package.js';
 import { messageOf } from '../snmp/errors.js';
-import { VERSION } from '../version.js';
 import { complain } from './terminal.js';
 
 const program = new Command('dismand')

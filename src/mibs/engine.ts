@@ -3,8 +3,10 @@ import type { Pool } from '../../workers/contract.js';
 import type { AccessControl } from '../agent/access.js';
 import type { Database } from '../agent/database.js';
 import type { Statistics } from '../agent/statistics.js';
+import type { Row } from '../agent/table-spec.js';
 import type { Clock } from '../scheduler/clock.js';
 import type { Scheduler } from '../scheduler/scheduler.js';
+import { toText } from '../snmp/value.js';
 import type { Journal } from '../store/journal.js';
 
 /** What every MIB is built on. */
@@ -20,3 +22,9 @@ export interface Engine {
   /** In hundredths of a second. */
   sysUpTime(): number;
 }
+
+/** A row that is indexed by owner and name, for the log. */
+export const describeRow = ({ keys: [owner, name] }: Pick<Row, 'keys'>): { owner: string; name: string } => ({
+  owner: toText(String(owner)),
+  name: toText(String(name)),
+});

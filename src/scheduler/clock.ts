@@ -1,3 +1,5 @@
+import { minuteTicks } from './minute-ticks.js';
+
 /** Time, passed in so that tests need not wait for it. All figures are milliseconds. */
 export interface Clock {
   /** Monotonic. Periods and timeouts use this, so a step of the wall clock does not move them. */
@@ -6,6 +8,8 @@ export interface Clock {
   wall(): number;
   /** It may wake early. Returns the way to cancel. */
   wake(afterMs: number, callback: () => void): () => void;
+  /** Ticks as the wall clock turns to each minute, and after it steps. Returns the way to stop. */
+  tickEachMinute(tick: () => void): () => void;
 }
 
 const LONGEST_TIMEOUT = 2 ** 31 - 1;
@@ -13,6 +17,7 @@ const LONGEST_TIMEOUT = 2 ** 31 - 1;
 export const systemClock: Clock = {
   now: () => performance.now(),
   wall: () => Date.now(),
+  tickEachMinute: minuteTicks,
   wake(afterMs, callback) {
     const timeout = setTimeout(callback, Math.min(Math.ceil(afterMs), LONGEST_TIMEOUT));
     return () => clearTimeout(timeout);

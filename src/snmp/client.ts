@@ -6,6 +6,7 @@ import { HostCache } from './host-cache.js';
 import { decodeMessage, encodeMessage } from './message.js';
 import { type Pdu, PduType } from './pdu.js';
 import type { Peer } from './peer.js';
+import { Resolver } from './resolver.js';
 import { UdpTransport } from './udp.js';
 import type { Octets } from './value.js';
 
@@ -59,9 +60,14 @@ function encode({ credentials }: Peer, pdu: Outgoing, requestId: number, context
 export class SnmpClient {
   readonly #udp = new UdpTransport((bytes) => this.#receive(bytes));
   readonly #flow = new FlowControl();
-  readonly #hosts = new HostCache();
+  readonly #hosts: HostCache;
   readonly #exchanges = new Map<number, Exchange>();
   #closed = false;
+
+  /** The resolver is closed with the client. */
+  constructor(private readonly resolver = new Resolver()) {
+    this.#hosts = new HostCache(resolver);
+  }
 
   request(peer: Peer, pdu: Outgoing, options: RequestOptions = {}): Promise<Pdu | Failure> {
     const address = this.#hosts.resolve(peer.endpoint);
@@ -87,6 +93,7 @@ export class SnmpClient {
     this.#closed = true;
     for (const exchange of this.#exchanges.values()) this.#finish(exchange, CLOSED);
     this.#flow.close();
+    this.resolver.close();
     this.#udp.close();
   }
 

@@ -1,5 +1,5 @@
-import { lookup } from 'node:dns/promises';
 import type { Endpoint } from './peer.js';
+import type { Resolver } from './resolver.js';
 
 const FRESH_MS = 60_000;
 const RETRY_MS = 5000;
@@ -15,6 +15,8 @@ interface Entry {
 export class HostCache {
   readonly #entries = new Map<string, Entry>();
 
+  constructor(private readonly resolver: Resolver) {}
+
   resolve({ host, family }: Endpoint): string | undefined | Promise<string | undefined> {
     if (host.includes(':') || /^[\d.]+$/.test(host)) return host;
     if (this.#entries.size >= MAX_NAMES) this.#entries.clear();
@@ -26,9 +28,10 @@ export class HostCache {
   }
 
   async #refresh(entry: Entry, host: string, family: number | undefined): Promise<string | undefined> {
-    const found = await lookup(host, { all: true, family }).catch(() => []);
+    const { answers } = await this.resolver.resolve(host);
+    const found = answers.filter((address) => family !== 6 || address.includes(':'));
     // Net-SNMP takes a plain name for IPv4, and so agents often listen there only.
-    entry.address = (found.find((one) => one.family === 4) ?? found[0])?.address ?? entry.address;
+    entry.address = found.find((address) => !address.includes(':')) ?? found[0] ?? entry.address;
     entry.expires = performance.now() + (found.length > 0 ? FRESH_MS : RETRY_MS);
     entry.lookup = undefined;
     return entry.address;

@@ -33,7 +33,13 @@ export async function freePort() {
 
 export class Lab {
   dir = mkdtempSync(join(tmpdir(), 'dismand-test-'));
-  env = { ...process.env, MIBS: '', SNMPCONFPATH: this.dir, SNMP_PERSISTENT_DIR: join(this.dir, 'net-snmp') };
+  env = {
+    ...process.env,
+    PATH: `${process.env.PATH}:/usr/sbin`,
+    MIBS: '',
+    SNMPCONFPATH: this.dir,
+    SNMP_PERSISTENT_DIR: join(this.dir, 'net-snmp'),
+  };
   /** Each: { trapOid, type, values }, with the OID dotted. */
   received = [];
   /** Put before every command, to run it in a network namespace. */
@@ -94,7 +100,10 @@ export class Lab {
 
   /** Runs a program to its end. */
   run(...command) {
-    const [program, ...args] = [...this.prefix, ...command.map(String)];
+    return this.execute([...this.prefix, ...command.map(String)]);
+  }
+
+  execute([program, ...args]) {
     return new Promise((done) => {
       execFile(
         program,
@@ -103,6 +112,10 @@ export class Lab {
         (error, out, err) => done({ code: error ? (error.code ?? -1) : 0, out: out + err }),
       );
     });
+  }
+
+  get log() {
+    return this.daemon.output;
   }
 
   dismand(...args) {
@@ -185,7 +198,7 @@ export class Lab {
     for (const port of ports) script = script.replaceAll(String(port), await freePort());
     chmodSync(this.file('dismand', ['#!/bin/sh', `exec "${process.execPath}" "${BIN}" "$@"`]), 0o755);
     return this.spawn('bash', ['-e', this.file('page.sh', `${script}\necho "The page has ended."\nwait`)], {
-      PATH: `${this.dir}:${process.env.PATH}:/usr/sbin`,
+      PATH: `${this.dir}:${this.env.PATH}`,
     });
   }
 }

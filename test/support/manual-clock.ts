@@ -6,6 +6,7 @@ export class ManualClock {
   time = 1000;
   #wallOffset;
   #wakes = new Set();
+  #tickers = new Set();
 
   constructor(wall = Date.UTC(2030, 0, 1)) {
     this.#wallOffset = wall - this.time;
@@ -20,8 +21,21 @@ export class ManualClock {
     return () => this.#wakes.delete(wake);
   }
 
+  tickEachMinute(tick) {
+    let cancel = null;
+    const ticker = () => {
+      cancel?.();
+      cancel = this.wake(60_000 - (this.wall() % 60_000), ticker);
+      tick();
+    };
+    ticker();
+    this.#tickers.add(ticker);
+    return () => this.#tickers.delete(ticker) && cancel();
+  }
+
   stepWall(ms) {
     this.#wallOffset += ms;
+    for (const ticker of this.#tickers) ticker();
   }
 
   /** Time passes while nothing runs, as for a suspended process. */

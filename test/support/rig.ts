@@ -172,7 +172,7 @@ export class Rig {
 
   /** A second call is a crash and a restart: nothing is flushed. */
   async start(lines = this.lines) {
-    this.core?.engine.scheduler.stop();
+    this.core?.halt();
     this.lines = lines;
     const pool = {
       run: async (kind, task) => (this.jobs[kind] ? this.jobs[kind](task) : this.devices[task.peer.name][kind](task)),

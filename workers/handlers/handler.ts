@@ -1,12 +1,6 @@
-import type { SnmpClient } from '../../src/snmp/client.js';
 import type { JobKind, Result, Task } from '../contract.js';
 
 /** Does the tasks of one kind. It sends nothing after `notAfter`, a time of `performance.now()`. */
 export type Handler<K extends JobKind> = (task: Task<K>, notAfter: number) => Promise<Result<K>>;
 
 export type Handlers = { readonly [K in JobKind]: Handler<K> };
-
-/** What handlers share within one process. */
-export interface Tools {
-  readonly client: SnmpClient;
-}

@@ -1,11 +1,12 @@
+import type { SnmpClient } from '../../src/snmp/client.js';
 import { Habits } from '../../src/snmp/habits.js';
 import { failedSample } from '../../src/snmp/sample.js';
 import { SampleRun } from '../../src/snmp/sample-run.js';
-import type { Handler, Tools } from './handler.js';
+import type { Handler } from './handler.js';
 
 const MAX_REMEMBERED_DEVICES = 200_000;
 
-export function sampleHandler({ client }: Tools): Handler<'sample'> {
+export function sampleHandler(client: SnmpClient): Handler<'sample'> {
   const known = new Map<string, Habits>();
   return async ({ peer, contextName, queries, withSysUpTime }, notAfter) => {
     if (known.size >= MAX_REMEMBERED_DEVICES) known.clear();

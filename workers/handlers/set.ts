@@ -1,9 +1,9 @@
-import { isFailure } from '../../src/snmp/client.js';
+import { isFailure, type SnmpClient } from '../../src/snmp/client.js';
 import { errorStatus } from '../../src/snmp/errors.js';
 import { PduType } from '../../src/snmp/pdu.js';
-import type { Handler, Tools } from './handler.js';
+import type { Handler } from './handler.js';
 
-export function setHandler({ client }: Tools): Handler<'set'> {
+export function setHandler(client: SnmpClient): Handler<'set'> {
   return async ({ peer, contextName, bindings }, notAfter) => {
     const pdu = { type: PduType.set, errorStatus: 0, errorIndex: 0, bindings };
     const reply = await client.request(peer, pdu, { contextName, notAfter });

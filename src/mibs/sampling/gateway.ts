@@ -76,7 +76,8 @@ export class Gateway {
       return undefined;
     } catch (error) {
       if (error instanceof SnmpError) return { reason: error.status, detail: error.message };
-      throw error;
+      this.engine.log.error({ err: error }, 'a SET action failed because of a fault in dismand');
+      return { reason: 'genErr' };
     }
   }
 

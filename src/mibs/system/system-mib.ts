@@ -4,8 +4,8 @@ import { addSpinLock } from '../../agent/spin-lock.js';
 import { SNMP_COUNTERS } from '../../agent/statistics.js';
 import { counter32, displayString, integer32, objectId, timeTicks } from '../../agent/syntax.js';
 import type { TableOf } from '../../agent/table.js';
-import { arc, child, type Oid, oid } from '../../snmp/oid.js';
-import { VERSION } from '../../version.js';
+import { VERSION } from '../../package.js';
+import { arc, child, dotted, type Oid, oid } from '../../snmp/oid.js';
 import { DISMAND_MIB } from '../dismand/oids.js';
 import type { Engine } from '../engine.js';
 import type { Notifier } from '../notification/notifier.js';
@@ -26,6 +26,11 @@ const MODULES = {
   'SNMP-NOTIFICATION-MIB': '1.3.6.1.6.3.13',
   'SNMP-COMMUNITY-MIB': '1.3.6.1.6.3.18',
   'DISMAN-EVENT-MIB': '1.3.6.1.2.1.88',
+  'DISMAN-SCHEDULE-MIB': '1.3.6.1.2.1.63',
+  'DISMAN-PING-MIB': '1.3.6.1.2.1.80',
+  'DISMAN-TRACEROUTE-MIB': '1.3.6.1.2.1.81',
+  'DISMAN-NSLOOKUP-MIB': '1.3.6.1.2.1.82',
+  'DISMAND-MIB': dotted(DISMAND_MIB),
 };
 
 /** SNMPv2-MIB (RFC 3418). */

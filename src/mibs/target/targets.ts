@@ -5,7 +5,7 @@ import { type ChangeOf, refusal, type TableOf } from '../../agent/table.js';
 import type { RowOf } from '../../agent/table-spec.js';
 import type { Failure } from '../../snmp/errors.js';
 import type { Oid } from '../../snmp/oid.js';
-import type { Peer } from '../../snmp/peer.js';
+import type { Credentials, Peer } from '../../snmp/peer.js';
 import type { Octets } from '../../snmp/value.js';
 import type { Engine } from '../engine.js';
 import { snmpNotifyTable } from '../notification/tables.js';
@@ -42,6 +42,9 @@ type AddrRow = RowOf<typeof snmpTargetAddrTable>;
 const tagsOf = (row: AddrRow | undefined): Octets[] =>
   row?.status === 'active' ? row.values.snmpTargetAddrTagList.split(TAG_DELIMITER).filter(Boolean) : [];
 
+const addressOf = (row: AddrRow | undefined): Octets[] =>
+  row?.status === 'active' ? [row.values.snmpTargetAddrTAddress] : [];
+
 const badDestination = (detail: string): Failure => ({ reason: 'badDestination', detail });
 
 /** The devices and receivers that the Target, Notification and Community MIBs describe. A row's IMPLIED index is its name. */
@@ -53,6 +56,7 @@ export class Targets {
   readonly #byTag = new TagIndex();
   readonly #bySecurityName = new TagIndex();
   readonly #notifyByTag = new TagIndex();
+  readonly #byAddress = new TagIndex();
   readonly #routes = new Map<Octets, Route | Failure>();
   readonly #listeners = new Set<(name: Octets) => void>();
 
@@ -61,6 +65,7 @@ export class Targets {
       check: checkAddress,
       changed: ({ index, before, after }) => {
         this.#byTag.move(index, tagsOf(before), tagsOf(after));
+        this.#byAddress.move(index, addressOf(before), addressOf(after));
         this.#announce([index]);
       },
     });
@@ -130,6 +135,13 @@ export class Targets {
     const route = this.#routes.get(name) ?? this.#findRoute(name, '');
     this.#routes.set(name, route);
     return route;
+  }
+
+  /** Those of a target with this IP address and port. */
+  credentialsAt(ip: Octets, port: number): Credentials | undefined {
+    const [name] = this.#byAddress.get(ip + String.fromCharCode(port >> 8, port & 0xff));
+    const route = name === undefined ? undefined : this.route(name);
+    return route && 'peer' in route ? route.peer.credentials : undefined;
   }
 
   #announce(names: readonly Octets[]): void {

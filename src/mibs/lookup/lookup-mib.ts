@@ -1,0 +1,163 @@
+import { isDropped } from '../../../workers/contract.js';
+import type { LookupResult } from '../../../workers/probe-contract.js';
+import { readOnlyTable, shown } from '../../agent/objects.js';
+import { OrderedMap } from '../../agent/ordered-map.js';
+import { gauge32, integer32, labels } from '../../agent/syntax.js';
+import { amend, type ChangeOf, type TableOf } from '../../agent/table.js';
+import type { Timer } from '../../scheduler/scheduler.js';
+import { ipToOctets, octetsToIp } from '../../snmp/address.js';
+import { child, type Oid } from '../../snmp/oid.js';
+import { type Octets, toOctets } from '../../snmp/value.js';
+import type { Engine } from '../engine.js';
+import { checkAddress } from '../probing/aim.js';
+import { type InetAddressType, inetAddress, inetAddressType, ipOf, typeOfIp } from '../probing/inet-address.js';
+import { LOOKUP_DEADLINE, LOOKUP_OBJECTS, type LookupRow, lookupCtlTable, lookupSettings } from './tables.js';
+
+/** The resolver's own return codes are negative. These are OperationResponseStatus values. */
+const INTERNAL_ERROR: LookupResult = { rc: 3, answers: [], milliseconds: 0 };
+const OVER_LIMIT: LookupResult = { rc: 9, answers: [], milliseconds: 0 };
+const PURGE_RETRY_MS = 5000;
+const [START, IDLE] = [1, 2];
+
+export interface Lookup {
+  row: LookupRow;
+  operStatus: 'enabled' | 'notStarted' | 'completed';
+  result: LookupResult;
+  completedAt: number;
+  /** For the next run, or the purge. */
+  timer: Timer | undefined;
+}
+
+interface Found {
+  readonly type: InetAddressType;
+  readonly address: Octets;
+}
+
+function foundOf(answer: string): Found {
+  const ip = ipToOctets(answer);
+  return ip ? { type: typeOfIp(ip), address: ip } : { type: 'dns', address: toOctets(answer).slice(0, 255) };
+}
+
+const isKept = ({ values, fromConfig }: LookupRow): boolean =>
+  fromConfig || values.dismandLookupFrequency > 0 || values.dismandLookupStorageType === 'nonVolatile';
+
+/** DISMAN-NSLOOKUP-MIB (RFC 4560). */
+export class LookupMib {
+  readonly lookups = new OrderedMap<Oid, Lookup>();
+  readonly #results = new OrderedMap<Oid, Found>();
+  readonly #settings: TableOf<typeof lookupSettings>;
+  readonly #table: TableOf<typeof lookupCtlTable>;
+  /** The changes that wrote START, which is not kept in the row. */
+  readonly #starts = new WeakSet<object>();
+  #active = 0;
+
+  constructor(private readonly engine: Engine) {
+    const { database } = engine;
+    this.#settings = database.table(lookupSettings, {
+      changed: () => this.lookups.forEach((lookup) => void this.#plan(lookup)),
+    });
+    this.#table = database.table(lookupCtlTable, {
+      isReady: (values) => values.lookupCtlTargetAddress !== '',
+      check: (change) => this.#check(change),
+      changed: (change) => this.#changed(change),
+    });
+    database.registry.add([
+      ...readOnlyTable(lookupCtlTable.entry, this.lookups, {
+        lookupCtlOperStatus: shown(5, labels('enabled', 'notStarted', 'completed'), (lookup) => lookup.operStatus),
+        lookupCtlTime: shown(6, gauge32, ({ result }) => Math.ceil(result.milliseconds)),
+        lookupCtlRc: shown(7, integer32(), ({ result }) => result.rc),
+      }),
+      ...readOnlyTable(child(LOOKUP_OBJECTS, 4, 1), this.#results, {
+        lookupResultsAddressType: shown(2, inetAddressType, ({ type }) => type),
+        lookupResultsAddress: shown(3, inetAddress, ({ address }) => address),
+      }),
+    ]);
+  }
+
+  #check(change: ChangeOf<typeof lookupCtlTable>): void {
+    if (!change.after) return;
+    const { lookupCtlTargetAddressType, lookupCtlTargetAddress = '', dismandLookupStart } = change.after.values;
+    checkAddress(change, 'lookupCtlTargetAddress', lookupCtlTargetAddressType, lookupCtlTargetAddress);
+    if (dismandLookupStart !== START) return;
+    this.#starts.add(change);
+    amend(change, { dismandLookupStart: IDLE });
+  }
+
+  #changed(change: ChangeOf<typeof lookupCtlTable>): void {
+    const { index, after } = change;
+    const known = this.lookups.get(index);
+    if (!after) {
+      if (known?.operStatus === 'enabled') this.#active--;
+      known?.timer?.cancel();
+      this.#showResults(index, []);
+      this.lookups.delete(index);
+      return;
+    }
+    const lookup = known ?? {
+      row: after,
+      operStatus: 'notStarted',
+      result: { rc: 0, answers: [], milliseconds: 0 },
+      completedAt: 0,
+      timer: undefined,
+    };
+    this.lookups.set(index, lookup);
+    lookup.row = after;
+    const wanted =
+      lookup.operStatus === 'notStarted' || (lookup.operStatus === 'completed' && this.#starts.has(change));
+    if (wanted && after.status === 'active') void this.#run(lookup);
+    else this.#plan(lookup);
+  }
+
+  async #run(lookup: Lookup): Promise<void> {
+    const { index, values } = lookup.row;
+    const limit = this.#settings.scalars.lookupMaxConcurrentRequests;
+    lookup.timer?.cancel();
+    if (limit > 0 && this.#active >= limit) return this.#complete(lookup, OVER_LIMIT);
+    this.#active++;
+    lookup.operStatus = 'enabled';
+    const ip = ipOf(values.lookupCtlTargetAddressType, values.lookupCtlTargetAddress);
+    const task = { query: ip ? octetsToIp(ip) : values.lookupCtlTargetAddress, reverse: ip !== undefined };
+    const outcome = await this.engine.pool.run('lookup', task, LOOKUP_DEADLINE);
+    if (this.lookups.get(index) !== lookup) return;
+    this.#active--;
+    this.#complete(lookup, isDropped(outcome) ? INTERNAL_ERROR : outcome);
+  }
+
+  #complete(lookup: Lookup, result: LookupResult): void {
+    lookup.operStatus = 'completed';
+    lookup.result = result;
+    lookup.completedAt = Math.ceil(this.engine.clock.now());
+    this.#showResults(lookup.row.index, result.answers);
+    this.#plan(lookup);
+  }
+
+  #showResults(index: Oid, answers: readonly string[]): void {
+    for (const [key] of this.#results.below(index)) this.#results.delete(key);
+    for (const [at, answer] of answers.entries()) this.#results.set(child(index, at + 1), foundOf(answer));
+  }
+
+  /** Sets the timer for what follows a completed lookup. */
+  #plan(lookup: Lookup): void {
+    const { row, completedAt } = lookup;
+    const { scheduler } = this.engine;
+    const { lookupPurgeTime } = this.#settings.scalars;
+    const frequency = row.status === 'active' ? row.values.dismandLookupFrequency : 0;
+    lookup.timer?.cancel();
+    lookup.timer = undefined;
+    if (lookup.operStatus !== 'completed') return;
+    if (frequency > 0) lookup.timer = scheduler.at(completedAt + frequency * 1000, () => void this.#run(lookup));
+    else if (lookupPurgeTime > 0 && !isKept(row))
+      lookup.timer = scheduler.at(completedAt + lookupPurgeTime * 1000, () => this.#purge(lookup));
+  }
+
+  #purge(lookup: Lookup): void {
+    const { row } = lookup;
+    this.engine.database
+      .transact((transaction) => {
+        if (transaction.row(this.#table, row.index) === row) transaction.remove(this.#table, row.index);
+      })
+      .catch(() => {
+        lookup.timer = this.engine.scheduler.after(PURGE_RETRY_MS, () => this.#plan(lookup));
+      });
+  }
+}

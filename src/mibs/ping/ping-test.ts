@@ -1,0 +1,105 @@
+import type { ProbeResult, ProbeTask } from '../../../workers/probe-contract.js';
+import { encodeMessage } from '../../snmp/message.js';
+import { arc, child, concat, SYS_UP_TIME_INSTANCE } from '../../snmp/oid.js';
+import { PduType } from '../../snmp/pdu.js';
+import { type Octets, unspecified } from '../../snmp/value.js';
+import { NO_WORKER, OVER_LIMIT, RemoteTest, type Run } from '../probing/remote-test.js';
+import { RoundTrips } from '../probing/round-trips.js';
+import { probeDeadline } from '../probing/test-bed.js';
+import { PING_MIB, type PingRow } from './tables.js';
+
+const NOTIFICATIONS = {
+  probeFailure: child(PING_MIB, 0, 1),
+  testFailure: child(PING_MIB, 0, 2),
+  testCompletion: child(PING_MIB, 0, 3),
+};
+
+const NOTIFIED_OBJECTS = [
+  'pingCtlTargetAddressType',
+  'pingCtlTargetAddress',
+  'pingResultsOperStatus',
+  'pingResultsIpTargetAddressType',
+  'pingResultsIpTargetAddress',
+  'pingResultsMinRtt',
+  'pingResultsMaxRtt',
+  'pingResultsAverageRtt',
+  'pingResultsProbeResponses',
+  'pingResultsSentProbes',
+  'pingResultsRttSumOfSquares',
+  'pingResultsLastGoodProbe',
+];
+
+const USUAL_PORTS = { icmp: 0, udp: 7, snmp: 161, tcp: 80 };
+
+export class PingTest extends RemoteTest<PingRow> {
+  trips = new RoundTrips();
+
+  protected reinitialize(): void {
+    this.trips = new RoundTrips();
+  }
+
+  protected async perform(run: Run<PingRow>, destination: Octets | ProbeResult): Promise<void> {
+    const { pool, clock } = this.bed.engine;
+    const { values, index } = run.row;
+    const task = typeof destination === 'string' ? this.#task(run, destination) : undefined;
+    const count = task ? values.pingCtlProbeCount : 1;
+    const trips = new RoundTrips(this.trips.lastGood);
+    let failures = 0;
+    let failuresRunning = 0;
+    for (let probe = 0; probe < count; probe++) {
+      const result = task
+        ? this.resultOf(await pool.run('probe', task, probeDeadline(task.timeoutMs)))
+        : (destination as ProbeResult);
+      if (!run.live) return;
+      trips.add(result, clock.wall());
+      // Only now: a trigger on a repeating test must not see zeros between one run and the next.
+      this.trips = trips;
+      this.history.add(concat(index, arc(this.history.nextNumber())), { result, time: clock.wall() }, this.aim.maxRows);
+      if (result === NO_WORKER || result === OVER_LIMIT) continue;
+      if (result.status === 'responseReceived') {
+        failuresRunning = 0;
+        continue;
+      }
+      // With no address, every probe of the test has failed.
+      const weight = task ? 1 : values.pingCtlProbeCount;
+      failures += weight;
+      failuresRunning += weight;
+      if (failuresRunning < values.pingCtlTrapProbeFailureFilter) continue;
+      failuresRunning = 0;
+      this.#notify('probeFailure');
+    }
+    this.complete();
+    if (failures >= Math.max(1, values.pingCtlTrapTestFailureFilter)) this.#notify('testFailure');
+    if (destination !== OVER_LIMIT) this.#notify('testCompletion');
+  }
+
+  #task({ row: { values }, aim: { egress, timeoutMs } }: Run<PingRow>, address: Octets): ProbeTask {
+    const method = values.pingCtlType;
+    const port = values.dismandPingPort || USUAL_PORTS[method];
+    if (method !== 'snmp')
+      return { method, address, port, size: values.pingCtlDataSize, fill: values.pingCtlDataFill, egress, timeoutMs };
+    const fill = this.#snmpQuery(address, port).toString('latin1');
+    return { method: 'udp', address, port, size: fill.length, fill, egress, timeoutMs };
+  }
+
+  /** A GET of sysUpTime, with the credentials of the target at that very address, if there is one. */
+  #snmpQuery(address: Octets, port: number): Buffer {
+    const credentials = this.bed.services.targets.credentialsAt(address, port) ?? {
+      version: '2c',
+      community: 'public',
+    };
+    const pdu = {
+      type: PduType.get,
+      requestId: 1,
+      errorStatus: 0,
+      errorIndex: 0,
+      bindings: [unspecified(SYS_UP_TIME_INSTANCE)],
+    };
+    return encodeMessage({ ...credentials, pdu });
+  }
+
+  #notify(kind: keyof typeof NOTIFICATIONS): void {
+    if (this.row.values.pingCtlTrapGeneration.includes(kind))
+      this.bed.notify(NOTIFICATIONS[kind], NOTIFIED_OBJECTS, this.row.index);
+  }
+}

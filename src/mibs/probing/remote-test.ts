@@ -1,0 +1,132 @@
+import { type Dropped, isDropped } from '../../../workers/contract.js';
+import type { ProbeResult, ResponseStatus } from '../../../workers/probe-contract.js';
+import type { Row } from '../../agent/table-spec.js';
+import type { Timer } from '../../scheduler/scheduler.js';
+import { ipToOctets } from '../../snmp/address.js';
+import type { Octets } from '../../snmp/value.js';
+import { LOOKUP_DEADLINE } from '../lookup/tables.js';
+import { type Aim, canReach } from './aim.js';
+import { History } from './history.js';
+import { ipOf, isUnicast } from './inet-address.js';
+import type { TestBed } from './test-bed.js';
+
+/** Repetitions begin on this grid, so that one wake-up and one job serve many tests. */
+const SLOT_MS = 50;
+
+export const notSent = (status: ResponseStatus): ProbeResult => ({ status, microseconds: 0, code: 0 });
+
+/** These two say nothing about the target, so they raise no alarm about it. */
+export const OVER_LIMIT = notSent('maxConcurrentLimitReached');
+export const NO_WORKER = notSent('internalError');
+
+/** One run of a test. Its work stops once it is no longer `live`. */
+export interface Run<R> {
+  readonly row: R;
+  readonly aim: Aim;
+  live: boolean;
+}
+
+/** The life of a ping or traceroute test: starting, repeating and stopping. The two MIBs add the probes. */
+export abstract class RemoteTest<R extends Row> {
+  operStatus: 'enabled' | 'disabled' | 'completed' = 'disabled';
+  /** What a DNS name resolved to. */
+  resolved: Octets = '';
+  readonly history: History;
+  timer: Timer | undefined;
+  #run: Run<R> | undefined;
+  #completedAt = 0;
+
+  constructor(
+    protected readonly bed: TestBed,
+    public row: R,
+    public aim: Aim,
+  ) {
+    this.history = new History(bed.historyTable);
+  }
+
+  /** Gives the results entry the values of a new one. */
+  protected abstract reinitialize(): void;
+
+  /** Sends the probes, or records why there is no address to send them to. Ends with `complete`, if still live. */
+  protected abstract perform(run: Run<R>, destination: Octets | ProbeResult): Promise<void>;
+
+  start(delayMs: number): void {
+    this.resolved = '';
+    this.reinitialize();
+    this.timer?.cancel();
+    this.operStatus = 'enabled';
+    if (delayMs > 0) this.#launchAt(this.bed.engine.clock.now() + delayMs);
+    else this.#launch();
+  }
+
+  stop(): void {
+    this.timer?.cancel();
+    this.timer = undefined;
+    this.#end();
+    this.operStatus = 'disabled';
+  }
+
+  /** A run under way keeps the values that it began with. */
+  edit(row: R, aim: Aim): void {
+    this.row = row;
+    this.aim = aim;
+    this.history.trim(aim.maxRows);
+    if (this.operStatus === 'completed') this.#repeat();
+  }
+
+  protected complete(): void {
+    this.#end();
+    this.operStatus = 'completed';
+    this.#completedAt = this.bed.engine.clock.now();
+    this.#repeat();
+  }
+
+  protected resultOf(outcome: ProbeResult | Dropped): ProbeResult {
+    const advice = isDropped(outcome) ? `probes are dropped: ${outcome.dropped.detail}` : outcome.advice;
+    if (advice) this.bed.advise(advice);
+    return isDropped(outcome) ? NO_WORKER : outcome;
+  }
+
+  #repeat(): void {
+    this.timer?.cancel();
+    this.timer = undefined;
+    if (this.aim.frequencyMs > 0) this.#launchAt(this.#completedAt + this.aim.frequencyMs);
+  }
+
+  #launchAt(time: number): void {
+    this.timer = this.bed.engine.scheduler.at(Math.ceil(time / SLOT_MS) * SLOT_MS, () => this.#launch());
+  }
+
+  #launch(): void {
+    const run = { row: this.row, aim: this.aim, live: true };
+    const admitted = this.bed.admit();
+    this.#run = admitted ? run : undefined;
+    this.timer = undefined;
+    this.operStatus = 'enabled';
+    const known = admitted ? ipOf(run.aim.type, run.aim.target) : OVER_LIMIT;
+    const done = known
+      ? this.perform(run, known)
+      : this.#resolve(run).then((found) => (run.live ? this.perform(run, found) : undefined));
+    done.catch((err: unknown) => this.bed.engine.log.error({ err }, 'a test was lost because of a fault in dismand'));
+  }
+
+  #end(): void {
+    if (!this.#run) return;
+    this.#run.live = false;
+    this.#run = undefined;
+    this.bed.active--;
+  }
+
+  async #resolve(run: Run<R>): Promise<Octets | ProbeResult> {
+    const outcome = await this.bed.engine.pool.run(
+      'lookup',
+      { query: run.aim.target, reverse: false },
+      LOOKUP_DEADLINE,
+    );
+    if (isDropped(outcome)) return this.resultOf(outcome);
+    const ip = outcome.answers.flatMap((text) => ipToOctets(text) ?? []).find((one) => canReach(run.aim, one));
+    if (run.live) this.resolved = ip ?? '';
+    if (!ip) return { ...notSent('unableToResolveDnsName'), code: outcome.rc };
+    return isUnicast(ip) ? ip : notSent('invalidHostAddress');
+  }
+}

@@ -1,0 +1,42 @@
+import type { Clock } from './clock.js';
+import { STEP_MS } from './minute-ticks.js';
+
+const MINUTE_MS = 60_000;
+/** Minutes that passed while the process stood still are run late, up to this many. */
+export const MAX_LATE_MINUTES = 5;
+/** A step that lands this close after the turn of a minute still sees it turn. */
+const TURN_MS = 2000;
+
+/** The positions of the bits that are set in RFC 3231's five columns. */
+export interface CalendarBits {
+  readonly weekDay: readonly number[];
+  readonly month: readonly number[];
+  readonly day: readonly number[];
+  readonly hour: readonly number[];
+  readonly minute: readonly number[];
+}
+
+/** The position of r1 in schedDay. */
+export const LAST_DAY = 31;
+
+/** In local time. */
+export function matches(bits: CalendarBits, time: Date): boolean {
+  if (!bits.minute.includes(time.getMinutes()) || !bits.hour.includes(time.getHours())) return false;
+  const daysInMonth = new Date(Date.UTC(time.getFullYear(), time.getMonth() + 1, 0)).getUTCDate();
+  const isDay = bits.day.includes(time.getDate() - 1) || bits.day.includes(LAST_DAY + daysInMonth - time.getDate());
+  return isDay && bits.weekDay.includes(time.getDay()) && bits.month.includes(time.getMonth());
+}
+
+/** Calls `run` for each minute that the wall clock turns to. Minutes that a step skips never occur, and those it repeats occur twice. */
+export function everyMinute(clock: Clock, run: (minute: Date) => void): () => void {
+  let last = Math.floor(clock.wall() / MINUTE_MS);
+  let offset = clock.wall() - clock.now();
+  return clock.tickEachMinute(() => {
+    const wall = clock.wall();
+    const current = Math.floor(wall / MINUTE_MS);
+    const stepped = Math.abs(wall - clock.now() - offset) > STEP_MS;
+    offset = wall - clock.now();
+    if (stepped) last = wall % MINUTE_MS < TURN_MS ? current - 1 : current;
+    for (last = Math.max(last, current - MAX_LATE_MINUTES); last < current; ) run(new Date(++last * MINUTE_MS));
+  });
+}

@@ -1,0 +1,27 @@
+import { schedule } from 'node-cron';
+
+/** The wall clock has stepped if it leaves the monotonic one by this much. */
+export const STEP_MS = 1000;
+
+/**
+ * One tick a minute, in UTC. A cron task for each row would run a repeated hour once, where RFC 3231 §3.4
+ * runs it twice. node-cron sleeps through a step of the clock, so the task is made anew after one.
+ */
+export function minuteTicks(tick: () => void): () => void {
+  const options = { timezone: 'UTC', missedExecutionTolerance: 59_000, suppressMissedWarning: true };
+  const offset = (): number => Date.now() - performance.now();
+  let task = schedule('* * * * *', tick, options);
+  let known = offset();
+  const watchdog = setInterval(() => {
+    if (Math.abs(offset() - known) > STEP_MS) {
+      void task.destroy();
+      task = schedule('* * * * *', tick, options);
+      tick();
+    }
+    known = offset();
+  }, 1000);
+  return () => {
+    clearInterval(watchdog);
+    void task.destroy();
+  };
+}
