@@ -17,6 +17,8 @@ export const MAX_WAITING_SETS = 10_000;
 /** All that the agent serves, and the queue of the transactions that change it. */
 export class Database {
   readonly registry = new Registry();
+  /** Counts the transactions that were applied. */
+  version = 0;
   readonly #tables = new Map<string, Table>();
   readonly #tableOf = new Map<MibObject, Table>();
   #queue: Promise<unknown> = Promise.resolve();
@@ -78,6 +80,7 @@ export class Database {
   }
 
   #apply(transaction: Transaction): void {
+    this.version++;
     transaction.apply((err) => this.log.error({ err }, 'a row was changed, but its MIB could not act on it'));
   }
 

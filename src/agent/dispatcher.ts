@@ -28,6 +28,7 @@ export interface DispatcherParts {
   readonly communities: Communities;
   readonly statistics: Statistics;
   readonly log: Logger;
+  isContext(name: Octets): boolean;
   onAuthenticationFailure(): void;
 }
 
@@ -52,7 +53,7 @@ export class Dispatcher {
   #dispatch(message: CommunityMessage, sender: Sender): void {
     const { responder, communities, statistics } = this.parts;
     const { version, community, pdu } = message;
-    const securityName = communities.securityName(community, sender.address);
+    const { securityName, context } = this.#identify(community, sender.address);
     if (securityName === undefined) {
       statistics.snmpInBadCommunityNames++;
       this.parts.onAuthenticationFailure();
@@ -60,9 +61,12 @@ export class Dispatcher {
     }
     countReceived(statistics, pdu);
     if (!COMMANDS.has(pdu.type)) return;
+    if (context !== '' && !this.parts.isContext(context)) {
+      statistics.snmpUnknownContexts++;
+      return;
+    }
     const securityModel = version === '1' ? SecurityModel.v1 : SecurityModel.v2c;
     const principal = { securityModel, securityName, securityLevel: SecurityLevel.noAuthNoPriv };
-    const context: Octets = '';
     const key = pdu.type === PduType.set ? `${sender.address} ${sender.port} ${pdu.requestId}` : '';
     if (this.#setsUnderWay.has(key)) return;
     if (key && communities.view(principal, context, 'write') === NOTHING) statistics.snmpInBadCommunityUses++;
@@ -87,6 +91,18 @@ export class Dispatcher {
       .finally(() => this.#setsUnderWay.delete(key))
       .then(answer)
       .catch((error: unknown) => this.#fault(error));
+  }
+
+  /** A community that is not known as it stands may be `community@context`. */
+  #identify(community: Octets, address: string): { securityName: Octets | undefined; context: Octets } {
+    const { communities } = this.parts;
+    const securityName = communities.securityName(community, address);
+    const at = community.lastIndexOf('@');
+    if (securityName !== undefined || at < 0) return { securityName, context: '' };
+    return {
+      securityName: communities.securityName(community.slice(0, at), address),
+      context: community.slice(at + 1),
+    };
   }
 
   #fault(err: unknown): void {

@@ -1,5 +1,7 @@
 // What the registry serves: scalars and columns, and the helpers that make read-only ones.
+
 import { arc, type Oid } from '../snmp/oid.js';
+import type { Query, Reading } from '../snmp/sample.js';
 import type { Datum, Octets, Tag } from '../snmp/value.js';
 import type { View } from './access.js';
 import type { Syntax } from './syntax.js';
@@ -21,6 +23,8 @@ export interface MibObject {
   /** Either may throw an SnmpError. */
   get(instance: Oid, scope: Scope): Datum | undefined;
   next(instance: Oid, scope: Scope): readonly [Oid, Datum] | undefined;
+  /** For an object that can tell a trigger more than GET and GETNEXT do. */
+  read?(query: Query, scope: Scope): Reading;
 }
 
 /** Rows in index order. An OrderedMap is one. */

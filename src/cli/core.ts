@@ -11,6 +11,7 @@ import { newStatistics } from '../agent/statistics.js';
 import type { Config } from '../config/config.js';
 import type { Engine } from '../mibs/engine.js';
 import { EventMib } from '../mibs/event/event-mib.js';
+import { ExpressionMib } from '../mibs/expression/expression-mib.js';
 import { LookupMib } from '../mibs/lookup/lookup-mib.js';
 import type { Sender } from '../mibs/notification/outbox.js';
 import { addPingMib } from '../mibs/ping/ping-mib.js';
@@ -66,6 +67,7 @@ export async function createCore({ config, store, pool, sender, clock, log }: Co
   const services = createServices(engine, sender);
   const system = new SystemMib(engine, services.notifier);
   const event = new EventMib(engine, services, () => config, await store.read('alarms'));
+  new ExpressionMib(engine, services);
   const schedule = new ScheduleMib(engine, services);
   addPingMib(engine, services);
   addTracerouteMib(engine, services);
@@ -75,6 +77,7 @@ export async function createCore({ config, store, pool, sender, clock, log }: Co
     communities,
     statistics,
     log,
+    isContext: (name) => services.targets.isContext(name),
     onAuthenticationFailure: () => system.authenticationFailure(),
   });
   const halt = (): void => {

@@ -27,6 +27,12 @@ command('demo', 'watch a simulated device on loopback, and print its alarms', 'd
   (await import('./demo.js')).demo(),
 );
 
+command('eval', 'evaluate an expression of RFC 2982', "eval '$1 * 8 / 60' counter64:7500000000")
+  .argument('<expression>')
+  .argument('[value...]', 'for $1, $2 and so on: a number, an OID, text, or TYPE:VALUE as in counter32:5')
+  .allowUnknownOption()
+  .action(async (expression, values) => (await import('./eval.js')).evaluateCommand(expression, values));
+
 try {
   await program.parseAsync();
 } catch (error) {

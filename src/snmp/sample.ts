@@ -11,6 +11,8 @@ export interface Query {
 export interface Reading {
   /** The instances that exist, under their full names, ascending and distinct. No exceptions. */
   readonly bindings: readonly Binding[];
+  /** Instances of an expression that have no value for now, and yet are not absent. */
+  readonly pending?: readonly Oid[];
   /** Whether an instance that is not listed is known to be absent. Never true beside a failure. */
   readonly complete: boolean;
   readonly failure?: Failure;

@@ -36,6 +36,7 @@ const integerOf = (datum: Datum): Integer => (isInteger(datum) ? datum : 0);
 
 class Evaluation {
   readonly #outcome: Outcome = { firings: [], changed: false, failure: undefined, lacks: 0 };
+  #seen = 0;
   readonly #continuous: boolean;
   readonly #markers: Map<Oid, Binding> | undefined;
 
@@ -53,11 +54,12 @@ class Evaluation {
 
   run(): Outcome {
     const { rule, state } = this;
-    const { bindings, complete, failure } = this.sample.readings[0] as Reading;
+    const { bindings, pending = [], complete, failure } = this.sample.readings[0] as Reading;
     if (failure) this.#fail(failure, rule.value.oid);
     for (const binding of bindings) this.#observe(binding);
-    if (!complete) return this.#outcome;
-    if (state.instances.size > bindings.length - this.#outcome.lacks || !state.started) this.#sweep(bindings.length);
+    for (const name of pending) this.#hold(suffix(name, rule.value.oid));
+    if (!complete || (pending.length > 0 && !rule.value.wildcard)) return this.#outcome;
+    if (state.instances.size > this.#seen || (!state.started && pending.length === 0)) this.#sweep(bindings.length);
     if (bindings.length === 0 && !rule.value.wildcard && !rule.existence) {
       this.#fail({ reason: 'noSuchName', detail: 'the object does not exist' }, rule.value.oid);
     }
@@ -77,9 +79,19 @@ class Evaluation {
     }
     if (boolean || threshold) instance.usable = this.#test(key, instance, binding);
     instance.round = this.round.number;
+    this.#seen++;
     if (!differs) return;
     instance.type = binding.type;
     instance.value = binding.value;
+  }
+
+  /** An instance with no value for now keeps what is armed. */
+  #hold(key: Oid): void {
+    const instance = this.state.instances.get(key);
+    if (!instance) return;
+    instance.round = this.round.number;
+    instance.usable = false;
+    this.#seen++;
   }
 
   #admit(key: Oid, binding: Binding): InstanceState | undefined {

@@ -7,6 +7,8 @@ import { type Binding, isException } from '../../snmp/value.js';
 
 /** Reads the agent's own objects, as a worker reads a device's. */
 export function readLocally(registry: Registry, { oid, wildcard }: Query, scope: Scope): Reading {
+  const own = registry.find(oid)?.read?.({ oid, wildcard }, scope);
+  if (own) return own;
   const bindings: Binding[] = [];
   const end = pastSubtree(oid);
   try {

@@ -1,0 +1,137 @@
+import type { Failure } from '../../snmp/errors.js';
+import { EMPTY_OID, type Oid } from '../../snmp/oid.js';
+import type { Sample } from '../../snmp/sample.js';
+import { type Datum, type Octets, toText } from '../../snmp/value.js';
+import { describeRow } from '../engine.js';
+import { Continuity } from '../sampling/delta.js';
+import { Fleet } from '../sampling/fleet.js';
+import type { ReadRequest } from '../sampling/gateway.js';
+import { LOCAL, type Place, taggedPlace } from '../sampling/places.js';
+import type { Round, Subscriber, Subscription } from '../sampling/sampler.js';
+import { PENDING } from './evaluator.js';
+import { ExpressionError } from './language/errors.js';
+import type { Plan } from './plan.js';
+import { Runner, type RunnerParts } from './runner.js';
+import { positionAfter, sampledObjects } from './sources.js';
+import type { Outcome, Running, Trouble, Values } from './values.js';
+
+const TOO_SHORT = new ExpressionError('deltaTooShort', 0, 'the interval passed before the sample was complete');
+const OVERRUN: Failure = { reason: 'sampleOverrun', detail: TOO_SHORT.message };
+
+/** One expression at one place, with its values as of the last interval. */
+class Series implements Subscriber, Values {
+  readonly #runner: Runner;
+  readonly #continuity = new Continuity();
+  readonly #subscription: Subscription;
+  #results: { readonly oid: Oid; readonly outcome: Datum | typeof PENDING }[] = [];
+  #trouble: Trouble = PENDING;
+  #failing = false;
+
+  constructor(
+    private readonly parts: RunnerParts,
+    private readonly plan: Plan,
+    private readonly place: Place,
+    fleetSize: number,
+  ) {
+    this.#runner = new Runner(parts, plan, place.target);
+    this.#subscription = parts.services.sampler.subscribe(place, plan.intervalMs, fleetSize, this);
+  }
+
+  /** The agent's own objects need no sample: they are read as they are evaluated. */
+  request(): ReadRequest {
+    const { queries, hasDeltas } = this.plan;
+    return {
+      queries: this.place.byTag ? queries.map(({ oid, wildcard }) => ({ oid, wildcard })) : [],
+      withSysUpTime: hasDeltas,
+      writers: [],
+    };
+  }
+
+  sampled({ readings, sysUpTime }: Sample, round: Round): void {
+    const runner = this.#runner;
+    const { queries } = this.plan;
+    this.parts.passes.begin();
+    if (runner.fault) this.parts.report(this.plan, runner.fault);
+    const failure = readings.find((reading, at) => reading.failure && !queries[at]?.isMarker)?.failure;
+    this.#log(failure);
+    this.#fail(failure ?? runner.inheritedTrouble());
+    if (this.#trouble) return;
+    if (!this.#continuity.advance(round, this.plan.hasDeltas ? sysUpTime : undefined)) runner.forget();
+    const source = runner.source(this.place.byTag ? sampledObjects(queries, readings) : undefined);
+    for (let oid = runner.next(source, EMPTY_OID); oid !== undefined; oid = runner.next(source, oid)) {
+      const outcome = runner.evaluate(source, oid);
+      if (outcome !== undefined)
+        this.#results.push({ oid, outcome: outcome instanceof ExpressionError ? PENDING : outcome });
+    }
+  }
+
+  overran(): void {
+    this.parts.report(this.plan, TOO_SHORT);
+    this.#fail(OVERRUN);
+  }
+
+  next(after: Oid): Oid | undefined {
+    if (this.#runner.fault) return this.#runner.next(this.#runner.source(), after);
+    return this.#results[positionAfter(this.#results, after)]?.oid;
+  }
+
+  outcome(instance: Oid): Outcome {
+    if (this.#runner.fault) return this.#runner.evaluate(this.#runner.source(), instance);
+    if (this.#trouble) return PENDING;
+    const result = this.#results[positionAfter(this.#results, instance) - 1];
+    return result?.oid === instance ? result.outcome : undefined;
+  }
+
+  trouble(): Trouble {
+    return this.#trouble;
+  }
+
+  stop(): void {
+    this.#subscription.cancel();
+    this.#runner.forget();
+  }
+
+  /** No old value is carried forward. */
+  #fail(trouble: Trouble): void {
+    this.#results = [];
+    this.#trouble = trouble;
+  }
+
+  #log(failure: Failure | undefined): void {
+    if (this.#failing === (failure !== undefined)) return;
+    this.#failing = !this.#failing;
+    const where = { ...describeRow(this.plan.row), target: toText(this.place.target) };
+    if (failure) this.parts.engine.log.warn({ ...where, ...failure }, 'an expression cannot be sampled');
+    else this.parts.engine.log.info(where, 'an expression is sampled again');
+  }
+}
+
+/** An expression that is evaluated each interval: in the agent, or on each target of its tag. */
+export class ByInterval implements Running {
+  readonly #fleet: Fleet<Series>;
+
+  constructor(
+    parts: RunnerParts,
+    readonly plan: Plan,
+  ) {
+    const selector = {
+      tag: plan.row.values.dismandExpTargetTag,
+      context: '',
+      contextWildcard: false,
+      withDefaultContext: true,
+    };
+    this.#fleet = new Fleet(
+      parts.services.targets,
+      selector,
+      (place, fleetSize) => new Series(parts, plan, place, fleetSize),
+    );
+  }
+
+  in(context: Octets): Values | undefined {
+    return this.#fleet.members.get((context === '' ? LOCAL : taggedPlace(context, '')).key);
+  }
+
+  stop(): void {
+    this.#fleet.stop();
+  }
+}

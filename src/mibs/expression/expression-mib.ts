@@ -1,0 +1,162 @@
+import { readOnlyTable, shown } from '../../agent/objects.js';
+import { OrderedMap } from '../../agent/ordered-map.js';
+import { counter32, integer32, labels, objectId, timeTicks } from '../../agent/syntax.js';
+import { type ChangeOf, type Draft, refusal, type TableOf } from '../../agent/table.js';
+import { encodeIndex } from '../../agent/table-index.js';
+import { child, concat, isEncodable, type Oid, ZERO_DOT_ZERO } from '../../snmp/oid.js';
+import type { Engine } from '../engine.js';
+import type { Services } from '../services.js';
+import { ByInterval } from './by-interval.js';
+import { Catalog } from './catalog.js';
+import { compile } from './language/compile.js';
+import { ERROR_CODES, type ExpressionError } from './language/errors.js';
+import { OnRead } from './on-read.js';
+import { Passes } from './passes.js';
+import { planOf } from './plan.js';
+import { Resources } from './resources.js';
+import type { RunnerParts } from './runner.js';
+import {
+  EXP_DEFINE,
+  type ExpressionRow,
+  expExpressionTable,
+  expObjectTable,
+  type ObjectRow,
+  RefusedExpression,
+} from './tables.js';
+import { valueColumns } from './value-table.js';
+import type { Running } from './values.js';
+
+interface Expression {
+  /** The expression's row and then its objects', to tell whether a change is news. */
+  rows: readonly [ExpressionRow, ...ObjectRow[]];
+  running: Running | undefined;
+  errors: number;
+}
+
+interface ErrorEntry {
+  readonly error: ExpressionError;
+  readonly time: number;
+  readonly instance: Oid;
+}
+
+/** Any wildcard that gives the values their instances; one inside sum() does not. */
+function prefixOf([row, ...objects]: Expression['rows']): Oid {
+  const variables = row.values.expExpression ? compile(row.values.expExpression).variables : [];
+  const wildcard = objects.find(
+    ({ keys, values }) => values.expObjectIDWildcard && variables.some(({ number }) => number === keys[2]),
+  );
+  return wildcard?.values.expObjectID ?? ZERO_DOT_ZERO;
+}
+
+/** DISMAN-EXPRESSION-MIB (RFC 2982). */
+export class ExpressionMib {
+  readonly expressions = new OrderedMap<Oid, Expression>();
+  readonly errors = new OrderedMap<Oid, ErrorEntry>();
+  readonly #table: TableOf<typeof expExpressionTable>;
+  readonly #objects: TableOf<typeof expObjectTable>;
+  readonly #resources: Resources;
+  readonly #parts: RunnerParts;
+
+  constructor(engine: Engine, services: Services) {
+    const { database } = engine;
+    const [catalog, passes] = [new Catalog(), new Passes(engine)];
+    this.#resources = new Resources(engine);
+    this.#parts = {
+      engine,
+      services,
+      catalog,
+      passes,
+      budget: this.#resources,
+      report: ({ row }, error, instance) => {
+        (this.expressions.get(row.index) as Expression).errors++;
+        this.#record(row.index, error, instance);
+      },
+    };
+    this.#table = database.table(expExpressionTable, {
+      check: (change, draft) => this.#checkExpression(change, draft),
+      refused: (index, _column, refusal) => refusal instanceof RefusedExpression && this.#record(index, refusal.error),
+      changed: ({ index }) => this.#rebuild(index),
+    });
+    this.#objects = database.table(expObjectTable, {
+      check: (change) => this.#checkObject(change),
+      changed: ({ before, after }) =>
+        this.#rebuild(encodeIndex(expExpressionTable.index, (after ?? before)?.keys.slice(0, 2) ?? [])),
+    });
+    database.registry.add([
+      ...readOnlyTable(expExpressionTable.entry, this.expressions, {
+        expExpressionPrefix: shown(7, objectId, ({ rows }) => prefixOf(rows)),
+        expExpressionErrors: shown(8, counter32, ({ errors }) => errors),
+      }),
+      ...readOnlyTable(child(EXP_DEFINE, 2, 1), this.errors, {
+        expErrorTime: shown(1, timeTicks, ({ time }) => time),
+        expErrorIndex: shown(2, integer32(), ({ error }) => error.position),
+        expErrorCode: shown(3, labels(...ERROR_CODES), ({ error }) => error.code),
+        expErrorInstance: shown(4, objectId, ({ instance }) => instance),
+      }),
+      ...valueColumns(catalog, passes),
+    ]);
+  }
+
+  #record(index: Oid, error: ExpressionError, instance = '' as Oid): void {
+    if (!this.expressions.has(index)) return;
+    const name = concat(ZERO_DOT_ZERO, instance);
+    this.errors.set(index, {
+      error,
+      time: this.#parts.engine.sysUpTime(),
+      instance: isEncodable(name) ? name : ZERO_DOT_ZERO,
+    });
+  }
+
+  #checkExpression(change: ChangeOf<typeof expExpressionTable>, draft: Draft): void {
+    const { index, after, written } = change;
+    if (!after) {
+      // A row that merely makes way for a config line keeps its objects.
+      if (written.size > 0) for (const [object] of this.#objects.rows.below(index)) draft.remove(this.#objects, object);
+      return;
+    }
+    const interval = after.values.expExpressionDeltaInterval;
+    const { deltaMinimum } = this.#resources;
+    if (written.has('expExpressionDeltaInterval') && interval > 0 && interval < deltaMinimum && !after.fromConfig) {
+      throw refusal(
+        change,
+        'inconsistentValue',
+        `expResourceDeltaMinimum is ${deltaMinimum}`,
+        'expExpressionDeltaInterval',
+      );
+    }
+  }
+
+  #checkObject(change: ChangeOf<typeof expObjectTable>): void {
+    const { after, written } = change;
+    const asksForDelta =
+      written.has('expObjectSampleType') && after && after.values.expObjectSampleType !== 'absoluteValue';
+    if (asksForDelta && this.#resources.deltaMinimum === -1 && !after.fromConfig) {
+      throw refusal(change, 'inconsistentValue', 'expResourceDeltaMinimum allows no deltas', 'expObjectSampleType');
+    }
+  }
+
+  /** Any edit starts the expression afresh. */
+  #rebuild(index: Oid): void {
+    const known = this.expressions.get(index);
+    const row = this.#table.rows.get(index);
+    const objects = this.#objects.rows
+      .below(index)
+      .map(([, object]) => object)
+      .filter(({ fromConfig }) => fromConfig === row?.fromConfig);
+    const rows = [row, ...objects];
+    if (known?.rows.length === rows.length && known.rows.every((one, at) => one === rows[at])) return;
+    if (known?.running) {
+      known.running.stop();
+      this.#parts.catalog.remove(known.running);
+    }
+    if (!row) {
+      this.expressions.delete(index);
+      this.errors.delete(index);
+      return;
+    }
+    const plan = planOf(row, objects);
+    const running = plan && new (plan.intervalMs > 0 ? ByInterval : OnRead)(this.#parts, plan);
+    if (running) this.#parts.catalog.add(running);
+    this.expressions.set(index, { rows: [row, ...objects], running, errors: known?.errors ?? 0 });
+  }
+}

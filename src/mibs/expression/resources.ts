@@ -1,0 +1,51 @@
+import { readOnlyScalars, shown } from '../../agent/objects.js';
+import { counter32, gauge32 } from '../../agent/syntax.js';
+import type { TableOf } from '../../agent/table.js';
+import type { Engine } from '../engine.js';
+import type { Budget } from './evaluator.js';
+import { ExpressionError } from './language/errors.js';
+import { EXP_RESOURCE, expResource } from './tables.js';
+
+/** What "no preset limit" comes to. */
+export const MAX_DELTA_INSTANCES = 2_000_000;
+
+const TOO_MANY = new ExpressionError('tooManyWildcardValues', 0, 'expResourceDeltaWildcardInstanceMaximum is reached');
+
+/** The expResource group. */
+export class Resources implements Budget {
+  readonly #limits: TableOf<typeof expResource>;
+  #instances = 0;
+  #high = 0;
+  #lacks = 0;
+
+  constructor({ database }: Engine) {
+    this.#limits = database.table(expResource);
+    database.registry.add(
+      readOnlyScalars(EXP_RESOURCE, {
+        expResourceDeltaWildcardInstances: shown(3, gauge32, () => this.#instances),
+        expResourceDeltaWildcardInstancesHigh: shown(4, gauge32, () => this.#high),
+        expResourceDeltaWildcardInstanceResourceLacks: shown(5, counter32, () => this.#lacks),
+      }),
+    );
+  }
+
+  get deltaMinimum(): number {
+    return this.#limits.scalars.expResourceDeltaMinimum;
+  }
+
+  take(count: number): void {
+    if (
+      count > 0 &&
+      this.#instances + count > (this.#limits.scalars.expResourceDeltaWildcardInstanceMaximum || MAX_DELTA_INSTANCES)
+    ) {
+      this.#lacks++;
+      throw TOO_MANY;
+    }
+    this.#instances += count;
+    this.#high = Math.max(this.#high, this.#instances);
+  }
+
+  release(count: number): void {
+    this.#instances -= count;
+  }
+}

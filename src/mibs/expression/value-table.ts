@@ -1,0 +1,74 @@
+import type { MibObject, Scope } from '../../agent/objects.js';
+import { SnmpError } from '../../snmp/errors.js';
+import { concat, isEncodable, type Oid, suffix } from '../../snmp/oid.js';
+import type { Query, Reading } from '../../snmp/sample.js';
+import type { Binding, Datum } from '../../snmp/value.js';
+import type { Catalog } from './catalog.js';
+import { PENDING } from './evaluator.js';
+import { ExpressionError } from './language/errors.js';
+import { VALUE_TAGS, VALUE_TYPES, type ValueType } from './language/operand.js';
+import type { Passes } from './passes.js';
+import { valueColumnOid } from './tables.js';
+import type { Outcome } from './values.js';
+
+const columnName = (type: ValueType): string =>
+  `expValue${type === 'objectId' ? 'Oid' : type.replace(/^./, (first) => first.toUpperCase())}Val`;
+
+function datumOf(outcome: Outcome): Datum | undefined {
+  if (!(outcome instanceof ExpressionError)) return outcome === PENDING ? undefined : outcome;
+  const lacksResources = outcome.code === 'tooManyWildcardValues' || outcome.code === 'resourceUnavailable';
+  throw new SnmpError(lacksResources ? 'resourceUnavailable' : 'genErr', outcome.message);
+}
+
+function valueColumn(valueType: ValueType, catalog: Catalog, passes: Passes): MibObject {
+  const oid = valueColumnOid(valueType);
+  const type = VALUE_TAGS[valueType];
+
+  /** What the reader may not see is not evaluated, so its errors do not show either. */
+  function* visibleAfter(start: Oid, within: Oid, { context, view }: Scope): Generator<Oid> {
+    for (let name = catalog.next(start, within, context); name; name = catalog.next(name, within, context)) {
+      if (view.contains(name) && isEncodable(name)) yield name;
+    }
+  }
+
+  return {
+    name: columnName(valueType),
+    oid,
+    type,
+    access: 'read-only',
+    inEveryContext: true,
+    get(instance, { context }) {
+      passes.begin();
+      return datumOf(catalog.outcome(concat(oid, instance), context));
+    },
+    next(instance, scope) {
+      const start = concat(oid, instance);
+      passes.begin(start);
+      for (const name of visibleAfter(start, oid, scope)) {
+        const datum = datumOf(catalog.outcome(name, scope.context));
+        if (datum === undefined) continue;
+        passes.pauseAt(name);
+        return [suffix(name, oid), datum];
+      }
+      return undefined;
+    },
+    // For a trigger, an error in one instance must not hide the others, and no value for now is not absence.
+    read(query: Query, scope: Scope): Reading {
+      passes.begin();
+      const bindings: Binding[] = [];
+      const pending: Oid[] = [];
+      let trouble = catalog.trouble(query.oid, scope.context);
+      for (const name of query.wildcard ? visibleAfter(query.oid, query.oid, scope) : [query.oid]) {
+        const outcome = catalog.outcome(name, scope.context);
+        if (outcome instanceof ExpressionError && !query.wildcard)
+          trouble ??= { reason: 'genErr', detail: outcome.message };
+        if (outcome === PENDING || outcome instanceof ExpressionError) pending.push(name);
+        else if (outcome !== undefined) bindings.push({ oid: name, type, value: outcome });
+      }
+      return { bindings, pending, complete: !trouble, failure: trouble === PENDING ? undefined : trouble };
+    },
+  };
+}
+
+export const valueColumns = (catalog: Catalog, passes: Passes): MibObject[] =>
+  VALUE_TYPES.map((type) => valueColumn(type, catalog, passes));

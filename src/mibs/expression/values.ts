@@ -1,0 +1,27 @@
+// What every way of evaluating an expression offers to expValueTable.
+import type { Failure } from '../../snmp/errors.js';
+import type { Oid } from '../../snmp/oid.js';
+import type { Datum, Octets } from '../../snmp/value.js';
+import type { Maybe, PENDING } from './evaluator.js';
+import type { ExpressionError } from './language/errors.js';
+import type { Plan } from './plan.js';
+
+/** An error is one that this very read ran into. */
+export type Outcome = Maybe<Datum> | ExpressionError;
+
+/** Why it is not known which instances there are. */
+export type Trouble = Failure | typeof PENDING | undefined;
+
+/** One expression in one context. An instance is what follows 0.0 in expValueInstance, so 0 for a scalar. */
+export interface Values {
+  /** The next instance that may have a value; an empty one comes before all. */
+  next(after: Oid): Oid | undefined;
+  outcome(instance: Oid): Outcome;
+  trouble(): Trouble;
+}
+
+export interface Running {
+  readonly plan: Plan;
+  in(context: Octets): Values | undefined;
+  stop(): void;
+}
