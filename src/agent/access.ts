@@ -1,8 +1,7 @@
-import type { Oid } from '../snmp/oid.js';
+import { child, fromArcs, MAX_ARC, type Oid, toArcs } from '../snmp/oid.js';
 import type { Octets } from '../snmp/value.js';
 
 export const SecurityModel = { v1: 1, v2c: 2, usm: 3 } as const;
-export const SecurityLevel = { noAuthNoPriv: 1, authNoPriv: 2, authPriv: 3 } as const;
 
 /** Who asks: the inputs of RFC 3411's isAccessAllowed. It is stored with rows, and holds no secret. */
 export interface Principal {
@@ -14,14 +13,32 @@ export interface Principal {
 /** Those with whose rights a row acts. Each must be allowed, so an empty list means full rights. */
 export type Writers = readonly Principal[];
 
-export type ViewType = 'read' | 'write';
+export type ViewType = 'read' | 'write' | 'notify';
 
 export interface View {
   contains(name: Oid): boolean;
+  /** For a name that is not in the view: a later OID, before which nothing is. Undefined if nothing follows. */
+  skip(name: Oid): Oid | undefined;
 }
 
-export const EVERYTHING: View = { contains: () => true };
-export const NOTHING: View = { contains: () => false };
+export const EVERYTHING: View = { contains: () => true, skip: (name) => name };
+export const NOTHING: View = { contains: () => false, skip: () => undefined };
+
+/** Where a search for what follows `name` may go on from instead, so as not to visit a hidden subtree. */
+export function resumeAfter(view: View, name: Oid): Oid | undefined {
+  if (view === EVERYTHING || view.contains(child(name, 0))) return name;
+  const bound = view.skip(child(name, 0));
+  if (bound === undefined) return undefined;
+  // The bound may itself be an instance, so the search starts just before it.
+  const arcs = toArcs(bound);
+  const last = arcs.pop() as number;
+  const before = fromArcs(last === 0 ? arcs : [...arcs, last - 1, MAX_ARC]);
+  return before > name ? before : name;
+}
+
+/** Whether anything below `root` may be in the view. */
+export const touches = (view: View, root: Oid): boolean =>
+  view.contains(child(root, 0)) || view.skip(child(root, 0))?.startsWith(root) === true;
 
 export interface AccessControl {
   /** Undefined where the principal has no business in this context at all. */
@@ -34,7 +51,10 @@ export function jointView(access: AccessControl, writers: Writers, context: Octe
   const limits = views.filter((view) => view !== EVERYTHING);
   if (limits.includes(NOTHING)) return NOTHING;
   if (limits.length <= 1) return limits[0] ?? EVERYTHING;
-  return { contains: (name) => limits.every((view) => view.contains(name)) };
+  return {
+    contains: (name) => limits.every((view) => view.contains(name)),
+    skip: (name) => limits.find((view) => !view.contains(name))?.skip(name),
+  };
 }
 
 export function joinWriters(...lists: Writers[]): Writers {

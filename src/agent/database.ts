@@ -2,7 +2,7 @@ import type { Logger } from 'pino';
 import { messageOf, SnmpError } from '../snmp/errors.js';
 import type { Binding } from '../snmp/value.js';
 import type { Store } from '../store/store.js';
-import { EVERYTHING, type View } from './access.js';
+import { EVERYTHING, type View, type Writers } from './access.js';
 import type { MibObject } from './objects.js';
 import { Registry } from './registry.js';
 import type { Author } from './row-edit.js';
@@ -39,11 +39,11 @@ export class Database {
   }
 
   /** Brings in the stored rows and then the config file's, which the MIBs see as one transaction. */
-  async load(configRows: readonly ConfigRow[]): Promise<void> {
+  async load(configRows: readonly ConfigRow[], writersOf: (row: ConfigRow) => Writers): Promise<void> {
     const transaction = new Transaction(this.registry, this.#tableOf);
     for (const [key, text] of await this.store.read('rows')) this.#restore(transaction, key, text);
     transaction.trust();
-    for (const row of configRows) this.#configure(transaction, row);
+    for (const row of configRows) this.#configure(transaction, row, writersOf(row));
     this.#apply(transaction);
   }
 
@@ -98,7 +98,7 @@ export class Database {
     }
   }
 
-  #configure(transaction: Transaction, { table: name, index, bindings, where }: ConfigRow): void {
+  #configure(transaction: Transaction, { table: name, index, bindings, where }: ConfigRow, writers: Writers): void {
     try {
       const table = this.#tables.get(name);
       const existing = table && transaction.row(table, index);
@@ -106,7 +106,7 @@ export class Database {
         if (table.spec.status) this.log.warn({ where, table: name }, 'this line hides a stored row of the same name');
         transaction.remove(table, index);
       }
-      transaction.set(bindings, { writers: [], origin: 'config' }, EVERYTHING);
+      transaction.set(bindings, { writers, origin: 'config' }, EVERYTHING);
       transaction.check();
     } catch (error) {
       throw new Error(`${where}: ${messageOf(error)}`);

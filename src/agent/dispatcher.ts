@@ -1,33 +1,39 @@
-// RFC 3412's dispatcher: finds out who sent a message, hands its PDU to the responder, and wraps the answer.
+// RFC 3412's dispatcher: has a security model open each message, hands its PDU to the responder, and sends the answer.
 import type { Logger } from 'pino';
+import type { Clock } from '../scheduler/clock.js';
 import { ParseError } from '../snmp/ber.js';
-import { errorStatus } from '../snmp/errors.js';
-import { type CommunityMessage, decodeMessage, encodeMessage, VersionError } from '../snmp/message.js';
+import { errorCode } from '../snmp/errors.js';
+import { VersionError } from '../snmp/message.js';
 import { type Pdu, PduType } from '../snmp/pdu.js';
+import { InvalidMessage, isV3 } from '../snmp/usm/message.js';
+import type { EngineClock } from '../snmp/usm/user.js';
 import type { Octets } from '../snmp/value.js';
-import { NOTHING, SecurityLevel, SecurityModel } from './access.js';
-import type { Communities } from './communities.js';
+import { NOTHING, SecurityModel } from './access.js';
+import { openCommunity } from './community-security.js';
+import type { Envelope, Rejection } from './envelope.js';
 import type { CommandResponder } from './responder.js';
 import { countAnswered, countReceived, type Statistics } from './statistics.js';
-
-/** The most that one UDP datagram carries over IPv4. */
-export const MAX_MESSAGE_SIZE = 65_507;
-/** A v1 or v2c message around its community and its bindings, at its longest. */
-const COMMUNITY_OVERHEAD = 40;
+import { Throttle } from './throttle.js';
+import { openUsm } from './usm-security.js';
+import type { Origin } from './vacm/communities.js';
+import type { Vacm } from './vacm/vacm.js';
 
 const COMMANDS: ReadonlySet<PduType> = new Set([PduType.get, PduType.getNext, PduType.getBulk, PduType.set]);
+const AUTHORIZATION_ERROR = errorCode('authorizationError');
+const LOG_LINES_A_MINUTE = 10;
 
-export interface Sender {
-  readonly address: string;
+export interface Sender extends Origin {
   readonly port: number;
   reply(message: Buffer): void;
 }
 
 export interface DispatcherParts {
   readonly responder: CommandResponder;
-  readonly communities: Communities;
+  readonly access: Vacm;
   readonly statistics: Statistics;
+  readonly clock: Clock;
   readonly log: Logger;
+  snmpEngine(): EngineClock;
   isContext(name: Octets): boolean;
   onAuthenticationFailure(): void;
 }
@@ -35,77 +41,94 @@ export interface DispatcherParts {
 export class Dispatcher {
   /** A manager that repeats a SET still being stored must not be told that its own row exists already. */
   readonly #setsUnderWay = new Set<string>();
+  /** Anyone can cause the lines that are logged here. */
+  readonly #throttle: Throttle;
 
-  constructor(private readonly parts: DispatcherParts) {}
+  constructor(private readonly parts: DispatcherParts) {
+    this.#throttle = new Throttle(parts.clock, LOG_LINES_A_MINUTE, 60_000);
+  }
 
   receive(bytes: Buffer, sender: Sender): void {
-    const { statistics } = this.parts;
-    statistics.snmpInPkts++;
+    this.parts.statistics.snmpInPkts++;
     try {
-      this.#dispatch(decodeMessage(bytes), sender);
+      const opened = this.#open(bytes, sender);
+      if ('counter' in opened) this.#reject(opened, sender);
+      else this.#dispatch(opened, sender);
     } catch (error) {
-      if (error instanceof VersionError) statistics.snmpInBadVersions++;
-      else if (error instanceof ParseError) statistics.snmpInASNParseErrs++;
-      else this.#fault(error);
+      this.fail(error);
     }
   }
 
-  #dispatch(message: CommunityMessage, sender: Sender): void {
-    const { responder, communities, statistics } = this.parts;
-    const { version, community, pdu } = message;
-    const { securityName, context } = this.#identify(community, sender.address);
-    if (securityName === undefined) {
-      statistics.snmpInBadCommunityNames++;
-      this.parts.onAuthenticationFailure();
-      return;
-    }
+  fail(err: unknown): void {
+    const { statistics, log } = this.parts;
+    if (err instanceof VersionError) statistics.snmpInBadVersions++;
+    else if (err instanceof InvalidMessage) statistics[err.counter]++;
+    else if (err instanceof ParseError) statistics.snmpInASNParseErrs++;
+    else if (this.#throttle.allows()) log.error({ err }, 'a request went unanswered because of a fault in dismand');
+  }
+
+  #open(bytes: Buffer, sender: Sender): Envelope | Rejection {
+    const { access, statistics } = this.parts;
+    if (!isV3(bytes)) return openCommunity(bytes, sender, access.communities, statistics);
+    const engine = this.parts.snmpEngine();
+    return openUsm(bytes, engine, (name) => access.user(name, engine.id), statistics);
+  }
+
+  #reject({ counter, report }: Rejection, sender: Sender): void {
+    if (report) this.#send(report, sender);
+    // These two are how a manager discovers us.
+    if (counter === 'usmStatsUnknownEngineIDs' || counter === 'usmStatsNotInTimeWindows') return;
+    if (this.#throttle.allows())
+      this.parts.log.warn({ from: sender.address, counter }, 'a request failed authentication');
+    this.parts.onAuthenticationFailure();
+  }
+
+  #dispatch(envelope: Envelope, sender: Sender): void {
+    const { responder, statistics } = this.parts;
+    const { pdu, principal, context } = envelope;
     countReceived(statistics, pdu);
-    if (!COMMANDS.has(pdu.type)) return;
-    if (context !== '' && !this.parts.isContext(context)) {
-      statistics.snmpUnknownContexts++;
+    const unhandled = !COMMANDS.has(pdu.type) || !envelope.isOurs;
+    if (unhandled || (context !== '' && !this.parts.isContext(context))) {
+      const counter = unhandled ? 'snmpUnknownPDUHandlers' : 'snmpUnknownContexts';
+      statistics[counter]++;
+      const report = (COMMANDS.has(pdu.type) || pdu.type === PduType.inform) && envelope.report(counter);
+      if (report) this.#send(report, sender);
       return;
     }
-    const securityModel = version === '1' ? SecurityModel.v1 : SecurityModel.v2c;
-    const principal = { securityModel, securityName, securityLevel: SecurityLevel.noAuthNoPriv };
     const key = pdu.type === PduType.set ? `${sender.address} ${sender.port} ${pdu.requestId}` : '';
     if (this.#setsUnderWay.has(key)) return;
-    if (key && communities.view(principal, context, 'write') === NOTHING) statistics.snmpInBadCommunityUses++;
-    const answer = (response: Pdu): void => {
-      if (errorStatus(response.errorStatus) === 'authorizationError') statistics.snmpInBadCommunityUses++;
-      const bytes = encodeMessage({ version, community, pdu: response });
-      if (bytes.length > MAX_MESSAGE_SIZE) {
-        statistics.snmpSilentDrops++;
-        return;
-      }
-      countAnswered(statistics, pdu, response);
-      sender.reply(bytes);
-    };
-    const room = MAX_MESSAGE_SIZE - COMMUNITY_OVERHEAD - community.length;
-    const response = responder.respond({ pdu, principal, context, room });
+    const response = responder.respond({ pdu, principal, context, room: envelope.maxSize - envelope.overhead });
     if (!(response instanceof Promise)) {
-      answer(response);
+      this.#answer(envelope, response, sender);
       return;
     }
     this.#setsUnderWay.add(key);
     response
       .finally(() => this.#setsUnderWay.delete(key))
-      .then(answer)
-      .catch((error: unknown) => this.#fault(error));
+      .then((done) => this.#answer(envelope, done, sender))
+      .catch((error: unknown) => this.fail(error));
   }
 
-  /** A community that is not known as it stands may be `community@context`. */
-  #identify(community: Octets, address: string): { securityName: Octets | undefined; context: Octets } {
-    const { communities } = this.parts;
-    const securityName = communities.securityName(community, address);
-    const at = community.lastIndexOf('@');
-    if (securityName !== undefined || at < 0) return { securityName, context: '' };
-    return {
-      securityName: communities.securityName(community.slice(0, at), address),
-      context: community.slice(at + 1),
-    };
+  #answer({ pdu, principal, context, maxSize, seal }: Envelope, response: Pdu, sender: Sender): void {
+    const { statistics, access } = this.parts;
+    if (response.errorStatus !== 0 && principal.securityModel !== SecurityModel.usm) {
+      const mayNotWrite = pdu.type === PduType.set && access.view(principal, context, 'write') === NOTHING;
+      if (mayNotWrite || response.errorStatus === AUTHORIZATION_ERROR) statistics.snmpInBadCommunityUses++;
+    }
+    let bytes = seal(response);
+    // An error repeats the request's bindings, which need not fit the size that the manager allows.
+    if (bytes.length > maxSize)
+      bytes = seal({ ...response, errorStatus: errorCode('tooBig'), errorIndex: 0, bindings: [] });
+    if (bytes.length > maxSize) {
+      statistics.snmpSilentDrops++;
+      return;
+    }
+    countAnswered(statistics, pdu, response);
+    this.#send(bytes, sender);
   }
 
-  #fault(err: unknown): void {
-    this.parts.log.error({ err }, 'a request went unanswered because of a fault in dismand');
+  #send(bytes: Buffer, sender: Sender): void {
+    this.parts.statistics.snmpOutPkts++;
+    sender.reply(bytes);
   }
 }

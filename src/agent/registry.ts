@@ -1,6 +1,6 @@
-import { compareOids, concat, dotted, EMPTY_OID, type Oid, suffix } from '../snmp/oid.js';
+import { compareOids, concat, dotted, type Oid, suffix } from '../snmp/oid.js';
 import { type Binding, Tag } from '../snmp/value.js';
-import { EVERYTHING, NOTHING } from './access.js';
+import { EVERYTHING, resumeAfter } from './access.js';
 import type { MibObject, Scope } from './objects.js';
 
 const exception = (oid: Oid, type: Tag): Binding => ({ oid, type, value: null });
@@ -57,15 +57,19 @@ export class Registry {
 
   /** RFC 3416 §4.2.2. It looks at no object from `end` on. */
   next(name: Oid, scope: Scope, end?: Oid): Binding {
-    for (let at = this.#from(name); scope.view !== NOTHING; at++) {
+    let from: Oid | undefined = name;
+    for (let at = this.#from(name); from !== undefined; at++) {
       const object = this.#objects[at];
       if (!object || (end !== undefined && object.oid >= end)) break;
       if (!isServed(object, scope)) continue;
-      const start = name.startsWith(object.oid) ? suffix(name, object.oid) : EMPTY_OID;
-      for (let found = object.next(start, scope); found; found = object.next(found[0], scope)) {
+      from = resumeAfter(scope.view, from > object.oid ? from : object.oid);
+      while (from?.startsWith(object.oid)) {
+        const found = object.next(suffix(from, object.oid), scope);
+        if (!found) break;
         const oid = concat(object.oid, found[0]);
         if (end !== undefined && oid >= end) break;
         if (scope.view.contains(oid)) return { oid, type: object.type, value: found[1] };
+        from = resumeAfter(scope.view, oid);
       }
     }
     return exception(name, Tag.endOfMibView);

@@ -1,5 +1,5 @@
 import { concat, type Oid } from '../snmp/oid.js';
-import type { Binding } from '../snmp/value.js';
+import type { Binding, Octets } from '../snmp/value.js';
 import { rowStatus } from './row-status.js';
 import { encodeIndex, type IndexValue } from './table-index.js';
 import { type Columns, columnOid, type TableSpec, type Values } from './table-spec.js';
@@ -14,6 +14,8 @@ export interface RowRequest {
 export interface ConfigRow extends RowRequest {
   /** file:line */
   readonly where: string;
+  /** The user whose rights it acts with. */
+  readonly securityName?: Octets;
 }
 
 export function rowRequest<C extends Columns>(

@@ -1,5 +1,6 @@
 import { errorStatus } from '../snmp/errors.js';
 import { type Pdu, PduType } from '../snmp/pdu.js';
+import { REPORTS, type Report } from '../snmp/usm/message.js';
 
 /** The counters of SNMPv2-MIB's snmp group, each with its arc. */
 export const SNMP_COUNTERS = {
@@ -34,13 +35,13 @@ export const SNMP_COUNTERS = {
   snmpProxyDrops: 32,
 } as const;
 
-type Counter = keyof typeof SNMP_COUNTERS | 'snmpUnknownContexts';
+type Counter = keyof typeof SNMP_COUNTERS | Report;
 
 /** Traffic on the agent's own addresses, and the notifications sent. Workers' requests to devices are not in it. */
 export type Statistics = Record<Counter, number>;
 
 export function newStatistics(): Statistics {
-  const names = [...Object.keys(SNMP_COUNTERS), 'snmpUnknownContexts'];
+  const names = [...Object.keys(SNMP_COUNTERS), ...Object.keys(REPORTS)];
   return Object.fromEntries(names.map((name) => [name, 0])) as Statistics;
 }
 
@@ -69,7 +70,6 @@ export function countReceived(statistics: Statistics, pdu: Pdu): void {
 }
 
 export function countAnswered(statistics: Statistics, request: Pdu, response: Pdu): void {
-  statistics.snmpOutPkts++;
   statistics.snmpOutGetResponses++;
   if (response.errorStatus === 0) {
     statistics[request.type === PduType.set ? 'snmpInTotalSetVars' : 'snmpInTotalReqVars'] += response.bindings.length;

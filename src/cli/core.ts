@@ -1,26 +1,31 @@
 // Wires the agent and its MIBs to a store, a pool and a clock. It opens no socket.
 
-import { randomBytes } from 'node:crypto';
 import type { Logger } from 'pino';
 import type { Pool } from '../../workers/contract.js';
-import { Communities } from '../agent/communities.js';
+import type { Writers } from '../agent/access.js';
 import { Database } from '../agent/database.js';
 import { Dispatcher } from '../agent/dispatcher.js';
 import { CommandResponder } from '../agent/responder.js';
+import type { ConfigRow } from '../agent/row-request.js';
 import { newStatistics } from '../agent/statistics.js';
+import { Vacm } from '../agent/vacm/vacm.js';
 import type { Config } from '../config/config.js';
 import type { Engine } from '../mibs/engine.js';
 import { EventMib } from '../mibs/event/event-mib.js';
 import { ExpressionMib } from '../mibs/expression/expression-mib.js';
 import { LookupMib } from '../mibs/lookup/lookup-mib.js';
 import type { Sender } from '../mibs/notification/outbox.js';
+import { NotificationLog } from '../mibs/notification-log/notification-log.js';
 import { addPingMib } from '../mibs/ping/ping-mib.js';
 import { ScheduleMib } from '../mibs/schedule/schedule-mib.js';
+import { bootIdentity } from '../mibs/security/identity.js';
+import { addSecurityMibs } from '../mibs/security/security-mibs.js';
 import { createServices, type Services } from '../mibs/services.js';
 import { SystemMib } from '../mibs/system/system-mib.js';
 import { addTracerouteMib } from '../mibs/traceroute/traceroute-mib.js';
 import type { Clock } from '../scheduler/clock.js';
 import { Scheduler } from '../scheduler/scheduler.js';
+import type { EngineClock } from '../snmp/usm/user.js';
 import { Journal } from '../store/journal.js';
 import type { Store } from '../store/store.js';
 
@@ -46,25 +51,23 @@ export interface Core {
   stop(): Promise<void>;
 }
 
-/** A random value that is made at the first start and then kept. */
-async function installationSalt(store: Store): Promise<string> {
-  const stored = (await store.read('meta')).get('salt');
-  if (stored !== undefined) return JSON.parse(stored);
-  const salt = randomBytes(32).toString('hex');
-  await store.commit([{ space: 'meta', key: 'salt', value: JSON.stringify(salt) }]);
-  return salt;
-}
-
 export async function createCore({ config, store, pool, sender, clock, log }: CoreParts): Promise<Core> {
   const startedAt = clock.now();
   const scheduler = new Scheduler(clock, (err) => log.error({ err }, 'a timer failed because of a fault in dismand'));
   const database = new Database(store, log);
   const journal = new Journal(store, scheduler, log);
-  const communities = new Communities(config.communities, await installationSalt(store));
+  const { salt, engineId, boots } = await bootIdentity(store, config.engineId);
+  const access = new Vacm(config.policy, salt);
   const statistics = newStatistics();
   const sysUpTime = (): number => Math.floor((clock.now() - startedAt) / 10);
-  const engine: Engine = { database, access: communities, statistics, clock, scheduler, journal, pool, log, sysUpTime };
-  const services = createServices(engine, sender);
+  const snmpEngine = (): EngineClock => ({ id: engineId, boots, time: Math.floor(sysUpTime() / 100) });
+  const engine: Engine = { database, access, statistics, clock, scheduler, journal, pool, log, sysUpTime, snmpEngine };
+  const services = createServices(engine, sender, () => config);
+  const notificationLog = new NotificationLog(engine, services.filters);
+  services.notifier.listeners.add((notification) => notificationLog.record(notification));
+  addSecurityMibs(engine, services.targets);
+  const writersOf = ({ securityName = config.iquerySecName }: ConfigRow): Writers =>
+    securityName === undefined ? [] : [access.principalNamed(securityName)];
   const system = new SystemMib(engine, services.notifier);
   const event = new EventMib(engine, services, () => config, await store.read('alarms'));
   new ExpressionMib(engine, services);
@@ -73,10 +76,8 @@ export async function createCore({ config, store, pool, sender, clock, log }: Co
   addTracerouteMib(engine, services);
   new LookupMib(engine);
   const dispatcher = new Dispatcher({
-    responder: new CommandResponder(database, communities),
-    communities,
-    statistics,
-    log,
+    responder: new CommandResponder(database, access),
+    ...engine,
     isContext: (name) => services.targets.isContext(name),
     onAuthenticationFailure: () => system.authenticationFailure(),
   });
@@ -91,8 +92,9 @@ export async function createCore({ config, store, pool, sender, clock, log }: Co
     dispatcher,
     event,
     async start() {
-      const letters = await store.read('outbox');
-      await database.load(config.rows);
+      const [letters, entries] = await Promise.all([store.read('outbox'), store.read('log')]);
+      await database.load(config.rows, writersOf);
+      notificationLog.restore(entries);
       event.dropUnclaimed();
       services.outbox.restore(letters);
       system.coldStart();

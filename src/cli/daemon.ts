@@ -1,4 +1,5 @@
 import type { Sender } from '../agent/dispatcher.js';
+import { listenStream } from '../agent/stream-listener.js';
 import { type Listener, listenUdp } from '../agent/udp-listener.js';
 import { systemClock } from '../scheduler/clock.js';
 import { SnmpClient } from '../snmp/client.js';
@@ -26,7 +27,13 @@ export async function startDaemon(parts: Omit<CoreParts, 'sender' | 'clock'>): P
   };
   try {
     // The ports come first: a daemon that cannot have them must send nothing.
-    for (const endpoint of parts.config.agentAddresses) listeners.push(await listenUdp(endpoint, { receive }));
+    for (const endpoint of parts.config.agentAddresses)
+      listeners.push(
+        await (endpoint.transport === 'udp' ? listenUdp : listenStream)(endpoint, {
+          receive,
+          fail: (error) => core.dispatcher.fail(error),
+        }),
+      );
     await core.start();
   } catch (error) {
     await stop();

@@ -1,11 +1,16 @@
-import type { CommunityLine } from '../agent/communities.js';
 import type { ConfigRow } from '../agent/row-request.js';
-import type { Endpoint } from '../snmp/peer.js';
+import type { Policy } from '../agent/vacm/policy.js';
+import type { Credentials, Endpoint } from '../snmp/peer.js';
+import type { Octets } from '../snmp/value.js';
 
 /** What a config file comes to. */
 export interface Config {
   agentAddresses: Endpoint[];
-  communities: CommunityLine[];
+  policy: Policy;
+  /** By the name of a row of snmpTargetParamsTable. */
+  sessions: Map<Octets, { credentials: Credentials; contextName: Octets }>;
+  engineId?: Octets;
+  iquerySecName?: Octets;
   strictDisman: boolean;
   failureNotifications: boolean;
   rows: ConfigRow[];

@@ -1,4 +1,7 @@
+import { createHash } from 'node:crypto';
 import type { RowRequest } from '../agent/row-request.js';
+import { emptyPolicy } from '../agent/vacm/policy.js';
+import { type Oid, parseOid } from '../snmp/oid.js';
 import type { Octets } from '../snmp/value.js';
 import type { Config } from './config.js';
 import type { Line } from './line.js';
@@ -7,18 +10,35 @@ import type { Line } from './line.js';
 export type Directive = (line: Line, draft: Draft) => void | Promise<void>;
 export type Directives = Readonly<Record<string, Directive>>;
 
+/** A row name that is the same at every start, and that no manager would pick. */
+export const derivedName = (kind: string, from: string): Octets =>
+  `_${kind}-${createHash('sha256').update(from).digest('hex').slice(0, 16)}`;
+
 /** A config while it is read, with what one line leaves for the next. */
 export class Draft {
   readonly config: Config = {
     agentAddresses: [],
-    communities: [],
+    policy: emptyPolicy(),
+    sessions: new Map(),
     strictDisman: false,
     failureNotifications: false,
     rows: [],
     warnings: [],
   };
   trapCommunity: Octets = 'public';
+  /** Work that needs the whole file, since a line may name what a later one defines. */
+  readonly deferred: [Line, () => void][] = [];
   readonly #positions = new Map<string, number>();
+
+  later(line: Line, work: () => void): void {
+    this.deferred.push([line, work]);
+  }
+
+  oid(word: string): Oid {
+    const parsed = parseOid(word);
+    if (!parsed) throw new Error('the OID must be numbers with dots between them');
+    return parsed;
+  }
 
   has({ table, index }: RowRequest): boolean {
     return this.#positions.has(`${table} ${index}`);

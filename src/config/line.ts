@@ -27,7 +27,7 @@ export class Line {
 
   /** Whether the next word is an option such as `-r`, and not a negative number or a quoted name. */
   get atOption(): boolean {
-    return this.hasMore && /^--?[A-Za-z]/.test(this.text.slice(this.#at, this.#at + 3));
+    return this.hasMore && /^(--?[A-Za-z]|-3[mMkK])/.test(this.text.slice(this.#at, this.#at + 3));
   }
 
   /** As in snmpd.conf, quotes count at the start of a word, and a backslash takes the next character as it is. */
@@ -43,6 +43,13 @@ export class Line {
     }
     if (closer && text[this.#at++] !== closer) throw new Error(`the quote around ${what} is not closed`);
     return word;
+  }
+
+  /** Takes the next word if it is this one. */
+  takes(word: string): boolean {
+    const matches = this.hasMore && this.text.slice(this.#at).split(/\s/, 1)[0] === word;
+    if (matches) this.#at += word.length;
+    return matches;
   }
 
   optional(what: string): string | undefined {

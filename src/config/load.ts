@@ -3,6 +3,7 @@ import type { Config } from './config.js';
 import { accessDirectives } from './directives/access.js';
 import { agentDirectives } from './directives/agent.js';
 import { targetDirectives } from './directives/targets.js';
+import { userDirectives } from './directives/users.js';
 import { type Directives, Draft } from './draft.js';
 import { Line, MAX_LINE_LENGTH } from './line.js';
 import { ConfigError, unknown } from './problems.js';
@@ -10,7 +11,7 @@ import { readTextFile } from './text-file.js';
 
 const MAX_PROBLEMS = 100;
 
-const DIRECTIVES: Directives = { ...agentDirectives, ...accessDirectives, ...targetDirectives };
+const DIRECTIVES: Directives = { ...agentDirectives, ...accessDirectives, ...userDirectives, ...targetDirectives };
 const BY_LOWER_CASE = new Map(Object.entries(DIRECTIVES).map(([name, directive]) => [name.toLowerCase(), directive]));
 
 async function readLine(text: string, where: string, draft: Draft): Promise<void> {
@@ -33,7 +34,14 @@ export async function parseConfig(text: string, file: string): Promise<Config> {
     await readLine(line, where, draft).catch((error: unknown) => problems.push(`${where}: ${messageOf(error)}`));
     if (problems.length >= MAX_PROBLEMS) throw new ConfigError([...problems, `${where}: too many mistakes to read on`]);
   }
-  if (problems.length > 0) throw new ConfigError(problems);
+  for (const [{ where }, work] of draft.deferred) {
+    try {
+      work();
+    } catch (error) {
+      problems.push(`${where}: ${messageOf(error)}`);
+    }
+  }
+  if (problems.length > 0) throw new ConfigError(problems.sort(new Intl.Collator('en', { numeric: true }).compare));
   const { config } = draft;
   if (config.agentAddresses.length === 0)
     config.agentAddresses.push({ transport: 'udp', host: '127.0.0.1', port: 1161 });

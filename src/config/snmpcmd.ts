@@ -1,11 +1,23 @@
-// The options of snmpcmd(1), as `target` and the sinks take them.
+// The options of snmpcmd(1), as `target`, the sinks and the commands take them.
+import type { Credentials } from '../snmp/peer.js';
+import { type AuthProtocol, highestLevel, type PrivProtocol, type Secret, type UsmUser } from '../snmp/usm/user.js';
 import type { Octets } from '../snmp/value.js';
 import { chosen, type Line, limited, wholeNumber } from './line.js';
 import { quoted } from './problems.js';
+import { authProtocol, engineIdOf, privProtocol, secretOf, securityLevelOf } from './usm-words.js';
 
 export interface SessionOptions {
-  version?: '1' | '2c';
+  version?: '1' | '2c' | '3';
   community?: Octets;
+  userName?: Octets;
+  level?: number;
+  authProtocol?: AuthProtocol;
+  authSecret?: Secret;
+  privProtocol?: PrivProtocol;
+  privSecret?: Secret;
+  engineId?: Octets;
+  contextName?: Octets;
+  inform?: boolean;
   timeoutMs: number;
   retries: number;
 }
@@ -18,20 +30,59 @@ function timeout(word: string): number {
   return seconds * 1000;
 }
 
-const OPTIONS: Partial<Record<string, (value: string) => Partial<SessionOptions>>> = {
-  v: (value) => ({ version: chosen(value === '2' ? '2c' : value, '-v', ['1', '2c']) }),
-  c: (value) => ({ community: limited(value, 'the community', 255) }),
-  t: (value) => ({ timeoutMs: timeout(value) }),
-  r: (value) => ({ retries: wholeNumber(value, '-r', 0, 255) }),
+export const SESSION_OPTIONS: Readonly<Record<string, (value: string) => Partial<SessionOptions>>> = {
+  '-v': (value) => ({ version: chosen(value === '2' ? '2c' : value, '-v', ['1', '2c', '3']) }),
+  '-c': (value) => ({ community: limited(value, 'the community', 255) }),
+  '-u': (value) => ({ userName: limited(value, 'the user name', 32) }),
+  '-l': (value) => ({ level: securityLevelOf(value) }),
+  '-a': (value) => ({ authProtocol: authProtocol(value) }),
+  '-A': (value) => ({ authSecret: secretOf('password', value) }),
+  '-x': (value) => ({ privProtocol: privProtocol(value) }),
+  '-X': (value) => ({ privSecret: secretOf('password', value) }),
+  '-e': (value) => ({ engineId: engineIdOf(value) }),
+  '-n': (value) => ({ contextName: limited(value, 'the context', 32) }),
+  '-t': (value) => ({ timeoutMs: timeout(value) }),
+  '-r': (value) => ({ retries: wholeNumber(value, '-r', 0, 255) }),
+  '-3m': (value) => ({ authSecret: secretOf('masterKey', value) }),
+  '-3M': (value) => ({ privSecret: secretOf('masterKey', value) }),
+  '-3k': (value) => ({ authSecret: secretOf('localizedKey', value) }),
+  '-3K': (value) => ({ privSecret: secretOf('localizedKey', value) }),
 };
 
 /** Takes the options that come next, as `-v 2c` or `-v2c`. */
-export function readSessionOptions(line: Line, session: SessionOptions): void {
+export function readSessionOptions(line: Line, session: SessionOptions, takesInform = false): void {
   while (line.atOption) {
     const word = line.word('an option');
-    const flag = word.slice(0, 2);
-    const option = OPTIONS[word[1] as string];
-    if (!option) throw new Error(`unknown option ${quoted(flag)}; the options are -${Object.keys(OPTIONS).join(' -')}`);
-    Object.assign(session, option(word.slice(2) || line.word(`the value of ${flag}`)));
+    if (word === '-Ci' && takesInform) {
+      session.inform = true;
+      continue;
+    }
+    const flag = word.slice(0, word[1] === '3' ? 3 : 2);
+    const option = SESSION_OPTIONS[flag];
+    if (!option)
+      throw new Error(`unknown option ${quoted(flag)}; the options are ${Object.keys(SESSION_OPTIONS).join(' ')}`);
+    Object.assign(session, option(word.slice(flag.length) || line.word(`the value of ${flag}`)));
   }
+}
+
+/** A user given without passwords is looked for among those of createUser. */
+export function credentialsOf(session: SessionOptions, users?: ReadonlyMap<Octets, UsmUser>): Credentials {
+  const { community, userName: name, authSecret, privSecret, engineId } = session;
+  const { version = name === undefined ? '2c' : '3', authProtocol = 'MD5', privProtocol = 'DES' } = session;
+  if (version !== '3') {
+    if (community === undefined) throw new Error('the community is missing: give it with -c');
+    if (authSecret || (session.level ?? 1) > 1) throw new Error('authentication takes -v 3');
+    return { version, community };
+  }
+  if (!name) throw new Error('the user is missing: give it with -u');
+  const given: UsmUser = {
+    name,
+    auth: authSecret && { protocol: authProtocol, secret: authSecret },
+    priv: privSecret && { protocol: privProtocol, secret: privSecret },
+  };
+  const user = authSecret || privSecret ? given : (users?.get(name) ?? given);
+  const level = session.level ?? (privSecret ? 3 : highestLevel(user));
+  if (level > highestLevel(user))
+    throw new Error(`the security level needs a password: give it with ${user.auth ? '-X' : '-A'}`);
+  return { version, user, level, engineId };
 }

@@ -1,5 +1,5 @@
 import { lookup } from 'node:dns/promises';
-import type { Subnet } from '../agent/communities.js';
+import type { Subnet } from '../agent/vacm/policy.js';
 import { ipToOctets, isHostName } from '../snmp/address.js';
 import type { Octets } from '../snmp/value.js';
 import { wholeNumber } from './line.js';

@@ -1,18 +1,19 @@
 import type { Logger } from 'pino';
 import type { Pool } from '../../workers/contract.js';
-import type { AccessControl } from '../agent/access.js';
 import type { Database } from '../agent/database.js';
 import type { Statistics } from '../agent/statistics.js';
 import type { Row } from '../agent/table-spec.js';
+import type { Vacm } from '../agent/vacm/vacm.js';
 import type { Clock } from '../scheduler/clock.js';
 import type { Scheduler } from '../scheduler/scheduler.js';
+import type { EngineClock } from '../snmp/usm/user.js';
 import { toText } from '../snmp/value.js';
 import type { Journal } from '../store/journal.js';
 
 /** What every MIB is built on. */
 export interface Engine {
   readonly database: Database;
-  readonly access: AccessControl;
+  readonly access: Vacm;
   readonly statistics: Statistics;
   readonly clock: Clock;
   readonly scheduler: Scheduler;
@@ -21,6 +22,7 @@ export interface Engine {
   readonly log: Logger;
   /** In hundredths of a second. */
   sysUpTime(): number;
+  snmpEngine(): EngineClock;
 }
 
 /** A row that is indexed by owner and name, for the log. */

@@ -8,9 +8,15 @@ const PREFIXES: Partial<Record<string, Pick<Endpoint, 'transport' | 'family'>>> 
   udp6: { transport: 'udp', family: 6 },
   udpv6: { transport: 'udp', family: 6 },
   udpipv6: { transport: 'udp', family: 6 },
+  tcp: { transport: 'tcp' },
+  tcp6: { transport: 'tcp', family: 6 },
+  tcpv6: { transport: 'tcp', family: 6 },
+  tcpipv6: { transport: 'tcp', family: 6 },
 };
 
-const FOREIGN_PREFIX = /^(tcp|tcp6|tcpv6|tcpipv6|unix|ssh|dtlsudp|tlstcp|ipx|aal5pvc|pvc)$/;
+const MAX_SOCKET_PATH = 107;
+
+const FOREIGN_PREFIX = /^(ssh|dtlsudp|tlstcp|ipx|aal5pvc|pvc)$/;
 
 export const isHostName = (text: string): boolean =>
   text.length <= 253 && /^\w[\w-]{0,62}(\.\w[\w-]{0,62})*\.?$/.test(text) && !/^[\d.]+$/.test(text);
@@ -30,7 +36,11 @@ function splitHostPort(text: string): [host: string, port: string | undefined] {
 
 export function parseEndpoint(text: string, { defaultPort, listening }: EndpointDefaults): Endpoint {
   const [, word = '', after = ''] = /^(\w+):(.*)$/.exec(text) ?? [];
-  const prefix = PREFIXES[word.toLowerCase()];
+  const path = word.toLowerCase() === 'unix' ? after : text.startsWith('/') && text;
+  if (path === '' || Buffer.byteLength(path || '') > MAX_SOCKET_PATH)
+    throw new Error(`the path of a socket has 1 to ${MAX_SOCKET_PATH} bytes`);
+  if (path) return { transport: 'unix', host: path, port: 0 };
+  const prefix = Object.hasOwn(PREFIXES, word.toLowerCase()) ? PREFIXES[word.toLowerCase()] : undefined;
   if (!prefix && FOREIGN_PREFIX.test(word.toLowerCase())) throw new Error(`the transport ${word} is not supported`);
   const { transport, family } = prefix ?? { transport: 'udp' };
   const [given, digits] = splitHostPort(prefix ? after : text);
@@ -43,6 +53,7 @@ export function parseEndpoint(text: string, { defaultPort, listening }: Endpoint
 }
 
 export function formatEndpoint({ transport, host, port, family }: Endpoint): string {
+  if (transport === 'unix') return `unix:${host}`;
   if (isIPv6(host)) return `${transport}6:[${host}]:${port}`;
   return `${transport}${family === 6 ? 6 : ''}:${host}:${port}`;
 }

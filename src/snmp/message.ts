@@ -4,6 +4,9 @@ import { type Pdu, PduType } from './pdu.js';
 import { readPdu, writePdu } from './pdu-codec.js';
 import type { Octets } from './value.js';
 
+/** The most that one UDP datagram carries over IPv4. TCP has the same limit here. */
+export const MAX_MESSAGE_SIZE = 65_507;
+
 export interface CommunityMessage {
   readonly version: '1' | '2c';
   readonly community: Octets;

@@ -23,3 +23,13 @@ export interface Pdu {
   readonly errorIndex: number;
   readonly bindings: readonly Binding[];
 }
+
+export type Outgoing = Omit<Pdu, 'requestId'>;
+
+export const withRequestId = ({ type, errorStatus, errorIndex, bindings }: Outgoing, requestId: number): Pdu => ({
+  type,
+  requestId,
+  errorStatus,
+  errorIndex,
+  bindings,
+});

@@ -1,10 +1,10 @@
 // One sample of one device: the GETs and walks that answer a list of queries, whatever the device gets wrong.
-import { isFailure, type Outgoing, type RequestOptions, type SnmpClient } from './client.js';
+import { isFailure, type RequestOptions, type SnmpClient } from './client.js';
 import { ColumnWalk } from './column-walk.js';
 import { errorCode, errorStatus, type Failure } from './errors.js';
 import type { Habits } from './habits.js';
 import { type Oid, SYS_UP_TIME_INSTANCE } from './oid.js';
-import { type Pdu, PduType } from './pdu.js';
+import { type Outgoing, type Pdu, PduType } from './pdu.js';
 import type { Peer } from './peer.js';
 import { failedReading, type Query, type Reading, type Sample } from './sample.js';
 import { type Binding, isException, Tag, unspecified } from './value.js';

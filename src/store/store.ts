@@ -1,7 +1,7 @@
 /** The layout of what is stored. Raising it takes a migration, and a test that opens the older layout. */
 export const FORMAT_VERSION = 1;
 
-export const SPACES = ['meta', 'rows', 'alarms', 'outbox'] as const;
+export const SPACES = ['meta', 'rows', 'alarms', 'outbox', 'log'] as const;
 export type Space = (typeof SPACES)[number];
 
 export interface Write {

@@ -61,6 +61,6 @@ test('the first community line that matches the source decides', async () => {
 test('with no file, the agent is on loopback and lets nobody in', async () => {
   expect(await loadConfig(undefined)).toMatchObject({
     agentAddresses: [{ host: '127.0.0.1', port: 1161 }],
-    communities: [],
+    policy: { communities: [] },
   });
 });

@@ -1,19 +1,14 @@
-import { createHash } from 'node:crypto';
-import { rowRequest } from '../../agent/row-request.js';
+import { type RowRequest, rowRequest } from '../../agent/row-request.js';
 import { snmpNotifyTable } from '../../mibs/notification/tables.js';
 import { toTransportAddress } from '../../mibs/target/address.js';
 import { snmpCommunityTable, snmpTargetAddrTable, snmpTargetParamsTable } from '../../mibs/target/tables.js';
 import { formatEndpoint, parseEndpoint } from '../../snmp/address.js';
-import type { Endpoint } from '../../snmp/peer.js';
+import type { Credentials, Endpoint } from '../../snmp/peer.js';
 import { type Octets, toText } from '../../snmp/value.js';
-import type { Directive, Directives, Draft } from '../draft.js';
+import { type Directive, type Directives, type Draft, derivedName } from '../draft.js';
 import { type Line, limited, wholeNumber } from '../line.js';
 import { quoted } from '../problems.js';
-import { defaultSession, readSessionOptions, type SessionOptions } from '../snmpcmd.js';
-
-/** A row name that is the same at every start, and that no manager would pick. */
-const derivedName = (kind: string, from: string): Octets =>
-  `_${kind}-${createHash('sha256').update(from).digest('hex').slice(0, 16)}`;
+import { credentialsOf, defaultSession, readSessionOptions, type SessionOptions } from '../snmpcmd.js';
 
 interface Target {
   readonly name: Octets;
@@ -22,9 +17,31 @@ interface Target {
   readonly session: SessionOptions;
 }
 
+const MODELS = { '1': [0, 1], '2c': [1, 2], '3': [3, 3] } as const;
+
+function securityRows(name: Octets, credentials: Credentials): RowRequest[] {
+  const isV3 = credentials.version === '3';
+  const params = rowRequest(snmpTargetParamsTable, [name], {
+    snmpTargetParamsMPModel: MODELS[credentials.version][0],
+    snmpTargetParamsSecurityModel: MODELS[credentials.version][1],
+    snmpTargetParamsSecurityName: isV3 ? credentials.user.name : name,
+    snmpTargetParamsSecurityLevel: (['noAuthNoPriv', 'authNoPriv', 'authPriv'] as const)[
+      isV3 ? credentials.level - 1 : 0
+    ],
+  });
+  if (isV3) return [params];
+  return [
+    params,
+    rowRequest(snmpCommunityTable, [name], {
+      snmpCommunityName: credentials.community,
+      snmpCommunitySecurityName: name,
+    }),
+  ];
+}
+
 function addTarget(line: Line, draft: Draft, { name, tags, endpoint, session }: Target): void {
-  const { version = '2c', community, timeoutMs, retries } = session;
-  if (community === undefined) throw new Error('the community is missing: give it with -c');
+  const { timeoutMs, retries, contextName = '' } = session;
+  const credentials = credentialsOf(session, draft.config.policy.users);
   const tagList = [...new Set(tags)].join(' ');
   if (tagList.length > 255) throw new Error('the name and the tags are longer than 255 bytes together');
   const { domain, address } = toTransportAddress(endpoint);
@@ -38,14 +55,9 @@ function addTarget(line: Line, draft: Draft, { name, tags, endpoint, session }: 
       snmpTargetAddrTagList: tagList,
       snmpTargetAddrParams: params,
     }),
-    rowRequest(snmpTargetParamsTable, [params], {
-      snmpTargetParamsMPModel: version === '1' ? 0 : 1,
-      snmpTargetParamsSecurityModel: version === '1' ? 1 : 2,
-      snmpTargetParamsSecurityName: params,
-      snmpTargetParamsSecurityLevel: 'noAuthNoPriv',
-    }),
-    rowRequest(snmpCommunityTable, [params], { snmpCommunityName: community, snmpCommunitySecurityName: params }),
+    ...securityRows(params, credentials),
   ];
+  draft.config.sessions.set(params, { credentials, contextName });
   for (const row of rows) draft.add(line, row, `the target ${quoted(toText(name))}`);
 }
 
@@ -75,7 +87,8 @@ const sink =
     const host = line.word('the host');
     if (line.hasMore) session.community = line.octets('the community', 255);
     const defaultPort = wholeNumber(line.optional('the port') ?? '162', 'the port', 1, 65_535);
-    addReceiver(line, draft, type, parseEndpoint(host, { defaultPort }), session);
+    const endpoint = parseEndpoint(host, { defaultPort });
+    draft.later(line, () => addReceiver(line, draft, type, endpoint, session));
   };
 
 export const targetDirectives: Directives = {
@@ -92,10 +105,17 @@ export const targetDirectives: Directives = {
     const tagList = limited(tags, 'the list of tags', 255)
       .split(/[, \t]/)
       .filter(Boolean);
-    addTarget(line, draft, { name, tags: [name, ...tagList], endpoint, session });
+    draft.later(line, () => addTarget(line, draft, { name, tags: [name, ...tagList], endpoint, session }));
   },
   trapcommunity(line, draft) {
     draft.trapCommunity = line.octets('the community', 255);
+  },
+  trapsess(line, draft) {
+    const session = defaultSession();
+    readSessionOptions(line, session, true);
+    const endpoint = parseEndpoint(line.word('the address'), { defaultPort: 162 });
+    if (session.inform && session.version === '1') throw new Error('SNMPv1 has no informs');
+    draft.later(line, () => addReceiver(line, draft, session.inform ? 'inform' : 'trap', endpoint, session));
   },
   trapsink: sink('1', 'trap'),
   trap2sink: sink('2c', 'trap'),

@@ -1,7 +1,7 @@
 import { joinWriters } from '../../agent/access.js';
 import type { TableOf } from '../../agent/table.js';
 import { concat } from '../../snmp/oid.js';
-import type { Notification } from '../notification/notifier.js';
+import type { Notification } from '../notification/notification.js';
 import type { Place } from '../sampling/places.js';
 import type { Firing } from './evaluation.js';
 import type { EventSettings, Failures } from './failures.js';

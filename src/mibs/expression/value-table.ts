@@ -1,3 +1,4 @@
+import { resumeAfter } from '../../agent/access.js';
 import type { MibObject, Scope } from '../../agent/objects.js';
 import { SnmpError } from '../../snmp/errors.js';
 import { concat, isEncodable, type Oid, suffix } from '../../snmp/oid.js';
@@ -26,8 +27,11 @@ function valueColumn(valueType: ValueType, catalog: Catalog, passes: Passes): Mi
 
   /** What the reader may not see is not evaluated, so its errors do not show either. */
   function* visibleAfter(start: Oid, within: Oid, { context, view }: Scope): Generator<Oid> {
-    for (let name = catalog.next(start, within, context); name; name = catalog.next(name, within, context)) {
+    for (let from = resumeAfter(view, start); from?.startsWith(within); ) {
+      const name = catalog.next(from, within, context);
+      if (!name) return;
       if (view.contains(name) && isEncodable(name)) yield name;
+      from = resumeAfter(view, name);
     }
   }
 

@@ -1,5 +1,6 @@
 import { readOnlyScalars, shown } from '../../agent/objects.js';
 import { counter32, gauge32 } from '../../agent/syntax.js';
+import { Throttle } from '../../agent/throttle.js';
 import type { SnmpClient } from '../../snmp/client.js';
 import { errorStatus, type Failure } from '../../snmp/errors.js';
 import type { Oid } from '../../snmp/oid.js';
@@ -49,7 +50,7 @@ export class Outbox {
   readonly #queues = new Map<Octets, DeliveryQueue<Letter>>();
   readonly #failing = new Set<Octets>();
   #sequence = 0;
-  #lastDropLogged = Number.NEGATIVE_INFINITY;
+  readonly #dropLog: Throttle;
   #nextTrapAt = 0;
   #stopped = false;
 
@@ -58,6 +59,7 @@ export class Outbox {
     private readonly targets: Targets,
     private readonly sender: Sender,
   ) {
+    this.#dropLog = new Throttle(engine.clock, 1, 10_000);
     targets.onChange((name) => this.#queues.get(name)?.retryNow());
     engine.database.registry.add(
       readOnlyScalars(DISMAND_OUTBOX, {
@@ -119,8 +121,16 @@ export class Outbox {
     statistics.snmpOutPkts++;
     if (isTrap) statistics.snmpOutTraps++;
     const answer = isTrap
-      ? await this.sender.send(route.peer, { ...pdu, type: v1 ? PduType.trapV1 : PduType.trap })
-      : await this.sender.request(route.peer, { ...pdu, type: PduType.inform });
+      ? await this.sender.send(
+          route.peer,
+          { ...pdu, type: v1 ? PduType.trapV1 : PduType.trap },
+          this.engine.snmpEngine(),
+        )
+      : await this.sender.request(
+          route.peer,
+          { ...pdu, type: PduType.inform },
+          { contextEngineId: this.engine.snmpEngine().id },
+        );
     if (answer && 'reason' in answer) return !this.#stopped && this.#note(name, answer);
     if (answer?.errorStatus) return this.#drop(letter, `the receiver answered ${errorStatus(answer.errorStatus)}`);
     this.#remove(letter);
@@ -155,9 +165,7 @@ export class Outbox {
   #drop(letter: Letter, why: string): true {
     this.#remove(letter);
     this.drops++;
-    const now = this.engine.clock.now();
-    if (now - this.#lastDropLogged >= 10_000) {
-      this.#lastDropLogged = now;
+    if (this.#dropLog.allows()) {
       this.engine.log.error(
         { receiver: toText(letter.receiver.name), drops: this.drops },
         `a notification was dropped: ${why}`,

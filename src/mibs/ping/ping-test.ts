@@ -2,6 +2,7 @@ import type { ProbeResult, ProbeTask } from '../../../workers/probe-contract.js'
 import { encodeMessage } from '../../snmp/message.js';
 import { arc, child, concat, SYS_UP_TIME_INSTANCE } from '../../snmp/oid.js';
 import { PduType } from '../../snmp/pdu.js';
+import { discoveryMessage } from '../../snmp/usm/sessions.js';
 import { type Octets, unspecified } from '../../snmp/value.js';
 import { NO_WORKER, OVER_LIMIT, RemoteTest, type Run } from '../probing/remote-test.js';
 import { RoundTrips } from '../probing/round-trips.js';
@@ -88,6 +89,8 @@ export class PingTest extends RemoteTest<PingRow> {
       version: '2c',
       community: 'public',
     };
+    // Any SNMPv3 engine answers a discovery, which needs no keys.
+    if (credentials.version === '3') return discoveryMessage(1);
     const pdu = {
       type: PduType.get,
       requestId: 1,

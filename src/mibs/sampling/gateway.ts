@@ -1,5 +1,5 @@
 import { type Deadline, isDropped } from '../../../workers/contract.js';
-import { EVERYTHING, jointView, NOTHING, type View, type Writers } from '../../agent/access.js';
+import { EVERYTHING, jointView, touches, type View, type Writers } from '../../agent/access.js';
 import { type Failure, SnmpError } from '../../snmp/errors.js';
 import { failedReading, failedSample, type Query, type Reading, type Sample } from '../../snmp/sample.js';
 import type { Binding } from '../../snmp/value.js';
@@ -23,7 +23,7 @@ const NO_CONTEXT: Failure = { reason: 'badDestination', detail: 'no device is a 
 
 const SET_DEADLINE: Deadline = { startWithinMs: 10_000, finishWithinMs: 60_000 };
 
-const mayRead = (view: View, { oid, wildcard }: Query): boolean => (wildcard ? view !== NOTHING : view.contains(oid));
+const mayRead = (view: View, { oid, wildcard }: Query): boolean => (wildcard ? touches(view, oid) : view.contains(oid));
 
 const within = (view: View, reading: Reading): Reading =>
   view === EVERYTHING ? reading : { ...reading, bindings: reading.bindings.filter(({ oid }) => view.contains(oid)) };

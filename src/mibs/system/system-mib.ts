@@ -4,6 +4,7 @@ import { addSpinLock } from '../../agent/spin-lock.js';
 import { SNMP_COUNTERS } from '../../agent/statistics.js';
 import { counter32, displayString, integer32, objectId, timeTicks } from '../../agent/syntax.js';
 import type { TableOf } from '../../agent/table.js';
+import { Throttle } from '../../agent/throttle.js';
 import { VERSION } from '../../package.js';
 import { arc, child, dotted, type Oid, oid } from '../../snmp/oid.js';
 import { DISMAND_MIB } from '../dismand/oids.js';
@@ -25,6 +26,10 @@ const MODULES = {
   'SNMP-TARGET-MIB': '1.3.6.1.6.3.12',
   'SNMP-NOTIFICATION-MIB': '1.3.6.1.6.3.13',
   'SNMP-COMMUNITY-MIB': '1.3.6.1.6.3.18',
+  'SNMP-FRAMEWORK-MIB': '1.3.6.1.6.3.10',
+  'SNMP-MPD-MIB': '1.3.6.1.6.3.11',
+  'SNMP-VIEW-BASED-ACM-MIB': '1.3.6.1.6.3.16',
+  'NOTIFICATION-LOG-MIB': '1.3.6.1.2.1.92',
   'DISMAN-EVENT-MIB': '1.3.6.1.2.1.88',
   'DISMAN-EXPRESSION-MIB': '1.3.6.1.2.1.90',
   'DISMAN-SCHEDULE-MIB': '1.3.6.1.2.1.63',
@@ -37,13 +42,14 @@ const MODULES = {
 /** SNMPv2-MIB (RFC 3418). */
 export class SystemMib {
   readonly #authenTraps: TableOf<typeof snmpEnableAuthenTraps>;
-  #quietUntil = Number.NEGATIVE_INFINITY;
+  readonly #throttle: Throttle;
 
   constructor(
-    private readonly engine: Engine,
+    engine: Engine,
     private readonly notifier: Notifier,
   ) {
     const { database, statistics } = engine;
+    this.#throttle = new Throttle(engine.clock, 1, AUTHENTICATION_TRAP_GAP_MS);
     database.table(sysContact);
     database.table(sysName);
     database.table(sysLocation);
@@ -76,9 +82,7 @@ export class SystemMib {
   }
 
   authenticationFailure(): void {
-    const now = this.engine.clock.now();
-    if (this.#authenTraps.scalars.snmpEnableAuthenTraps === 'disabled' || now < this.#quietUntil) return;
-    this.#quietUntil = now + AUTHENTICATION_TRAP_GAP_MS;
+    if (this.#authenTraps.scalars.snmpEnableAuthenTraps === 'disabled' || !this.#throttle.allows()) return;
     this.notifier.notify({ trapOid: AUTHENTICATION_FAILURE, bindings: [] });
   }
 }

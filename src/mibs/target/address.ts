@@ -18,6 +18,9 @@ const DOMAINS: readonly Domain[] = [
   { oid: transportDomain(1), transport: 'udp', size: 4 },
   { oid: transportDomain(2), transport: 'udp', size: 16 },
   { oid: transportDomain(14), transport: 'udp', size: 0 },
+  { oid: transportDomain(5), transport: 'tcp', size: 4 },
+  { oid: transportDomain(6), transport: 'tcp', size: 16 },
+  { oid: transportDomain(15), transport: 'tcp', size: 0 },
 ];
 
 export const isSupportedDomain = (domain: Oid): boolean => DOMAINS.some((known) => known.oid === domain);

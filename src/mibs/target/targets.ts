@@ -1,11 +1,14 @@
+import { SecurityModel } from '../../agent/access.js';
 import { readOnlyScalars, shown } from '../../agent/objects.js';
 import { addSpinLock } from '../../agent/spin-lock.js';
 import { counter32 } from '../../agent/syntax.js';
-import { type ChangeOf, refusal, type TableOf } from '../../agent/table.js';
+import { amend, type ChangeOf, refusal, type TableOf } from '../../agent/table.js';
 import type { RowOf } from '../../agent/table-spec.js';
+import type { Policy } from '../../agent/vacm/policy.js';
 import type { Failure } from '../../snmp/errors.js';
 import type { Oid } from '../../snmp/oid.js';
 import type { Credentials, Peer } from '../../snmp/peer.js';
+import { highestLevel, SecurityLevel } from '../../snmp/usm/user.js';
 import type { Octets } from '../../snmp/value.js';
 import type { Engine } from '../engine.js';
 import { snmpNotifyTable } from '../notification/tables.js';
@@ -22,7 +25,14 @@ import { TagIndex } from './tag-index.js';
 /** snmpTargetAddrTimeout may be 0, which no device could meet. */
 const MIN_TIMEOUT_MS = 10;
 
-const VERSIONS: Partial<Record<number, '1' | '2c'>> = { 0: '1', 1: '2c' };
+const VERSIONS: Partial<Record<number, Credentials['version']>> = { 0: '1', 1: '2c', 3: '3' };
+
+/** What the MIBs have no column for. */
+export interface TargetSettings {
+  /** From `target` lines, by the name of their row of snmpTargetParamsTable. */
+  readonly sessions: ReadonlyMap<Octets, { readonly credentials: Credentials; readonly contextName: Octets }>;
+  readonly policy: Pick<Policy, 'users'>;
+}
 
 /** How to reach one context of a target. */
 export interface Route {
@@ -37,6 +47,7 @@ export interface Receiver {
   readonly type: 'trap' | 'inform';
 }
 
+type ParamsRow = RowOf<typeof snmpTargetParamsTable>;
 type AddrRow = RowOf<typeof snmpTargetAddrTable>;
 
 const tagsOf = (row: AddrRow | undefined): Octets[] =>
@@ -60,7 +71,10 @@ export class Targets {
   readonly #routes = new Map<Octets, Route | Failure>();
   readonly #listeners = new Set<(name: Octets) => void>();
 
-  constructor({ database, statistics }: Engine) {
+  constructor(
+    { database, snmpEngine }: Engine,
+    private readonly settings: () => TargetSettings,
+  ) {
     this.addresses = database.table(snmpTargetAddrTable, {
       check: checkAddress,
       changed: ({ index, before, after }) => {
@@ -71,6 +85,10 @@ export class Targets {
     });
     this.params = database.table(snmpTargetParamsTable, { check: checkParams, changed: () => this.#routes.clear() });
     this.#communities = database.table(snmpCommunityTable, {
+      check(change) {
+        if (change.after?.values.snmpCommunityContextEngineID === '')
+          amend(change, { snmpCommunityContextEngineID: snmpEngine().id });
+      },
       changed: ({ index, before, after }) => {
         const [from = [], to = []] = [before, after].map((row) =>
           row?.status === 'active' ? [row.values.snmpCommunitySecurityName] : [],
@@ -93,7 +111,6 @@ export class Targets {
       readOnlyScalars(SNMP_TARGET_OBJECTS, {
         // A context that exists is always available.
         snmpUnavailableContexts: shown(4, counter32, () => 0),
-        snmpUnknownContexts: shown(5, counter32, () => statistics.snmpUnknownContexts),
       }),
     );
   }
@@ -137,6 +154,15 @@ export class Targets {
     return route;
   }
 
+  paramsOf(name: Octets): ParamsRow | undefined {
+    return this.params.active((this.addresses.active(name as Oid)?.values.snmpTargetAddrParams ?? '') as Oid);
+  }
+
+  /** For when the settings have changed. */
+  forgetRoutes(): void {
+    this.#routes.clear();
+  }
+
   /** Those of a target with this IP address and port. */
   credentialsAt(ip: Octets, port: number): Credentials | undefined {
     const [name] = this.#byAddress.get(ip + String.fromCharCode(port >> 8, port & 0xff));
@@ -149,27 +175,48 @@ export class Targets {
     for (const name of names) for (const listener of this.#listeners) listener(name);
   }
 
-  #findRoute(name: Octets, context: Octets): Route | Failure {
+  #findRoute(name: Octets, asked: Octets): Route | Failure {
     const row = this.addresses.active(name as Oid);
     const endpoint = row && toEndpoint(row.values.snmpTargetAddrTDomain, row.values.snmpTargetAddrTAddress);
     if (!endpoint) return badDestination('the target is not active');
-    const params = this.params.active(row.values.snmpTargetAddrParams as Oid)?.values;
-    const version = params && VERSIONS[params.snmpTargetParamsMPModel];
-    if (!version) return badDestination('snmpTargetAddrParams names no active row of snmpTargetParamsTable');
-    const entry = this.#community(row, params.snmpTargetParamsSecurityName, context);
-    if (!entry) return badDestination('no active row of snmpCommunityTable has the securityName of the target');
+    const params = this.paramsOf(name);
+    if (!params) return badDestination('snmpTargetAddrParams names no active row of snmpTargetParamsTable');
+    const session = this.settings().sessions.get(params.index);
+    const access = session
+      ? { ...session, contextName: asked || session.contextName }
+      : this.#accessBy(row, params.values, asked);
+    if ('reason' in access) return access;
+    const timeoutMs = Math.max(MIN_TIMEOUT_MS, row.values.snmpTargetAddrTimeout * 10);
     const peer: Peer = {
       name,
       endpoint,
-      credentials: { version, community: entry.snmpCommunityName },
-      timeoutMs: Math.max(MIN_TIMEOUT_MS, row.values.snmpTargetAddrTimeout * 10),
+      credentials: access.credentials,
+      timeoutMs,
       retries: row.values.snmpTargetAddrRetryCount,
     };
-    return {
-      key: JSON.stringify([name, context]),
-      peer,
-      contextName: entry.snmpCommunityContextName === context ? '' : context,
-    };
+    return { key: JSON.stringify([name, asked]), peer, contextName: access.contextName };
+  }
+
+  #accessBy(
+    target: AddrRow,
+    params: ParamsRow['values'],
+    context: Octets,
+  ): { credentials: Credentials; contextName: Octets } | Failure {
+    const { snmpTargetParamsSecurityName: name } = params;
+    const version = VERSIONS[params.snmpTargetParamsMPModel] ?? '3';
+    if (version !== '3') {
+      const entry = this.#community(target, name, context);
+      if (!entry) return badDestination('no active row of snmpCommunityTable has the securityName of the target');
+      return {
+        credentials: { version, community: entry.snmpCommunityName },
+        contextName: entry.snmpCommunityContextName === context ? '' : context,
+      };
+    }
+    const user = this.settings().policy.users.get(name) ?? { name };
+    const level = SecurityLevel[params.snmpTargetParamsSecurityLevel];
+    if (level > highestLevel(user))
+      return badDestination('no createUser line gives the keys for the securityName and level of the target');
+    return { credentials: { version, user, level }, contextName: context };
   }
 
   /** RFC 3584 §5.2.3. With no row for the context, the default context's serves, as `community@context`. */
@@ -197,11 +244,23 @@ function checkAddress(change: ChangeOf<typeof snmpTargetAddrTable>): void {
 
 function checkParams(change: ChangeOf<typeof snmpTargetParamsTable>): void {
   if (change.after?.status !== 'active') return;
-  const { snmpTargetParamsMPModel, snmpTargetParamsSecurityLevel } = change.after.values;
+  const { snmpTargetParamsMPModel, snmpTargetParamsSecurityModel, snmpTargetParamsSecurityLevel } = change.after.values;
   if (!VERSIONS[snmpTargetParamsMPModel]) {
     throw refusal(change, 'inconsistentValue', 'no such message processing model', 'snmpTargetParamsMPModel');
   }
-  if (snmpTargetParamsSecurityLevel !== 'noAuthNoPriv') {
+  const isV3 = VERSIONS[snmpTargetParamsMPModel] === '3';
+  if (
+    snmpTargetParamsSecurityModel > SecurityModel.usm ||
+    isV3 !== (snmpTargetParamsSecurityModel === SecurityModel.usm)
+  ) {
+    throw refusal(
+      change,
+      'inconsistentValue',
+      'the security model does not go with the version',
+      'snmpTargetParamsSecurityModel',
+    );
+  }
+  if (!isV3 && snmpTargetParamsSecurityLevel !== 'noAuthNoPriv') {
     throw refusal(change, 'inconsistentValue', 'a community gives only noAuthNoPriv', 'snmpTargetParamsSecurityLevel');
   }
 }

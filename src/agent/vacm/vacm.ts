@@ -1,0 +1,114 @@
+import type { UsmUser } from '../../snmp/usm/user.js';
+import type { Octets } from '../../snmp/value.js';
+import {
+  type AccessControl,
+  EVERYTHING,
+  NOTHING,
+  type Principal,
+  SecurityModel,
+  type View,
+  type ViewType,
+} from '../access.js';
+import { Communities } from './communities.js';
+import { FamilyView } from './family-view.js';
+import type { Family, Grant, Membership, Policy } from './policy.js';
+
+/** The view of lines that name none. */
+export const ALL_VIEW = '_all_';
+const ALL_FAMILIES: Family[] = ['\0', '\x01', '\x02'].map((root) => ({
+  subtree: root as Family['subtree'],
+  mask: '',
+  included: true,
+}));
+
+/** RFC 3415 §4, vacmAccessTable: a named model before any, then the longer prefix, then the higher level. */
+const byPreference = (a: Grant, b: Grant): number =>
+  Math.sign(b.securityModel) - Math.sign(a.securityModel) ||
+  b.contextPrefix.length - a.contextPrefix.length ||
+  b.securityLevel - a.securityLevel;
+
+/** The View-based Access Control Model (RFC 3415). */
+export class Vacm implements AccessControl {
+  communities!: Communities;
+  /** The policy as VACM's tables show it, with what the community lines come to. */
+  policy!: Policy;
+  #groups = new Map<string, Octets>();
+  #grants = new Map<Octets, Grant[]>();
+  #views = new Map<Octets, View>();
+
+  constructor(
+    policy: Policy,
+    private readonly salt: string,
+  ) {
+    this.configure(policy);
+  }
+
+  configure(given: Policy): void {
+    this.communities = new Communities(given.communities, this.salt);
+    const implied = [...this.communities.grants()];
+    const members = implied.flatMap(([name]): Membership[] =>
+      [SecurityModel.v1, SecurityModel.v2c].map((securityModel) => ({
+        securityModel,
+        securityName: name,
+        group: name,
+      })),
+    );
+    const memberships = [...given.memberships, ...members];
+    const grants = [...given.grants, ...implied.map(([group, grant]) => ({ ...grant, group }))];
+    this.policy = { ...given, memberships, grants, views: new Map([[ALL_VIEW, ALL_FAMILIES], ...given.views]) };
+    this.#groups = new Map(
+      memberships.map(({ securityModel, securityName, group }) => [securityModel + securityName, group]),
+    );
+    this.#views = new Map([
+      [ALL_VIEW, EVERYTHING],
+      ...[...given.views].map(([name, families]) => [name, new FamilyView(families)] as const),
+    ]);
+    this.#grants = new Map();
+    // Reversed, so that of two entries with one index the later line wins.
+    for (const grant of grants.toReversed().sort(byPreference))
+      this.#grants.set(grant.group, [...(this.#grants.get(grant.group) ?? []), grant]);
+  }
+
+  /** A user who may ask this engine. */
+  user(name: Octets, engineId: Octets): UsmUser | undefined {
+    const user = this.policy.users.get(name);
+    return (user?.engineId ?? engineId) === engineId ? user : undefined;
+  }
+
+  hasGroup({ securityModel, securityName }: Principal): boolean {
+    return this.#groups.has(securityModel + securityName);
+  }
+
+  /** As whom a row from the config file acts when it names a user. */
+  principalNamed(securityName: Octets): Principal {
+    const candidates = [SecurityModel.usm, SecurityModel.v2c, SecurityModel.v1].map((securityModel) => ({
+      securityModel,
+      securityName,
+      securityLevel: 3,
+    }));
+    return candidates.find((one) => this.hasGroup(one)) ?? (candidates[0] as Principal);
+  }
+
+  view({ securityModel, securityName, securityLevel }: Principal, context: Octets, type: ViewType): View | undefined {
+    const group = this.#groups.get(securityModel + securityName);
+    // Rows outlast their writer, and a user who is no longer created has no rights.
+    if (
+      group === undefined ||
+      (securityModel === SecurityModel.usm && type !== 'notify' && !this.#isKnown(securityName))
+    )
+      return undefined;
+    const grant = this.#grants
+      .get(group)
+      ?.find(
+        (one) =>
+          (one.securityModel === 0 || one.securityModel === securityModel) &&
+          one.securityLevel <= securityLevel &&
+          (one.contextMatch === 'exact' ? context === one.contextPrefix : context.startsWith(one.contextPrefix)),
+      );
+    return grant && (this.#views.get(grant.views[type]) ?? NOTHING);
+  }
+
+  #isKnown(name: Octets): boolean {
+    return this.policy.users.has(name);
+  }
+}
