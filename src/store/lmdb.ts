@@ -2,9 +2,10 @@ import { closeSync, openSync, readSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { open, type RootDatabase } from 'lmdb';
 import { claimFolder, folderError } from './data-folder.js';
+import { checkLength, checkMagic } from './lmdb-damage.js';
 import { checkFormat, type Space, type Store, type Write } from './store.js';
 
-const LMDB_MAGIC = Buffer.from('dec0efbe', 'hex');
+const MAX_KEY_BYTES = 1900;
 
 /** Creates the file private if it is new, and returns its first bytes. */
 function peek(file: string): Buffer {
@@ -27,6 +28,10 @@ class LmdbStore implements Store {
   }
 
   async commit(writes: readonly Write[]): Promise<void> {
+    // A batch that throws half-way still commits its first half, so nothing in it may throw.
+    if (writes.some(({ key }) => Buffer.byteLength(key) > MAX_KEY_BYTES)) {
+      throw new Error(`a key is longer than ${MAX_KEY_BYTES} bytes`);
+    }
     try {
       await this.db.batch(() => {
         for (const { space, key, value } of writes) {
@@ -53,9 +58,7 @@ export async function openLmdbStore(folder: string): Promise<Store> {
   try {
     const release = claimFolder(dir);
     undo = release;
-    // lmdb crashes on a file that is not its own, where it should refuse.
-    const head = peek(join(dir, 'data.mdb'));
-    if (head.length > 0 && !head.includes(LMDB_MAGIC)) throw new Error('data.mdb is damaged');
+    checkMagic(peek(join(dir, 'data.mdb')));
     peek(join(dir, 'lock.mdb'));
     // Without overlappingSync, a commit resolves only once it is on the disk.
     const options = {
@@ -65,8 +68,10 @@ export async function openLmdbStore(folder: string): Promise<Store> {
       overlappingSync: false,
       eventTurnBatching: false,
     } as const;
-    const store = new LmdbStore(open<string, string>(options), release);
+    const db = open<string, string>(options);
+    const store = new LmdbStore(db, release);
     undo = () => store.close();
+    checkLength(db, dir);
     await checkFormat(store);
     return store;
   } catch (error) {

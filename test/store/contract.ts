@@ -25,6 +25,19 @@ export function storeContract(setUp) {
     await again.close();
   });
 
+  test('a commit that fails leaves nothing behind, and the next one works', async () => {
+    const store = await (await setUp())();
+    const write = (key) => ({ space: 'rows', key, value: '1' });
+    const refused = await store.commit([write('a'), write('b'.repeat(3000))]).then(
+      () => false,
+      () => true,
+    );
+    await store.commit([write('c'.repeat(1900))]);
+    // A store may take the long key, but never the short one alone.
+    expect((await store.read('rows')).size).toBe(refused ? 1 : 3);
+    await store.close();
+  });
+
   test('a new store has the format version, and a newer one is refused', async () => {
     const open = await setUp();
     const store = await open();
