@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -49,7 +50,8 @@ async function createRows(endpoint: Endpoint): Promise<void> {
 }
 
 export async function demo(): Promise<void> {
-  const stopping = stopSignal();
+  // Closing the terminal must remove the data folder too.
+  const stopping = Promise.race([stopSignal(), once(process, 'SIGHUP')]);
   const device = await SimulatedDevice.start();
   const receiver = await receiveNotifications('127.0.0.1', 0, print);
   const lines = [

@@ -34,6 +34,7 @@ export async function run(options: RunOptions): Promise<void> {
     await daemon.stop();
     log.info('dismand has stopped');
   } finally {
+    await pool.close();
     await store.close();
   }
 }

@@ -1,5 +1,4 @@
 import { type Octets, toOctets } from '../snmp/value.js';
-import { unknown } from './problems.js';
 
 export const MAX_LINE_LENGTH = 8192;
 
@@ -65,7 +64,7 @@ export class Line {
   }
 
   flag(): boolean {
-    return YES.includes(this.choice('yes or no', [...YES, ...NO]));
+    return YES.includes(this.choice('the value', [...YES, ...NO]));
   }
 
   /** Free text to the end of the line. Only a `#` with blanks on both sides begins a comment, so "Rack #4" stays. */
@@ -89,7 +88,7 @@ export function limited(text: string, what: string, max: number): Octets {
 
 export function chosen<const W extends string>(word: string, what: string, choices: readonly W[]): W {
   const choice = choices.find((one) => one.toLowerCase() === word.toLowerCase());
-  if (choice === undefined) throw unknown(`value for ${what},`, word, choices);
+  if (choice === undefined) throw new Error(`${what} must be one of ${choices.join(', ')}`);
   return choice;
 }
 

@@ -6,7 +6,7 @@ import { targetDirectives } from './directives/targets.js';
 import { userDirectives } from './directives/users.js';
 import { type Directives, Draft } from './draft.js';
 import { Line, MAX_LINE_LENGTH } from './line.js';
-import { ConfigError, unknown } from './problems.js';
+import { ConfigError, unknownDirective } from './problems.js';
 import { readTextFile } from './text-file.js';
 
 const MAX_PROBLEMS = 100;
@@ -20,7 +20,7 @@ async function readLine(text: string, where: string, draft: Draft): Promise<void
   if (!line.hasMore) return;
   const name = line.word('the directive');
   const directive = BY_LOWER_CASE.get(name.toLowerCase());
-  if (!directive) throw unknown('directive', name, Object.keys(DIRECTIVES));
+  if (!directive) throw unknownDirective(name, Object.keys(DIRECTIVES));
   await directive(line, draft);
   line.end();
 }

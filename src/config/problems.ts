@@ -43,3 +43,11 @@ export function unknown(kind: string, word: string, candidates: Iterable<string>
   const guess = nearest(word, candidates);
   return new Error(`unknown ${kind} ${quoted(word)}${guess === undefined ? '' : `; did you mean ${guess}?`}`);
 }
+
+/** Only a near miss is quoted: any other word may be a secret, as on the second half of a wrapped line. */
+export function unknownDirective(word: string, names: readonly string[]): Error {
+  const [head = ''] = word.split(/[=:]/);
+  const name = names.findLast((one) => head.toLowerCase().startsWith(one.toLowerCase()));
+  if (name !== undefined) return new Error(`unknown directive; did you mean ${name}, with a blank after it?`);
+  return nearest(head, names) === undefined ? new Error('unknown directive') : unknown('directive', head, names);
+}

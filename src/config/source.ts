@@ -31,7 +31,8 @@ async function addressesOf(host: string): Promise<Octets[]> {
 export async function parseSource(word: string): Promise<Source> {
   const deny = word.startsWith('!');
   const [, host = '', mask] = /^!?\[?([^/\]]*)\]?(?:\/(.*))?$/.exec(word) ?? [];
-  if (host.toLowerCase() === 'default') return { sources: undefined, deny };
+  if (host.toLowerCase() === 'default' && mask === undefined) return { sources: undefined, deny };
+  if (host.toLowerCase() === 'default') throw new Error('the source "default" takes no mask');
   const addresses = await addressesOf(host);
   return { sources: addresses.map((address) => ({ address, prefixLength: prefixLength(mask, address) })), deny };
 }

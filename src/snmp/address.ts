@@ -29,6 +29,7 @@ export interface EndpointDefaults {
 
 function splitHostPort(text: string): [host: string, port: string | undefined] {
   if (isIPv6(text)) return [text, undefined];
+  if (text.startsWith('[') && !text.includes(']')) throw new Error('the bracket around the address is not closed');
   if (/^\d*$/.test(text)) return ['', text || undefined];
   const [, bracketed, plain, port] = /^(?:\[(.+)\]|([^:]*))(?::(.*))?$/.exec(text) ?? [];
   return [bracketed ?? plain ?? text, port];
@@ -42,8 +43,13 @@ export function parseEndpoint(text: string, { defaultPort, listening }: Endpoint
   if (path) return { transport: 'unix', host: path, port: 0 };
   const prefix = Object.hasOwn(PREFIXES, word.toLowerCase()) ? PREFIXES[word.toLowerCase()] : undefined;
   if (!prefix && FOREIGN_PREFIX.test(word.toLowerCase())) throw new Error(`the transport ${word} is not supported`);
+  if (!prefix && !isIPv6(text) && /^(\[|[^:]*\.|[^:]+:\d+$)/.test(after) && /^[a-z]/i.test(word)) {
+    throw new Error(`the transport is unknown; write one of ${Object.keys(PREFIXES).join(', ')}`);
+  }
   const { transport, family } = prefix ?? { transport: 'udp' };
-  const [given, digits] = splitHostPort(prefix ? after : text);
+  const place = prefix ? after : text;
+  if (place === '' && !listening) throw new Error('the address is empty');
+  const [given, digits] = splitHostPort(place);
   const port = digits === undefined ? defaultPort : /^\d+$/.test(digits) ? Number(digits) : -1;
   if (port < (listening ? 0 : 1) || port > 65_535) throw new Error('the port must be a number from 1 to 65535');
   const host = given || (family === 6 ? (listening ? '::' : '::1') : listening ? '0.0.0.0' : '127.0.0.1');

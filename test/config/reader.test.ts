@@ -64,3 +64,27 @@ test('with no file, the agent is on loopback and lets nobody in', async () => {
     policy: { communities: [] },
   });
 });
+
+test.each([
+  ['rocommunity=hush', /did you mean rocommunity, with a blank/],
+  ['rocomunity:hush', /did you mean rocommunity\?/],
+  ['hush', /unknown directive/],
+  ['rocommunity hush default/8', /takes no mask/],
+  ['target a b -v -chush 127.0.0.1', /-v must be one of 1, 2c/],
+  ['target a b -c hush ""', /address is empty/],
+  ['target a b -c hush [::1', /bracket/],
+  ['informsink -v 1 127.0.0.1 hush', /no informs/],
+  ['agentAddress upd:127.0.0.1:161', /transport is unknown/],
+  ['agentAddress ,', /address is missing/],
+])('%s is refused with its cause, and without the secret', async (line, cause) => {
+  const { message } = await parseConfig(line, 'f').catch((error) => error);
+  expect(message).toMatch(cause);
+  expect(message).not.toMatch(/hush/);
+});
+
+const rowsOf = async (lines) =>
+  (await parseConfig(lines.join('\n'), 'f')).rows.map(({ where, ...row }) => JSON.stringify(row)).sort();
+
+test('options may follow the host of a sink', async () => {
+  expect(await rowsOf(['trapsink 127.0.0.1 -chush'])).toEqual(await rowsOf(['trapsink 127.0.0.1 hush']));
+});

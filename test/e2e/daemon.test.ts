@@ -1,4 +1,9 @@
+import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { rowRequest } from '../../src/agent/row-request.js';
+import { MTE_TRIGGER_FIRED } from '../../src/mibs/event/notifications.js';
+import { mteEventTable, mteTriggerTable } from '../../src/mibs/event/tables.js';
+import { oid } from '../../src/snmp/oid.js';
 import { BIN, freePort, Lab } from '../support/lab.js';
 
 test('the walk-through takes an alarm from snmpset through snmpd to snmptrapd', async () => {
@@ -11,6 +16,42 @@ test('the demo shows a rising and a falling notification, and stops on SIGINT', 
   const demo = new Lab().spawn(process.execPath, [BIN, 'demo']);
   await demo.prints(/snmpwalk.*mteTriggerRising.*Route processor.*mteTriggerFalling/s);
   expect(await demo.stop('SIGINT')).toBe(0);
+});
+
+test('two demos run side by side, and leave nothing behind when their terminal closes', async () => {
+  const lab = new Lab();
+  const demos = [1, 2].map(() => lab.spawn(process.execPath, [BIN, 'demo'], { TMPDIR: lab.dir }));
+  const folders = () => readdirSync(lab.dir).filter((name) => name.startsWith('dismand-demo-'));
+  for (const demo of demos) await demo.prints(/mteTriggerRising/);
+  expect(folders()).toHaveLength(2);
+  for (const demo of demos) expect(await demo.stop('SIGHUP')).toBe(0);
+  expect(folders()).toEqual([]);
+});
+
+test('an alarm from snmpd reaches snmptrapd as a v1 trap, a v2c trap and an inform', async () => {
+  const lab = new Lab();
+  const snmpd = await lab.netSnmp('snmpd', ['rocommunity public 127.0.0.1', 'sysServices 72']);
+  const formats = ['format1 v1 %N %q %v\\n', 'format2 %P %v\\n'];
+  const trapd = await lab.netSnmp('snmptrapd', ['authCommunity log public', ...formats]);
+  const sinks = ['trapsink', 'trap2sink', 'informsink'].map((sink) => `${sink} ${trapd.address} public`);
+  await lab.start([`target host hosts -c public ${snmpd.address}`, ...sinks]);
+  await lab.create(
+    rowRequest(mteEventTable, ['', 'e'], {
+      mteEventActions: ['notification'],
+      mteEventEnabled: true,
+      mteEventNotification: MTE_TRIGGER_FIRED,
+    }),
+    rowRequest(mteTriggerTable, ['', 't'], {
+      mteTriggerValueID: oid('1.3.6.1.2.1.1.7.0'),
+      mteTriggerTargetTag: 'hosts',
+      mteTriggerFrequency: 1,
+      mteTriggerEnabled: true,
+      mteTriggerBooleanEvent: 'e',
+    }),
+  );
+  await trapd.prints(/^v1 \S*88\.2 \.1 .*INTEGER: 72/m);
+  await trapd.prints(/^TRAP2.*88\.2\.0\.1\t.*INTEGER: 72/m);
+  await trapd.prints(/^INFORM.*88\.2\.0\.1\t.*INTEGER: 72/m);
 });
 
 test('snmptrapd gets coldStart as a v1 trap, a v2c trap and an inform', async () => {

@@ -12,13 +12,16 @@ const systemText =
 
 export const agentDirectives: Directives = {
   agentAddress(line, { config }) {
+    let given = false;
     do {
       for (const text of line.word('the address').split(',').filter(Boolean)) {
+        given = true;
         const endpoint = parseEndpoint(text, { defaultPort: 161, listening: true });
         const isSame = config.agentAddresses.some((other) => formatEndpoint(other) === formatEndpoint(endpoint));
         if (!isSame) config.agentAddresses.push(endpoint);
       }
     } while (line.hasMore);
+    if (!given) throw new Error('the address is missing');
   },
   sysName: systemText(sysName),
   sysContact: systemText(sysContact),

@@ -69,6 +69,7 @@ function addReceiver(
   endpoint: Endpoint,
   session: SessionOptions,
 ): void {
+  if (type === 'inform' && session.version === '1') throw new Error('SNMPv1 has no informs');
   for (let twin = 0; ; twin++) {
     const name = derivedName(type, `${formatEndpoint(endpoint)} ${twin}`);
     const notify = rowRequest(snmpNotifyTable, [name], { snmpNotifyTag: name, snmpNotifyType: type });
@@ -85,6 +86,7 @@ const sink =
     const session = { ...defaultSession(), version, community: draft.trapCommunity };
     readSessionOptions(line, session);
     const host = line.word('the host');
+    readSessionOptions(line, session);
     if (line.hasMore) session.community = line.octets('the community', 255);
     const defaultPort = wholeNumber(line.optional('the port') ?? '162', 'the port', 1, 65_535);
     const endpoint = parseEndpoint(host, { defaultPort });
@@ -114,7 +116,6 @@ export const targetDirectives: Directives = {
     const session = defaultSession();
     readSessionOptions(line, session, true);
     const endpoint = parseEndpoint(line.word('the address'), { defaultPort: 162 });
-    if (session.inform && session.version === '1') throw new Error('SNMPv1 has no informs');
     draft.later(line, () => addReceiver(line, draft, session.inform ? 'inform' : 'trap', endpoint, session));
   },
   trapsink: sink('1', 'trap'),
