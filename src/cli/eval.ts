@@ -5,6 +5,7 @@ import { ExpressionError } from '../mibs/expression/language/errors.js';
 import { convert, type Operand, VALUE_TAGS, VALUE_TYPES, type ValueType } from '../mibs/expression/language/operand.js';
 import { expObjectTable } from '../mibs/expression/tables.js';
 import { ipToOctets, octetsToIp } from '../snmp/address.js';
+import { formatOctets } from '../snmp/format.js';
 import { arc, dotted, EMPTY_OID, type Oid, parseOid } from '../snmp/oid.js';
 import { type Datum, narrow, toOctets, toText, type Value } from '../snmp/value.js';
 import { complain, printable, say } from './terminal.js';
@@ -37,9 +38,7 @@ function shown(result: Operand): string {
   if (type === 'ipAddress') return octetsToIp(convert(result, type) as string);
   if (typeof value === 'bigint') return String(value);
   if (type === 'objectId') return dotted(value as Oid);
-  return toOctets(toText(value)) === value
-    ? JSON.stringify(toText(value))
-    : `0x${Buffer.from(value, 'latin1').toString('hex')}`;
+  return formatOctets(value);
 }
 
 function resultOf(text: string, values: readonly Value[]): Operand {

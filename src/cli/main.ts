@@ -16,12 +16,50 @@ const command = (name: string, description: string, example: string): Command =>
 const logLevel = (): Option =>
   new Option('--log-level <level>', 'how much to log').choices(['debug', 'info', 'warn', 'error']).default('info');
 
+const redisUrl = (): Option =>
+  new Option('--redis <url>', 'keep state and run jobs in this Redis; needs DISMAND_SECRET').env('DISMAND_REDIS');
+const redisPrefix = (): Option =>
+  new Option('--redis-prefix <prefix>', 'for the keys in Redis').env('DISMAND_REDIS_PREFIX').default('dismand');
+
+const withStore = (parent: Command): Command =>
+  parent
+    .option(
+      '--data-dir <dir>',
+      'where state is kept without Redis (default: /var/lib/dismand for root, else ~/.local/state/dismand)',
+    )
+    .addOption(redisUrl())
+    .addOption(redisPrefix());
+
 // Each command's code is loaded only when it runs.
-command('run', 'run the daemon', 'run --config dismand.conf --data-dir ./data')
+withStore(command('run', 'run the daemon', 'run --config dismand.conf --data-dir ./data'))
   .option('--config <file>', 'a file in the format of snmpd.conf')
-  .option('--data-dir <dir>', 'where state is kept (default: /var/lib/dismand for root, else ~/.local/state/dismand)')
   .addOption(logLevel())
   .action(async (options) => (await import('./run.js')).run(options));
+
+command('worker', 'do the sampling, SETs and probes of agents that use Redis', 'worker --redis redis://127.0.0.1:6379')
+  .addOption(redisUrl().makeOptionMandatory())
+  .addOption(redisPrefix())
+  .addOption(logLevel())
+  .action(async (options) => (await import('./worker.js')).worker(options));
+
+withStore(command('export', 'write all that is stored, secrets too, to a file', 'export backup.json --data-dir ./data'))
+  .argument('<file>', '- for standard output')
+  .action(async (file, options) => (await import('./archive.js')).exportCommand(file, options));
+
+withStore(
+  command(
+    'import',
+    'fill a store that is not in use from an export',
+    'import backup.json --redis redis://127.0.0.1:6379',
+  ),
+)
+  .argument('<file>', '- for standard input')
+  .option('--replace', 'overwrite a store that holds rows')
+  .action(async (file, options) => (await import('./archive.js')).importCommand(file, options));
+
+command('listen', 'print v1 and v2c notifications, and acknowledge informs', 'listen udp:127.0.0.1:1162')
+  .argument('<address>')
+  .action(async (address) => (await import('./listen.js')).listen(address));
 
 command('demo', 'watch a simulated device on loopback, and print its alarms', 'demo').action(async () =>
   (await import('./demo.js')).demo(),

@@ -1,40 +1,34 @@
-import { homedir } from 'node:os';
-import { join } from 'node:path';
-import { LocalPool } from '../../workers/local-pool.js';
 import { loadConfig } from '../config/load.js';
-import { VERSION } from '../package.js';
-import { formatEndpoint } from '../snmp/address.js';
-import { openLmdbStore } from '../store/lmdb.js';
-import { startDaemon } from './daemon.js';
 import { createLog } from './log.js';
+import { dataDirOf, linkOf, type StoreOptions } from './options.js';
+import { type Session, serve } from './serve.js';
 import { stopSignal } from './terminal.js';
 
-export interface RunOptions {
+export interface RunOptions extends StoreOptions {
   readonly config?: string;
-  readonly dataDir?: string;
   readonly logLevel: string;
 }
 
-export function defaultDataDir(): string {
-  if (process.getuid?.() === 0) return '/var/lib/dismand';
-  return join(process.env.XDG_STATE_HOME || join(homedir(), '.local', 'state'), 'dismand');
+async function runAlone(session: Session, dataDir: string): Promise<void> {
+  const [{ openLmdbStore }, { LocalPool }] = await Promise.all([
+    import('../store/lmdb.js'),
+    import('../../workers/local-pool.js'),
+  ]);
+  const store = await openLmdbStore(dataDir);
+  const pool = new LocalPool();
+  try {
+    await serve(session, { store, pool }, session.stopping);
+  } finally {
+    await pool.close();
+    await store.close();
+  }
 }
 
 export async function run(options: RunOptions): Promise<void> {
   const stopping = stopSignal();
   const log = createLog(options.logLevel);
-  const config = await loadConfig(options.config);
-  const store = await openLmdbStore(options.dataDir ?? defaultDataDir());
-  const pool = new LocalPool();
-  try {
-    const daemon = await startDaemon({ config, store, pool, log });
-    for (const warning of config.warnings) log.warn(warning);
-    log.info({ version: VERSION, addresses: daemon.addresses.map(formatEndpoint) }, 'dismand is running');
-    await stopping;
-    await daemon.stop();
-    log.info('dismand has stopped');
-  } finally {
-    await pool.close();
-    await store.close();
-  }
+  const session = { config: await loadConfig(options.config), log, stopping };
+  if (options.redis) await (await import('./run-on-redis.js')).runOnRedis(session, await linkOf(options, log));
+  else await runAlone(session, dataDirOf(options));
+  log.info('dismand has stopped');
 }

@@ -1,9 +1,9 @@
-import { closeSync, openSync, readSync } from 'node:fs';
+import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { open, type RootDatabase } from 'lmdb';
 import { claimFolder, folderError } from './data-folder.js';
 import { checkLength, checkMagic } from './lmdb-damage.js';
-import { checkFormat, type Space, type Store, type Write } from './store.js';
+import { checkFormat, SPACES, type Space, type Store, type Write } from './store.js';
 
 const MAX_KEY_BYTES = 1900;
 
@@ -16,6 +16,11 @@ function peek(file: string): Buffer {
   return head.subarray(0, size);
 }
 
+function readSpace(db: RootDatabase<string, string>, space: Space): Map<string, string> {
+  const range = db.getRange({ start: `${space}/`, end: `${space}0` });
+  return new Map(range.map(({ key, value }): [string, string] => [key.slice(space.length + 1), value]));
+}
+
 class LmdbStore implements Store {
   constructor(
     private readonly db: RootDatabase<string, string>,
@@ -23,8 +28,7 @@ class LmdbStore implements Store {
   ) {}
 
   async read(space: Space): Promise<Map<string, string>> {
-    const range = this.db.getRange({ start: `${space}/`, end: `${space}0` });
-    return new Map(range.map(({ key, value }): [string, string] => [key.slice(space.length + 1), value]));
+    return readSpace(this.db, space);
   }
 
   async commit(writes: readonly Write[]): Promise<void> {
@@ -76,6 +80,21 @@ export async function openLmdbStore(folder: string): Promise<Store> {
     return store;
   } catch (error) {
     await undo();
+    throw folderError(folder, error);
+  }
+}
+
+/** Reads a folder that a daemon may be using. All spaces are read in one turn, and so from one snapshot. */
+export function readLmdbFolder(folder: string): Store['read'] {
+  try {
+    if (!statSync(join(folder, 'data.mdb'), { throwIfNoEntry: false })?.size)
+      throw new Error('it holds no data of dismand');
+    checkMagic(peek(join(folder, 'data.mdb')));
+    const db = open<string, string>({ path: resolve(folder), noSubdir: false, encoding: 'string', readOnly: true });
+    const spaces = new Map(SPACES.map((space) => [space, readSpace(db, space)]));
+    void db.close();
+    return async (space) => spaces.get(space) ?? new Map();
+  } catch (error) {
     throw folderError(folder, error);
   }
 }

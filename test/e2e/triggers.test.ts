@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { rowRequest } from '../../src/agent/row-request.js';
 import { act, DEMO_ROWS, HR_PROCESSOR_LOAD } from '../../src/demo/scene.js';
 import { mteEventTable, mteTriggerTable } from '../../src/mibs/event/tables.js';
+import { schedTable } from '../../src/mibs/schedule/tables.js';
 import { child } from '../../src/snmp/oid.js';
 import { freePort, Lab, until } from '../support/lab.js';
 
@@ -62,4 +63,22 @@ test('a SET action reaches the device', async () => {
   await expect
     .poll(() => [1, 2].map((row) => device.values.get(child(HR_PROCESSOR_LOAD, row)).value), { timeout: 20_000 })
     .toEqual([7, 40]);
+});
+
+test('a schedule writes to a device through its context', async () => {
+  const lab = new Lab();
+  const device = await lab.device();
+  act(device, BUSY);
+  await lab.start([`target sw switches -c public 127.0.0.1:${device.port}`]);
+  const schedVariable = child(HR_PROCESSOR_LOAD, 1);
+  await lab.create(
+    rowRequest(schedTable, ['', 's'], {
+      schedInterval: 1,
+      schedContextName: 'sw',
+      schedVariable,
+      schedValue: 3,
+      schedAdminStatus: 'enabled',
+    }),
+  );
+  await expect.poll(() => device.values.get(schedVariable).value, { timeout: 20_000 }).toBe(3);
 });

@@ -178,6 +178,40 @@ export class Lab {
     return Object.assign(child, { address: where });
   }
 
+  /** Starts Redis, or starts it again on the same data. */
+  async redis(...options) {
+    this.redisPort ??= await freePort();
+    this.redisUrl = `redis://127.0.0.1:${this.redisPort}`;
+    this.env.DISMAND_SECRET ??= 'what agents and workers share';
+    const server = this.spawn('redis-server', [
+      '--port',
+      `${this.redisPort}`,
+      '--bind',
+      '127.0.0.1',
+      '--save',
+      '',
+      '--appendonly',
+      'yes',
+      '--appendfsync',
+      'always',
+      ...options,
+    ]);
+    await server.prints(/Ready to accept/);
+    return server;
+  }
+
+  async worker() {
+    const worker = this.spawn(process.execPath, [BIN, 'worker', '--redis', this.redisUrl]);
+    await worker.prints(/worker is running/);
+    return worker;
+  }
+
+  async #poolArguments() {
+    if (process.env.TEST_POOL !== 'redis') return [];
+    if (!this.redisUrl) await this.redis().then(() => this.worker());
+    return ['--redis', this.redisUrl];
+  }
+
   /** Starts the daemon, or starts it again on the same data. */
   async start(lines = this.lines ?? [], args = []) {
     this.port ??= await freePort();
@@ -187,7 +221,16 @@ export class Lab {
       'rwcommunity private 127.0.0.1',
       ...lines,
     ]);
-    this.daemon = this.spawn(process.execPath, [BIN, 'run', '--config', config, '--data-dir', 'data', ...args]);
+    this.daemon = this.spawn(process.execPath, [
+      BIN,
+      'run',
+      '--config',
+      config,
+      '--data-dir',
+      'data',
+      ...(await this.#poolArguments()),
+      ...args,
+    ]);
     await this.daemon.prints(/dismand is running/);
     return this;
   }

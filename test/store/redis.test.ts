@@ -1,0 +1,107 @@
+import pino from 'pino';
+import { expect, test } from 'vitest';
+import { oid } from '../../src/snmp/oid.js';
+import { Tag } from '../../src/snmp/value.js';
+import { Lease } from '../../src/store/lease.js';
+import { openRedisStore, readSpace } from '../../src/store/redis.js';
+import { LocalPool } from '../../workers/local-pool.js';
+import { Link } from '../../workers/redis/link.js';
+import { RedisPool } from '../../workers/redis/redis-pool.js';
+import { JobWorker } from '../../workers/redis/worker.js';
+import { Lab, until } from '../support/lab.js';
+import { storeContract } from './contract.js';
+
+async function linked() {
+  const lab = new Lab();
+  const server = await lab.redis();
+  const link = new Link({ url: lab.redisUrl, prefix: 'test', secret: 'secret' }, pino({ level: 'silent' }));
+  lab.defer(() => link.close());
+  await link.open();
+  const open = async () => {
+    const lease = new Lease(link);
+    lab.defer(() => lease.lose());
+    expect(await lease.tryAcquire()).toBe(true);
+    return openRedisStore(link, lease);
+  };
+  return { lab, server, link, open };
+}
+
+const row = (key) => [{ space: 'rows', key, value: '"hush"' }];
+const stored = async (link) => [...(await readSpace(link, 'rows')).keys()].sort();
+
+storeContract(async () => (await linked()).open);
+
+test('an agent whose lease another has taken cannot write', async () => {
+  const { link, open } = await linked();
+  const first = await open();
+  await link.redis.del('test:lease');
+  await (await open()).commit(row('new'));
+  await expect(first.commit(row('stale'))).rejects.toThrow(/taken over/);
+  expect(await stored(link)).toEqual(['new']);
+  expect(await link.redis.hget('test:rows', 'new')).not.toMatch(/hush/);
+});
+
+test('a commit that was refused while Redis stood still is not applied when it wakes', async () => {
+  const { link, open, server } = await linked();
+  const store = await open();
+  server.kill('SIGSTOP');
+  await expect(store.commit(row('refused'))).rejects.toThrow();
+  server.kill('SIGCONT');
+  expect(await stored(link)).toEqual([]);
+});
+
+test('a Redis that has lost its data is filled again', async () => {
+  const { link, open } = await linked();
+  await (await open()).commit(row('kept'));
+  await link.redis.flushall();
+  await expect.poll(() => stored(link), { timeout: 20_000 }).toEqual(['kept']);
+});
+
+const NAME = oid('1.3.6.1.4.1.70000');
+const sampleOf = ({ port }) => ({
+  peer: {
+    name: `${port}`,
+    endpoint: { transport: 'udp', host: '127.0.0.1', port },
+    credentials: { version: '2c', community: 'hush' },
+    timeoutMs: 30_000,
+    retries: 0,
+  },
+  contextName: '',
+  queries: [{ oid: NAME, wildcard: false }],
+  withSysUpTime: false,
+});
+
+test.each(['in-process', 'BullMQ'])(
+  'the %s pool gives each result as it comes, and ends the rest at the deadline',
+  async (kind) => {
+    const { lab, link } = await linked();
+    const local = new LocalPool();
+    const pool = kind === 'BullMQ' ? await RedisPool.open(link) : local;
+    const worker = new JobWorker(link, local);
+    lab.defer(() => Promise.all([worker.close(), pool.close(), local.close()]));
+    const [dead, live] = [await lab.device(), await lab.device()];
+    const value = { type: Tag.counter64, value: 2n ** 64n - 1n };
+    dead.quirk = () => [];
+    live.values.set(NAME, value);
+    const [slow, quick] = [dead, live].map((device) =>
+      pool.run('sample', sampleOf(device), { startWithinMs: 4000, finishWithinMs: 4000 }),
+    );
+    expect([(await quick).readings, pool.pending]).toEqual([
+      [{ bindings: [{ oid: NAME, ...value }], complete: true }],
+      1,
+    ]);
+    expect([(await slow).readings[0].failure.reason, pool.pending]).toEqual(['noResponse', 0]);
+    await until(async () => (await link.redis.keys('test:jobs-1:*-*')).every((key) => key.endsWith('stalled-check')));
+  },
+);
+
+test('with no worker, a job holds no secret in the clear, and is removed at its deadline', async () => {
+  const { lab, link } = await linked();
+  const pool = await RedisPool.open(link);
+  lab.defer(() => pool.close());
+  const outcome = pool.run('sample', sampleOf({ port: 9 }), { startWithinMs: 1500, finishWithinMs: 9000 });
+  const id = await until(() => link.redis.lindex('test:jobs-1:wait', 0));
+  expect(Buffer.from(await link.redis.hget(`test:jobs-1:${id}`, 'data'), 'base64').toString()).not.toMatch(/hush/);
+  expect(await outcome).toMatchObject({ dropped: { reason: 'sampleOverrun' } });
+  await expect.poll(() => link.redis.llen('test:jobs-1:wait')).toBe(0);
+});

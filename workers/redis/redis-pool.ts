@@ -1,0 +1,196 @@
+import { randomUUID } from 'node:crypto';
+import { Queue } from 'bullmq';
+import {
+  type Deadline,
+  type Dropped,
+  FULL,
+  type JobKind,
+  LATE,
+  MAX_PENDING_TASKS,
+  type Pool,
+  type Result,
+  type Task,
+} from '../contract.js';
+import type { Link } from './link.js';
+import { type Batch, HEARTBEAT_MS, type Progress, QUEUE_NAME, unpackResult } from './messages.js';
+
+export const MAX_TASKS_PER_JOB = 250;
+/** A worker that has said nothing of a job for this long is taken for dead. */
+const SILENCE_MS = 3 * HEARTBEAT_MS;
+/** For a worker's word to reach us. */
+const GRACE_MS = 200;
+const SWEEP_MS = 100;
+
+const NO_REDIS: Dropped = { dropped: { reason: 'localResourceLack', detail: 'Redis cannot be reached' } };
+const LOST: Dropped = { dropped: { reason: 'localResourceLack', detail: 'the worker that had the job went silent' } };
+
+interface Waiting {
+  readonly kind: JobKind;
+  readonly task: Task<JobKind>;
+  resolve(outcome: object): void;
+}
+
+interface Job {
+  readonly id: string;
+  readonly startBy: number;
+  readonly finishBy: number;
+  /** By their position in the batch, until they settle. */
+  readonly tasks: Map<number, Waiting>;
+  heardAt: number | undefined;
+}
+
+/** The agent's end of the BullMQ pool. Tasks that are asked for together, with one deadline, travel as one job. */
+export class RedisPool implements Pool {
+  pending = 0;
+  readonly #queue: Queue<string>;
+  readonly #name = randomUUID();
+  readonly #jobs = new Map<string, Job>();
+  readonly #filling = new Map<string, Job>();
+  readonly #sweeper = setInterval(() => setImmediate(() => this.#sweep()), SWEEP_MS);
+  #serial = 0;
+
+  private constructor(private readonly link: Link) {
+    const defaultJobOptions = { removeOnComplete: true, removeOnFail: true };
+    this.#queue = new Queue(QUEUE_NAME, {
+      connection: link.redis,
+      prefix: link.prefix,
+      defaultJobOptions,
+      streams: { events: { maxLen: 100 } },
+      skipVersionCheck: true,
+    });
+    this.#queue.on('error', () => undefined);
+  }
+
+  /** Jobs that an earlier agent left waiting are removed: nobody wants their results. */
+  static async open(link: Link): Promise<RedisPool> {
+    const pool = new RedisPool(link);
+    const subscriber = link.connect({ maxRetriesPerRequest: null });
+    pool.#unsubscribe = () => subscriber.disconnect();
+    subscriber.on('messageBuffer', (_channel: Buffer, message: Buffer) => pool.#receive(message));
+    try {
+      await Promise.all([subscriber.subscribe(pool.#channel), pool.#queue.drain()]);
+    } catch (error) {
+      await pool.close();
+      throw error;
+    }
+    return pool;
+  }
+
+  #unsubscribe = (): void => undefined;
+
+  get #channel(): string {
+    return this.link.key(`results:${this.#name}`);
+  }
+
+  run<K extends JobKind>(
+    kind: K,
+    task: Task<K>,
+    { startWithinMs, finishWithinMs }: Deadline,
+  ): Promise<Result<K> | Dropped> {
+    if (startWithinMs <= 0) return Promise.resolve(LATE);
+    if (this.pending >= MAX_PENDING_TASKS) return Promise.resolve(FULL);
+    const key = `${startWithinMs} ${finishWithinMs}`;
+    let job = this.#filling.get(key);
+    if (!job || job.tasks.size >= MAX_TASKS_PER_JOB) {
+      const now = this.link.now();
+      const fresh = this.#newJob(now + startWithinMs, now + finishWithinMs, []);
+      this.#filling.set(key, fresh);
+      setImmediate(() => {
+        this.#filling.delete(key);
+        void this.#submit(fresh);
+      });
+      job = fresh;
+    }
+    const { tasks } = job;
+    this.pending++;
+    return new Promise((resolve) => tasks.set(tasks.size, { kind, task, resolve }));
+  }
+
+  async close(): Promise<void> {
+    clearInterval(this.#sweeper);
+    this.#unsubscribe();
+    for (const job of this.#jobs.values()) this.#drop(job, NO_REDIS);
+    await this.#queue.close();
+  }
+
+  #newJob(startBy: number, finishBy: number, tasks: readonly Waiting[]): Job {
+    return {
+      id: `${this.#name}-${++this.#serial}`,
+      startBy,
+      finishBy,
+      tasks: new Map(tasks.entries()),
+      heardAt: undefined,
+    };
+  }
+
+  async #submit(job: Job): Promise<void> {
+    const { id, startBy, finishBy } = job;
+    const batch: Batch = {
+      id,
+      channel: this.#channel,
+      startBy,
+      finishBy,
+      tasks: [...job.tasks.values()].map(({ kind, task }) => [kind, task]),
+    };
+    this.#jobs.set(id, job);
+    try {
+      await this.#queue.add('batch', this.link.vault.seal('job', JSON.stringify(batch)).toString('base64'), {
+        jobId: id,
+      });
+    } catch {
+      this.#drop(job, NO_REDIS);
+    }
+  }
+
+  /** A result that is late, or comes twice, finds no task waiting for it. */
+  #receive(message: Buffer): void {
+    let reports: Progress[];
+    try {
+      reports = JSON.parse(this.link.vault.open('results', message));
+    } catch {
+      return;
+    }
+    const now = this.link.now();
+    for (const [id, results] of reports) {
+      const job = this.#jobs.get(id);
+      if (!job || now > job.finishBy + 2 * GRACE_MS) continue;
+      job.heardAt = now;
+      for (const [position, packed] of results) {
+        const waiting = job.tasks.get(position);
+        if (!waiting) continue;
+        job.tasks.delete(position);
+        this.pending--;
+        waiting.resolve(unpackResult(waiting.kind, waiting.task, packed as object));
+      }
+      if (job.tasks.size === 0) this.#jobs.delete(id);
+    }
+  }
+
+  #sweep(): void {
+    const now = this.link.now();
+    for (const job of this.#jobs.values()) {
+      if (job.heardAt === undefined) {
+        if (now > job.startBy + GRACE_MS) this.#drop(job, LATE);
+      } else if (now > job.finishBy + 2 * GRACE_MS) this.#drop(job, LATE);
+      else if (now - job.heardAt > SILENCE_MS) this.#recover(job, now);
+    }
+  }
+
+  /** What a dead worker left undone goes to another, if it may still start. */
+  #recover(job: Job, now: number): void {
+    if (now >= job.startBy) {
+      this.#drop(job, LOST);
+      return;
+    }
+    this.#jobs.delete(job.id);
+    void this.#submit(this.#newJob(job.startBy, job.finishBy, [...job.tasks.values()]));
+  }
+
+  #drop(job: Job, outcome: Dropped): void {
+    if (!this.#jobs.delete(job.id)) return;
+    this.pending -= job.tasks.size;
+    for (const { resolve } of job.tasks.values()) resolve(outcome);
+    // This is what bounds the queue while there is no worker.
+    if (job.heardAt === undefined) this.#queue.remove(job.id).catch(() => undefined);
+  }
+}
