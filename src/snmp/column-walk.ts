@@ -37,6 +37,18 @@ export class ColumnWalk {
     return this.#found.length;
   }
 
+  /** Whether every `step`th binding from `first` on is as RFC 3416 §4.2.3 has it: ascending, and none after the end. */
+  isOrderly(bindings: readonly Binding[], first: number, step: number): boolean {
+    let previous = this.cursor;
+    for (let at = first; at < bindings.length; at += step) {
+      const { oid, type } = bindings[at] as Binding;
+      if (type === Tag.endOfMibView) previous = this.#past;
+      else if (oid > previous) previous = oid;
+      else if (previous < this.#past || oid < this.#past) return false;
+    }
+    return true;
+  }
+
   /** Takes every `step`th binding from `first` on, and tells whether that got the walk any further. */
   take(bindings: readonly Binding[], first: number, step: number): boolean {
     const before = this.#found.length;
@@ -78,6 +90,8 @@ export class ColumnWalk {
   }
 
   #keep(binding: Binding): void {
+    // What looked like the end was only out of order.
+    this.done = false;
     if (isException(binding.type)) this.#hasExceptions = true;
     this.#found.push(binding);
   }

@@ -13,6 +13,9 @@ const SYS_UP_TIME = SYS_UP_TIME_INSTANCE.slice(0, -1) as Oid;
 const TOO_BIG = errorCode('tooBig');
 const NO_SUCH_NAME = errorCode('noSuchName');
 const AUTHORIZATION_ERROR = errorCode('authorizationError');
+const TICKS_MODULUS = 2 ** 32;
+/** How far a device's clock may run ahead of ours within one sample. */
+const SLACK_TICKS = 500;
 
 const ABSENT: Reading = { bindings: [], complete: true };
 const NO_PROGRESS: Failure = { reason: 'genErr', detail: 'the reply holds nothing of what was asked' };
@@ -32,12 +35,25 @@ function halves<T>(items: readonly T[]): T[][] {
   return [items.slice(0, middle), items.slice(middle)];
 }
 
+/**
+ * Gives each walk its share of a reply, and tells whether any got further. Only its position says whose a binding is,
+ * so a disorderly reply to several walks is of no use: one would skip rows, or take another's name for its own end.
+ */
+function distribute(bindings: readonly Binding[], skipped: number, walks: readonly ColumnWalk[]): boolean {
+  const step = walks.length;
+  if (step > 1 && !walks.every((walk, at) => walk.isOrderly(bindings, skipped + at, step))) return false;
+  let advanced = false;
+  for (const [at, walk] of walks.entries()) if (walk.take(bindings, skipped + at, step)) advanced = true;
+  return advanced;
+}
+
 export class SampleRun {
   /** The device restarted between two replies, so the readings do not belong together. */
   rebooted = false;
   /** What ended the run early: a device that is silent now is not asked the rest. */
   #aborted: Failure | undefined;
   #sysUpTime: number | undefined;
+  readonly #startedAt = performance.now();
   /** sysUpTime rides first in every request, which costs no exchange, until the device stumbles over anything. */
   #riding: boolean;
   readonly #got = new Map<Oid, Reading>();
@@ -90,6 +106,7 @@ export class SampleRun {
     const absent = names[culprit(reply, skipped, names.length) ?? -1];
     if (absent) this.#got.set(absent, ABSENT);
     for (const binding of reply.errorStatus === 0 ? reply.bindings : []) {
+      if (!names.includes(binding.oid)) continue;
       this.#got.set(binding.oid, isException(binding.type) ? ABSENT : { bindings: [binding], complete: true });
     }
     const missing = names.filter((name) => !this.#got.has(name));
@@ -120,10 +137,7 @@ export class SampleRun {
     const ended = bulk ? undefined : walks[culprit(reply, skipped, walks.length) ?? -1];
     if (ended) ended.done = true;
     let advanced = ended !== undefined;
-    if (reply.errorStatus === 0) {
-      for (const [at, walk] of walks.entries())
-        if (walk.take(reply.bindings, skipped + at, walks.length)) advanced = true;
-    }
+    if (reply.errorStatus === 0) advanced = distribute(reply.bindings, skipped, walks);
     if (advanced || (await this.#adapt(reply, repetitions * walks.length, skipped))) return;
     const walk = walks[0] as ColumnWalk;
     if (walks.length > 1) for (const half of halves(walks)) await this.#walk(half);
@@ -173,6 +187,7 @@ export class SampleRun {
       if (this.#aborted.reason === 'noResponse') this.habits.unanswered(replySize);
       return undefined;
     }
+    if (reply.errorStatus === 0) this.habits.answered(replySize);
     if (this.withSysUpTime && reply.errorStatus === 0) this.#noteSysUpTime(reply.bindings);
     return reply;
   }
@@ -182,8 +197,9 @@ export class SampleRun {
     if (found?.type !== Tag.timeTicks) return;
     const ticks = found.value as number;
     const before = this.#sysUpTime ?? ticks;
-    // A wrap in mid-sample looks the same, and costs only a second try.
-    if (ticks < before) this.rebooted = true;
+    const elapsed = (performance.now() - this.#startedAt) / 10;
+    const wrapped = ticks + TICKS_MODULUS - before <= elapsed + SLACK_TICKS;
+    if (ticks < before && !wrapped) this.rebooted = true;
     this.#sysUpTime = ticks;
   }
 }

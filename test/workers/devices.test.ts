@@ -15,6 +15,7 @@ const QUERIES = [
   ...[3, 999, 5, 6, 7, 8, 9, 10].map((row) => ({ oid: child(A, row), wildcard: false })),
 ];
 const RIGHT = [range(70), range(9), [3], [], [5], [6], [7], [8], [9], [10]];
+const LATER = { oid: oid('1.3.6.1.4.1.1.0'), type: Tag.integer, value: 0 };
 
 async function setUp(quirk, version = '2c') {
   const lab = new Lab();
@@ -203,4 +204,79 @@ test('a real snmpd gives the same instances as snmpwalk sees, by name too', asyn
     endpoint: { transport: 'udp', host: 'localhost', port: Number(address.split(':')[1]) },
   });
   expect(readings[0].bindings.map((one) => one.oid)).toEqual(out.match(/^\.[\d.]+/gm).map(oid));
+});
+
+test.each([
+  ['reverses the rows of several columns', withBindings(([upTime, ...rows]) => [upTime, ...rows.toReversed()])],
+  ['repeats one binding', withBindings((all) => all.toSpliced(2, 0, ...all.slice(1, 2)))],
+  ['puts a later name in the midst of a column', withBindings((all) => all.toSpliced(3, 0, LATER))],
+])('a device that %s loses no instance', async (_, quirk) => {
+  const { sample } = await setUp(quirk);
+  for (const _round of range(2)) expect(valuesOf(await sample())).toEqual(RIGHT);
+});
+
+test('a device that ignores non-repeaters loses no instance', async () => {
+  const { device, sample } = await setUp();
+  const next = ({ oid: name }) => {
+    const [found, value] = device.values.nextHigherPair(name) ?? [name, { type: Tag.endOfMibView, value: null }];
+    return { ...value, oid: found };
+  };
+  device.quirk = (response, { type, bindings, errorIndex }) => {
+    if (type !== PduType.getBulk) return [response];
+    let row = bindings;
+    const rows = range(errorIndex).flatMap(() => {
+      row = row.map(next);
+      return row;
+    });
+    return [{ ...response, bindings: rows }];
+  };
+  expect(valuesOf(await sample())).toEqual(RIGHT);
+});
+
+test('a GET that is answered with other names fails, and says nothing of those', async () => {
+  const absent = { oid: child(A, 3), type: Tag.noSuchInstance, value: null };
+  const { sample } = await setUp((response) => ({
+    ...response,
+    bindings: response.bindings.map((one) => (one.oid === child(A, 999) ? absent : one)).toReversed(),
+  }));
+  expect(valuesOf(await sample(QUERIES.slice(2, 4)))).toEqual([[3], 'genErr']);
+});
+
+test('a wildcard on an instance finds nothing', async () => {
+  const { sample } = await setUp();
+  expect(valuesOf(await sample([{ oid: child(A, 3), wildcard: true }]))).toEqual([[]]);
+});
+
+test('NULL and Opaque values in a table are handed on beside the others', async () => {
+  const { device, sample } = await setUp();
+  device.values.set(child(B, 2), { type: Tag.null, value: null });
+  device.values.set(child(B, 3), { type: Tag.opaque, value: '\x9f\x78' });
+  device.values.delete(child(B, 9));
+  expect(valuesOf(await sample([QUERIES[1]]))).toEqual([[1, null, '\x9f\x78', 4, 5, 6, 7, 8]]);
+});
+
+test('a wrap of sysUpTime in mid-walk is no reboot', async () => {
+  const { device, sample } = await setUp(
+    withBindings(([upTime, ...rows]) => [{ ...upTime, value: device.requests === 1 ? 2 ** 32 - 1 : 1 }, ...rows]),
+  );
+  const result = await sample([QUERIES[0]]);
+  expect([valuesOf(result), result.sysUpTime, device.requests]).toEqual([[range(70)], 1, 2]);
+});
+
+test('an outage does not shrink later requests, but a path that has begun to lose large replies does', async () => {
+  const { device, sample } = await setUp();
+  const cost = async (changes) => {
+    const before = device.requests;
+    const [{ failure }] = (await sample([QUERIES[0]], changes)).readings;
+    return failure?.reason ?? device.requests - before;
+  };
+  const brief = { timeoutMs: 300 };
+  expect(await cost()).toBe(2);
+  device.quirk = () => [];
+  expect(await cost(brief)).toBe('noResponse');
+  device.quirk = (response) => [response];
+  expect([await cost(), await cost()]).toEqual([3, 2]);
+  device.quirk = (response) => (response.bindings.length > 30 ? [] : [response]);
+  expect([await cost(brief), await cost(), await cost(brief)]).toEqual(['noResponse', 3, 'noResponse']);
+  expect([await cost(), await cost()]).toEqual([3, 3]);
 });
