@@ -8,6 +8,7 @@ WORKDIR /app
 COPY --from=build /app/package.json ./
 COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/dist dist
+COPY --from=build /app/mibs mibs
 # It pings through an unprivileged socket, which the sysctl in docker-compose.yml allows.
 USER node
 ENTRYPOINT ["node", "/app/dist/src/cli/main.js"]

@@ -1,12 +1,13 @@
 import type { Logger } from 'pino';
 import { messageOf, SnmpError } from '../snmp/errors.js';
+import { dotted } from '../snmp/oid.js';
 import type { Binding } from '../snmp/value.js';
 import type { Store } from '../store/store.js';
-import { EVERYTHING, type View, type Writers } from './access.js';
+import type { View } from './access.js';
+import { addConfigRows, difference, type WrittenRow } from './config-rows.js';
 import type { MibObject } from './objects.js';
 import { Registry } from './registry.js';
 import type { Author } from './row-edit.js';
-import type { ConfigRow } from './row-request.js';
 import { parseRow } from './stored-rows.js';
 import { type Behaviour, Table } from './table.js';
 import type { Columns, TableSpec } from './table-spec.js';
@@ -23,6 +24,7 @@ export class Database {
   readonly #tableOf = new Map<MibObject, Table>();
   #queue: Promise<unknown> = Promise.resolve();
   #waiting = 0;
+  #configRows: readonly WrittenRow[] = [];
 
   constructor(
     private readonly store: Store,
@@ -39,12 +41,31 @@ export class Database {
   }
 
   /** Brings in the stored rows and then the config file's, which the MIBs see as one transaction. */
-  async load(configRows: readonly ConfigRow[], writersOf: (row: ConfigRow) => Writers): Promise<void> {
+  async load(configRows: readonly WrittenRow[]): Promise<void> {
     const transaction = new Transaction(this.registry, this.#tableOf);
     for (const [key, text] of await this.store.read('rows')) this.#restore(transaction, key, text);
-    transaction.trust();
-    for (const row of configRows) this.#configure(transaction, row, writersOf(row));
+    this.#configure(transaction, configRows);
     this.#apply(transaction);
+    this.#configRows = configRows;
+  }
+
+  /** Replaces the config file's rows, all or none. A stored row that one of them hid comes back. */
+  reload(configRows: readonly WrittenRow[]): Promise<void> {
+    return this.#enqueue(async () => {
+      const transaction = new Transaction(this.registry, this.#tableOf);
+      const { gone, fresh } = difference(this.#configRows, configRows);
+      const stored = gone.length > 0 ? await this.store.read('rows') : undefined;
+      for (const { table: name, index } of gone) {
+        const table = this.#tables.get(name) as Table;
+        const key = `${name}/${dotted(index)}`;
+        const text = stored?.get(key);
+        if (text === undefined) transaction.put(table, index, table.spec.status ? undefined : table.blankRow(index));
+        else this.#restore(transaction, key, text);
+      }
+      this.#configure(transaction, fresh);
+      this.#apply(transaction);
+      this.#configRows = configRows;
+    });
   }
 
   /** Resolves once the change is durable and in effect; rejects with an SnmpError. */
@@ -52,9 +73,13 @@ export class Database {
     return this.transact((transaction) => transaction.set(bindings, author, view));
   }
 
-  async transact(build: (transaction: Transaction) => void): Promise<void> {
+  transact(build: (transaction: Transaction) => void): Promise<void> {
+    return this.#enqueue(() => this.#run(build));
+  }
+
+  async #enqueue(work: () => Promise<void>): Promise<void> {
     if (this.#waiting >= MAX_WAITING_SETS) throw new SnmpError('resourceUnavailable', 'too many SETs are waiting', 1);
-    const done = this.#queue.then(() => this.#run(build));
+    const done = this.#queue.then(work);
     this.#waiting++;
     this.#queue = done.catch(() => undefined).then(() => this.#waiting--);
     return done;
@@ -98,18 +123,8 @@ export class Database {
     }
   }
 
-  #configure(transaction: Transaction, { table: name, index, bindings, where }: ConfigRow, writers: Writers): void {
-    try {
-      const table = this.#tables.get(name);
-      const existing = table && transaction.row(table, index);
-      if (existing && !existing.fromConfig) {
-        if (table.spec.status) this.log.warn({ where, table: name }, 'this line hides a stored row of the same name');
-        transaction.remove(table, index);
-      }
-      transaction.set(bindings, { writers, origin: 'config' }, EVERYTHING);
-      transaction.check();
-    } catch (error) {
-      throw new Error(`${where}: ${messageOf(error)}`);
-    }
+  #configure(transaction: Transaction, rows: readonly WrittenRow[]): void {
+    for (const where of addConfigRows(transaction, this.#tables, rows))
+      this.log.warn(`${where}: this line hides a stored row of the same name`);
   }
 }

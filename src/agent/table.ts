@@ -3,6 +3,7 @@ import type { Oid } from '../snmp/oid.js';
 import { columnObject, type MibObject, type RowSource, SCALAR_INDEX, shown } from './objects.js';
 import { OrderedMap } from './ordered-map.js';
 import { rowStatus } from './row-status.js';
+import { decodeIndex } from './table-index.js';
 import type { Columns, Row, TableSpec, Values } from './table-spec.js';
 
 export const MAX_ROWS = 200_000;
@@ -64,17 +65,19 @@ export class Table<C extends Columns = Columns> {
     const columns = Object.entries(spec.columns);
     this.initialValues = Object.fromEntries(columns.map(([name, { initial }]) => [name, initial])) as Values<C>;
     for (const [, { dependent }] of columns) if (dependent) this.#dependents.set(dependent, new OrderedMap());
-    if (!spec.status) {
-      const index = SCALAR_INDEX;
-      this.put(index, {
-        index,
-        keys: [0],
-        values: this.initialValues,
-        status: 'active',
-        writers: [],
-        fromConfig: false,
-      });
-    }
+    if (!spec.status) this.put(SCALAR_INDEX, this.blankRow(SCALAR_INDEX));
+  }
+
+  /** An active row that nobody has written. */
+  blankRow(index: Oid): Row<C> {
+    return {
+      index,
+      keys: decodeIndex(this.spec.index, index) ?? [],
+      values: this.initialValues,
+      status: 'active',
+      writers: [],
+      fromConfig: false,
+    };
   }
 
   /** The values of a group of scalars. */

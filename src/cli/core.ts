@@ -2,11 +2,10 @@
 
 import type { Logger } from 'pino';
 import type { Pool } from '../../workers/contract.js';
-import type { Writers } from '../agent/access.js';
+import type { WrittenRow } from '../agent/config-rows.js';
 import { Database } from '../agent/database.js';
 import { Dispatcher } from '../agent/dispatcher.js';
 import { CommandResponder } from '../agent/responder.js';
-import type { ConfigRow } from '../agent/row-request.js';
 import { newStatistics } from '../agent/statistics.js';
 import { Vacm } from '../agent/vacm/vacm.js';
 import type { Config } from '../config/config.js';
@@ -45,13 +44,16 @@ export interface Core {
   readonly event: EventMib;
   /** Loads the rows, and sets everything going. */
   start(): Promise<void>;
+  /** All of it or, with a ConfigError, none. */
+  reload(config: Config): Promise<void>;
   /** Starts no more work. */
   halt(): void;
   /** Halts, and stores what is still to be stored. */
   stop(): Promise<void>;
 }
 
-export async function createCore({ config, store, pool, sender, clock, log }: CoreParts): Promise<Core> {
+export async function createCore({ config: first, store, pool, sender, clock, log }: CoreParts): Promise<Core> {
+  let config = first;
   const startedAt = clock.now();
   const scheduler = new Scheduler(clock, (err) => log.error({ err }, 'a timer failed because of a fault in dismand'));
   const database = new Database(store, log);
@@ -66,8 +68,13 @@ export async function createCore({ config, store, pool, sender, clock, log }: Co
   const notificationLog = new NotificationLog(engine, services.filters);
   services.notifier.listeners.add((notification) => notificationLog.record(notification));
   addSecurityMibs(engine, services.targets);
-  const writersOf = ({ securityName = config.iquerySecName }: ConfigRow): Writers =>
-    securityName === undefined ? [] : [access.principalNamed(securityName)];
+  const written = ({ rows, policy, iquerySecName }: Config): WrittenRow[] => {
+    const named = new Vacm(policy, salt);
+    return rows.map(({ securityName = iquerySecName, ...row }) => ({
+      ...row,
+      writers: securityName === undefined ? [] : [named.principalNamed(securityName)],
+    }));
+  };
   const system = new SystemMib(engine, services.notifier);
   const event = new EventMib(engine, services, () => config, await store.read('alarms'));
   new ExpressionMib(engine, services);
@@ -93,11 +100,17 @@ export async function createCore({ config, store, pool, sender, clock, log }: Co
     event,
     async start() {
       const [letters, entries] = await Promise.all([store.read('outbox'), store.read('log')]);
-      await database.load(config.rows, writersOf);
+      await database.load(written(config));
       notificationLog.restore(entries);
       event.dropUnclaimed();
       services.outbox.restore(letters);
       system.coldStart();
+    },
+    async reload(next) {
+      await database.reload(written(next));
+      config = next;
+      access.configure(next.policy);
+      services.targets.forgetRoutes();
     },
     halt,
     async stop() {

@@ -1,12 +1,9 @@
-import { Table } from '../agent/table.js';
-import { Evaluator, type Source } from '../mibs/expression/evaluator.js';
-import { allVariables, compile } from '../mibs/expression/language/compile.js';
+import { evaluateOnce } from '../mibs/expression/evaluate-once.js';
 import { ExpressionError } from '../mibs/expression/language/errors.js';
 import { convert, type Operand, VALUE_TAGS, VALUE_TYPES, type ValueType } from '../mibs/expression/language/operand.js';
-import { expObjectTable } from '../mibs/expression/tables.js';
 import { ipToOctets, octetsToIp } from '../snmp/address.js';
 import { formatOctets } from '../snmp/format.js';
-import { arc, dotted, EMPTY_OID, type Oid, parseOid } from '../snmp/oid.js';
+import { dotted, type Oid, parseOid } from '../snmp/oid.js';
 import { type Datum, narrow, toOctets, toText, type Value } from '../snmp/value.js';
 import { complain, printable, say } from './terminal.js';
 
@@ -41,24 +38,10 @@ function shown(result: Operand): string {
   return formatOctets(value);
 }
 
-function resultOf(text: string, values: readonly Value[]): Operand {
-  if (text.length > 1024) throw new ExpressionError('invalidSyntax', 1025, 'an expression has 1024 bytes at most');
-  const program = compile(text);
-  const missing = allVariables(program).find(({ number }) => number > values.length);
-  if (missing)
-    throw new ExpressionError('undefinedObjectIndex', missing.position, `no value is given for $${missing.number}`);
-  const { initialValues } = new Table(expObjectTable);
-  const byName = new Map(values.map((value, at) => [arc(at + 1), value]));
-  const source: Source = { time: 0, moment: {}, get: (name) => byName.get(name), next: () => undefined };
-  const unlimited = { take: () => undefined, release: () => undefined };
-  const evaluator = new Evaluator(program, ({ number }) => ({ ...initialValues, expObjectID: arc(number) }), unlimited);
-  return evaluator.evaluate(source, EMPTY_OID) as Operand;
-}
-
 export function evaluateCommand(expression: string, values: readonly string[]): void {
   const text = toOctets(expression);
   try {
-    const result = resultOf(text, values.map(parseValue));
+    const result = evaluateOnce(text, values.map(parseValue));
     say(`${result.type} ${shown(result)}`);
   } catch (error) {
     if (!(error instanceof ExpressionError)) throw error;

@@ -1,14 +1,19 @@
 import { lookup } from 'node:dns/promises';
 import { bindError } from '../agent/udp-listener.js';
+import { Names } from '../config/names/names.js';
 import { formatEndpoint, parseEndpoint } from '../snmp/address.js';
 import { formatValue } from '../snmp/format.js';
-import { dotted } from '../snmp/oid.js';
+import type { Oid } from '../snmp/oid.js';
 import { type Received, receiveNotifications } from '../snmp/receiver.js';
 import { complain, say, stopSignal } from './terminal.js';
 
+const names = new Names();
+const nameOf = (name: Oid): string => names.nameOf(name);
+
 function print({ from, type, trapOid, bindings }: Received): void {
-  say(`${new Date().toISOString()} ${type} from ${from}: ${dotted(trapOid)}`);
-  for (const binding of bindings) say(`    ${dotted(binding.oid)} = ${formatValue(binding, dotted)}`);
+  say(`${new Date().toISOString()} ${nameOf(trapOid)} (${type} from ${from})`);
+  for (const binding of bindings)
+    say(`    ${nameOf(binding.oid)} = ${names.labelOf(binding.oid, binding.value) ?? formatValue(binding, nameOf)}`);
 }
 
 export async function listen(address: string): Promise<void> {

@@ -1,13 +1,15 @@
 #!/usr/bin/env node
 import { Command, Option } from 'commander';
-import { ConfigError } from '../config/problems.js';
+import { ConfigError } from '../agent/config-rows.js';
 import { VERSION } from '../package.js';
 import { messageOf } from '../snmp/errors.js';
-import { complain } from './terminal.js';
+import { complain, ExitError } from './terminal.js';
 
 const program = new Command('dismand')
   .description('Watches a fleet of SNMP devices, and is itself configured and read over SNMP.')
   .version(VERSION)
+  .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
+  .addHelpText('afterAll', '\nExit codes: 0 done, 1 failed, 2 wrong usage, 3 the agent gave no usable answer.')
   .showHelpAfterError('(add --help for usage)');
 
 const command = (name: string, description: string, example: string): Command =>
@@ -29,6 +31,27 @@ const withStore = (parent: Command): Command =>
     )
     .addOption(redisUrl())
     .addOption(redisPrefix());
+
+const SNMPCMD_OPTIONS = {
+  '-v <version>': '1, 2c or 3',
+  '-c <community>': 'for versions 1 and 2c',
+  '-u <user>': 'for version 3',
+  '-l <level>': 'noAuthNoPriv, authNoPriv or authPriv',
+  '-a <protocol>': 'MD5, SHA, SHA-224, SHA-256, SHA-384 or SHA-512',
+  '-A <password>': 'for authentication',
+  '-x <protocol>': 'DES, AES, AES-192, AES-256, AES-192-C or AES-256-C',
+  '-X <password>': 'for privacy',
+  '-e <id>': 'the engine ID of the agent, in hexadecimal',
+  '-n <context>': 'the context name',
+  '-t <seconds>': 'the timeout (default: 1)',
+  '-r <count>': 'retries (default: 5)',
+};
+
+const withAgent = (parent: Command): Command =>
+  Object.entries(SNMPCMD_OPTIONS).reduce(
+    (all, [flags, text]) => all.option(flags, text),
+    parent.argument('<agent>', 'such as 127.0.0.1:1161'),
+  );
 
 // Each command's code is loaded only when it runs.
 withStore(command('run', 'run the daemon', 'run --config dismand.conf --data-dir ./data'))
@@ -57,6 +80,28 @@ withStore(
   .option('--replace', 'overwrite a store that holds rows')
   .action(async (file, options) => (await import('./archive.js')).importCommand(file, options));
 
+command('check', 'find the mistakes in a config file', 'check dismand.conf')
+  .argument('<file>')
+  .action(async (file) => (await import('./check.js')).check(file));
+
+withAgent(
+  command(
+    'apply',
+    'create the rules of a file on a running agent, by SNMP SET',
+    'apply rules.conf -v2c -c private 127.0.0.1:1161',
+  ).argument('<file>'),
+)
+  .option('--print', 'show the snmpset commands, and send nothing')
+  .option('--delete', 'remove the rules')
+  .option('--owner <name>', 'of the rows (default: dismand.conf)')
+  .action(async (file, agent, options) => (await import('./apply.js')).apply(file, agent, options));
+
+withAgent(
+  command('status', 'show the alarms, rules and targets of a running agent', 'status -v2c -c public 127.0.0.1:1161'),
+)
+  .option('--json', 'for programs')
+  .action(async (agent, options) => (await import('./status.js')).status(agent, options));
+
 command('listen', 'print v1 and v2c notifications, and acknowledge informs', 'listen udp:127.0.0.1:1162')
   .argument('<address>')
   .action(async (address) => (await import('./listen.js')).listen(address));
@@ -76,7 +121,7 @@ try {
 } catch (error) {
   if (error instanceof ConfigError) error.problems.forEach(complain);
   else complain(`dismand: ${messageOf(error)}`);
-  process.exitCode = 1;
+  process.exitCode = error instanceof ExitError ? error.exitCode : 1;
 }
 // Requests still in flight must not hold up the exit, but output that is on its way to a pipe must.
 process.stdout.write('', () => process.stderr.write('', () => process.exit()));

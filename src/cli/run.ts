@@ -1,6 +1,7 @@
-import { loadConfig } from '../config/load.js';
+import { checkedConfig } from './check.js';
 import { createLog } from './log.js';
 import { dataDirOf, linkOf, type StoreOptions } from './options.js';
+import { reload } from './reload.js';
 import { type Session, serve } from './serve.js';
 import { stopSignal } from './terminal.js';
 
@@ -27,7 +28,15 @@ async function runAlone(session: Session, dataDir: string): Promise<void> {
 export async function run(options: RunOptions): Promise<void> {
   const stopping = stopSignal();
   const log = createLog(options.logLevel);
-  const session = { config: await loadConfig(options.config), log, stopping };
+  const opening = checkedConfig(options.config).then((config): Session => ({ config, log, stopping }));
+  let reloads: Promise<unknown> = opening;
+  process.on('SIGHUP', () => {
+    reloads = reloads.then(
+      async () => reload(await opening, options.config),
+      () => undefined,
+    );
+  });
+  const session = await opening;
   if (options.redis) await (await import('./run-on-redis.js')).runOnRedis(session, await linkOf(options, log));
   else await runAlone(session, dataDirOf(options));
   log.info('dismand has stopped');

@@ -2,13 +2,15 @@ import type { Logger } from 'pino';
 import type { Config } from '../config/config.js';
 import { VERSION } from '../package.js';
 import { formatEndpoint } from '../snmp/address.js';
-import { type DaemonParts, startDaemon } from './daemon.js';
+import { type Daemon, type DaemonParts, startDaemon } from './daemon.js';
 
 /** What lasts for the whole process, however often it leads and stands by. */
 export interface Session {
   config: Config;
   readonly log: Logger;
   readonly stopping: Promise<void>;
+  /** While it leads. */
+  daemon?: Daemon;
 }
 
 /** Runs the daemon until `until`. */
@@ -21,6 +23,10 @@ export async function serve(
   const daemon = await startDaemon({ ...parts, config, log });
   for (const warning of config.warnings) log.warn(warning);
   log.info({ version: VERSION, addresses: daemon.addresses.map(formatEndpoint) }, 'dismand is running');
+  session.daemon = daemon;
+  // A reload may have come while it was starting.
+  if (session.config !== config) await daemon.core.reload(session.config);
   await until;
+  session.daemon = undefined;
   await daemon.stop();
 }

@@ -19,3 +19,13 @@ export function stopSignal(): Promise<void> {
     process.on('SIGTERM', stop).on('SIGINT', stop);
   });
 }
+
+/** An error with an exit code other than 1. */
+export class ExitError extends Error {
+  constructor(
+    message: string,
+    readonly exitCode: number,
+  ) {
+    super(message);
+  }
+}

@@ -1,10 +1,14 @@
 import { createHash } from 'node:crypto';
 import type { RowRequest } from '../agent/row-request.js';
+import type { ValuesOf } from '../agent/table-spec.js';
 import { emptyPolicy } from '../agent/vacm/policy.js';
-import { type Oid, parseOid } from '../snmp/oid.js';
+import type { mteEventTable } from '../mibs/event/tables.js';
+import type { ValueType } from '../mibs/expression/language/operand.js';
+import { child, concat, EMPTY_OID, type Oid, parseOid } from '../snmp/oid.js';
 import type { Octets } from '../snmp/value.js';
 import type { Config } from './config.js';
 import type { Line } from './line.js';
+import { Names } from './names/names.js';
 
 /** Reads one line into the draft, or throws an Error that names the cause. */
 export type Directive = (line: Line, draft: Draft) => void | Promise<void>;
@@ -13,6 +17,17 @@ export type Directives = Readonly<Record<string, Directive>>;
 /** A row name that is the same at every start, and that no manager would pick. */
 export const derivedName = (kind: string, from: string): Octets =>
   `_${kind}-${createHash('sha256').update(from).digest('hex').slice(0, 16)}`;
+
+const MAX_PROBLEMS = 100;
+
+export interface Expression {
+  /** What the names of its values start with. */
+  readonly root: Oid;
+  readonly isScalar: boolean;
+  readonly type: ValueType;
+  readonly tag: Octets;
+  readonly interval: number;
+}
 
 /** A config while it is read, with what one line leaves for the next. */
 export class Draft {
@@ -25,19 +40,47 @@ export class Draft {
     rows: [],
     warnings: [],
   };
+  readonly problems: string[] = [];
+  readonly names = new Names();
+  readonly tags = new Set<Octets>();
+  readonly events = new Map<Octets, Partial<ValuesOf<typeof mteEventTable>>>();
+  readonly expressions = new Map<string, Expression>();
   trapCommunity: Octets = 'public';
+  defaultTarget: Octets = '';
   /** Work that needs the whole file, since a line may name what a later one defines. */
   readonly deferred: [Line, () => void][] = [];
   readonly #positions = new Map<string, number>();
+  readonly #met = new Set<unknown>();
+
+  /** The rules' rows belong to `owner`, which is snmpd's by default. */
+  constructor(readonly owner: Octets = 'snmpd.conf') {}
 
   later(line: Line, work: () => void): void {
     this.deferred.push([line, work]);
   }
 
-  oid(word: string): Oid {
-    const parsed = parseOid(word);
-    if (!parsed) throw new Error('the OID must be numbers with dots between them');
-    return parsed;
+  get isHopeless(): boolean {
+    return this.problems.length >= MAX_PROBLEMS;
+  }
+
+  fail({ where }: Line, problem: string): void {
+    this.problems.push(`${where}: ${problem}`);
+    if (this.problems.length === MAX_PROBLEMS) this.problems.push(`${where}: there are too many mistakes to read on`);
+  }
+
+  /** True once for each thing. */
+  isFirst(thing: unknown): boolean {
+    return !this.#met.has(thing) && Boolean(this.#met.add(thing));
+  }
+
+  /** An expression's name, with or without an instance, as an object. */
+  expressionNamed(word: string): (Expression & { oid: Oid; wildcard: boolean; instance: Oid }) | undefined {
+    const [, name = word, digits] = this.expressions.has(word) ? [] : (/^(.+?)\.([\d.]+)$/.exec(word) ?? []);
+    const expression = this.expressions.get(name);
+    const instance = parseOid(digits ?? '') ?? EMPTY_OID;
+    if (!expression) return undefined;
+    const oid = expression.isScalar && instance === '' ? child(expression.root, 0) : concat(expression.root, instance);
+    return { ...expression, oid, wildcard: oid === expression.root, instance };
   }
 
   has({ table, index }: RowRequest): boolean {
@@ -45,21 +88,22 @@ export class Draft {
   }
 
   /** `what` names the row for the error if another line made it already. */
-  add(line: Line, request: RowRequest, what: string): void {
+  add(line: Line, request: RowRequest, what: string, securityName?: Octets): void {
     const earlier = this.config.rows[this.#positions.get(`${request.table} ${request.index}`) ?? -1];
     if (earlier) throw new Error(`${what} is already defined at ${earlier.where}`);
-    this.replace(line, request);
+    this.replace(line, request, securityName);
   }
 
   /** The last line wins. */
-  replace({ where }: Line, request: RowRequest): void {
+  replace({ where }: Line, request: RowRequest, securityName?: Octets): void {
     const key = `${request.table} ${request.index}`;
     const position = this.#positions.get(key) ?? this.config.rows.length;
     this.#positions.set(key, position);
-    this.config.rows[position] = { ...request, where };
+    this.config.rows[position] = { ...request, where, securityName };
   }
 
+  /** One for a line, however many rows it makes. */
   warn({ where }: Line, warning: string): void {
-    this.config.warnings.push(`${where}: ${warning}`);
+    if (this.isFirst(where)) this.config.warnings.push(`${where}: ${warning}`);
   }
 }

@@ -1,4 +1,5 @@
 import { type Octets, toOctets } from '../snmp/value.js';
+import { expandSecret } from './secrets.js';
 
 export const MAX_LINE_LENGTH = 8192;
 
@@ -14,9 +15,13 @@ export class Line {
 
   constructor(
     private readonly text: string,
-    /** file:line */
-    readonly where: string,
+    readonly file: string,
+    readonly number: number,
   ) {}
+
+  get where(): string {
+    return `${this.file}:${this.number}`;
+  }
 
   /** Whether a word is left. A `#` that begins a word begins a comment. */
   get hasMore(): boolean {
@@ -49,6 +54,22 @@ export class Line {
     const matches = this.hasMore && this.text.slice(this.#at).split(/\s/, 1)[0] === word;
     if (matches) this.#at += word.length;
     return matches;
+  }
+
+  /** Like `word`, but a string in an OID's index stays whole, with its quotes. */
+  oidWord(what = 'the OID'): string {
+    const [indexed] =
+      (this.hasMore && /^(?:[^\s"'\\]*\.(?:"[^"]*"|'[^']*'))+\S*/.exec(this.text.slice(this.#at))) || [];
+    this.#at += indexed?.length ?? 0;
+    return indexed ?? this.word(what);
+  }
+
+  secret(what: string): string {
+    return expandSecret(this.word(what), this.file);
+  }
+
+  community(): Octets {
+    return limited(this.secret('the community'), 'the community', 255);
   }
 
   optional(what: string): string | undefined {

@@ -1,58 +1,87 @@
+import { ConfigError } from '../agent/config-rows.js';
 import { messageOf } from '../snmp/errors.js';
 import type { Config } from './config.js';
 import { accessDirectives } from './directives/access.js';
 import { agentDirectives } from './directives/agent.js';
+import { eventDirectives } from './directives/events.js';
+import { expressionDirectives } from './directives/expression.js';
+import { foreignDirectives } from './directives/foreign.js';
+import { monitorDirectives } from './directives/monitor.js';
+import { probeDirectives } from './directives/probes.js';
+import { scheduleDirectives } from './directives/schedules.js';
 import { targetDirectives } from './directives/targets.js';
 import { userDirectives } from './directives/users.js';
 import { type Directives, Draft } from './draft.js';
-import { Line, MAX_LINE_LENGTH } from './line.js';
-import { ConfigError, unknownDirective } from './problems.js';
-import { readTextFile } from './text-file.js';
+import { Files, type Statement } from './files.js';
+import type { Line } from './line.js';
+import { isMibStatement, loadMibs } from './mibs.js';
+import { unknownDirective } from './problems.js';
 
-const MAX_PROBLEMS = 100;
+const OWN: Directives = {
+  ...agentDirectives,
+  ...accessDirectives,
+  ...userDirectives,
+  ...targetDirectives,
+  ...monitorDirectives,
+  ...eventDirectives,
+  ...expressionDirectives,
+  ...scheduleDirectives,
+  ...probeDirectives,
+};
+const DIRECTIVES = new Map(
+  Object.entries({ ...foreignDirectives, ...OWN }).map(([name, directive]) => [name.toLowerCase(), directive]),
+);
 
-const DIRECTIVES: Directives = { ...agentDirectives, ...accessDirectives, ...userDirectives, ...targetDirectives };
-const BY_LOWER_CASE = new Map(Object.entries(DIRECTIVES).map(([name, directive]) => [name.toLowerCase(), directive]));
+export const DIRECTIVE_NAMES = [...Object.keys(OWN), 'includeFile', 'includeDir', 'mibdirs', 'mibfile'];
 
-async function readLine(text: string, where: string, draft: Draft): Promise<void> {
-  if (text.length > MAX_LINE_LENGTH) throw new Error(`the line is longer than ${MAX_LINE_LENGTH} characters`);
-  const line = new Line(text, where);
-  if (!line.hasMore) return;
-  const name = line.word('the directive');
-  const directive = BY_LOWER_CASE.get(name.toLowerCase());
-  if (!directive) throw unknownDirective(name, Object.keys(DIRECTIVES));
+async function obey({ name, line }: Statement, draft: Draft): Promise<void> {
+  const directive = DIRECTIVES.get(name.toLowerCase());
+  if (!directive) throw unknownDirective(name, DIRECTIVE_NAMES);
   await directive(line, draft);
   line.end();
 }
 
-/** Throws a ConfigError with every mistake. */
-export async function parseConfig(text: string, file: string): Promise<Config> {
-  const draft = new Draft();
-  const problems: string[] = [];
-  for (const [at, line] of text.split(/\r\n|\r|\n/).entries()) {
-    const where = `${file}:${at + 1}`;
-    await readLine(line, where, draft).catch((error: unknown) => problems.push(`${where}: ${messageOf(error)}`));
-    if (problems.length >= MAX_PROBLEMS) throw new ConfigError([...problems, `${where}: too many mistakes to read on`]);
-  }
-  for (const [{ where }, work] of draft.deferred) {
+/** A draft with problems still has the rows of its good lines. */
+async function read(draft: Draft, { statements }: Files): Promise<Draft> {
+  const attempt = async (line: Line, work: () => unknown): Promise<void> => {
     try {
-      work();
+      if (!draft.isHopeless) await work();
     } catch (error) {
-      problems.push(`${where}: ${messageOf(error)}`);
+      draft.fail(line, messageOf(error));
     }
-  }
-  if (problems.length > 0) throw new ConfigError(problems.sort(new Intl.Collator('en', { numeric: true }).compare));
-  const { config } = draft;
-  if (config.agentAddresses.length === 0)
-    config.agentAddresses.push({ transport: 'udp', host: '127.0.0.1', port: 1161 });
+  };
+  await loadMibs(statements.filter(isMibStatement), draft);
+  for (const statement of statements)
+    if (!isMibStatement(statement)) await attempt(statement.line, () => obey(statement, draft));
+  for (const [line, work] of draft.deferred) await attempt(line, work);
+  const { agentAddresses } = draft.config;
+  if (agentAddresses.length === 0) agentAddresses.push({ transport: 'udp', host: '127.0.0.1', port: 1161 });
+  return draft;
+}
+
+export const inLineOrder = (problems: readonly string[]): string[] =>
+  problems.toSorted(new Intl.Collator('en', { numeric: true }).compare);
+
+function configOf({ config, problems }: Draft): Config {
+  if (problems.length > 0) throw new ConfigError(inLineOrder(problems));
   return config;
 }
 
 /** With no file, the agent listens on loopback and lets nobody in. */
-export async function loadConfig(path: string | undefined): Promise<Config> {
-  if (path === undefined) return parseConfig('', '');
-  const { text, guessed } = readTextFile(path);
-  const config = await parseConfig(text, path);
-  if (guessed) config.warnings.push(`${path}: bytes that are not UTF-8 were read as Latin-1`);
-  return config;
+export function draftConfig(path: string | undefined, owner?: string): Promise<Draft> {
+  const draft = new Draft(owner);
+  const files = new Files(draft);
+  if (path !== undefined) files.addFile(path);
+  return read(draft, files);
+}
+
+/** Throws a ConfigError with every mistake. */
+export const loadConfig = async (path: string | undefined, owner?: string): Promise<Config> =>
+  configOf(await draftConfig(path, owner));
+
+export async function parseConfig(text: string, file: string): Promise<Config> {
+  const draft = new Draft();
+  const files = new Files(draft);
+  files.addText(text, file);
+  return configOf(await read(draft, files));
 }

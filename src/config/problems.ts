@@ -1,10 +1,3 @@
-/** Every mistake of a config file, each as `file:line: cause`. */
-export class ConfigError extends Error {
-  constructor(readonly problems: readonly string[]) {
-    super(problems.join('\n'));
-  }
-}
-
 /** A word from the file, made safe for a terminal and cut to a length. */
 export function quoted(word: string): string {
   const shown = JSON.stringify(word.length > 64 ? `${word.slice(0, 64)}…` : word);

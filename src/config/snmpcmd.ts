@@ -1,9 +1,11 @@
 // The options of snmpcmd(1), as `target`, the sinks and the commands take them.
+
 import type { Credentials } from '../snmp/peer.js';
 import { type AuthProtocol, highestLevel, type PrivProtocol, type Secret, type UsmUser } from '../snmp/usm/user.js';
 import type { Octets } from '../snmp/value.js';
 import { chosen, type Line, limited, wholeNumber } from './line.js';
 import { quoted } from './problems.js';
+import { expandSecret } from './secrets.js';
 import { authProtocol, engineIdOf, privProtocol, secretOf, securityLevelOf } from './usm-words.js';
 
 export interface SessionOptions {
@@ -53,6 +55,8 @@ export const SESSION_OPTIONS: Readonly<Record<string, (value: string) => Partial
 export function readSessionOptions(line: Line, session: SessionOptions, takesInform = false): void {
   while (line.atOption) {
     const word = line.word('an option');
+    if (/^-(profile|name|tag)$/.test(word))
+      throw new Error(`the option ${word} is not supported; set filters in snmpNotifyFilterTable`);
     if (word === '-Ci' && takesInform) {
       session.inform = true;
       continue;
@@ -61,7 +65,10 @@ export function readSessionOptions(line: Line, session: SessionOptions, takesInf
     const option = SESSION_OPTIONS[flag];
     if (!option)
       throw new Error(`unknown option ${quoted(flag)}; the options are ${Object.keys(SESSION_OPTIONS).join(' ')}`);
-    Object.assign(session, option(word.slice(flag.length) || line.word(`the value of ${flag}`)));
+    Object.assign(
+      session,
+      option(expandSecret(word.slice(flag.length) || line.word(`the value of ${flag}`), line.file)),
+    );
   }
 }
 

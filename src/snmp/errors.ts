@@ -36,6 +36,16 @@ export type FailureReason =
   | 'badType'
   | 'sampleOverrun';
 
+export const FAILURE_CODES = {
+  ...Object.fromEntries(ERROR_STATUSES.map((status, code) => [status, code])),
+  localResourceLack: -1,
+  badDestination: -2,
+  destinationUnreachable: -3,
+  noResponse: -4,
+  badType: -5,
+  sampleOverrun: -6,
+} as Record<FailureReason, number>;
+
 export interface Failure {
   readonly reason: FailureReason;
   /** For the log. It holds no secret. */

@@ -32,7 +32,7 @@ function readGrant(line: Line, draft: Draft, access: Access, securityModel: numb
   let view = ALL_VIEW;
   if (line.takes('-V')) view = viewName(line, draft);
   else if (line.hasMore) {
-    const subtree = draft.oid(line.word('the OID'));
+    const subtree = draft.names.resolve(line.oidWord(), { subtree: true }).oid;
     view = derivedName('view', dotted(subtree));
     draft.config.policy.views.set(view, [{ subtree, mask: '', included: true }]);
   }
@@ -57,7 +57,7 @@ function join({ config: { policy } }: Draft, membership: Membership): void {
 const community =
   (access: Access, family?: 6): Directive =>
   async (line, draft) => {
-    const name = line.octets('the community', 255);
+    const name = line.community();
     const source = await parseSource(line.atOption ? 'default' : (line.optional('the source') ?? 'default'));
     const grant = readGrant(line, draft, access, MODELS.any, 1);
     const context = grant.contextMatch === 'exact' ? grant.contextPrefix : '';
@@ -85,7 +85,7 @@ const com2sec =
       family === 'unix'
         ? { sources: undefined, deny: false, socketPath: from === 'default' ? undefined : from }
         : await parseSource(from);
-    config.policy.communities.push({ community: line.octets('the community', 255), family, ...source, context, as });
+    config.policy.communities.push({ community: line.community(), family, ...source, context, as });
   };
 
 function maskOf(word: string): Octets {
@@ -114,7 +114,7 @@ export const accessDirectives: Directives = {
     const { views } = draft.config.policy;
     const name = line.octets('the view', 32);
     const included = line.choice('the type', ['included', 'excluded']) === 'included';
-    const subtree = draft.oid(line.word('the OID'));
+    const subtree = draft.names.resolve(line.oidWord(), { subtree: true }).oid;
     const others = views.get(name)?.filter((family) => family.subtree !== subtree) ?? [];
     views.set(name, [...others, { subtree, mask: maskOf(line.optional('the mask') ?? ''), included }]);
   },

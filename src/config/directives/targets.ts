@@ -87,7 +87,7 @@ const sink =
     readSessionOptions(line, session);
     const host = line.word('the host');
     readSessionOptions(line, session);
-    if (line.hasMore) session.community = line.octets('the community', 255);
+    if (line.hasMore) session.community = line.community();
     const defaultPort = wholeNumber(line.optional('the port') ?? '162', 'the port', 1, 65_535);
     const endpoint = parseEndpoint(host, { defaultPort });
     draft.later(line, () => addReceiver(line, draft, type, endpoint, session));
@@ -107,10 +107,11 @@ export const targetDirectives: Directives = {
     const tagList = limited(tags, 'the list of tags', 255)
       .split(/[, \t]/)
       .filter(Boolean);
+    for (const tag of [name, ...tagList]) draft.tags.add(tag);
     draft.later(line, () => addTarget(line, draft, { name, tags: [name, ...tagList], endpoint, session }));
   },
   trapcommunity(line, draft) {
-    draft.trapCommunity = line.octets('the community', 255);
+    draft.trapCommunity = line.community();
   },
   trapsess(line, draft) {
     const session = defaultSession();

@@ -8,7 +8,7 @@ import { authProtocol, engineIdOf, privProtocol, secretOf } from '../usm-words.j
 
 function readSecret(line: Line): Secret {
   const kind = line.takes('-m') ? 'masterKey' : line.takes('-l') ? 'localizedKey' : 'password';
-  return secretOf(kind, line.word('the password'));
+  return secretOf(kind, line.secret('the password'));
 }
 
 const iquerySecName: Directive = (line, { config }) => {

@@ -1,11 +1,13 @@
 // One round of one trigger at one place: from a rule, the state and a sample to the next state and what fires.
 // It does no I/O and reads no clock.
+
 import type { Failure } from '../../snmp/errors.js';
 import { concat, dotted, EMPTY_OID, type Oid, suffix } from '../../snmp/oid.js';
 import type { Reading, Sample } from '../../snmp/sample.js';
 import { type Binding, type Datum, type Integer, isInteger, Tag } from '../../snmp/value.js';
 import { deltaValue, isUsableMarker, markerMoved, subtract } from '../sampling/delta.js';
 import type { Round } from '../sampling/sampler.js';
+import { alarmKey } from './alarms.js';
 import type { Cause, Rule } from './rule.js';
 import { fires, HIGH, LOW, stepBoolean, stepThreshold } from './tests.js';
 import { InstanceState, type TriggerState } from './trigger-state.js';
@@ -15,10 +17,13 @@ export interface Firing {
   readonly instance: Oid;
   /** The value tested; 0 where there is no integer to tell. */
   readonly value: Integer;
+  readonly isReminder?: boolean;
 }
 
 export interface Outcome {
   readonly firings: Firing[];
+  /** Conditions that have ceased to hold. */
+  readonly endings: Firing[];
   /** Whether anything changed that must outlast a restart. */
   changed: boolean;
   /** The first thing that went wrong, and the object that it concerns. */
@@ -35,8 +40,9 @@ export function evaluate(rule: Rule, state: TriggerState, sample: Sample, round:
 const integerOf = (datum: Datum): Integer => (isInteger(datum) ? datum : 0);
 
 class Evaluation {
-  readonly #outcome: Outcome = { firings: [], changed: false, failure: undefined, lacks: 0 };
+  readonly #outcome: Outcome = { firings: [], endings: [], changed: false, failure: undefined, lacks: 0 };
   #seen = 0;
+  readonly #heldBefore: ReadonlyMap<string, number>;
   readonly #continuous: boolean;
   readonly #markers: Map<Oid, Binding> | undefined;
 
@@ -48,6 +54,9 @@ class Evaluation {
     private room: number,
   ) {
     this.#continuous = state.continuity.advance(round, sample.sysUpTime);
+    this.#heldBefore = state.held;
+    // A condition that a whole sample does not confirm starts its count again.
+    if (sample.readings[0]?.complete && rule.holdDown > 1) state.held = new Map();
     const root = rule.discontinuity?.oid;
     this.#markers = root && new Map(sample.readings[1]?.bindings.map((one) => [suffix(one.oid, root), one]));
   }
@@ -59,6 +68,7 @@ class Evaluation {
     for (const binding of bindings) this.#observe(binding);
     for (const name of pending) this.#hold(suffix(name, rule.value.oid));
     if (!complete || (pending.length > 0 && !rule.value.wildcard)) return this.#outcome;
+    state.wholeRound = this.round.number;
     if (state.instances.size > this.#seen || (!state.started && pending.length === 0)) this.#sweep(bindings.length);
     if (bindings.length === 0 && !rule.value.wildcard && !rule.existence) {
       this.#fail({ reason: 'noSuchName', detail: 'the object does not exist' }, rule.value.oid);
@@ -75,9 +85,12 @@ class Evaluation {
     const differs = instance.type !== binding.type || instance.value !== binding.value;
     if (existence?.changed && differs) {
       this.#outcome.changed = true;
-      if (instance.type !== undefined) this.#fire('existence', key, integerOf(binding.value));
+      if (instance.type !== undefined) this.#fire('changed', key, integerOf(binding.value));
     }
-    if (boolean || threshold) instance.usable = this.#test(key, instance, binding);
+    if (boolean || threshold) {
+      instance.usable = this.#test(key, instance, binding);
+      if (!instance.usable) this.#keepCounts(key);
+    }
     instance.round = this.round.number;
     this.#seen++;
     if (!differs) return;
@@ -92,9 +105,13 @@ class Evaluation {
     instance.round = this.round.number;
     instance.usable = false;
     this.#seen++;
+    this.#keepCounts(key);
   }
 
   #admit(key: Oid, binding: Binding): InstanceState | undefined {
+    const { existence } = this.rule;
+    const announces = this.state.started ? existence?.present : existence?.startupPresent;
+    if (announces && this.#holdsDown('present', key)) return undefined;
     if (this.room-- <= 0) {
       this.#outcome.lacks++;
       this.#fail({ reason: 'localResourceLack', detail: 'mteResourceSampleInstanceMaximum is reached' }, binding.oid);
@@ -103,10 +120,8 @@ class Evaluation {
     const instance = new InstanceState();
     this.state.instances.set(key, instance);
     this.#outcome.changed = true;
-    const { existence } = this.rule;
-    if (this.state.started ? existence?.present : existence?.startupPresent) {
-      this.#fire('existence', key, integerOf(binding.value));
-    }
+    if (existence?.absent) this.#end('absent', key, integerOf(binding.value));
+    if (announces) this.#fire('present', key, integerOf(binding.value));
     return instance;
   }
 
@@ -114,16 +129,38 @@ class Evaluation {
   #sweep(found: number): void {
     const { rule, state } = this;
     for (const [key, instance] of state.instances) {
-      if (instance.round === this.round.number) continue;
+      if (instance.round === this.round.number || (rule.existence?.absent && this.#holdsDown('absent', key))) continue;
       state.instances.delete(key);
-      if (rule.existence?.absent) this.#fire('existence', key, 0);
+      this.#outcome.changed = true;
+      for (const cause of rule.alarming) if (cause !== 'absent') this.#end(cause, key, 0);
+      if (rule.existence?.absent) this.#fire('absent', key, 0);
     }
+    if (state.started) return;
     // A wildcard has no instance of which to say that it is absent.
-    if (!state.started && found === 0 && !rule.value.wildcard && rule.existence?.startupAbsent) {
-      this.#fire('existence', EMPTY_OID, 0);
+    if (found === 0 && !rule.value.wildcard && rule.existence?.startupAbsent) {
+      if (this.#holdsDown('absent', EMPTY_OID)) return;
+      this.#fire('absent', EMPTY_OID, 0);
     }
     state.started = true;
     this.#outcome.changed = true;
+  }
+
+  /** Counts one more sample for a condition that would raise an alarm, and tells whether it must wait for more. */
+  #holdsDown(cause: Cause, key: Oid): boolean {
+    if (this.rule.holdDown === 1 || !this.rule.alarming.has(cause)) return false;
+    const count = (this.#heldBefore.get(alarmKey(cause, key)) ?? 0) + 1;
+    if (count < this.rule.holdDown) this.state.held.set(alarmKey(cause, key), count);
+    else this.state.held.delete(alarmKey(cause, key));
+    return count < this.rule.holdDown;
+  }
+
+  /** An instance that could not be tested neither adds to its counts nor breaks them. */
+  #keepCounts(key: Oid): void {
+    if (this.#heldBefore.size === 0) return;
+    for (const cause of this.rule.alarming) {
+      const count = this.#heldBefore.get(alarmKey(cause, key));
+      if (count && !this.state.held.has(alarmKey(cause, key))) this.state.held.set(alarmKey(cause, key), count);
+    }
   }
 
   /** Runs the boolean and threshold tests, and tells whether the next delta may start from this sample. */
@@ -143,6 +180,8 @@ class Evaluation {
     const before = instance.value as Integer;
     const difference = continuous && (delta || deltaThreshold) ? deltaValue(type, before, value) : undefined;
     const tested = delta ? difference : value;
+    if (tested === undefined) this.#keepCounts(key);
+    else instance.tested = tested;
     if (tested !== undefined && boolean) {
       instance.boolean = this.#step(
         instance.boolean,
@@ -185,10 +224,18 @@ class Evaluation {
 
   #step(before: number, after: number, high: Cause, low: Cause, key: Oid, value: Integer): number {
     if (before === after) return after;
+    const [rises, falls] = [fires(before, after, HIGH), fires(before, after, LOW)];
+    if ((rises && this.#holdsDown(high, key)) || (falls && this.#holdsDown(low, key))) return before;
     this.#outcome.changed = true;
-    if (fires(before, after, HIGH)) this.#fire(high, key, value);
-    if (fires(before, after, LOW)) this.#fire(low, key, value);
+    if (fires(after, before, HIGH)) this.#end(high, key, value);
+    if (fires(after, before, LOW)) this.#end(low, key, value);
+    if (rises) this.#fire(high, key, value);
+    if (falls) this.#fire(low, key, value);
     return after;
+  }
+
+  #end(cause: Cause, instance: Oid, value: Integer): void {
+    this.#outcome.endings.push({ cause, instance, value });
   }
 
   #fire(cause: Cause, instance: Oid, value: Integer): void {

@@ -1,17 +1,21 @@
-import { readOnlyScalars, shown } from '../../agent/objects.js';
-import { counter32 } from '../../agent/syntax.js';
+import { readOnlyScalars, readOnlyTable, shown } from '../../agent/objects.js';
+import { adminString, counter32, gauge32 } from '../../agent/syntax.js';
 import { amend, type ChangeOf, refusal, type TableOf } from '../../agent/table.js';
 import type { Oid } from '../../snmp/oid.js';
+import type { Octets } from '../../snmp/value.js';
+import { DISMAND_TRIGGER_ENTRY } from '../dismand/oids.js';
 import type { Engine } from '../engine.js';
 import type { Services } from '../services.js';
+import { AlarmTable } from './alarm-table.js';
 import { Events } from './events.js';
 import { type EventSettings, Failures } from './failures.js';
 import { Payloads } from './payload.js';
+import { problemOf } from './problem.js';
 import { Resources } from './resources.js';
 import { SetActions } from './set-action.js';
 import { MTE_EVENT, MTE_TRIGGER, mteEventTable, mteObjectsTable, mteTriggerTable, type TriggerRow } from './tables.js';
 import { Trigger } from './trigger.js';
-import type { WatchParts } from './watch.js';
+import type { Watch, WatchParts } from './watch.js';
 
 /** Whether a running trigger can take the edit without starting afresh. A config reload may change locked columns. */
 function sameSampling(before: TriggerRow, after: TriggerRow): boolean {
@@ -26,6 +30,8 @@ export class EventMib {
   readonly table: TableOf<typeof mteTriggerTable>;
   readonly running = new Map<Oid, Trigger>();
   readonly failures: Failures;
+  readonly alarms: AlarmTable;
+  readonly #events: TableOf<typeof mteEventTable>;
   readonly #parts: WatchParts;
 
   constructor(
@@ -38,23 +44,49 @@ export class EventMib {
     const { database, log } = engine;
     const { targets, gateway, sampler, notifier } = services;
     const failures = new Failures(log, notifier, settings);
+    this.#events = database.table(mteEventTable);
+    this.alarms = new AlarmTable(engine);
     const events = new Events({
-      table: database.table(mteEventTable),
+      table: this.#events,
       payloads: new Payloads(database.table(mteObjectsTable), gateway),
       setActions: new SetActions(targets, gateway, failures),
       failures,
       settings,
     });
     this.failures = failures;
-    this.#parts = { engine, sampler, notifier, events, failures, resources: new Resources(engine), unclaimed };
+    this.#parts = {
+      engine,
+      sampler,
+      notifier,
+      events,
+      failures,
+      resources: new Resources(engine),
+      alarmTable: this.alarms,
+      unclaimed,
+    };
     this.table = database.table(mteTriggerTable, {
       check: (change) => this.#checkFrequency(change),
       changed: (change) => this.#changed(change),
     });
     database.registry.add([
+      ...readOnlyTable(DISMAND_TRIGGER_ENTRY, this.table.rows, {
+        dismandTriggerTargets: shown(11, gauge32, (row) => this.watches(row).length),
+        dismandTriggerInstances: shown(12, gauge32, (row) =>
+          this.watches(row).reduce((sum, { state }) => sum + state.instances.size, 0),
+        ),
+        dismandTriggerProblem: shown(13, adminString(), (row) => this.problem(row).slice(0, 255)),
+      }),
       ...readOnlyScalars(MTE_TRIGGER, { mteTriggerFailures: shown(1, counter32, () => failures.mteTriggerFailures) }),
       ...readOnlyScalars(MTE_EVENT, { mteEventFailures: shown(1, counter32, () => failures.mteEventFailures) }),
     ]);
+  }
+
+  watches({ index }: TriggerRow): Watch[] {
+    return [...(this.running.get(index)?.fleet.members.values() ?? [])];
+  }
+
+  problem(row: TriggerRow): Octets {
+    return problemOf(row, this.watches(row), this.#events);
   }
 
   /** Once all rows are loaded: removes the flags of triggers and targets that are gone. */

@@ -11,6 +11,9 @@ import { type Cause, eventOf, objectsOf, type Reference } from './rule.js';
 import type { SetActions } from './set-action.js';
 import { type EventRow, type mteEventTable, mteIndex, type TriggerRow } from './tables.js';
 
+/** Of the rows that `dismand apply` makes, which count as lines of a file. */
+export const APPLY_OWNER = 'dismand.conf';
+
 /** What one round's firings come to. The caller commits the notifications, and then runs the SETs. */
 export interface Actions {
   readonly notifications: Notification[];
@@ -38,7 +41,7 @@ export class Events {
     const causes = [...new Set(firings.map(({ cause }) => cause))];
     const invoked = await Promise.all(causes.map((cause) => this.#invoke(trigger, place, cause, firings)));
     const actions: Actions = { notifications: [], sets: [] };
-    for (const { cause, instance, value } of firings) {
+    for (const { cause, instance, value, isReminder } of firings) {
       const { event, payload } = invoked[causes.indexOf(cause)] ?? {};
       if (!event) continue;
       if (payload) {
@@ -49,7 +52,7 @@ export class Events {
         // Two triggers often make a pair (linkDown and linkUp), so the subject leaves the trigger out.
         actions.notifications.push({ trapOid, bindings, subject: place.target + oid });
       }
-      if (event.values.mteEventActions.includes('set')) {
+      if (event.values.mteEventActions.includes('set') && !isReminder) {
         actions.sets.push(() => this.parts.setActions.run(trigger, event, place, instance));
       }
     }
@@ -86,7 +89,7 @@ export class Events {
       name: event.values.mteEventNotificationObjects,
     };
     // As in snmpd: a standard notification such as linkDown must begin with its own objects.
-    const eventFirst = event.fromConfig && !this.parts.settings().strictDisman;
+    const eventFirst = (event.fromConfig || event.keys[0] === APPLY_OWNER) && !this.parts.settings().strictDisman;
     return eventFirst ? [ofEvent, ...ofTrigger] : [...ofTrigger, ofEvent];
   }
 }

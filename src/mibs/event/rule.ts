@@ -5,8 +5,9 @@ import type { Integer, Octets } from '../../snmp/value.js';
 import type { DiscontinuityType } from '../sampling/delta.js';
 import type { TriggerRow } from './tables.js';
 
-/** The ways in which a trigger fires, each with an event of its own. */
-export type Cause = 'existence' | 'boolean' | 'rising' | 'falling' | 'deltaRising' | 'deltaFalling';
+/** The ways in which a trigger fires, and `clear` for the end of an alarm. */
+export type Cause =
+  'clear' | 'present' | 'absent' | 'changed' | 'boolean' | 'rising' | 'falling' | 'deltaRising' | 'deltaFalling';
 
 export type Comparison = TriggerRow['values']['mteTriggerBooleanComparison'];
 
@@ -47,17 +48,24 @@ export interface Rule {
   readonly boolean: BooleanTest | undefined;
   readonly threshold: ThresholdTest | undefined;
   readonly deltaThreshold: ThresholdTest | undefined;
+  /** The causes whose firing stands as an alarm, and must hold for `holdDown` samples first. */
+  readonly alarming: ReadonlySet<Cause>;
+  readonly holdDown: number;
+  readonly remindMs: number;
 }
 
 type TriggerValues = TriggerRow['values'];
 
 const STEMS = {
-  existence: ['mteTriggerExistenceEvent', 'mteTriggerExistenceObjects'],
+  present: ['mteTriggerExistenceEvent', 'mteTriggerExistenceObjects'],
+  absent: ['mteTriggerExistenceEvent', 'mteTriggerExistenceObjects'],
+  changed: ['mteTriggerExistenceEvent', 'mteTriggerExistenceObjects'],
   boolean: ['mteTriggerBooleanEvent', 'mteTriggerBooleanObjects'],
   rising: ['mteTriggerThresholdRisingEvent', 'mteTriggerThresholdObjects'],
   falling: ['mteTriggerThresholdFallingEvent', 'mteTriggerThresholdObjects'],
   deltaRising: ['mteTriggerThresholdDeltaRisingEvent', 'mteTriggerThresholdObjects'],
   deltaFalling: ['mteTriggerThresholdDeltaFallingEvent', 'mteTriggerThresholdObjects'],
+  clear: ['dismandTriggerClearEvent', undefined],
 } as const;
 
 export const CAUSES = Object.keys(STEMS) as Cause[];
@@ -69,7 +77,7 @@ export function eventOf(values: TriggerValues, cause: Cause): Reference {
 
 export function objectsOf(values: TriggerValues, cause: Cause): Reference {
   const [, stem] = STEMS[cause];
-  return { owner: values[`${stem}Owner`], name: values[stem] };
+  return stem ? { owner: values[`${stem}Owner`], name: values[stem] } : { owner: '', name: '' };
 }
 
 function existenceOf({
@@ -97,6 +105,19 @@ function discontinuityOf(values: TriggerValues): Rule['discontinuity'] {
   };
 }
 
+/** Where both sides of a test have an event, the falling one and the return of an instance are the good news. */
+function alarmingOf(values: TriggerValues): Set<Cause> {
+  const absent = values.mteTriggerExistenceTest.includes('absent');
+  const hasEvent = (cause: Cause): boolean => eventOf(values, cause).name !== '';
+  const sides: Cause[] = [
+    absent ? 'absent' : 'present',
+    'boolean',
+    hasEvent('rising') ? 'rising' : 'falling',
+    hasEvent('deltaRising') ? 'deltaRising' : 'deltaFalling',
+  ];
+  return new Set(sides.filter(hasEvent));
+}
+
 export function ruleOf(values: TriggerValues): Rule {
   const hasBoolean = values.mteTriggerTest.includes('boolean');
   const hasThreshold = values.mteTriggerTest.includes('threshold');
@@ -105,18 +126,18 @@ export function ruleOf(values: TriggerValues): Rule {
   const delta = values.mteTriggerSampleType === 'deltaValue' && (hasBoolean || hasThreshold);
   const boolean = {
     comparison: values.mteTriggerBooleanComparison,
-    value: values.mteTriggerBooleanValue,
+    value: values.dismandTriggerBooleanValue ?? values.mteTriggerBooleanValue,
     startup: values.mteTriggerBooleanStartup,
   };
   const threshold = {
-    rising: values.mteTriggerThresholdRising,
-    falling: values.mteTriggerThresholdFalling,
-    startupRising: values.mteTriggerThresholdStartup !== 'falling',
-    startupFalling: values.mteTriggerThresholdStartup !== 'rising',
+    rising: values.dismandTriggerThresholdRising ?? values.mteTriggerThresholdRising,
+    falling: values.dismandTriggerThresholdFalling ?? values.mteTriggerThresholdFalling,
+    startupRising: values.dismandTriggerThresholdStartup && values.mteTriggerThresholdStartup !== 'falling',
+    startupFalling: values.dismandTriggerThresholdStartup && values.mteTriggerThresholdStartup !== 'rising',
   };
   const deltaThreshold = {
-    rising: values.mteTriggerThresholdDeltaRising,
-    falling: values.mteTriggerThresholdDeltaFalling,
+    rising: values.dismandTriggerThresholdDeltaRising ?? values.mteTriggerThresholdDeltaRising,
+    falling: values.dismandTriggerThresholdDeltaFalling ?? values.mteTriggerThresholdDeltaFalling,
     startupRising: true,
     startupFalling: true,
   };
@@ -128,5 +149,8 @@ export function ruleOf(values: TriggerValues): Rule {
     boolean: hasBoolean ? boolean : undefined,
     threshold: hasThreshold ? threshold : undefined,
     deltaThreshold: hasThreshold && hasDeltaEvent ? deltaThreshold : undefined,
+    alarming: alarmingOf(values),
+    holdDown: values.dismandTriggerHoldDown,
+    remindMs: values.dismandTriggerRemindInterval * 1000,
   };
 }

@@ -1,9 +1,12 @@
 // Fired flags as the store keeps them: one record for each trigger and place.
+
 import { createHash } from 'node:crypto';
 import { dotted, oid } from '../../snmp/oid.js';
+import { narrow } from '../../snmp/value.js';
 import { restoreValue, type StoredValue, storeValue } from '../../store/stored-values.js';
 import type { Place } from '../sampling/places.js';
-import type { Rule } from './rule.js';
+import { alarmKey } from './alarms.js';
+import type { Cause, Rule } from './rule.js';
 import type { TriggerRow } from './tables.js';
 import { InstanceState, TriggerState } from './trigger-state.js';
 
@@ -18,6 +21,7 @@ type StoredInstance = readonly [
 interface StoredState {
   readonly started: boolean;
   readonly instances: readonly StoredInstance[];
+  readonly alarms?: readonly (readonly [Cause, instance: string, value: string, since: number, notifiedAt: number])[];
 }
 
 /** It covers what is sampled and how, so a config line that comes back changed starts afresh. */
@@ -33,7 +37,11 @@ export function serializeState(rule: Rule, state: TriggerState): string {
     const flags = [dotted(key), boolean, threshold, deltaThreshold] as const;
     instances.push(rule.existence?.changed && type !== undefined ? [...flags, storeValue({ type, value })] : flags);
   }
-  return JSON.stringify({ started: state.started, instances } satisfies StoredState);
+  const alarms = [...state.alarms.values()].map(
+    ({ cause, instance, value, since, notifiedAt }) =>
+      [cause, dotted(instance), String(value), since, notifiedAt] as const,
+  );
+  return JSON.stringify({ started: state.started, instances, alarms } satisfies StoredState);
 }
 
 export function parseState(text: string): TriggerState {
@@ -47,6 +55,15 @@ export function parseState(text: string): TriggerState {
       last && restoreValue(last),
     );
     state.instances.set(oid(key), instance);
+  }
+  for (const [cause, key, value, since, notifiedAt] of stored.alarms ?? []) {
+    state.alarms.set(alarmKey(cause, oid(key)), {
+      cause,
+      instance: oid(key),
+      value: narrow(BigInt(value)),
+      since,
+      notifiedAt,
+    });
   }
   return state;
 }

@@ -1,4 +1,5 @@
 // DISMAN-EVENT-MIB (RFC 2981).
+
 import {
   adminString,
   bits,
@@ -6,14 +7,17 @@ import {
   integer32,
   labels,
   objectId,
+  type Syntax,
   truthValue,
   unsigned32,
+  wrongValue,
 } from '../../agent/syntax.js';
 import { encodeIndex, impliedIndex, integerIndex, stringIndex } from '../../agent/table-index.js';
 import { type Column, column, columnGroup, defineScalars, defineTable, type RowOf } from '../../agent/table-spec.js';
-import { ERROR_STATUSES, type FailureReason } from '../../snmp/errors.js';
+import { FAILURE_CODES } from '../../snmp/errors.js';
 import { child, type Oid, oid, SYS_UP_TIME_INSTANCE, ZERO_DOT_ZERO } from '../../snmp/oid.js';
-import type { Octets } from '../../snmp/value.js';
+import { type Integer, narrow, type Octets, Tag } from '../../snmp/value.js';
+import { DISMAND_TRIGGER_ENTRY } from '../dismand/oids.js';
 import { snmpTagValue } from '../target/tables.js';
 
 export const DISMAN_EVENT_MIB = oid('1.3.6.1.2.1.88');
@@ -29,15 +33,19 @@ export const mteIndex = (owner: Octets, name: Octets): Oid => encodeIndex(OWNER_
 /** A column that holds the owner or the name of another row. */
 const reference = (id: number): Column<Octets> => column(id, adminString(0, 32), '');
 
-export const failureReason = enumeration({
-  ...Object.fromEntries(ERROR_STATUSES.map((status, code) => [status, code])),
-  localResourceLack: -1,
-  badDestination: -2,
-  destinationUnreachable: -3,
-  noResponse: -4,
-  badType: -5,
-  sampleOverrun: -6,
-} as Record<FailureReason, number>);
+export const failureReason = enumeration(FAILURE_CODES);
+
+/** DismandInteger; null for none. */
+export const dismandInteger: Syntax<Integer | null> = {
+  type: Tag.octetString,
+  decode(datum) {
+    const text = adminString(0, 20).decode(datum);
+    if (text === '') return null;
+    if (/^-?\d+$/.test(text) && BigInt(text) >= -(2n ** 63n) && BigInt(text) < 2n ** 64n) return narrow(BigInt(text));
+    throw wrongValue('must be a whole number of 64 bits, in decimal');
+  },
+  encode: (value) => String(value ?? ''),
+};
 
 export const mteResource = defineScalars('mteResource', MTE_RESOURCE, {
   mteResourceSampleMinimum: column(1, integer32(1), 1),
@@ -120,6 +128,21 @@ export const mteTriggerTable = defineTable({
         mteTriggerThresholdDeltaRisingEvent: reference(13),
         mteTriggerThresholdDeltaFallingEventOwner: reference(14),
         mteTriggerThresholdDeltaFallingEvent: reference(15),
+      },
+    ),
+    ...columnGroup(
+      { entry: DISMAND_TRIGGER_ENTRY },
+      {
+        dismandTriggerHoldDown: column(1, unsigned32(1), 1),
+        dismandTriggerClearEventOwner: reference(2),
+        dismandTriggerClearEvent: reference(3),
+        dismandTriggerRemindInterval: column(4, unsigned32(), 0),
+        dismandTriggerBooleanValue: column(5, dismandInteger, null),
+        dismandTriggerThresholdRising: column(6, dismandInteger, null),
+        dismandTriggerThresholdFalling: column(7, dismandInteger, null),
+        dismandTriggerThresholdDeltaRising: column(8, dismandInteger, null),
+        dismandTriggerThresholdDeltaFalling: column(9, dismandInteger, null),
+        dismandTriggerThresholdStartup: column(10, truthValue, true),
       },
     ),
   },

@@ -1,7 +1,7 @@
 import type { Oid } from '../../snmp/oid.js';
-import type { Datum, Tag } from '../../snmp/value.js';
+import type { Datum, Integer, Tag } from '../../snmp/value.js';
 import { Continuity } from '../sampling/delta.js';
-import type { Cause } from './rule.js';
+import type { Alarm } from './alarms.js';
 import { FRESH, HIGH, LOW } from './tests.js';
 
 /** What a trigger remembers of one instance. */
@@ -13,6 +13,8 @@ export class InstanceState {
   type: Tag | undefined = undefined;
   value: Datum = null;
   marker: Datum = null;
+  /** What the boolean and threshold tests saw last. */
+  tested: Integer | undefined = undefined;
   /** The round in which the instance was last seen, and whether a delta may start from that sample. */
   round = 0;
   usable = false;
@@ -33,9 +35,15 @@ export class TriggerState {
   readonly continuity = new Continuity();
   /** Whether there has been a whole sample, after which the existence test's start-up rule is spent. */
   started = false;
+  /** The latest round with a whole sample. */
+  wholeRound = 0;
+  /** These two are by `alarmKey`. The second counts the samples for which a held-down condition has been true. */
+  readonly alarms = new Map<string, Alarm>();
+  held = new Map<string, number>();
 
   /** Lets a condition that stands fire again. */
-  rearm(cause: Exclude<Cause, 'existence'>): void {
+  rearm(cause: keyof typeof FIRED_BITS): void {
+    for (const [key, alarm] of this.alarms) if (alarm.cause === cause) this.alarms.delete(key);
     const [test, bit] = FIRED_BITS[cause];
     for (const instance of this.instances.values()) instance[test] &= ~bit;
   }

@@ -39,10 +39,11 @@ export class Trigger {
     this.definition = define(row);
     for (const cause of CAUSES) {
       const [was, is] = [eventOf(before, cause), eventOf(row.values, cause)];
-      if (was.owner === is.owner && was.name === is.name) continue;
+      if (cause === 'clear' || (was.owner === is.owner && was.name === is.name)) continue;
       for (const watch of this.fleet.members.values()) {
-        if (cause === 'existence') watch.reset();
+        if (cause === 'present' || cause === 'absent' || cause === 'changed') watch.reset();
         else watch.state.rearm(cause);
+        watch.listAlarms();
       }
     }
   }

@@ -6,6 +6,8 @@ import type { Notifier } from '../notification/notifier.js';
 import type { ReadRequest } from '../sampling/gateway.js';
 import type { Place } from '../sampling/places.js';
 import type { Round, Sampler, Subscriber, Subscription } from '../sampling/sampler.js';
+import type { AlarmTable } from './alarm-table.js';
+import { type Alarm, settleAlarms } from './alarms.js';
 import { evaluate, type Firing } from './evaluation.js';
 import type { Events } from './events.js';
 import type { Failures } from './failures.js';
@@ -22,6 +24,7 @@ export interface WatchParts {
   readonly events: Events;
   readonly failures: Failures;
   readonly resources: Resources;
+  readonly alarmTable: AlarmTable;
   /** The states read from the store at start that no watch has taken yet. */
   readonly unclaimed: Map<string, string>;
 }
@@ -42,6 +45,7 @@ export class Watch implements Subscriber {
   failure: Failure | undefined;
   readonly subscription: Subscription;
   readonly #key: string;
+  readonly #listed = new Map<Alarm, Oid>();
   #overran = false;
   #stopped = false;
   #commits: Promise<void> = Promise.resolve();
@@ -58,6 +62,7 @@ export class Watch implements Subscriber {
     parts.unclaimed.delete(this.#key);
     this.state = stored === undefined ? new TriggerState() : parseState(stored);
     parts.resources.account(this.state.instances.size);
+    this.listAlarms();
     this.subscription = parts.sampler.subscribe(place, row.values.mteTriggerFrequency * 1000, fleetSize, this);
   }
 
@@ -69,7 +74,8 @@ export class Watch implements Subscriber {
     const { resources, failures } = this.parts;
     const { row, rule } = this.trigger.definition;
     const held = this.state.instances.size;
-    const { firings, changed, failure, lacks } = evaluate(rule, this.state, sample, round, resources.room);
+    const outcome = evaluate(rule, this.state, sample, round, resources.room);
+    const { changed, failure, lacks } = outcome;
     resources.account(this.state.instances.size - held);
     resources.lacks += lacks;
     if (failure) this.#fail(failure, failure.oid, Math.max(1, lacks));
@@ -79,7 +85,19 @@ export class Watch implements Subscriber {
       failures.ended('sample', row, this.place);
     }
     this.#overran = false;
-    if (changed) this.#commit(firings);
+    if (!changed && rule.remindMs === 0) return;
+    const firings = settleAlarms(rule, this.state, outcome, this.parts.engine.clock.wall(), round.number);
+    if (changed) this.listAlarms();
+    if (changed || firings.length > 0) this.#commit(firings);
+  }
+
+  listAlarms(): void {
+    this.parts.alarmTable.update(
+      this.#listed,
+      new Set(this.state.alarms.values()),
+      this.trigger.definition.row,
+      this.place,
+    );
   }
 
   overran(rounds: number): void {
@@ -97,6 +115,7 @@ export class Watch implements Subscriber {
     this.#stopped = true;
     this.subscription.cancel();
     this.reset();
+    this.listAlarms();
     this.parts.engine.journal.write({ space: 'alarms', key: this.#key, value: undefined });
   }
 

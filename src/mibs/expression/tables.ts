@@ -34,7 +34,9 @@ export class RefusedExpression extends SnmpError {
   }
 }
 
-const text = octetString(1, 1024);
+export const MAX_EXPRESSION_BYTES = 1024;
+
+const text = octetString(1, MAX_EXPRESSION_BYTES);
 
 const expressionText: Syntax<Octets> = {
   ...text,

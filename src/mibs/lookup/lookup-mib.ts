@@ -103,7 +103,9 @@ export class LookupMib {
     this.lookups.set(index, lookup);
     lookup.row = after;
     const wanted =
-      lookup.operStatus === 'notStarted' || (lookup.operStatus === 'completed' && this.#starts.has(change));
+      lookup.operStatus === 'notStarted' ||
+      (lookup.operStatus === 'completed' &&
+        (this.#starts.has(change) || (after.fromConfig && change.written.has('lookupCtlTargetAddress'))));
     if (wanted && after.status === 'active') void this.#run(lookup);
     else this.#plan(lookup);
   }

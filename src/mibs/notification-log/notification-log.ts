@@ -64,14 +64,7 @@ export class NotificationLog {
       },
       changed: (change) => this.#changed(change),
     });
-    const row = {
-      index: DEFAULT_LOG,
-      keys: [''],
-      values: this.#table.initialValues,
-      status: 'active',
-      writers: [],
-      fromConfig: false,
-    } as const;
+    const row = this.#table.blankRow(DEFAULT_LOG);
     this.#table.put(DEFAULT_LOG, row);
     this.#changed({ index: DEFAULT_LOG, after: row });
     database.registry.add([

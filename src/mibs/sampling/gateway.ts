@@ -5,6 +5,7 @@ import { failedReading, failedSample, type Query, type Reading, type Sample } fr
 import type { Binding } from '../../snmp/value.js';
 import type { Engine } from '../engine.js';
 import type { Route, Targets } from '../target/targets.js';
+import type { Health } from './health.js';
 import { readLocally } from './local-reading.js';
 import type { Place } from './places.js';
 import { SharedRequests } from './shared-requests.js';
@@ -35,14 +36,18 @@ export class Gateway {
   constructor(
     private readonly engine: Engine,
     private readonly targets: Targets,
+    private readonly health: Health,
   ) {
-    this.#requests = new SharedRequests(engine.pool);
+    this.#requests = new SharedRequests(engine.pool, health);
   }
 
   async read(place: Place, request: ReadRequest, deadline: Deadline): Promise<Sample> {
     const { queries, withSysUpTime } = request;
     const route = this.#route(place);
-    if (route && 'reason' in route) return failedSample(queries, route);
+    if (route && 'reason' in route) {
+      this.health.record(place.target, [failedReading(route)]);
+      return failedSample(queries, route);
+    }
     if (route && place.byTag) return this.#requests.sample(route, queries, withSysUpTime, deadline);
     const { access, database } = this.engine;
     const view = jointView(access, request.writers, place.context, 'read');

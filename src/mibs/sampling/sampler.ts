@@ -3,6 +3,7 @@ import type { Timer } from '../../scheduler/scheduler.js';
 import type { Sample } from '../../snmp/sample.js';
 import type { Octets } from '../../snmp/value.js';
 import type { Engine } from '../engine.js';
+import type { Targets } from '../target/targets.js';
 import type { Gateway, ReadRequest } from './gateway.js';
 import type { Place } from './places.js';
 
@@ -64,7 +65,13 @@ export class Sampler {
   constructor(
     private readonly engine: Engine,
     private readonly gateway: Gateway,
-  ) {}
+    targets: Targets,
+  ) {
+    // An edited target may be another device, so no delta may span the edit.
+    targets.onChange((name) => {
+      for (const group of this.#groups.get(name) ?? []) group.round++;
+    });
+  }
 
   subscribe(place: Place, periodMs: number, fleetSize: number, subscriber: Subscriber): Subscription {
     const groups = this.#groups.get(place.target) ?? new Set<Group>();

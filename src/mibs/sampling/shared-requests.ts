@@ -1,6 +1,7 @@
 import { type Deadline, isDropped, type Pool } from '../../../workers/contract.js';
 import { failedSample, type Query, type Reading, type Sample } from '../../snmp/sample.js';
 import type { Route } from '../target/targets.js';
+import type { Health } from './health.js';
 
 interface Asker {
   readonly queries: readonly Query[];
@@ -13,7 +14,10 @@ interface Asker {
 export class SharedRequests {
   #waiting = new Map<string, { route: Route; askers: Asker[] }>();
 
-  constructor(private readonly pool: Pool) {}
+  constructor(
+    private readonly pool: Pool,
+    private readonly health: Health,
+  ) {}
 
   sample(route: Route, queries: readonly Query[], withSysUpTime: boolean, deadline: Deadline): Promise<Sample> {
     if (this.#waiting.size === 0) queueMicrotask(() => this.#flush());
@@ -52,6 +56,7 @@ export class SharedRequests {
     const withSysUpTime = askers.some((asker) => asker.withSysUpTime);
     const outcome = await this.pool.run('sample', { peer, contextName, queries, withSysUpTime }, deadline);
     const { readings, sysUpTime } = isDropped(outcome) ? failedSample(queries, outcome.dropped) : outcome;
+    if (!isDropped(outcome)) this.health.record(peer.name, readings);
     for (const [at, { answer }] of askers.entries()) {
       answer({ readings: (positions[at] as number[]).map((position) => readings[position] as Reading), sysUpTime });
     }

@@ -1,0 +1,59 @@
+import { ConfigError } from '../agent/config-rows.js';
+import { APPLY_OWNER } from '../mibs/event/events.js';
+import { dotted, type Oid } from '../snmp/oid.js';
+import { type Binding, Tag, toOctets } from '../snmp/value.js';
+import { checkedConfig } from './check.js';
+import { type AgentOptions, Manager } from './manager.js';
+import { Reconciler } from './reconcile.js';
+import { creation, destruction, type RuleRow, ruleRows } from './rule-rows.js';
+import { complain, say } from './terminal.js';
+
+export interface ApplyOptions extends AgentOptions {
+  readonly owner?: string;
+  readonly print?: boolean;
+  readonly delete?: boolean;
+}
+
+const shellWord = (text: string): string => (/^[\w.:@/-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
+
+function argumentsOf({ oid, type, value }: Binding): string {
+  if (type === Tag.objectId) return `${dotted(oid)} o ${dotted(value as Oid)}`;
+  if (typeof value !== 'string') return `${dotted(oid)} ${type === Tag.integer ? 'i' : 'u'} ${value}`;
+  return /^[ -~]*$/.test(value)
+    ? `${dotted(oid)} s ${shellWord(value)}`
+    : `${dotted(oid)} x ${Buffer.from(value, 'latin1').toString('hex')}`;
+}
+
+/** The options are left to the reader, since they hold secrets. */
+function print(rows: readonly RuleRow[], agent: string, remove: boolean): void {
+  say('# Set SNMP_OPTIONS first, to something like "-v2c -c private".');
+  for (const row of remove ? rows.toReversed() : rows) {
+    say(`# ${row.where}: ${row.spec.name}`);
+    for (const step of remove ? destruction(row) : creation(row))
+      say(`snmpset $SNMP_OPTIONS -- ${shellWord(agent)} ${step.map(argumentsOf).join(' ')}`);
+  }
+}
+
+export async function apply(file: string, agent: string, options: ApplyOptions): Promise<void> {
+  const owner = toOctets(options.owner ?? APPLY_OWNER);
+  if (owner.length > 32) throw new Error('the owner is longer than 32 bytes');
+  const config = await checkedConfig(file, { always: true, owner });
+  const rows = ruleRows(config.rows);
+  const asOthers = config.rows.filter(({ securityName }) => securityName !== undefined);
+  if (asOthers.length > 0)
+    throw new ConfigError([
+      ...new Set(
+        asOthers.map(({ where }) => `${where}: -u cannot be applied, as a row acts with the rights of whoever sets it`),
+      ),
+    ]);
+  if (rows.length < config.rows.length || config.iquerySecName)
+    complain('Only rules are applied, with your own rights. Targets, receivers and access stay as the agent has them.');
+  if (options.print) return print(rows, agent, options.delete ?? false);
+  const reconciler = new Reconciler(new Manager(agent, options));
+  await reconciler.run(rows, options.delete ?? false);
+  say(
+    `Rows: ${Object.entries(reconciler.tally)
+      .map(([what, count]) => `${count} ${what}`)
+      .join(', ')}.`,
+  );
+}

@@ -1,0 +1,46 @@
+import { pino } from 'pino';
+import { ConfigError } from '../agent/config-rows.js';
+import type { Config } from '../config/config.js';
+import { draftConfig, inLineOrder } from '../config/load.js';
+import type { Clock } from '../scheduler/clock.js';
+import { createCore } from './core.js';
+import { complain, say } from './terminal.js';
+
+const never = (): Promise<never> => new Promise(() => undefined);
+const nothing = (): void => undefined;
+
+/** What the MIBs make of the rows, in a daemon that has no store, no network and no time. */
+async function rowProblems(config: Config): Promise<readonly string[]> {
+  const clock: Clock = { now: () => 0, wall: () => 0, wake: () => nothing, tickEachMinute: () => nothing };
+  const store = { read: async () => new Map(), commit: async () => undefined, close: never };
+  const parts = {
+    store,
+    clock,
+    pool: { run: never, pending: 0, close: never },
+    sender: { request: never, send: never },
+  };
+  try {
+    await (await createCore({ ...parts, config, log: pino({ level: 'silent' }) })).start();
+    return [];
+  } catch (error) {
+    if (error instanceof ConfigError) return error.problems;
+    throw error;
+  }
+}
+
+/** Like `loadConfig`, but a file with mistakes has those of its rows found in the same pass. */
+export async function checkedConfig(
+  path: string | undefined,
+  { always = false, owner = undefined as string | undefined } = {},
+): Promise<Config> {
+  const { config, problems } = await draftConfig(path, owner);
+  if (always || problems.length > 0) problems.push(...(await rowProblems(config)));
+  if (problems.length > 0) throw new ConfigError(inLineOrder(problems));
+  return config;
+}
+
+export async function check(file: string): Promise<void> {
+  const { warnings, rows } = await checkedConfig(file, { always: true });
+  for (const warning of inLineOrder(warnings)) complain(warning.replace(/: /, ': warning: '));
+  say(`${file} is good: it makes ${rows.length} row${rows.length === 1 ? '' : 's'}.`);
+}

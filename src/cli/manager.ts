@@ -1,0 +1,67 @@
+import { expandSecret } from '../config/secrets.js';
+import { credentialsOf, defaultSession, SESSION_OPTIONS } from '../config/snmpcmd.js';
+import { formatEndpoint, parseEndpoint } from '../snmp/address.js';
+import { isFailure, type RequestOptions, SnmpClient } from '../snmp/client.js';
+import { errorStatus, type Failure, SnmpError } from '../snmp/errors.js';
+import { Habits } from '../snmp/habits.js';
+import { PduType } from '../snmp/pdu.js';
+import type { Peer } from '../snmp/peer.js';
+import type { Query } from '../snmp/sample.js';
+import { SampleRun } from '../snmp/sample-run.js';
+import type { Binding } from '../snmp/value.js';
+import { ExitError } from './terminal.js';
+
+/** snmpcmd's options, by their letters. */
+export type AgentOptions = Readonly<Record<string, unknown>>;
+
+const UNREACHABLE = 3;
+
+/** A command's session with a running agent. */
+export class Manager {
+  readonly #client = new SnmpClient();
+  readonly #habits = new Habits();
+  readonly #peer: Peer;
+  readonly #options: RequestOptions;
+
+  constructor(address: string, given: AgentOptions) {
+    const session = defaultSession();
+    for (const [flag, take] of Object.entries(SESSION_OPTIONS)) {
+      const value = given[flag.slice(1)];
+      if (typeof value === 'string') Object.assign(session, take(expandSecret(value, '.')));
+    }
+    const endpoint = parseEndpoint(address, { defaultPort: 161 });
+    if (endpoint.transport === 'unix') throw new Error('the agent must be on UDP or TCP');
+    this.#peer = {
+      name: address,
+      endpoint,
+      credentials: credentialsOf(session),
+      timeoutMs: session.timeoutMs,
+      retries: session.retries,
+    };
+    this.#options = { contextName: session.contextName };
+  }
+
+  /** For each query, the instances that there are. */
+  async read(queries: readonly Query[]): Promise<(readonly Binding[])[]> {
+    const { readings } = await new SampleRun(this.#client, this.#peer, this.#options, this.#habits, false).run(queries);
+    const failure = readings.find((reading) => reading.failure)?.failure;
+    if (failure) throw this.#error(failure);
+    return readings.map(({ bindings }) => bindings);
+  }
+
+  /** A refusal is an SnmpError. */
+  async set(bindings: readonly Binding[]): Promise<void> {
+    const reply = await this.#client.request(
+      this.#peer,
+      { type: PduType.set, errorStatus: 0, errorIndex: 0, bindings },
+      this.#options,
+    );
+    if (isFailure(reply)) throw this.#error(reply);
+    if (reply.errorStatus !== 0) throw new SnmpError(errorStatus(reply.errorStatus), undefined, reply.errorIndex);
+  }
+
+  #error({ reason, detail }: Failure): Error {
+    const hint = reason === 'noResponse' ? 'is it running, and is the community right?' : detail;
+    return new ExitError(`${formatEndpoint(this.#peer.endpoint)}: ${reason}${hint ? `; ${hint}` : ''}`, UNREACHABLE);
+  }
+}

@@ -1,0 +1,68 @@
+// From a file and those that it includes to a list of lines.
+import { existsSync, readdirSync, realpathSync } from 'node:fs';
+import { dirname, isAbsolute, join } from 'node:path';
+import { messageOf } from '../snmp/errors.js';
+import type { Draft } from './draft.js';
+import { Line, MAX_LINE_LENGTH } from './line.js';
+import { readTextFile } from './text-file.js';
+
+export const MAX_INCLUDE_DEPTH = 16;
+export const MAX_FILES = 10_000;
+
+export interface Statement {
+  /** The directive, as it was typed. */
+  readonly name: string;
+  readonly line: Line;
+}
+
+/** Paths in a file are relative to that file. */
+export const besideFile = ({ file }: Line, path: string): string =>
+  isAbsolute(path) ? path : join(dirname(file), path);
+
+export class Files {
+  readonly statements: Statement[] = [];
+  readonly #open: string[] = [];
+  #count = 0;
+
+  constructor(private readonly draft: Draft) {}
+
+  addFile(path: string): void {
+    const { text, guessed } = readTextFile(path);
+    // A pipe has no real path.
+    const real = path.startsWith('/dev/') ? path : realpathSync(path);
+    if (this.#open.includes(real)) throw new Error(`${path} includes itself`);
+    if (this.#open.length > MAX_INCLUDE_DEPTH) throw new Error(`includes nest ${MAX_INCLUDE_DEPTH} deep at most`);
+    if (++this.#count > MAX_FILES) throw new Error(`a configuration has ${MAX_FILES} files at most`);
+    if (guessed) this.draft.config.warnings.push(`${path}: bytes that are not UTF-8 were read as Latin-1`);
+    this.#open.push(real);
+    this.addText(text, path);
+    this.#open.pop();
+  }
+
+  addText(text: string, file: string): void {
+    for (const [at, content] of text.split(/\r\n|\r|\n/).entries()) {
+      if (this.draft.isHopeless) return;
+      // snmpd.conf lends a line to the client's settings by this mark.
+      const line = new Line(content.replace(/^\s*\[snmpd?\]/i, ''), file, at + 1);
+      try {
+        if (content.length > MAX_LINE_LENGTH) throw new Error(`the line is longer than ${MAX_LINE_LENGTH} characters`);
+        if (line.hasMore) this.#add(line.word('the directive'), line);
+      } catch (error) {
+        this.draft.fail(line, messageOf(error));
+      }
+    }
+  }
+
+  #add(name: string, line: Line): void {
+    const kind = name.toLowerCase();
+    if (kind !== 'includefile' && kind !== 'includedir') {
+      this.statements.push({ name, line });
+      return;
+    }
+    const path = besideFile(line, line.word('the path'));
+    line.end();
+    if (kind === 'includefile') this.addFile(path);
+    else if (!existsSync(path)) this.draft.warn(line, `there is no folder ${path}`);
+    else for (const file of readdirSync(path).sort()) if (/^[^.].*\.conf$/.test(file)) this.addFile(join(path, file));
+  }
+}

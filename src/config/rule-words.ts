@@ -1,0 +1,105 @@
+// The words that the rule directives have in common.
+import { UINT32_MAX } from '../agent/syntax.js';
+import { DISMAND_MIB } from '../mibs/dismand/oids.js';
+import { child, type Oid, oid } from '../snmp/oid.js';
+import { type Integer, narrow, type Octets, toText } from '../snmp/value.js';
+import type { Draft } from './draft.js';
+import { type Line, limited } from './line.js';
+import type { Named } from './names/names.js';
+import { nearest, quoted, unknown } from './problems.js';
+
+const UNITS: Partial<Record<string, number>> = { '': 1, s: 1, m: 60, h: 3600, d: 86_400, w: 604_800 };
+
+export function seconds(word: string, what: string, max = UINT32_MAX): number {
+  const [, digits, unit = ''] = /^(\d+)([a-z]?)$/.exec(word.toLowerCase()) ?? [];
+  const value = Number(digits) * (UNITS[unit] ?? Number.NaN);
+  if (!(value >= 1 && value <= max))
+    throw new Error(`${what} must be from 1 to ${max} seconds, written as 30, 30s, 5m, 2h, 1d or 1w`);
+  return value;
+}
+
+/** A whole number, or a label of the object's enumeration. */
+export function integerOf(word: string, object?: Named): Integer {
+  const labels = object?.definition?.labels ?? {};
+  const text = word.replace(/^[−–]/, '-').replace(/^\w+\((-?\d+)\)$/, '$1');
+  if (Object.hasOwn(labels, text)) return labels[text] as number;
+  if (/^[a-z]/i.test(text) && Object.keys(labels).length > 0) throw unknown('value', text, Object.keys(labels));
+  if (!/^([+-]?\d+|0x[\da-f]+)$/i.test(text)) throw new Error(`${quoted(word)} is not a whole number`);
+  const value = BigInt(text);
+  if (value < -(2n ** 63n) || value >= 2n ** 64n) throw new Error(`${quoted(word)} needs more than 64 bits`);
+  return narrow(value);
+}
+
+export function ruleName(word: string | undefined): Octets {
+  if (!word) throw new Error('the name is missing');
+  return limited(word, 'the name', 32);
+}
+
+/** A scalar means its one instance. */
+export const instanceOf = ({ oid: name, definition, instance }: Named): Oid =>
+  definition?.indexes === 0 && instance === '' ? child(name, 0) : name;
+
+/** `OID = VALUE`, however it is spaced. */
+export function assignment(words: readonly string[], draft: Draft): { object: Named; value: number } {
+  const [, name, word] = /^(.+?)\s*(?:=|\s)\s*([^\s=]+)$/.exec(words.join(' ')) ?? [];
+  if (name === undefined || word === undefined) throw new Error('the line must end with OID = VALUE');
+  const object = draft.names.resolve(name);
+  const value = integerOf(word, object);
+  if (typeof value !== 'number' || value !== (value | 0)) throw new Error('the value must fit Integer32');
+  return { object, value };
+}
+
+export type Options = Readonly<Record<string, (value: () => string) => void>>;
+
+/** Takes the options from wherever they stand, and returns the other words. */
+export function readArguments(line: Line, options: Options): string[] {
+  const words: string[] = [];
+  while (line.hasMore) {
+    const isOption = line.atOption;
+    const word = line.oidWord();
+    if (!isOption) {
+      words.push(word);
+      continue;
+    }
+    const [, flag = word, attached] = Object.hasOwn(options, word)
+      ? []
+      : (/^(--\w+)=(.*)$/.exec(word) ?? /^(-[A-Za-z])(.+)$/.exec(word) ?? []);
+    let unused = attached;
+    const take = options[flag];
+    take?.(() => {
+      unused = undefined;
+      return attached ?? line.oidWord(`the value of ${flag}`);
+    });
+    if (!take || unused !== undefined) throw unknown('option', word, Object.keys(options));
+  }
+  return words;
+}
+
+const OWN_SUBTREES = [
+  DISMAND_MIB,
+  oid('1.3.6.1.6.3'),
+  ...[1, 11, 63, 80, 81, 82, 88, 90, 92].map((id) => oid(`1.3.6.1.2.1.${id}`)),
+];
+
+export const isOwnObject = (name: Oid): boolean =>
+  OWN_SUBTREES.some((root) => name.startsWith(root) || root.startsWith(name));
+
+/** A target may yet be added by SET, so a tag that no line gives is only a warning. */
+export function tagOf(word: string, line: Line, draft: Draft): Octets {
+  const tag = limited(word, 'the tag', 255);
+  if (/[ \t,]/.test(tag)) throw new Error('a rule takes one tag');
+  draft.later(line, () => {
+    if (tag === '' || draft.tags.has(tag)) return;
+    const guess = nearest(tag, draft.tags);
+    draft.warn(line, `no target line has the tag ${quoted(toText(tag))}${guess ? `; did you mean ${guess}?` : ''}`);
+  });
+  return tag;
+}
+
+export function warnIfNowhere(line: Line, draft: Draft, tag: Octets, object: Oid): void {
+  if (tag !== '' || isOwnObject(object)) return;
+  draft.warn(
+    line,
+    `dismand itself has no ${draft.names.nameOf(object)}; name the devices to watch with defaultTarget or -T`,
+  );
+}

@@ -1,0 +1,56 @@
+import { type ReadOnlyColumn, readOnlyTable, shown } from '../../agent/objects.js';
+import { OrderedMap } from '../../agent/ordered-map.js';
+import { adminString, labels, objectId, type Syntax, UINT32_MAX } from '../../agent/syntax.js';
+import { sized } from '../../agent/table-index.js';
+import { child, concat, type Oid } from '../../snmp/oid.js';
+import type { Octets } from '../../snmp/value.js';
+import { dateAndTime } from '../date-and-time.js';
+import { DISMAND_ALARM_ENTRY } from '../dismand/oids.js';
+import type { Engine } from '../engine.js';
+import type { Place } from '../sampling/places.js';
+import type { Alarm } from './alarms.js';
+import type { Cause } from './rule.js';
+import { dismandInteger, type TriggerRow } from './tables.js';
+
+export interface StandingAlarm {
+  readonly alarm: Alarm;
+  readonly trigger: TriggerRow;
+  readonly place: Place;
+  readonly object: Oid;
+}
+
+const alarmCause = labels<Cause>('present', 'absent', 'boolean', 'rising', 'falling', 'deltaRising', 'deltaFalling');
+
+const guarded = <T>(id: number, syntax: Syntax<T>, read: (row: StandingAlarm) => T): ReadOnlyColumn<StandingAlarm> =>
+  shown(id, syntax, (row: StandingAlarm, { view }) => (view.contains(row.object) ? read(row) : undefined));
+
+/** dismandAlarmTable. */
+export class AlarmTable {
+  readonly rows = new OrderedMap<Oid, StandingAlarm>();
+  #lastIndex = 0;
+
+  constructor({ database }: Engine) {
+    database.registry.add(
+      readOnlyTable(DISMAND_ALARM_ENTRY, this.rows, {
+        dismandAlarmTarget: guarded(2, adminString(), ({ place }) => place.target),
+        dismandAlarmObject: guarded(3, objectId, ({ object }) => object),
+        dismandAlarmCause: guarded(4, alarmCause, ({ alarm }) => alarm.cause),
+        dismandAlarmValue: guarded(5, dismandInteger, ({ alarm }) => alarm.value),
+        dismandAlarmSince: guarded(6, dateAndTime, ({ alarm }) => alarm.since),
+      }),
+    );
+  }
+
+  /** Makes the rows of one trigger at one place, whose indexes the caller keeps in `listed`, those of `standing`. */
+  update(listed: Map<Alarm, Oid>, standing: ReadonlySet<Alarm>, trigger: TriggerRow, place: Place): void {
+    for (const [alarm, index] of listed) if (!standing.has(alarm) && listed.delete(alarm)) this.rows.delete(index);
+    const [owner = '', name = ''] = trigger.keys as Octets[];
+    for (const alarm of standing) {
+      if (listed.has(alarm)) continue;
+      this.#lastIndex = (this.#lastIndex % UINT32_MAX) + 1;
+      const index = child(concat(sized(owner), sized(name)), this.#lastIndex);
+      listed.set(alarm, index);
+      this.rows.set(index, { alarm, trigger, place, object: concat(trigger.values.mteTriggerValueID, alarm.instance) });
+    }
+  }
+}

@@ -1,0 +1,60 @@
+// Which firings stand as alarms, when they clear, and when they are notified again. It does no I/O and reads no clock.
+import type { Oid } from '../../snmp/oid.js';
+import type { Integer } from '../../snmp/value.js';
+import type { Firing, Outcome } from './evaluation.js';
+import type { Cause, Rule } from './rule.js';
+import type { TriggerState } from './trigger-state.js';
+
+/** Nothing ends the alarm for an instance that has gone for good, so a place keeps only its latest. */
+export const MAX_ABSENT_ALARMS = 1000;
+/** A sample that comes a moment early must not put a reminder off by a whole period. */
+const REMINDER_SLACK_MS = 300;
+
+export interface Alarm {
+  readonly cause: Cause;
+  readonly instance: Oid;
+  value: Integer;
+  /** On the wall clock, since they outlast a restart. */
+  readonly since: number;
+  notifiedAt: number;
+}
+
+export const alarmKey = (cause: Cause, instance: Oid): string => `${cause} ${instance}`;
+
+function remind({ remindMs }: Rule, state: TriggerState, wall: number, round: number): Firing[] {
+  const reminders: Firing[] = [];
+  for (const alarm of state.alarms.values()) {
+    const instance = state.instances.get(alarm.instance);
+    // Of an instance that this round did not see, we do not know that its alarm still stands.
+    const isCurrent = alarm.cause === 'absent' ? state.wholeRound === round : instance?.round === round;
+    if (!isCurrent || Math.abs(wall - alarm.notifiedAt) < remindMs - REMINDER_SLACK_MS) continue;
+    alarm.notifiedAt = wall;
+    if (alarm.cause === 'boolean' || alarm.cause === 'rising' || alarm.cause === 'falling')
+      alarm.value = instance?.tested ?? alarm.value;
+    reminders.push({ cause: alarm.cause, instance: alarm.instance, value: alarm.value, isReminder: true });
+  }
+  return reminders;
+}
+
+function forgetOldestAbsent({ alarms }: TriggerState): void {
+  const absent = [...alarms].filter(([, { cause }]) => cause === 'absent');
+  for (const [key] of absent.slice(0, -MAX_ABSENT_ALARMS)) alarms.delete(key);
+}
+
+/** Updates the standing alarms, and returns all that fires in this round: recoveries, new firings, then reminders. */
+export function settleAlarms(
+  rule: Rule,
+  state: TriggerState,
+  { firings, endings }: Outcome,
+  wall: number,
+  round: number,
+): Firing[] {
+  const cleared = endings.filter(({ cause, instance }) => state.alarms.delete(alarmKey(cause, instance)));
+  for (const { cause, instance, value } of firings) {
+    if (rule.alarming.has(cause))
+      state.alarms.set(alarmKey(cause, instance), { cause, instance, value, since: wall, notifiedAt: wall });
+  }
+  if (firings.length > 0 && state.alarms.size > MAX_ABSENT_ALARMS) forgetOldestAbsent(state);
+  const reminders = rule.remindMs > 0 ? remind(rule, state, wall, round) : [];
+  return [...cleared.map((ending): Firing => ({ ...ending, cause: 'clear' })), ...firings, ...reminders];
+}

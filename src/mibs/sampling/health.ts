@@ -1,0 +1,85 @@
+import { type RowSource, readOnlyTable, shown } from '../../agent/objects.js';
+import { counter32, labels } from '../../agent/syntax.js';
+import type { Failure, FailureReason } from '../../snmp/errors.js';
+import type { Oid } from '../../snmp/oid.js';
+import type { Reading } from '../../snmp/sample.js';
+import type { Octets } from '../../snmp/value.js';
+import { dateAndTime, NEVER } from '../date-and-time.js';
+import { DISMAND_HEALTH_ENTRY } from '../dismand/oids.js';
+import type { Engine } from '../engine.js';
+import { failureReason } from '../event/tables.js';
+import type { Targets } from '../target/targets.js';
+
+export interface TargetHealth {
+  status: 'unknown' | 'up' | 'down';
+  failure: Failure | undefined;
+  since: number;
+  samples: number;
+  failures: number;
+}
+
+const UNKNOWN: Readonly<TargetHealth> = {
+  status: 'unknown',
+  failure: undefined,
+  since: NEVER,
+  samples: 0,
+  failures: 0,
+};
+
+/** Any other failure is an answer from the device, or trouble of our own. */
+const DOWN: ReadonlySet<FailureReason> = new Set([
+  'noResponse',
+  'destinationUnreachable',
+  'badDestination',
+  'authorizationError',
+]);
+
+/** dismandHealthTable. */
+export class Health implements RowSource<TargetHealth> {
+  readonly sampled = new Map<Octets, TargetHealth>();
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly targets: Targets,
+  ) {
+    targets.onChange((name) => targets.isContext(name) || this.sampled.delete(name));
+    engine.database.registry.add(
+      readOnlyTable<TargetHealth>(DISMAND_HEALTH_ENTRY, this, {
+        dismandHealthStatus: shown(1, labels('unknown', 'up', 'down'), ({ status }) => status),
+        dismandHealthReason: shown(2, failureReason, ({ failure }) => failure?.reason ?? 'noError'),
+        dismandHealthSince: shown(3, dateAndTime, ({ since }) => since),
+        dismandHealthSamples: shown(4, counter32, ({ samples }) => samples),
+        dismandHealthFailures: shown(5, counter32, ({ failures }) => failures),
+      }),
+    );
+  }
+
+  get(name: Oid): TargetHealth | undefined {
+    return this.targets.isContext(name) ? (this.sampled.get(name) ?? UNKNOWN) : undefined;
+  }
+
+  nextHigherPair(name: Oid): readonly [Oid, TargetHealth] | undefined {
+    const { rows } = this.targets.addresses;
+    for (let next = rows.nextHigherKey(name); next !== undefined; next = rows.nextHigherKey(next)) {
+      const health = this.get(next);
+      if (health) return [next, health];
+    }
+    return undefined;
+  }
+
+  record(name: Octets, readings: readonly Reading[]): void {
+    let health = this.sampled.get(name);
+    if (readings.length === 0 || (!health && !this.targets.isContext(name))) return;
+    if (!health) {
+      health = { ...UNKNOWN };
+      this.sampled.set(name, health);
+    }
+    const isDown = readings.every(({ failure }) => failure && DOWN.has(failure.reason));
+    const status = isDown ? 'down' : 'up';
+    if (status !== health.status) health.since = this.engine.clock.wall();
+    health.status = status;
+    health.failure = isDown ? readings[0]?.failure : undefined;
+    health.samples++;
+    if (isDown) health.failures++;
+  }
+}
