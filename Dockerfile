@@ -9,6 +9,7 @@ COPY --from=build /app/package.json ./
 COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/dist dist
 COPY --from=build /app/mibs mibs
+COPY --from=build /app/public public
 # It pings through an unprivileged socket, which the sysctl in docker-compose.yml allows.
 USER node
 ENTRYPOINT ["node", "/app/dist/src/cli/main.js"]

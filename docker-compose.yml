@@ -8,6 +8,9 @@ x-dismand: &dismand
   cap_drop: [ALL]
   environment:
     DISMAND_SECRET: ${DISMAND_SECRET:?set DISMAND_SECRET, and keep it}
+  healthcheck:
+    test: [CMD, node, -e, "fetch('http://127.0.0.1:8161/readyz').then((r) => process.exit(r.ok ? 0 : 1))"]
+    interval: 10s
   depends_on:
     redis: { condition: service_healthy }
 
@@ -24,13 +27,11 @@ services:
     command: [run, --config, /etc/dismand.conf, --redis, "redis://redis:6379"]
     volumes: ["./examples/compose.conf:/etc/dismand.conf:ro"]
     ports: ["127.0.0.1:1161:1161/udp"]
-    healthcheck: { test: [CMD, grep, -q, ":0489 ", /proc/net/udp], interval: 10s }
 
   worker:
     <<: *dismand
-    command: [worker, --redis, "redis://redis:6379"]
+    command: [worker, --redis, "redis://redis:6379", --http-address, "127.0.0.1:8161"]
     sysctls: { net.ipv4.ping_group_range: "1000 1000" }
-    healthcheck: { test: [CMD, grep, -q, ":18EB 01", /proc/net/tcp], interval: 10s }
 
   receiver:
     build: .

@@ -2,7 +2,7 @@ import type { Logger } from 'pino';
 import { messageOf, SnmpError } from '../snmp/errors.js';
 import { dotted } from '../snmp/oid.js';
 import type { Binding } from '../snmp/value.js';
-import type { Store } from '../store/store.js';
+import type { Store, Write } from '../store/store.js';
 import type { View } from './access.js';
 import { addConfigRows, difference, type WrittenRow } from './config-rows.js';
 import type { MibObject } from './objects.js';
@@ -14,6 +14,14 @@ import type { Columns, TableSpec } from './table-spec.js';
 import { Transaction } from './transaction.js';
 
 export const MAX_WAITING_SETS = 10_000;
+
+/** A transaction that has passed its checks, and keeps all others waiting until it is released. */
+export interface HeldTransaction {
+  commit(): Promise<void>;
+  undo(): Promise<void>;
+  /** Applies it, if it was committed and not undone. */
+  release(): void;
+}
 
 /** All that the agent serves, and the queue of the transactions that change it. */
 export class Database {
@@ -90,18 +98,49 @@ export class Database {
     await this.#queue;
   }
 
+  /** For a SET that spans other agents, and so comes in phases. */
+  hold(build: (transaction: Transaction) => void): Promise<HeldTransaction> {
+    return new Promise((resolve, reject) => {
+      this.#enqueue(async () => {
+        const transaction = this.#checked(build);
+        let stored = Promise.resolve(false);
+        const step = async (writes: Write[], isStored: boolean): Promise<void> => {
+          const done = this.#commit(writes, isStored ? 'commitFailed' : 'undoFailed');
+          stored = done.then(
+            () => isStored,
+            () => !isStored,
+          );
+          return done;
+        };
+        await new Promise<void>((release) => {
+          const undo = async (): Promise<void> => ((await stored) ? step(transaction.undoWrites(), false) : undefined);
+          resolve({ commit: () => step(transaction.writes(), true), undo, release });
+        });
+        if (await stored) this.#apply(transaction);
+      }).catch(reject);
+    });
+  }
+
   async #run(build: (transaction: Transaction) => void): Promise<void> {
+    const transaction = this.#checked(build);
+    await this.#commit(transaction.writes(), 'commitFailed');
+    this.#apply(transaction);
+  }
+
+  #checked(build: (transaction: Transaction) => void): Transaction {
     const transaction = new Transaction(this.registry, this.#tableOf);
     build(transaction);
     transaction.check();
-    const writes = transaction.writes();
+    return transaction;
+  }
+
+  async #commit(writes: readonly Write[], otherwise: 'commitFailed' | 'undoFailed'): Promise<void> {
     try {
       if (writes.length > 0) await this.store.commit(writes);
     } catch (error) {
-      this.log.error({ cause: messageOf(error) }, 'a SET was refused because it could not be stored');
-      throw new SnmpError('commitFailed', messageOf(error), 1);
+      this.log.error({ cause: messageOf(error) }, `a SET got ${otherwise} because the store failed`);
+      throw new SnmpError(otherwise, messageOf(error), otherwise === 'commitFailed' ? 1 : 0);
     }
-    this.#apply(transaction);
   }
 
   #apply(transaction: Transaction): void {

@@ -51,7 +51,7 @@ function failure(request: Request, error: unknown): Pdu {
 }
 
 /** Runs the work for the binding at `at`, and has any refusal name it. */
-function blaming(at: number, work: () => Binding): Binding {
+export function blaming(at: number, work: () => Binding): Binding {
   try {
     return work();
   } catch (error) {
@@ -78,26 +78,43 @@ function getOrNext(registry: Registry, request: Request, scope: Scope): Binding[
   return bindings;
 }
 
-function getBulk(registry: Registry, { pdu, room }: Request, scope: Scope): Binding[] {
-  const cursors = [...pdu.bindings];
-  const nonRepeaters = Math.min(Math.max(pdu.errorStatus, 0), cursors.length);
+/** RFC 3416 §4.2.3, for `count` names. `next` is given the position and what was found there last. */
+export function bulk(
+  count: number,
+  nonRepeaters: number,
+  repetitions: number,
+  room: number,
+  next: (at: number, last: Binding | undefined) => Binding,
+): Binding[] {
+  const split = Math.min(Math.max(nonRepeaters, 0), count);
+  const latest: Binding[] = [];
   const found: Binding[] = [];
   let left = room;
   const advance = (from: number, to: number): boolean => {
     for (let at = from; at < to; at++) {
-      const binding = blaming(at, () => registry.next((cursors[at] as Binding).oid, scope));
+      const binding = blaming(at, () => next(at, latest[at]));
       left -= bindingSize(binding);
       if (left < 0 || found.length >= MAX_BULK_BINDINGS) return false;
-      cursors[at] = binding;
+      latest[at] = binding;
       found.push(binding);
     }
     return true;
   };
-  if (!advance(0, nonRepeaters)) return found;
-  for (let round = 0; round < pdu.errorIndex && advance(nonRepeaters, cursors.length); round++) {
-    if (cursors.every(({ type }, at) => at < nonRepeaters || type === Tag.endOfMibView)) break;
+  if (!advance(0, split)) return found;
+  for (let round = 0; round < repetitions && advance(split, count); round++) {
+    if (latest.every(({ type }, at) => at < split || type === Tag.endOfMibView)) break;
   }
   return found;
+}
+
+function getBulk(
+  registry: Registry,
+  { pdu: { bindings, errorStatus, errorIndex }, room }: Request,
+  scope: Scope,
+): Binding[] {
+  return bulk(bindings.length, errorStatus, errorIndex, room, (at, last = bindings[at]) =>
+    registry.next((last as Binding).oid, scope),
+  );
 }
 
 export class CommandResponder {

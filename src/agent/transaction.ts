@@ -87,6 +87,11 @@ export class Transaction implements Draft {
     return this.#all().flatMap(([table, { index, before, after }]) => rowWrite(table, index, before, after) ?? []);
   }
 
+  /** What takes `writes` back. */
+  undoWrites(): Write[] {
+    return this.#all().flatMap(([table, { index, before, after }]) => rowWrite(table, index, after, before) ?? []);
+  }
+
   apply(onFault: (error: unknown) => void): void {
     const changes = this.#all().filter(([, { before, after }]) => before ?? after);
     for (const [table, { index, after }] of changes) table.put(index, after);

@@ -2,6 +2,7 @@
 
 import type { Logger } from 'pino';
 import type { Pool } from '../../workers/contract.js';
+import type { Writers } from '../agent/access.js';
 import type { WrittenRow } from '../agent/config-rows.js';
 import { Database } from '../agent/database.js';
 import { Dispatcher } from '../agent/dispatcher.js';
@@ -10,18 +11,10 @@ import { newStatistics } from '../agent/statistics.js';
 import { Vacm } from '../agent/vacm/vacm.js';
 import type { Config } from '../config/config.js';
 import type { Engine } from '../mibs/engine.js';
-import { EventMib } from '../mibs/event/event-mib.js';
-import { ExpressionMib } from '../mibs/expression/expression-mib.js';
-import { LookupMib } from '../mibs/lookup/lookup-mib.js';
+import { createMibs, type Running } from '../mibs/mibs.js';
 import type { Sender } from '../mibs/notification/outbox.js';
-import { NotificationLog } from '../mibs/notification-log/notification-log.js';
-import { addPingMib } from '../mibs/ping/ping-mib.js';
-import { ScheduleMib } from '../mibs/schedule/schedule-mib.js';
 import { bootIdentity } from '../mibs/security/identity.js';
-import { addSecurityMibs } from '../mibs/security/security-mibs.js';
-import { createServices, type Services } from '../mibs/services.js';
-import { SystemMib } from '../mibs/system/system-mib.js';
-import { addTracerouteMib } from '../mibs/traceroute/traceroute-mib.js';
+import { createServices } from '../mibs/services.js';
 import type { Clock } from '../scheduler/clock.js';
 import { Scheduler } from '../scheduler/scheduler.js';
 import type { EngineClock } from '../snmp/usm/user.js';
@@ -37,11 +30,10 @@ export interface CoreParts {
   readonly log: Logger;
 }
 
-export interface Core {
-  readonly engine: Engine;
-  readonly services: Services;
+export interface Core extends Running {
   readonly dispatcher: Dispatcher;
-  readonly event: EventMib;
+  /** For rows whose author is not known: those set through AgentX. */
+  defaultWriters(): Writers;
   /** Loads the rows, and sets everything going. */
   start(): Promise<void>;
   /** All of it or, with a ConfigError, none. */
@@ -65,9 +57,8 @@ export async function createCore({ config: first, store, pool, sender, clock, lo
   const snmpEngine = (): EngineClock => ({ id: engineId, boots, time: Math.floor(sysUpTime() / 100) });
   const engine: Engine = { database, access, statistics, clock, scheduler, journal, pool, log, sysUpTime, snmpEngine };
   const services = createServices(engine, sender, () => config);
-  const notificationLog = new NotificationLog(engine, services.filters);
-  services.notifier.listeners.add((notification) => notificationLog.record(notification));
-  addSecurityMibs(engine, services.targets);
+  const mibs = createMibs(engine, services, () => config, await store.read('alarms'));
+  const { system, event, schedule, notificationLog } = mibs;
   const written = ({ rows, policy, iquerySecName }: Config): WrittenRow[] => {
     const named = new Vacm(policy, salt);
     return rows.map(({ securityName = iquerySecName, ...row }) => ({
@@ -75,13 +66,6 @@ export async function createCore({ config: first, store, pool, sender, clock, lo
       writers: securityName === undefined ? [] : [named.principalNamed(securityName)],
     }));
   };
-  const system = new SystemMib(engine, services.notifier);
-  const event = new EventMib(engine, services, () => config, await store.read('alarms'));
-  new ExpressionMib(engine, services);
-  const schedule = new ScheduleMib(engine, services);
-  addPingMib(engine, services);
-  addTracerouteMib(engine, services);
-  new LookupMib(engine);
   const dispatcher = new Dispatcher({
     responder: new CommandResponder(database, access),
     ...engine,
@@ -97,7 +81,8 @@ export async function createCore({ config: first, store, pool, sender, clock, lo
     engine,
     services,
     dispatcher,
-    event,
+    mibs,
+    defaultWriters: () => (config.iquerySecName === undefined ? [] : [access.principalNamed(config.iquerySecName)]),
     async start() {
       const [letters, entries] = await Promise.all([store.read('outbox'), store.read('log')]);
       await database.load(written(config));

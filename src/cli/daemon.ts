@@ -1,7 +1,10 @@
+import { Subagent } from '../agent/agentx/subagent.js';
 import type { Dispatcher } from '../agent/dispatcher.js';
 import { listenStream } from '../agent/stream-listener.js';
 import { type Listener, listenUdp } from '../agent/udp-listener.js';
-import type { Sender } from '../mibs/notification/outbox.js';
+import type { Config } from '../config/config.js';
+import { DISMAN_SUBTREES } from '../mibs/mibs.js';
+import { AGENTX_MASTER, type Sender } from '../mibs/notification/outbox.js';
 import { systemClock } from '../scheduler/clock.js';
 import { SnmpClient } from '../snmp/client.js';
 import { type Failure, messageOf } from '../snmp/errors.js';
@@ -25,6 +28,20 @@ export interface Daemon {
   stop(): Promise<void>;
 }
 
+function subagentOf(
+  { engine, services, defaultWriters }: Core,
+  { agentXSocket, agentXPingInterval }: Config,
+): Subagent {
+  return new Subagent({
+    ...engine,
+    endpoint: agentXSocket,
+    pingIntervalMs: agentXPingInterval * 1000,
+    subtrees: DISMAN_SUBTREES,
+    writers: defaultWriters,
+    onRegistered: () => services.outbox.retryNow(AGENTX_MASTER.name),
+  });
+}
+
 export async function startDaemon({ mayAct = () => true, waitForPorts, ...parts }: DaemonParts): Promise<Daemon> {
   const client = new SnmpClient();
   const sender: Sender = {
@@ -32,6 +49,10 @@ export async function startDaemon({ mayAct = () => true, waitForPorts, ...parts 
     send: async (...args) => ((await mayAct()) ? client.send(...args) : STEPPED_DOWN),
   };
   const core = await createCore({ ...parts, sender, clock: systemClock });
+  const subagent = parts.config.subagent ? subagentOf(core, parts.config) : undefined;
+  core.services.outbox.master = subagent && {
+    notify: async (bindings) => ((await mayAct()) ? subagent.notify(bindings) : STEPPED_DOWN),
+  };
   const listeners: Listener[] = [];
   let phase: 'starting' | 'serving' | 'stopped' = 'starting';
   const door: Pick<Dispatcher, 'receive' | 'fail'> = {
@@ -51,6 +72,7 @@ export async function startDaemon({ mayAct = () => true, waitForPorts, ...parts 
   };
   const stop = async (): Promise<void> => {
     phase = 'stopped';
+    await subagent?.stop();
     await core.stop();
     await Promise.all([client.close(), ...listeners.map((listener) => listener.close())]);
   };
@@ -63,5 +85,6 @@ export async function startDaemon({ mayAct = () => true, waitForPorts, ...parts 
     throw error;
   }
   phase = 'serving';
+  void subagent?.run();
   return { core, addresses: listeners.map(({ endpoint }) => endpoint), stop };
 }

@@ -16,7 +16,9 @@ import { type Received, receiveNotifications } from '../snmp/receiver.js';
 import { openLmdbStore } from '../store/lmdb.js';
 import { startDaemon } from './daemon.js';
 import { createLog } from './log.js';
+import type { Session } from './serve.js';
 import { say, stopSignal } from './terminal.js';
+import { serveWeb } from './web.js';
 
 const NAMES = new Map([
   [MTE_TRIGGER_RISING, 'mteTriggerRising '],
@@ -53,19 +55,26 @@ export async function demo(): Promise<void> {
   // Closing the terminal must remove the data folder too.
   const stopping = Promise.race([stopSignal(), once(process, 'SIGHUP')]);
   const device = await SimulatedDevice.start();
+  const unplugged = await SimulatedDevice.start();
+  unplugged.quirk = () => [];
   const receiver = await receiveNotifications('127.0.0.1', 0, print);
   const lines = [
     'agentAddress udp:127.0.0.1:0',
     'rocommunity public 127.0.0.1',
     'rwcommunity private 127.0.0.1',
     `target sw1 switches -v 2c -c public 127.0.0.1:${device.port}`,
+    `target sw2 switches -v 2c -c public -t 0.4 -r 0 127.0.0.1:${unplugged.port}`,
+    `ping -r 1 --type snmp --port ${device.port} sw1 127.0.0.1`,
     `informsink 127.0.0.1:${receiver.port} public`,
   ];
   const config = await parseConfig(lines.join('\n'), 'demo');
   const dir = mkdtempSync(join(tmpdir(), 'dismand-demo-'));
   try {
     const store = await openLmdbStore(dir);
-    const daemon = await startDaemon({ config, store, pool: new LocalPool(), log: createLog('warn') });
+    const session: Session = { config, log: createLog('error'), stopping: stopping.then(() => undefined) };
+    const web = await serveWeb(session, { transport: 'tcp', host: '127.0.0.1', port: 0 }, false);
+    const daemon = await startDaemon({ config, store, pool: new LocalPool(), log: session.log });
+    session.onDaemon?.(daemon);
     const endpoint = daemon.addresses[0] as Endpoint;
     let step = 0;
     act(device, step);
@@ -74,6 +83,7 @@ export async function demo(): Promise<void> {
     await createRows(endpoint);
     say('The trigger "cpu" rises at 80% and falls at 20%. To see its rows, try:');
     say(`  snmpwalk -v2c -c public 127.0.0.1:${endpoint.port} 1.3.6.1.2.1.88`);
+    say(`The status page, which also shows a second switch that is unplugged: ${web?.url}`);
     say('Notifications, as a receiver decodes them (Ctrl-C stops):');
     await stopping;
     await daemon.stop();

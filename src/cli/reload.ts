@@ -4,7 +4,13 @@ import { messageOf } from '../snmp/errors.js';
 import { checkedConfig } from './check.js';
 import type { Session } from './serve.js';
 
-const READ_AT_START = ['agentAddresses', 'engineId'] as const satisfies (keyof Config)[];
+const READ_AT_START = [
+  'agentAddresses',
+  'engineId',
+  'subagent',
+  'agentXSocket',
+  'httpAddress',
+] as const satisfies (keyof Config)[];
 
 export async function reload(session: Session, path: string | undefined): Promise<void> {
   const { log } = session;

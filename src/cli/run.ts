@@ -37,6 +37,8 @@ export async function run(options: RunOptions): Promise<void> {
     );
   });
   const session = await opening;
+  const { httpAddress } = session.config;
+  if (httpAddress) await (await import('./web.js')).serveWeb(session, httpAddress, Boolean(options.redis));
   if (options.redis) await (await import('./run-on-redis.js')).runOnRedis(session, await linkOf(options, log));
   else await runAlone(session, dataDirOf(options));
   log.info('dismand has stopped');

@@ -11,6 +11,8 @@ export interface Session {
   readonly stopping: Promise<void>;
   /** While it leads. */
   daemon?: Daemon;
+  onDaemon?(daemon: Daemon | undefined): void;
+  whyNotReady?(): string | undefined;
 }
 
 /** Runs the daemon until `until`. */
@@ -24,9 +26,11 @@ export async function serve(
   for (const warning of config.warnings) log.warn(warning);
   log.info({ version: VERSION, addresses: daemon.addresses.map(formatEndpoint) }, 'dismand is running');
   session.daemon = daemon;
+  session.onDaemon?.(daemon);
   // A reload may have come while it was starting.
   if (session.config !== config) await daemon.core.reload(session.config);
   await until;
   session.daemon = undefined;
+  session.onDaemon?.(undefined);
   await daemon.stop();
 }

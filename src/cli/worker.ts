@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LocalPool } from '../../workers/local-pool.js';
 import { JobWorker } from '../../workers/redis/worker.js';
+import { httpEndpoint } from '../config/http-address.js';
 import { VERSION } from '../package.js';
 import { createLog } from './log.js';
 import { linkOf, type StoreOptions } from './options.js';
@@ -9,13 +10,24 @@ import { stopSignal } from './terminal.js';
 /** After this, the agent sees the rest as lost. */
 const DRAIN_MS = 5000;
 
-export async function worker(options: StoreOptions & { logLevel: string }): Promise<void> {
+export async function worker(options: StoreOptions & { logLevel: string; httpAddress?: string }): Promise<void> {
   const stopping = stopSignal();
   const log = createLog(options.logLevel);
   const link = await linkOf(options, log);
-  if (!(await Promise.race([link.open().then(() => true), stopping]))) return;
   const pool = new LocalPool();
-  const jobs = new JobWorker(link, pool);
+  let jobs: JobWorker | undefined;
+  if (options.httpAddress !== undefined) {
+    const token = process.env.DISMAND_HTTP_TOKEN || undefined;
+    const endpoint = httpEndpoint(options.httpAddress, token, 'DISMAND_HTTP_TOKEN');
+    const [{ startWeb }, { workerMetrics }] = await Promise.all([
+      import('../web/server.js'),
+      import('../web/metrics.js'),
+    ]);
+    const whyNotReady = (): string | undefined => (jobs && link.isUp ? undefined : 'Redis cannot be reached');
+    await startWeb({ endpoint, token: () => token, metrics: workerMetrics(pool, () => jobs), whyNotReady });
+  }
+  if (!(await Promise.race([link.open().then(() => true), stopping]))) return;
+  jobs = new JobWorker(link, pool);
   log.info({ version: VERSION, redis: link.where }, 'the worker is running');
   await Promise.race([stopping, jobs.failed]);
   await Promise.race([jobs.close(), sleep(DRAIN_MS)]);

@@ -2,6 +2,7 @@ import type { ConfigRow } from '../agent/row-request.js';
 import type { Policy } from '../agent/vacm/policy.js';
 import type { Credentials, Endpoint } from '../snmp/peer.js';
 import type { Octets } from '../snmp/value.js';
+import type { Names } from './names/names.js';
 
 /** What a config file comes to. */
 export interface Config {
@@ -11,6 +12,12 @@ export interface Config {
   sessions: Map<Octets, { credentials: Credentials; contextName: Octets }>;
   engineId?: Octets;
   iquerySecName?: Octets;
+  subagent: boolean;
+  agentXSocket: Endpoint;
+  agentXPingInterval: number;
+  httpAddress?: Endpoint;
+  httpToken?: string;
+  names: Names;
   strictDisman: boolean;
   failureNotifications: boolean;
   rows: ConfigRow[];

@@ -31,7 +31,12 @@ export interface Expression {
 
 /** A config while it is read, with what one line leaves for the next. */
 export class Draft {
+  readonly names = new Names();
   readonly config: Config = {
+    names: this.names,
+    subagent: false,
+    agentXSocket: { transport: 'unix', host: '/var/agentx/master', port: 0 },
+    agentXPingInterval: 5,
     agentAddresses: [],
     policy: emptyPolicy(),
     sessions: new Map(),
@@ -41,7 +46,6 @@ export class Draft {
     warnings: [],
   };
   readonly problems: string[] = [];
-  readonly names = new Names();
   readonly tags = new Set<Octets>();
   readonly events = new Map<Octets, Partial<ValuesOf<typeof mteEventTable>>>();
   readonly expressions = new Map<string, Expression>();

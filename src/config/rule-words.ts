@@ -1,6 +1,6 @@
 // The words that the rule directives have in common.
 import { UINT32_MAX } from '../agent/syntax.js';
-import { DISMAND_MIB } from '../mibs/dismand/oids.js';
+import { DISMAN_SUBTREES } from '../mibs/mibs.js';
 import { child, type Oid, oid } from '../snmp/oid.js';
 import { type Integer, narrow, type Octets, toText } from '../snmp/value.js';
 import type { Draft } from './draft.js';
@@ -76,9 +76,8 @@ export function readArguments(line: Line, options: Options): string[] {
 }
 
 const OWN_SUBTREES = [
-  DISMAND_MIB,
-  oid('1.3.6.1.6.3'),
-  ...[1, 11, 63, 80, 81, 82, 88, 90, 92].map((id) => oid(`1.3.6.1.2.1.${id}`)),
+  ...DISMAN_SUBTREES,
+  ...['1.3.6.1.6.3', '1.3.6.1.2.1.1', '1.3.6.1.2.1.11', '1.3.6.1.2.1.92'].map(oid),
 ];
 
 export const isOwnObject = (name: Oid): boolean =>

@@ -40,3 +40,15 @@ export function everyMinute(clock: Clock, run: (minute: Date) => void): () => vo
     for (last = Math.max(last, current - MAX_LATE_MINUTES); last < current; ) run(new Date(++last * MINUTE_MS));
   });
 }
+
+/** The first match in the week after `wall`. It steps by quarter hours, on which every zone's hours begin. */
+export function nextMatch(bits: CalendarBits, wall: number): number | undefined {
+  const quarter = 15 * MINUTE_MS;
+  const anyMinute = { ...bits, minute: [0, 15, 30, 45] };
+  for (let start = wall - (wall % quarter); start < wall + 7 * 1440 * MINUTE_MS; start += quarter) {
+    if (!matches(anyMinute, new Date(start))) continue;
+    for (let time = start; time < start + quarter; time += MINUTE_MS)
+      if (time > wall && matches(bits, new Date(time))) return time;
+  }
+  return undefined;
+}

@@ -88,3 +88,14 @@ export function octetsToIp(octets: Octets): string {
   if (bytes.length === 4) return bytes.join('.');
   return new SocketAddress({ address: bytes.toString('hex').replace(/.{4}(?!$)/g, '$&:'), family: 'ipv6' }).address;
 }
+
+export const isLoopback = (host: string): boolean =>
+  host.toLowerCase() === 'localhost' ||
+  (isIPv4(host) ? host.startsWith('127.') : ipToOctets(host) === ipToOctets('::1'));
+
+/** For what has no UDP form: HTTP and AgentX. A bare port is on loopback. */
+export function parseStreamEndpoint(text: string, defaultPort: number): Endpoint {
+  if (/^udp/i.test(text) && text.includes(':')) throw new Error('the address must be one of TCP');
+  const endpoint = parseEndpoint(text, { defaultPort });
+  return endpoint.transport === 'udp' ? { ...endpoint, transport: 'tcp' } : endpoint;
+}

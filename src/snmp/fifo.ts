@@ -7,6 +7,11 @@ export class Fifo<T> {
     return this.#items.length - this.#head;
   }
 
+  /** The newest `count`, oldest first. */
+  last(count: number): T[] {
+    return this.#items.slice(Math.max(this.#head, this.#items.length - count));
+  }
+
   push(item: T): void {
     this.#items.push(item);
   }

@@ -1,9 +1,11 @@
 import { rowRequest } from '../../agent/row-request.js';
 import type { TableSpec } from '../../agent/table-spec.js';
 import { sysContact, sysLocation, sysName } from '../../mibs/system/tables.js';
-import { formatEndpoint, parseEndpoint } from '../../snmp/address.js';
+import { formatEndpoint, parseEndpoint, parseStreamEndpoint } from '../../snmp/address.js';
 import type { Directive, Directives } from '../draft.js';
+import { httpEndpoint } from '../http-address.js';
 import { limited } from '../line.js';
+import { seconds } from '../rule-words.js';
 
 const systemText =
   (spec: TableSpec): Directive =>
@@ -22,6 +24,25 @@ export const agentDirectives: Directives = {
       }
     } while (line.hasMore);
     if (!given) throw new Error('the address is missing');
+  },
+  subagent(line, { config }) {
+    config.subagent = line.flag();
+  },
+  agentXSocket(line, { config }) {
+    // A master may list several. Any of them will do.
+    config.agentXSocket = parseStreamEndpoint(line.word('the address').split(',')[0] ?? '', 705);
+  },
+  agentXPingInterval(line, { config }) {
+    config.agentXPingInterval = seconds(line.word('the interval'), 'the interval', 86_400);
+  },
+  httpAddress(line, draft) {
+    const address = line.word('the address');
+    draft.later(line, () => {
+      draft.config.httpAddress = httpEndpoint(address, draft.config.httpToken, 'httpToken');
+    });
+  },
+  httpToken(line, { config }) {
+    config.httpToken = line.secret('the token') || undefined;
   },
   sysName: systemText(sysName),
   sysContact: systemText(sysContact),

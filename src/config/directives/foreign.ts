@@ -4,7 +4,7 @@ import type { Directive, Directives } from '../draft.js';
 const OF_A_HOST_AGENT = `
   disk includeAllDisks ignoreDisk load swap proc procfix file logmatch exec execfix sh extend extendfix extend-sh exec2 sh2
   pass pass_persist proxy dlmod perl perlInitFile disablePerl smuxpeer smuxsocket master agentXPerms agentXTimeout
-  agentXRetries agentXSocket agentXPingInterval override interface interface_fadeout interface_replace_old
+  agentXRetries override interface interface_fadeout interface_replace_old
   ifmib_max_num_ifaces include_ifmib_iface_prefix diskio diskio_exclude_fd diskio_exclude_loop diskio_exclude_ram
   skipNFSInHostResources storageUseNFS realStorageUnits count_kthreads sysDescr sysServices sysObjectID table add_row
   injectHandler leave_pidfile dontLogTCPWrappersConnects maxGetbulkRepeats maxGetbulkResponses avgBulkVarbindSize

@@ -31,6 +31,8 @@ export class EventMib {
   readonly running = new Map<Oid, Trigger>();
   readonly failures: Failures;
   readonly alarms: AlarmTable;
+  /** For whoever keeps a record of values. */
+  onSampled: WatchParts['onSampled'] | undefined;
   readonly #events: TableOf<typeof mteEventTable>;
   readonly #parts: WatchParts;
 
@@ -62,6 +64,7 @@ export class EventMib {
       failures,
       resources: new Resources(engine),
       alarmTable: this.alarms,
+      onSampled: (watch, row) => this.onSampled?.(watch, row),
       unclaimed,
     };
     this.table = database.table(mteTriggerTable, {

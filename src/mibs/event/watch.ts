@@ -25,6 +25,7 @@ export interface WatchParts {
   readonly failures: Failures;
   readonly resources: Resources;
   readonly alarmTable: AlarmTable;
+  onSampled(watch: Watch, row: TriggerRow): void;
   /** The states read from the store at start that no watch has taken yet. */
   readonly unclaimed: Map<string, string>;
 }
@@ -85,6 +86,7 @@ export class Watch implements Subscriber {
       failures.ended('sample', row, this.place);
     }
     this.#overran = false;
+    if (sample.readings[0]?.bindings.length) this.parts.onSampled(this, row);
     if (!changed && rule.remindMs === 0) return;
     const firings = settleAlarms(rule, this.state, outcome, this.parts.engine.clock.wall(), round.number);
     if (changed) this.listAlarms();

@@ -22,8 +22,8 @@ const OVERRUN: Failure = { reason: 'sampleOverrun', detail: TOO_SHORT.message };
 class Series implements Subscriber, Values {
   readonly #runner: Runner;
   readonly #continuity = new Continuity();
-  readonly #subscription: Subscription;
-  #results: { readonly oid: Oid; readonly outcome: Datum | typeof PENDING }[] = [];
+  readonly subscription: Subscription;
+  results: { readonly oid: Oid; readonly outcome: Datum | typeof PENDING }[] = [];
   #trouble: Trouble = PENDING;
   #failing = false;
 
@@ -34,7 +34,7 @@ class Series implements Subscriber, Values {
     fleetSize: number,
   ) {
     this.#runner = new Runner(parts, plan, place.target);
-    this.#subscription = parts.services.sampler.subscribe(place, plan.intervalMs, fleetSize, this);
+    this.subscription = parts.services.sampler.subscribe(place, plan.intervalMs, fleetSize, this);
   }
 
   /** The agent's own objects need no sample: they are read as they are evaluated. */
@@ -61,7 +61,7 @@ class Series implements Subscriber, Values {
     for (let oid = runner.next(source, EMPTY_OID); oid !== undefined; oid = runner.next(source, oid)) {
       const outcome = runner.evaluate(source, oid);
       if (outcome !== undefined)
-        this.#results.push({ oid, outcome: outcome instanceof ExpressionError ? PENDING : outcome });
+        this.results.push({ oid, outcome: outcome instanceof ExpressionError ? PENDING : outcome });
     }
   }
 
@@ -72,13 +72,13 @@ class Series implements Subscriber, Values {
 
   next(after: Oid): Oid | undefined {
     if (this.#runner.fault) return this.#runner.next(this.#runner.source(), after);
-    return this.#results[positionAfter(this.#results, after)]?.oid;
+    return this.results[positionAfter(this.results, after)]?.oid;
   }
 
   outcome(instance: Oid): Outcome {
     if (this.#runner.fault) return this.#runner.evaluate(this.#runner.source(), instance);
     if (this.#trouble) return PENDING;
-    const result = this.#results[positionAfter(this.#results, instance) - 1];
+    const result = this.results[positionAfter(this.results, instance) - 1];
     return result?.oid === instance ? result.outcome : undefined;
   }
 
@@ -87,13 +87,13 @@ class Series implements Subscriber, Values {
   }
 
   stop(): void {
-    this.#subscription.cancel();
+    this.subscription.cancel();
     this.#runner.forget();
   }
 
   /** No old value is carried forward. */
   #fail(trouble: Trouble): void {
-    this.#results = [];
+    this.results = [];
     this.#trouble = trouble;
   }
 
@@ -129,6 +129,19 @@ export class ByInterval implements Running {
 
   in(context: Octets): Values | undefined {
     return this.#fleet.members.get((context === '' ? LOCAL : taggedPlace(context, '')).key);
+  }
+
+  summary(): { last: string; due: number | undefined } {
+    let [count, sole, due]: [number, Outcome, number | undefined] = [0, undefined, undefined];
+    for (const { results, subscription } of this.#fleet.members.values()) {
+      count += results.length;
+      sole = results[0]?.outcome ?? sole;
+      due = Math.min(due ?? subscription.due, subscription.due);
+    }
+    return {
+      last: count === 1 && (typeof sole === 'number' || typeof sole === 'bigint') ? String(sole) : `${count} instances`,
+      due,
+    };
   }
 
   stop(): void {

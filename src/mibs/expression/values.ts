@@ -23,5 +23,7 @@ export interface Values {
 export interface Running {
   readonly plan: Plan;
   in(context: Octets): Values | undefined;
+  /** For one that runs by the interval: its latest values in words, and when it runs next. */
+  summary?(): { last: string; due: number | undefined };
   stop(): void;
 }

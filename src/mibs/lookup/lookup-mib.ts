@@ -44,6 +44,7 @@ const isKept = ({ values, fromConfig }: LookupRow): boolean =>
 /** DISMAN-NSLOOKUP-MIB (RFC 4560). */
 export class LookupMib {
   readonly lookups = new OrderedMap<Oid, Lookup>();
+  readonly completed = { success: 0, failure: 0 };
   readonly #results = new OrderedMap<Oid, Found>();
   readonly #settings: TableOf<typeof lookupSettings>;
   readonly #table: TableOf<typeof lookupCtlTable>;
@@ -128,6 +129,7 @@ export class LookupMib {
   #complete(lookup: Lookup, result: LookupResult): void {
     lookup.operStatus = 'completed';
     lookup.result = result;
+    this.completed[result.rc === 0 ? 'success' : 'failure']++;
     lookup.completedAt = Math.ceil(this.engine.clock.now());
     this.#showResults(lookup.row.index, result.answers);
     this.#plan(lookup);

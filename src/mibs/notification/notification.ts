@@ -7,6 +7,8 @@ export interface Notification {
   readonly bindings: readonly Binding[];
   /** What it is about. A receiver gets those with one subject in order, so a recovery never overtakes its alarm. */
   readonly subject?: string;
+  /** Such as coldStart, which from an AgentX master would be taken to be about the master. */
+  readonly isAboutAgent?: boolean;
 }
 
 /** RFC 3413 §3.3: all of it must be in the view. */

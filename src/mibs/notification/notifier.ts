@@ -7,12 +7,12 @@ import type { Engine } from '../engine.js';
 import type { Targets } from '../target/targets.js';
 import { type Filters, passes } from './filters.js';
 import { isInView, type Notification } from './notification.js';
-import type { Outbox } from './outbox.js';
+import { AGENTX_MASTER, type Outbox } from './outbox.js';
 
 /** RFC 3413's notification originator. */
 export class Notifier {
   /** They hear of every notification, before its commit. */
-  readonly listeners = new Set<(notification: Notification, whole: readonly Binding[]) => void>();
+  readonly listeners = new Set<(notification: Notification) => void>();
   readonly #throttle: Throttle;
 
   constructor(
@@ -34,7 +34,8 @@ export class Notifier {
     for (const receiver of this.targets.receivers()) {
       if (this.#isFor(receiver.name, notification)) this.outbox.add(receiver, whole, notification.subject);
     }
-    for (const listener of this.listeners) listener(notification, whole);
+    if (this.outbox.master && !notification.isAboutAgent) this.outbox.add(AGENTX_MASTER, whole, notification.subject);
+    for (const listener of this.listeners) listener(notification);
   }
 
   /** A receiver whose securityName is in no group has no view to limit it: it can be added by SET alone, and groups cannot. */

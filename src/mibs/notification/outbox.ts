@@ -1,10 +1,11 @@
+import type { Subagent } from '../../agent/agentx/subagent.js';
 import { readOnlyScalars, shown } from '../../agent/objects.js';
 import { counter32, gauge32 } from '../../agent/syntax.js';
 import { Throttle } from '../../agent/throttle.js';
 import type { SnmpClient } from '../../snmp/client.js';
 import { errorStatus, type Failure } from '../../snmp/errors.js';
 import type { Oid } from '../../snmp/oid.js';
-import { PduType } from '../../snmp/pdu.js';
+import { type Pdu, PduType } from '../../snmp/pdu.js';
 import { bindingSize } from '../../snmp/pdu-codec.js';
 import { type Binding, type Octets, Tag, toText } from '../../snmp/value.js';
 import { restoreBinding, type StoredBinding, storeBinding } from '../../store/stored-values.js';
@@ -32,6 +33,9 @@ interface Letter {
 
 type StoredLetter = Omit<Letter, 'key' | 'bindings'> & { readonly bindings: readonly StoredBinding[] };
 
+/** No target has an empty name. */
+export const AGENTX_MASTER: Receiver = { name: '', type: 'inform' };
+
 export type Sender = Pick<SnmpClient, 'request' | 'send'>;
 
 /** Payload that would make a notification undeliverable is left off, from the end. */
@@ -47,6 +51,7 @@ function fitted(bindings: readonly Binding[]): readonly Binding[] {
 export class Outbox {
   size = 0;
   drops = 0;
+  master: Pick<Subagent, 'notify'> | undefined;
   readonly #queues = new Map<Octets, DeliveryQueue<Letter>>();
   readonly #failing = new Set<Octets>();
   #sequence = 0;
@@ -60,7 +65,7 @@ export class Outbox {
     private readonly sender: Sender,
   ) {
     this.#dropLog = new Throttle(engine.clock, 1, 10_000);
-    targets.onChange((name) => this.#queues.get(name)?.retryNow());
+    targets.onChange((name) => this.retryNow(name));
     engine.database.registry.add(
       readOnlyScalars(DISMAND_OUTBOX, {
         dismandOutboxSize: shown(1, gauge32, () => this.size),
@@ -86,6 +91,10 @@ export class Outbox {
     void this.engine.journal.settled().then(() => this.#enqueue(letter));
   }
 
+  retryNow(receiver: Octets): void {
+    this.#queues.get(receiver)?.retryNow();
+  }
+
   stop(): void {
     this.#stopped = true;
   }
@@ -105,13 +114,26 @@ export class Outbox {
   }
 
   async #deliver(letter: Letter): Promise<boolean> {
-    const { name, type } = letter.receiver;
-    const { clock, statistics } = this.engine;
+    const { name } = letter.receiver;
+    const master = name === AGENTX_MASTER.name ? this.master : undefined;
     if (this.#stopped) return false;
-    if (clock.wall() - letter.createdAt > MAX_AGE_MS) return this.#drop(letter, 'it is too old');
-    if (!this.targets.addresses.rows.has(name as Oid)) return this.#drop(letter, 'its receiver was removed');
+    if (this.engine.clock.wall() - letter.createdAt > MAX_AGE_MS) return this.#drop(letter, 'it is too old');
+    if (!master && !this.targets.addresses.rows.has(name as Oid)) return this.#drop(letter, 'its receiver was removed');
+    // The master puts its own sysUpTime first, and sends on without waiting for anyone.
+    const answer = await (master
+      ? this.#pace().then(() => master.notify(letter.bindings.slice(1)))
+      : this.#send(letter));
+    if (answer && 'reason' in answer) return !this.#stopped && this.#note(name, answer);
+    if (answer?.errorStatus) return this.#drop(letter, `the receiver answered ${errorStatus(answer.errorStatus)}`);
+    this.#remove(letter);
+    return this.#note(name, undefined);
+  }
+
+  async #send(letter: Letter): Promise<Pdu | Failure | undefined> {
+    const { name, type } = letter.receiver;
+    const { statistics } = this.engine;
     const route = this.targets.route(name);
-    if ('reason' in route) return this.#note(name, route);
+    if ('reason' in route) return route;
     const v1 = route.peer.credentials.version === '1';
     // SNMPv1 has neither informs nor Counter64. The alarm matters more than either.
     const bindings = v1 ? letter.bindings.filter((binding) => binding.type !== Tag.counter64) : letter.bindings;
@@ -120,22 +142,13 @@ export class Outbox {
     if (isTrap) await this.#pace();
     statistics.snmpOutPkts++;
     if (isTrap) statistics.snmpOutTraps++;
-    const answer = isTrap
-      ? await this.sender.send(
-          route.peer,
-          { ...pdu, type: v1 ? PduType.trapV1 : PduType.trap },
-          this.engine.snmpEngine(),
-        )
-      : await this.sender.request(
+    return isTrap
+      ? this.sender.send(route.peer, { ...pdu, type: v1 ? PduType.trapV1 : PduType.trap }, this.engine.snmpEngine())
+      : this.sender.request(
           route.peer,
           { ...pdu, type: PduType.inform },
           { contextEngineId: this.engine.snmpEngine().id },
         );
-    if (answer && 'reason' in answer) return !this.#stopped && this.#note(name, answer);
-    if (answer?.errorStatus) return this.#drop(letter, `the receiver answered ${errorStatus(answer.errorStatus)}`);
-    this.#remove(letter);
-    this.#note(name, undefined);
-    return true;
   }
 
   async #pace(): Promise<void> {

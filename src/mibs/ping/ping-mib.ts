@@ -28,8 +28,8 @@ function check(change: ChangeOf<typeof pingCtlTable>): void {
   if (pingCtlDSField & 3 && type === 'tcp') throw refuse('TCP keeps the two ECN bits for itself', 'pingCtlDSField');
 }
 
-/** DISMAN-PING-MIB (RFC 4560). Returns the tests. */
-export function addPingMib(engine: Engine, services: Services): OrderedMap<Oid, PingTest> {
+/** DISMAN-PING-MIB (RFC 4560). */
+export function addPingMib(engine: Engine, services: Services): { bed: TestBed; tests: OrderedMap<Oid, PingTest> } {
   const { database } = engine;
   const limits = database.table(pingLimits);
   const bed = new TestBed(engine, services, () => limits.scalars.pingMaxConcurrentRequests);
@@ -70,5 +70,5 @@ export function addPingMib(engine: Engine, services: Services): OrderedMap<Oid, 
       ),
     }),
   ]);
-  return control.tests;
+  return { bed, tests: control.tests };
 }

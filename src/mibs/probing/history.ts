@@ -35,6 +35,10 @@ export class History {
     this.trim(this.table.size > MAX_HISTORY_ROWS ? Math.min(maxRows, this.#keys.size - 1) : maxRows);
   }
 
+  latest(count: number): Oid[] {
+    return this.#keys.last(count);
+  }
+
   trim(maxRows: number): void {
     while (this.#keys.size > maxRows) this.table.delete(this.#keys.shift() as Oid);
   }

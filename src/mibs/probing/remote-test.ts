@@ -84,7 +84,9 @@ export abstract class RemoteTest<R extends Row> {
   protected resultOf(outcome: ProbeResult | Dropped): ProbeResult {
     const advice = isDropped(outcome) ? `probes are dropped: ${outcome.dropped.detail}` : outcome.advice;
     if (advice) this.bed.advise(advice);
-    return isDropped(outcome) ? NO_WORKER : outcome;
+    const result = isDropped(outcome) ? NO_WORKER : outcome;
+    this.bed.results.set(result.status, (this.bed.results.get(result.status) ?? 0) + 1);
+    return result;
   }
 
   #repeat(): void {

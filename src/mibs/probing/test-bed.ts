@@ -1,4 +1,5 @@
 import type { Deadline } from '../../../workers/contract.js';
+import type { ResponseStatus } from '../../../workers/probe-contract.js';
 import type { Oid } from '../../snmp/oid.js';
 import type { Engine } from '../engine.js';
 import type { Services } from '../services.js';
@@ -15,6 +16,8 @@ export const probeDeadline = (timeoutMs: number): Deadline => ({
 /** What all the tests of one MIB share. */
 export class TestBed {
   active = 0;
+  /** Counts the probes by their outcome. */
+  readonly results = new Map<ResponseStatus, number>();
   readonly historyTable = new HistoryTable();
   readonly #advised = new Set<string>();
 

@@ -2,7 +2,7 @@ import { readOnlyScalars, readOnlyTable, shown } from '../../agent/objects.js';
 import { OrderedMap } from '../../agent/ordered-map.js';
 import { counter32, integer32, labels } from '../../agent/syntax.js';
 import { amend, type ChangeOf, refusal, type TableOf } from '../../agent/table.js';
-import { everyMinute, matches } from '../../scheduler/calendar.js';
+import { type CalendarBits, everyMinute, matches, nextMatch } from '../../scheduler/calendar.js';
 import type { Timer } from '../../scheduler/scheduler.js';
 import { ERROR_STATUSES, errorCode, type Failure, type FailureReason } from '../../snmp/errors.js';
 import { child, type Oid } from '../../snmp/oid.js';
@@ -45,6 +45,14 @@ function operStatus({ status, values }: ScheduleRow): 'enabled' | 'disabled' | '
 const periodOf = (row: ScheduleRow | undefined): number =>
   row && operStatus(row) === 'enabled' && row.values.schedType === 'periodic' ? row.values.schedInterval : 0;
 
+const bitsOf = ({ values }: ScheduleRow): CalendarBits => ({
+  weekDay: values.schedWeekDay,
+  month: values.schedMonth,
+  day: values.schedDay,
+  hour: values.schedHour,
+  minute: values.schedMinute,
+});
+
 function check(change: ChangeOf<typeof schedTable>): void {
   const { before, after, written } = change;
   if (written.has('schedAdminStatus') || written.has('schedType')) amend(change, { finished: false });
@@ -65,6 +73,7 @@ function check(change: ChangeOf<typeof schedTable>): void {
 export class ScheduleMib {
   readonly schedules = new OrderedMap<Oid, Schedule>();
   readonly #table: TableOf<typeof schedTable>;
+  readonly #nextRuns = new WeakMap<ScheduleRow, { time: number | undefined; validUntil: number }>();
   #stopCalendar: (() => void) | undefined;
 
   constructor(
@@ -84,6 +93,19 @@ export class ScheduleMib {
         schedTriggers: shown(21, counter32, ({ triggers }) => triggers),
       }),
     ]);
+  }
+
+  /** Of a calendar row, on the monotonic clock, if that is within a week. */
+  nextRun(row: ScheduleRow): number | undefined {
+    const { clock } = this.engine;
+    const wall = clock.wall();
+    let next = this.#nextRuns.get(row);
+    if (!next || wall >= next.validUntil) {
+      const time = nextMatch(bitsOf(row), wall);
+      next = { time, validUntil: Math.min(time ?? Number.POSITIVE_INFINITY, wall + 3_600_000) };
+      this.#nextRuns.set(row, next);
+    }
+    return next.time && clock.now() + next.time - wall;
   }
 
   stop(): void {
@@ -124,16 +146,9 @@ export class ScheduleMib {
 
   #turn(minute: Date): void {
     for (const schedule of this.schedules.values()) {
-      const {
-        schedType,
-        schedWeekDay: weekDay,
-        schedMonth: month,
-        schedDay: day,
-        schedHour: hour,
-        schedMinute,
-      } = schedule.row.values;
+      const { schedType } = schedule.row.values;
       if (schedType === 'periodic' || schedule.spent || operStatus(schedule.row) !== 'enabled') continue;
-      if (!matches({ weekDay, month, day, hour, minute: schedMinute }, minute)) continue;
+      if (!matches(bitsOf(schedule.row), minute)) continue;
       if (schedType === 'oneshot') this.#finish(schedule);
       void this.#invoke(schedule);
     }

@@ -78,11 +78,11 @@ export class SystemMib {
   }
 
   coldStart(): void {
-    this.notifier.notify({ trapOid: COLD_START, bindings: [] });
+    this.notifier.notify({ trapOid: COLD_START, bindings: [], isAboutAgent: true });
   }
 
   authenticationFailure(): void {
     if (this.#authenTraps.scalars.snmpEnableAuthenTraps === 'disabled' || !this.#throttle.allows()) return;
-    this.notifier.notify({ trapOid: AUTHENTICATION_FAILURE, bindings: [] });
+    this.notifier.notify({ trapOid: AUTHENTICATION_FAILURE, bindings: [], isAboutAgent: true });
   }
 }

@@ -29,8 +29,11 @@ function check(change: ChangeOf<typeof traceRouteCtlTable>): void {
   }
 }
 
-/** DISMAN-TRACEROUTE-MIB (RFC 4560). Returns the tests. */
-export function addTracerouteMib(engine: Engine, services: Services): OrderedMap<Oid, TracerouteTest> {
+/** DISMAN-TRACEROUTE-MIB (RFC 4560). */
+export function addTracerouteMib(
+  engine: Engine,
+  services: Services,
+): { bed: TestBed; tests: OrderedMap<Oid, TracerouteTest> } {
   const { database } = engine;
   const limits = database.table(traceRouteLimits);
   const bed = new TestBed(engine, services, () => limits.scalars.traceRouteMaxConcurrentRequests);
@@ -74,5 +77,5 @@ export function addTracerouteMib(engine: Engine, services: Services): OrderedMap
       traceRouteHopsLastGoodProbe: shown(10, dateAndTime, ({ trips }) => trips.lastGood),
     }),
   ]);
-  return control.tests;
+  return { bed, tests: control.tests };
 }

@@ -1,0 +1,64 @@
+import type { OrderedMap } from '../agent/ordered-map.js';
+import { type Oid, oid } from '../snmp/oid.js';
+import { DISMAND_MIB } from './dismand/oids.js';
+import type { Engine } from './engine.js';
+import { EventMib } from './event/event-mib.js';
+import type { EventSettings } from './event/failures.js';
+import { ExpressionMib } from './expression/expression-mib.js';
+import { LookupMib } from './lookup/lookup-mib.js';
+import { NotificationLog } from './notification-log/notification-log.js';
+import { addPingMib } from './ping/ping-mib.js';
+import type { PingTest } from './ping/ping-test.js';
+import type { TestBed } from './probing/test-bed.js';
+import { ScheduleMib } from './schedule/schedule-mib.js';
+import { addSecurityMibs } from './security/security-mibs.js';
+import type { Services } from './services.js';
+import { SystemMib } from './system/system-mib.js';
+import { addTracerouteMib } from './traceroute/traceroute-mib.js';
+import type { TracerouteTest } from './traceroute/traceroute-test.js';
+
+/** Schedule, Ping, Traceroute, Lookup, Event, Expression, and our own. */
+export const DISMAN_SUBTREES: readonly Oid[] = [
+  ...[63, 80, 81, 82, 88, 90].map((id) => oid(`1.3.6.1.2.1.${id}`)),
+  DISMAND_MIB,
+];
+
+export interface Mibs {
+  readonly system: SystemMib;
+  readonly notificationLog: NotificationLog;
+  readonly event: EventMib;
+  readonly expression: ExpressionMib;
+  readonly schedule: ScheduleMib;
+  readonly ping: { readonly bed: TestBed; readonly tests: OrderedMap<Oid, PingTest> };
+  readonly traceroute: { readonly bed: TestBed; readonly tests: OrderedMap<Oid, TracerouteTest> };
+  readonly lookup: LookupMib;
+}
+
+/** `storedAlarms` is the store's space of that name. */
+export function createMibs(
+  engine: Engine,
+  services: Services,
+  settings: () => EventSettings,
+  storedAlarms: Map<string, string>,
+): Mibs {
+  const notificationLog = new NotificationLog(engine, services.filters);
+  services.notifier.listeners.add((notification) => notificationLog.record(notification));
+  addSecurityMibs(engine, services.targets);
+  return {
+    notificationLog,
+    system: new SystemMib(engine, services.notifier),
+    event: new EventMib(engine, services, settings, storedAlarms),
+    expression: new ExpressionMib(engine, services),
+    schedule: new ScheduleMib(engine, services),
+    ping: addPingMib(engine, services),
+    traceroute: addTracerouteMib(engine, services),
+    lookup: new LookupMib(engine),
+  };
+}
+
+/** A running daemon, as those who only look at it see it. */
+export interface Running {
+  readonly engine: Engine;
+  readonly services: Services;
+  readonly mibs: Mibs;
+}

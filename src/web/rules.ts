@@ -1,0 +1,165 @@
+// Each kind of rule as a line of the status page.
+import type { Row } from '../agent/table-spec.js';
+import { describeRow } from '../mibs/engine.js';
+import type { TriggerRow } from '../mibs/event/tables.js';
+import type { Running } from '../mibs/mibs.js';
+import type { PingTest } from '../mibs/ping/ping-test.js';
+import type { Aim } from '../mibs/probing/aim.js';
+import { ipOf } from '../mibs/probing/inet-address.js';
+import { octetsToIp } from '../snmp/address.js';
+import type { Oid } from '../snmp/oid.js';
+import { toText } from '../snmp/value.js';
+import type { Chart, Line } from './report.js';
+import { POINTS, type Trends } from './trends.js';
+
+export interface Rule {
+  readonly kind: string;
+  readonly name: string;
+  /** What it watches or does. */
+  readonly subject: string;
+  readonly last: string;
+  readonly problem: string;
+  /** On the monotonic clock, or in words. */
+  readonly next: number | string;
+  chart?(): Pick<Chart, 'times' | 'lines'>;
+}
+
+export type NameOf = (name: Oid) => string;
+
+export const titleOf = (row: Pick<Row, 'keys' | 'fromConfig'>): string => {
+  const { owner, name } = describeRow(row);
+  return row.fromConfig || owner === '' ? name : `${owner}/${name}`;
+};
+
+const hostOf = ({ type, target }: Pick<Aim, 'type' | 'target'>): string => {
+  const ip = ipOf(type, target ?? '');
+  return ip ? octetsToIp(ip) : (target ?? '');
+};
+
+function triggerRule({ mibs: { event } }: Running, row: TriggerRow, trends: Trends, nameOf: NameOf): Rule {
+  const trigger = event.running.get(row.index);
+  const points = trends.of(trigger);
+  const { lowest, highest } = points.at(-1) ?? {};
+  const chart = (): Pick<Chart, 'times' | 'lines'> => {
+    const { threshold, boolean } = trigger?.definition.rule ?? {};
+    const limits = Object.entries({ rising: threshold?.rising, falling: threshold?.falling, limit: boolean?.value });
+    const sides = points.some((point) => point.lowest !== point.highest)
+      ? (['highest', 'lowest'] as const)
+      : (['highest'] as const);
+    const lines = [
+      ...sides.map(
+        (side): Line => ({
+          label: sides.length > 1 ? side : 'value',
+          kind: 'value',
+          values: points.map((point) => point[side]),
+        }),
+      ),
+      ...limits.flatMap(([label, limit]): Line[] =>
+        limit === undefined ? [] : [{ label, kind: 'limit', values: points.map(() => Number(limit)) }],
+      ),
+    ];
+    return { times: points.map(({ time }) => time / 1000), lines };
+  };
+  const { mteTriggerValueID, mteTriggerTargetTag: tag } = row.values;
+  const due = event
+    .watches(row)
+    .reduce((soonest, { subscription }) => Math.min(soonest, subscription.due), Number.POSITIVE_INFINITY);
+  return {
+    kind: 'trigger',
+    name: titleOf(row),
+    subject: nameOf(mteTriggerValueID) + (tag && ` on ${toText(tag)}`),
+    last: lowest === highest ? String(highest ?? '') : `${lowest} to ${highest}`,
+    problem: row.values.mteTriggerEnabled ? toText(event.problem(row)) : '',
+    next: Number.isFinite(due) ? due : 'off',
+    chart: points.length > 0 ? chart : undefined,
+  };
+}
+
+function pingRule({ mibs }: Running, { row, aim, trips, timer, operStatus, history }: PingTest): Rule {
+  const chart = (): Pick<Chart, 'times' | 'lines'> => {
+    const entries = history.latest(POINTS).flatMap((key) => mibs.ping.bed.historyTable.get(key) ?? []);
+    const times = entries.map(({ result }) =>
+      result.status === 'responseReceived' ? result.microseconds / 1000 : null,
+    );
+    const lines: Line[] = [
+      { label: 'ms', kind: 'value', values: times },
+      { label: 'lost', kind: 'loss', values: times.map((time) => (time === null ? 1 : null)) },
+    ];
+    return { times: entries.map(({ time }) => time / 1000), lines };
+  };
+  const [latest] = history.latest(1).flatMap((key) => mibs.ping.bed.historyTable.get(key) ?? []);
+  const loss = trips.sent > trips.responses ? `${trips.sent - trips.responses} of ${trips.sent} lost` : '';
+  return {
+    kind: 'ping',
+    name: titleOf(row),
+    subject: `${hostOf(aim)} by ${row.values.pingCtlType}`,
+    last: trips.responses > 0 ? `${trips.average / 1000} ms` : '',
+    problem:
+      operStatus === 'disabled'
+        ? ''
+        : loss || (latest && latest.result.status !== 'responseReceived' ? latest.result.status : ''),
+    next: timer?.due ?? (operStatus === 'enabled' ? 'now' : 'off'),
+    chart: latest && chart,
+  };
+}
+
+export function rulesOf(running: Running, trends: Trends, nameOf: NameOf): Rule[] {
+  const { event, ping, expression, schedule, traceroute, lookup } = running.mibs;
+  return [
+    ...event.table.rows.valuesArray().map((row) => triggerRule(running, row, trends, nameOf)),
+    ...ping.tests.valuesArray().map((test) => pingRule(running, test)),
+    ...expression.expressions.valuesArray().map(({ rows: [row], running: live }): Rule => {
+      const { last = '', due } = live?.summary?.() ?? {};
+      const { error, time = 0 } = expression.errors.get(row.index) ?? {};
+      const isRecent = (running.engine.sysUpTime() - time) * 10 < Math.max(60_000, 2 * (live?.plan.intervalMs ?? 0));
+      const problem = live ? (error && isRecent ? error.code : '') : 'a row of it is not active';
+      return {
+        kind: 'expression',
+        name: titleOf(row),
+        subject: toText(row.values.expExpression ?? ''),
+        last,
+        problem,
+        next: due ?? (live ? 'on read' : 'off'),
+      };
+    }),
+    ...schedule.schedules.valuesArray().map(({ row, timer, triggers, failing, lastFailure }): Rule => {
+      const { schedVariable, schedValue, schedDescr, schedType, schedAdminStatus, finished } = row.values;
+      const isOn = row.status === 'active' && schedAdminStatus === 'enabled' && !finished && schedType !== 'periodic';
+      const subject = toText(schedDescr) || `${nameOf(schedVariable)} = ${schedValue}`;
+      return {
+        kind: 'schedule',
+        name: titleOf(row),
+        subject,
+        last: `${triggers} runs`,
+        problem: failing ? lastFailure : '',
+        next: timer?.due ?? (isOn ? (schedule.nextRun(row) ?? 'in over a week') : 'off'),
+      };
+    }),
+    ...traceroute.tests.valuesArray().map(({ row, aim, timer, currentHop, attempts, successes }): Rule => {
+      const last = `${currentHop} hops; ${successes} of ${attempts} tests reached it`;
+      return {
+        kind: 'traceroute',
+        name: titleOf(row),
+        subject: hostOf(aim),
+        last,
+        problem: '',
+        next: timer?.due ?? 'off',
+      };
+    }),
+    ...lookup.lookups.valuesArray().map(({ row, result: { rc, answers }, timer }): Rule => {
+      const subject = hostOf({
+        type: row.values.lookupCtlTargetAddressType,
+        target: row.values.lookupCtlTargetAddress,
+      });
+      const next = row.values.dismandLookupFrequency > 0 ? (timer?.due ?? 'now') : 'off';
+      return {
+        kind: 'lookup',
+        name: titleOf(row),
+        subject,
+        last: answers.join(' '),
+        problem: rc === 0 ? '' : `return code ${rc}`,
+        next,
+      };
+    }),
+  ];
+}

@@ -1,0 +1,81 @@
+import { createHash, timingSafeEqual } from 'node:crypto';
+import type { AddressInfo } from 'node:net';
+import { type FastifyInstance, fastify } from 'fastify';
+import type { Registry } from 'prom-client';
+import { bindError } from '../agent/udp-listener.js';
+import { isLoopback } from '../snmp/address.js';
+import type { Endpoint } from '../snmp/peer.js';
+
+export const MAX_CONNECTIONS = 256;
+const TIMEOUT_MS = 30_000;
+
+const HEADERS = {
+  'content-security-policy':
+    "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:; frame-ancestors 'none'; base-uri 'none'",
+  'x-content-type-options': 'nosniff',
+  'referrer-policy': 'no-referrer',
+  'cache-control': 'no-store',
+};
+
+export interface WebParts {
+  readonly endpoint: Endpoint;
+  token(): string | undefined;
+  readonly metrics: Registry;
+  /** Why the process cannot do its work now, if it cannot. */
+  whyNotReady(): string | undefined;
+  addRoutes?(app: FastifyInstance): void;
+}
+
+export interface WebServer {
+  readonly url: string;
+  close(): Promise<void>;
+}
+
+const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
+
+/** As a bearer token, or for a browser as the password of any user. */
+function hasToken(authorization: string | undefined, token: string): boolean {
+  const [, scheme = '', given = ''] = /^(\w+) +(.*)$/.exec(authorization ?? '') ?? [];
+  const claimed =
+    scheme.toLowerCase() === 'basic'
+      ? Buffer.from(given, 'base64')
+          .toString()
+          .replace(/^[^:]*:/, '')
+      : given;
+  return timingSafeEqual(digest(claimed), digest(token));
+}
+
+export async function startWeb({ endpoint, token, metrics, whyNotReady, addRoutes }: WebParts): Promise<WebServer> {
+  const app = fastify({
+    bodyLimit: 1,
+    requestTimeout: TIMEOUT_MS,
+    connectionTimeout: TIMEOUT_MS,
+    forceCloseConnections: true,
+  });
+  const isLocal = isLoopback(endpoint.host);
+  app.server.maxConnections = MAX_CONNECTIONS;
+  app.addHook('onRequest', async (request, reply) => {
+    reply.headers(HEADERS);
+    // A web page elsewhere can have its own name resolve to loopback, but not send our name as the Host.
+    const host = (request.headers.host ?? '').replace(/:\d+$/, '').replace(/^\[(.*)\]$/, '$1');
+    if (isLocal && !isLoopback(host)) return reply.code(403).send('The Host header must name this host by loopback.\n');
+    const secret = token();
+    const isOpen = (isLocal && secret === undefined) || /^\/(healthz|readyz)$/.test(request.url);
+    if (isOpen || (secret !== undefined && hasToken(request.headers.authorization, secret))) return undefined;
+    return reply
+      .code(401)
+      .header('www-authenticate', 'Basic realm="dismand"')
+      .send('Give the token, as a bearer token or as the password.\n');
+  });
+  app.get('/healthz', async () => 'ok\n');
+  app.get('/readyz', async (_request, reply) =>
+    reply.code(whyNotReady() ? 503 : 200).send(`${whyNotReady() ?? 'ready'}\n`),
+  );
+  app.get('/metrics', async (_request, reply) => reply.type(metrics.contentType).send(await metrics.metrics()));
+  addRoutes?.(app);
+  await app.listen({ host: endpoint.host, port: endpoint.port }).catch((error: unknown) => {
+    throw bindError(endpoint, error);
+  });
+  const { address, port } = app.server.address() as AddressInfo;
+  return { url: `http://${address.includes(':') ? `[${address}]` : address}:${port}/`, close: () => app.close() };
+}

@@ -1,0 +1,122 @@
+import type { Running } from '../mibs/mibs.js';
+import type { Entry } from '../mibs/notification-log/entries.js';
+import { formatValue } from '../snmp/format.js';
+import { toText } from '../snmp/value.js';
+import type { Listing, Report } from './report.js';
+import { type NameOf, type Rule, rulesOf, titleOf } from './rules.js';
+import type { Trends } from './trends.js';
+
+export const MAX_LISTED = 100;
+const MAX_CHARTS = 12;
+const MAX_NOTIFICATIONS = 500;
+const LISTED_NOTIFICATIONS = 15;
+const MAX_CELL = 400;
+
+function duration(ms: number): string {
+  const seconds = Math.max(0, Math.round(ms / 1000));
+  const [size, unit] = (
+    [
+      [86_400, 'd'],
+      [3600, 'h'],
+      [60, 'min'],
+    ] as const
+  ).find(([least]) => seconds >= 2 * least) ?? [1, 's'];
+  return `${Math.round(seconds / size)} ${unit}`;
+}
+
+/** Without a filter, only the rows that are shown are worded. */
+function listing<T>(
+  items: readonly T[],
+  filter: string,
+  cellsOf: (item: T) => string[],
+  isBad: (item: T) => boolean,
+  most = MAX_LISTED,
+): Listing & { shown: T[] } {
+  const matching =
+    filter === '' ? items : items.filter((item) => cellsOf(item).join(' ').toLowerCase().includes(filter));
+  const shown = matching.slice(0, most);
+  return {
+    total: matching.length,
+    shown,
+    rows: shown.map((item) => ({ cells: cellsOf(item).map((cell) => cell.slice(0, MAX_CELL)), bad: isBad(item) })),
+  };
+}
+
+function latestNotifications({ mibs }: Running): Entry[] {
+  const entries: Entry[] = [];
+  for (const [, entry] of mibs.notificationLog.byAge.entriesReversed())
+    if (entry.log === '\0' && entries.push(entry) >= MAX_NOTIFICATIONS) break;
+  return entries;
+}
+
+export function reportOf(running: Running, trends: Trends, nameOf: NameOf, filter: string): Report {
+  const { engine, services, mibs } = running;
+  const ago = (wall: number): string => duration(engine.clock.wall() - wall);
+  const alarms = mibs.event.alarms.rows.valuesArray().sort((a, b) => b.alarm.since - a.alarm.since);
+  const down = [...services.health.sampled].filter(([, { status }]) => status === 'down');
+  const rules = rulesOf(running, trends, nameOf).sort((a, b) => Number(b.problem !== '') - Number(a.problem !== ''));
+  const nextOf = ({ next }: Rule): string =>
+    typeof next === 'string' ? next : `in ${duration(next - engine.clock.now())}`;
+  const objectsOf = ({ bindings }: Entry): string =>
+    bindings
+      .filter(({ value }) => value !== '')
+      .map((binding) => `${nameOf(binding.oid).replace(/^mteHot(\w+)\.0$/, '$1')} = ${formatValue(binding, nameOf)}`)
+      .join(', ');
+  const listed = {
+    alarms: listing(
+      alarms,
+      filter,
+      ({ trigger, place, object, alarm }) => [
+        titleOf(trigger),
+        toText(place.target),
+        nameOf(object),
+        alarm.cause,
+        String(alarm.value),
+        ago(alarm.since),
+      ],
+      () => true,
+    ),
+    down: listing(
+      down,
+      filter,
+      ([name, { failure, since }]) => [
+        toText(name),
+        [failure?.reason, failure?.detail].filter(Boolean).join(': '),
+        ago(since),
+      ],
+      () => true,
+    ),
+    notifications: listing(
+      latestNotifications(running),
+      filter,
+      (entry) => [`${ago(entry.wall)} ago`, nameOf(entry.trapOid), objectsOf(entry)],
+      () => false,
+      LISTED_NOTIFICATIONS,
+    ),
+    rules: listing(
+      rules,
+      filter,
+      (rule) => [rule.kind, rule.name, rule.subject, rule.last, nextOf(rule), rule.problem],
+      ({ problem }) => problem !== '',
+    ),
+  };
+  const plain = ({ total, rows }: Listing): Listing => ({ total, rows });
+  const charted = listed.rules.shown.filter(({ chart }) => chart).slice(0, MAX_CHARTS);
+  return {
+    counts: {
+      alarms: alarms.length,
+      down: down.length,
+      failing: rules.filter(({ problem }) => problem).length,
+      outbox: services.outbox.size,
+    },
+    listings: {
+      alarms: plain(listed.alarms),
+      down: plain(listed.down),
+      notifications: plain(listed.notifications),
+      rules: plain(listed.rules),
+    },
+    charts: charted.flatMap(({ kind, name, subject, chart }) =>
+      chart ? [{ id: `${kind} ${name}`, title: `${name}: ${subject}`, ...chart() }] : [],
+    ),
+  };
+}

@@ -1,0 +1,48 @@
+import type { Trigger } from '../mibs/event/trigger.js';
+import type { Watch } from '../mibs/event/watch.js';
+import type { Running } from '../mibs/mibs.js';
+
+export const POINTS = 60;
+export const MAX_TRENDS = 10_000;
+
+/** One period of one trigger, over all its targets and instances. */
+export interface Point {
+  readonly round: number;
+  readonly time: number;
+  lowest: number;
+  highest: number;
+}
+
+/** The recent values of triggers. Its memory does not grow with their targets, and goes with the trigger. */
+export class Trends {
+  readonly #points = new WeakMap<Trigger, Point[]>();
+
+  constructor(private readonly running: Running) {
+    running.mibs.event.onSampled = (watch, row) => this.#record(watch, running.mibs.event.running.get(row.index));
+  }
+
+  of(trigger: Trigger | undefined): readonly Point[] {
+    return (trigger && this.#points.get(trigger)) ?? [];
+  }
+
+  #record({ state }: Watch, trigger: Trigger | undefined): void {
+    const { mibs, engine } = this.running;
+    if (!trigger) return;
+    let [lowest, highest] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+    for (const { tested, round } of state.instances.values()) {
+      if (tested === undefined || round < state.wholeRound) continue;
+      lowest = Math.min(lowest, Number(tested));
+      highest = Math.max(highest, Number(tested));
+    }
+    if (lowest > highest) return;
+    const points = this.#points.get(trigger) ?? [];
+    this.#points.set(trigger, points);
+    const round = Math.floor(engine.clock.now() / 1000 / trigger.definition.row.values.mteTriggerFrequency);
+    const last = points.at(-1);
+    if (last?.round === round)
+      Object.assign(last, { lowest: Math.min(last.lowest, lowest), highest: Math.max(last.highest, highest) });
+    else points.push({ round, time: engine.clock.wall(), lowest, highest });
+    // With very many triggers, each keeps its last value alone.
+    points.splice(0, points.length - (mibs.event.running.size > MAX_TRENDS ? 1 : POINTS));
+  }
+}

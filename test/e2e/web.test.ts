@@ -1,0 +1,114 @@
+import { get } from 'node:http';
+import { chromium } from 'playwright-core';
+import { expect, test } from 'vitest';
+import { oid } from '../../src/snmp/oid.js';
+import { Tag } from '../../src/snmp/value.js';
+import { BIN, freePort, Lab } from '../support/lab.js';
+
+const MARKUP = '<img src=x onerror=alert(1)>';
+const eventually = (probe) => expect.poll(probe, { timeout: 20_000 });
+const statusOf = (url, headers) =>
+  new Promise((resolve) => get(url, { headers }, (response) => resolve(response.resume().statusCode)));
+
+async function served(lines) {
+  const lab = new Lab();
+  const address = `127.0.0.1:${await freePort()}`;
+  const [live, dead] = [await lab.device(), await lab.device()];
+  dead.quirk = () => [];
+  live.values.set(oid('1.3.6.1.2.1.2.2.1.2.1'), { type: Tag.octetString, value: MARKUP });
+  live.values.set(oid('1.3.6.1.2.1.2.2.1.4.1'), { type: Tag.integer, value: 9000 });
+  const targets = Object.entries({ live, dead }).map(
+    ([name, { port }]) => `target ${name} lab -c x -t 0.5 -r 0 127.0.0.1:${port}`,
+  );
+  await lab.start([
+    `httpAddress ${address}`,
+    ...targets,
+    'monitor -T lab -r 1 -o ifDescr jumbo ifMtu > 1500',
+    ...lines(dead),
+  ]);
+  return { lab, live, url: `http://${address}/` };
+}
+
+async function promtool(lab, url) {
+  const text = await (await fetch(`${url}metrics`)).text();
+  expect(await lab.run('sh', '-c', `promtool check metrics < ${lab.file('metrics', text)}`)).toEqual({
+    code: 0,
+    out: '',
+  });
+  return text;
+}
+
+test('the page shows what is wrong, keeps markup as text, updates itself and filters', async () => {
+  const { lab, live, url } = await served((dead) => [
+    `ping -r 1 --type udp --port ${dead.port} p 127.0.0.1`,
+    'cron 0 2 * * * sysServices = 1',
+    'expression -T lab -r 1 e ifMtu',
+    'lookup l 127.0.0.1',
+  ]);
+  const executablePath = (await lab.run('sh', '-c', 'command -v chromium')).out.trim();
+  const browser = await chromium.launch({
+    executablePath,
+    args: ['--disable-background-networking', '--disable-component-update', '--disable-quic'],
+  });
+  lab.defer(() => browser.close());
+  const page = await browser.newPage();
+  const surprises = [];
+  page
+    .on('dialog', (dialog) => surprises.push(dialog.message()))
+    .on('pageerror', (error) => surprises.push(error.message));
+  page.on('request', (request) => request.url().startsWith(url) || surprises.push(request.url()));
+  await page.goto(url);
+  const text = (selector) => page.locator(selector).innerText();
+  await eventually(() => text('#alarms')).toMatch(/jumbo\slive\sifMtu.1\sboolean\s9000/);
+  await eventually(() => text('#down')).toMatch(/dead\snoResponse/);
+  await eventually(() => text('#notifications')).toContain(MARKUP);
+  await eventually(() => page.locator('#charts canvas').count()).toBe(2);
+  expect(await text('#rules')).toMatch(/schedule.*0 runs\sin \d/);
+  live.values.set(oid('1.3.6.1.2.1.2.2.1.4.1'), { type: Tag.integer, value: 1 });
+  await eventually(() => text('#count-alarms b')).toBe('0');
+  await page.fill('#filter', 'LOOKUP');
+  await eventually(() => page.locator('#rules tbody tr').count()).toBe(1);
+  expect([surprises, await page.locator('img').count()]).toEqual([[], 0]);
+  await lab.daemon.stop();
+  await eventually(() => text('#trouble')).toMatch(/out of date/);
+});
+
+test('metrics satisfy promtool, and the Host header and the token are checked', async () => {
+  const { lab, url } = await served(() => []);
+  await eventually(() => promtool(lab, url)).toMatch(
+    /failures_total\{reason="noResponse"\} [1-9].*standing_alarms 1.*targets\{status="down"\} 1/s,
+  );
+  expect(await Promise.all([statusOf(url), statusOf(url, { host: 'evil.example' }), statusOf(`${url}readyz`)])).toEqual(
+    [200, 403, 200],
+  );
+  await lab.daemon.stop();
+  await lab.start([...lab.lines, 'httpToken hush']);
+  const as = (authorization) => statusOf(`${url}api/status`, { authorization });
+  expect(
+    await Promise.all([
+      as(''),
+      as('Bearer guess'),
+      as('Bearer hush'),
+      as(`Basic ${btoa('me:hush')}`),
+      statusOf(`${url}healthz`),
+    ]),
+  ).toEqual([401, 401, 200, 200, 200]);
+  expect(await lab.dismand('check', lab.file('open', 'httpAddress 0.0.0.0:8161'))).toEqual({
+    code: 1,
+    out: expect.stringMatching(/needs httpToken/),
+  });
+});
+
+test('a worker is ready only while it has Redis', async () => {
+  const lab = new Lab();
+  const [server, address] = [await lab.redis(), `127.0.0.1:${await freePort()}`];
+  await lab
+    .spawn(process.execPath, [BIN, 'worker', '--redis', lab.redisUrl, '--http-address', address])
+    .prints(/is running/);
+  expect([await promtool(lab, `http://${address}/`), await statusOf(`http://${address}/readyz`)]).toEqual([
+    expect.stringMatching(/dismand_worker_jobs_total 0/),
+    200,
+  ]);
+  await server.stop();
+  await eventually(() => statusOf(`http://${address}/readyz`)).toBe(503);
+});
