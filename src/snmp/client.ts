@@ -20,6 +20,10 @@ export interface RequestOptions {
   readonly contextEngineId?: Octets;
   /** Nothing is sent, or waited for, after this time of `performance.now()`. */
   readonly notAfter?: number;
+  /** In place of the peer's. */
+  readonly retries?: number;
+  /** How large a reply is expected. */
+  readonly frames?: number;
 }
 
 export const isFailure = (answer: object): answer is Failure => 'reason' in answer;
@@ -73,12 +77,20 @@ export class SnmpClient {
   }
 
   #request(peer: Peer, address: string, pdu: Outgoing, options: RequestOptions): Promise<Pdu | Failure> {
-    const { contextName = '', contextEngineId = '', notAfter = Number.POSITIVE_INFINITY } = options;
+    const {
+      contextName = '',
+      contextEngineId = '',
+      notAfter = Number.POSITIVE_INFINITY,
+      retries = peer.retries,
+      frames = 1,
+    } = options;
     const terms = {
       peer,
       address,
       window: pdu.type === PduType.inform ? INFORMS_PER_RECEIVER : REQUESTS_PER_DEVICE,
       notAfter,
+      retries,
+      frames,
     };
     const { credentials } = peer;
     if (credentials.version !== '3') return this.#exchanger.exchange(terms, byCommunity(credentials, pdu, contextName));

@@ -25,6 +25,8 @@ export interface Terms {
   /** Requests in flight to this peer. */
   readonly window: number;
   readonly notAfter: number;
+  readonly retries: number;
+  readonly frames: number;
 }
 
 const NO_RESPONSE: Failure = { reason: 'noResponse' };
@@ -60,30 +62,35 @@ export class Exchanger {
 
   exchange<T>(terms: Terms, question: Question<T>): Promise<T | Failure> {
     return new Promise((resolve) => {
-      const accepted = this.#flow.acquire(`${terms.address} ${terms.peer.endpoint.port}`, terms.window, (release) => {
-        if (this.#closed || performance.now() >= terms.notAfter) {
-          resolve(this.#closed ? CLOSED : LATE);
-          // Not at once: a long queue of late requests would become as deep a stack.
-          queueMicrotask(release);
-          return;
-        }
-        let id = randomId();
-        while (this.#pending.has(id)) id = randomId();
-        const triesLeft = terms.peer.retries + 1;
-        const pending: Pending = {
-          id,
-          terms,
-          bytes: question.encode(id),
-          question,
-          release,
-          resolve,
-          triesLeft,
-          timer: undefined,
-          connection: undefined,
-        };
-        this.#pending.set(id, pending);
-        this.#transmit(pending);
-      });
+      const accepted = this.#flow.acquire(
+        `${terms.address} ${terms.peer.endpoint.port}`,
+        terms.window,
+        terms.frames,
+        (release) => {
+          if (this.#closed || performance.now() >= terms.notAfter) {
+            resolve(this.#closed ? CLOSED : LATE);
+            // Not at once: a long queue of late requests would become as deep a stack.
+            queueMicrotask(release);
+            return;
+          }
+          let id = randomId();
+          while (this.#pending.has(id)) id = randomId();
+          const triesLeft = terms.retries + 1;
+          const pending: Pending = {
+            id,
+            terms,
+            bytes: question.encode(id),
+            question,
+            release,
+            resolve,
+            triesLeft,
+            timer: undefined,
+            connection: undefined,
+          };
+          this.#pending.set(id, pending);
+          this.#transmit(pending);
+        },
+      );
       if (!accepted) resolve(CROWDED);
     });
   }

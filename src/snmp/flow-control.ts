@@ -1,6 +1,6 @@
 import { Fifo } from './fifo.js';
 
-/** New requests at a time. Their replies fit a default receive buffer together. */
+/** Frames of reply that new requests may ask for at a time. They fit a default receive buffer together. */
 export const BURST = 128;
 /** A request that is unanswered for this long leaves the burst, so dead devices hold up no others. */
 const BURST_MS = 10;
@@ -8,25 +8,29 @@ export const MAX_IN_FLIGHT = 50_000;
 export const MAX_WAITING_PER_DEVICE = 20_000;
 
 export type Release = () => void;
-type Start = (release: Release) => void;
+interface Request {
+  readonly lane: Lane;
+  readonly frames: number;
+  readonly start: (release: Release) => void;
+}
 
 interface Lane {
   readonly key: string;
   active: number;
-  waiting: Fifo<Start> | undefined;
+  waiting: Fifo<Request> | undefined;
 }
 
 /** Bounds the requests in flight, for each device and overall. */
 export class FlowControl {
   readonly #lanes = new Map<string, Lane>();
-  readonly #waiting = new Fifo<readonly [Lane, Start]>();
+  readonly #waiting = new Fifo<Request>();
   #inFlight = 0;
   #inBurst = 0;
   #burst = 0;
   #timer: NodeJS.Timeout | undefined;
 
   /** Calls `start` when there is room. False if too many wait for this device already. */
-  acquire(key: string, window: number, start: Start): boolean {
+  acquire(key: string, window: number, frames: number, start: Request['start']): boolean {
     let lane = this.#lanes.get(key);
     if (!lane) {
       lane = { key, active: 0, waiting: undefined };
@@ -34,12 +38,13 @@ export class FlowControl {
     }
     if (lane.active < window) {
       lane.active++;
-      this.#admit(lane, start);
+      this.#waiting.push({ lane, frames, start });
+      this.#drain();
       return true;
     }
     lane.waiting ??= new Fifo();
     if (lane.waiting.size >= MAX_WAITING_PER_DEVICE) return false;
-    lane.waiting.push(start);
+    lane.waiting.push({ lane, frames, start });
     return true;
   }
 
@@ -51,28 +56,22 @@ export class FlowControl {
     return this.#inBurst < BURST && this.#inFlight < MAX_IN_FLIGHT;
   }
 
-  #admit(lane: Lane, start: Start): void {
-    if (this.#waiting.size === 0 && this.#hasRoom) this.#start(lane, start);
-    else this.#waiting.push([lane, start]);
-    this.#drain();
-  }
-
-  #start(lane: Lane, start: Start): void {
+  #start({ lane, frames, start }: Request): void {
     const burst = this.#burst;
-    this.#inBurst++;
+    this.#inBurst += frames;
     this.#inFlight++;
     start(() => {
-      if (burst === this.#burst) this.#inBurst--;
+      if (burst === this.#burst) this.#inBurst -= frames;
       this.#inFlight--;
       const next = lane.waiting?.shift();
-      if (next) this.#waiting.push([lane, next]);
+      if (next) this.#waiting.push(next);
       else if (--lane.active === 0) this.#lanes.delete(lane.key);
       this.#drain();
     });
   }
 
   #drain(): void {
-    while (this.#waiting.size > 0 && this.#hasRoom) this.#start(...(this.#waiting.shift() as readonly [Lane, Start]));
+    while (this.#waiting.size > 0 && this.#hasRoom) this.#start(this.#waiting.shift() as Request);
     if (this.#waiting.size === 0 || this.#timer) return;
     this.#timer = setTimeout(() => {
       this.#timer = undefined;

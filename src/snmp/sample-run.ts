@@ -2,7 +2,7 @@
 import { isFailure, type RequestOptions, type SnmpClient } from './client.js';
 import { ColumnWalk } from './column-walk.js';
 import { errorCode, errorStatus, type Failure } from './errors.js';
-import type { Habits } from './habits.js';
+import { FRAME_BINDINGS, type Habits } from './habits.js';
 import { type Oid, SYS_UP_TIME_INSTANCE } from './oid.js';
 import { type Outgoing, type Pdu, PduType } from './pdu.js';
 import type { Peer } from './peer.js';
@@ -89,7 +89,7 @@ export class SampleRun {
   async #get(names: readonly Oid[]): Promise<void> {
     let again: Oid[] = [];
     for (let next = 0; !this.#aborted && (again.length > 0 || next < names.length); ) {
-      const room = this.#room();
+      const room = this.#room(FRAME_BINDINGS);
       const fresh = names.slice(next, next + Math.max(0, room - again.length));
       next += fresh.length;
       const asked = [...again, ...fresh];
@@ -118,7 +118,7 @@ export class SampleRun {
 
   async #walk(walks: readonly ColumnWalk[]): Promise<void> {
     for (let open = walks; !this.#aborted && open.length > 0; open = open.filter(({ done }) => !done)) {
-      await this.#walkOnce(open.slice(0, this.#room()));
+      await this.#walkOnce(open.slice(0, this.#room(FRAME_BINDINGS)));
     }
   }
 
@@ -146,8 +146,8 @@ export class SampleRun {
   }
 
   /** The bindings that one reply may hold, sysUpTime aside. */
-  #room(): number {
-    return Math.max(1, this.habits.limit - (this.#riding ? 1 : 0));
+  #room(most = this.habits.limit): number {
+    return Math.max(1, Math.min(most, this.habits.limit) - (this.#riding ? 1 : 0));
   }
 
   /** As many as fit, but only one past where the walks ended last time. */
@@ -181,7 +181,17 @@ export class SampleRun {
 
   async #ask(pdu: Outgoing, replySize: number): Promise<Pdu | undefined> {
     if (this.#aborted) return undefined;
-    const reply = await this.client.request(this.peer, pdu, this.options);
+    // Fragments may be filtered on the way, so a large reply gets one try, and then the same is asked for in frames.
+    const frames = Math.ceil(replySize / FRAME_BINDINGS);
+    const reply = await this.client.request(
+      this.peer,
+      pdu,
+      frames > 1 ? { ...this.options, frames, retries: 0 } : this.options,
+    );
+    if (frames > 1 && isFailure(reply) && reply.reason === 'noResponse') {
+      this.habits.unanswered(replySize);
+      return undefined;
+    }
     if (isFailure(reply) || reply.errorStatus === AUTHORIZATION_ERROR) {
       this.#aborted = isFailure(reply) ? reply : failureOf(reply);
       if (this.#aborted.reason === 'noResponse') this.habits.unanswered(replySize);

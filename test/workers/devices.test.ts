@@ -263,20 +263,44 @@ test('a wrap of sysUpTime in mid-walk is no reboot', async () => {
   expect([valuesOf(result), result.sysUpTime, device.requests]).toEqual([[range(70)], 1, 2]);
 });
 
-test('an outage does not shrink later requests, but a path that has begun to lose large replies does', async () => {
+async function costing() {
   const { device, sample } = await setUp();
   const cost = async (changes) => {
     const before = device.requests;
     const [{ failure }] = (await sample([QUERIES[0]], changes)).readings;
     return failure?.reason ?? device.requests - before;
   };
-  const brief = { timeoutMs: 300 };
-  expect(await cost()).toBe(2);
+  return { device, cost };
+}
+
+const BRIEF = { timeoutMs: 300 };
+
+test('a steady device is asked for more at a time, and an outage does not undo that', async () => {
+  const { device, cost } = await costing();
+  expect([await cost(), await cost(), await cost()]).toEqual([2, 2, 1]);
   device.quirk = () => [];
-  expect(await cost(brief)).toBe('noResponse');
+  expect(await cost(BRIEF)).toBe('noResponse');
   device.quirk = (response) => [response];
-  expect([await cost(), await cost()]).toEqual([3, 2]);
+  expect([await cost(), await cost(), await cost()]).toEqual([3, 2, 1]);
+});
+
+test('a path that loses fragments costs one lost request, and no sample', async () => {
+  const { device, cost } = await costing();
+  device.quirk = (response) => (response.bindings.length > 56 ? [] : [response]);
+  expect([await cost(), await cost(), await cost(BRIEF), await cost(), await cost(), await cost()]).toEqual([
+    2, 2, 3, 2, 2, 2,
+  ]);
+});
+
+test('a path that has begun to lose smaller replies is asked for less', async () => {
+  const { device, cost } = await costing();
+  await cost();
   device.quirk = (response) => (response.bindings.length > 30 ? [] : [response]);
-  expect([await cost(brief), await cost(), await cost(brief)]).toEqual(['noResponse', 3, 'noResponse']);
-  expect([await cost(), await cost()]).toEqual([3, 3]);
+  expect([await cost(BRIEF), await cost(), await cost(BRIEF), await cost(), await cost()]).toEqual([
+    'noResponse',
+    3,
+    'noResponse',
+    3,
+    3,
+  ]);
 });

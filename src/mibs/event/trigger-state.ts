@@ -11,13 +11,24 @@ export class InstanceState {
   deltaThreshold = FRESH;
   /** The latest sample; no type until there is one. */
   type: Tag | undefined = undefined;
-  value: Datum = null;
   marker: Datum = null;
   /** What the boolean and threshold tests saw last. */
   tested: Integer | undefined = undefined;
   /** The round in which the instance was last seen, and whether a delta may start from that sample. */
   round = 0;
   usable = false;
+  /** A field that only ever holds numbers is overwritten in place; in a mixed one each large counter would be a new object. */
+  #number = Number.NaN;
+  #other: Exclude<Datum, number> | undefined = null;
+
+  get value(): Datum {
+    return this.#other === undefined ? this.#number : this.#other;
+  }
+
+  set value(value: Datum) {
+    if (typeof value === 'number') this.#number = value;
+    this.#other = typeof value === 'number' ? undefined : value;
+  }
 }
 
 const FIRED_BITS = {
