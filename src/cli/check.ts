@@ -9,8 +9,8 @@ import { complain, say } from './terminal.js';
 const never = (): Promise<never> => new Promise(() => undefined);
 const nothing = (): void => undefined;
 
-/** What the MIBs make of the rows, in a daemon that has no store, no network and no time. */
-async function rowProblems(config: Config): Promise<readonly string[]> {
+/** A daemon that has no store, no network and no time. */
+export function inertCore(config: Config): ReturnType<typeof createCore> {
   const clock: Clock = { now: () => 0, wall: () => 0, wake: () => nothing, tickEachMinute: () => nothing };
   const store = { read: async () => new Map(), commit: async () => undefined, close: never };
   const parts = {
@@ -19,8 +19,13 @@ async function rowProblems(config: Config): Promise<readonly string[]> {
     pool: { run: never, pending: 0, close: never },
     sender: { request: never, send: never },
   };
+  return createCore({ ...parts, config, log: pino({ level: 'silent' }) });
+}
+
+/** What the MIBs make of the rows. */
+async function rowProblems(config: Config): Promise<readonly string[]> {
   try {
-    await (await createCore({ ...parts, config, log: pino({ level: 'silent' }) })).start();
+    await (await inertCore(config)).start();
     return [];
   } catch (error) {
     if (error instanceof ConfigError) return error.problems;
