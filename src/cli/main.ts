@@ -1,13 +1,12 @@
 #!/usr/bin/env node
-import { setFlagsFromString } from 'node:v8';
 import { Command, Option } from 'commander';
 import { ConfigError } from '../agent/config-rows.js';
 import { VERSION } from '../package.js';
 import { messageOf } from '../snmp/errors.js';
 import { complain, ExitError } from './terminal.js';
+import { tuneCollector } from './tuning.js';
 
-// Little survives our young collections, so waking helper threads for them costs more CPU than they save.
-setFlagsFromString('--no-parallel-scavenge');
+tuneCollector();
 
 const program = new Command('dismand')
   .description('Watches a fleet of SNMP devices, and is itself configured and read over SNMP.')

@@ -1,7 +1,9 @@
 // Sends a message, and again at each timeout, until a reply is accepted. It knows nothing of security.
+
 import { randomInt } from 'node:crypto';
 import type { Socket } from 'node:net';
 import { ParseError } from './ber.js';
+import { BusyMap } from './busy-map.js';
 import type { Failure } from './errors.js';
 import { FlowControl, type Release } from './flow-control.js';
 import { type CommunityMessage, decodeMessage } from './message.js';
@@ -57,7 +59,7 @@ export class Exchanger {
   readonly #udp = new UdpTransport((bytes) => this.#receive(bytes));
   readonly #tcp = new TcpTransport((bytes) => this.#receive(bytes));
   readonly #flow = new FlowControl();
-  readonly #pending = new Map<number, Pending>();
+  readonly #pending = new BusyMap<number, Pending>();
   #closed = false;
 
   exchange<T>(terms: Terms, question: Question<T>): Promise<T | Failure> {
@@ -74,7 +76,7 @@ export class Exchanger {
             return;
           }
           let id = randomId();
-          while (this.#pending.has(id)) id = randomId();
+          while (this.#pending.get(id)) id = randomId();
           const triesLeft = terms.retries + 1;
           const pending: Pending = {
             id,

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { Queue } from 'bullmq';
+import { BusyMap } from '../../src/snmp/busy-map.js';
 import {
   type Deadline,
   type Dropped,
@@ -35,7 +36,7 @@ interface Job {
   readonly startBy: number;
   readonly finishBy: number;
   /** By their position in the batch, until they settle. */
-  readonly tasks: Map<number, Waiting>;
+  readonly tasks: BusyMap<number, Waiting>;
   heardAt: number | undefined;
 }
 
@@ -44,8 +45,8 @@ export class RedisPool implements Pool {
   pending = 0;
   readonly #queue: Queue<string>;
   readonly #name = randomUUID();
-  readonly #jobs = new Map<string, Job>();
-  readonly #filling = new Map<string, Job>();
+  readonly #jobs = new BusyMap<string, Job>();
+  readonly #filling = new BusyMap<string, Job>();
   readonly #sweeper = setInterval(() => setImmediate(() => this.#sweep()), SWEEP_MS);
   #serial = 0;
 
@@ -118,7 +119,7 @@ export class RedisPool implements Pool {
       id: `${this.#name}-${++this.#serial}`,
       startBy,
       finishBy,
-      tasks: new Map(tasks.entries()),
+      tasks: new BusyMap(tasks.entries()),
       heardAt: undefined,
     };
   }
