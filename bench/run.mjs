@@ -3,19 +3,26 @@ import { costOfFping, costOfGet, costOfPing, manyTriggers, statusPage, storm } f
 import { runAll } from './harness.mjs';
 import { exporter, watchFleet } from './sampling.mjs';
 
-const SMALL = { devices: 500, period: 2 };
-const LARGE = { devices: 5000, period: 10, rounds: 3, warmUp: 2.2 };
+const SMALL = { devices: 500, period: 2, warmUp: 10, rounds: 10 };
+const LARGE = { devices: 5000, period: 10, rounds: 3, warmUp: 3 };
 const us = (cost) => `${cost.toFixed(cost < 10 ? 2 : 1)} µs`;
 const times = (a, b) => `${(a / b).toFixed(2)}×`;
 
+/** Of three runs: the median cost, since these rows compare small figures, and the worst of the rest. */
+async function typical(options) {
+  const runs = [await watchFleet(options), await watchFleet(options), await watchFleet(options)];
+  const sorted = (figure) => runs.map((run) => run[figure]).sort((a, b) => a - b);
+  return { cost: sorted('cost')[1], overrun: sorted('overrun')[2], memory: sorted('memory')[2], p99: sorted('p99')[2] };
+}
+
 let baseline;
 async function base() {
-  baseline ??= await watchFleet(SMALL);
+  baseline ??= await typical(SMALL);
   return baseline;
 }
 
 const against = (what, options, most) => async () => {
-  const [{ cost: usual }, { cost, overrun }] = [await base(), await watchFleet({ ...SMALL, ...options })];
+  const [{ cost: usual }, { cost, overrun }] = [await base(), await typical({ ...SMALL, ...options })];
   return [
     [
       what,
@@ -42,7 +49,7 @@ await runAll({
   v3: against('The same over authPriv (SHA-256, AES)', { v3: true }, 1.5),
   redis: against('The same through Redis: agent, worker and Redis', { redis: true }, 2.5),
   async large() {
-    const [{ cost: usual }, { cost, overrun, memory, p99 }] = [await base(), await watchFleet(LARGE)];
+    const [{ cost: usual }, { cost, overrun, memory, p99 }] = [await base(), await typical(LARGE)];
     const result = `${us(cost)} a value; ${overrun} devices overran; peak ${memory.toFixed(0)} MiB; GET p99 ${p99.toFixed(0)} ms`;
     return [
       [

@@ -16,7 +16,7 @@ async function measure(fleet, processes, during) {
   return { walks: done, cost: (used * 1e6) / (done * VALUES) };
 }
 
-export const watchFleet = ({ devices, period, v3, redis, deadEvery = 0, rounds = 10, warmUp = 5 }) =>
+export const watchFleet = ({ devices, period, v3, redis, deadEvery = 0, rounds, warmUp }) =>
   Stage.with(async (stage) => {
     const fleet = await stage.fleet({ devices, deadEvery });
     const others = redis ? await stage.redis() : [];
@@ -56,7 +56,7 @@ export const watchFleet = ({ devices, period, v3, redis, deadEvery = 0, rounds =
     };
   });
 
-export const exporter = ({ devices, period, rounds = 5 }) =>
+export const exporter = ({ devices, period, rounds }) =>
   Stage.with(async (stage) => {
     const [fleet, port] = [await stage.fleet({ devices }), await freePort()];
     const metrics = Object.entries(COLUMNS).map(([name, id]) => ({

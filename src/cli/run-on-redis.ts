@@ -16,6 +16,7 @@ const fenced = (pool: Pool, lease: Lease): Pool => ({
   get pending() {
     return pool.pending;
   },
+  slotMs: pool.slotMs,
   close: () => pool.close(),
 });
 

@@ -4,6 +4,7 @@ import { dataDirOf, linkOf, type StoreOptions } from './options.js';
 import { reload } from './reload.js';
 import { type Session, serve } from './serve.js';
 import { stopSignal } from './terminal.js';
+import { limitHeapGrowth } from './tuning.js';
 
 export interface RunOptions extends StoreOptions {
   readonly config?: string;
@@ -26,6 +27,7 @@ async function runAlone(session: Session, dataDir: string): Promise<void> {
 }
 
 export async function run(options: RunOptions): Promise<void> {
+  limitHeapGrowth();
   const stopping = stopSignal();
   const log = createLog(options.logLevel);
   const opening = checkedConfig(options.config).then((config): Session => ({ config, log, stopping }));

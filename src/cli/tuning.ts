@@ -6,6 +6,9 @@ export function tuneCollector(): void {
   setFlagsFromString('--no-parallel-scavenge');
   // One collection in the middle of a burst would have all later samples allocated in the old generation.
   setFlagsFromString('--no-allocation-site-pretenuring');
-  // On a large host the heap may otherwise grow to four times what is alive.
+}
+
+/** On a large host the heap may otherwise grow to four times what is alive. A worker's is too small for this to pay. */
+export function limitHeapGrowth(): void {
   setFlagsFromString('--heap-growing-percent=50');
 }

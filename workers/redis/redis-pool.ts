@@ -43,11 +43,13 @@ interface Job {
 /** The agent's end of the BullMQ pool. Tasks that are asked for together, with one deadline, travel as one job. */
 export class RedisPool implements Pool {
   pending = 0;
+  readonly slotMs = 500;
   readonly #queue: Queue<string>;
   readonly #name = randomUUID();
   readonly #jobs = new BusyMap<string, Job>();
   readonly #filling = new BusyMap<string, Job>();
-  readonly #sweeper = setInterval(() => setImmediate(() => this.#sweep()), SWEEP_MS);
+  /** It runs only while there are jobs. */
+  #sweeper: NodeJS.Timeout | undefined;
   #serial = 0;
 
   private constructor(private readonly link: Link) {
@@ -134,6 +136,7 @@ export class RedisPool implements Pool {
       tasks: [...job.tasks.values()].map(({ kind, task }) => [kind, task]),
     };
     this.#jobs.set(id, job);
+    this.#sweeper ??= setInterval(() => setImmediate(() => this.#sweep()), SWEEP_MS).unref();
     try {
       await this.#queue.add('batch', this.link.vault.seal('job', JSON.stringify(batch)).toString('base64'), {
         jobId: id,
@@ -175,6 +178,9 @@ export class RedisPool implements Pool {
       } else if (now > job.finishBy + 2 * GRACE_MS) this.#drop(job, LATE);
       else if (now - job.heardAt > SILENCE_MS) this.#recover(job, now);
     }
+    if (this.#jobs.size > 0) return;
+    clearInterval(this.#sweeper);
+    this.#sweeper = undefined;
   }
 
   /** What a dead worker left undone goes to another, if it may still start. */

@@ -95,11 +95,12 @@ export class Sampler {
   /** Joins a group that is due soon enough. A new group keeps whole seconds from the device's others, so their rounds meet. */
   #groupFor(target: Octets, groups: Set<Group>, periodMs: number, spreadMs: number): Group {
     const now = this.engine.clock.now();
+    const slotMs = spreadMs > 1000 ? (this.engine.pool.slotMs ?? SLOT_MS) : SLOT_MS;
     for (const group of groups) {
-      if (group.periodMs === periodMs && group.timer.due <= now + Math.max(1000, spreadMs + SLOT_MS)) return group;
+      if (group.periodMs === periodMs && group.timer.due <= now + Math.max(1000, spreadMs + slotMs)) return group;
     }
     const [sibling] = groups;
-    const earliest = Math.floor((now + fractionOf(target) * spreadMs) / SLOT_MS + 1) * SLOT_MS;
+    const earliest = Math.floor((now + fractionOf(target) * spreadMs) / slotMs + 1) * slotMs;
     const first = earliest + (sibling ? (((sibling.timer.due - earliest) % 1000) + 1000) % 1000 : 0);
     const timer = this.engine.scheduler.every(first, periodMs, (missed) => this.#run(group, missed));
     const group: Group = { periodMs, members: new Set(), timer, round: 0 };
