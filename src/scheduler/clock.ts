@@ -12,6 +12,12 @@ export interface Clock {
   tickEachMinute(tick: () => void): () => void;
 }
 
+/** Ages run on the monotonic clock, so that a step ends none early. Only the store needs them on the wall clock. */
+export const toWall = (clock: Clock, time: number): number => Math.round(clock.wall() - (clock.now() - time));
+
+/** A stored time that lies ahead counts as now. */
+export const fromWall = (clock: Clock, wall: number): number => clock.now() - Math.max(0, clock.wall() - wall);
+
 const LONGEST_TIMEOUT = 2 ** 31 - 1;
 
 export const systemClock: Clock = {

@@ -120,9 +120,21 @@ describe('durability', () => {
     const rig = await Rig.with();
     rig.receiverAway = true;
     await rig.start();
-    rig.clock.stepWall(MAX_AGE_MS + 1);
+    await rig.clock.jump(MAX_AGE_MS + 1);
     await rig.seconds(2);
     expect([await rig.get('dismandOutboxSize.0'), await rig.get('dismandOutboxDrops.0')]).toEqual([0, 1]);
+  });
+
+  test('a step of the wall clock ages no inform and no log entry, and brings no reminder', async () => {
+    const rig = await Rig.with([{ 'ifMtu.1': 0 }], ['monitor -T lab -r 1 --remind 600 m ifMtu > 0']);
+    rig.receiverAway = true;
+    await rig.play('ifMtu.1', [0, 1]);
+    rig.clock.stepWall(400 * MAX_AGE_MS);
+    await rig.seconds(120);
+    rig.receiverAway = false;
+    await rig.seconds(20);
+    expect(rig.fired).toEqual(['Fired 1']);
+    expect(Object.keys(await rig.walk('nlmLogNotificationID'))).toHaveLength(2);
   });
 
   test('a full disk holds back no alarm, and the flags are stored once there is room', async () => {

@@ -1,6 +1,8 @@
 // Which firings stand as alarms, when they clear, and when they are notified again. It does no I/O and reads no clock.
+
 import type { Oid } from '../../snmp/oid.js';
 import type { Integer } from '../../snmp/value.js';
+import type { Round } from '../sampling/sampler.js';
 import type { Firing, Outcome } from './evaluation.js';
 import type { Cause, Rule } from './rule.js';
 import type { TriggerState } from './trigger-state.js';
@@ -14,21 +16,22 @@ export interface Alarm {
   readonly cause: Cause;
   readonly instance: Oid;
   value: Integer;
-  /** On the wall clock, since they outlast a restart. */
+  /** On the wall clock. */
   readonly since: number;
+  /** On the monotonic clock. */
   notifiedAt: number;
 }
 
 export const alarmKey = (cause: Cause, instance: Oid): string => `${cause} ${instance}`;
 
-function remind({ remindMs }: Rule, state: TriggerState, wall: number, round: number): Firing[] {
+function remind({ remindMs }: Rule, state: TriggerState, { number: round, time }: Round): Firing[] {
   const reminders: Firing[] = [];
   for (const alarm of state.alarms.values()) {
     const instance = state.instances.get(alarm.instance);
     // Of an instance that this round did not see, we do not know that its alarm still stands.
     const isCurrent = alarm.cause === 'absent' ? state.wholeRound === round : instance?.round === round;
-    if (!isCurrent || Math.abs(wall - alarm.notifiedAt) < remindMs - REMINDER_SLACK_MS) continue;
-    alarm.notifiedAt = wall;
+    if (!isCurrent || time - alarm.notifiedAt < remindMs - REMINDER_SLACK_MS) continue;
+    alarm.notifiedAt = time;
     if (alarm.cause === 'boolean' || alarm.cause === 'rising' || alarm.cause === 'falling')
       alarm.value = instance?.tested ?? alarm.value;
     reminders.push({ cause: alarm.cause, instance: alarm.instance, value: alarm.value, isReminder: true });
@@ -47,14 +50,14 @@ export function settleAlarms(
   state: TriggerState,
   { firings, endings }: Outcome,
   wall: number,
-  round: number,
+  round: Round,
 ): Firing[] {
   const cleared = endings.filter(({ cause, instance }) => state.alarms.delete(alarmKey(cause, instance)));
   for (const { cause, instance, value } of firings) {
     if (rule.alarming.has(cause))
-      state.alarms.set(alarmKey(cause, instance), { cause, instance, value, since: wall, notifiedAt: wall });
+      state.alarms.set(alarmKey(cause, instance), { cause, instance, value, since: wall, notifiedAt: round.time });
   }
   if (firings.length > 0 && state.alarms.size > MAX_ABSENT_ALARMS) forgetOldestAbsent(state);
-  const reminders = rule.remindMs > 0 ? remind(rule, state, wall, round) : [];
+  const reminders = rule.remindMs > 0 ? remind(rule, state, round) : [];
   return [...cleared.map((ending): Firing => ({ ...ending, cause: 'clear' })), ...firings, ...reminders];
 }

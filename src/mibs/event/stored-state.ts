@@ -1,6 +1,7 @@
 // Fired flags as the store keeps them: one record for each trigger and place.
 
 import { createHash } from 'node:crypto';
+import { type Clock, fromWall, toWall } from '../../scheduler/clock.js';
 import { dotted, oid } from '../../snmp/oid.js';
 import { narrow } from '../../snmp/value.js';
 import { restoreValue, type StoredValue, storeValue } from '../../store/stored-values.js';
@@ -31,7 +32,7 @@ export function stateKey({ index, values }: TriggerRow, { target, context, byTag
   return createHash('sha256').update(JSON.stringify(identity)).digest('base64url');
 }
 
-export function serializeState(rule: Rule, state: TriggerState): string {
+export function serializeState(rule: Rule, state: TriggerState, clock: Clock): string {
   const instances: StoredInstance[] = [];
   for (const [key, { boolean, threshold, deltaThreshold, type, value }] of state.instances) {
     const flags = [dotted(key), boolean, threshold, deltaThreshold] as const;
@@ -39,12 +40,12 @@ export function serializeState(rule: Rule, state: TriggerState): string {
   }
   const alarms = [...state.alarms.values()].map(
     ({ cause, instance, value, since, notifiedAt }) =>
-      [cause, dotted(instance), String(value), since, notifiedAt] as const,
+      [cause, dotted(instance), String(value), since, toWall(clock, notifiedAt)] as const,
   );
   return JSON.stringify({ started: state.started, instances, alarms } satisfies StoredState);
 }
 
-export function parseState(text: string): TriggerState {
+export function parseState(text: string, clock: Clock): TriggerState {
   const stored = JSON.parse(text) as StoredState;
   const state = new TriggerState();
   state.started = stored.started;
@@ -62,7 +63,7 @@ export function parseState(text: string): TriggerState {
       instance: oid(key),
       value: narrow(BigInt(value)),
       since,
-      notifiedAt,
+      notifiedAt: fromWall(clock, notifiedAt),
     });
   }
   return state;

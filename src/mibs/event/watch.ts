@@ -61,7 +61,7 @@ export class Watch implements Subscriber {
     this.#key = stateKey(row, place);
     const stored = parts.unclaimed.get(this.#key);
     parts.unclaimed.delete(this.#key);
-    this.state = stored === undefined ? new TriggerState() : parseState(stored);
+    this.state = stored === undefined ? new TriggerState() : parseState(stored, parts.engine.clock);
     parts.resources.account(this.state.instances.size);
     this.listAlarms();
     this.subscription = parts.sampler.subscribe(place, row.values.mteTriggerFrequency * 1000, fleetSize, this);
@@ -88,7 +88,7 @@ export class Watch implements Subscriber {
     this.#overran = false;
     if (sample.readings[0]?.bindings.length) this.parts.onSampled(this, row);
     if (!changed && rule.remindMs === 0) return;
-    const firings = settleAlarms(rule, this.state, outcome, this.parts.engine.clock.wall(), round.number);
+    const firings = settleAlarms(rule, this.state, outcome, this.parts.engine.clock.wall(), round);
     if (changed) this.listAlarms();
     if (changed || firings.length > 0) this.#commit(firings);
   }
@@ -133,7 +133,7 @@ export class Watch implements Subscriber {
   #commit(firings: readonly Firing[]): void {
     const { engine, events, notifier } = this.parts;
     const { row, rule } = this.trigger.definition;
-    const value = serializeState(rule, this.state);
+    const value = serializeState(rule, this.state, engine.clock);
     const fault = (err: unknown): void => engine.log.error({ err }, 'an event was lost because of a fault in dismand');
     this.#commits = Promise.all([events.prepare(row, this.place, firings), this.#commits])
       .then(async ([{ notifications, sets }]) => {

@@ -20,6 +20,8 @@ export interface Entry extends Notification {
   readonly log: Oid;
   readonly index: Oid;
   readonly wall: number;
+  /** On the monotonic clock, by which it ages. */
+  readonly time: number;
   /** 0 for an entry from before this start. */
   readonly sysUpTime: number;
 }

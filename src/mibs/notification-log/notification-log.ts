@@ -5,6 +5,7 @@ import { counter32, labels, UINT32_MAX } from '../../agent/syntax.js';
 import { type ChangeOf, refusal, type TableOf } from '../../agent/table.js';
 import { sized } from '../../agent/table-index.js';
 import type { RowOf } from '../../agent/table-spec.js';
+import { fromWall } from '../../scheduler/clock.js';
 import type { Timer } from '../../scheduler/scheduler.js';
 import { child, dotted, type Oid, oid } from '../../snmp/oid.js';
 import { restoreBinding, type StoredBinding, storeBinding } from '../../store/stored-values.js';
@@ -89,8 +90,8 @@ export class NotificationLog {
       const { log: index, number, wall, trapOid, bindings } = JSON.parse(stored.get(key) as string) as StoredEntry;
       const log = this.#logs.get(oid(index));
       this.#serial = Number(key);
-      if (log)
-        this.#add(log, number, { trapOid: oid(trapOid), bindings: bindings.map(restoreBinding), wall, sysUpTime: 0 });
+      const times = { wall, time: fromWall(this.engine.clock, wall), sysUpTime: 0 };
+      if (log) this.#add(log, number, { trapOid: oid(trapOid), bindings: bindings.map(restoreBinding), ...times });
       else this.engine.journal.write({ space: 'log', key, value: undefined });
     }
     this.#trim();
@@ -114,7 +115,13 @@ export class NotificationLog {
         bindings: bindings.map(storeBinding),
       };
       journal.write({ space: 'log', key: keyOf(++this.#serial), value: JSON.stringify(stored) });
-      this.#add(log, number, { trapOid, bindings, wall: stored.wall, sysUpTime: this.engine.sysUpTime() });
+      this.#add(log, number, {
+        trapOid,
+        bindings,
+        wall: stored.wall,
+        time: clock.now(),
+        sysUpTime: this.engine.sysUpTime(),
+      });
       log.logged++;
       this.#logged++;
       this.#trimLog(log);
@@ -168,10 +175,10 @@ export class NotificationLog {
 
   #trim(): void {
     const { nlmConfigGlobalEntryLimit: limit, nlmConfigGlobalAgeOut: minutes } = this.#config.scalars;
-    const oldest = minutes === 0 ? 0 : this.engine.clock.wall() - minutes * 60_000;
+    const oldest = minutes === 0 ? Number.NEGATIVE_INFINITY : this.engine.clock.now() - minutes * 60_000;
     for (let serial = this.byAge.minKey(); serial !== undefined; serial = this.byAge.minKey()) {
       const crowded = this.byAge.size > Math.min(limit || MAX_ENTRIES, MAX_ENTRIES);
-      if (!crowded && (this.byAge.get(serial) as Entry).wall > oldest) break;
+      if (!crowded && (this.byAge.get(serial) as Entry).time > oldest) break;
       this.#remove(serial, crowded);
     }
     if (this.byAge.size === 0 || minutes === 0) return;

@@ -2,6 +2,7 @@ import type { Subagent } from '../../agent/agentx/subagent.js';
 import { readOnlyScalars, shown } from '../../agent/objects.js';
 import { counter32, gauge32 } from '../../agent/syntax.js';
 import { Throttle } from '../../agent/throttle.js';
+import { fromWall } from '../../scheduler/clock.js';
 import type { SnmpClient } from '../../snmp/client.js';
 import { errorStatus, type Failure } from '../../snmp/errors.js';
 import type { Oid } from '../../snmp/oid.js';
@@ -26,7 +27,7 @@ interface Letter {
   readonly key: string;
   readonly receiver: Receiver;
   readonly subject: string;
-  /** On the wall clock, since it must outlast a restart. */
+  /** On the monotonic clock, but in the store on the wall clock. */
   readonly createdAt: number;
   readonly bindings: readonly Binding[];
 }
@@ -78,14 +79,15 @@ export class Outbox {
     for (const key of [...stored.keys()].sort()) {
       const letter = JSON.parse(stored.get(key) as string) as StoredLetter;
       this.#sequence = Number(key);
-      this.#enqueue({ ...letter, key, bindings: letter.bindings.map(restoreBinding) });
+      const createdAt = fromWall(this.engine.clock, letter.createdAt);
+      this.#enqueue({ ...letter, key, createdAt, bindings: letter.bindings.map(restoreBinding) });
     }
   }
 
   add(receiver: Receiver, bindings: readonly Binding[], subject: string | undefined): void {
     const key = String(++this.#sequence).padStart(16, '0');
     const envelope = { receiver, subject: subject ?? key, createdAt: this.engine.clock.wall() };
-    const letter = { ...envelope, key, bindings: fitted(bindings) };
+    const letter = { ...envelope, key, createdAt: this.engine.clock.now(), bindings: fitted(bindings) };
     const stored: StoredLetter = { ...envelope, bindings: letter.bindings.map(storeBinding) };
     this.engine.journal.write({ space: 'outbox', key, value: JSON.stringify(stored) });
     void this.engine.journal.settled().then(() => this.#enqueue(letter));
@@ -117,7 +119,7 @@ export class Outbox {
     const { name } = letter.receiver;
     const master = name === AGENTX_MASTER.name ? this.master : undefined;
     if (this.#stopped) return false;
-    if (this.engine.clock.wall() - letter.createdAt > MAX_AGE_MS) return this.#drop(letter, 'it is too old');
+    if (this.engine.clock.now() - letter.createdAt > MAX_AGE_MS) return this.#drop(letter, 'it is too old');
     if (!master && !this.targets.addresses.rows.has(name as Oid)) return this.#drop(letter, 'its receiver was removed');
     // The master puts its own sysUpTime first, and sends on without waiting for anyone.
     const answer = await (master

@@ -29,7 +29,7 @@ function checkTokens(tokens: readonly Token[]): void {
       throw new ExpressionError('unrecognizedOperator', position, `${text} is not an operator`);
     if (type === 'name' && !FUNCTION_NAMES.includes(text)) {
       const code = tokens[at + 1]?.text === '(' ? 'unrecognizedFunction' : 'invalidSyntax';
-      throw new ExpressionError(code, position, `${text} is not a function`);
+      throw new ExpressionError(code, position, `no function is named ${text}`);
     }
     if (text === '(' && open.push(position) > MAX_NESTING) {
       throw new ExpressionError('resourceUnavailable', position, `parentheses nest ${MAX_NESTING} deep at most`);

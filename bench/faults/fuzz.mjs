@@ -1,0 +1,147 @@
+// Feeds one parser mutated inputs. run.mjs starts it under a memory cap and a time limit: node fuzz.mjs PARSER COUNT
+import { readdirSync, readFileSync } from 'node:fs';
+import { AgentxReader, AgentxWriter, agentxSize } from '../../dist/src/agent/agentx/codec.js';
+import { ConfigError } from '../../dist/src/agent/config-rows.js';
+import { parseConfig } from '../../dist/src/config/load.js';
+import { decodeText } from '../../dist/src/config/text-file.js';
+import { DEMO_ROWS } from '../../dist/src/demo/scene.js';
+import { evaluateOnce } from '../../dist/src/mibs/expression/evaluate-once.js';
+import { ExpressionError } from '../../dist/src/mibs/expression/language/errors.js';
+import { ParseError } from '../../dist/src/snmp/ber.js';
+import { decodeMessage, encodeMessage } from '../../dist/src/snmp/message.js';
+import { keysFor } from '../../dist/src/snmp/usm/keys.js';
+import { encodeV3, isAuthentic, isV3, parseV3, unseal } from '../../dist/src/snmp/usm/message.js';
+import { range, seeded } from '../harness.mjs';
+
+const random = seeded(1_000_000);
+const pick = (items) => items[Math.floor(random() * items.length)];
+
+const ODD = [
+  { oid: '\x01\x03', type: 0x46, value: 2n ** 63n },
+  { oid: '\x01\x03', type: 0x40, value: 'abcd' },
+];
+const LISTS = [...DEMO_ROWS.map(({ bindings }) => bindings), ODD];
+const secret = { kind: 'password', octets: 'fuzz-secret' };
+const keys = keysFor({ name: 'u', auth: { protocol: 'SHA', secret }, priv: { protocol: 'AES', secret } }, 'engine');
+const pduOf = (bindings, type = 0xa3) => ({ type, requestId: 7, errorStatus: 0, errorIndex: 0, bindings });
+const EXAMPLES = new URL('../../examples/', import.meta.url);
+
+const PARSERS = {
+  ber: {
+    refusal: ParseError,
+    seeds: LISTS.flatMap((bindings) => [
+      encodeMessage({ version: '2c', community: 'c', pdu: pduOf(bindings) }),
+      encodeMessage({
+        version: '1',
+        community: 'c',
+        pdu: pduOf([{ value: 5 }, { value: '\x01\x03\x06' }, ...bindings], 0xa4),
+      }),
+      ...[1, 3].map((level) =>
+        encodeV3(
+          { id: 1, level, engine: { id: 'engine', boots: 1, time: 1 }, userName: 'u' },
+          { contextEngineId: '', contextName: '', pdu: pduOf(bindings) },
+          keys,
+        ),
+      ),
+    ]),
+    parse(bytes) {
+      if (!isV3(bytes)) return encodeMessage(decodeMessage(bytes));
+      const sealed = parseV3(bytes);
+      return [isAuthentic(sealed, keys), unseal(sealed, keys)];
+    },
+  },
+  agentx: {
+    refusal: ParseError,
+    seeds: [true, false].flatMap((bigEndian) => {
+      const writer = (type) => new AgentxWriter({ type, bigEndian, sessionId: 1, transactionId: 1, packetId: 1 });
+      return LISTS.flatMap((bindings) => [
+        writer(8).bindings(bindings).finish(),
+        writer(6).oid(bindings[0].oid).oid('').finish(),
+      ]);
+    }),
+    parse(bytes) {
+      agentxSize(bytes);
+      const reader = new AgentxReader(bytes);
+      if (reader.hasContext) reader.octets();
+      return reader.header.type === 8 ? reader.bindings() : reader.ranges();
+    },
+  },
+  expression: {
+    refusal: ExpressionError,
+    seeds: [
+      '($1-5)*100/$1%7',
+      '~0xffUL<<3|!1&&2>=07',
+      'arraySection($2+"a\\x41",1,3)',
+      "sum($1)+average('a')",
+      'oidEnds(1.3.6+.1,6.1)',
+      '$2>>9&0x0102',
+      'exists($2)^counter64(-1)',
+    ].map((text) => Buffer.from(text)),
+    parse: (bytes) =>
+      evaluateOnce(bytes.toString('latin1'), [
+        { type: 0x41, value: 9 },
+        { type: 4, value: 'text' },
+      ]),
+  },
+  config: {
+    refusal: ConfigError,
+    // No line that reads a file or resolves a name: a mutation would send it anywhere.
+    seeds: [
+      ...readdirSync(EXAMPLES)
+        .filter((name) => name.endsWith('.conf'))
+        .flatMap((name) => readFileSync(new URL(name, EXAMPLES), 'utf8').split('\n')),
+      'createUser u SHA-256 password1 AES',
+      'view v included .1.3 ff:a0',
+      'access g "" any noauth exact v v none',
+      'rwuser u priv system',
+      'trapsess -Ci -v3 -u u -A password1 udp6:[::1]:162',
+      'setEvent e -I ifMtu.1 = 5',
+      'at 1-5/2 * -1 jan 7 sysServices = 1',
+    ]
+      .filter((line) => /^(?!r[ow]community|com2sec)\w/.test(line))
+      .map((line) => Buffer.from(line)),
+    async parse(bytes) {
+      if (bytes.includes(0)) return;
+      await parseConfig(decodeText(bytes).text, 'f').catch((error) => {
+        // The reader turns any error into a problem, so a fault of its own would hide there.
+        throw /Cannot read|is not (a function|iterable)|Cannot convert|Maximum call|Invalid (array|string)/.test(
+          error.message,
+        )
+          ? new Error(error.message)
+          : error;
+      });
+    },
+  },
+};
+
+function mutate(seed, seeds) {
+  const at = Math.floor(random() * seed.length);
+  const splice = (remove, insert) =>
+    Buffer.concat([seed.subarray(0, at), Buffer.from(insert), seed.subarray(at + remove)]);
+  const other = pick(seeds);
+  const piece = other.subarray(random(other.length)).subarray(0, random(12) + 1);
+  return pick([
+    () => splice(1, [random(256)]),
+    () => splice(1, [pick([0, 0x7f, 0x80, 0x84, 0xff, ...other])]),
+    () => splice(random(8), []),
+    () => splice(random(3), piece),
+    () => splice(0, Buffer.concat(Array(random(100) === 0 ? random(600) : 2).fill(piece))),
+  ])();
+}
+
+const [name, count] = process.argv.slice(2);
+const { seeds, parse, refusal } = PARSERS[name];
+let [refused, slowest] = [0, 0];
+for (let turn = 0; turn < Number(count); turn++) {
+  const input = range(random(3) + 1).reduce((bytes) => mutate(bytes, seeds), pick(seeds));
+  const start = process.cpuUsage();
+  try {
+    await parse(input);
+  } catch (error) {
+    if (!(error instanceof refusal))
+      throw new Error(`input ${turn}: ${JSON.stringify(input.toString('latin1'))}`, { cause: error });
+    refused++;
+  }
+  slowest = Math.max(slowest, process.cpuUsage(start).user / 1000);
+}
+console.log(`${refused} refused, the rest read; the slowest took ${slowest.toFixed(0)} ms of CPU`);
