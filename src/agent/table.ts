@@ -110,7 +110,8 @@ export class Table<C extends Columns = Columns> {
         if (secret) return '';
         return fromConfig && name === storage ? fixedType : values[name];
       };
-      const access = status && !dependent ? 'read-create' : 'read-write';
+      // A dependent column with a number of its own lies in this table, not in one that follows it.
+      const access = status && (!dependent || typeof id === 'number') ? 'read-create' : 'read-write';
       return { ...columnObject(name, entry, rows, shown(id, syntax, read)), access };
     });
     if (!status) return objects;

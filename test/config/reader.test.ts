@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { loadConfig, parseConfig } from '../../src/config/load.js';
+import { toEndpoint, toTransportAddress } from '../../src/mibs/target/address.js';
 import { formatEndpoint, parseEndpoint } from '../../src/snmp/address.js';
 import { Lab } from '../support/lab.js';
 import { Rig } from '../support/rig.js';
@@ -47,6 +48,15 @@ test.each([
 ])('the address %s', (text, expected) => {
   expect(formatEndpoint(parseEndpoint(text, { defaultPort: 161, listening: true }))).toBe(expected);
 });
+
+test.each(['sw1:161', 'udp6:sw1:161', 'tcp6:sw1:161', 'tcp:192.0.2.1:161', 'udp6:[::1]:161'])(
+  'the target %s is kept whole in its row',
+  (text) => {
+    const endpoint = parseEndpoint(text, { defaultPort: 161 });
+    const { domain, address } = toTransportAddress(endpoint);
+    expect(formatEndpoint(toEndpoint(domain, address))).toBe(formatEndpoint(endpoint));
+  },
+);
 
 test('the first community line that matches the source decides', async () => {
   const rig = await Rig.with(

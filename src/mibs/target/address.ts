@@ -25,11 +25,13 @@ const DOMAINS: readonly Domain[] = [
 
 export const isSupportedDomain = (domain: Oid): boolean => DOMAINS.some((known) => known.oid === domain);
 
-export function toTransportAddress({ transport, host, port }: Endpoint): { domain: Oid; address: Octets } {
+export function toTransportAddress({ transport, host, port, family }: Endpoint): { domain: Oid; address: Octets } {
   const ip = ipToOctets(host);
   const domain = DOMAINS.find((known) => known.transport === transport && known.size === (ip?.length ?? 0));
   if (!domain) throw new Error(`a target cannot be reached over ${transport}`);
-  return { domain: domain.oid, address: ip ? ip + String.fromCharCode(port >> 8, port & 255) : `${host}:${port}` };
+  // The DNS domains have no way to ask for IPv6, so brackets around the name do.
+  const name = family === 6 ? `[${host}]` : host;
+  return { domain: domain.oid, address: ip ? ip + String.fromCharCode(port >> 8, port & 255) : `${name}:${port}` };
 }
 
 /** Undefined where the address is not one of that domain. */
@@ -38,9 +40,10 @@ export function toEndpoint(domainOid: Oid, address: Octets): Endpoint | undefine
   if (!domain) return undefined;
   const { transport, size } = domain;
   if (size === 0) {
-    const [, host, digits] = /^([\w.%:-]+):(\d{1,5})$/.exec(address) ?? [];
+    const [, plain, host = plain, digits] = /^(?:([\w.%:-]+)|\[([\w.%:-]+)\]):(\d{1,5})$/.exec(address) ?? [];
     const port = Number(digits);
-    return host && port > 0 && port < 65_536 ? { transport, host, port } : undefined;
+    if (!host || port === 0 || port > 65_535) return undefined;
+    return plain ? { transport, host, port } : { transport, host, port, family: 6 };
   }
   const port = (address.charCodeAt(size) << 8) | address.charCodeAt(size + 1);
   return address.length === size + 2 && port > 0
