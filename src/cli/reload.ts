@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs';
 import { ConfigError } from '../agent/config-rows.js';
 import type { Config } from '../config/config.js';
 import { messageOf } from '../snmp/errors.js';
@@ -15,6 +16,9 @@ const READ_AT_START = [
 export async function reload(session: Session, path: string | undefined): Promise<void> {
   const { log } = session;
   try {
+    // A failed write or a full disk leaves such a file, and it would end every rule and lock everyone out.
+    if (path !== undefined && statSync(path, { throwIfNoEntry: false })?.size === 0)
+      throw new Error(`${path} is empty`);
     const config = await checkedConfig(path, { always: !session.daemon });
     await session.daemon?.core.reload(config);
     for (const setting of READ_AT_START) {

@@ -98,6 +98,9 @@ test('SIGHUP reloads a good file, and survives a bad one', async () => {
     await lab.daemon.prints(said);
     expect(await lab.snmp('snmpget', '-Ov', '1.3.6.1.2.1.1.5.0')).toBe('"new"');
   }
+  lab.file('dismand.conf', Buffer.alloc(0));
+  lab.daemon.kill('SIGHUP');
+  await lab.daemon.prints(/is empty.*not reloaded/s);
 });
 
 test('exit codes tell a bad file, wrong usage and a silent agent apart', async () => {
