@@ -13,6 +13,8 @@ export interface Reading {
   readonly bindings: readonly Binding[];
   /** Instances of an expression that have no value for now, and yet are not absent. */
   readonly pending?: readonly Oid[];
+  /** The query is for an expression that does not run in this context, so nothing is missing. */
+  readonly outsideFleet?: boolean;
   /** Whether an instance that is not listed is known to be absent. Never true beside a failure. */
   readonly complete: boolean;
   readonly failure?: Failure;

@@ -119,6 +119,13 @@ describe('alarms', () => {
     expect(names(rig)).toEqual(expected);
   });
 
+  test('a monitor on an expression passes over the targets outside its fleet', async () => {
+    const lines = ['expression -T dev1 -r 1 e ifMtu.1', 'monitor high e > 5', 'monitor gone ! e'];
+    const rig = await Rig.with([{ 'ifMtu.1': 9 }, { 'ifMtu.1': 9 }], lines);
+    await rig.seconds(4);
+    expect([rig.fired, await rig.get('mteTriggerFailures.0')]).toEqual([['Fired 9'], 0]);
+  });
+
   test('a dead device is down, is given as the problem, and is not reminded of', async () => {
     const rig = await watching('monitor -r 1 --remind 1 m ifHCInOctets > 18446744073709551614');
     await rig.play('ifHCInOctets.1', [2n ** 64n - 2n, 2n ** 64n - 1n]);

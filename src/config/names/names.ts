@@ -44,17 +44,22 @@ function standardDefinitions(): Definition[] {
   });
 }
 
-let standard: Definition[] | undefined;
+let standard: Names | undefined;
 
 /** The names of objects: the standard ones, and those of any MIB files. */
 export class Names {
-  readonly modules = new Set<string>();
-  readonly #byName = new Map<string, Definition>();
-  readonly #byOid = new Map<Oid, Definition>();
+  readonly modules: Set<string>;
+  readonly #byName: Map<string, Definition>;
+  readonly #byOid: Map<Oid, Definition>;
 
-  constructor() {
-    standard ??= standardDefinitions();
-    for (const definition of standard) this.#define(definition);
+  /** Copies the standard names, which are read once. Given definitions, it has those alone. */
+  constructor(definitions?: readonly Definition[]) {
+    if (!definitions) standard ??= new Names(standardDefinitions());
+    const base = definitions ? undefined : standard;
+    this.modules = new Set(base?.modules);
+    this.#byName = new Map(base ? base.#byName : []);
+    this.#byOid = new Map(base ? base.#byOid : []);
+    for (const definition of definitions ?? []) this.#define(definition);
   }
 
   get(name: string): Definition | undefined {

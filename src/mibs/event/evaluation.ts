@@ -63,14 +63,16 @@ class Evaluation {
 
   run(): Outcome {
     const { rule, state } = this;
-    const { bindings, pending = [], complete, failure } = this.sample.readings[0] as Reading;
+    const { bindings, pending = [], outsideFleet, complete, failure } = this.sample.readings[0] as Reading;
     if (failure) this.#fail(failure, rule.value.oid);
     for (const binding of bindings) this.#observe(binding);
     for (const name of pending) this.#hold(suffix(name, rule.value.oid));
     if (!complete || (pending.length > 0 && !rule.value.wildcard)) return this.#outcome;
     state.wholeRound = this.round.number;
-    if (state.instances.size > this.#seen || (!state.started && pending.length === 0)) this.#sweep(bindings.length);
-    if (bindings.length === 0 && !rule.value.wildcard && !rule.existence) {
+    // A wildcard has no instance of which to say that it is missing, and one over contexts passes over other fleets.
+    const isMissing = bindings.length === 0 && !rule.value.wildcard && !(rule.contextWildcard && outsideFleet);
+    if (state.instances.size > this.#seen || (!state.started && pending.length === 0)) this.#sweep(isMissing);
+    if (isMissing && !rule.existence) {
       this.#fail({ reason: 'noSuchName', detail: 'the object does not exist' }, rule.value.oid);
     }
     return this.#outcome;
@@ -126,7 +128,7 @@ class Evaluation {
   }
 
   /** Forgets the instances that a whole sample did not show. */
-  #sweep(found: number): void {
+  #sweep(isMissing: boolean): void {
     const { rule, state } = this;
     for (const [key, instance] of state.instances) {
       if (instance.round === this.round.number || (rule.existence?.absent && this.#holdsDown('absent', key))) continue;
@@ -136,8 +138,7 @@ class Evaluation {
       if (rule.existence?.absent) this.#fire('absent', key, 0);
     }
     if (state.started) return;
-    // A wildcard has no instance of which to say that it is absent.
-    if (found === 0 && !rule.value.wildcard && rule.existence?.startupAbsent) {
+    if (isMissing && rule.existence?.startupAbsent) {
       if (this.#holdsDown('absent', EMPTY_OID)) return;
       this.#fire('absent', EMPTY_OID, 0);
     }

@@ -40,6 +40,7 @@ export interface ThresholdTest {
 
 export interface Rule {
   readonly value: Query;
+  readonly contextWildcard: boolean;
   /** Whether boolean and threshold tests see the difference between samples. */
   readonly delta: boolean;
   /** A marker other than sysUpTime, which is always checked. */
@@ -143,6 +144,7 @@ export function ruleOf(values: TriggerValues): Rule {
   };
   return {
     value: { oid: values.mteTriggerValueID, wildcard: values.mteTriggerValueIDWildcard },
+    contextWildcard: values.mteTriggerContextNameWildcard,
     delta,
     discontinuity: delta ? discontinuityOf(values) : undefined,
     existence: values.mteTriggerTest.includes('existence') ? existenceOf(values) : undefined,

@@ -63,6 +63,12 @@ export class Catalog {
     return undefined;
   }
 
+  /** Whether the name is that of an expression for a fleet, and the context is not of that fleet. */
+  isOutsideFleet(name: Oid, context: Octets): boolean {
+    const [, running] = this.#holding(name) ?? [];
+    return running !== undefined && running.plan.row.values.dismandExpTargetTag !== '' && !running.in(context);
+  }
+
   /** What keeps the plan from being evaluated at all. */
   fault(plan: Plan): ExpressionError | undefined {
     const depth = plan.undefinedObject ?? this.#depth(plan, new Set());

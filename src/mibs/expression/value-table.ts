@@ -69,7 +69,14 @@ function valueColumn(valueType: ValueType, catalog: Catalog, passes: Passes): Mi
         if (outcome === PENDING || outcome instanceof ExpressionError) pending.push(name);
         else if (outcome !== undefined) bindings.push({ oid: name, type, value: outcome });
       }
-      return { bindings, pending, complete: !trouble, failure: trouble === PENDING ? undefined : trouble };
+      const outsideFleet = catalog.isOutsideFleet(query.oid, scope.context);
+      return {
+        bindings,
+        pending,
+        outsideFleet,
+        complete: !trouble,
+        failure: trouble === PENDING ? undefined : trouble,
+      };
     },
   };
 }
