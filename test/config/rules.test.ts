@@ -126,6 +126,15 @@ describe('alarms', () => {
     expect([rig.fired, await rig.get('mteTriggerFailures.0')]).toEqual([['Fired 9'], 0]);
   });
 
+  test('a monitor sees the value of its expression in the round that computes it', async () => {
+    const rig = await Rig.with([{ 'ifMtu.1': 1 }], ['expression -T lab -r 60 e ifMtu', 'monitor high e > 5']);
+    rig.device.delayMs = 200;
+    await rig.seconds(30);
+    rig.device.put({ 'ifMtu.1': 9 });
+    await rig.seconds(31);
+    expect(rig.fired).toEqual(['Fired 9']);
+  });
+
   test('a dead device is down, is given as the problem, and is not reminded of', async () => {
     const rig = await watching('monitor -r 1 --remind 1 m ifHCInOctets > 18446744073709551614');
     await rig.play('ifHCInOctets.1', [2n ** 64n - 2n, 2n ** 64n - 1n]);

@@ -45,6 +45,7 @@ export class Watch implements Subscriber {
   /** Why the latest round failed, if it did. */
   failure: Failure | undefined;
   readonly subscription: Subscription;
+  readonly isDerived: boolean;
   readonly #key: string;
   readonly #listed = new Map<Alarm, Oid>();
   #overran = false;
@@ -64,6 +65,8 @@ export class Watch implements Subscriber {
     this.state = stored === undefined ? new TriggerState() : parseState(stored, parts.engine.clock);
     parts.resources.account(this.state.instances.size);
     this.listAlarms();
+    this.isDerived =
+      !place.byTag && Boolean(parts.engine.database.registry.find(row.values.mteTriggerValueID)?.inEveryContext);
     this.subscription = parts.sampler.subscribe(place, row.values.mteTriggerFrequency * 1000, fleetSize, this);
   }
 

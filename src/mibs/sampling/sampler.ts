@@ -24,6 +24,8 @@ export interface Round {
 }
 
 export interface Subscriber {
+  /** It reads what other subscribers compute, so in a round that they share it comes after them. */
+  readonly isDerived?: boolean;
   request(): ReadRequest;
   sampled(sample: Sample, round: Round): void;
   overran(rounds: number): void;
@@ -114,18 +116,33 @@ export class Sampler {
       startWithinMs: Math.min(group.periodMs, MAX_FINISH_MS),
       finishWithinMs: Math.min(Math.max(group.periodMs, MIN_FINISH_MS), MAX_FINISH_MS),
     };
+    const started: Promise<void>[] = [];
+    const derived: Member[] = [];
     for (const member of group.members) {
       const overrun = missed + (member.busy ? 1 : 0);
       this.overruns += overrun;
       if (overrun > 0) member.subscriber.overran(overrun);
-      if (!member.busy) void this.#sample(group, member, deadline);
+      if (member.busy) continue;
+      if (member.subscriber.isDerived) derived.push(member);
+      else started.push(this.#sample(group, member, deadline));
+    }
+    let before: Promise<unknown> | undefined;
+    for (const member of derived) {
+      before ??= Promise.all(started);
+      void this.#sample(group, member, deadline, before);
     }
   }
 
-  async #sample({ members, round }: Group, member: Member, deadline: Deadline): Promise<void> {
+  async #sample(
+    { members, round }: Group,
+    member: Member,
+    deadline: Deadline,
+    before?: Promise<unknown>,
+  ): Promise<void> {
     const { place, subscriber } = member;
     member.busy = true;
     try {
+      if (before) await before;
       const sample = await this.gateway.read(place, subscriber.request(), deadline);
       this.samples++;
       if (members.has(member)) subscriber.sampled(sample, { number: round, time: this.engine.clock.now() });
