@@ -31,6 +31,11 @@ export class Habits {
     return this.#limit === FRAME_BINDINGS && this.#untilVenture <= 0 ? MAX_BINDINGS : this.#limit;
   }
 
+  /** Whether the device has shown that it cannot take the usual requests. */
+  get isWary(): boolean {
+    return this.#limit < FRAME_BINDINGS || this.#untilVenture > FIRST_VENTURE;
+  }
+
   /** A reply of `asked` bindings was too big. */
   tooBig(asked: number): void {
     this.#beforeOutage = undefined;

@@ -1,9 +1,10 @@
+import { ExpiringCache } from './expiring-cache.js';
 import type { Endpoint } from './peer.js';
 import type { Resolver } from './resolver.js';
 
 const FRESH_MS = 60_000;
 const RETRY_MS = 5000;
-const MAX_NAMES = 200_000;
+const KEEP_IDLE_MS = 2 * 86_400_000;
 
 interface Entry {
   address: string | undefined;
@@ -13,16 +14,15 @@ interface Entry {
 
 /** Targets' names. An address is used while it is looked up again, and kept if that fails: DNS trouble must not blind us. */
 export class HostCache {
-  readonly #entries = new Map<string, Entry>();
+  readonly #entries = new ExpiringCache<Entry>();
 
   constructor(private readonly resolver: Resolver) {}
 
   resolve({ host, family }: Endpoint): string | undefined | Promise<string | undefined> {
     if (host.includes(':') || /^[\d.]+$/.test(host)) return host;
-    if (this.#entries.size >= MAX_NAMES) this.#entries.clear();
     const key = `${family} ${host}`;
     const entry = this.#entries.get(key) ?? { address: undefined, expires: 0, lookup: undefined };
-    this.#entries.set(key, entry);
+    this.#entries.keep(key, entry, KEEP_IDLE_MS);
     if (performance.now() >= entry.expires) entry.lookup ??= this.#refresh(entry, host, family);
     return entry.address ?? entry.lookup;
   }

@@ -1,6 +1,8 @@
 // USM from the side that is not authoritative: towards devices, and receivers of informs.
+
 import type { Failure } from '../errors.js';
 import type { Exchange } from '../exchanger.js';
+import { ExpiringCache } from '../expiring-cache.js';
 import { type Outgoing, type Pdu, PduType, withRequestId } from '../pdu.js';
 import type { Peer, UsmCredentials } from '../peer.js';
 import type { Octets } from '../value.js';
@@ -10,7 +12,7 @@ import { encodeV3, isAuthentic, REPORTS, type Report, type Sealed, unseal } from
 /** A device is discovered again at most this often. */
 export const REDISCOVERY_MS = 3000;
 const MAX_ATTEMPTS = 3;
-const MAX_SESSIONS = 200_000;
+const KEEP_IDLE_MS = 2 * 3_600_000;
 const MAX_ENGINE_TIME = 2 ** 31 - 1;
 
 interface RemoteEngine {
@@ -65,7 +67,7 @@ function openReply(reply: Sealed, engine: RemoteEngine, keys: Keys, { user, leve
 }
 
 export class UsmSessions {
-  readonly #sessions = new Map<string, Session>();
+  readonly #sessions = new ExpiringCache<Session>();
 
   /** An empty `contextEngineId` stands for the peer's. */
   async request(
@@ -120,16 +122,12 @@ export class UsmSessions {
 
   #session({ name, endpoint }: Peer, { engineId }: UsmCredentials): Session {
     const key = `${endpoint.host} ${endpoint.port} ${name}`;
-    let session = this.#sessions.get(key);
-    if (!session) {
-      if (this.#sessions.size >= MAX_SESSIONS) this.#sessions.clear();
-      session = {
-        engine: engineId ? remoteEngine(engineId, 0, 0) : undefined,
-        discovery: undefined,
-        discoveredAt: Number.NEGATIVE_INFINITY,
-      };
-      this.#sessions.set(key, session);
-    }
+    const session = this.#sessions.get(key) ?? {
+      engine: engineId ? remoteEngine(engineId, 0, 0) : undefined,
+      discovery: undefined,
+      discoveredAt: Number.NEGATIVE_INFINITY,
+    };
+    this.#sessions.keep(key, session, KEEP_IDLE_MS);
     return session;
   }
 
