@@ -8,7 +8,12 @@ import { isV3 } from '../dist/src/snmp/usm/message.js';
 import { Tag } from '../dist/src/snmp/value.js';
 import { boundSocket, range } from './harness.mjs';
 
-const { devices: count, ports: rows = 48, deadEvery = 0 } = JSON.parse(process.argv[2]);
+const {
+  devices: count,
+  ports: rows = 48,
+  deadEvery = 0,
+  mostBindings = Number.POSITIVE_INFINITY,
+} = JSON.parse(process.argv[2]);
 const [FIRST_COLUMN, LAST_WATCHED, COLUMNS] = [6, 11, 8];
 const secret = { kind: 'password', octets: 'bench-secret' };
 const USER = { name: 'bench', auth: { protocol: 'SHA-256', secret }, priv: { protocol: 'AES', secret } };
@@ -49,7 +54,7 @@ function answer({ type, requestId, errorStatus, errorIndex, bindings }, jumps) {
   const starts = bindings.map(({ oid: name }) => (type === PduType.get ? POSITIONS.get(name) : following(name)));
   const [singles, repetitions] = type === PduType.getBulk ? [errorStatus, errorIndex] : [bindings.length, 0];
   const found = range(singles).map((i) => at(starts[i], bindings[i].oid));
-  for (let round = 0; round < repetitions; round++)
+  for (let round = 0; round < repetitions && found.length < mostBindings; round++)
     for (let i = singles; i < starts.length; i++) found.push(at(starts[i] + round, bindings[i].oid));
   return { type: PduType.response, requestId, errorStatus: 0, errorIndex: 0, bindings: found };
 }

@@ -48,6 +48,17 @@ await runAll({
   },
   v3: against('The same over authPriv (SHA-256, AES)', { v3: true }, 1.5),
   redis: against('The same through Redis: agent, worker and Redis', { redis: true }, 2.5),
+  async frames() {
+    const { cost, overrun } = await typical({ ...SMALL, mostBindings: 52 });
+    return [
+      [
+        'The first row, on devices that cut replies to one Ethernet frame',
+        `${us(cost)} a value`,
+        'no overrun',
+        overrun === 0,
+      ],
+    ];
+  },
   async large() {
     const [{ cost: usual }, { cost, overrun, memory, p99 }] = [await base(), await typical(LARGE)];
     const result = `${us(cost)} a value; ${overrun} devices overran; peak ${memory.toFixed(0)} MiB; GET p99 ${p99.toFixed(0)} ms`;

@@ -16,9 +16,9 @@ async function measure(fleet, processes, during) {
   return { walks: done, cost: (used * 1e6) / (done * VALUES) };
 }
 
-export const watchFleet = ({ devices, period, v3, redis, deadEvery = 0, rounds, warmUp }) =>
+export const watchFleet = ({ devices, period, v3, redis, deadEvery = 0, mostBindings, rounds, warmUp }) =>
   Stage.with(async (stage) => {
-    const fleet = await stage.fleet({ devices, deadEvery });
+    const fleet = await stage.fleet({ devices, deadEvery, mostBindings });
     const others = redis ? await stage.redis() : [];
     const daemon = await stage.start([
       ...fleet.ports.map((port, at) => `target d${at} fleet ${v3 ? V3 : '-c public'} 127.0.0.1:${port}`),
