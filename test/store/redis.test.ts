@@ -91,7 +91,7 @@ test.each(['in-process', 'BullMQ'])(
       1,
     ]);
     expect([(await slow).readings[0].failure.reason, pool.pending]).toEqual(['noResponse', 0]);
-    await until(async () => (await link.redis.keys('test:jobs-1:*-*')).every((key) => key.endsWith('stalled-check')));
+    await until(async () => (await link.redis.keys('test:jobs-2:*-*')).every((key) => key.endsWith('stalled-check')));
   },
 );
 
@@ -100,8 +100,8 @@ test('with no worker, a job holds no secret in the clear, and is removed at its 
   const pool = await RedisPool.open(link);
   lab.defer(() => pool.close());
   const outcome = pool.run('sample', sampleOf({ port: 9 }), { startWithinMs: 1500, finishWithinMs: 9000 });
-  const id = await until(() => link.redis.lindex('test:jobs-1:wait', 0));
-  expect(Buffer.from(await link.redis.hget(`test:jobs-1:${id}`, 'data'), 'base64').toString()).not.toMatch(/hush/);
+  const id = await until(() => link.redis.lindex('test:jobs-2:wait', 0));
+  expect(Buffer.from(await link.redis.hget(`test:jobs-2:${id}`, 'data'), 'base64').toString()).not.toMatch(/hush/);
   expect(await outcome).toMatchObject({ dropped: { reason: 'sampleOverrun' } });
-  await expect.poll(() => link.redis.llen('test:jobs-1:wait')).toBe(0);
+  await expect.poll(() => link.redis.llen('test:jobs-2:wait')).toBe(0);
 });

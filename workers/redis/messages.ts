@@ -4,7 +4,7 @@ import { isDropped, type JobKind, type SampleTask, type Task } from '../contract
 import { type PackedReading, packReading, unpackReading } from './packed-reading.js';
 
 /** In the queue's name, so that processes with different messages never meet. */
-export const QUEUE_NAME = 'jobs-1';
+export const QUEUE_NAME = 'jobs-2';
 export const HEARTBEAT_MS = 1000;
 
 export interface Batch {
