@@ -1,4 +1,5 @@
 // Feeds one parser mutated inputs. run.mjs starts it under a memory cap and a time limit: node fuzz.mjs PARSER COUNT
+
 import { readdirSync, readFileSync } from 'node:fs';
 import { AgentxReader, AgentxWriter, agentxSize } from '../../dist/src/agent/agentx/codec.js';
 import { ConfigError } from '../../dist/src/agent/config-rows.js';
@@ -9,22 +10,32 @@ import { evaluateOnce } from '../../dist/src/mibs/expression/evaluate-once.js';
 import { ExpressionError } from '../../dist/src/mibs/expression/language/errors.js';
 import { ParseError } from '../../dist/src/snmp/ber.js';
 import { decodeMessage, encodeMessage } from '../../dist/src/snmp/message.js';
+import { PduType } from '../../dist/src/snmp/pdu.js';
 import { keysFor } from '../../dist/src/snmp/usm/keys.js';
 import { encodeV3, isAuthentic, isV3, parseV3, unseal } from '../../dist/src/snmp/usm/message.js';
+import { Tag } from '../../dist/src/snmp/value.js';
 import { range, seeded } from '../harness.mjs';
 
 const random = seeded(1_000_000);
 const pick = (items) => items[Math.floor(random() * items.length)];
 
 const ODD = [
-  { oid: '\x01\x03', type: 0x46, value: 2n ** 63n },
-  { oid: '\x01\x03', type: 0x40, value: 'abcd' },
+  { oid: '\x01\x03', type: Tag.counter64, value: 2n ** 63n },
+  { oid: '\x01\x03', type: Tag.ipAddress, value: 'abcd' },
 ];
 const LISTS = [...DEMO_ROWS.map(({ bindings }) => bindings), ODD];
 const secret = { kind: 'password', octets: 'fuzz-secret' };
 const keys = keysFor({ name: 'u', auth: { protocol: 'SHA', secret }, priv: { protocol: 'AES', secret } }, 'engine');
-const pduOf = (bindings, type = 0xa3) => ({ type, requestId: 7, errorStatus: 0, errorIndex: 0, bindings });
+const pduOf = (bindings, type = PduType.set) => ({ type, requestId: 7, errorStatus: 0, errorIndex: 0, bindings });
 const EXAMPLES = new URL('../../examples/', import.meta.url);
+
+function textOf(bytes) {
+  try {
+    return decodeText(bytes).text;
+  } catch (error) {
+    throw error.message.startsWith('it is not text') ? new ConfigError([error.message]) : error;
+  }
+}
 
 const PARSERS = {
   ber: {
@@ -34,7 +45,7 @@ const PARSERS = {
       encodeMessage({
         version: '1',
         community: 'c',
-        pdu: pduOf([{ value: 5 }, { value: '\x01\x03\x06' }, ...bindings], 0xa4),
+        pdu: pduOf([{ value: 5 }, { value: '\x01\x03\x06' }, ...bindings], PduType.trapV1),
       }),
       ...[1, 3].map((level) =>
         encodeV3(
@@ -79,8 +90,8 @@ const PARSERS = {
     ].map((text) => Buffer.from(text)),
     parse: (bytes) =>
       evaluateOnce(bytes.toString('latin1'), [
-        { type: 0x41, value: 9 },
-        { type: 4, value: 'text' },
+        { type: Tag.counter32, value: 9 },
+        { type: Tag.octetString, value: 'text' },
       ]),
   },
   config: {
@@ -101,8 +112,7 @@ const PARSERS = {
       .filter((line) => /^(?!r[ow]community|com2sec)\w/.test(line))
       .map((line) => Buffer.from(line)),
     async parse(bytes) {
-      if (bytes.includes(0)) return;
-      await parseConfig(decodeText(bytes).text, 'f').catch((error) => {
+      await parseConfig(textOf(bytes), 'f').catch((error) => {
         // The reader turns any error into a problem, so a fault of its own would hide there.
         throw /Cannot read|is not (a function|iterable)|Cannot convert|Maximum call|Invalid (array|string)/.test(
           error.message,
