@@ -135,6 +135,15 @@ describe('alarms', () => {
     expect(rig.fired).toEqual(['Fired 9']);
   });
 
+  test('the rounds of a large fleet begin on the slots of the pool', async () => {
+    const rig = await Rig.with(Array(200).fill({ 'ifMtu.1': 1 }));
+    rig.core.engine.pool.slotMs = 500;
+    await rig.core.reload(await rig.configFrom(['monitor -T lab -r 60 m ifMtu > 5']));
+    await rig.seconds(3);
+    const starts = new Set(Object.values(rig.devices).map(({ tasks }) => tasks[0].time));
+    expect([...starts].sort()).toEqual([1500, 2000, 2500, 3000]);
+  });
+
   test('a dead device is down, is given as the problem, and is not reminded of', async () => {
     const rig = await watching('monitor -r 1 --remind 1 m ifHCInOctets > 18446744073709551614');
     await rig.play('ifHCInOctets.1', [2n ** 64n - 2n, 2n ** 64n - 1n]);
