@@ -1,6 +1,10 @@
-// Creates and destroys rows of every kind while a fleet is sampled, and watches the daemon's memory.
+// Creates and destroys targets, triggers, events, expressions, schedules, pings and lookups while a fleet is sampled,
+// and watches the daemon's memory.
+
+import { rowStatus } from '../../dist/src/agent/row-status.js';
 import { destruction, ruleRows } from '../../dist/src/cli/rule-rows.js';
 import { parseConfig } from '../../dist/src/config/load.js';
+import { Tag } from '../../dist/src/snmp/value.js';
 import { mebibytes, oidOf, range, Stage, sleep } from '../harness.mjs';
 
 const LANES = 8;
@@ -39,14 +43,14 @@ export const churn = (minutes) =>
         await sleep(serial % 2 ? 150 : 1200);
         const targets = rows
           .filter(({ table }) => table.startsWith('snmp'))
-          .map(({ bindings }) => ({ ...bindings.at(-1), value: 6 }));
+          .map(({ bindings }) => ({ ...bindings.at(-1), value: rowStatus.encode('destroy') }));
         await set([...ruleRows(rows).flatMap(destruction).flat(), ...targets]);
         stage.received.length = 0;
       }
     });
     const readings = [];
     // A full notification log is part of the steady state.
-    await set([{ oid: oidOf('nlmConfigGlobalEntryLimit.0'), type: 0x42, value: 500 }]);
+    await set([{ oid: oidOf('nlmConfigGlobalEntryLimit.0'), type: Tag.gauge32, value: 500 }]);
     while (performance.now() < end)
       readings.push(await Promise.race([sleep(5000), Promise.all(lanes)]).then(() => mebibytes(daemon, 'VmRSS')));
     await Promise.all(lanes);

@@ -1,13 +1,15 @@
 // kill -9 during SETs and alarms, checked against a record of what was acknowledged and what was planted.
+
 import { execFileSync } from 'node:child_process';
 import { rowRequest } from '../../dist/src/agent/row-request.js';
+import { rowStatus } from '../../dist/src/agent/row-status.js';
 import { mteEventTable, mteTriggerTable } from '../../dist/src/mibs/event/tables.js';
 import { range, Stage, seeded, sleep } from '../harness.mjs';
 import { AlarmRecord } from './alarm-record.mjs';
 
 const SLOTS = 24;
 
-/** One SET makes, edits or destroys a trigger and an event together, and each holds the version twice. */
+/** One SET makes, edits or destroys a trigger and an event together, and three of their columns hold the version. */
 function setOf(slot, from, to) {
   const keys = ['', `s${slot}`];
   const requests = [
@@ -15,7 +17,7 @@ function setOf(slot, from, to) {
     rowRequest(mteEventTable, keys, to ? { mteEventSetValue: to, ...(from ? {} : { mteEventActions: ['set'] }) } : {}),
   ];
   return requests.flatMap(({ bindings }) =>
-    !to ? [{ ...bindings[0], value: 6 }] : from ? bindings.slice(0, -1) : bindings,
+    !to ? [{ ...bindings[0], value: rowStatus.encode('destroy') }] : from ? bindings.slice(0, -1) : bindings,
   );
 }
 

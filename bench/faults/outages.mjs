@@ -2,10 +2,9 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { rowRequest } from '../../dist/src/agent/row-request.js';
 import { mteEventTable } from '../../dist/src/mibs/event/tables.js';
+import { errorCode } from '../../dist/src/snmp/errors.js';
 import { range, Stage, seeded, sleep } from '../harness.mjs';
 import { AlarmRecord } from './alarm-record.mjs';
-
-const COMMIT_FAILED = 14;
 
 const withRecord = (scenario) => () =>
   Stage.with(async (stage) => scenario(stage, await AlarmRecord.start(stage, seeded(7))));
@@ -32,7 +31,7 @@ export const fullDisk = withRecord(async (stage, record) => {
     );
   for (const _row of range(300)) await create();
   await record.swing(8, 1100);
-  const refused = statuses.filter((status) => status === COMMIT_FAILED).length;
+  const refused = statuses.filter((status) => status === errorCode('commitFailed')).length;
   rmSync(`${disk}/filler`);
   await sleep(3000);
   await create();

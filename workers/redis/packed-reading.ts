@@ -1,4 +1,4 @@
-// A reading as it travels in JSON: in columns, without the query's OID before each name.
+// A reading as it travels in JSON: in binary cells, without the query's OID before each name.
 import type { Failure } from '../../src/snmp/errors.js';
 import type { Oid } from '../../src/snmp/oid.js';
 import type { Reading } from '../../src/snmp/sample.js';

@@ -18,17 +18,19 @@ function define(row: TriggerRow): Definition {
 export class Trigger {
   definition: Definition;
   readonly fleet: Fleet<Watch>;
+  /** Whether its object lies in expValueTable. */
+  readonly onExpression: boolean;
 
   constructor(parts: WatchParts, targets: Targets, row: TriggerRow) {
     this.definition = define(row);
     const { values } = row;
     const { registry } = parts.engine.database;
+    this.onExpression = Boolean(registry.find(values.mteTriggerValueID)?.inEveryContext);
     const selector = {
       tag: values.mteTriggerTargetTag,
       context: values.mteTriggerContextName,
       contextWildcard: values.mteTriggerContextNameWildcard,
-      withDefaultContext:
-        registry.serves(values.mteTriggerValueID) && !registry.find(values.mteTriggerValueID)?.inEveryContext,
+      withDefaultContext: registry.serves(values.mteTriggerValueID) && !this.onExpression,
     };
     this.fleet = new Fleet(targets, selector, (place, fleetSize) => new Watch(parts, this, place, fleetSize));
   }

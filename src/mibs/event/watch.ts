@@ -54,7 +54,7 @@ export class Watch implements Subscriber {
 
   constructor(
     private readonly parts: WatchParts,
-    private readonly trigger: { readonly definition: Definition },
+    private readonly trigger: { readonly definition: Definition; readonly onExpression: boolean },
     readonly place: Place,
     fleetSize: number,
   ) {
@@ -65,8 +65,7 @@ export class Watch implements Subscriber {
     this.state = stored === undefined ? new TriggerState() : parseState(stored, parts.engine.clock);
     parts.resources.account(this.state.instances.size);
     this.listAlarms();
-    this.isDerived =
-      !place.byTag && Boolean(parts.engine.database.registry.find(row.values.mteTriggerValueID)?.inEveryContext);
+    this.isDerived = !place.byTag && trigger.onExpression;
     this.subscription = parts.sampler.subscribe(place, row.values.mteTriggerFrequency * 1000, fleetSize, this);
   }
 

@@ -86,9 +86,13 @@ export class Outbox {
 
   add(receiver: Receiver, bindings: readonly Binding[], subject: string | undefined): void {
     const key = String(++this.#sequence).padStart(16, '0');
-    const envelope = { receiver, subject: subject ?? key, createdAt: this.engine.clock.wall() };
+    const envelope = { receiver, subject: subject ?? key };
     const letter = { ...envelope, key, createdAt: this.engine.clock.now(), bindings: fitted(bindings) };
-    const stored: StoredLetter = { ...envelope, bindings: letter.bindings.map(storeBinding) };
+    const stored: StoredLetter = {
+      ...envelope,
+      createdAt: this.engine.clock.wall(),
+      bindings: letter.bindings.map(storeBinding),
+    };
     this.engine.journal.write({ space: 'outbox', key, value: JSON.stringify(stored) });
     void this.engine.journal.settled().then(() => this.#enqueue(letter));
   }

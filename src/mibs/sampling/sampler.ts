@@ -126,11 +126,9 @@ export class Sampler {
       if (member.subscriber.isDerived) derived.push(member);
       else started.push(this.#sample(group, member, deadline));
     }
-    let before: Promise<unknown> | undefined;
-    for (const member of derived) {
-      before ??= Promise.all(started);
-      void this.#sample(group, member, deadline, before);
-    }
+    if (derived.length === 0) return;
+    const before = Promise.all(started);
+    for (const member of derived) void this.#sample(group, member, deadline, before);
   }
 
   async #sample(
