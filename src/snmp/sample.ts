@@ -11,6 +11,8 @@ export interface Query {
 export interface Reading {
   /** The instances that exist, under their full names, ascending and distinct. No exceptions. */
   readonly bindings: readonly Binding[];
+  /** For each binding, the sysUpTime.0 of the reply that carried it. Only where that rode along in all of them. */
+  readonly upTime?: readonly number[];
   /** Instances of an expression that have no value for now, and yet are not absent. */
   readonly pending?: readonly Oid[];
   /** The query is for an expression that does not run in this context, so nothing is missing. */
