@@ -8,6 +8,8 @@ export interface Principal {
   readonly securityModel: number;
   readonly securityName: Octets;
   readonly securityLevel: number;
+  /** The user wrote nothing: a line of the config file is to act with this user's rights. */
+  readonly namedByFile?: boolean;
 }
 
 /** Those with whose rights a row acts. Each must be allowed, so an empty list means full rights. */
@@ -60,6 +62,6 @@ export function jointView(access: AccessControl, writers: Writers, context: Octe
 export function joinWriters(...lists: Writers[]): Writers {
   const keyed = lists
     .flat()
-    .map((one) => [`${one.securityModel} ${one.securityLevel} ${one.securityName}`, one] as const);
+    .map((one) => [`${one.securityModel} ${one.securityLevel} ${one.namedByFile} ${one.securityName}`, one] as const);
   return [...new Map(keyed).values()];
 }

@@ -63,7 +63,7 @@ export async function createCore({ config: first, store, pool, sender, clock, lo
     const named = new Vacm(policy, salt);
     return rows.map(({ securityName = iquerySecName, ...row }) => ({
       ...row,
-      writers: securityName === undefined ? [] : [named.principalNamed(securityName)],
+      writers: securityName === undefined ? [] : [{ ...named.principalNamed(securityName), namedByFile: true }],
     }));
   };
   const dispatcher = new Dispatcher({

@@ -38,6 +38,7 @@ export class Events {
   constructor(private readonly parts: EventParts) {}
 
   async prepare(trigger: TriggerRow, place: Place, firings: readonly Firing[]): Promise<Actions> {
+    const turn = this.parts.setActions.nextTurn();
     const causes = [...new Set(firings.map(({ cause }) => cause))];
     const invoked = await Promise.all(causes.map((cause) => this.#invoke(trigger, place, cause, firings)));
     const actions: Actions = { notifications: [], sets: [] };
@@ -53,7 +54,7 @@ export class Events {
         actions.notifications.push({ trapOid, bindings, subject: place.target + oid });
       }
       if (event.values.mteEventActions.includes('set') && !isReminder) {
-        actions.sets.push(() => this.parts.setActions.run(trigger, event, place, instance));
+        actions.sets.push(() => this.parts.setActions.run(trigger, event, place, instance, turn));
       }
     }
     return actions;

@@ -4,20 +4,20 @@ import { concat, isEncodable, type Oid } from '../../snmp/oid.js';
 import { Tag } from '../../snmp/value.js';
 import type { Gateway } from '../sampling/gateway.js';
 import { contextPlace, type Place, placesOf, taggedPlace } from '../sampling/places.js';
+import { type TagColumn, tagColumn } from '../sampling/tag-rights.js';
 import type { Targets } from '../target/targets.js';
 import type { Failures } from './failures.js';
-import type { EventRow, TriggerRow } from './tables.js';
+import { type EventRow, mteEventTable, type TriggerRow } from './tables.js';
 
 const NO_TARGET: Failure = { reason: 'badDestination', detail: 'no active target has the tag' };
 const TOO_LONG: Failure = { reason: 'noSuchName', detail: 'the name is longer than an OID may be' };
 
+const tagColumnOf = ({ index }: EventRow): TagColumn => tagColumn(mteEventTable, 'mteEventSetTargetTag', index);
+
 /** Where an event's SET goes, for a trigger that fired at `fired`. */
-function destinations(
-  targets: Targets,
-  { values: trigger }: TriggerRow,
-  { values: event }: EventRow,
-  fired: Place,
-): Place[] {
+function destinations(targets: Targets, { values: trigger }: TriggerRow, row: EventRow, fired: Place): Place[] {
+  const event = row.values;
+  const column = tagColumnOf(row);
   const { mteEventSetTargetTag: tag, mteEventSetContextName: prefix, mteEventSetContextNameWildcard: wildcard } = event;
   const acrossContexts = trigger.mteTriggerContextNameWildcard && !fired.byTag;
   if (tag === '') {
@@ -25,12 +25,18 @@ function destinations(
     if (acrossContexts) return [contextPlace(prefix + fired.context.slice(trigger.mteTriggerContextName.length))];
     // There is nothing to complete the name with: follow the device that fired, or else take every match.
     if (fired.target !== '' && fired.target.startsWith(prefix)) return [contextPlace(fired.target)];
-    return placesOf(targets, { tag, context: prefix, contextWildcard: true, withDefaultContext: false });
+    return placesOf(targets, {
+      tag,
+      tagColumn: column,
+      context: prefix,
+      contextWildcard: true,
+      withDefaultContext: false,
+    });
   }
   // An instance means nothing on another device, and a rule over a fleet is about the device that fired.
   const follows = event.mteEventSetObjectWildcard || tag === trigger.mteTriggerTargetTag || acrossContexts;
   const names = follows && targets.tagged(tag).has(fired.target) ? [fired.target] : [...targets.tagged(tag)];
-  return names.map((name) => taggedPlace(name, prefix));
+  return names.map((name) => taggedPlace(name, prefix, column));
 }
 
 /** mteEventSetTable's actions. */
@@ -44,13 +50,24 @@ export class SetActions {
     private readonly failures: Failures,
   ) {}
 
-  async run(trigger: TriggerRow, event: EventRow, fired: Place, instance: Oid): Promise<void> {
+  /** To be taken at the firing, so that a SET that waits for a payload undoes no later one. */
+  nextTurn(): number {
+    return this.gateway.nextTurn();
+  }
+
+  async run(trigger: TriggerRow, event: EventRow, fired: Place, instance: Oid, turn: number): Promise<void> {
     const { mteEventSetObject: object, mteEventSetObjectWildcard: wildcard, mteEventSetValue: value } = event.values;
     const oid = wildcard ? concat(object, instance) : object;
     const writers = joinWriters(trigger.writers, event.writers);
     const places = destinations(this.targets, trigger, event, fired);
     if (places.length === 0)
-      this.#record(trigger, event, taggedPlace('', event.values.mteEventSetContextName), object, NO_TARGET);
+      this.#record(
+        trigger,
+        event,
+        taggedPlace('', event.values.mteEventSetContextName, tagColumnOf(event)),
+        object,
+        NO_TARGET,
+      );
     await Promise.all(
       places.map(async (place) => {
         if (!isEncodable(oid)) return this.#record(trigger, event, place, object, TOO_LONG);
@@ -59,7 +76,7 @@ export class SetActions {
           event,
           place,
           oid,
-          await this.gateway.write(place, { oid, type: Tag.integer, value }, writers),
+          await this.gateway.write(place, { oid, type: Tag.integer, value }, writers, turn),
         );
       }),
     );

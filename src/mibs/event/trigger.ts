@@ -1,7 +1,8 @@
 import { Fleet } from '../sampling/fleet.js';
+import { tagColumn } from '../sampling/tag-rights.js';
 import type { Targets } from '../target/targets.js';
 import { CAUSES, eventOf, ruleOf } from './rule.js';
-import type { TriggerRow } from './tables.js';
+import { mteTriggerTable, type TriggerRow } from './tables.js';
 import { type Definition, Watch, type WatchParts } from './watch.js';
 
 function define(row: TriggerRow): Definition {
@@ -28,6 +29,7 @@ export class Trigger {
     this.onExpression = Boolean(registry.find(values.mteTriggerValueID)?.inEveryContext);
     const selector = {
       tag: values.mteTriggerTargetTag,
+      tagColumn: tagColumn(mteTriggerTable, 'mteTriggerTargetTag', row.index),
       context: values.mteTriggerContextName,
       contextWildcard: values.mteTriggerContextNameWildcard,
       withDefaultContext: registry.serves(values.mteTriggerValueID) && !this.onExpression,

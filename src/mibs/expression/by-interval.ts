@@ -6,13 +6,15 @@ import { describeRow } from '../engine.js';
 import { Continuity } from '../sampling/delta.js';
 import { Fleet } from '../sampling/fleet.js';
 import type { ReadRequest } from '../sampling/gateway.js';
-import { LOCAL, type Place, taggedPlace } from '../sampling/places.js';
+import { LOCAL, type Place, taggedKey } from '../sampling/places.js';
 import type { Round, Subscriber, Subscription } from '../sampling/sampler.js';
+import { tagColumn } from '../sampling/tag-rights.js';
 import { PENDING } from './evaluator.js';
 import { ExpressionError } from './language/errors.js';
 import type { Plan } from './plan.js';
 import { Runner, type RunnerParts } from './runner.js';
 import { positionAfter, sampledObjects } from './sources.js';
+import { expExpressionTable } from './tables.js';
 import type { Outcome, Running, Trouble, Values } from './values.js';
 
 const TOO_SHORT = new ExpressionError('deltaTooShort', 0, 'the interval passed before the sample was complete');
@@ -43,7 +45,7 @@ class Series implements Subscriber, Values {
     return {
       queries: this.place.byTag ? queries.map(({ oid, wildcard }) => ({ oid, wildcard })) : [],
       withSysUpTime: hasDeltas,
-      writers: [],
+      writers: this.plan.writers,
     };
   }
 
@@ -116,6 +118,7 @@ export class ByInterval implements Running {
   ) {
     const selector = {
       tag: plan.row.values.dismandExpTargetTag,
+      tagColumn: tagColumn(expExpressionTable, 'dismandExpTargetTag', plan.row.index),
       context: '',
       contextWildcard: false,
       withDefaultContext: true,
@@ -128,7 +131,7 @@ export class ByInterval implements Running {
   }
 
   in(context: Octets): Values | undefined {
-    return this.#fleet.members.get((context === '' ? LOCAL : taggedPlace(context, '')).key);
+    return this.#fleet.members.get(context === '' ? LOCAL.key : taggedKey(context, ''));
   }
 
   summary(): { last: string; due: number | undefined } {

@@ -8,7 +8,9 @@ import type { Route, Targets } from '../target/targets.js';
 import type { Health } from './health.js';
 import { readLocally } from './local-reading.js';
 import type { Place } from './places.js';
+import { SET_FINISH_WITHIN_MS, SET_START_WITHIN_MS, SetOrder } from './set-order.js';
 import { SharedRequests } from './shared-requests.js';
+import { tagRefusal } from './tag-rights.js';
 
 export interface ReadRequest {
   readonly queries: readonly Query[];
@@ -22,7 +24,7 @@ const NO_ACCESS: Failure = {
 };
 const NO_CONTEXT: Failure = { reason: 'badDestination', detail: 'no device is a target of that name' };
 
-const SET_DEADLINE: Deadline = { startWithinMs: 10_000, finishWithinMs: 60_000 };
+const SET_DEADLINE: Deadline = { startWithinMs: SET_START_WITHIN_MS, finishWithinMs: SET_FINISH_WITHIN_MS };
 
 const mayRead = (view: View, { oid, wildcard }: Query): boolean => (wildcard ? touches(view, oid) : view.contains(oid));
 
@@ -32,17 +34,21 @@ const within = (view: View, reading: Reading): Reading =>
 /** How rows read and write objects, the agent's own or a device's, with their writers' rights. */
 export class Gateway {
   readonly #requests: SharedRequests;
+  readonly #order: SetOrder;
 
   constructor(
     private readonly engine: Engine,
     private readonly targets: Targets,
     private readonly health: Health,
   ) {
+    this.#order = new SetOrder(engine.clock);
     this.#requests = new SharedRequests(engine.pool, health);
   }
 
   async read(place: Place, request: ReadRequest, deadline: Deadline): Promise<Sample> {
     const { queries, withSysUpTime } = request;
+    const refusal = place.byTag && tagRefusal(this.engine.access, place.tagColumn, request.writers, 'sample');
+    if (refusal) return failedSample(queries, refusal);
     const route = this.#route(place);
     if (route && 'reason' in route) {
       this.health.record(place.target, [failedReading(route)]);
@@ -64,18 +70,30 @@ export class Gateway {
     return { readings: local.map((reading) => reading ?? within(view, readings[next++] as Reading)), sysUpTime };
   }
 
-  /** Resolves with why the SET failed, if it did. */
-  async write(place: Place, binding: Binding, writers: Writers): Promise<Failure | undefined> {
+  nextTurn(): number {
+    return this.#order.nextTurn();
+  }
+
+  /** Resolves with why the SET failed, if it did. `turn` is its place among the SETs of the same object. */
+  async write(place: Place, binding: Binding, writers: Writers, turn = this.nextTurn()): Promise<Failure | undefined> {
     const { access, database, pool } = this.engine;
     const route = this.#route(place);
     if (route && 'reason' in route) return route;
-    const view = place.byTag ? EVERYTHING : jointView(access, writers, place.context, 'write');
-    if (!view.contains(binding.oid)) return NO_ACCESS;
+    const refusal = this.#writeRefusal(place, binding, writers);
+    if (refusal) return refusal;
+    // Two targets may be one device, and one address may have a context for each community.
+    const object = JSON.stringify([route?.peer.endpoint, route?.peer.credentials, route?.contextName, binding.oid]);
+    if (!this.#order.admit(object, binding.value, turn)) return undefined;
     if (route) {
-      const { peer, contextName } = route;
-      const outcome = await pool.run('set', { peer, contextName, bindings: [binding] }, SET_DEADLINE);
-      return isDropped(outcome) ? outcome.dropped : outcome.failure;
+      return this.#order.send(object, route.peer, async (peer) => {
+        const withdrawn = this.#writeRefusal(place, binding, writers);
+        if (withdrawn) return withdrawn;
+        const task = { peer, contextName: route.contextName, bindings: [binding] };
+        const outcome = await pool.run('set', task, SET_DEADLINE);
+        return isDropped(outcome) ? outcome.dropped : outcome.failure;
+      });
     }
+    const view = jointView(access, writers, place.context, 'write');
     try {
       await database.set([binding], { writers, origin: 'action' }, view);
       return undefined;
@@ -84,6 +102,12 @@ export class Gateway {
       this.engine.log.error({ err: error }, 'a SET action failed because of a fault in dismand');
       return { reason: 'genErr' };
     }
+  }
+
+  #writeRefusal(place: Place, { oid }: Binding, writers: Writers): Failure | undefined {
+    const { access } = this.engine;
+    if (place.byTag) return tagRefusal(access, place.tagColumn, writers, 'set');
+    return jointView(access, writers, place.context, 'write').contains(oid) ? undefined : NO_ACCESS;
   }
 
   /** Undefined for the agent's own objects. */

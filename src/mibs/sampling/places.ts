@@ -1,23 +1,31 @@
 import type { Octets } from '../../snmp/value.js';
 import type { Targets } from '../target/targets.js';
+import type { TagColumn } from './tag-rights.js';
 
 /** Where objects are read or written. */
-export interface Place {
+export type Place = {
   /** Equal for equal places. */
   readonly key: string;
   /** Empty for the agent's own objects. */
   readonly target: Octets;
   /** As rows and notifications name it. */
   readonly context: Octets;
-  /** Reached by a tag, on the target's credentials alone. Otherwise the writers' views apply. */
-  readonly byTag: boolean;
-}
+} & (
+  | /** Reached on the target's credentials, by writers who may write the tag. */ {
+      readonly byTag: true;
+      readonly tagColumn: TagColumn;
+    }
+  | /** Reached within the writers' views. */ { readonly byTag: false }
+);
 
-export const taggedPlace = (target: Octets, context: Octets): Place => ({
-  key: JSON.stringify([target, context]),
+export const taggedKey = (target: Octets, context: Octets): string => JSON.stringify([target, context]);
+
+export const taggedPlace = (target: Octets, context: Octets, tagColumn: TagColumn): Place => ({
+  key: taggedKey(target, context),
   target,
   context,
   byTag: true,
+  tagColumn,
 });
 
 /** One of the agent's own contexts: the default one, or a target's. */
@@ -33,6 +41,7 @@ export const LOCAL = contextPlace('');
 /** The tag and context columns that triggers, SET actions and expressions have. */
 export interface Selector {
   readonly tag: Octets;
+  readonly tagColumn: TagColumn;
   readonly context: Octets;
   readonly contextWildcard: boolean;
   /** Whether a wildcard that matches the default context takes it in. */
@@ -41,7 +50,7 @@ export interface Selector {
 
 export function placesOf(targets: Targets, selector: Selector): Place[] {
   const { tag, context, contextWildcard, withDefaultContext } = selector;
-  if (tag !== '') return [...targets.tagged(tag)].map((name) => taggedPlace(name, context));
+  if (tag !== '') return [...targets.tagged(tag)].map((name) => taggedPlace(name, context, selector.tagColumn));
   if (!contextWildcard) return [contextPlace(context)];
   return [...(context === '' && withDefaultContext ? [LOCAL] : []), ...targets.contexts(context).map(contextPlace)];
 }
@@ -49,7 +58,8 @@ export function placesOf(targets: Targets, selector: Selector): Place[] {
 /** The place that one target would be under this selector, and whether it is selected now. */
 export function placeOfTarget(targets: Targets, selector: Selector, name: Octets): { place: Place; selected: boolean } {
   const { tag, context, contextWildcard } = selector;
-  if (tag !== '') return { place: taggedPlace(name, context), selected: targets.tagged(tag).has(name) };
+  if (tag !== '')
+    return { place: taggedPlace(name, context, selector.tagColumn), selected: targets.tagged(tag).has(name) };
   const selected = contextWildcard ? name.startsWith(context) && targets.isContext(name) : name === context;
   return { place: contextPlace(name), selected };
 }
