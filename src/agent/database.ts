@@ -9,8 +9,9 @@ import type { MibObject } from './objects.js';
 import { Registry } from './registry.js';
 import type { Author } from './row-edit.js';
 import { parseRow } from './stored-rows.js';
+import { isOff, isSwitchKey, leftOff, SWITCH_SPACE, switchKey } from './switches.js';
 import { type Behaviour, Table } from './table.js';
-import type { Columns, TableSpec } from './table-spec.js';
+import type { Columns, Row, TableSpec } from './table-spec.js';
 import { Transaction } from './transaction.js';
 
 export const MAX_WAITING_SETS = 10_000;
@@ -52,7 +53,9 @@ export class Database {
   async load(configRows: readonly WrittenRow[]): Promise<void> {
     const transaction = new Transaction(this.registry, this.#tableOf);
     for (const [key, text] of await this.store.read('rows')) this.#restore(transaction, key, text);
-    this.#configure(transaction, configRows);
+    const off = new Set([...(await this.store.read(SWITCH_SPACE)).keys()].filter(isSwitchKey));
+    this.#configure(transaction, configRows, off);
+    await this.#forgetSwitches(off, configRows);
     this.#apply(transaction);
     this.#configRows = configRows;
   }
@@ -70,9 +73,21 @@ export class Database {
         if (text === undefined) transaction.put(table, index, table.spec.status ? undefined : table.blankRow(index));
         else this.#restore(transaction, key, text);
       }
-      this.#configure(transaction, fresh);
+      const off = new Set(this.switchedOff().map(({ table, row }) => switchKey(table, row.index)));
+      this.#configure(transaction, fresh, off);
+      await this.#forgetSwitches(off, configRows);
       this.#apply(transaction);
       this.#configRows = configRows;
+    });
+  }
+
+  /** The rows that the config file switches on, and that a SET has switched off. */
+  switchedOff(): { table: string; row: Row }[] {
+    return this.#configRows.flatMap((line) => {
+      const { spec, rows } = this.#tables.get(line.table) as Table;
+      const row = rows.get(line.index);
+      const isSwitched = row && isOff(spec, row) && leftOff(spec, line).bindings.length < line.bindings.length;
+      return isSwitched ? [{ table: line.table, row }] : [];
     });
   }
 
@@ -162,8 +177,21 @@ export class Database {
     }
   }
 
-  #configure(transaction: Transaction, rows: readonly WrittenRow[]): void {
-    for (const where of addConfigRows(transaction, this.#tables, rows))
+  #configure(transaction: Transaction, rows: readonly WrittenRow[], off: ReadonlySet<string>): void {
+    const staysOff = new Set(rows.filter(({ table, index }) => off.size > 0 && off.has(switchKey(table, index))));
+    const switched = rows.map((row) =>
+      staysOff.has(row) ? leftOff((this.#tables.get(row.table) as Table).spec, row) : row,
+    );
+    for (const where of addConfigRows(transaction, this.#tables, switched))
       this.log.warn(`${where}: this line hides a stored row of the same name`);
+    for (const { where } of staysOff) this.log.warn(`${where}: this line was switched off by SET, and stays off`);
+  }
+
+  /** A line that is removed takes its switch with it, so that it is on if it comes back. */
+  async #forgetSwitches(off: ReadonlySet<string>, rows: readonly WrittenRow[]): Promise<void> {
+    if (off.size === 0) return;
+    const kept = new Set(rows.map(({ table, index }) => switchKey(table, index)));
+    const gone = [...off].filter((key) => !kept.has(key));
+    if (gone.length > 0) await this.store.commit(gone.map((key) => ({ space: SWITCH_SPACE, key, value: undefined })));
   }
 }

@@ -3,6 +3,7 @@ import { dotted, type Oid, oid } from '../snmp/oid.js';
 import { type Datum, Tag } from '../snmp/value.js';
 import type { Write } from '../store/store.js';
 import type { Writers } from './access.js';
+import { switchWrite } from './switches.js';
 import type { Table } from './table.js';
 import { decodeIndex } from './table-index.js';
 import type { Row, RowState } from './table-spec.js';
@@ -26,9 +27,10 @@ function serialize({ spec }: Table, row: Row | undefined): string | undefined {
 
 /** What turns the stored form of one row into that of the other, if they differ. */
 export function rowWrite(table: Table, index: Oid, from: Row | undefined, to: Row | undefined): Write | undefined {
-  const value = serialize(table, to);
   // A config row hides a stored row of the same name, and leaves it as it is.
-  if (to?.fromConfig || value === serialize(table, from)) return undefined;
+  if (to?.fromConfig) return switchWrite(table.spec, from, to);
+  const value = serialize(table, to);
+  if (value === serialize(table, from)) return undefined;
   return { space: 'rows', key: `${table.spec.name}/${dotted(index)}`, value };
 }
 

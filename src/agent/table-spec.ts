@@ -9,7 +9,7 @@ export interface ColumnOptions {
   readonly dependent?: string;
   /** Refuses edits while the row is active. */
   readonly locked?: boolean;
-  /** Switches the row on or off, or starts it: the only edits that a row from the config file takes. */
+  /** Switches the row on or off, or starts it: the only edits that a row from the config file takes. Its DEFVAL is off. */
   readonly control?: boolean;
   /** Can be written, and reads as empty. */
   readonly secret?: boolean;

@@ -2,11 +2,12 @@ import { ConfigError } from '../agent/config-rows.js';
 import { APPLY_OWNER } from '../mibs/event/events.js';
 import { dotted, type Oid } from '../snmp/oid.js';
 import { type Binding, Tag, toOctets } from '../snmp/value.js';
+import { lineOf, marked, sourceOf } from './applied-schedules.js';
 import { checkedConfig } from './check.js';
 import { type AgentOptions, Manager } from './manager.js';
 import { Reconciler } from './reconcile.js';
 import { creation, destruction, type RuleRow, ruleRows } from './rule-rows.js';
-import { complain, say } from './terminal.js';
+import { complain, printable, say } from './terminal.js';
 
 export interface ApplyOptions extends AgentOptions {
   readonly owner?: string;
@@ -38,7 +39,8 @@ export async function apply(file: string, agent: string, options: ApplyOptions):
   const owner = toOctets(options.owner ?? APPLY_OWNER);
   if (owner.length > 32) throw new Error('the owner is longer than 32 bytes');
   const config = await checkedConfig(file, { always: true, owner });
-  const rows = ruleRows(config.rows);
+  const source = sourceOf(file, owner);
+  const rows = ruleRows(config.rows).map((row) => marked(row, source));
   const asOthers = config.rows.filter(({ securityName }) => securityName !== undefined);
   if (asOthers.length > 0)
     throw new ConfigError([
@@ -49,8 +51,12 @@ export async function apply(file: string, agent: string, options: ApplyOptions):
   if (rows.length < config.rows.length || config.iquerySecName)
     complain('Only rules are applied, with your own rights. Targets, receivers and access stay as the agent has them.');
   if (options.print) return print(rows, agent, options.delete ?? false);
-  const reconciler = new Reconciler(new Manager(agent, options));
+  const reconciler = new Reconciler(new Manager(agent, options), source);
   await reconciler.run(rows, options.delete ?? false);
+  for (const row of reconciler.left)
+    complain(
+      `The schedule "${printable(lineOf(row))}" is not in the file, and stays on the agent until it is deleted.`,
+    );
   say(
     `Rows: ${Object.entries(reconciler.tally)
       .map(([what, count]) => `${count} ${what}`)

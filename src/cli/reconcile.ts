@@ -1,13 +1,17 @@
 import { rowStatus } from '../agent/row-status.js';
+import { encodeIndex } from '../agent/table-index.js';
+import { columnOid, type TableSpec } from '../agent/table-spec.js';
 import { Names } from '../config/names/names.js';
 import { DISMAND_MIB } from '../mibs/dismand/oids.js';
-import { mteObjectsTable } from '../mibs/event/tables.js';
+import { mteEventTable, mteObjectsTable, mteTriggerTable } from '../mibs/event/tables.js';
 import { expObjectTable } from '../mibs/expression/tables.js';
+import { schedTable } from '../mibs/schedule/tables.js';
 import { messageOf, SnmpError } from '../snmp/errors.js';
-import { concat, fromArcs, type Oid, suffix, toArcs } from '../snmp/oid.js';
-import type { Binding, Datum } from '../snmp/value.js';
+import { concat, fromArcs, type Oid, suffix, toArcs, ZERO_DOT_ZERO } from '../snmp/oid.js';
+import type { Binding } from '../snmp/value.js';
+import { descriptionOf, isFromFile, isFromLine, ownerPrefix, type Source, sortOut } from './applied-schedules.js';
 import type { Manager } from './manager.js';
-import { columnsOf, creation, destruction, type RuleRow, statusOid } from './rule-rows.js';
+import { columnsOf, creation, destruction, type RuleRow, statusOid, trimmed, valueIn } from './rule-rows.js';
 
 /** A row as the agent has it. */
 interface Found extends RuleRow {
@@ -21,30 +25,45 @@ export interface Tally {
   unchanged: number;
 }
 
-/** Agents differ in how far they pad BITS, and in some defaults, so a column that the file leaves out may also be zero. */
-const trimmed = (datum: Datum | undefined): unknown => (typeof datum === 'string' ? datum.replace(/\0+$/, '') : datum);
-
+/** Agents differ in some defaults, so a column that the file leaves out may also be zero. */
 function isAsWanted(wanted: RuleRow, found: Found): boolean {
-  const [wants, has] = [wanted, found].map(({ bindings }) => new Map(bindings.map(({ oid, value }) => [oid, value])));
-  const agrees = columnsOf(wanted).every(({ oid, column }) => {
-    const value = trimmed(has?.get(oid));
-    if (wants?.has(oid)) return value === trimmed(wants.get(oid));
-    return !value || (column.initial !== undefined && value === trimmed(column.syntax.encode(column.initial)));
+  const agrees = columnsOf(wanted).every(({ oid, column: { syntax, initial } }) => {
+    const [wants, value] = [valueIn(wanted, oid), trimmed(valueIn(found, oid))];
+    // A schedule's name stands for its line. Its description adds only the file, which is no reason to start it anew.
+    if (wants) return wants === descriptionOf(wanted) || value === trimmed(wants);
+    if (!value || value === ZERO_DOT_ZERO) return true;
+    return initial !== undefined && value === trimmed({ type: syntax.type, value: syntax.encode(initial) });
   });
   return agrees && found.active;
 }
 
+/** The columns in which a rule names its payload. */
+const PAYLOAD_COLUMNS = new Map<TableSpec, number | Oid>([
+  [mteTriggerTable, mteTriggerTable.columns.mteTriggerObjects.id],
+  [mteEventTable, mteEventTable.columns.mteEventNotificationObjects.id],
+]);
+
 /** Makes an agent's rows those of a file. If any step fails, all are taken back. */
 export class Reconciler {
   readonly tally: Tally = { created: 0, replaced: 0, removed: 0, unchanged: 0 };
+  /** Schedules that stay on the agent, though they may be earlier forms of the file's lines. */
+  left: readonly RuleRow[] = [];
   /** For each row that was touched, what was there before. */
   readonly #undo: { readonly row: RuleRow; readonly before: Found | undefined }[] = [];
 
-  constructor(private readonly manager: Manager) {}
+  constructor(
+    private readonly manager: Manager,
+    private readonly source: Source,
+  ) {}
 
   async run(rows: readonly RuleRow[], remove: boolean): Promise<void> {
+    const schedules = rows.filter(({ spec }) => spec === schedTable);
+    const present = await this.#schedules();
     try {
-      for (const row of await this.#strays(rows)) await this.#remove(row);
+      const { replaced, left } = sortOut(schedules, present, this.source);
+      if (!remove) this.left = left;
+      const outdated = remove ? present.filter((row) => isFromFile(row, this.source)) : replaced;
+      for (const row of [...outdated, ...(await this.#strays(rows))]) await this.#remove(row);
       for (const row of remove ? rows.toReversed() : rows) await (remove ? this.#remove(row) : this.#ensure(row));
     } catch (error) {
       const outcome = await this.#takeBack().then(
@@ -53,6 +72,50 @@ export class Reconciler {
       );
       throw Object.assign(error as Error, { message: `${messageOf(error)}; ${outcome}` });
     }
+    if (!remove && this.source.mark) await this.#adopt(schedules, present);
+  }
+
+  /** The owner's schedules that lines have made. */
+  async #schedules(): Promise<Found[]> {
+    const list: RuleRow = {
+      spec: schedTable,
+      index: ownerPrefix(this.source),
+      bindings: [],
+      where: 'an earlier schedule',
+    };
+    const [states = []] = await this.manager.read([{ oid: statusOid(list), wildcard: true }]);
+    const found: Found[] = [];
+    for (const { oid } of states) {
+      const index = concat(list.index, suffix(oid, statusOid(list)));
+      const row = isFromLine(index) && (await this.#find({ ...list, index }));
+      if (row) found.push(row);
+    }
+    return found;
+  }
+
+  /** Marks the schedules that were there already as this file's, so that its next edit finds them. */
+  async #adopt(schedules: readonly RuleRow[], present: readonly RuleRow[]): Promise<void> {
+    const unmarked = new Set(present.filter((row) => !isFromFile(row, this.source)).map(({ index }) => index));
+    for (const row of schedules) {
+      const description = descriptionOf(row);
+      if (description && unmarked.has(row.index)) await this.#send(row, [[description]]);
+    }
+  }
+
+  /** The payloads that the agent's rules have, where their lines have none any more. */
+  async #droppedPayloads(rows: readonly RuleRow[]): Promise<RuleRow[]> {
+    const bare = rows.flatMap((row) => {
+      const id = PAYLOAD_COLUMNS.get(row.spec);
+      const oid = id === undefined ? undefined : concat(columnOid(row.spec.entry, id), row.index);
+      return oid && !valueIn(row, oid)?.value ? [{ row, oid }] : [];
+    });
+    const found = await this.manager.read(bare.map(({ oid }) => ({ oid, wildcard: false })));
+    return bare.flatMap(({ row }, at) => {
+      const group = String(found[at]?.[0]?.value);
+      if (!/^_objects-[0-9a-f]{16}$/.test(group)) return [];
+      const index = encodeIndex(mteObjectsTable.index.slice(0, 2), [this.source.owner, group]);
+      return [{ ...row, spec: mteObjectsTable, index }];
+    });
   }
 
   async #find(row: RuleRow): Promise<Found | undefined> {
@@ -68,6 +131,7 @@ export class Reconciler {
     const lists = members
       .filter(({ index }) => toArcs(index).at(-1) === 1)
       .map((row) => ({ ...row, index: fromArcs(toArcs(row.index).slice(0, -1)) }));
+    lists.push(...(await this.#droppedPayloads(rows)));
     const found = await this.manager.read(lists.map((list) => ({ oid: statusOid(list), wildcard: true })));
     const indexOf = (list: RuleRow, name: Oid): Oid => concat(list.index, suffix(name, statusOid(list)));
     return lists.flatMap((list, at) =>

@@ -8,7 +8,7 @@ import { lookupCtlTable } from '../mibs/lookup/tables.js';
 import { pingCtlTable } from '../mibs/ping/tables.js';
 import { schedTable } from '../mibs/schedule/tables.js';
 import { concat, type Oid } from '../snmp/oid.js';
-import type { Binding } from '../snmp/value.js';
+import { type Binding, Tag } from '../snmp/value.js';
 
 /** What a row refers to comes before it. */
 const RULE_TABLES: readonly TableSpec[] = [
@@ -36,6 +36,13 @@ export const columnsOf = ({ spec, index }: RuleRow): { oid: Oid; column: TableSp
   Object.values(spec.columns).flatMap((column) =>
     column.internal ? [] : [{ oid: concat(columnOid(spec.entry, column.id), index), column }],
   );
+
+export const valueIn = ({ bindings }: RuleRow, name: Oid): Binding | undefined =>
+  bindings.find(({ oid }) => oid === name);
+
+/** Agents differ in how far they pad BITS. The zeros at the end of an OID are arcs, and count. */
+export const trimmed = (found: Pick<Binding, 'type' | 'value'> | undefined): unknown =>
+  found?.type === Tag.octetString ? String(found.value).replace(/\0+$/, '') : found?.value;
 
 export function ruleRows(rows: readonly ConfigRow[]): RuleRow[] {
   return RULE_TABLES.flatMap((spec) =>

@@ -41,6 +41,10 @@ const SECTIONS: Readonly<Record<string, Section>> = {
       problem: 'dismandTriggerProblem',
     },
   },
+  events: {
+    index: { ...OWNED, name: impliedIndex(1, 32) },
+    columns: { status: 'mteEventEntryStatus', enabled: 'mteEventEnabled' },
+  },
   targets: {
     index: { name: impliedIndex(1, 32) },
     columns: {
@@ -67,6 +71,7 @@ const SECTIONS: Readonly<Record<string, Section>> = {
     index: OWNED,
     columns: {
       status: 'schedRowStatus',
+      admin: 'schedAdminStatus',
       state: 'schedOperStatus',
       type: 'schedType',
       description: 'schedDescr',
@@ -145,12 +150,14 @@ async function readSection(manager: Manager, names: Names, { index, columns }: S
       if (record) record[heading] = cellOf(names, heading, binding, record);
     }
   }
+  for (const record of records.values())
+    if (record.enabled === 'false' || record.admin === 'disabled') record.problem ||= 'switched off';
   return [...records.values()];
 }
 
 function printTable(title: string, { index, columns }: Section, records: readonly Fields[]): void {
   say(`${title.toUpperCase()}${records.length === 0 ? ': none' : ''}`);
-  const headings = Object.keys({ ...index, ...columns }).filter(
+  const headings = Object.keys({ ...index, ...columns, problem: '' }).filter(
     (one) => !['number', 'hostType'].includes(one) && records.some((record) => (record[one] ?? '') !== ''),
   );
   const rows = [

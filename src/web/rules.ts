@@ -103,11 +103,23 @@ function pingRule({ mibs }: Running, { row, aim, trips, timer, operStatus, histo
   };
 }
 
+/** Events have no line while they are on, and a ping that is off from the start has no test to show. */
+function switchedOffRules({ engine, mibs }: Running): Rule[] {
+  return engine.database.switchedOff().flatMap(({ table, row }): Rule[] => {
+    const isIdlePing = table === 'pingCtlTable' && !mibs.ping.tests.has(row.index);
+    if (table !== 'mteEventTable' && !isIdlePing) return [];
+    return [
+      { kind: isIdlePing ? 'ping' : 'event', name: titleOf(row), subject: '', last: '', problem: '', next: 'off' },
+    ];
+  });
+}
+
 export function rulesOf(running: Running, trends: Trends, nameOf: NameOf): Rule[] {
   const { event, ping, expression, schedule, traceroute, lookup } = running.mibs;
   return [
     ...event.table.rows.valuesArray().map((row) => triggerRule(running, row, trends, nameOf)),
     ...ping.tests.valuesArray().map((test) => pingRule(running, test)),
+    ...switchedOffRules(running),
     ...expression.expressions.valuesArray().map(({ rows: [row], running: live }): Rule => {
       const { last = '', due } = live?.summary?.() ?? {};
       const { error, time = 0 } = expression.errors.get(row.index) ?? {};

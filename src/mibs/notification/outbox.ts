@@ -3,11 +3,13 @@ import { readOnlyScalars, shown } from '../../agent/objects.js';
 import { counter32, gauge32 } from '../../agent/syntax.js';
 import { Throttle } from '../../agent/throttle.js';
 import { fromWall } from '../../scheduler/clock.js';
+import { formatEndpoint } from '../../snmp/address.js';
 import type { SnmpClient } from '../../snmp/client.js';
 import { errorStatus, type Failure } from '../../snmp/errors.js';
 import type { Oid } from '../../snmp/oid.js';
 import { type Pdu, PduType } from '../../snmp/pdu.js';
 import { bindingSize } from '../../snmp/pdu-codec.js';
+import type { Endpoint } from '../../snmp/peer.js';
 import { type Binding, type Octets, Tag, toText } from '../../snmp/value.js';
 import { restoreBinding, type StoredBinding, storeBinding } from '../../store/stored-values.js';
 import { DISMAND_OUTBOX } from '../dismand/oids.js';
@@ -55,6 +57,10 @@ export class Outbox {
   master: Pick<Subagent, 'notify'> | undefined;
   readonly #queues = new Map<Octets, DeliveryQueue<Letter>>();
   readonly #failing = new Set<Octets>();
+  /** Where each receiver was last tried. One from the config file has no name that its operator would know. */
+  readonly #endpoints = new Map<Octets, Endpoint>();
+  /** Removed receivers of which the log has told. */
+  readonly #removed = new Set<Octets>();
   #sequence = 0;
   readonly #dropLog: Throttle;
   #nextTrapAt = 0;
@@ -66,7 +72,10 @@ export class Outbox {
     private readonly sender: Sender,
   ) {
     this.#dropLog = new Throttle(engine.clock, 1, 10_000);
-    targets.onChange((name) => this.retryNow(name));
+    targets.onChange((name) => {
+      this.#warnIfRemoved(name, this.#queues.get(name)?.size ?? 0);
+      this.retryNow(name);
+    });
     engine.database.registry.add(
       readOnlyScalars(DISMAND_OUTBOX, {
         dismandOutboxSize: shown(1, gauge32, () => this.size),
@@ -76,8 +85,13 @@ export class Outbox {
   }
 
   restore(stored: ReadonlyMap<string, string>): void {
-    for (const key of [...stored.keys()].sort()) {
-      const letter = JSON.parse(stored.get(key) as string) as StoredLetter;
+    const letters = [...stored.keys()]
+      .sort()
+      .map((key) => [key, JSON.parse(stored.get(key) as string) as StoredLetter] as const);
+    const waiting = new Map<Octets, number>();
+    for (const [, { receiver }] of letters) waiting.set(receiver.name, (waiting.get(receiver.name) ?? 0) + 1);
+    for (const [name, count] of waiting) this.#warnIfRemoved(name, count);
+    for (const [key, letter] of letters) {
       this.#sequence = Number(key);
       const createdAt = fromWall(this.engine.clock, letter.createdAt);
       this.#enqueue({ ...letter, key, createdAt, bindings: letter.bindings.map(restoreBinding) });
@@ -103,6 +117,21 @@ export class Outbox {
 
   stop(): void {
     this.#stopped = true;
+  }
+
+  #warnIfRemoved(name: Octets, waiting: number): void {
+    if (name === AGENTX_MASTER.name || this.targets.addresses.rows.has(name as Oid)) {
+      this.#removed.delete(name);
+      return;
+    }
+    const endpoint = this.#endpoints.get(name);
+    this.#endpoints.delete(name);
+    if (waiting === 0 || this.#removed.has(name)) return;
+    this.#removed.add(name);
+    this.engine.log.warn(
+      { receiver: toText(name), address: endpoint && formatEndpoint(endpoint), waiting },
+      'a receiver was removed or pointed elsewhere, so the notifications that wait for it will be dropped',
+    );
   }
 
   #enqueue(letter: Letter): void {
@@ -140,6 +169,7 @@ export class Outbox {
     const { statistics } = this.engine;
     const route = this.targets.route(name);
     if ('reason' in route) return route;
+    this.#endpoints.set(name, route.peer.endpoint);
     const v1 = route.peer.credentials.version === '1';
     // SNMPv1 has neither informs nor Counter64. The alarm matters more than either.
     const bindings = v1 ? letter.bindings.filter((binding) => binding.type !== Tag.counter64) : letter.bindings;
