@@ -13,6 +13,9 @@ export interface Scope {
   readonly view: View;
 }
 
+/** An instance has no value for now, and yet is not absent. */
+export const NO_VALUE = Symbol('no value for now');
+
 export interface MibObject {
   readonly name: string;
   readonly oid: Oid;
@@ -25,6 +28,10 @@ export interface MibObject {
   next(instance: Oid, scope: Scope): readonly [Oid, Datum] | undefined;
   /** For an object that can tell a trigger more than GET and GETNEXT do. */
   read?(query: Query, scope: Scope): Reading;
+  /** What triggers and expressions see, where GET may show a placeholder or a half-finished result. */
+  settled?(instance: Oid, scope: Scope): Datum | typeof NO_VALUE | undefined;
+  /** Whether instances that start with `prefix` may be missing only because they are not known yet. */
+  awaitsRows?(prefix: Oid): boolean;
 }
 
 /** Rows in index order. An OrderedMap is one. */

@@ -1,7 +1,7 @@
-import { compareOids, concat, dotted, type Oid, suffix } from '../snmp/oid.js';
+import { compareOids, concat, dotted, EMPTY_OID, type Oid, suffix } from '../snmp/oid.js';
 import { type Binding, Tag } from '../snmp/value.js';
 import { EVERYTHING, resumeAfter } from './access.js';
-import type { MibObject, Scope } from './objects.js';
+import { type MibObject, NO_VALUE, type Scope } from './objects.js';
 
 const exception = (oid: Oid, type: Tag): Binding => ({ oid, type, value: null });
 
@@ -46,6 +46,22 @@ export class Registry {
     if (!object || !isServed(object, scope) || !scope.view.contains(name)) return exception(name, Tag.noSuchObject);
     const value = object.get(suffix(name, object.oid), scope);
     return value === undefined ? exception(name, Tag.noSuchInstance) : { oid: name, type: object.type, value };
+  }
+
+  /** An instance as triggers and expressions see it. Undefined where it is absent. */
+  settled(name: Oid, scope: Scope): Binding | typeof NO_VALUE | undefined {
+    const object = this.find(name);
+    if (!object || !isServed(object, scope) || !scope.view.contains(name)) return undefined;
+    const instance = suffix(name, object.oid);
+    const value = object.settled ? object.settled(instance, scope) : object.get(instance, scope);
+    return value === undefined || value === NO_VALUE ? value : { oid: name, type: object.type, value };
+  }
+
+  /** Whether a walk of `root` may lack instances that are not known yet. */
+  awaitsRows(root: Oid): boolean {
+    const holder = this.find(root);
+    if (holder) return holder.awaitsRows?.(suffix(root, holder.oid)) ?? false;
+    return this.#objects.some((object) => object.oid.startsWith(root) && object.awaitsRows?.(EMPTY_OID));
   }
 
   /** One row's values of the named objects, for a notification. */

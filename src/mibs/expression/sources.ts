@@ -1,5 +1,6 @@
 // Where an evaluation finds its objects: in the agent, in a device's sample, and in other expressions.
 import type { View } from '../../agent/access.js';
+import { NO_VALUE } from '../../agent/objects.js';
 import type { Registry } from '../../agent/registry.js';
 import { concat, type Oid, pastSubtree, suffix } from '../../snmp/oid.js';
 import type { Query, Reading } from '../../snmp/sample.js';
@@ -12,7 +13,7 @@ import { isExpressionValue } from './plan.js';
 import { EXP_VALUE_ENTRY } from './tables.js';
 
 export interface Objects {
-  get(name: Oid): Value | undefined;
+  get(name: Oid): Value | typeof PENDING | undefined;
   /** The first name after `name` below `root`. */
   next(name: Oid, root: Oid): Oid | undefined;
 }
@@ -21,7 +22,10 @@ export function agentObjects(registry: Registry, view: View): Objects {
   const scope = { context: '', view };
   const existing = (found: Binding): Binding | undefined => (isException(found.type) ? undefined : found);
   return {
-    get: (name) => existing(registry.get(name, scope)),
+    get(name) {
+      const found = registry.settled(name, scope);
+      return found === NO_VALUE ? PENDING : found;
+    },
     next: (name, root) => existing(registry.next(name, scope, pastSubtree(root)))?.oid,
   };
 }

@@ -2,6 +2,7 @@ import { isDropped } from '../../../workers/contract.js';
 import type { LookupResult } from '../../../workers/probe-contract.js';
 import { readOnlyTable, shown } from '../../agent/objects.js';
 import { OrderedMap } from '../../agent/ordered-map.js';
+import { type Results, resultsOf, settledTable } from '../../agent/settled-values.js';
 import { gauge32, integer32, labels } from '../../agent/syntax.js';
 import { amend, type ChangeOf, type TableOf } from '../../agent/table.js';
 import type { Timer } from '../../scheduler/scheduler.js';
@@ -16,6 +17,7 @@ import { LOOKUP_DEADLINE, LOOKUP_OBJECTS, type LookupRow, lookupCtlTable, lookup
 /** The resolver's own return codes are negative. These are OperationResponseStatus values. */
 const INTERNAL_ERROR: LookupResult = { rc: 3, answers: [], milliseconds: 0 };
 const OVER_LIMIT: LookupResult = { rc: 9, answers: [], milliseconds: 0 };
+const NOT_STARTED: LookupResult = { rc: 0, answers: [], milliseconds: 0 };
 const PURGE_RETRY_MS = 5000;
 const [START, IDLE] = [1, 2];
 
@@ -41,6 +43,16 @@ function foundOf(answer: string): Found {
 const isKept = ({ values, fromConfig }: LookupRow): boolean =>
   fromConfig || values.dismandLookupFrequency > 0 || values.dismandLookupStorageType === 'nonVolatile';
 
+const hasRun = ({ result }: Lookup): boolean => ![NOT_STARTED, INTERNAL_ERROR, OVER_LIMIT].includes(result);
+
+function answersOf(lookup: Lookup): Results {
+  if (hasRun(lookup)) return 'known';
+  const { status, values } = lookup.row;
+  return lookup.operStatus === 'enabled' || (status === 'active' && values.dismandLookupFrequency > 0)
+    ? 'coming'
+    : 'unknown';
+}
+
 /** DISMAN-NSLOOKUP-MIB (RFC 4560). */
 export class LookupMib {
   readonly lookups = new OrderedMap<Oid, Lookup>();
@@ -65,13 +77,19 @@ export class LookupMib {
     database.registry.add([
       ...readOnlyTable(lookupCtlTable.entry, this.lookups, {
         lookupCtlOperStatus: shown(5, labels('enabled', 'notStarted', 'completed'), (lookup) => lookup.operStatus),
+      }),
+      ...settledTable<Lookup>(lookupCtlTable.entry, this.lookups, (lookup) => (hasRun(lookup) ? lookup : undefined), {
         lookupCtlTime: shown(6, gauge32, ({ result }) => Math.ceil(result.milliseconds)),
         lookupCtlRc: shown(7, integer32(), ({ result }) => result.rc),
       }),
-      ...readOnlyTable(child(LOOKUP_OBJECTS, 4, 1), this.#results, {
-        lookupResultsAddressType: shown(2, inetAddressType, ({ type }) => type),
-        lookupResultsAddress: shown(3, inetAddress, ({ address }) => address),
-      }),
+      ...resultsOf(
+        this.lookups,
+        answersOf,
+        readOnlyTable(child(LOOKUP_OBJECTS, 4, 1), this.#results, {
+          lookupResultsAddressType: shown(2, inetAddressType, ({ type }) => type),
+          lookupResultsAddress: shown(3, inetAddress, ({ address }) => address),
+        }),
+      ),
     ]);
   }
 
@@ -97,7 +115,7 @@ export class LookupMib {
     const lookup = known ?? {
       row: after,
       operStatus: 'notStarted',
-      result: { rc: 0, answers: [], milliseconds: 0 },
+      result: NOT_STARTED,
       completedAt: 0,
       timer: undefined,
     };

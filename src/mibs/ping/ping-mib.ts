@@ -1,5 +1,6 @@
 import { readOnlyTable, shown } from '../../agent/objects.js';
 import type { OrderedMap } from '../../agent/ordered-map.js';
+import { settledTable } from '../../agent/settled-values.js';
 import { gauge32, integer32, labels } from '../../agent/syntax.js';
 import { type ChangeOf, refusal } from '../../agent/table.js';
 import { child, type Oid } from '../../snmp/oid.js';
@@ -10,10 +11,11 @@ import { aimOf } from '../probing/aim.js';
 import { Control } from '../probing/control.js';
 import { operationResponseStatus } from '../probing/history.js';
 import { inetAddress, inetAddressType, typeOfIp } from '../probing/inet-address.js';
+import { ifRun } from '../probing/remote-test.js';
 import { toMilliseconds } from '../probing/round-trips.js';
 import { TestBed } from '../probing/test-bed.js';
 import type { Services } from '../services.js';
-import { PingTest } from './ping-test.js';
+import { type PingResults, PingTest } from './ping-test.js';
 import { PING_OBJECTS, pingCtlTable, pingLimits } from './tables.js';
 
 /** An option that the type of probe cannot apply is refused. */
@@ -43,6 +45,8 @@ export function addPingMib(engine: Engine, services: Services): { bed: TestBed; 
   database.registry.add([
     ...readOnlyTable(child(PING_OBJECTS, 3, 1), control.tests, {
       pingResultsOperStatus: shown(1, labels('enabled', 'disabled', 'completed'), (test) => test.operStatus),
+    }),
+    ...settledTable<PingResults, PingTest>(child(PING_OBJECTS, 3, 1), control.tests, (test) => test.finished, {
       pingResultsIpTargetAddressType: shown(2, inetAddressType, (test) => typeOfIp(test.resolved)),
       pingResultsIpTargetAddress: shown(3, inetAddress, (test) => test.resolved),
       pingResultsMinRtt: shown(4, gauge32, ({ trips }) => toMilliseconds(trips.min)),
@@ -53,12 +57,12 @@ export function addPingMib(engine: Engine, services: Services): { bed: TestBed; 
       pingResultsRttSumOfSquares: shown(9, gauge32, ({ trips }) => trips.sumOfSquares),
       pingResultsLastGoodProbe: shown(10, dateAndTime, ({ trips }) => trips.lastGood),
     }),
-    ...readOnlyTable(DISMAND_PING_RESULTS_ENTRY, control.tests, {
+    ...settledTable<PingResults, PingTest>(DISMAND_PING_RESULTS_ENTRY, control.tests, (test) => test.finished, {
       dismandPingMinRtt: shown(1, gauge32, ({ trips }) => trips.min),
       dismandPingMaxRtt: shown(2, gauge32, ({ trips }) => trips.max),
       dismandPingAverageRtt: shown(3, gauge32, ({ trips }) => trips.average),
     }),
-    ...readOnlyTable(child(PING_OBJECTS, 4, 1), bed.historyTable, {
+    ...settledTable(child(PING_OBJECTS, 4, 1), bed.historyTable, ifRun, {
       pingProbeHistoryResponse: shown(2, gauge32, ({ result }) => toMilliseconds(result.microseconds)),
       pingProbeHistoryStatus: shown(3, operationResponseStatus, ({ result }) => result.status),
       pingProbeHistoryLastRC: shown(4, integer32(), ({ result }) => result.code),

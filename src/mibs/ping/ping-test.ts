@@ -4,7 +4,7 @@ import { arc, child, concat, SYS_UP_TIME_INSTANCE } from '../../snmp/oid.js';
 import { PduType } from '../../snmp/pdu.js';
 import { discoveryMessage } from '../../snmp/usm/sessions.js';
 import { type Octets, unspecified } from '../../snmp/value.js';
-import { NO_WORKER, OVER_LIMIT, RemoteTest, type Run } from '../probing/remote-test.js';
+import { OVER_LIMIT, RemoteTest, type Run, wasNotRun } from '../probing/remote-test.js';
 import { RoundTrips } from '../probing/round-trips.js';
 import { probeDeadline } from '../probing/test-bed.js';
 import { PING_MIB, type PingRow } from './tables.js';
@@ -32,8 +32,15 @@ const NOTIFIED_OBJECTS = [
 
 const USUAL_PORTS = { icmp: 0, udp: 7, snmp: 161, tcp: 80 };
 
-export class PingTest extends RemoteTest<PingRow> {
+export interface PingResults {
+  readonly resolved: Octets;
+  readonly trips: RoundTrips;
+}
+
+export class PingTest extends RemoteTest<PingRow> implements PingResults {
   trips = new RoundTrips();
+  /** Of the latest test that ended, unless one of its probes was not run. They outlast the start of the next. */
+  finished: PingResults | undefined;
 
   protected reinitialize(): void {
     this.trips = new RoundTrips();
@@ -47,16 +54,20 @@ export class PingTest extends RemoteTest<PingRow> {
     const trips = new RoundTrips(this.trips.lastGood);
     let failures = 0;
     let failuresRunning = 0;
+    let isWhole = true;
     for (let probe = 0; probe < count; probe++) {
       const result = task
         ? this.resultOf(await pool.run('probe', task, probeDeadline(task.timeoutMs)))
         : (destination as ProbeResult);
       if (!run.live) return;
       trips.add(result, clock.wall());
-      // Only now: a trigger on a repeating test must not see zeros between one run and the next.
+      // Only now: a manager who polls a repeating test must not see zeros between one run and the next.
       this.trips = trips;
       this.history.add(concat(index, arc(this.history.nextNumber())), { result, time: clock.wall() }, this.aim.maxRows);
-      if (result === NO_WORKER || result === OVER_LIMIT) continue;
+      if (wasNotRun(result)) {
+        isWhole = false;
+        continue;
+      }
       if (result.status === 'responseReceived') {
         failuresRunning = 0;
         continue;
@@ -69,6 +80,7 @@ export class PingTest extends RemoteTest<PingRow> {
       failuresRunning = 0;
       this.#notify('probeFailure');
     }
+    this.finished = isWhole ? { resolved: this.resolved, trips } : undefined;
     this.complete();
     if (failures >= Math.max(1, values.pingCtlTrapTestFailureFilter)) this.#notify('testFailure');
     if (destination !== OVER_LIMIT) this.#notify('testCompletion');

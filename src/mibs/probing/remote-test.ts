@@ -6,7 +6,7 @@ import { ipToOctets } from '../../snmp/address.js';
 import type { Octets } from '../../snmp/value.js';
 import { LOOKUP_DEADLINE } from '../lookup/tables.js';
 import { type Aim, canReach } from './aim.js';
-import { History } from './history.js';
+import { History, type HistoryEntry } from './history.js';
 import { ipOf, isUnicast } from './inet-address.js';
 import type { TestBed } from './test-bed.js';
 
@@ -18,6 +18,10 @@ export const notSent = (status: ResponseStatus): ProbeResult => ({ status, micro
 /** These two say nothing about the target, so they raise no alarm about it. */
 export const OVER_LIMIT = notSent('maxConcurrentLimitReached');
 export const NO_WORKER = notSent('internalError');
+
+export const wasNotRun = (result: Octets | ProbeResult): boolean => result === OVER_LIMIT || result === NO_WORKER;
+
+export const ifRun = (entry: HistoryEntry): HistoryEntry | undefined => (wasNotRun(entry.result) ? undefined : entry);
 
 /** One run of a test. Its work stops once it is no longer `live`. */
 export interface Run<R> {

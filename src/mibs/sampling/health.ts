@@ -1,4 +1,5 @@
 import { type RowSource, readOnlyTable, shown } from '../../agent/objects.js';
+import { settledTable } from '../../agent/settled-values.js';
 import { counter32, labels } from '../../agent/syntax.js';
 import type { Failure, FailureReason } from '../../snmp/errors.js';
 import type { Oid } from '../../snmp/oid.js';
@@ -26,7 +27,10 @@ const UNKNOWN: Readonly<TargetHealth> = {
   failures: 0,
 };
 
-/** Any other failure is an answer from the device, or trouble of our own. */
+/** Trouble of our own says nothing about the device. */
+const OWN_TROUBLE: ReadonlySet<FailureReason> = new Set(['sampleOverrun', 'localResourceLack']);
+
+/** Any other failure is an answer from the device. */
 const DOWN: ReadonlySet<FailureReason> = new Set([
   'noResponse',
   'destinationUnreachable',
@@ -43,15 +47,19 @@ export class Health implements RowSource<TargetHealth> {
     private readonly targets: Targets,
   ) {
     targets.onChange((name) => targets.isContext(name) || this.sampled.delete(name));
-    engine.database.registry.add(
-      readOnlyTable<TargetHealth>(DISMAND_HEALTH_ENTRY, this, {
+    const known = (health: TargetHealth): TargetHealth | undefined =>
+      health.status === 'unknown' ? undefined : health;
+    engine.database.registry.add([
+      ...settledTable<TargetHealth>(DISMAND_HEALTH_ENTRY, this, known, {
         dismandHealthStatus: shown(1, labels('unknown', 'up', 'down'), ({ status }) => status),
         dismandHealthReason: shown(2, failureReason, ({ failure }) => failure?.reason ?? 'noError'),
         dismandHealthSince: shown(3, dateAndTime, ({ since }) => since),
+      }),
+      ...readOnlyTable<TargetHealth>(DISMAND_HEALTH_ENTRY, this, {
         dismandHealthSamples: shown(4, counter32, ({ samples }) => samples),
         dismandHealthFailures: shown(5, counter32, ({ failures }) => failures),
       }),
-    );
+    ]);
   }
 
   get(name: Oid): TargetHealth | undefined {
@@ -67,7 +75,10 @@ export class Health implements RowSource<TargetHealth> {
     return undefined;
   }
 
-  record(name: Octets, readings: readonly Reading[]): void {
+  record(name: Octets, all: readonly Reading[]): void {
+    const readings = all.filter(
+      ({ bindings, failure }) => bindings.length > 0 || !failure || !OWN_TROUBLE.has(failure.reason),
+    );
     let health = this.sampled.get(name);
     if (readings.length === 0 || (!health && !this.targets.isContext(name))) return;
     if (!health) {

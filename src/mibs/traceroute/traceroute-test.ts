@@ -4,7 +4,7 @@ import { child, type Oid } from '../../snmp/oid.js';
 import type { Octets } from '../../snmp/value.js';
 import { NEVER } from '../date-and-time.js';
 import type { Aim } from '../probing/aim.js';
-import { NO_WORKER, OVER_LIMIT, RemoteTest, type Run } from '../probing/remote-test.js';
+import { NO_WORKER, RemoteTest, type Run, wasNotRun } from '../probing/remote-test.js';
 import { RoundTrips } from '../probing/round-trips.js';
 import { probeDeadline, type TestBed } from '../probing/test-bed.js';
 import { type Hop, numberHops, pathChanged } from './path.js';
@@ -25,12 +25,25 @@ const NOTIFIED_OBJECTS = [
 /** `exhausted` went to the highest TTL without reaching the target; `unknown` says nothing about the path. */
 type Ending = 'reached' | 'exhausted' | 'failed' | 'unknown';
 
-export class TracerouteTest extends RemoteTest<TracerouteRow> {
+export interface TracerouteResults {
+  readonly currentHop: number;
+  readonly currentProbe: number;
+  readonly resolved: Octets;
+  readonly attempts: number;
+  readonly successes: number;
+  readonly lastGoodPath: number;
+}
+
+export class TracerouteTest extends RemoteTest<TracerouteRow> implements TracerouteResults {
   currentHop = 0;
   currentProbe = 0;
   attempts = 0;
   successes = 0;
   lastGoodPath = NEVER;
+  /** Of the latest test that ended, unless one of its probes was not run. They outlast the start of the next. */
+  finished: TracerouteResults | undefined;
+  /** The attempts that said something about the path. */
+  #judged = 0;
   #known: { readonly target: Octets; readonly hops: readonly Hop[] } | undefined;
   #shown: [number, Hop][] = [];
   #unusedHopIndex = 1;
@@ -55,7 +68,7 @@ export class TracerouteTest extends RemoteTest<TracerouteRow> {
   }
 
   protected reinitialize(): void {
-    this.currentHop = this.currentProbe = this.attempts = this.successes = 0;
+    this.currentHop = this.currentProbe = this.attempts = this.successes = this.#judged = 0;
     this.lastGoodPath = NEVER;
   }
 
@@ -67,15 +80,18 @@ export class TracerouteTest extends RemoteTest<TracerouteRow> {
     if (typeof destination === 'string') ending = await this.#trace(run, destination, number, hops);
     else {
       this.#record(number, run.row.values.traceRouteCtlInitialTtl, 1, destination);
-      ending = destination === OVER_LIMIT || destination === NO_WORKER ? 'unknown' : 'failed';
+      ending = wasNotRun(destination) ? 'unknown' : 'failed';
     }
     if (!run.live) return;
     this.complete();
+    this.finished = undefined;
     if (ending === 'unknown') return;
     this.showHops(run.row.values.traceRouteCtlCreateHopsEntries ? hops : []);
     if (ending !== 'failed') this.lastGoodPath = this.bed.engine.clock.wall();
+    if (ending === 'reached') this.successes++;
+    const { currentHop, currentProbe, resolved, successes, lastGoodPath } = this;
+    this.finished = { currentHop, currentProbe, resolved, attempts: ++this.#judged, successes, lastGoodPath };
     if (ending !== 'reached') return this.#notify('testFailure');
-    this.successes++;
     const { target } = run.aim;
     if (this.#known?.target === target && pathChanged(this.#known.hops, hops)) this.#notify('pathChange');
     this.#known = { target, hops };
