@@ -84,6 +84,7 @@ class Device {
   written = [];
   tasks = [];
   silent = false;
+  walksFail = false;
   delayMs = 0;
   /** In ticks, at time 0 of the clock; undefined for a device without sysUpTime. */
   upAtZero = 8_640_000;
@@ -114,7 +115,8 @@ class Device {
       };
     const names = [...this.values.keys()].sort();
     const readings = task.queries.map(({ oid: root, wildcard }) => ({
-      complete: true,
+      complete: !this.walksFail,
+      failure: this.walksFail ? { reason: 'genErr' } : undefined,
       bindings: names
         .filter((name) => (wildcard ? name > root && name.startsWith(root) : name === root))
         .map((name) => ({ oid: name, ...this.values.get(name) })),

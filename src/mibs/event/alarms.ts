@@ -1,7 +1,7 @@
 // Which firings stand as alarms, when they clear, and when they are notified again. It does no I/O and reads no clock.
 
 import type { Oid } from '../../snmp/oid.js';
-import type { Integer } from '../../snmp/value.js';
+import { type Integer, isInteger } from '../../snmp/value.js';
 import type { Round } from '../sampling/sampler.js';
 import type { Firing, Outcome } from './evaluation.js';
 import type { Cause, Rule } from './rule.js';
@@ -24,16 +24,22 @@ export interface Alarm {
 
 export const alarmKey = (cause: Cause, instance: Oid): string => `${cause} ${instance}`;
 
+/** Undefined where this round does not show that the alarm still stands. */
+function currentValue({ cause, instance: key, value }: Alarm, state: TriggerState, round: number): Integer | undefined {
+  if (cause === 'absent') return state.wholeRound === round ? value : undefined;
+  const instance = state.instances.get(key);
+  if (instance?.round !== round) return undefined;
+  if (cause === 'present') return isInteger(instance.value) ? instance.value : 0;
+  return cause === 'deltaRising' || cause === 'deltaFalling' ? instance.change : instance.tested;
+}
+
 function remind({ remindMs }: Rule, state: TriggerState, { number: round, time }: Round): Firing[] {
   const reminders: Firing[] = [];
   for (const alarm of state.alarms.values()) {
-    const instance = state.instances.get(alarm.instance);
-    // Of an instance that this round did not see, we do not know that its alarm still stands.
-    const isCurrent = alarm.cause === 'absent' ? state.wholeRound === round : instance?.round === round;
-    if (!isCurrent || time - alarm.notifiedAt < remindMs - REMINDER_SLACK_MS) continue;
+    const value = currentValue(alarm, state, round);
+    if (value === undefined || time - alarm.notifiedAt < remindMs - REMINDER_SLACK_MS) continue;
     alarm.notifiedAt = time;
-    if (alarm.cause === 'boolean' || alarm.cause === 'rising' || alarm.cause === 'falling')
-      alarm.value = instance?.tested ?? alarm.value;
+    alarm.value = value;
     reminders.push({ cause: alarm.cause, instance: alarm.instance, value: alarm.value, isReminder: true });
   }
   return reminders;
@@ -59,5 +65,13 @@ export function settleAlarms(
   }
   if (firings.length > 0 && state.alarms.size > MAX_ABSENT_ALARMS) forgetOldestAbsent(state);
   const reminders = rule.remindMs > 0 ? remind(rule, state, round) : [];
-  return [...cleared.map((ending): Firing => ({ ...ending, cause: 'clear' })), ...firings, ...reminders];
+  // An instance has recovered once, and only when none of its tests alarms.
+  const stands = ({ instance }: Firing): boolean =>
+    [...rule.alarming].some((cause) => state.alarms.has(alarmKey(cause, instance)));
+  const recovered = new Map(cleared.filter((ending) => !stands(ending)).map((ending) => [ending.instance, ending]));
+  return [
+    ...[...recovered.values()].map((ending): Firing => ({ ...ending, cause: 'clear' })),
+    ...firings,
+    ...reminders,
+  ];
 }

@@ -5,7 +5,7 @@ import type { Failure } from '../../snmp/errors.js';
 import { concat, dotted, EMPTY_OID, type Oid, suffix } from '../../snmp/oid.js';
 import type { Reading, Sample } from '../../snmp/sample.js';
 import { type Binding, type Datum, type Integer, isInteger, Tag } from '../../snmp/value.js';
-import { deltaValue, isUsableMarker, markerMoved, subtract } from '../sampling/delta.js';
+import { bouncesBack, deltaValue, fellFrom, isUsableMarker, markerMoved, subtract } from '../sampling/delta.js';
 import type { Round } from '../sampling/sampler.js';
 import { alarmKey } from './alarms.js';
 import type { Cause, Rule } from './rule.js';
@@ -55,8 +55,8 @@ class Evaluation {
   ) {
     this.#continuous = state.continuity.advance(round, sample.sysUpTime);
     this.#heldBefore = state.held;
-    // A condition that a whole sample does not confirm starts its count again.
-    if (sample.readings[0]?.complete && rule.holdDown > 1) state.held = new Map();
+    // A condition that the sample does not confirm starts its count again.
+    if (rule.holdDown > 1) state.held = new Map();
     const root = rule.discontinuity?.oid;
     this.#markers = root && new Map(sample.readings[1]?.bindings.map((one) => [suffix(one.oid, root), one]));
   }
@@ -67,7 +67,11 @@ class Evaluation {
     if (failure) this.#fail(failure, rule.value.oid);
     for (const binding of bindings) this.#observe(binding);
     for (const name of pending) this.#hold(suffix(name, rule.value.oid));
-    if (!complete || (pending.length > 0 && !rule.value.wildcard)) return this.#outcome;
+    if (!complete || (pending.length > 0 && !rule.value.wildcard)) {
+      this.#keepUnseenCounts(bindings);
+      return this.#outcome;
+    }
+    if (outsideFleet && bindings.length + pending.length === 0) this.#withdraw();
     state.wholeRound = this.round.number;
     // A wildcard has no instance of which to say that it is missing, and one over contexts passes over other fleets.
     const isMissing = bindings.length === 0 && !rule.value.wildcard && !(rule.contextWildcard && outsideFleet);
@@ -76,6 +80,22 @@ class Evaluation {
       this.#fail({ reason: 'noSuchName', detail: 'the object does not exist' }, rule.value.oid);
     }
     return this.#outcome;
+  }
+
+  /** What part of a sample leaves out neither adds to its counts nor breaks them. */
+  #keepUnseenCounts(bindings: readonly Binding[]): void {
+    if (this.#heldBefore.size === 0) return;
+    const seen = new Set(bindings.map(({ oid }) => suffix(oid, this.rule.value.oid)));
+    for (const [key, count] of this.#heldBefore)
+      if (!seen.has(key.slice(key.indexOf(' ') + 1) as Oid)) this.state.held.set(key, count);
+  }
+
+  /** The device is no longer watched, which is neither a recovery nor an absence. */
+  #withdraw(): void {
+    const { instances, alarms } = this.state;
+    if (instances.size > 0) alarms.clear();
+    this.#outcome.changed ||= instances.size > 0;
+    instances.clear();
   }
 
   #observe(binding: Binding): void {
@@ -90,12 +110,14 @@ class Evaluation {
       if (instance.type !== undefined) this.#fire('changed', key, integerOf(binding.value));
     }
     if (boolean || threshold) {
+      instance.tested = instance.change = undefined;
       instance.usable = this.#test(key, instance, binding);
       if (!instance.usable) this.#keepCounts(key);
     }
     instance.round = this.round.number;
     this.#seen++;
     if (!differs) return;
+    instance.fellFrom = fellFrom(binding.type, instance.fellFrom, instance.value, binding.value);
     instance.type = binding.type;
     instance.value = binding.value;
   }
@@ -106,6 +128,7 @@ class Evaluation {
     if (!instance) return;
     instance.round = this.round.number;
     instance.usable = false;
+    instance.tested = instance.change = undefined;
     this.#seen++;
     this.#keepCounts(key);
   }
@@ -116,6 +139,7 @@ class Evaluation {
     if (announces && this.#holdsDown('present', key)) return undefined;
     if (this.room-- <= 0) {
       this.#outcome.lacks++;
+      if (this.#outcome.failure?.reason === 'badType') this.#outcome.failure = undefined;
       this.#fail({ reason: 'localResourceLack', detail: 'mteResourceSampleInstanceMaximum is reached' }, binding.oid);
       return undefined;
     }
@@ -159,7 +183,7 @@ class Evaluation {
   #keepCounts(key: Oid): void {
     if (this.#heldBefore.size === 0) return;
     for (const cause of this.rule.alarming) {
-      const count = this.#heldBefore.get(alarmKey(cause, key));
+      const count = cause === 'absent' ? 0 : this.#heldBefore.get(alarmKey(cause, key));
       if (count && !this.state.held.has(alarmKey(cause, key))) this.state.held.set(alarmKey(cause, key), count);
     }
   }
@@ -179,6 +203,7 @@ class Evaluation {
       continuous &&= !moved;
     }
     const before = instance.value as Integer;
+    if (bouncesBack(instance.fellFrom, before, value)) continuous = false;
     const difference = continuous && (delta || deltaThreshold) ? deltaValue(type, before, value) : undefined;
     const tested = delta ? difference : value;
     if (tested === undefined) this.#keepCounts(key);
@@ -200,6 +225,7 @@ class Evaluation {
     if (difference !== undefined && deltaThreshold) {
       // A gauge that falls has fallen; only counters and clocks wrap.
       const change = type === Tag.gauge32 ? subtract(value, before) : difference;
+      instance.change = change;
       const next = stepThreshold(deltaThreshold, instance.deltaThreshold, change);
       instance.deltaThreshold = this.#step(instance.deltaThreshold, next, 'deltaRising', 'deltaFalling', key, change);
     }

@@ -17,13 +17,11 @@ import { MTE_EVENT, MTE_TRIGGER, mteEventTable, mteObjectsTable, mteTriggerTable
 import { Trigger } from './trigger.js';
 import type { Watch, WatchParts } from './watch.js';
 
+const SUBJECT = ['mteTriggerValueID', 'mteTriggerValueIDWildcard', 'mteTriggerSampleType', 'mteTriggerTest'] as const;
+
 /** Whether a running trigger can take the edit without starting afresh. A config reload may change locked columns. */
-function sameSampling(before: TriggerRow, after: TriggerRow): boolean {
-  return Object.entries(mteTriggerTable.columns).every(([name, { locked }]) => {
-    const key = name as keyof TriggerRow['values'];
-    return !locked || String(before.values[key]) === String(after.values[key]);
-  });
-}
+const sameSubject = (before: TriggerRow, after: TriggerRow): boolean =>
+  SUBJECT.every((name) => String(before.values[name]) === String(after.values[name]));
 
 /** DISMAN-EVENT-MIB (RFC 2981). */
 export class EventMib {
@@ -112,7 +110,7 @@ export class EventMib {
   #changed({ index, after }: ChangeOf<typeof mteTriggerTable>): void {
     const trigger = this.running.get(index);
     const runs = after?.status === 'active' && after.values.mteTriggerEnabled;
-    if (trigger && runs && sameSampling(trigger.definition.row, after)) {
+    if (trigger && runs && sameSubject(trigger.definition.row, after)) {
       trigger.edit(after);
       return;
     }

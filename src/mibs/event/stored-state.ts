@@ -21,6 +21,8 @@ type StoredInstance = readonly [
 
 interface StoredState {
   readonly started: boolean;
+  /** The bits of the existence test that the state belongs to. */
+  readonly existence?: string;
   readonly instances: readonly StoredInstance[];
   readonly alarms?: readonly (readonly [Cause, instance: string, value: string, since: number, notifiedAt: number])[];
 }
@@ -32,6 +34,9 @@ export function stateKey({ index, values }: TriggerRow, { target, context, byTag
   return createHash('sha256').update(JSON.stringify(identity)).digest('base64url');
 }
 
+const existenceOf = ({ existence }: Rule): string | undefined =>
+  existence && String([existence.present, existence.absent, existence.changed]);
+
 export function serializeState(rule: Rule, state: TriggerState, clock: Clock): string {
   const instances: StoredInstance[] = [];
   for (const [key, { boolean, threshold, deltaThreshold, type, value }] of state.instances) {
@@ -42,12 +47,18 @@ export function serializeState(rule: Rule, state: TriggerState, clock: Clock): s
     ({ cause, instance, value, since, notifiedAt }) =>
       [cause, dotted(instance), String(value), since, toWall(clock, notifiedAt)] as const,
   );
-  return JSON.stringify({ started: state.started, instances, alarms } satisfies StoredState);
+  return JSON.stringify({
+    started: state.started,
+    existence: existenceOf(rule),
+    instances,
+    alarms,
+  } satisfies StoredState);
 }
 
-export function parseState(text: string, clock: Clock): TriggerState {
+export function parseState(text: string, rule: Rule, clock: Clock): TriggerState {
   const stored = JSON.parse(text) as StoredState;
   const state = new TriggerState();
+  if ((stored.existence ?? existenceOf(rule)) !== existenceOf(rule)) return state;
   state.started = stored.started;
   for (const [key, boolean, threshold, deltaThreshold, last] of stored.instances) {
     const instance = Object.assign(

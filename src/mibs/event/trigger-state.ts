@@ -12,8 +12,10 @@ export class InstanceState {
   /** The latest sample; no type until there is one. */
   type: Tag | undefined = undefined;
   marker: Datum = null;
-  /** What the boolean and threshold tests saw last. */
+  /** What the boolean and threshold tests saw, and the delta thresholds, in the round in which it was last seen. */
   tested: Integer | undefined = undefined;
+  change: Integer | undefined = undefined;
+  fellFrom: Integer | undefined = undefined;
   /** The round in which the instance was last seen, and whether a delta may start from that sample. */
   round = 0;
   usable = false;

@@ -1,4 +1,5 @@
 import { Fleet } from '../sampling/fleet.js';
+import type { Selector } from '../sampling/places.js';
 import { tagColumn } from '../sampling/tag-rights.js';
 import type { Targets } from '../target/targets.js';
 import { CAUSES, eventOf, ruleOf } from './rule.js';
@@ -22,25 +23,36 @@ export class Trigger {
   /** Whether its object lies in expValueTable. */
   readonly onExpression: boolean;
 
+  readonly #inDefaultContext: boolean;
+
   constructor(parts: WatchParts, targets: Targets, row: TriggerRow) {
     this.definition = define(row);
-    const { values } = row;
     const { registry } = parts.engine.database;
-    this.onExpression = Boolean(registry.find(values.mteTriggerValueID)?.inEveryContext);
-    const selector = {
+    this.onExpression = Boolean(registry.find(row.values.mteTriggerValueID)?.inEveryContext);
+    this.#inDefaultContext = registry.serves(row.values.mteTriggerValueID) && !this.onExpression;
+    this.fleet = new Fleet(targets, this.#selector(), (place, fleetSize) => new Watch(parts, this, place, fleetSize));
+  }
+
+  #selector(): Selector {
+    const { values, index } = this.definition.row;
+    return {
       tag: values.mteTriggerTargetTag,
-      tagColumn: tagColumn(mteTriggerTable, 'mteTriggerTargetTag', row.index),
+      tagColumn: tagColumn(mteTriggerTable, 'mteTriggerTargetTag', index),
       context: values.mteTriggerContextName,
       contextWildcard: values.mteTriggerContextNameWildcard,
-      withDefaultContext: registry.serves(values.mteTriggerValueID) && !this.onExpression,
+      withDefaultContext: this.#inDefaultContext,
     };
-    this.fleet = new Fleet(targets, selector, (place, fleetSize) => new Watch(parts, this, place, fleetSize));
   }
 
   /** New thresholds apply to what is armed now. An event that is newly named has not fired yet, so it may. */
   edit(row: TriggerRow): void {
     const before = this.definition.row.values;
     this.definition = define(row);
+    this.fleet.select(this.#selector());
+    for (const watch of this.fleet.members.values()) {
+      if (before.mteTriggerFrequency !== row.values.mteTriggerFrequency) watch.resubscribe(this.fleet.members.size);
+      if (String(before.mteTriggerExistenceTest) !== String(row.values.mteTriggerExistenceTest)) watch.reset();
+    }
     for (const cause of CAUSES) {
       const [was, is] = [eventOf(before, cause), eventOf(row.values, cause)];
       if (cause === 'clear' || (was.owner === is.owner && was.name === is.name)) continue;

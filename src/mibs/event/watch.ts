@@ -44,7 +44,8 @@ export class Watch implements Subscriber {
   state: TriggerState;
   /** Why the latest round failed, if it did. */
   failure: Failure | undefined;
-  readonly subscription: Subscription;
+  subscription: Subscription;
+  readonly needs: readonly Oid[];
   readonly isDerived: boolean;
   readonly #key: string;
   readonly #listed = new Map<Alarm, Oid>();
@@ -62,11 +63,25 @@ export class Watch implements Subscriber {
     this.#key = stateKey(row, place);
     const stored = parts.unclaimed.get(this.#key);
     parts.unclaimed.delete(this.#key);
-    this.state = stored === undefined ? new TriggerState() : parseState(stored, parts.engine.clock);
+    this.state =
+      stored === undefined ? new TriggerState() : parseState(stored, trigger.definition.rule, parts.engine.clock);
     parts.resources.account(this.state.instances.size);
     this.listAlarms();
     this.isDerived = !place.byTag && trigger.onExpression;
-    this.subscription = parts.sampler.subscribe(place, row.values.mteTriggerFrequency * 1000, fleetSize, this);
+    this.needs = this.isDerived ? [row.values.mteTriggerValueID] : [];
+    this.subscription = this.#subscribe(fleetSize);
+  }
+
+  #subscribe(fleetSize: number): Subscription {
+    const periodMs = this.trigger.definition.row.values.mteTriggerFrequency * 1000;
+    return this.parts.sampler.subscribe(this.place, periodMs, fleetSize, this);
+  }
+
+  /** For a new period, which no delta may span. */
+  resubscribe(fleetSize: number): void {
+    this.subscription.cancel();
+    this.state.continuity.interrupt();
+    this.subscription = this.#subscribe(fleetSize);
   }
 
   request(): ReadRequest {
@@ -83,7 +98,8 @@ export class Watch implements Subscriber {
     resources.lacks += lacks;
     if (failure) this.#fail(failure, failure.oid, Math.max(1, lacks));
     // A device that is always too slow is one run of failures, not one for each answer.
-    else if (this.failure && !this.#overran) {
+    else if (this.#overran) this.#fail(OVERRUN, rule.value.oid, 0);
+    else if (this.failure && (sample.readings[0]?.complete || this.failure === OVERRUN)) {
       this.failure = undefined;
       failures.ended('sample', row, this.place);
     }
@@ -104,31 +120,33 @@ export class Watch implements Subscriber {
     );
   }
 
+  /** A dead device overruns too, so the reason waits for the end of the sample. */
   overran(rounds: number): void {
     this.#overran = true;
-    this.#fail(OVERRUN, this.trigger.definition.rule.value.oid, rounds);
+    this.parts.failures.countSamples(OVERRUN, rounds);
   }
 
   /** Begins again as if the trigger had just been activated. */
   reset(): void {
     this.parts.resources.account(-this.state.instances.size);
     this.state = new TriggerState();
+    this.listAlarms();
+    if (!this.#stopped) this.#commit([]);
   }
 
   stop(): void {
     this.#stopped = true;
     this.subscription.cancel();
     this.reset();
-    this.listAlarms();
     this.parts.engine.journal.write({ space: 'alarms', key: this.#key, value: undefined });
   }
 
   #fail(failure: Failure, oid: Oid, count: number): void {
     const { failures } = this.parts;
     failures.countSamples(failure, count);
-    if (!this.failure) failures.began('sample', this.trigger.definition.row, this.place, oid, failure);
-    // While a dead device's request runs out, the overruns that it causes say less than its silence.
-    if (!this.failure || failure !== OVERRUN) this.failure = failure;
+    if (failure.reason !== this.failure?.reason)
+      failures.began('sample', this.trigger.definition.row, this.place, oid, failure);
+    this.failure = failure;
   }
 
   /** Stores this round's flags in one commit with its notifications, after those of the rounds before. */

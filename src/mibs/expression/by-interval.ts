@@ -9,16 +9,16 @@ import type { ReadRequest } from '../sampling/gateway.js';
 import { LOCAL, type Place, taggedKey } from '../sampling/places.js';
 import type { Round, Subscriber, Subscription } from '../sampling/sampler.js';
 import { tagColumn } from '../sampling/tag-rights.js';
+import { valueRoot } from './catalog.js';
 import { PENDING } from './evaluator.js';
 import { ExpressionError } from './language/errors.js';
 import type { Plan } from './plan.js';
 import { Runner, type RunnerParts } from './runner.js';
 import { positionAfter, sampledObjects } from './sources.js';
 import { expExpressionTable } from './tables.js';
-import type { Outcome, Running, Trouble, Values } from './values.js';
+import { type Outcome, type Running, shortageOf, type Trouble, type Values } from './values.js';
 
 const TOO_SHORT = new ExpressionError('deltaTooShort', 0, 'the interval passed before the sample was complete');
-const OVERRUN: Failure = { reason: 'sampleOverrun', detail: TOO_SHORT.message };
 
 /** One expression at one place, with its values as of the last interval. */
 class Series implements Subscriber, Values {
@@ -27,7 +27,9 @@ class Series implements Subscriber, Values {
   readonly subscription: Subscription;
   results: { readonly oid: Oid; readonly outcome: Datum | typeof PENDING }[] = [];
   #trouble: Trouble = PENDING;
-  #failing = false;
+  #shortage: Failure | undefined;
+  #logged: Failure['reason'] | undefined;
+  readonly gives: Oid;
 
   constructor(
     private readonly parts: RunnerParts,
@@ -36,7 +38,12 @@ class Series implements Subscriber, Values {
     fleetSize: number,
   ) {
     this.#runner = new Runner(parts, plan, place.target);
+    this.gives = valueRoot(plan);
     this.subscription = parts.services.sampler.subscribe(place, plan.intervalMs, fleetSize, this);
+  }
+
+  get needs(): Oid[] {
+    return this.#runner.fault ? [] : this.plan.dependencies.map(({ oid }) => oid);
   }
 
   /** The agent's own objects need no sample: they are read as they are evaluated. */
@@ -55,21 +62,29 @@ class Series implements Subscriber, Values {
     this.parts.passes.begin();
     if (runner.fault) this.parts.report(this.plan, runner.fault);
     const failure = readings.find((reading, at) => reading.failure && !queries[at]?.isMarker)?.failure;
-    this.#log(failure);
+    if (failure) this.#log(failure);
     this.#fail(failure ?? runner.inheritedTrouble());
     if (this.#trouble) return;
     if (!this.#continuity.advance(round, this.plan.hasDeltas ? sysUpTime : undefined)) runner.forget();
     const source = runner.source(this.place.byTag ? sampledObjects(queries, readings) : undefined);
+    this.#shortage = this.needs.map((name) => this.parts.catalog.shortage(name, this.place.target)).find(Boolean);
     for (let oid = runner.next(source, EMPTY_OID); oid !== undefined; oid = runner.next(source, oid)) {
       const outcome = runner.evaluate(source, oid);
+      if (outcome instanceof ExpressionError) this.#shortage ??= shortageOf(outcome);
       if (outcome !== undefined)
         this.results.push({ oid, outcome: outcome instanceof ExpressionError ? PENDING : outcome });
     }
+    this.#log(this.#shortage);
   }
 
   overran(): void {
     this.parts.report(this.plan, TOO_SHORT);
-    this.#fail(OVERRUN);
+    // The sample's end will show whether the device is slow or dead.
+    this.#fail(this.#trouble ?? PENDING);
+  }
+
+  shortage(): Failure | undefined {
+    return this.#shortage;
   }
 
   next(after: Oid): Oid | undefined {
@@ -100,8 +115,8 @@ class Series implements Subscriber, Values {
   }
 
   #log(failure: Failure | undefined): void {
-    if (this.#failing === (failure !== undefined)) return;
-    this.#failing = !this.#failing;
+    if (this.#logged === failure?.reason) return;
+    this.#logged = failure?.reason;
     const where = { ...describeRow(this.plan.row), target: toText(this.place.target) };
     if (failure) this.parts.engine.log.warn({ ...where, ...failure }, 'an expression cannot be sampled');
     else this.parts.engine.log.info(where, 'an expression is sampled again');

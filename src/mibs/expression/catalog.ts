@@ -1,4 +1,5 @@
 import { OrderedMap } from '../../agent/ordered-map.js';
+import type { Failure } from '../../snmp/errors.js';
 import { concat, EMPTY_OID, type Oid, suffix, ZERO_DOT_ZERO } from '../../snmp/oid.js';
 import type { Octets } from '../../snmp/value.js';
 import { ExpressionError } from './language/errors.js';
@@ -66,7 +67,18 @@ export class Catalog {
   /** Whether the name is that of an expression for a fleet, and the context is not of that fleet. */
   isOutsideFleet(name: Oid, context: Octets): boolean {
     const [, running] = this.#holding(name) ?? [];
-    return running !== undefined && running.plan.row.values.dismandExpTargetTag !== '' && !running.in(context);
+    if (!running || running.plan.row.values.dismandExpTargetTag === '') return false;
+    const { plan } = running;
+    return (
+      !running.in(context) ||
+      (!this.fault(plan) && plan.dependencies.some(({ oid }) => this.isOutsideFleet(oid, context)))
+    );
+  }
+
+  shortage(within: Oid, context: Octets): Failure | undefined {
+    return this.#around(within)
+      .map((running) => running.in(context)?.shortage?.())
+      .find(Boolean);
   }
 
   /** What keeps the plan from being evaluated at all. */

@@ -1,8 +1,8 @@
 // Evaluates a program on the instances of its objects, and remembers what deltas and averages need. It does no I/O.
 import { OrderedMap } from '../../agent/ordered-map.js';
 import { concat, EMPTY_OID, type Oid, pastSubtree, SYS_UP_TIME_INSTANCE, ZERO_DOT_ZERO } from '../../snmp/oid.js';
-import { type Datum, isInteger, type Value } from '../../snmp/value.js';
-import { deltaValue, isUsableMarker, markerMoved } from '../sampling/delta.js';
+import { type Datum, type Integer, isInteger, Tag, type Value } from '../../snmp/value.js';
+import { bouncesBack, deltaValue, fellFrom, isUsableMarker, markerMoved } from '../sampling/delta.js';
 import type { Accumulator, Program, Variable } from './language/compile.js';
 import { ExpressionError } from './language/errors.js';
 import { integral, type Operand, operandOf, truth } from './language/operand.js';
@@ -12,6 +12,9 @@ import type { ObjectValues } from './tables.js';
 /** The instance is there, but has no value for now: a delta's first interval, say. It is neither a value nor absent. */
 export const PENDING = Symbol('pending');
 export type Maybe<T> = T | typeof PENDING | undefined;
+
+/** With the sysUpTime of the reply that carried it, where that is known. */
+export type TimedValue = Value & { readonly upTime?: number };
 
 /** The objects as they are at one time. */
 export interface Source {
@@ -32,6 +35,7 @@ export interface Budget {
 interface Memory {
   time: number;
   readonly previous: (Value | undefined)[];
+  readonly fellFrom: (Integer | undefined)[];
   readonly markers: (Datum | undefined)[];
   readonly totals: ({ readonly value: bigint; readonly count: bigint } | undefined)[];
 }
@@ -83,6 +87,7 @@ export class Evaluator {
   /** Counts as a sample of the instance. Throws an ExpressionError. */
   evaluate(source: Source, instance: Oid): Maybe<Operand> {
     const values = this.#objects.map((object) => this.#read(source, object, instance));
+    this.#timeByCounter(values);
     const memory = this.#stateful ? this.#memory(instance, values) : undefined;
     const variables = values.map((value, slot) => this.#operand(source, instance, slot, value, memory));
     if (memory) memory.time = source.time;
@@ -99,6 +104,19 @@ export class Evaluator {
       frame.accumulated.push(accumulate(kind, run(frame), memory?.totals ?? [], slot));
     }
     return this.program.run(frame) ?? (variables.includes(PENDING) || sums.includes(PENDING) ? PENDING : undefined);
+  }
+
+  /** A rate is true only with the sysUpTime of the very reply that carried its counter. */
+  #timeByCounter(values: Maybe<TimedValue>[]): void {
+    const isDelta = (slot: number): boolean => this.#objects[slot]?.expObjectSampleType === 'deltaValue';
+    const clock = this.#objects.findIndex(
+      ({ expObjectID }, slot) => expObjectID === SYS_UP_TIME_INSTANCE && isDelta(slot),
+    );
+    if (clock < 0 || !values[clock]) return;
+    const ticks = values
+      .map((value, slot) => (slot !== clock && isDelta(slot) && value !== PENDING ? value?.upTime : undefined))
+      .find((upTime) => upTime !== undefined);
+    if (ticks !== undefined) values[clock] = { type: Tag.timeTicks, value: ticks };
   }
 
   /** Deltas and accumulations start afresh. */
@@ -120,7 +138,7 @@ export class Evaluator {
     let memory = this.#memories.get(instance);
     if (!memory) {
       this.budget.take(this.#cost);
-      memory = { time: 0, previous: [], markers: [], totals: [] };
+      memory = { time: 0, previous: [], fellFrom: [], markers: [], totals: [] };
       this.#memories.set(instance, memory);
     }
     return memory;
@@ -162,6 +180,8 @@ export class Evaluator {
     memory.previous[slot] = now && { type: now.type, value: now.value };
     if (!now) return value as Maybe<never>;
     const broken = this.#markerMoved(source, instance, slot, memory);
+    const peak = memory.fellFrom[slot];
+    memory.fellFrom[slot] = fellFrom(now.type, peak, before?.value ?? null, now.value);
     if (object.expObjectSampleType === 'changedValue') {
       return !before || broken ? PENDING : truth(before.type !== now.type || before.value !== now.value);
     }
@@ -173,6 +193,7 @@ export class Evaluator {
       );
     }
     if (broken || before?.type !== now.type || !isInteger(before.value)) return PENDING;
+    if (bouncesBack(peak, before.value, now.value)) return PENDING;
     const delta = deltaValue(now.type, before.value, now.value);
     return delta === undefined ? PENDING : operandOf({ type: now.type, value: delta });
   }

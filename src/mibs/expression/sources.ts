@@ -43,7 +43,9 @@ export function positionAfter(items: readonly { readonly oid: Oid }[], name: Oid
 
 export function sampledObjects(queries: readonly Query[], readings: readonly Reading[]): Objects {
   const byName = new Map(
-    readings.flatMap(({ bindings }) => bindings.map((binding) => [binding.oid, binding] as const)),
+    readings.flatMap(({ bindings, upTime }) =>
+      bindings.map((binding, at) => [binding.oid, { ...binding, upTime: upTime?.[at] }] as const),
+    ),
   );
   const walks = new Map(
     queries.flatMap(({ oid, wildcard }, at) => (wildcard ? [[oid, readings[at]?.bindings ?? []] as const] : [])),

@@ -1,6 +1,6 @@
 import { resumeAfter } from '../../agent/access.js';
 import type { MibObject, Scope } from '../../agent/objects.js';
-import { SnmpError } from '../../snmp/errors.js';
+import { type Failure, SnmpError } from '../../snmp/errors.js';
 import { concat, isEncodable, type Oid, suffix } from '../../snmp/oid.js';
 import type { Query, Reading } from '../../snmp/sample.js';
 import type { Binding, Datum } from '../../snmp/value.js';
@@ -10,15 +10,14 @@ import { ExpressionError } from './language/errors.js';
 import { VALUE_TAGS, VALUE_TYPES, type ValueType } from './language/operand.js';
 import type { Passes } from './passes.js';
 import { valueColumnOid } from './tables.js';
-import type { Outcome } from './values.js';
+import { type Outcome, shortageOf } from './values.js';
 
 const columnName = (type: ValueType): string =>
   `expValue${type === 'objectId' ? 'Oid' : type.replace(/^./, (first) => first.toUpperCase())}Val`;
 
 function datumOf(outcome: Outcome): Datum | undefined {
   if (!(outcome instanceof ExpressionError)) return outcome === PENDING ? undefined : outcome;
-  const lacksResources = outcome.code === 'tooManyWildcardValues' || outcome.code === 'resourceUnavailable';
-  throw new SnmpError(lacksResources ? 'resourceUnavailable' : 'genErr', outcome.message);
+  throw new SnmpError(shortageOf(outcome) ? 'resourceUnavailable' : 'genErr', outcome.message);
 }
 
 function valueColumn(valueType: ValueType, catalog: Catalog, passes: Passes): MibObject {
@@ -62,13 +61,16 @@ function valueColumn(valueType: ValueType, catalog: Catalog, passes: Passes): Mi
       const bindings: Binding[] = [];
       const pending: Oid[] = [];
       let trouble = catalog.trouble(query.oid, scope.context);
+      let shortage: Failure | undefined;
       for (const name of query.wildcard ? visibleAfter(query.oid, query.oid, scope) : [query.oid]) {
         const outcome = catalog.outcome(name, scope.context);
         if (outcome instanceof ExpressionError && !query.wildcard)
           trouble ??= { reason: 'genErr', detail: outcome.message };
+        if (outcome instanceof ExpressionError) shortage ??= shortageOf(outcome);
         if (outcome === PENDING || outcome instanceof ExpressionError) pending.push(name);
         else if (outcome !== undefined) bindings.push({ oid: name, type, value: outcome });
       }
+      trouble ??= shortage ?? catalog.shortage(query.oid, scope.context);
       const outsideFleet = catalog.isOutsideFleet(query.oid, scope.context);
       return {
         bindings,

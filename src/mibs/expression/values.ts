@@ -18,6 +18,8 @@ export interface Values {
   next(after: Oid): Oid | undefined;
   outcome(instance: Oid): Outcome;
   trouble(): Trouble;
+  /** Why some instances went without a value, where a limit is to blame. */
+  shortage?(): Failure | undefined;
 }
 
 export interface Running {
@@ -27,3 +29,8 @@ export interface Running {
   summary?(): { last: string; due: number | undefined };
   stop(): void;
 }
+
+export const shortageOf = ({ code, message }: ExpressionError): Failure | undefined =>
+  code === 'tooManyWildcardValues' || code === 'resourceUnavailable'
+    ? { reason: 'localResourceLack', detail: message }
+    : undefined;

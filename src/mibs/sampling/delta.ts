@@ -1,5 +1,5 @@
 // When two samples may be subtracted, and what their difference is. Triggers and expressions both use this.
-import { type Datum, type Integer, narrow, Tag } from '../../snmp/value.js';
+import { type Datum, type Integer, isInteger, narrow, Tag } from '../../snmp/value.js';
 
 const WRAP = 2 ** 32;
 /** How far a device's clock and ours may disagree between two samples: this many ticks, and a share of the interval. */
@@ -41,6 +41,16 @@ export function deltaValue(type: Tag, before: Integer, after: Integer): Integer 
   return type === Tag.counter64 ? undefined : Number(difference) + WRAP;
 }
 
+/** What a Counter64 fell from, for as long as it has not moved since. */
+export function fellFrom(type: Tag, known: Integer | undefined, before: Datum, after: Datum): Integer | undefined {
+  if (type !== Tag.counter64 || !isInteger(before) || !isInteger(after) || after > before) return undefined;
+  return known ?? (after < before ? before : undefined);
+}
+
+/** Whether most of a step only makes up for a fall: the low reading was a glitch, and no reset. */
+export const bouncesBack = (peak: Integer | undefined, before: Integer, after: Integer): boolean =>
+  peak !== undefined && after >= peak && subtract(peak, before) > subtract(after, peak);
+
 /** Follows one place from round to round, and tells whether a sample continues the one before. */
 export class Continuity {
   /** Between the latest two samples. */
@@ -49,12 +59,15 @@ export class Continuity {
   #time = 0;
   #sysUpTime: number | undefined;
 
-  /** False after a round without a sample, or a reboot. */
-  advance(round: { readonly number: number; readonly time: number }, sysUpTime: number | undefined): boolean {
+  /** False after a round without a sample, or a reboot, and both at and after a sample that was off its time. */
+  advance(
+    round: { readonly number: number; readonly time: number; readonly isOffTime: boolean },
+    sysUpTime: number | undefined,
+  ): boolean {
     const before = this.#sysUpTime;
-    const adjacent = round.number === this.#round + 1;
+    const adjacent = round.number === this.#round + 1 && !round.isOffTime;
     this.elapsedMs = round.time - this.#time;
-    this.#round = round.number;
+    this.#round = round.isOffTime ? Number.NaN : round.number;
     this.#time = round.time;
     this.#sysUpTime = sysUpTime;
     // A device that has sysUpTime only now and then may have rebooted unseen.

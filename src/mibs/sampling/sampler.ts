@@ -1,5 +1,5 @@
-import type { Deadline } from '../../../workers/contract.js';
 import type { Timer } from '../../scheduler/scheduler.js';
+import type { Oid } from '../../snmp/oid.js';
 import type { Sample } from '../../snmp/sample.js';
 import type { Octets } from '../../snmp/value.js';
 import type { Engine } from '../engine.js';
@@ -21,10 +21,16 @@ export interface Round {
   readonly number: number;
   /** When the sample arrived, on the monotonic clock. */
   readonly time: number;
+  /** It began well before or after its moment. An RFC's delta has no time in it, so it neither ends one nor starts one. */
+  readonly isOffTime: boolean;
 }
 
 export interface Subscriber {
-  /** It reads what other subscribers compute, so in a round that they share it comes after them. */
+  /** What the names of the values that it computes start with. */
+  readonly gives?: Oid;
+  /** The computed values that it reads. It waits for those that are under way. */
+  readonly needs: readonly Oid[];
+  /** Its request itself reads them, and so must wait too. */
   readonly isDerived?: boolean;
   request(): ReadRequest;
   sampled(sample: Sample, round: Round): void;
@@ -40,15 +46,17 @@ export interface Subscription {
 interface Member {
   readonly place: Place;
   readonly subscriber: Subscriber;
-  busy: boolean;
+  busy: Promise<void> | undefined;
 }
 
-/** Subscribers on one device that have the same period and phase. */
+/** Subscribers on one device that have the same period. */
 interface Group {
   readonly periodMs: number;
   readonly members: Set<Member>;
   readonly timer: Timer;
   round: number;
+  /** Those that joined long before the next round, and get a first sample of their own. */
+  readonly newcomers: Set<Member>;
 }
 
 /** A stable point in [0, 1) for each name: FNV-1a, with a final mix so that sw1 and sw2 lie far apart. */
@@ -78,9 +86,15 @@ export class Sampler {
   subscribe(place: Place, periodMs: number, fleetSize: number, subscriber: Subscriber): Subscription {
     const groups = this.#groups.get(place.target) ?? new Set<Group>();
     this.#groups.set(place.target, groups);
-    const group = this.#groupFor(place.target, groups, periodMs, Math.min(periodMs, fleetSize * SPREAD_PER_TARGET_MS));
-    const member = { place, subscriber, busy: false };
+    const spreadMs = Math.min(periodMs, fleetSize * SPREAD_PER_TARGET_MS);
+    const first = this.#firstRound(place.target, groups, spreadMs);
+    const group = [...groups].find((one) => one.periodMs === periodMs) ?? this.#newGroup(groups, periodMs, first);
+    const member = { place, subscriber, busy: undefined };
     group.members.add(member);
+    if (group.timer.due > first + Math.max(1000, spreadMs)) {
+      if (group.newcomers.size === 0) this.engine.scheduler.at(first, () => this.#welcome(group));
+      group.newcomers.add(member);
+    }
     return {
       get due() {
         return group.timer.due;
@@ -94,60 +108,65 @@ export class Sampler {
     };
   }
 
-  /** Joins a group that is due soon enough. A new group keeps whole seconds from the device's others, so their rounds meet. */
-  #groupFor(target: Octets, groups: Set<Group>, periodMs: number, spreadMs: number): Group {
-    const now = this.engine.clock.now();
+  /** It keeps whole seconds from the device's other rounds, so that they meet. */
+  #firstRound(target: Octets, [sibling]: Set<Group>, spreadMs: number): number {
     const slotMs = spreadMs > 1000 ? (this.engine.pool.slotMs ?? SLOT_MS) : SLOT_MS;
-    for (const group of groups) {
-      if (group.periodMs === periodMs && group.timer.due <= now + Math.max(1000, spreadMs + slotMs)) return group;
-    }
-    const [sibling] = groups;
-    const earliest = Math.floor((now + fractionOf(target) * spreadMs) / slotMs + 1) * slotMs;
-    const first = earliest + (sibling ? (((sibling.timer.due - earliest) % 1000) + 1000) % 1000 : 0);
+    const earliest = Math.floor((this.engine.clock.now() + fractionOf(target) * spreadMs) / slotMs + 1) * slotMs;
+    return earliest + (sibling ? (((sibling.timer.due - earliest) % 1000) + 1000) % 1000 : 0);
+  }
+
+  #newGroup(groups: Set<Group>, periodMs: number, first: number): Group {
     const timer = this.engine.scheduler.every(first, periodMs, (missed) => this.#run(group, missed));
-    const group: Group = { periodMs, members: new Set(), timer, round: 0 };
+    const group: Group = { periodMs, members: new Set(), timer, round: 0, newcomers: new Set() };
     groups.add(group);
     return group;
   }
 
+  #welcome(group: Group): void {
+    for (const member of group.newcomers)
+      if (group.members.has(member)) member.busy ??= this.#sample(group, member, true);
+    group.newcomers.clear();
+  }
+
   #run(group: Group, missed: number): void {
     group.round += 1 + missed;
-    const deadline = {
-      startWithinMs: Math.min(group.periodMs, MAX_FINISH_MS),
-      finishWithinMs: Math.min(Math.max(group.periodMs, MIN_FINISH_MS), MAX_FINISH_MS),
-    };
-    const started: Promise<void>[] = [];
-    const derived: Member[] = [];
+    const lateMs = this.engine.clock.now() - (group.timer.due - group.periodMs);
     for (const member of group.members) {
       const overrun = missed + (member.busy ? 1 : 0);
       this.overruns += overrun;
       if (overrun > 0) member.subscriber.overran(overrun);
-      if (member.busy) continue;
-      if (member.subscriber.isDerived) derived.push(member);
-      else started.push(this.#sample(group, member, deadline));
+      member.busy ??= this.#sample(group, member, lateMs > Math.max(1000, group.periodMs / 4));
     }
-    if (derived.length === 0) return;
-    const before = Promise.all(started);
-    for (const member of derived) void this.#sample(group, member, deadline, before);
   }
 
-  async #sample(
-    { members, round }: Group,
-    member: Member,
-    deadline: Deadline,
-    before?: Promise<unknown>,
-  ): Promise<void> {
+  /** The samples under way whose values the member needs. */
+  #awaited({ place, subscriber: { needs } }: Member): Promise<unknown> {
+    const members = [...(this.#groups.get(place.target) ?? [])].flatMap((group) => [...group.members]);
+    const needed = members.filter(
+      ({ subscriber: { gives } }) => gives && needs.some((name) => name.startsWith(gives) || gives.startsWith(name)),
+    );
+    return Promise.all(needed.map(({ busy }) => busy));
+  }
+
+  async #sample({ members, round, periodMs }: Group, member: Member, isOffTime: boolean): Promise<void> {
     const { place, subscriber } = member;
-    member.busy = true;
+    const deadline = {
+      startWithinMs: Math.min(periodMs, MAX_FINISH_MS),
+      finishWithinMs: Math.min(Math.max(periodMs, MIN_FINISH_MS), MAX_FINISH_MS),
+    };
     try {
-      if (before) await before;
+      // All that is due at this moment starts first.
+      await undefined;
+      const needed = subscriber.needs.length > 0 ? this.#awaited(member) : undefined;
+      if (subscriber.isDerived) await needed;
       const sample = await this.gateway.read(place, subscriber.request(), deadline);
+      await needed;
       this.samples++;
-      if (members.has(member)) subscriber.sampled(sample, { number: round, time: this.engine.clock.now() });
+      if (members.has(member)) subscriber.sampled(sample, { number: round, time: this.engine.clock.now(), isOffTime });
     } catch (err) {
       this.engine.log.error({ err }, 'a sample was lost because of a fault in dismand');
     } finally {
-      member.busy = false;
+      member.busy = undefined;
     }
   }
 }
