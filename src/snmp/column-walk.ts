@@ -20,6 +20,8 @@ export class ColumnWalk {
   careful = false;
   readonly #past: Oid;
   readonly #found: Binding[] = [];
+  /** The sysUpTime that came with each of `#found`, for as long as every reply had one. */
+  #upTime: number[] | undefined = [];
   #highest: Oid;
   /** Made at the first name out of order. */
   #seen: Set<Oid> | undefined;
@@ -50,7 +52,7 @@ export class ColumnWalk {
   }
 
   /** Takes every `step`th binding from `first` on, and tells whether that got the walk any further. */
-  take(bindings: readonly Binding[], first: number, step: number): boolean {
+  take(bindings: readonly Binding[], first: number, step: number, upTime?: number): boolean {
     const before = this.#found.length;
     let highest: Oid | undefined;
     let last: Oid | undefined;
@@ -69,6 +71,8 @@ export class ColumnWalk {
     }
     if (this.#found.length > MAX_WALK_INSTANCES) this.fail(TOO_LONG);
     const advanced = this.#found.length > before;
+    if (upTime !== undefined) for (let at = before; at < this.#found.length; at++) this.#upTime?.push(upTime);
+    else if (advanced) this.#upTime = undefined;
     const next = advanced ? highest : last && this.#fallback;
     if (advanced || next) this.#fallback = advanced && last !== highest ? last : undefined;
     this.cursor = next ?? this.cursor;
@@ -81,12 +85,20 @@ export class ColumnWalk {
   }
 
   reading(): Reading {
-    let bindings = this.#hasExceptions ? this.#found.filter(({ type }) => !isException(type)) : this.#found;
-    if (this.#seen) bindings = bindings.toSorted((left, right) => compareOids(left.oid, right.oid));
     const { failure } = this;
-    return failure
-      ? { bindings: bindings.slice(0, MAX_WALK_INSTANCES), complete: false, failure }
-      : { bindings, complete: true };
+    let bindings = this.#found;
+    let upTime = bindings.length > 0 ? this.#upTime : undefined;
+    if (this.#hasExceptions || this.#seen || failure) {
+      const found = (at: number): Binding => this.#found[at] as Binding;
+      const order = [...bindings.keys()]
+        .filter((at) => !isException(found(at).type))
+        .sort((left, right) => compareOids(found(left).oid, found(right).oid))
+        .slice(0, MAX_WALK_INSTANCES);
+      bindings = order.map(found);
+      upTime &&= order.map((at) => this.#upTime?.[at] as number);
+    }
+    const reading = failure ? { bindings, complete: false, failure } : { bindings, complete: true };
+    return upTime ? { ...reading, upTime } : reading;
   }
 
   #keep(binding: Binding): void {

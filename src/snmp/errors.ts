@@ -50,6 +50,8 @@ export interface Failure {
   readonly reason: FailureReason;
   /** For the log. It holds no secret. */
   readonly detail?: string;
+  /** Beside noResponse: the device answers other requests, so it is not down. */
+  readonly isAlive?: true;
 }
 
 /** A request's refusal, as its Response-PDU will report it. */

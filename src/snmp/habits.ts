@@ -1,11 +1,10 @@
 import type { Oid } from './oid.js';
+import { Silences } from './silences.js';
 
 /** Replies of this many counters stay within an Ethernet frame. */
 export const FRAME_BINDINGS = 56;
 /** For a device and a path that prove to take more. An exchange costs as much as some fifty values. */
 export const MAX_BINDINGS = 4 * FRAME_BINDINGS;
-/** Silence may mean that large replies get lost, but more often the device is just away. */
-const FLOOR_AFTER_SILENCE = 7;
 /** Good samples before a lowered limit is doubled again, before the first try at more than a frame, and between such tries. */
 const PATIENCE = 50;
 const FIRST_VENTURE = 2;
@@ -14,59 +13,46 @@ const MAX_REMEMBERED_WALKS = 256;
 
 /** What experience has taught about one device. */
 export class Habits {
+  readonly silences = new Silences();
   #limit = FRAME_BINDINGS;
   #goodSamples = 0;
   /** Good samples still to come before replies beyond a frame are asked for. */
   #untilVenture = FIRST_VENTURE;
-  /** The largest request that was answered since the last silence. */
-  #proven = 0;
-  /** The limit to return to when the device is back. */
-  #beforeOutage: number | undefined;
   #lostLargeReply = false;
   #largeReplies = 0;
   readonly #rows = new Map<Oid, number>();
 
   /** Bindings to ask for in one reply. */
   get limit(): number {
-    return this.#limit === FRAME_BINDINGS && this.#untilVenture <= 0 ? MAX_BINDINGS : this.#limit;
+    const limit = this.#limit === FRAME_BINDINGS && this.#untilVenture <= 0 ? MAX_BINDINGS : this.#limit;
+    return Math.min(limit, this.silences.limit);
   }
 
   /** Whether the device has shown that it cannot take the usual requests. */
   get isWary(): boolean {
-    return this.#limit < FRAME_BINDINGS || this.#untilVenture > FIRST_VENTURE;
+    return this.#limit < FRAME_BINDINGS || this.#untilVenture > FIRST_VENTURE || !this.silences.isEmpty;
   }
 
   /** A reply of `asked` bindings was too big. */
   tooBig(asked: number): void {
-    this.#beforeOutage = undefined;
     this.#untilVenture = NEXT_VENTURE;
     if (asked <= FRAME_BINDINGS) this.#lower(asked >> 1);
   }
 
   answered(asked: number): void {
-    this.#proven = Math.max(this.#proven, asked);
     if (asked > FRAME_BINDINGS) this.#largeReplies++;
     // A small reply right after a lost large one blames the size, the more so if no large one has ever come.
     else if (this.#lostLargeReply) this.#untilVenture = this.#largeReplies > 0 ? PATIENCE : NEXT_VENTURE;
     this.#lostLargeReply = false;
   }
 
-  /** Silence at a size that has worked is taken for an outage, but not twice running. */
+  /** After any silence, replies stay within a frame for a while. */
   unanswered(asked: number): void {
     this.#untilVenture = Math.max(this.#untilVenture, FIRST_VENTURE);
     this.#lostLargeReply = asked > FRAME_BINDINGS;
-    if (this.#lostLargeReply) return;
-    if (asked <= this.#proven) this.#beforeOutage ??= this.#limit;
-    this.#proven = 0;
-    if (asked > FLOOR_AFTER_SILENCE) this.#lower(Math.max(asked >> 1, FLOOR_AFTER_SILENCE));
   }
 
   sampled(): void {
-    if (this.#beforeOutage !== undefined) {
-      this.#limit = this.#beforeOutage;
-      this.#beforeOutage = undefined;
-      this.#proven = 0;
-    }
     if (this.#untilVenture > 0) this.#untilVenture--;
     if (++this.#goodSamples % PATIENCE === 0) this.#limit = Math.min(FRAME_BINDINGS, this.#limit * 2);
   }

@@ -1,24 +1,50 @@
 // One sample of one device: the GETs and walks that answer a list of queries, whatever the device gets wrong.
-import { isFailure, type RequestOptions, type SnmpClient } from './client.js';
+import type { RequestOptions, SnmpClient } from './client.js';
 import { ColumnWalk } from './column-walk.js';
+import { type Answer, Conversation, IGNORED } from './conversation.js';
+import { Diagnosis } from './diagnosis.js';
 import { errorCode, errorStatus, type Failure } from './errors.js';
 import { FRAME_BINDINGS, type Habits } from './habits.js';
-import { type Oid, SYS_UP_TIME_INSTANCE } from './oid.js';
-import { type Outgoing, type Pdu, PduType } from './pdu.js';
+import { dotted, type Oid, SYS_UP_TIME_INSTANCE } from './oid.js';
+import type { Pdu } from './pdu.js';
 import type { Peer } from './peer.js';
+import { GET_SYS_UP_TIME, type ReadRequest } from './read-request.js';
 import { failedReading, type Query, type Reading, type Sample } from './sample.js';
-import { type Binding, isException, Tag, unspecified } from './value.js';
+import { type Binding, isException, Tag } from './value.js';
 
-const SYS_UP_TIME = SYS_UP_TIME_INSTANCE.slice(0, -1) as Oid;
 const TOO_BIG = errorCode('tooBig');
 const NO_SUCH_NAME = errorCode('noSuchName');
-const AUTHORIZATION_ERROR = errorCode('authorizationError');
 const TICKS_MODULUS = 2 ** 32;
 /** How far a device's clock may run ahead of ours within one sample. */
 const SLACK_TICKS = 500;
+/** Silences in one sample for which no cause is found. */
+const MAX_UNEXPLAINED = 2;
 
 const ABSENT: Reading = { bindings: [], complete: true };
 const NO_PROGRESS: Failure = { reason: 'genErr', detail: 'the reply holds nothing of what was asked' };
+
+const ERRATIC: Failure = { reason: 'noResponse', detail: 'the device answers only now and then', isAlive: true };
+
+const hangs = (what: string): Failure => ({
+  reason: 'noResponse',
+  detail: `the device answers other requests, but not ${what}`,
+  isAlive: true,
+});
+
+const hangsInWalk = ({ root, cursor }: ColumnWalk): Failure =>
+  hangs(cursor === root ? dotted(root) : `${dotted(root)} after ${dotted(cursor)}`);
+
+function upTimeIn({ errorStatus: status, bindings }: Pdu): number | undefined {
+  const found = status === 0 ? bindings.find(({ oid }) => oid === SYS_UP_TIME_INSTANCE) : undefined;
+  return found?.type === Tag.timeTicks ? (found.value as number) : undefined;
+}
+
+function readingOf(binding: Binding, upTime: number | undefined): Reading {
+  if (isException(binding.type)) return ABSENT;
+  return upTime === undefined
+    ? { bindings: [binding], complete: true }
+    : { bindings: [binding], upTime: [upTime], complete: true };
+}
 
 const failureOf = (reply: Pdu): Failure =>
   reply.errorStatus === 0 ? NO_PROGRESS : { reason: errorStatus(reply.errorStatus) };
@@ -39,51 +65,95 @@ function halves<T>(items: readonly T[]): T[][] {
  * Gives each walk its share of a reply, and tells whether any got further. Only its position says whose a binding is,
  * so a disorderly reply to several walks is of no use: one would skip rows, or take another's name for its own end.
  */
-function distribute(bindings: readonly Binding[], skipped: number, walks: readonly ColumnWalk[]): boolean {
+function distribute(reply: Pdu, skipped: number, walks: readonly ColumnWalk[]): boolean {
+  const { bindings } = reply;
+  const upTime = skipped > 0 ? upTimeIn(reply) : undefined;
   const step = walks.length;
   if (step > 1 && !walks.every((walk, at) => walk.isOrderly(bindings, skipped + at, step))) return false;
   let advanced = false;
-  for (const [at, walk] of walks.entries()) if (walk.take(bindings, skipped + at, step)) advanced = true;
+  for (const [at, walk] of walks.entries()) if (walk.take(bindings, skipped + at, step, upTime)) advanced = true;
   return advanced;
 }
 
 export class SampleRun {
   /** The device restarted between two replies, so the readings do not belong together. */
   rebooted = false;
-  /** What ended the run early: a device that is silent now is not asked the rest. */
-  #aborted: Failure | undefined;
   #sysUpTime: number | undefined;
   readonly #startedAt = performance.now();
   /** sysUpTime rides first in every request, which costs no exchange, until the device stumbles over anything. */
-  #riding: boolean;
+  #mayRide: boolean;
+  #unexplained = 0;
   readonly #got = new Map<Oid, Reading>();
+  /** Objects that were read alone in a diagnosis, for a sample that ends before it has read them with sysUpTime. */
+  #spare: Map<Oid, Reading> | undefined;
+  readonly #conversation: Conversation;
+  readonly #diagnosis: Diagnosis;
 
   constructor(
-    private readonly client: SnmpClient,
+    client: SnmpClient,
     private readonly peer: Peer,
-    private readonly options: RequestOptions,
+    options: RequestOptions,
     private readonly habits: Habits,
     private readonly withSysUpTime: boolean,
   ) {
-    this.#riding = withSysUpTime;
+    this.#mayRide = withSysUpTime;
+    this.#conversation = new Conversation(client, peer, options, habits);
+    this.#diagnosis = new Diagnosis(this.#conversation, habits);
   }
 
   async run(queries: readonly Query[]): Promise<Sample> {
+    const { silences } = this.habits;
+    const conversation = this.#conversation;
     const walks = queries.map(({ oid, wildcard }) => (wildcard ? new ColumnWalk(oid) : undefined));
-    const exact = queries.filter(({ wildcard }) => !wildcard).map(({ oid }) => oid);
-    if (exact.length > 0) await this.#get(exact);
-    if (exact.length < queries.length) await this.#walk(walks.filter((walk) => walk !== undefined));
-    if (this.withSysUpTime && !this.#riding) await this.#getSysUpTime();
+    if (silences.deadSamples > 0) await conversation.knock(queries);
+    await this.#read(
+      queries,
+      walks.filter((walk) => walk !== undefined),
+    );
+    if (!conversation.heard && !this.#aborted && queries.length > 0) await conversation.checkAlive();
+    if (conversation.heard) silences.deadSamples = 0;
+    else if (this.#aborted?.reason === 'noResponse') silences.deadSamples++;
     if (!this.#aborted) this.habits.sampled();
+    if (!this.#aborted && !silences.isEmpty) void silences.retry((request) => conversation.retry(request));
     const unfinished = this.#aborted ?? NO_PROGRESS;
     const readings = queries.map(({ oid }, at) => {
       const walk = walks[at];
-      if (!walk) return this.#got.get(oid) ?? failedReading(unfinished);
+      if (!conversation.heard) return failedReading(unfinished);
+      if (!walk) return this.#got.get(oid) ?? this.#spare?.get(oid) ?? failedReading(unfinished);
       if (!walk.done) walk.fail(unfinished);
-      else if (!walk.failure) this.habits.walked(oid, walk.count);
+      else if (!walk.failure) {
+        this.habits.walked(oid, walk.count);
+        silences.walkedToEnd(oid);
+      }
       return walk.reading();
     });
     return { readings, sysUpTime: this.#sysUpTime };
+  }
+
+  get #aborted(): Failure | undefined {
+    return this.#conversation.aborted;
+  }
+
+  get #riding(): boolean {
+    return this.#mayRide && this.habits.limit > 1 && !this.habits.silences.hangsOn(SYS_UP_TIME_INSTANCE);
+  }
+
+  async #read(queries: readonly Query[], walks: readonly ColumnWalk[]): Promise<void> {
+    const exact = queries.filter(({ wildcard }) => !wildcard).map(({ oid }) => oid);
+    const names = this.withSysUpTime ? exact.filter((name) => name !== SYS_UP_TIME_INSTANCE) : exact;
+    // Where it cannot ride, it is read before and after the rest, so that a reboot between them shows.
+    if (this.withSysUpTime && !this.#riding) await this.#getSysUpTime();
+    if (names.length > 0) await this.#get(names);
+    if (walks.length > 0) await this.#walk(walks);
+    if (!this.withSysUpTime) return;
+    if (!this.#riding) await this.#getSysUpTime();
+    if (names.length === exact.length) return;
+    const value = this.#sysUpTime;
+    if (value === undefined) {
+      this.#mayRide = false;
+      await this.#get([SYS_UP_TIME_INSTANCE]);
+    } else
+      this.#got.set(SYS_UP_TIME_INSTANCE, readingOf({ oid: SYS_UP_TIME_INSTANCE, type: Tag.timeTicks, value }, value));
   }
 
   async #get(names: readonly Oid[]): Promise<void> {
@@ -98,16 +168,23 @@ export class SampleRun {
   }
 
   /** Returns the names that must be asked for again. */
-  async #getOnce(names: Oid[]): Promise<Oid[]> {
-    const skipped = this.#riding ? 1 : 0;
-    const bindings = (this.#riding ? [SYS_UP_TIME_INSTANCE, ...names] : names).map(unspecified);
-    const reply = await this.#ask({ type: PduType.get, errorStatus: 0, errorIndex: 0, bindings }, bindings.length);
+  async #getOnce(wanted: Oid[]): Promise<Oid[]> {
+    const names = wanted.filter((name) => {
+      if (!this.habits.silences.hangsOn(name)) return true;
+      this.#got.set(name, failedReading(hangs(dotted(name))));
+      return false;
+    });
+    if (names.length === 0) return [];
+    const request: ReadRequest = { type: 'get', names, repetitions: 1, riding: this.#riding };
+    const skipped = Number(request.riding);
+    const reply = await this.#ask(request);
+    if (reply === IGNORED) return this.#diagnoseGet(request);
     if (!reply) return names;
     const absent = names[culprit(reply, skipped, names.length) ?? -1];
     if (absent) this.#got.set(absent, ABSENT);
+    const upTime = this.withSysUpTime ? upTimeIn(reply) : undefined;
     for (const binding of reply.errorStatus === 0 ? reply.bindings : []) {
-      if (!names.includes(binding.oid)) continue;
-      this.#got.set(binding.oid, isException(binding.type) ? ABSENT : { bindings: [binding], complete: true });
+      if (names.includes(binding.oid)) this.#got.set(binding.oid, readingOf(binding, upTime));
     }
     const missing = names.filter((name) => !this.#got.has(name));
     if (missing.length < names.length || (await this.#adapt(reply, names.length, skipped))) return missing;
@@ -116,28 +193,52 @@ export class SampleRun {
     return [];
   }
 
+  /** Returns the names that must be asked for again. */
+  async #diagnoseGet(request: ReadRequest): Promise<Oid[]> {
+    this.#spare ??= new Map();
+    const kept = this.withSysUpTime ? this.#spare : this.#got;
+    const learnt = await this.#diagnosis.ofGet(request, (name, { errorStatus: status, bindings: [binding] }) => {
+      if (status === 0 && binding?.oid === name) kept.set(name, readingOf(binding, undefined));
+    });
+    const missing = request.names.filter((name) => !this.#got.has(name));
+    if (missing.length > 0) this.#diagnosed(learnt);
+    return missing;
+  }
+
+  #diagnosed(learnt: boolean): void {
+    if (!learnt && ++this.#unexplained >= MAX_UNEXPLAINED) this.#conversation.aborted ??= ERRATIC;
+  }
+
   async #walk(walks: readonly ColumnWalk[]): Promise<void> {
-    for (let open = walks; !this.#aborted && open.length > 0; open = open.filter(({ done }) => !done)) {
+    const goesOn = (walk: ColumnWalk): boolean => {
+      const stop = walk.done ? undefined : this.habits.silences.stopOf(walk.root);
+      if (stop?.cursor === walk.cursor) {
+        stop.rows = walk.count;
+        walk.fail(hangsInWalk(walk));
+      }
+      return !walk.done;
+    };
+    for (let open = walks.filter(goesOn); !this.#aborted && open.length > 0; open = open.filter(goesOn)) {
       await this.#walkOnce(open.slice(0, this.#room(FRAME_BINDINGS)));
     }
   }
 
   async #walkOnce(walks: readonly ColumnWalk[]): Promise<void> {
-    const skipped = this.#riding ? 1 : 0;
-    const bulk = this.peer.credentials.version !== '1' && !walks.some(({ careful }) => careful);
+    const { silences } = this.habits;
+    const takesBulk = this.peer.credentials.version !== '1' && !silences.ignoresBulk && silences.limit > 1;
+    const bulk = takesBulk && !walks.some(({ careful }) => careful);
     const repetitions = bulk ? this.#repetitions(walks) : 1;
-    const bindings = walks.map(({ cursor }) => unspecified(cursor));
-    if (this.#riding) bindings.unshift(unspecified(SYS_UP_TIME));
-    const pdu = bulk
-      ? { type: PduType.getBulk, errorStatus: skipped, errorIndex: repetitions, bindings }
-      : { type: PduType.getNext, errorStatus: 0, errorIndex: 0, bindings };
-    const reply = await this.#ask(pdu, skipped + repetitions * walks.length);
+    const names = walks.map(({ cursor }) => cursor);
+    const request: ReadRequest = { type: bulk ? 'getBulk' : 'getNext', names, repetitions, riding: this.#riding };
+    const skipped = Number(request.riding);
+    const reply = await this.#ask(request);
+    if (reply === IGNORED) return this.#diagnosed(await this.#diagnosis.ofWalks(request, walks));
     if (!reply) return;
     // A GETBULK's error says nothing of the repetition at which it arose, so only a GETNEXT's ends a walk.
     const ended = bulk ? undefined : walks[culprit(reply, skipped, walks.length) ?? -1];
     if (ended) ended.done = true;
     let advanced = ended !== undefined;
-    if (reply.errorStatus === 0) advanced = distribute(reply.bindings, skipped, walks);
+    if (reply.errorStatus === 0) advanced = distribute(reply, skipped, walks);
     if (advanced || (await this.#adapt(reply, repetitions * walks.length, skipped))) return;
     const walk = walks[0] as ColumnWalk;
     if (walks.length > 1) for (const half of halves(walks)) await this.#walk(half);
@@ -150,11 +251,13 @@ export class SampleRun {
     return Math.max(1, Math.min(most, this.habits.limit) - (this.#riding ? 1 : 0));
   }
 
-  /** As many as fit, but only one past where the walks ended last time. */
+  /** As many as fit, but only one past where the walks ended last time, and none past where one hangs. */
   #repetitions(walks: readonly ColumnWalk[]): number {
-    const most = Math.floor(this.#room() / walks.length);
+    let most = Math.floor(this.#room() / walks.length);
     let needed = 1;
-    for (const { root, count } of walks) {
+    for (const { root, cursor, count } of walks) {
+      const stop = this.habits.silences.stopOf(root);
+      if (stop && cursor < stop.cursor) most = Math.min(most, Math.max(1, stop.rows - count));
       const left = (this.habits.rows(root) ?? -1) - count;
       needed = Math.max(needed, left < 0 ? most : left + 1);
     }
@@ -167,45 +270,26 @@ export class SampleRun {
       this.habits.tooBig(asked + skipped);
       return true;
     }
-    if (!this.#riding) return false;
-    this.#riding = false;
+    if (skipped === 0) return false;
+    this.#mayRide = false;
     if (this.#sysUpTime === undefined) await this.#getSysUpTime();
     return true;
   }
 
   async #getSysUpTime(): Promise<void> {
-    const bindings = [unspecified(SYS_UP_TIME_INSTANCE)];
-    const reply = await this.#ask({ type: PduType.get, errorStatus: 0, errorIndex: 0, bindings }, 1);
-    if (!reply) this.#sysUpTime = undefined;
+    const reply = this.habits.silences.hangsOn(SYS_UP_TIME_INSTANCE) ? undefined : await this.#ask(GET_SYS_UP_TIME);
+    if (reply === IGNORED) this.habits.silences.hungOn(SYS_UP_TIME_INSTANCE);
+    if (!reply || reply === IGNORED) this.#sysUpTime = undefined;
   }
 
-  async #ask(pdu: Outgoing, replySize: number): Promise<Pdu | undefined> {
-    if (this.#aborted) return undefined;
-    // Fragments may be filtered on the way, so a large reply gets one try, and then the same is asked for in frames.
-    const frames = Math.ceil(replySize / FRAME_BINDINGS);
-    const reply = await this.client.request(
-      this.peer,
-      pdu,
-      frames > 1 ? { ...this.options, frames, retries: 0 } : this.options,
-    );
-    if (frames > 1 && isFailure(reply) && reply.reason === 'noResponse') {
-      this.habits.unanswered(replySize);
-      return undefined;
-    }
-    if (isFailure(reply) || reply.errorStatus === AUTHORIZATION_ERROR) {
-      this.#aborted = isFailure(reply) ? reply : failureOf(reply);
-      if (this.#aborted.reason === 'noResponse') this.habits.unanswered(replySize);
-      return undefined;
-    }
-    if (reply.errorStatus === 0) this.habits.answered(replySize);
-    if (this.withSysUpTime && reply.errorStatus === 0) this.#noteSysUpTime(reply.bindings);
+  async #ask(request: ReadRequest): Promise<Answer> {
+    const reply = await this.#conversation.ask(request);
+    const ticks = this.withSysUpTime && reply && reply !== IGNORED ? upTimeIn(reply) : undefined;
+    if (ticks !== undefined) this.#noteSysUpTime(ticks);
     return reply;
   }
 
-  #noteSysUpTime(bindings: readonly Binding[]): void {
-    const found = bindings.find(({ oid }) => oid === SYS_UP_TIME_INSTANCE);
-    if (found?.type !== Tag.timeTicks) return;
-    const ticks = found.value as number;
+  #noteSysUpTime(ticks: number): void {
     const before = this.#sysUpTime ?? ticks;
     const elapsed = (performance.now() - this.#startedAt) / 10;
     const wrapped = ticks + TICKS_MODULUS - before <= elapsed + SLACK_TICKS;

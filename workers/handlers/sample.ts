@@ -13,9 +13,11 @@ const KEEP_LESSONS_MS = 30 * 86_400_000;
 export function sampleHandler(client: SnmpClient): Handler<'sample'> {
   const known = new ExpiringCache<Habits>();
   return async ({ peer, contextName, queries, withSysUpTime }, notAfter) => {
-    const habits = known.get(peer.name) ?? new Habits();
+    // Each context may be served by an agent of its own.
+    const key = contextName === '' ? peer.name : `${peer.name}\0${contextName}`;
+    const habits = known.get(key) ?? new Habits();
     const usualMs = KEEP_FOR_SAMPLES * (notAfter - performance.now());
-    const keep = (): void => known.keep(peer.name, habits, habits.isWary ? KEEP_LESSONS_MS : usualMs);
+    const keep = (): void => known.keep(key, habits, habits.isWary ? KEEP_LESSONS_MS : usualMs);
     keep();
     for (let attempt = 0; attempt < 2; attempt++) {
       const run = new SampleRun(client, peer, { contextName, notAfter }, habits, withSysUpTime);

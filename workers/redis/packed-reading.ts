@@ -11,6 +11,8 @@ export type PackedReading = readonly [
   cells: string,
   /** The values that are no numbers, in order. */
   others: (string | null)[],
+  /** Each sysUpTime, followed by the number of bindings in a row that came with it. */
+  upTimeRuns?: number[],
 ];
 
 // A cell is a tag, the length of the instance, the value as a double (NaN for one of `others`), and the instance.
@@ -18,7 +20,25 @@ const [LENGTH_AT, VALUE_AT, INSTANCE_AT] = [1, 3, 11];
 
 const viewOf = ({ buffer, byteOffset, length }: Buffer): DataView => new DataView(buffer, byteOffset, length);
 
-export function packReading({ bindings, complete, failure }: Reading, root: Oid): PackedReading {
+function toRuns(values: readonly number[]): number[] {
+  const runs: number[] = [];
+  for (let start = 0, end = 1; start < values.length; end++) {
+    if (values[end] === values[start]) continue;
+    runs.push(values[start] as number, end - start);
+    start = end;
+  }
+  return runs;
+}
+
+function fromRuns(runs: readonly number[]): number[] {
+  const values: number[] = [];
+  for (let at = 0; at < runs.length; at += 2) {
+    for (let left = runs[at + 1] as number; left > 0; left--) values.push(runs[at] as number);
+  }
+  return values;
+}
+
+export function packReading({ bindings, complete, failure, upTime }: Reading, root: Oid): PackedReading {
   const bytes = Buffer.allocUnsafe(
     bindings.reduce((size, { oid }) => size + INSTANCE_AT + 2 * (oid.length - root.length), 0),
   );
@@ -33,10 +53,11 @@ export function packReading({ bindings, complete, failure }: Reading, root: Oid)
     at += INSTANCE_AT;
     for (let unit = root.length; unit < oid.length; unit++, at += 2) cells.setUint16(at, oid.charCodeAt(unit));
   }
-  return [complete, failure ?? null, bytes.toString('base64'), others];
+  const packed = [complete, failure ?? null, bytes.toString('base64'), others] as const;
+  return upTime ? [...packed, toRuns(upTime)] : packed;
 }
 
-export function unpackReading([complete, failure, packed, others]: PackedReading, root: Oid): Reading {
+export function unpackReading([complete, failure, packed, others, upTimeRuns]: PackedReading, root: Oid): Reading {
   const cells = viewOf(Buffer.from(packed, 'base64'));
   const bindings: Binding[] = [];
   // Names made by concatenation would each be copied again at their first use.
@@ -52,5 +73,6 @@ export function unpackReading([complete, failure, packed, others]: PackedReading
     if (type === Tag.counter64 && typeof value === 'string') value = BigInt(value);
     bindings.push({ oid: String.fromCharCode.apply(null, units) as Oid, type, value });
   }
-  return failure ? { bindings, complete, failure } : { bindings, complete };
+  const reading = failure ? { bindings, complete, failure } : { bindings, complete };
+  return upTimeRuns ? { ...reading, upTime: fromRuns(upTimeRuns) } : reading;
 }

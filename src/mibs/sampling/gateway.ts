@@ -28,8 +28,13 @@ const SET_DEADLINE: Deadline = { startWithinMs: SET_START_WITHIN_MS, finishWithi
 
 const mayRead = (view: View, { oid, wildcard }: Query): boolean => (wildcard ? touches(view, oid) : view.contains(oid));
 
-const within = (view: View, reading: Reading): Reading =>
-  view === EVERYTHING ? reading : { ...reading, bindings: reading.bindings.filter(({ oid }) => view.contains(oid)) };
+function within(view: View, reading: Reading): Reading {
+  if (view === EVERYTHING) return reading;
+  const visible = reading.bindings.map(({ oid }) => view.contains(oid));
+  const isVisible = (_: unknown, at: number): boolean => visible[at] === true;
+  const bindings = reading.bindings.filter(isVisible);
+  return reading.upTime ? { ...reading, bindings, upTime: reading.upTime.filter(isVisible) } : { ...reading, bindings };
+}
 
 /** How rows read and write objects, the agent's own or a device's, with their writers' rights. */
 export class Gateway {

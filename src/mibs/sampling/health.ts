@@ -85,7 +85,7 @@ export class Health implements RowSource<TargetHealth> {
       health = { ...UNKNOWN };
       this.sampled.set(name, health);
     }
-    const isDown = readings.every(({ failure }) => failure && DOWN.has(failure.reason));
+    const isDown = readings.every(({ failure }) => failure && DOWN.has(failure.reason) && !failure.isAlive);
     const status = isDown ? 'down' : 'up';
     if (status !== health.status) health.since = this.engine.clock.wall();
     health.status = status;
