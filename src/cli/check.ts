@@ -1,7 +1,9 @@
 import { pino } from 'pino';
 import { ConfigError } from '../agent/config-rows.js';
 import type { Config } from '../config/config.js';
+import type { Draft } from '../config/draft.js';
 import { draftConfig, inLineOrder } from '../config/load.js';
+import { warnOfUnwatchedTargets } from '../config/target-warnings.js';
 import type { Clock } from '../scheduler/clock.js';
 import { createCore } from './core.js';
 import { complain, say } from './terminal.js';
@@ -33,19 +35,26 @@ async function rowProblems(config: Config): Promise<readonly string[]> {
   }
 }
 
-/** Like `loadConfig`, but a file with mistakes has those of its rows found in the same pass. */
-export async function checkedConfig(
-  path: string | undefined,
-  { always = false, owner = undefined as string | undefined } = {},
-): Promise<Config> {
-  const { config, problems } = await draftConfig(path, owner);
+async function checked({ config, problems }: Draft, always: boolean): Promise<Config> {
   if (always || problems.length > 0) problems.push(...(await rowProblems(config)));
   if (problems.length > 0) throw new ConfigError(inLineOrder(problems));
   return config;
 }
 
+/** Like `loadConfig`, but a file with mistakes has those of its rows found in the same pass. */
+export async function checkedConfig(
+  path: string | undefined,
+  { always = false, owner = undefined as string | undefined } = {},
+): Promise<Config> {
+  return checked(await draftConfig(path, owner), always);
+}
+
 export async function check(file: string): Promise<void> {
-  const { warnings, rows } = await checkedConfig(file, { always: true });
+  const draft = await draftConfig(file);
+  warnOfUnwatchedTargets(draft);
+  const { warnings, rows } = await checked(draft, true);
   for (const warning of inLineOrder(warnings)) complain(warning.replace(/: /, ': warning: '));
+  if (!draft.hasDirectives)
+    throw new ConfigError([`${file} is empty: it has no directive, so nothing would be watched`]);
   say(`${file} is good: it makes ${rows.length} row${rows.length === 1 ? '' : 's'}.`);
 }

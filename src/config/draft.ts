@@ -8,6 +8,7 @@ import { child, concat, EMPTY_OID, type Oid, parseOid } from '../snmp/oid.js';
 import type { Octets } from '../snmp/value.js';
 import type { Config } from './config.js';
 import type { Line } from './line.js';
+import { MonitorNames } from './long-names.js';
 import { Names } from './names/names.js';
 
 /** Reads one line into the draft, or throws an Error that names the cause. */
@@ -29,6 +30,13 @@ export interface Expression {
   readonly interval: number;
 }
 
+export interface TargetLine {
+  readonly line: Line;
+  readonly name: Octets;
+  /** The name among them. */
+  readonly tags: readonly Octets[];
+}
+
 /** A config while it is read, with what one line leaves for the next. */
 export class Draft {
   readonly names = new Names();
@@ -47,6 +55,11 @@ export class Draft {
   };
   readonly problems: string[] = [];
   readonly tags = new Set<Octets>();
+  readonly targets: TargetLine[] = [];
+  /** Those that monitors and events act on. */
+  readonly ruleTags = new Set<Octets>();
+  readonly monitorNames = new MonitorNames();
+  hasDirectives = false;
   readonly events = new Map<Octets, Partial<ValuesOf<typeof mteEventTable>>>();
   readonly expressions = new Map<string, Expression>();
   trapCommunity: Octets = 'public';
@@ -67,8 +80,8 @@ export class Draft {
     return this.problems.length >= MAX_PROBLEMS;
   }
 
-  fail({ where }: Line, problem: string): void {
-    this.problems.push(`${where}: ${problem}`);
+  fail({ where, hiddenCause }: Line, problem: string): void {
+    this.problems.push(`${where}: ${problem}${hiddenCause ? ` (${hiddenCause})` : ''}`);
     if (this.problems.length === MAX_PROBLEMS) this.problems.push(`${where}: there are too many mistakes to read on`);
   }
 
@@ -106,8 +119,8 @@ export class Draft {
     this.config.rows[position] = { ...request, where, securityName };
   }
 
-  /** One for a line, however many rows it makes. */
-  warn({ where }: Line, warning: string): void {
-    if (this.isFirst(where)) this.config.warnings.push(`${where}: ${warning}`);
+  /** One for a line and topic, however many rows it makes. */
+  warn({ where }: Line, warning: string, topic = ''): void {
+    if (this.isFirst(`${where} ${topic}`)) this.config.warnings.push(`${where}: ${warning}`);
   }
 }

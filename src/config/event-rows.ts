@@ -1,12 +1,18 @@
 import { rowRequest } from '../agent/row-request.js';
 import type { ValuesOf } from '../agent/table-spec.js';
-import { MTE_TRIGGER_FALLING, MTE_TRIGGER_FIRED, MTE_TRIGGER_RISING } from '../mibs/event/notifications.js';
+import {
+  MTE_TRIGGER_FAILURE,
+  MTE_TRIGGER_FALLING,
+  MTE_TRIGGER_FIRED,
+  MTE_TRIGGER_RISING,
+} from '../mibs/event/notifications.js';
 import { mteEventTable, mteObjectsTable } from '../mibs/event/tables.js';
 import type { Oid } from '../snmp/oid.js';
-import type { Octets } from '../snmp/value.js';
+import { type Octets, toText } from '../snmp/value.js';
 import { type Draft, derivedName } from './draft.js';
 import type { Line } from './line.js';
 import type { Named } from './names/names.js';
+import { unknown } from './problems.js';
 import { instanceOf } from './rule-words.js';
 
 export type EventValues = Partial<ValuesOf<typeof mteEventTable>>;
@@ -50,6 +56,7 @@ const STANDARD_EVENTS = {
   _mteTriggerFired: MTE_TRIGGER_FIRED,
   _mteTriggerRising: MTE_TRIGGER_RISING,
   _mteTriggerFalling: MTE_TRIGGER_FALLING,
+  _mteTriggerFailure: MTE_TRIGGER_FAILURE,
 };
 
 /** An event that sends one of the MIB's own notifications. snmpd adds their objects only if it is pointed to its list of them. */
@@ -62,4 +69,44 @@ export function standardEvent(line: Line, draft: Draft, name: keyof typeof STAND
       ...objects,
     });
   return name;
+}
+
+/** The names in snmpd itself, and those in its manual. */
+const LINK_EVENTS = new Map([
+  ['_linkUp', 'linkUp'],
+  ['_linkDown', 'linkDown'],
+  ['linkUpTrap', 'linkUp'],
+  ['linkDownTrap', 'linkDown'],
+]);
+
+export const notifies = (draft: Draft, name: Octets): boolean =>
+  draft.events.get(name)?.mteEventActions?.includes('notification') ?? false;
+
+/** Gives the event its notification, beside any SET that it has. */
+export function linkEvent(line: Line, draft: Draft, name: Octets): Octets {
+  if (notifies(draft, name)) return name;
+  const { mteEventActions = [], ...known } = draft.events.get(name) ?? {};
+  const { oid, definition } = draft.names.resolve(LINK_EVENTS.get(name) ?? name);
+  const objects = (definition?.objects ?? []).map((object) => payloadObject(draft.names.resolve(object), true));
+  putEvent(line, draft, name, {
+    ...known,
+    mteEventActions: [...mteEventActions, 'notification'],
+    mteEventNotification: oid,
+    mteEventNotificationObjectsOwner: draft.owner,
+    mteEventNotificationObjects: addPayload(line, draft, `event ${name}`, objects),
+  });
+  return name;
+}
+
+/** Makes a built-in event at its first use, unless the file has its own of that name. */
+export function requireEvent(line: Line, draft: Draft, name: Octets): void {
+  if (draft.events.has(name)) return;
+  if (LINK_EVENTS.has(name)) linkEvent(line, draft, name);
+  else if (Object.hasOwn(STANDARD_EVENTS, name)) standardEvent(line, draft, name as keyof typeof STANDARD_EVENTS);
+  else
+    throw unknown('event', toText(name), [
+      ...draft.events.keys(),
+      ...LINK_EVENTS.keys(),
+      ...Object.keys(STANDARD_EVENTS),
+    ]);
 }

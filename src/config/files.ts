@@ -1,13 +1,20 @@
 // From a file and those that it includes to a list of lines.
+
 import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
 import { messageOf } from '../snmp/errors.js';
 import type { Draft } from './draft.js';
 import { Line, MAX_LINE_LENGTH } from './line.js';
 import { readTextFile } from './text-file.js';
+import { endsWithBackslash } from './typography.js';
 
 export const MAX_INCLUDE_DEPTH = 16;
 export const MAX_FILES = 10_000;
+
+/** snmpd.conf lends a line to the client's settings by this mark. */
+const SECTION_MARK = /^\s*\[snmpd?\]/i;
+
+const indentOf = (text: string): number => text.search(/\S/);
 
 export interface Statement {
   /** The directive, as it was typed. */
@@ -24,7 +31,10 @@ export class Files {
   readonly #open: string[] = [];
   #count = 0;
 
-  constructor(private readonly draft: Draft) {}
+  constructor(
+    private readonly draft: Draft,
+    private readonly isDirective: (word: string) => boolean,
+  ) {}
 
   addFile(path: string): void {
     const { text, guessed } = readTextFile(path);
@@ -40,17 +50,34 @@ export class Files {
   }
 
   addText(text: string, file: string): void {
-    for (const [at, content] of text.split(/\r\n|\r|\n/).entries()) {
-      if (this.draft.isHopeless) return;
-      // snmpd.conf lends a line to the client's settings by this mark.
-      const line = new Line(content.replace(/^\s*\[snmpd?\]/i, ''), file, at + 1);
+    const lines = text.split(/\r\n|\r|\n/);
+    for (let at = 0; at < lines.length && !this.draft.isHopeless; at++) {
+      const number = at + 1;
+      let content = lines[at] as string;
+      while (content.length <= MAX_LINE_LENGTH && this.#continues(content, lines[at + 1] ?? ''))
+        content = `${content.trimEnd().slice(0, -1).trimEnd()} ${lines[++at]?.trimStart()}`;
+      const line = new Line(content.replace(SECTION_MARK, ''), file, number);
       try {
         if (content.length > MAX_LINE_LENGTH) throw new Error(`the line is longer than ${MAX_LINE_LENGTH} characters`);
+        if (endsWithBackslash(content))
+          this.draft.warn(
+            line,
+            'the next line does not continue this one, so its last backslash is read as text',
+            'backslash',
+          );
         if (line.hasMore) this.#add(line.word('the directive'), line);
       } catch (error) {
         this.draft.fail(line, messageOf(error));
       }
     }
+  }
+
+  /** A community or a path may end in a backslash, which must not swallow the directive below it. */
+  #continues(content: string, next: string): boolean {
+    if (!endsWithBackslash(content)) return false;
+    const [first = ''] = next.replace(SECTION_MARK, '').trim().split(/\s/, 1);
+    if (first === '' || first.startsWith('#')) return false;
+    return !this.isDirective(first) || (/\s\\\s*$/.test(content) && indentOf(next) > indentOf(content));
   }
 
   #add(name: string, line: Line): void {

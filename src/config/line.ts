@@ -1,5 +1,6 @@
 import { type Octets, toOctets } from '../snmp/value.js';
 import { expandSecret } from './secrets.js';
+import { hiddenCause, plainDashes } from './typography.js';
 
 export const MAX_LINE_LENGTH = 8192;
 
@@ -23,6 +24,10 @@ export class Line {
     return `${this.file}:${this.number}`;
   }
 
+  get hiddenCause(): string | undefined {
+    return hiddenCause(this.text);
+  }
+
   /** Whether a word is left. A `#` that begins a word begins a comment. */
   get hasMore(): boolean {
     while (/\s/.test(this.text[this.#at] ?? '')) this.#at++;
@@ -31,7 +36,12 @@ export class Line {
 
   /** Whether the next word is an option such as `-r`, and not a negative number or a quoted name. */
   get atOption(): boolean {
-    return this.hasMore && /^(--?[A-Za-z]|-3[mMkK])/.test(this.text.slice(this.#at, this.#at + 3));
+    return this.hasMore && /^(--?[A-Za-z]|-3[mMkK])/.test(plainDashes(this.text.slice(this.#at, this.#at + 3)));
+  }
+
+  /** The word that `atOption` has seen, with its leading dashes made plain. */
+  option(): string {
+    return this.oidWord('the option').replace(/^\W+/, plainDashes);
   }
 
   /** As in snmpd.conf, quotes count at the start of a word, and a backslash takes the next character as it is. */
@@ -51,7 +61,7 @@ export class Line {
 
   /** Takes the next word if it is this one. */
   takes(word: string): boolean {
-    const matches = this.hasMore && this.text.slice(this.#at).split(/\s/, 1)[0] === word;
+    const matches = this.hasMore && plainDashes(this.text.slice(this.#at)).split(/\s/, 1)[0] === word;
     if (matches) this.#at += word.length;
     return matches;
   }

@@ -16,6 +16,7 @@ import { Files, type Statement } from './files.js';
 import type { Line } from './line.js';
 import { isMibStatement, loadMibs } from './mibs.js';
 import { unknownDirective } from './problems.js';
+import { warnOfLookalikeTags } from './target-warnings.js';
 
 const OWN: Directives = {
   ...agentDirectives,
@@ -33,6 +34,9 @@ const DIRECTIVES = new Map(
 );
 
 export const DIRECTIVE_NAMES = [...Object.keys(OWN), 'includeFile', 'includeDir', 'mibdirs', 'mibfile'];
+
+const KNOWN = new Set([...DIRECTIVES.keys(), ...DIRECTIVE_NAMES.map((name) => name.toLowerCase())]);
+const isDirective = (word: string): boolean => KNOWN.has(word.toLowerCase());
 
 async function obey({ name, line }: Statement, draft: Draft): Promise<void> {
   const directive = DIRECTIVES.get(name.toLowerCase());
@@ -54,6 +58,8 @@ async function read(draft: Draft, { statements }: Files): Promise<Draft> {
   for (const statement of statements)
     if (!isMibStatement(statement)) await attempt(statement.line, () => obey(statement, draft));
   for (const [line, work] of draft.deferred) await attempt(line, work);
+  warnOfLookalikeTags(draft);
+  draft.hasDirectives = statements.length > 0;
   const { agentAddresses } = draft.config;
   if (agentAddresses.length === 0) agentAddresses.push({ transport: 'udp', host: '127.0.0.1', port: 1161 });
   return draft;
@@ -70,7 +76,7 @@ function configOf({ config, problems }: Draft): Config {
 /** With no file, the agent listens on loopback and lets nobody in. */
 export function draftConfig(path: string | undefined, owner?: string): Promise<Draft> {
   const draft = new Draft(owner);
-  const files = new Files(draft);
+  const files = new Files(draft, isDirective);
   if (path !== undefined) files.addFile(path);
   return read(draft, files);
 }
@@ -81,7 +87,7 @@ export const loadConfig = async (path: string | undefined, owner?: string): Prom
 
 export async function parseConfig(text: string, file: string): Promise<Config> {
   const draft = new Draft();
-  const files = new Files(draft);
+  const files = new Files(draft, isDirective);
   files.addText(text, file);
   return configOf(await read(draft, files));
 }

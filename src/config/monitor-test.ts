@@ -1,12 +1,14 @@
 // The EXPRESSION of a monitor line: an existence, boolean or threshold test.
+
 import { INT32_MAX, INT32_MIN } from '../agent/syntax.js';
 import type { ValuesOf } from '../agent/table-spec.js';
 import type { Comparison } from '../mibs/event/rule.js';
 import type { mteTriggerTable } from '../mibs/event/tables.js';
-import type { Integer } from '../snmp/value.js';
+import { type Integer, narrow } from '../snmp/value.js';
 import type { Named } from './names/names.js';
 import { quoted } from './problems.js';
 import { integerOf } from './rule-words.js';
+import { plainDashes } from './typography.js';
 
 export type TriggerValues = Partial<ValuesOf<typeof mteTriggerTable>>;
 
@@ -45,7 +47,15 @@ function limit(column: string, value: Integer): TriggerValues {
   return { [`mteTrigger${column}`]: nearest, ...(nearest === value ? {} : { [`dismandTrigger${column}`]: value }) };
 }
 
-function thresholds(stem: string, [min, max]: readonly Integer[]): TriggerValues {
+/** A dash holds the place of a threshold that is not used. */
+export const isUsed = (operand: string | undefined): operand is string =>
+  operand !== undefined && plainDashes(operand) !== '-';
+
+/** A threshold that stands alone is armed again as soon as the value is back on its good side. */
+function thresholds(stem: string, [low, high]: readonly (Integer | undefined)[]): TriggerValues {
+  const beside = (value: Integer | undefined, step: bigint): Integer | undefined =>
+    value === undefined ? undefined : narrow(BigInt(value) + step);
+  const [min, max] = [low ?? beside(high, -1n), high ?? beside(low, 1n)];
   if (min === undefined || max === undefined) return {};
   if (min > max) throw new Error('the lower threshold comes first');
   return { ...limit(`${stem}Falling`, min), ...limit(`${stem}Rising`, max) };
@@ -65,10 +75,11 @@ export function testValues(
     };
   }
   if (prefix) throw new Error(`nothing may follow ${prefix} OID`);
-  const values = operands.map((word) => integerOf(word, object));
+  const values = operands.map((word) => (operator || isUsed(word) ? integerOf(word, object) : undefined));
   if (!operator) {
     if (values.length !== 2 && values.length !== 4)
       throw new Error('a threshold test is OID MIN MAX [DMIN DMAX], and a comparison needs an operator');
+    if (!operands.some(isUsed)) throw new Error('a threshold test needs one threshold at least');
     const limits = { ...thresholds('Threshold', values), ...thresholds('ThresholdDelta', values.slice(2)) };
     return {
       mteTriggerTest: ['threshold'],

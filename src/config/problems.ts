@@ -1,7 +1,10 @@
 /** A word from the file, made safe for a terminal and cut to a length. */
 export function quoted(word: string): string {
   const shown = JSON.stringify(word.length > 64 ? `${word.slice(0, 64)}…` : word);
-  return shown.replace(/[\p{Cc}\p{Cf}]/gu, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  return shown.replace(
+    /(?! )[\p{Cc}\p{Cf}\p{Z}\p{Default_Ignorable_Code_Point}]/gu,
+    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
 }
 
 /** Edits that turn one word into the other, a swap of neighbours counting as one. */

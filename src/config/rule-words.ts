@@ -1,4 +1,5 @@
 // The words that the rule directives have in common.
+
 import { UINT32_MAX } from '../agent/syntax.js';
 import { DISMAN_SUBTREES } from '../mibs/mibs.js';
 import { child, type Oid, oid } from '../snmp/oid.js';
@@ -7,6 +8,7 @@ import type { Draft } from './draft.js';
 import { type Line, limited } from './line.js';
 import type { Named } from './names/names.js';
 import { nearest, quoted, unknown } from './problems.js';
+import { appearance, plainDashes } from './typography.js';
 
 const UNITS: Partial<Record<string, number>> = { '': 1, s: 1, m: 60, h: 3600, d: 86_400, w: 604_800 };
 
@@ -21,7 +23,7 @@ export function seconds(word: string, what: string, max = UINT32_MAX): number {
 /** A whole number, or a label of the object's enumeration. */
 export function integerOf(word: string, object?: Named): Integer {
   const labels = object?.definition?.labels ?? {};
-  const text = word.replace(/^[−–]/, '-').replace(/^\w+\((-?\d+)\)$/, '$1');
+  const text = plainDashes(word).replace(/^\w+\((-?\d+)\)$/, '$1');
   if (Object.hasOwn(labels, text)) return labels[text] as number;
   if (/^[a-z]/i.test(text) && Object.keys(labels).length > 0) throw unknown('value', text, Object.keys(labels));
   if (!/^([+-]?\d+|0x[\da-f]+)$/i.test(text)) throw new Error(`${quoted(word)} is not a whole number`);
@@ -49,18 +51,19 @@ export function assignment(words: readonly string[], draft: Draft): { object: Na
   return { object, value };
 }
 
-export type Options = Readonly<Record<string, (value: () => string) => void>>;
+export type Options = Readonly<Record<string, (value: () => string, isAttached: boolean) => void>>;
 
 /** Takes the options from wherever they stand, and returns the other words. */
 export function readArguments(line: Line, options: Options): string[] {
   const words: string[] = [];
   while (line.hasMore) {
-    const isOption = line.atOption;
-    const word = line.oidWord();
-    if (!isOption) {
-      words.push(word);
+    if (!line.atOption) {
+      words.push(line.oidWord());
       continue;
     }
+    const typed = line.option();
+    // Word processors make one dash of two.
+    const word = Object.hasOwn(options, `-${typed.split('=')[0]}`) ? `-${typed}` : typed;
     const [, flag = word, attached] = Object.hasOwn(options, word)
       ? []
       : (/^(--\w+)=(.*)$/.exec(word) ?? /^(-[A-Za-z])(.+)$/.exec(word) ?? []);
@@ -69,7 +72,7 @@ export function readArguments(line: Line, options: Options): string[] {
     take?.(() => {
       unused = undefined;
       return attached ?? line.oidWord(`the value of ${flag}`);
-    });
+    }, attached !== undefined);
     if (!take || unused !== undefined) throw unknown('option', word, Object.keys(options));
   }
   return words;
@@ -89,7 +92,9 @@ export function tagOf(word: string, line: Line, draft: Draft): Octets {
   if (/[ \t,]/.test(tag)) throw new Error('a rule takes one tag');
   draft.later(line, () => {
     if (tag === '' || draft.tags.has(tag)) return;
-    const guess = nearest(tag, draft.tags);
+    const look = appearance(toText(tag));
+    const twin = [...draft.tags].map(toText).find((other) => appearance(other) === look);
+    const guess = twin === undefined ? nearest(tag, draft.tags) : quoted(twin);
     draft.warn(line, `no target line has the tag ${quoted(toText(tag))}${guess ? `; did you mean ${guess}?` : ''}`);
   });
   return tag;

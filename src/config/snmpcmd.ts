@@ -6,6 +6,7 @@ import type { Octets } from '../snmp/value.js';
 import { chosen, type Line, limited, wholeNumber } from './line.js';
 import { quoted } from './problems.js';
 import { expandSecret } from './secrets.js';
+import { plainDashes } from './typography.js';
 import { authProtocol, engineIdOf, privProtocol, secretOf, securityLevelOf } from './usm-words.js';
 
 export interface SessionOptions {
@@ -51,10 +52,25 @@ export const SESSION_OPTIONS: Readonly<Record<string, (value: string) => Partial
   '-3K': (value) => ({ privSecret: secretOf('localizedKey', value) }),
 };
 
+interface SinkOptions {
+  readonly takesInform?: boolean;
+  /** Told of each of snmpd's options for a sink that has no effect here. */
+  readonly skip?: (option: string) => void;
+}
+
 /** Takes the options that come next, as `-v 2c` or `-v2c`. */
-export function readSessionOptions(line: Line, session: SessionOptions, takesInform = false): void {
+export function readSessionOptions(
+  line: Line,
+  session: SessionOptions,
+  { takesInform = false, skip }: SinkOptions = {},
+): void {
   while (line.atOption) {
-    const word = line.word('an option');
+    const word = line.word('an option').replace(/^\W+/, plainDashes);
+    if (skip && /^-(name|tag|s)$/.test(word)) {
+      line.word(`the value of ${word}`);
+      skip(word);
+      continue;
+    }
     if (/^-(profile|name|tag)$/.test(word))
       throw new Error(`the option ${word} is not supported; set filters in snmpNotifyFilterTable`);
     if (word === '-Ci' && takesInform) {

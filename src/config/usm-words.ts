@@ -1,4 +1,5 @@
 // Protocol names, secrets and levels, as createUser and snmpcmd's options spell them.
+
 import {
   AUTH_PROTOCOLS,
   type AuthProtocol,
@@ -9,13 +10,14 @@ import {
 } from '../snmp/usm/user.js';
 import { type Octets, toOctets } from '../snmp/value.js';
 import { chosen } from './line.js';
+import { plainDashes } from './typography.js';
 
 const MIN_PASSWORD = 8;
 const ALIASES: Partial<Record<string, string>> = { SHA1: 'SHA', AES128: 'AES' };
 
 /** The word is not quoted: if the protocol was left out, it is a password. */
 function protocolOf<P extends string>(word: string, kind: string, names: readonly P[]): P {
-  const plain = word.toUpperCase().replaceAll('-', '');
+  const plain = plainDashes(word).toUpperCase().replaceAll('-', '');
   const name = names.find((one) => one.replaceAll('-', '') === (ALIASES[plain] ?? plain));
   if (!name) throw new Error(`the ${kind} protocol must be one of ${names.join(', ')}`);
   return name;

@@ -12,6 +12,15 @@ import { securityLevelOf } from '../usm-words.js';
 const MODELS = { any: 0, ...SecurityModel };
 type Access = 'read' | 'write';
 
+/** Nobody can come in by these models, so a line for one grants nothing and hides nothing. */
+function modelOf(line: Line, draft: Draft, choices: readonly (keyof typeof MODELS)[]): number | undefined {
+  const model = line.choice('the security model', [...choices, 'tsm', 'ksm']);
+  if (model !== 'tsm' && model !== 'ksm') return MODELS[model];
+  line.rest();
+  draft.warn(line, `dismand lacks the security model ${model}, so the line is skipped`);
+  return undefined;
+}
+
 /** A view that no line defines shows nothing, which is worth a word unless that was meant. */
 function viewName(line: Line, draft: Draft): Octets {
   const name = line.octets('the view', 32);
@@ -67,7 +76,7 @@ const community =
 const user =
   (access: Access): Directive =>
   (line, draft) => {
-    if (line.takes('-s')) line.choice('the security model', ['usm']);
+    if (line.takes('-s') && modelOf(line, draft, ['usm']) === undefined) return;
     const securityName = line.octets('the user name', 32);
     const level = securityLevelOf(line.atOption ? 'auth' : (line.optional('the security level') ?? 'auth'));
     const group = derivedName('user', securityName);
@@ -107,7 +116,8 @@ export const accessDirectives: Directives = {
   com2secunix: com2sec('unix'),
   group(line, draft) {
     const group = line.octets('the group', 32);
-    const securityModel = MODELS[line.choice('the security model', ['v1', 'v2c', 'usm'])];
+    const securityModel = modelOf(line, draft, ['v1', 'v2c', 'usm']);
+    if (securityModel === undefined) return;
     join(draft, { securityModel, securityName: line.octets('the security name', 32), group });
   },
   view(line, draft) {
@@ -119,10 +129,14 @@ export const accessDirectives: Directives = {
     views.set(name, [...others, { subtree, mask: maskOf(line.optional('the mask') ?? ''), included }]);
   },
   access(line, draft) {
+    const group = line.octets('the group', 32);
+    const contextPrefix = line.octets('the context', 32);
+    const securityModel = modelOf(line, draft, ['any', 'v1', 'v2c', 'usm']);
+    if (securityModel === undefined) return;
     draft.config.policy.grants.push({
-      group: line.octets('the group', 32),
-      contextPrefix: line.octets('the context', 32),
-      securityModel: MODELS[line.choice('the security model', ['any', 'v1', 'v2c', 'usm'])],
+      group,
+      contextPrefix,
+      securityModel,
       securityLevel: securityLevelOf(line.word('the security level')),
       contextMatch: line.choice('the match', ['exact', 'prefix', '0']) === 'prefix' ? 'prefix' : 'exact',
       views: { read: viewName(line, draft), write: viewName(line, draft), notify: viewName(line, draft) },

@@ -13,11 +13,17 @@ const systemText =
     draft.replace(line, rowRequest(spec, [0], { [spec.name]: limited(line.rest(), 'the text', 255) }));
 
 export const agentDirectives: Directives = {
-  agentAddress(line, { config }) {
+  agentAddress(line, draft) {
+    const { config } = draft;
     let given = false;
     do {
       for (const text of line.word('the address').split(',').filter(Boolean)) {
         given = true;
+        const [, foreign] = /^(ssh|dtls(?:udp6?)?|tls(?:tcp6?)?|ipx|aal5pvc|pvc):/i.exec(text) ?? [];
+        if (foreign) {
+          draft.warn(line, `dismand lacks the transport ${foreign}, so that address is skipped`, foreign);
+          continue;
+        }
         const endpoint = parseEndpoint(text, { defaultPort: 161, listening: true });
         const isSame = config.agentAddresses.some((other) => formatEndpoint(other) === formatEndpoint(endpoint));
         if (!isSame) config.agentAddresses.push(endpoint);

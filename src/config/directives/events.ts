@@ -3,8 +3,9 @@ import { type Octets, toText } from '../../snmp/value.js';
 import type { Directives, Draft } from '../draft.js';
 import { addPayload, type EventValues, type PayloadObject, payloadObject, putEvent } from '../event-rows.js';
 import type { Line } from '../line.js';
+import { distinctName } from '../long-names.js';
 import { quoted } from '../problems.js';
-import { assignment, isOwnObject, readArguments, ruleName, tagOf } from '../rule-words.js';
+import { assignment, isOwnObject, readArguments, tagOf } from '../rule-words.js';
 
 /** A notificationEvent and a setEvent may share a name, and are then one event with both actions. */
 function addAction(line: Line, draft: Draft, name: Octets, action: 'notification' | 'set', values: EventValues): void {
@@ -16,7 +17,7 @@ function addAction(line: Line, draft: Draft, name: Octets, action: 'notification
 
 /** So that a monitor is not blamed for an event whose own line has a mistake. */
 function declare(line: Line, draft: Draft): Octets {
-  const name = ruleName(line.word('the name'));
+  const name = distinctName(line.word('the name'));
   if (!draft.events.has(name)) draft.events.set(name, {});
   return name;
 }
@@ -55,6 +56,7 @@ export const eventDirectives: Directives = {
     });
     const { object, value } = assignment(words, draft);
     const { oid, wildcard } = payloadObject(object, !options.exact);
+    draft.ruleTags.add(options.tag);
     addAction(line, draft, name, 'set', {
       mteEventSetObject: oid,
       mteEventSetObjectWildcard: wildcard,

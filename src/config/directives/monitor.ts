@@ -1,16 +1,17 @@
 import { rowRequest } from '../../agent/row-request.js';
 import { UINT32_MAX } from '../../agent/syntax.js';
 import { mteTriggerTable } from '../../mibs/event/tables.js';
+import type { ValueType } from '../../mibs/expression/language/operand.js';
 import { concat, EMPTY_OID, type Oid, SYS_UP_TIME_INSTANCE } from '../../snmp/oid.js';
-import { type Octets, toText } from '../../snmp/value.js';
+import { type Octets, toOctets, toText } from '../../snmp/value.js';
 import type { Directive, Directives, Draft } from '../draft.js';
-import { addPayload, payloadObject, standardEvent } from '../event-rows.js';
+import { addPayload, linkEvent, notifies, payloadObject, requireEvent, standardEvent } from '../event-rows.js';
 import { Line, limited, wholeNumber } from '../line.js';
-import { splitTest, type Test, type TriggerValues, testValues } from '../monitor-test.js';
+import { cut, distinctName } from '../long-names.js';
+import { isUsed, splitTest, type Test, type TriggerValues, testValues } from '../monitor-test.js';
 import type { Named } from '../names/names.js';
-import { quoted, unknown } from '../problems.js';
-import { instanceOf, readArguments, ruleName, seconds, tagOf, warnIfNowhere } from '../rule-words.js';
-import { eventDirectives } from './events.js';
+import { quoted } from '../problems.js';
+import { instanceOf, readArguments, seconds, tagOf, warnIfNowhere } from '../rule-words.js';
 
 interface Monitor {
   readonly payload: { readonly object: Named; readonly wildcard: boolean }[];
@@ -32,6 +33,7 @@ interface Monitor {
 interface Subject {
   readonly values: TriggerValues;
   readonly object?: Named;
+  readonly type: ValueType | undefined;
   readonly instance: Oid;
 }
 
@@ -43,9 +45,13 @@ function readOptions(line: Line, draft: Draft): [Monitor, string[]] {
     '-D': () => set({ delta: true }),
     '-d': (value) => set({ delta: true, marker: { object: object(value()), wildcard: true } }),
     '-di': (value) => set({ delta: true, marker: { object: object(value()), wildcard: false } }),
-    '-e': (value) => set({ event: ruleName(value()) }),
+    '-e': (value) => set({ event: distinctName(value()) }),
     '-I': () => set({ exact: true }),
-    '-i': (value) => monitor.payload.push({ object: object(value()), wildcard: false }),
+    // Before another option, it is snmpd's older spelling of -I.
+    '-i': (value, isAttached) =>
+      !isAttached && line.atOption
+        ? set({ exact: true })
+        : monitor.payload.push({ object: object(value()), wildcard: false }),
     '-o': (value) => monitor.payload.push({ object: object(value()), wildcard: true }),
     '-r': (value) => set({ frequency: seconds(value(), '-r') }),
     '-S': () => set({ skipStartup: true }),
@@ -55,7 +61,7 @@ function readOptions(line: Line, draft: Draft): [Monitor, string[]] {
     '-u': (value) => set({ securityName: limited(value(), 'the user name', 32) }),
     '-T': (value) => set({ tag: tagOf(value(), line, draft) }),
     '--for': (value) => set({ holdDown: wholeNumber(value(), '--for', 1, UINT32_MAX) }),
-    '--clear': (value) => set({ clear: ruleName(value()) }),
+    '--clear': (value) => set({ clear: distinctName(value()) }),
     '--remind': (value) => set({ remind: seconds(value(), '--remind') }),
   });
   return [monitor, words];
@@ -74,11 +80,13 @@ function subjectOf(line: Line, draft: Draft, monitor: Monitor, word: string): Su
     };
     return {
       values: { ...values, mteTriggerFrequency: monitor.frequency ?? (interval || 600) },
+      type: expression.type,
       instance: expression.instance,
     };
   }
   const object = draft.names.resolve(word, { others: draft.expressions.keys() });
   const tag = monitor.tag ?? monitor.defaultTag;
+  draft.ruleTags.add(tag);
   warnIfNowhere(line, draft, tag, object.oid);
   // snmpd would walk below a whole instance, and never find anything.
   const exact =
@@ -91,30 +99,52 @@ function subjectOf(line: Line, draft: Draft, monitor: Monitor, word: string): Su
   return {
     values: { ...values, mteTriggerFrequency: monitor.frequency ?? 600 },
     object,
+    type: object.definition?.type,
     instance: exact ? object.instance : EMPTY_OID,
   };
 }
 
 function eventValues(line: Line, draft: Draft, { event, clear }: Monitor, test: Test, kind: string): TriggerValues {
-  for (const name of [event, clear])
-    if (name && !draft.events.has(name)) throw unknown('event', toText(name), draft.events.keys());
+  for (const name of [event, clear]) if (name) requireEvent(line, draft, name);
   const named = (column: string, name: Octets): TriggerValues => ({ [column]: name, [`${column}Owner`]: draft.owner });
   const on = (column: string, usual: Parameters<typeof standardEvent>[2]): TriggerValues =>
     named(`mteTrigger${column}Event`, event ?? standardEvent(line, draft, usual));
   // The clear event takes the place of the falling one, which would also fire where there was no alarm.
-  const pair = (stem: string): TriggerValues => ({
-    ...on(`${stem}Rising`, '_mteTriggerRising'),
-    ...(clear ? {} : on(`${stem}Falling`, '_mteTriggerFalling')),
+  const pair = (stem: string, [min, max]: readonly string[]): TriggerValues => ({
+    ...(isUsed(max) ? on(`${stem}Rising`, '_mteTriggerRising') : {}),
+    ...(isUsed(min) && !(clear && isUsed(max)) ? on(`${stem}Falling`, '_mteTriggerFalling') : {}),
   });
   const clearing = clear ? named('dismandTriggerClearEvent', clear) : {};
   if (kind !== 'threshold')
     return { ...on(kind === 'boolean' ? 'Boolean' : 'Existence', '_mteTriggerFired'), ...clearing };
-  return { ...pair('Threshold'), ...(test.operands.length === 4 ? pair('ThresholdDelta') : {}), ...clearing };
+  return { ...pair('Threshold', test.operands), ...pair('ThresholdDelta', test.operands.slice(2)), ...clearing };
 }
 
-function addMonitor(line: Line, draft: Draft, monitor: Monitor, name: Octets, test: Test): void {
+const NOT_NUMBERS: Partial<Record<ValueType, string>> = {
+  octetString: 'text',
+  objectId: 'an OID',
+  ipAddress: 'an IP address',
+};
+
+function warnIfNotNumeric(line: Line, draft: Draft, { type, object }: Subject, word: string): void {
+  const what = type && NOT_NUMBERS[type];
+  if (!what) return;
+  const twin = object?.definition && draft.names.get(`${object.definition.name}Int`);
+  const advice = twin ? `use ${twin.name}` : 'to see it change, write != before it';
+  draft.warn(line, `${quoted(word)} is ${what}, not a number, so this test can never fire; ${advice}`, 'type');
+}
+
+function addMonitor(line: Line, draft: Draft, monitor: Monitor, title: string, test: Test): void {
   const subject = subjectOf(line, draft, monitor, test.object);
   const tested = testValues(test, subject.object, !monitor.skipStartup);
+  const kind = tested.mteTriggerTest?.[0] ?? '';
+  if (kind !== 'existence') warnIfNotNumeric(line, draft, subject, test.object);
+  const name = draft.monitorNames.rowName(title, kind);
+  const isRenamed = name !== toOctets(title);
+  if (isRenamed) {
+    const cause = cut(title) === toOctets(title) ? 'another kind of test has this name' : 'a name has 32 bytes at most';
+    draft.warn(line, `${cause}, so notifications call this monitor ${quoted(toText(name))}`, 'name');
+  }
   const placed = ({ object, wildcard }: Monitor['payload'][number]): { oid: Oid; wildcard: boolean } => {
     const found = payloadObject(object, wildcard);
     return found.wildcard && subject.instance !== ''
@@ -128,7 +158,8 @@ function addMonitor(line: Line, draft: Draft, monitor: Monitor, name: Octets, te
   const values: TriggerValues = {
     ...subject.values,
     ...tested,
-    ...eventValues(line, draft, monitor, test, tested.mteTriggerTest?.[0] ?? ''),
+    ...eventValues(line, draft, monitor, test, kind),
+    mteTriggerComment: isRenamed ? cut(title, 255) : undefined,
     mteTriggerSampleType: monitor.delta ? 'deltaValue' : 'absoluteValue',
     mteTriggerDeltaDiscontinuityID: marker?.oid,
     mteTriggerDeltaDiscontinuityIDWildcard: marker?.wildcard,
@@ -148,19 +179,31 @@ function addMonitor(line: Line, draft: Draft, monitor: Monitor, name: Octets, te
 }
 
 const monitor: Directive = (line, draft) => {
-  const [options, [first, ...words]] = readOptions(line, draft);
-  const name = ruleName(first);
+  const [options, [name, ...words]] = readOptions(line, draft);
+  if (!name) throw new Error('the name is missing');
+  draft.monitorNames.declare(name);
   const test = splitTest(words);
   draft.later(line, () => addMonitor(line, draft, options, name, test));
 };
 
-/** A switch that stands for the lines given. */
-const shorthand =
-  (lines: readonly (readonly [Directive | undefined, string])[]): Directive =>
-  async (line, draft) => {
-    if (!line.flag() || !draft.isFirst(lines)) return;
-    for (const [directive, text] of lines) await directive?.(new Line(text, line.file, line.number), draft);
-  };
+/** Its rows have the names in snmpd's manual, and give way where the file uses those itself. */
+const linkUpDownNotifications: Directive = (line, draft) => {
+  if (!line.flag() || !draft.isFirst(linkUpDownNotifications)) return;
+  for (const [trap, operator] of Object.entries({ linkUp: '!=', linkDown: '==' })) {
+    const options: Monitor = { payload: [], defaultTag: draft.defaultTarget, frequency: 60, skipStartup: true };
+    // Ahead of the monitors, while the only events are the file's own.
+    draft.deferred.unshift([
+      line,
+      () => {
+        options.event = linkEvent(line, draft, notifies(draft, `${trap}Trap`) ? `_${trap}` : `${trap}Trap`);
+      },
+    ]);
+    draft.later(line, () => {
+      const name = [`Generate ${trap}`, trap].find((one) => !draft.monitorNames.has(one)) ?? `_${trap}`;
+      addMonitor(line, draft, options, name, splitTest(['ifOperStatus', operator, 'down']));
+    });
+  }
+};
 
 const UCD_FLAGS = [
   ['process table', 'prErrorFlag', 'prNames', 'prErrMessage'],
@@ -176,13 +219,10 @@ export const monitorDirectives: Directives = {
   defaultTarget(line, draft) {
     draft.defaultTarget = tagOf(line.word('the tag'), line, draft);
   },
-  defaultMonitors: shorthand(
-    UCD_FLAGS.map(([name, flag, what, why]) => [monitor, `"${name}" ${flag} != 0 -o ${what} -o ${why}`]),
-  ),
-  linkUpDownNotifications: shorthand([
-    [eventDirectives.notificationEvent, 'linkUpTrap linkUp -m'],
-    [eventDirectives.notificationEvent, 'linkDownTrap linkDown -m'],
-    [monitor, '"Generate linkUp" ifOperStatus != 2 -r 60 -e linkUpTrap'],
-    [monitor, '"Generate linkDown" ifOperStatus == 2 -r 60 -e linkDownTrap'],
-  ]),
+  async defaultMonitors(line, draft) {
+    if (!line.flag() || !draft.isFirst(UCD_FLAGS)) return;
+    for (const [name, flag, what, why] of UCD_FLAGS)
+      await monitor(new Line(`"${name}" ${flag} != 0 -o ${what} -o ${why}`, line.file, line.number), draft);
+  },
+  linkUpDownNotifications,
 };

@@ -80,13 +80,19 @@ function addReceiver(
   }
 }
 
+const skipping =
+  (line: Line, draft: Draft) =>
+  (option: string): void =>
+    draft.warn(line, `the option ${option} is skipped; the receiver gets every notification all the same`, option);
+
 const sink =
   (version: '1' | '2c', type: 'trap' | 'inform'): Directive =>
   (line, draft) => {
     const session = { ...defaultSession(), version, community: draft.trapCommunity };
-    readSessionOptions(line, session);
+    const skip = skipping(line, draft);
+    readSessionOptions(line, session, { skip });
     const host = line.word('the host');
-    readSessionOptions(line, session);
+    readSessionOptions(line, session, { skip });
     if (line.hasMore) session.community = line.community();
     const defaultPort = wholeNumber(line.optional('the port') ?? '162', 'the port', 1, 65_535);
     const endpoint = parseEndpoint(host, { defaultPort });
@@ -108,6 +114,7 @@ export const targetDirectives: Directives = {
       .split(/[, \t]/)
       .filter(Boolean);
     for (const tag of [name, ...tagList]) draft.tags.add(tag);
+    draft.targets.push({ line, name, tags: [name, ...tagList] });
     draft.later(line, () => addTarget(line, draft, { name, tags: [name, ...tagList], endpoint, session }));
   },
   trapcommunity(line, draft) {
@@ -115,7 +122,7 @@ export const targetDirectives: Directives = {
   },
   trapsess(line, draft) {
     const session = defaultSession();
-    readSessionOptions(line, session, true);
+    readSessionOptions(line, session, { takesInform: true, skip: skipping(line, draft) });
     const endpoint = parseEndpoint(line.word('the address'), { defaultPort: 162 });
     draft.later(line, () => addReceiver(line, draft, session.inform ? 'inform' : 'trap', endpoint, session));
   },

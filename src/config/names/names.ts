@@ -5,6 +5,7 @@ import { PACKAGE_ROOT } from '../../package.js';
 import { concat, dotted, EMPTY_OID, isEncodable, type Oid, oid, parseOid, suffix, toArcs } from '../../snmp/oid.js';
 import { toOctets } from '../../snmp/value.js';
 import { quoted, unknown } from '../problems.js';
+import { plainDashes } from '../typography.js';
 import type { Definition } from './definition.js';
 
 /** An OID as a line gives it. */
@@ -85,7 +86,7 @@ export class Names {
 
   /** Numbers, or `[MODULE::]name` and an index of numbers, "strings" and 'implied strings'. A subtree may be a single arc. */
   resolve(text: string, { subtree = false, others = [] as Iterable<string> } = {}): Named {
-    const [, module, path = ''] = /^(?:([\w-]+)::)?\.?(.*)$/.exec(text) ?? [];
+    const [, module, path = ''] = /^(?:([\w-]+)::)?\.?(.*)$/.exec(text.replace(/^[^"']+/, plainDashes)) ?? [];
     const parts: RegExpExecArray[] = [];
     for (let rest = path; rest !== '' || parts.length === 0; rest = rest.slice(parts.at(-1)?.[0].length)) {
       parts.push(PART.exec(rest) ?? this.#malformed(text));

@@ -1,0 +1,27 @@
+// What web pages and word processors put into a line, unseen.
+
+const DASHES = /[\u2010-\u2015\u2212\ufe58\ufe63\uff0d]/g;
+const INVISIBLE = /[\p{Cf}\p{Default_Ignorable_Code_Point}]/gu;
+
+/** Keeps the length, and with it every position in the text. */
+export const plainDashes = (text: string): string => text.replace(DASHES, '-');
+
+/** The same for all words that a reader would take for one. */
+export const appearance = (word: string): string =>
+  plainDashes(word.normalize('NFKC')).replace(INVISIBLE, '').replace(/\s/g, '').toLowerCase();
+
+export const withoutComment = (text: string): string =>
+  text.replace(/(?<=^|\s)(?:("[^"]*"|'[^']*'|“[^”]*”)|#.*)/g, '$1');
+
+/** Two backslashes stand for a real one. */
+export const endsWithBackslash = (text: string): boolean =>
+  text.trimEnd().endsWith('\\') && /(?<!\\)(\\\\)*\\$/.test(withoutComment(text).trimEnd());
+
+/** What may be the cause of a mistake that the eye cannot find. It quotes nothing, since a line may hold a secret. */
+export function hiddenCause(line: string): string | undefined {
+  const text = withoutComment(line);
+  if (endsWithBackslash(text)) return 'the line ends with a backslash, but the next line does not continue it';
+  const [invisible, dash] = [text.search(INVISIBLE), text.search(DASHES)];
+  if (invisible >= 0) return `column ${invisible + 1} holds an invisible character`;
+  return dash >= 0 ? `column ${dash + 1} holds a typographic dash, which is not "-"` : undefined;
+}
