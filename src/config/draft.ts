@@ -28,6 +28,17 @@ export interface Expression {
   readonly type: ValueType;
   readonly tag: Octets;
   readonly interval: number;
+  /** Its values may well go beyond its type, where they stop. */
+  readonly isCapped?: boolean;
+}
+
+/** What a monitor asks of its object. */
+export interface Watch {
+  readonly object: string;
+  /** Empty for thresholds. */
+  readonly operator: string;
+  readonly limits: readonly number[];
+  readonly isDelta: boolean;
 }
 
 export interface TargetLine {
@@ -62,11 +73,13 @@ export class Draft {
   hasDirectives = false;
   readonly events = new Map<Octets, Partial<ValuesOf<typeof mteEventTable>>>();
   readonly expressions = new Map<string, Expression>();
+  readonly watches: Watch[] = [];
   trapCommunity: Octets = 'public';
   defaultTarget: Octets = '';
   /** Work that needs the whole file, since a line may name what a later one defines. */
   readonly deferred: [Line, () => void][] = [];
   readonly #positions = new Map<string, number>();
+  #sooner = 0;
   readonly #met = new Set<unknown>();
 
   /** The rules' rows belong to `owner`, which is snmpd's by default. */
@@ -74,6 +87,11 @@ export class Draft {
 
   later(line: Line, work: () => void): void {
     this.deferred.push([line, work]);
+  }
+
+  /** Like `later`, and ahead of all that it defers. */
+  sooner(line: Line, work: () => void): void {
+    this.deferred.splice(this.#sooner++, 0, [line, work]);
   }
 
   get isHopeless(): boolean {

@@ -183,6 +183,9 @@ const monitor: Directive = (line, draft) => {
   if (!name) throw new Error('the name is missing');
   draft.monitorNames.declare(name);
   const test = splitTest(words);
+  const limits = test.operands.map((word) => Number(word.replace(/^[−–]/, '-'))).filter(Number.isFinite);
+  const isDelta = options.delta === true || test.operands.length === 4;
+  draft.watches.push({ object: test.object, operator: test.operator, limits, isDelta });
   draft.later(line, () => addMonitor(line, draft, options, name, test));
 };
 
