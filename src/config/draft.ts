@@ -74,6 +74,8 @@ export class Draft {
   readonly events = new Map<Octets, Partial<ValuesOf<typeof mteEventTable>>>();
   readonly expressions = new Map<string, Expression>();
   readonly watches: Watch[] = [];
+  /** The values of expressions that other expressions read. */
+  readonly operands: Oid[] = [];
   trapCommunity: Octets = 'public';
   defaultTarget: Octets = '';
   /** Work that needs the whole file, since a line may name what a later one defines. */

@@ -54,7 +54,7 @@ test.each([
   ['ifOperStatus>=dormant', [int(2)], 'unsigned32', 0],
   ['ifAdminStatus != ifOperStatus', [int(1), int(2)], 'unsigned32', 1],
 ])('%s gives the true value (%#)', async (source, values, type, expected) => {
-  const found = await compiled(source);
+  const found = await compiled(source, 'monitor m e < 5');
   expect(found).toMatchObject({ type, polled: values.length, warnings: [] });
   expect(convert(evaluateOnce(found.text, values), type)).toBe(expected);
 });
@@ -91,6 +91,9 @@ test.each([
   [`${VENDOR} / 10`, 'e > 5000000000', 'counter64'],
   [`${VENDOR} / 10`, '-D e > 5', 'counter64'],
   ['hrStorageUsed * hrStorageAllocationUnits', 'e > 400000000000', 'counter64'],
+  [`${VENDOR} / 10`, 'e > 3', 'counter64'],
+  ['ifMtu / ifHighSpeed', 'e > 80', 'unsigned32'],
+  ['ifMtu / ifHighSpeed', 'e < 80', 'integer32'],
   ['ifSpeed - ifHighSpeed', 'e < 0', 'integer32'],
   ['ifSpeed - ifHighSpeed', 'e > 0', 'unsigned32'],
 ])('%s watched as %s is a %s', async (source, test, type) => {
@@ -99,12 +102,19 @@ test.each([
 
 test.each([
   ['hrStorageUsed * hrStorageAllocationUnits', [], /add -t counter64/],
+  ['ifMtu / ifHighSpeed', [], /negative value reads as 0 in unsigned32/],
   [VENDOR, ['monitor m e -5 5000000000'], /limit lies beyond/],
   [`${VENDOR} == ${DISK}`, [], /are polled/],
   ['hrStorageType == 4', [], /can have no value/],
   [Array(80).fill('ifMtu').join(' + '), [], /too long/],
 ])('check warns of what cannot work (%#)', async (source, more, warning) => {
   expect((await compiled(source, ...more)).warnings).toEqual([expect.stringMatching(warning)]);
+});
+
+test('an expression that another one reads keeps its sign', async () => {
+  expect(await compiled(`${VENDOR} / 10`, 'expression margin "e + 20"', 'monitor m margin > 5')).toMatchObject({
+    type: 'integer32',
+  });
 });
 
 test('a mistyped label is named', async () => {

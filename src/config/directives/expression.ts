@@ -3,8 +3,9 @@ import { encodeIndex } from '../../agent/table-index.js';
 import { accumulates, compile, type Program } from '../../mibs/expression/language/compile.js';
 import { ExpressionError } from '../../mibs/expression/language/errors.js';
 import { VALUE_TYPES, type ValueType } from '../../mibs/expression/language/operand.js';
+import { isExpressionValue } from '../../mibs/expression/plan.js';
 import { expExpressionTable, expObjectTable, valueColumnOid } from '../../mibs/expression/tables.js';
-import { concat, ZERO_DOT_ZERO } from '../../snmp/oid.js';
+import { concat, type Oid, ZERO_DOT_ZERO } from '../../snmp/oid.js';
 import { type Octets, toText } from '../../snmp/value.js';
 import type { Directives, Draft } from '../draft.js';
 import { resultOf } from '../expression/result.js';
@@ -20,6 +21,8 @@ interface Options {
   readonly interval?: number;
   readonly type?: ValueType;
 }
+
+const withoutColumn = (name: Oid): string => name.slice(valueColumnOid('counter32').length);
 
 function programOf(text: Octets): Program {
   try {
@@ -50,7 +53,10 @@ function define(
   if (foreign) warnIfNowhere(line, draft, tag, foreign.oid);
   const own = draft.expressions.get(toText(name));
   const watches = draft.watches.filter(({ object }) => draft.expressionNamed(object)?.root === own?.root);
-  const { text, type, isCapped, warning } = resultOf(plain, operands, options.type, watches);
+  const isOperand =
+    own !== undefined && draft.operands.some((oid) => withoutColumn(oid).startsWith(withoutColumn(own.root)));
+  draft.operands.push(...operands.map(({ oid }) => oid).filter(isExpressionValue));
+  const { text, type, isCapped, warning } = resultOf(plain, operands, options.type, watches, isOperand);
   const interval = options.interval ?? (isSampled ? DEFAULT_INTERVAL : 0);
   const keys = [draft.owner, name];
   const values = {

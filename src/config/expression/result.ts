@@ -65,6 +65,7 @@ export function resultOf(
   operands: readonly Operand[],
   given: ValueType | undefined,
   watches: readonly Watch[],
+  isOperand: boolean,
 ): Result {
   const found = naturalType(plain, operands);
   const natural = found instanceof ExpressionError ? 'counter64' : found;
@@ -75,7 +76,10 @@ export function resultOf(
   const span = spanOf(watches);
   const isCounter = given === 'counter32' || watches.some(({ isDelta }) => isDelta);
   const asksFor64Bits = /counter64\s*\(/.test(plain) || (/\dL/i.test(plain) && term.size > PRODUCT_SIZE);
-  const type = given ?? typeFor(term, natural, span, asksFor64Bits || (isCounter && term.isGuess === true));
+  // To a monitor that only looks upwards, a negative value is as good as 0.
+  const ignoresSign = !isOperand && watches.every(({ operator }) => operator === '>' || operator === '>=');
+  const isUnsigned = ignoresSign || asksFor64Bits || (isCounter && term.isGuess === true);
+  const type = given ?? typeFor(term, natural, span, isUnsigned);
   const [floor, ceiling] = RANGES[type] as Range;
   const isLarge = term.isGuess || term.size > ceiling;
   // Something that is watched for its increase may wrap, as a counter does.
@@ -95,6 +99,8 @@ export function resultOf(
     warning = 'the expression is too long to be guarded against overflow and negative values; split it in two';
   else if ((span[0] < floor && term.range[0] < floor) || (span[1] > ceiling && term.range[1] > ceiling))
     warning = `a monitor's limit lies beyond what the expression's type, ${type}, can hold; scale the value down, or give a type with -t`;
+  else if (!given && !asksFor64Bits && term.isSigned && low && floor === 0 && watches.length === 0)
+    warning = `a negative value reads as 0 in ${type}; give -t integer32 if there can be one, and else -t ${type}`;
   else if (isProduct)
     warning = `the value stops at ${ceiling}, the end of ${type}; if it can be larger, add -t counter64`;
   return { text, type, isCapped: isProduct || (high && !given && term.isGuess), warning };
