@@ -1,8 +1,8 @@
 // The cost of the agent's own work: GETs, pings, many rows, and a storm of alarms.
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
-import { rowRequest } from '../dist/src/agent/row-request.js';
 import { mteTriggerTable } from '../dist/src/mibs/event/tables.js';
+import { rowRequest } from '../dist/src/tables/row-request.js';
 import { cpuSeconds, freePort, oidOf, range, Stage, sleep, until } from './harness.mjs';
 
 const GETS = 100_000;

@@ -1,6 +1,7 @@
 // Simulated switches, one UDP port each, with running counters in ifXTable. Started by Stage.fleet.
+
+import { openUsm } from '../dist/src/agent/security/usm.js';
 import { newStatistics } from '../dist/src/agent/statistics.js';
-import { openUsm } from '../dist/src/agent/usm-security.js';
 import { decodeMessage, encodeMessage } from '../dist/src/snmp/message.js';
 import { child, oid, SYS_UP_TIME_INSTANCE } from '../dist/src/snmp/oid.js';
 import { PduType } from '../dist/src/snmp/pdu.js';

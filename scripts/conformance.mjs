@@ -1,8 +1,8 @@
 // Checks each served object's OID, type and access against MIB modules as Net-SNMP reads them, and lists those not served.
 // Usage, after a build: node scripts/conformance.mjs FOLDER-WITH-THE-STANDARD-MODULES
 import { execFileSync } from 'node:child_process';
-import { inertCore } from '../dist/src/cli/check.js';
 import { loadConfig } from '../dist/src/config/load.js';
+import { inertCore } from '../dist/src/daemon/checked-config.js';
 import { dotted } from '../dist/src/snmp/oid.js';
 import { Tag } from '../dist/src/snmp/value.js';
 

@@ -2,38 +2,41 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 
-/** What each layer may import, besides itself, `snmp` and the package's own facts. */
-const BELOW = {
-  snmp: [],
-  scheduler: [],
-  contract: [],
-  workers: ['contract'],
-  store: ['scheduler', 'workers'],
-  agent: ['scheduler', 'store'],
-  mibs: ['agent', 'scheduler', 'store', 'contract'],
-  config: ['mibs', 'agent', 'scheduler'],
-  web: ['mibs', 'agent', 'scheduler', 'contract'],
-};
+/** A folder imports only from those before it. */
+const ORDER =
+  'package.ts snmp smi round workers scheduler store tables agent fleet alarms delivery mibs config web daemon cli'.split(
+    ' ',
+  );
+const FOR_WORKERS = ['package.ts', 'snmp', 'round', 'workers'];
 
-const layerOf = (path) =>
-  path.startsWith('src/') ? path.split('/')[1] : path.includes('contract') ? 'contract' : 'workers';
+const layerOf = (path) => (path.startsWith('src/') ? path.split('/')[1] : 'workers');
+
+const files = ['src', 'workers']
+  .flatMap((root) => readdirSync(root, { recursive: true }).map((name) => join(root, name)))
+  .filter((file) => file.endsWith('.ts'));
+const imports = new Map(
+  files.map((file) => [
+    file,
+    [...readFileSync(file, 'utf8').matchAll(/(?:from |import\()'(\.[^']+)\.js'/g)].map(([, to]) =>
+      join(dirname(file), `${to}.ts`),
+    ),
+  ]),
+);
 
 test('imports point one way', () => {
-  const files = ['src', 'workers'].flatMap((root) =>
-    readdirSync(root, { recursive: true }).map((name) => join(root, name)),
-  );
-  const imports = files
-    .filter((file) => file.endsWith('.ts') && BELOW[layerOf(file)])
-    .flatMap((file) =>
-      [...readFileSync(file, 'utf8').matchAll(/(?:from |import\()'(\.[^']+)\.js'/g)].map(([, to]) => [
-        file,
-        join(dirname(file), `${to}.ts`),
-      ]),
-    );
-  expect(imports.length).toBeGreaterThan(500);
-  expect(
-    imports.filter(
-      ([from, to]) => ![layerOf(from), 'snmp', 'package.ts', ...BELOW[layerOf(from)]].includes(layerOf(to)),
-    ),
-  ).toEqual([]);
+  const pairs = [...imports].flatMap(([from, list]) => list.map((to) => [from, to]));
+  const isAllowed = ([from, to]) =>
+    ORDER.slice(0, ORDER.indexOf(layerOf(from)) + 1).includes(layerOf(to)) &&
+    (layerOf(from) !== 'workers' || FOR_WORKERS.includes(layerOf(to)));
+  expect(pairs.length).toBeGreaterThan(500);
+  expect(pairs.filter((pair) => !isAllowed(pair))).toEqual([]);
+});
+
+test('no files of a round import each other, not even for types', () => {
+  const left = new Set(files.filter((file) => /^src\/(round|fleet|alarms|mibs\/event)\//.test(file)));
+  for (let size = 0; size !== left.size; ) {
+    size = left.size;
+    for (const file of left) if (!imports.get(file).some((to) => left.has(to))) left.delete(file);
+  }
+  expect([...left]).toEqual([]);
 });

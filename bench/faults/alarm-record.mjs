@@ -1,4 +1,4 @@
-import { SimulatedDevice } from '../../dist/src/demo/device.js';
+import { SimulatedDevice } from '../../dist/src/cli/demo/device.js';
 import { child } from '../../dist/src/snmp/oid.js';
 import { Tag } from '../../dist/src/snmp/value.js';
 import { oidOf, range, sleep, until } from '../harness.mjs';

@@ -1,10 +1,10 @@
 // Creates and destroys targets, triggers, events, expressions, schedules, pings and lookups while a fleet is sampled,
 // and watches the daemon's memory.
 
-import { rowStatus } from '../../dist/src/agent/row-status.js';
 import { destruction, ruleRows } from '../../dist/src/cli/rule-rows.js';
 import { parseConfig } from '../../dist/src/config/load.js';
 import { Tag } from '../../dist/src/snmp/value.js';
+import { rowStatus } from '../../dist/src/tables/row-status.js';
 import { mebibytes, oidOf, range, Stage, sleep } from '../harness.mjs';
 
 const LANES = 8;

@@ -2,18 +2,18 @@
 
 import { readdirSync, readFileSync } from 'node:fs';
 import { AgentxReader, AgentxWriter, agentxSize } from '../../dist/src/agent/agentx/codec.js';
-import { ConfigError } from '../../dist/src/agent/config-rows.js';
+import { DEMO_ROWS } from '../../dist/src/cli/demo/scene.js';
 import { parseConfig } from '../../dist/src/config/load.js';
 import { decodeText } from '../../dist/src/config/text-file.js';
-import { DEMO_ROWS } from '../../dist/src/demo/scene.js';
 import { evaluateOnce } from '../../dist/src/mibs/expression/evaluate-once.js';
-import { ExpressionError } from '../../dist/src/mibs/expression/language/errors.js';
+import { ExpressionError } from '../../dist/src/round/expression/errors.js';
 import { ParseError } from '../../dist/src/snmp/ber.js';
 import { decodeMessage, encodeMessage } from '../../dist/src/snmp/message.js';
 import { PduType } from '../../dist/src/snmp/pdu.js';
 import { keysFor } from '../../dist/src/snmp/usm/keys.js';
 import { encodeV3, isAuthentic, isV3, parseV3, unseal } from '../../dist/src/snmp/usm/message.js';
 import { Tag } from '../../dist/src/snmp/value.js';
+import { ConfigError } from '../../dist/src/tables/config-rows.js';
 import { range, seeded } from '../harness.mjs';
 
 const random = seeded(1_000_000);

@@ -1,9 +1,9 @@
 // kill -9 during SETs and alarms, checked against a record of what was acknowledged and what was planted.
 
 import { execFileSync } from 'node:child_process';
-import { rowRequest } from '../../dist/src/agent/row-request.js';
-import { rowStatus } from '../../dist/src/agent/row-status.js';
 import { mteEventTable, mteTriggerTable } from '../../dist/src/mibs/event/tables.js';
+import { rowRequest } from '../../dist/src/tables/row-request.js';
+import { rowStatus } from '../../dist/src/tables/row-status.js';
 import { range, Stage, seeded, sleep } from '../harness.mjs';
 import { AlarmRecord } from './alarm-record.mjs';
 

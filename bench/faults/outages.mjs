@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { rowRequest } from '../../dist/src/agent/row-request.js';
 import { mteEventTable } from '../../dist/src/mibs/event/tables.js';
 import { errorCode } from '../../dist/src/snmp/errors.js';
+import { rowRequest } from '../../dist/src/tables/row-request.js';
 import { range, Stage, seeded, sleep } from '../harness.mjs';
 import { AlarmRecord } from './alarm-record.mjs';
 

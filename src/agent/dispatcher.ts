@@ -1,6 +1,7 @@
 // RFC 3412's dispatcher: has a security model open each message, hands its PDU to the responder, and sends the answer.
 import type { Logger } from 'pino';
 import type { Clock } from '../scheduler/clock.js';
+import { Throttle } from '../scheduler/throttle.js';
 import { ParseError } from '../snmp/ber.js';
 import { errorCode } from '../snmp/errors.js';
 import { VersionError } from '../snmp/message.js';
@@ -8,13 +9,12 @@ import { type Pdu, PduType } from '../snmp/pdu.js';
 import { InvalidMessage, isV3 } from '../snmp/usm/message.js';
 import type { EngineClock } from '../snmp/usm/user.js';
 import type { Octets } from '../snmp/value.js';
-import { NOTHING, SecurityModel } from './access.js';
-import { openCommunity } from './community-security.js';
-import type { Envelope, Rejection } from './envelope.js';
+import { NOTHING, SecurityModel } from '../tables/access.js';
 import type { CommandResponder } from './responder.js';
+import { openCommunity } from './security/community.js';
+import type { Envelope, Rejection } from './security/envelope.js';
+import { openUsm } from './security/usm.js';
 import { countAnswered, countReceived, type Statistics } from './statistics.js';
-import { Throttle } from './throttle.js';
-import { openUsm } from './usm-security.js';
 import type { Origin } from './vacm/communities.js';
 import type { Vacm } from './vacm/vacm.js';
 

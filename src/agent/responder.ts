@@ -3,10 +3,10 @@ import { type ErrorStatus, errorCode, SnmpError } from '../snmp/errors.js';
 import { type Pdu, PduType } from '../snmp/pdu.js';
 import { bindingSize } from '../snmp/pdu-codec.js';
 import { type Binding, isException, type Octets, Tag } from '../snmp/value.js';
-import { type AccessControl, NOTHING, type Principal, SecurityModel, type View } from './access.js';
-import type { Database } from './database.js';
-import type { Scope } from './objects.js';
-import type { Registry } from './registry.js';
+import { type AccessControl, NOTHING, type Principal, SecurityModel, type View } from '../tables/access.js';
+import type { Database } from '../tables/database.js';
+import type { Scope } from '../tables/objects.js';
+import type { Registry } from '../tables/registry.js';
 
 export const MAX_BULK_BINDINGS = 2048;
 

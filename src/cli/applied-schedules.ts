@@ -2,11 +2,11 @@
 // To find the row that an edited line replaces, `apply` marks each schedDescr with the file that it came from.
 import { createHash } from 'node:crypto';
 import { resolve } from 'node:path';
-import { decodeIndex, encodeIndex } from '../agent/table-index.js';
-import { columnOid } from '../agent/table-spec.js';
 import { schedTable } from '../mibs/schedule/tables.js';
 import { concat, type Oid } from '../snmp/oid.js';
 import type { Binding, Octets } from '../snmp/value.js';
+import { decodeIndex, encodeIndex } from '../tables/table-index.js';
+import { columnOid } from '../tables/table-spec.js';
 import { type RuleRow, trimmed, valueIn } from './rule-rows.js';
 
 type ColumnName = keyof typeof schedTable.columns;

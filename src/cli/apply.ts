@@ -1,9 +1,9 @@
-import { ConfigError } from '../agent/config-rows.js';
+import { checkedConfig } from '../daemon/checked-config.js';
 import { APPLY_OWNER } from '../mibs/event/events.js';
 import { dotted, type Oid } from '../snmp/oid.js';
 import { type Binding, Tag, toOctets } from '../snmp/value.js';
+import { ConfigError } from '../tables/config-rows.js';
 import { lineOf, marked, sourceOf } from './applied-schedules.js';
-import { checkedConfig } from './check.js';
 import { type AgentOptions, Manager } from './manager.js';
 import { Reconciler } from './reconcile.js';
 import { creation, destruction, type RuleRow, ruleRows } from './rule-rows.js';

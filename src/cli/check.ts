@@ -1,53 +1,8 @@
-import { pino } from 'pino';
-import { ConfigError } from '../agent/config-rows.js';
-import type { Config } from '../config/config.js';
-import type { Draft } from '../config/draft.js';
 import { draftConfig, inLineOrder } from '../config/load.js';
 import { warnOfUnwatchedTargets } from '../config/target-warnings.js';
-import type { Clock } from '../scheduler/clock.js';
-import { createCore } from './core.js';
+import { checked } from '../daemon/checked-config.js';
+import { ConfigError } from '../tables/config-rows.js';
 import { complain, say } from './terminal.js';
-
-const never = (): Promise<never> => new Promise(() => undefined);
-const nothing = (): void => undefined;
-
-/** A daemon that has no store, no network and no time. */
-export function inertCore(config: Config): ReturnType<typeof createCore> {
-  const clock: Clock = { now: () => 0, wall: () => 0, wake: () => nothing, tickEachMinute: () => nothing };
-  const store = { read: async () => new Map(), commit: async () => undefined, close: never };
-  const parts = {
-    store,
-    clock,
-    pool: { run: never, pending: 0, close: never },
-    sender: { request: never, send: never },
-  };
-  return createCore({ ...parts, config, log: pino({ level: 'silent' }) });
-}
-
-/** What the MIBs make of the rows. */
-async function rowProblems(config: Config): Promise<readonly string[]> {
-  try {
-    await (await inertCore(config)).start();
-    return [];
-  } catch (error) {
-    if (error instanceof ConfigError) return error.problems;
-    throw error;
-  }
-}
-
-async function checked({ config, problems }: Draft, always: boolean): Promise<Config> {
-  if (always || problems.length > 0) problems.push(...(await rowProblems(config)));
-  if (problems.length > 0) throw new ConfigError(inLineOrder(problems));
-  return config;
-}
-
-/** Like `loadConfig`, but a file with mistakes has those of its rows found in the same pass. */
-export async function checkedConfig(
-  path: string | undefined,
-  { always = false, owner = undefined as string | undefined } = {},
-): Promise<Config> {
-  return checked(await draftConfig(path, owner), always);
-}
 
 export async function check(file: string): Promise<void> {
   const draft = await draftConfig(file);

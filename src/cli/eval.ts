@@ -1,6 +1,6 @@
 import { evaluateOnce } from '../mibs/expression/evaluate-once.js';
-import { ExpressionError } from '../mibs/expression/language/errors.js';
-import { convert, type Operand, VALUE_TAGS, VALUE_TYPES, type ValueType } from '../mibs/expression/language/operand.js';
+import { ExpressionError } from '../round/expression/errors.js';
+import { convert, type Operand, VALUE_TAGS, VALUE_TYPES, type ValueType } from '../round/expression/operand.js';
 import { ipToOctets, octetsToIp } from '../snmp/address.js';
 import { formatOctets } from '../snmp/format.js';
 import { dotted, type Oid, parseOid } from '../snmp/oid.js';

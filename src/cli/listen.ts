@@ -1,5 +1,5 @@
 import { lookup } from 'node:dns/promises';
-import { bindError } from '../agent/udp-listener.js';
+import { bindError } from '../agent/listeners/udp.js';
 import { Names } from '../config/names/names.js';
 import { formatEndpoint, parseEndpoint } from '../snmp/address.js';
 import { formatValue } from '../snmp/format.js';

@@ -1,10 +1,10 @@
 #!/usr/bin/env node
 import { Command, Option } from 'commander';
-import { ConfigError } from '../agent/config-rows.js';
+import { tuneCollector } from '../daemon/tuning.js';
 import { VERSION } from '../package.js';
 import { messageOf } from '../snmp/errors.js';
+import { ConfigError } from '../tables/config-rows.js';
 import { complain, ExitError } from './terminal.js';
-import { tuneCollector } from './tuning.js';
 
 tuneCollector();
 
@@ -111,7 +111,7 @@ command('listen', 'print v1 and v2c notifications, and acknowledge informs', 'li
   .action(async (address) => (await import('./listen.js')).listen(address));
 
 command('demo', 'watch a simulated device on loopback, and print its alarms', 'demo').action(async () =>
-  (await import('./demo.js')).demo(),
+  (await import('./demo/demo.js')).demo(),
 );
 
 command('eval', 'evaluate an expression of RFC 2982', "eval '$1 * 8 / 60' counter64:7500000000")

@@ -1,14 +1,14 @@
-import { rowStatus } from '../agent/row-status.js';
-import { encodeIndex } from '../agent/table-index.js';
-import { columnOid, type TableSpec } from '../agent/table-spec.js';
 import { Names } from '../config/names/names.js';
-import { DISMAND_MIB } from '../mibs/dismand/oids.js';
 import { mteEventTable, mteObjectsTable, mteTriggerTable } from '../mibs/event/tables.js';
 import { expObjectTable } from '../mibs/expression/tables.js';
 import { schedTable } from '../mibs/schedule/tables.js';
+import { DISMAND_MIB } from '../smi/dismand-oids.js';
 import { messageOf, SnmpError } from '../snmp/errors.js';
 import { concat, fromArcs, type Oid, suffix, toArcs, ZERO_DOT_ZERO } from '../snmp/oid.js';
 import type { Binding } from '../snmp/value.js';
+import { rowStatus } from '../tables/row-status.js';
+import { encodeIndex } from '../tables/table-index.js';
+import { columnOid, type TableSpec } from '../tables/table-spec.js';
 import { descriptionOf, isFromFile, isFromLine, ownerPrefix, type Source, sortOut } from './applied-schedules.js';
 import type { Manager } from './manager.js';
 import { columnsOf, creation, destruction, type RuleRow, statusOid, trimmed, valueIn } from './rule-rows.js';

@@ -1,7 +1,5 @@
 // The rows of a file's rules, as a manager creates them on another agent.
-import type { ConfigRow } from '../agent/row-request.js';
-import { type RowAction, rowStatus } from '../agent/row-status.js';
-import { columnOid, type TableSpec } from '../agent/table-spec.js';
+
 import { mteEventTable, mteObjectsTable, mteTriggerTable } from '../mibs/event/tables.js';
 import { expExpressionTable, expObjectTable } from '../mibs/expression/tables.js';
 import { lookupCtlTable } from '../mibs/lookup/tables.js';
@@ -9,6 +7,9 @@ import { pingCtlTable } from '../mibs/ping/tables.js';
 import { schedTable } from '../mibs/schedule/tables.js';
 import { concat, type Oid } from '../snmp/oid.js';
 import { type Binding, Tag } from '../snmp/value.js';
+import type { ConfigRow } from '../tables/row-request.js';
+import { type RowAction, rowStatus } from '../tables/row-status.js';
+import { columnOid, type TableSpec } from '../tables/table-spec.js';
 
 /** What a row refers to comes before it. */
 const RULE_TABLES: readonly TableSpec[] = [

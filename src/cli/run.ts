@@ -1,10 +1,10 @@
-import { checkedConfig } from './check.js';
+import { checkedConfig } from '../daemon/checked-config.js';
+import { reload } from '../daemon/reload.js';
+import { type Session, serve } from '../daemon/serve.js';
+import { limitHeapGrowth } from '../daemon/tuning.js';
 import { createLog } from './log.js';
 import { dataDirOf, linkOf, type StoreOptions } from './options.js';
-import { reload } from './reload.js';
-import { type Session, serve } from './serve.js';
 import { stopSignal } from './terminal.js';
-import { limitHeapGrowth } from './tuning.js';
 
 export interface RunOptions extends StoreOptions {
   readonly config?: string;
@@ -40,8 +40,8 @@ export async function run(options: RunOptions): Promise<void> {
   });
   const session = await opening;
   const { httpAddress } = session.config;
-  if (httpAddress) await (await import('./web.js')).serveWeb(session, httpAddress, Boolean(options.redis));
-  if (options.redis) await (await import('./run-on-redis.js')).runOnRedis(session, await linkOf(options, log));
+  if (httpAddress) await (await import('../daemon/web.js')).serveWeb(session, httpAddress, Boolean(options.redis));
+  if (options.redis) await (await import('../daemon/run-on-redis.js')).runOnRedis(session, await linkOf(options, log));
   else await runAlone(session, dataDirOf(options));
   log.info('dismand has stopped');
 }

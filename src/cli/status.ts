@@ -1,8 +1,8 @@
-import { decodeIndex, type IndexPart, impliedIndex, integerIndex, stringIndex } from '../agent/table-index.js';
 import { Names } from '../config/names/names.js';
 import { octetsToIp } from '../snmp/address.js';
 import { type Oid, suffix } from '../snmp/oid.js';
 import { type Binding, type Octets, Tag, toText } from '../snmp/value.js';
+import { decodeIndex, type IndexPart, impliedIndex, integerIndex, stringIndex } from '../tables/table-index.js';
 import { type AgentOptions, Manager } from './manager.js';
 import { printable, say } from './terminal.js';
 

@@ -1,7 +1,7 @@
-import type { ConfigRow } from '../agent/row-request.js';
 import type { Policy } from '../agent/vacm/policy.js';
 import type { Credentials, Endpoint } from '../snmp/peer.js';
 import type { Octets } from '../snmp/value.js';
+import type { ConfigRow } from '../tables/row-request.js';
 import type { Names } from './names/names.js';
 
 /** What a config file comes to. */

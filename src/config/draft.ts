@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
-import type { RowRequest } from '../agent/row-request.js';
-import type { ValuesOf } from '../agent/table-spec.js';
 import { emptyPolicy } from '../agent/vacm/policy.js';
 import type { mteEventTable } from '../mibs/event/tables.js';
-import type { ValueType } from '../mibs/expression/language/operand.js';
+import type { ValueType } from '../round/expression/operand.js';
 import { child, concat, EMPTY_OID, type Oid, parseOid } from '../snmp/oid.js';
 import type { Octets } from '../snmp/value.js';
+import type { RowRequest } from '../tables/row-request.js';
+import type { ValuesOf } from '../tables/table-spec.js';
 import type { Config } from './config.js';
 import type { Line } from './line.js';
 import { MonitorNames } from './long-names.js';

@@ -1,5 +1,3 @@
-import { rowRequest } from '../agent/row-request.js';
-import type { ValuesOf } from '../agent/table-spec.js';
 import {
   MTE_TRIGGER_FAILURE,
   MTE_TRIGGER_FALLING,
@@ -9,6 +7,8 @@ import {
 import { mteEventTable, mteObjectsTable } from '../mibs/event/tables.js';
 import type { Oid } from '../snmp/oid.js';
 import { type Octets, toText } from '../snmp/value.js';
+import { rowRequest } from '../tables/row-request.js';
+import type { ValuesOf } from '../tables/table-spec.js';
 import { type Draft, derivedName } from './draft.js';
 import type { Line } from './line.js';
 import type { Named } from './names/names.js';

@@ -1,5 +1,5 @@
-import { ConfigError } from '../agent/config-rows.js';
 import { messageOf } from '../snmp/errors.js';
+import { ConfigError } from '../tables/config-rows.js';
 import type { Config } from './config.js';
 import { accessDirectives } from './directives/access.js';
 import { agentDirectives } from './directives/agent.js';

@@ -1,10 +1,10 @@
 // The EXPRESSION of a monitor line: an existence, boolean or threshold test.
 
-import { INT32_MAX, INT32_MIN } from '../agent/syntax.js';
-import type { ValuesOf } from '../agent/table-spec.js';
 import type { Comparison } from '../mibs/event/rule.js';
 import type { mteTriggerTable } from '../mibs/event/tables.js';
 import { type Integer, narrow } from '../snmp/value.js';
+import { INT32_MAX, INT32_MIN } from '../tables/syntax.js';
+import type { ValuesOf } from '../tables/table-spec.js';
 import type { Named } from './names/names.js';
 import { quoted } from './problems.js';
 import { integerOf } from './rule-words.js';

@@ -1,9 +1,9 @@
 // The words that the rule directives have in common.
 
-import { UINT32_MAX } from '../agent/syntax.js';
 import { DISMAN_SUBTREES } from '../mibs/mibs.js';
 import { child, type Oid, oid } from '../snmp/oid.js';
 import { type Integer, narrow, type Octets, toText } from '../snmp/value.js';
+import { UINT32_MAX } from '../tables/syntax.js';
 import type { Draft } from './draft.js';
 import { type Line, limited } from './line.js';
 import type { Named } from './names/names.js';

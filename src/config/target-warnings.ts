@@ -1,7 +1,8 @@
 // Devices that the file lists, and that its rules would silently miss.
-import { columnOid } from '../agent/table-spec.js';
+
 import { schedTable } from '../mibs/schedule/tables.js';
 import { type Octets, toText } from '../snmp/value.js';
+import { columnOid } from '../tables/table-spec.js';
 import type { Draft, TargetLine } from './draft.js';
 import { quoted } from './problems.js';
 import { appearance } from './typography.js';

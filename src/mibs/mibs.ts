@@ -1,7 +1,7 @@
-import type { OrderedMap } from '../agent/ordered-map.js';
+import type { Engine } from '../agent/engine.js';
+import { DISMAND_MIB } from '../smi/dismand-oids.js';
 import { type Oid, oid } from '../snmp/oid.js';
-import { DISMAND_MIB } from './dismand/oids.js';
-import type { Engine } from './engine.js';
+import type { OrderedMap } from '../tables/ordered-map.js';
 import { EventMib } from './event/event-mib.js';
 import type { EventSettings } from './event/failures.js';
 import { ExpressionMib } from './expression/expression-mib.js';

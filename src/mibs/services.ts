@@ -1,11 +1,11 @@
-import type { Engine } from './engine.js';
-import { Filters } from './notification/filters.js';
-import { Notifier } from './notification/notifier.js';
-import { Outbox, type Sender } from './notification/outbox.js';
-import { Gateway } from './sampling/gateway.js';
-import { Health } from './sampling/health.js';
-import { Sampler } from './sampling/sampler.js';
-import { type TargetSettings, Targets } from './target/targets.js';
+import type { Engine } from '../agent/engine.js';
+import { Filters } from '../delivery/filters.js';
+import { Notifier } from '../delivery/notifier.js';
+import { Outbox, type Sender } from '../delivery/outbox.js';
+import { Gateway } from '../fleet/gateway.js';
+import { Health } from '../fleet/health.js';
+import { Sampler } from '../fleet/sampler.js';
+import { type TargetSettings, Targets } from '../fleet/targets/targets.js';
 
 /** How the DISMAN MIBs reach devices and receivers. */
 export interface Services {

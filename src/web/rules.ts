@@ -1,6 +1,6 @@
 // Each kind of rule as a line of the status page.
-import type { Row } from '../agent/table-spec.js';
-import { describeRow } from '../mibs/engine.js';
+
+import { describeRow } from '../agent/engine.js';
 import type { TriggerRow } from '../mibs/event/tables.js';
 import type { Running } from '../mibs/mibs.js';
 import type { PingTest } from '../mibs/ping/ping-test.js';
@@ -9,6 +9,7 @@ import { ipOf } from '../mibs/probing/inet-address.js';
 import { octetsToIp } from '../snmp/address.js';
 import type { Oid } from '../snmp/oid.js';
 import { toText } from '../snmp/value.js';
+import type { Row } from '../tables/table-spec.js';
 import type { Chart, Line } from './report.js';
 import { POINTS, type Trends } from './trends.js';
 

@@ -2,7 +2,7 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import type { AddressInfo } from 'node:net';
 import { type FastifyInstance, fastify } from 'fastify';
 import type { Registry } from 'prom-client';
-import { bindError } from '../agent/udp-listener.js';
+import { bindError } from '../agent/listeners/udp.js';
 import { isLoopback } from '../snmp/address.js';
 import type { Endpoint } from '../snmp/peer.js';
 

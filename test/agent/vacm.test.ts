@@ -1,16 +1,16 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
-import { EVERYTHING } from '../../src/agent/access.js';
-import { columnObject, shown } from '../../src/agent/objects.js';
-import { OrderedMap } from '../../src/agent/ordered-map.js';
-import { Registry } from '../../src/agent/registry.js';
-import { integer32 } from '../../src/agent/syntax.js';
-import { FamilyView } from '../../src/agent/vacm/family-view.js';
+import { FamilyView } from '../../src/snmp/family-view.js';
 import { fromArcs, oid, toArcs } from '../../src/snmp/oid.js';
 import { PduType } from '../../src/snmp/pdu.js';
 import { keysFor } from '../../src/snmp/usm/keys.js';
 import { encodeV3, parseV3, unseal } from '../../src/snmp/usm/message.js';
+import { EVERYTHING } from '../../src/tables/access.js';
+import { columnObject, shown } from '../../src/tables/objects.js';
+import { OrderedMap } from '../../src/tables/ordered-map.js';
+import { Registry } from '../../src/tables/registry.js';
+import { integer32 } from '../../src/tables/syntax.js';
 import { bitsOf, CREATE_AND_GO, implied, mte, owned, Rig, sized, TRUE } from '../support/rig.js';
 
 function walk(registry, view) {

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { parseConfig } from '../../src/config/load.js';
 import { evaluateOnce } from '../../src/mibs/expression/evaluate-once.js';
-import { convert, VALUE_TYPES } from '../../src/mibs/expression/language/operand.js';
+import { convert, VALUE_TYPES } from '../../src/round/expression/operand.js';
 import { oid } from '../../src/snmp/oid.js';
 import { Tag } from '../../src/snmp/value.js';
 import { Rig } from '../support/rig.js';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { loadConfig, parseConfig } from '../../src/config/load.js';
-import { toEndpoint, toTransportAddress } from '../../src/mibs/target/address.js';
+import { toEndpoint, toTransportAddress } from '../../src/fleet/targets/address.js';
 import { formatEndpoint, parseEndpoint } from '../../src/snmp/address.js';
 import { Lab } from '../support/lab.js';
 import { Rig } from '../support/rig.js';

@@ -1,6 +1,6 @@
 import { chmodSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { act, DEMO_ROWS } from '../../src/demo/scene.js';
+import { act, DEMO_ROWS } from '../../src/cli/demo/scene.js';
 import { freePort, Lab, until } from '../support/lab.js';
 
 const MINIMUM = '1.3.6.1.2.1.88.1.1.1.0';

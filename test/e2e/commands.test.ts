@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { act } from '../../src/demo/scene.js';
+import { act } from '../../src/cli/demo/scene.js';
 import { BIN, freePort, Lab } from '../support/lab.js';
 
 const RULES = [

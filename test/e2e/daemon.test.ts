@@ -1,9 +1,9 @@
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { rowRequest } from '../../src/agent/row-request.js';
 import { MTE_TRIGGER_FIRED } from '../../src/mibs/event/notifications.js';
 import { mteEventTable, mteTriggerTable } from '../../src/mibs/event/tables.js';
 import { oid } from '../../src/snmp/oid.js';
+import { rowRequest } from '../../src/tables/row-request.js';
 import { BIN, freePort, Lab } from '../support/lab.js';
 
 test('the walk-through takes an alarm from snmpset through snmpd to snmptrapd', async () => {

@@ -1,11 +1,11 @@
 // Real packets, between three network namespaces in a line: near (dismand) - router - far.
 import { expect, test } from 'vitest';
-import { rowRequest } from '../../src/agent/row-request.js';
 import { lookupCtlTable } from '../../src/mibs/lookup/tables.js';
 import { pingCtlTable } from '../../src/mibs/ping/tables.js';
 import { traceRouteCtlTable } from '../../src/mibs/traceroute/tables.js';
 import { octetsToIp } from '../../src/snmp/address.js';
 import { dotted } from '../../src/snmp/oid.js';
+import { rowRequest } from '../../src/tables/row-request.js';
 import { Lab } from '../support/lab.js';
 import { namespaces } from '../support/namespaces.js';
 

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { act, DEMO_ROWS } from '../../src/demo/scene.js';
+import { act, DEMO_ROWS } from '../../src/cli/demo/scene.js';
 import { BIN, freePort, Lab, until } from '../support/lab.js';
 
 const [BUSY, CALM] = [1, 3];

@@ -3,12 +3,12 @@ import { once } from 'node:events';
 import { rmSync } from 'node:fs';
 import { connect } from 'node:net';
 import { expect, test } from 'vitest';
-import { rowRequest } from '../../src/agent/row-request.js';
-import { MAX_CONNECTIONS } from '../../src/agent/stream-listener.js';
+import { MAX_CONNECTIONS } from '../../src/agent/listeners/stream.js';
 import { MTE_TRIGGER_FIRED } from '../../src/mibs/event/notifications.js';
 import { mteEventTable, mteTriggerTable } from '../../src/mibs/event/tables.js';
 import { oid } from '../../src/snmp/oid.js';
 import { AUTH_PROTOCOLS, PRIV_PROTOCOLS } from '../../src/snmp/usm/user.js';
+import { rowRequest } from '../../src/tables/row-request.js';
 import { freePort, Lab, until } from '../support/lab.js';
 
 const SYS_SERVICES = '1.3.6.1.2.1.1.7.0';

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { rowRequest } from '../../src/agent/row-request.js';
-import { act, DEMO_ROWS, HR_PROCESSOR_LOAD } from '../../src/demo/scene.js';
+import { act, DEMO_ROWS, HR_PROCESSOR_LOAD } from '../../src/cli/demo/scene.js';
 import { mteEventTable, mteTriggerTable } from '../../src/mibs/event/tables.js';
 import { schedTable } from '../../src/mibs/schedule/tables.js';
 import { child } from '../../src/snmp/oid.js';
+import { rowRequest } from '../../src/tables/row-request.js';
 import { freePort, Lab, until } from '../support/lab.js';
 
 const MTE_NOTIFICATIONS = '1.3.6.1.2.1.88.2.0';

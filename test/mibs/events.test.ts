@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { MAX_AGE_MS } from '../../src/mibs/notification/outbox.js';
+import { MAX_AGE_MS } from '../../src/delivery/outbox.js';
 import { bitsOf, FALSE, mte, Rig, TRUE } from '../support/rig.js';
 
 const WILD = { mteTriggerValueIDWildcard: TRUE };

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { compile } from '../../src/mibs/expression/language/compile.js';
-import { ERROR_CODES } from '../../src/mibs/expression/language/errors.js';
-import { parses } from '../../src/mibs/expression/language/parse.js';
+import { compile } from '../../src/round/expression/compile.js';
+import { ERROR_CODES } from '../../src/round/expression/errors.js';
+import { parses } from '../../src/round/expression/parse.js';
 import { oid } from '../../src/snmp/oid.js';
 import { model, spell, trees } from '../support/expression-model.js';
 import { Lab } from '../support/lab.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { FRESH, fires, HIGH, LOW, stepThreshold } from '../../src/mibs/event/tests.js';
+import { FRESH, fires, HIGH, LOW, stepThreshold } from '../../src/round/trigger/tests.js';
 
 /** RFC 2981's sentences for one side, read off the whole history. */
 function model(values, reached, opposite, startup) {

@@ -5,7 +5,7 @@ import { chmodSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync 
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { onTestFinished, vi } from 'vitest';
-import { SimulatedDevice } from '../../src/demo/device.js';
+import { SimulatedDevice } from '../../src/cli/demo/device.js';
 import { SnmpClient } from '../../src/snmp/client.js';
 import { dotted } from '../../src/snmp/oid.js';
 import { PduType } from '../../src/snmp/pdu.js';

@@ -1,7 +1,7 @@
 // The whole daemon on a manual clock, for tests of semantics. Devices are maps behind the job contract.
 import pino from 'pino';
-import { createCore } from '../../src/cli/core.js';
 import { parseConfig } from '../../src/config/load.js';
+import { createCore } from '../../src/daemon/core.js';
 import { ERROR_STATUSES } from '../../src/snmp/errors.js';
 import { decodeMessage, encodeMessage } from '../../src/snmp/message.js';
 import { dotted, oid } from '../../src/snmp/oid.js';

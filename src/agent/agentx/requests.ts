@@ -2,8 +2,8 @@
 import { ParseError } from '../../snmp/ber.js';
 import { errorCode, SnmpError } from '../../snmp/errors.js';
 import { type Binding, isException } from '../../snmp/value.js';
-import { EVERYTHING, type Writers } from '../access.js';
-import type { Database, HeldTransaction } from '../database.js';
+import { EVERYTHING, type Writers } from '../../tables/access.js';
+import type { Database, HeldTransaction } from '../../tables/database.js';
 import { blaming, bulk } from '../responder.js';
 import { type AgentxReader, AgentxType, AgentxWriter, type SearchRange } from './codec.js';
 

@@ -1,18 +1,11 @@
 // Who may do what, as the config file says it.
-import type { Oid } from '../../snmp/oid.js';
+import type { Family } from '../../snmp/family-view.js';
 import type { UsmUser } from '../../snmp/usm/user.js';
 import type { Octets } from '../../snmp/value.js';
 
 export interface Subnet {
   readonly address: Octets;
   readonly prefixLength: number;
-}
-
-/** A row of vacmViewTreeFamilyTable, or of snmpNotifyFilterTable. */
-export interface Family {
-  readonly subtree: Oid;
-  readonly mask: Octets;
-  readonly included: boolean;
 }
 
 /** A row of vacmAccessTable, less its group. */

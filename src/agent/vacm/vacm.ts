@@ -1,3 +1,4 @@
+import { type Family, FamilyView } from '../../snmp/family-view.js';
 import type { UsmUser } from '../../snmp/usm/user.js';
 import type { Octets } from '../../snmp/value.js';
 import {
@@ -8,10 +9,9 @@ import {
   SecurityModel,
   type View,
   type ViewType,
-} from '../access.js';
+} from '../../tables/access.js';
 import { Communities } from './communities.js';
-import { FamilyView } from './family-view.js';
-import type { Family, Grant, Membership, Policy } from './policy.js';
+import type { Grant, Membership, Policy } from './policy.js';
 
 /** The view of lines that name none. */
 export const ALL_VIEW = '_all_';

@@ -1,7 +1,7 @@
-import { rowRequest } from '../../agent/row-request.js';
-import type { TableSpec } from '../../agent/table-spec.js';
 import { sysContact, sysLocation, sysName } from '../../mibs/system/tables.js';
 import { formatEndpoint, parseEndpoint, parseStreamEndpoint } from '../../snmp/address.js';
+import { rowRequest } from '../../tables/row-request.js';
+import type { TableSpec } from '../../tables/table-spec.js';
 import type { Directive, Directives } from '../draft.js';
 import { httpEndpoint } from '../http-address.js';
 import { limited } from '../line.js';

@@ -1,12 +1,12 @@
-import { rowRequest } from '../../agent/row-request.js';
-import { encodeIndex } from '../../agent/table-index.js';
-import { accumulates, compile, type Program } from '../../mibs/expression/language/compile.js';
-import { ExpressionError } from '../../mibs/expression/language/errors.js';
-import { VALUE_TYPES, type ValueType } from '../../mibs/expression/language/operand.js';
 import { isExpressionValue } from '../../mibs/expression/plan.js';
 import { expExpressionTable, expObjectTable, valueColumnOid } from '../../mibs/expression/tables.js';
+import { accumulates, compile, type Program } from '../../round/expression/compile.js';
+import { ExpressionError } from '../../round/expression/errors.js';
+import { VALUE_TYPES, type ValueType } from '../../round/expression/operand.js';
 import { concat, type Oid, ZERO_DOT_ZERO } from '../../snmp/oid.js';
 import { type Octets, toText } from '../../snmp/value.js';
+import { rowRequest } from '../../tables/row-request.js';
+import { encodeIndex } from '../../tables/table-index.js';
 import type { Directives, Draft } from '../draft.js';
 import { resultOf } from '../expression/result.js';
 import { scopeOf, type Translation, translate } from '../expression/translate.js';

@@ -1,9 +1,9 @@
-import { rowRequest } from '../../agent/row-request.js';
-import { UINT32_MAX } from '../../agent/syntax.js';
 import { mteTriggerTable } from '../../mibs/event/tables.js';
-import type { ValueType } from '../../mibs/expression/language/operand.js';
+import type { ValueType } from '../../round/expression/operand.js';
 import { concat, EMPTY_OID, type Oid, SYS_UP_TIME_INSTANCE } from '../../snmp/oid.js';
 import { type Octets, toOctets, toText } from '../../snmp/value.js';
+import { rowRequest } from '../../tables/row-request.js';
+import { UINT32_MAX } from '../../tables/syntax.js';
 import type { Directive, Directives, Draft } from '../draft.js';
 import { addPayload, linkEvent, notifies, payloadObject, requireEvent, standardEvent } from '../event-rows.js';
 import { Line, limited, wholeNumber } from '../line.js';

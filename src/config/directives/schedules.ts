@@ -1,7 +1,7 @@
-import { rowRequest } from '../../agent/row-request.js';
-import type { ValuesOf } from '../../agent/table-spec.js';
 import { positions, schedTable } from '../../mibs/schedule/tables.js';
 import { LAST_DAY } from '../../scheduler/calendar.js';
+import { rowRequest } from '../../tables/row-request.js';
+import type { ValuesOf } from '../../tables/table-spec.js';
 import { type Directive, type Directives, derivedName } from '../draft.js';
 import { limited, wholeNumber } from '../line.js';
 import { assignment, instanceOf, isOwnObject, readArguments, seconds } from '../rule-words.js';

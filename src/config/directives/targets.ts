@@ -1,10 +1,14 @@
-import { type RowRequest, rowRequest } from '../../agent/row-request.js';
-import { snmpNotifyTable } from '../../mibs/notification/tables.js';
-import { toTransportAddress } from '../../mibs/target/address.js';
-import { snmpCommunityTable, snmpTargetAddrTable, snmpTargetParamsTable } from '../../mibs/target/tables.js';
+import { toTransportAddress } from '../../fleet/targets/address.js';
+import {
+  snmpCommunityTable,
+  snmpNotifyTable,
+  snmpTargetAddrTable,
+  snmpTargetParamsTable,
+} from '../../fleet/targets/tables.js';
 import { formatEndpoint, parseEndpoint } from '../../snmp/address.js';
 import type { Credentials, Endpoint } from '../../snmp/peer.js';
 import { type Octets, toText } from '../../snmp/value.js';
+import { type RowRequest, rowRequest } from '../../tables/row-request.js';
 import { type Directive, type Directives, type Draft, derivedName } from '../draft.js';
 import { type Line, limited, wholeNumber } from '../line.js';
 import { quoted } from '../problems.js';

@@ -1,7 +1,7 @@
-import { rowRequest } from '../../agent/row-request.js';
 import { TEXT_ENGINE_ID } from '../../mibs/security/identity.js';
 import { snmpEnableAuthenTraps } from '../../mibs/system/tables.js';
 import type { Secret } from '../../snmp/usm/user.js';
+import { rowRequest } from '../../tables/row-request.js';
 import type { Directive, Directives } from '../draft.js';
 import type { Line } from '../line.js';
 import { authProtocol, engineIdOf, privProtocol, secretOf } from '../usm-words.js';

@@ -1,9 +1,9 @@
 // RFC 2982 calculates as C does: in 32 bits, and unsigned as soon as one side is. This rewrites an expression,
 // within that language, so that it calculates with signed 64 bits wherever that could change the result.
-import { constantOf } from '../../mibs/expression/language/constants.js';
-import type { Type } from '../../mibs/expression/language/operand.js';
-import { promoted } from '../../mibs/expression/language/operators.js';
-import { type Node, parses } from '../../mibs/expression/language/parse.js';
+import { constantOf } from '../../round/expression/constants.js';
+import type { Type } from '../../round/expression/operand.js';
+import { promoted } from '../../round/expression/operators.js';
+import { type Node, parses } from '../../round/expression/parse.js';
 import type { Operand } from './translate.js';
 
 export type Range = readonly [low: number, high: number];

@@ -1,8 +1,8 @@
 // Chooses the type of an expression's value, and the text that gives a true value of that type.
 import { evaluateOnce } from '../../mibs/expression/evaluate-once.js';
-import { ExpressionError } from '../../mibs/expression/language/errors.js';
-import { VALUE_TAGS, type ValueType } from '../../mibs/expression/language/operand.js';
 import { MAX_EXPRESSION_BYTES } from '../../mibs/expression/tables.js';
+import { ExpressionError } from '../../round/expression/errors.js';
+import { VALUE_TAGS, type ValueType } from '../../round/expression/operand.js';
 import type { Octets, Value } from '../../snmp/value.js';
 import type { Watch } from '../draft.js';
 import { capped, exactly, RANGES, type Range, type Term } from './arithmetic.js';

@@ -1,7 +1,8 @@
 // From the names in an expression line to RFC 2982's $1, $2 and constants.
-import { FUNCTION_NAMES } from '../../mibs/expression/language/functions.js';
-import type { ValueType } from '../../mibs/expression/language/operand.js';
+
 import type { ObjectValues } from '../../mibs/expression/tables.js';
+import { FUNCTION_NAMES } from '../../round/expression/functions.js';
+import type { ValueType } from '../../round/expression/operand.js';
 import { dotted, type Oid } from '../../snmp/oid.js';
 import type { Draft } from '../draft.js';
 import type { Named } from '../names/names.js';

@@ -1,4 +1,4 @@
-import type { ValueType } from '../../mibs/expression/language/operand.js';
+import type { ValueType } from '../../round/expression/operand.js';
 
 /** What the config file and the commands need to know of a name. */
 export interface Definition {

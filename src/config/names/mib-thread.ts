@@ -2,7 +2,7 @@
 
 import { createRequire } from 'node:module';
 import { parentPort, workerData } from 'node:worker_threads';
-import type { ValueType } from '../../mibs/expression/language/operand.js';
+import type { ValueType } from '../../round/expression/operand.js';
 import { FAILURE_CODES } from '../../snmp/errors.js';
 import { readTextFile } from '../text-file.js';
 import type { Definition } from './definition.js';

@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { sized } from '../../agent/table-index.js';
 import { PACKAGE_ROOT } from '../../package.js';
 import { concat, dotted, EMPTY_OID, isEncodable, type Oid, oid, parseOid, suffix, toArcs } from '../../snmp/oid.js';
 import { toOctets } from '../../snmp/value.js';
+import { sized } from '../../tables/table-index.js';
 import { quoted, unknown } from '../problems.js';
 import { plainDashes } from '../typography.js';
 import type { Definition } from './definition.js';

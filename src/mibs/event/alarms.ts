@@ -1,9 +1,9 @@
 // Which firings stand as alarms, when they clear, and when they are notified again. It does no I/O and reads no clock.
 
+import type { Round } from '../../fleet/sampler.js';
+import type { Firing, Outcome } from '../../round/trigger/evaluation.js';
 import type { Oid } from '../../snmp/oid.js';
 import { type Integer, isInteger } from '../../snmp/value.js';
-import type { Round } from '../sampling/sampler.js';
-import type { Firing, Outcome } from './evaluation.js';
 import type { Cause, Rule } from './rule.js';
 import type { TriggerState } from './trigger-state.js';
 

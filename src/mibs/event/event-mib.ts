@@ -1,10 +1,10 @@
-import { readOnlyScalars, readOnlyTable, shown } from '../../agent/objects.js';
-import { adminString, counter32, gauge32 } from '../../agent/syntax.js';
-import { amend, type ChangeOf, refusal, type TableOf } from '../../agent/table.js';
+import type { Engine } from '../../agent/engine.js';
+import { DISMAND_TRIGGER_ENTRY } from '../../smi/dismand-oids.js';
 import type { Oid } from '../../snmp/oid.js';
 import type { Octets } from '../../snmp/value.js';
-import { DISMAND_TRIGGER_ENTRY } from '../dismand/oids.js';
-import type { Engine } from '../engine.js';
+import { readOnlyScalars, readOnlyTable, shown } from '../../tables/objects.js';
+import { adminString, counter32, gauge32 } from '../../tables/syntax.js';
+import { amend, type ChangeOf, refusal, type TableOf } from '../../tables/table.js';
 import type { Services } from '../services.js';
 import { AlarmTable } from './alarm-table.js';
 import { Events } from './events.js';

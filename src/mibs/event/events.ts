@@ -1,9 +1,9 @@
-import { joinWriters } from '../../agent/access.js';
-import type { TableOf } from '../../agent/table.js';
+import type { Notification } from '../../delivery/notification.js';
+import type { Place } from '../../fleet/places.js';
+import type { Firing } from '../../round/trigger/evaluation.js';
 import { concat } from '../../snmp/oid.js';
-import type { Notification } from '../notification/notification.js';
-import type { Place } from '../sampling/places.js';
-import type { Firing } from './evaluation.js';
+import { joinWriters } from '../../tables/access.js';
+import type { TableOf } from '../../tables/table.js';
 import type { EventSettings, Failures } from './failures.js';
 import { carriesHotObjects, hotObjects } from './notifications.js';
 import type { Payload, Payloads } from './payload.js';

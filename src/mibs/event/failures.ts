@@ -1,9 +1,9 @@
 import type { Logger } from 'pino';
+import type { Notifier } from '../../delivery/notifier.js';
+import type { Place } from '../../fleet/places.js';
 import type { Failure } from '../../snmp/errors.js';
 import { dotted, type Oid } from '../../snmp/oid.js';
 import { type Octets, toText } from '../../snmp/value.js';
-import type { Notifier } from '../notification/notifier.js';
-import type { Place } from '../sampling/places.js';
 import { failureObjects, MTE_EVENT_SET_FAILURE, MTE_TRIGGER_FAILURE } from './notifications.js';
 import type { TriggerRow } from './tables.js';
 

@@ -1,10 +1,11 @@
 // The MIB's own notifications and the objects that they carry.
-import { INT32_MAX, INT32_MIN } from '../../agent/syntax.js';
+
+import type { Place } from '../../fleet/places.js';
 import type { FailureReason } from '../../snmp/errors.js';
 import { child, type Oid } from '../../snmp/oid.js';
 import { type Binding, type Integer, type Octets, Tag } from '../../snmp/value.js';
-import type { Place } from '../sampling/places.js';
-import { DISMAN_EVENT_MIB, failureReason, type TriggerRow } from './tables.js';
+import { failureReason, INT32_MAX, INT32_MIN } from '../../tables/syntax.js';
+import { DISMAN_EVENT_MIB, type TriggerRow } from './tables.js';
 
 const notification = (id: number): Oid => child(DISMAN_EVENT_MIB, 2, 0, id);
 

@@ -1,11 +1,11 @@
 import type { Deadline } from '../../../workers/contract.js';
-import { joinWriters, type Writers } from '../../agent/access.js';
-import type { TableOf } from '../../agent/table.js';
-import { sized } from '../../agent/table-index.js';
+import type { Gateway } from '../../fleet/gateway.js';
+import type { Place } from '../../fleet/places.js';
 import { concat, isEncodable, type Oid } from '../../snmp/oid.js';
 import type { Binding } from '../../snmp/value.js';
-import type { Gateway } from '../sampling/gateway.js';
-import type { Place } from '../sampling/places.js';
+import { joinWriters, type Writers } from '../../tables/access.js';
+import type { TableOf } from '../../tables/table.js';
+import { sized } from '../../tables/table-index.js';
 import { NOTIFICATION_OBJECTS } from './notifications.js';
 import type { Reference } from './rule.js';
 import type { mteObjectsTable, ObjectsRow } from './tables.js';

@@ -1,5 +1,5 @@
-import type { TableOf } from '../../agent/table.js';
 import type { Octets } from '../../snmp/value.js';
+import type { TableOf } from '../../tables/table.js';
 import { CAUSES, eventOf } from './rule.js';
 import { type mteEventTable, mteIndex, type TriggerRow } from './tables.js';
 import type { Watch } from './watch.js';

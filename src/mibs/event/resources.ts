@@ -1,7 +1,7 @@
-import { readOnlyScalars, shown } from '../../agent/objects.js';
-import { counter32, gauge32 } from '../../agent/syntax.js';
-import type { TableOf } from '../../agent/table.js';
-import type { Engine } from '../engine.js';
+import type { Engine } from '../../agent/engine.js';
+import { readOnlyScalars, shown } from '../../tables/objects.js';
+import { counter32, gauge32 } from '../../tables/syntax.js';
+import type { TableOf } from '../../tables/table.js';
 import { MTE_RESOURCE, mteResource } from './tables.js';
 
 /** What "no preset limit" comes to, well within the default heap of Node.js. */

@@ -1,8 +1,9 @@
 // A trigger row, reduced to what each sample needs.
+
+import type { DiscontinuityType } from '../../round/delta.js';
 import { SYS_UP_TIME_INSTANCE } from '../../snmp/oid.js';
 import type { Query } from '../../snmp/sample.js';
 import type { Integer, Octets } from '../../snmp/value.js';
-import type { DiscontinuityType } from '../sampling/delta.js';
 import type { TriggerRow } from './tables.js';
 
 /** The ways in which a trigger fires, and `clear` for the end of an alarm. */

@@ -1,11 +1,11 @@
-import { joinWriters } from '../../agent/access.js';
+import type { Gateway } from '../../fleet/gateway.js';
+import { contextPlace, type Place, placesOf, taggedPlace } from '../../fleet/places.js';
+import { type TagColumn, tagColumn } from '../../fleet/tag-rights.js';
+import type { Targets } from '../../fleet/targets/targets.js';
 import type { Failure } from '../../snmp/errors.js';
 import { concat, isEncodable, type Oid } from '../../snmp/oid.js';
 import { Tag } from '../../snmp/value.js';
-import type { Gateway } from '../sampling/gateway.js';
-import { contextPlace, type Place, placesOf, taggedPlace } from '../sampling/places.js';
-import { type TagColumn, tagColumn } from '../sampling/tag-rights.js';
-import type { Targets } from '../target/targets.js';
+import { joinWriters } from '../../tables/access.js';
 import type { Failures } from './failures.js';
 import { type EventRow, mteEventTable, type TriggerRow } from './tables.js';
 

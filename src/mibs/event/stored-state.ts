@@ -1,11 +1,11 @@
 // Fired flags as the store keeps them: one record for each trigger and place.
 
 import { createHash } from 'node:crypto';
+import type { Place } from '../../fleet/places.js';
 import { type Clock, fromWall, toWall } from '../../scheduler/clock.js';
 import { dotted, oid } from '../../snmp/oid.js';
 import { narrow } from '../../snmp/value.js';
 import { restoreValue, type StoredValue, storeValue } from '../../store/stored-values.js';
-import type { Place } from '../sampling/places.js';
 import { alarmKey } from './alarms.js';
 import type { Cause, Rule } from './rule.js';
 import type { TriggerRow } from './tables.js';

@@ -1,9 +1,12 @@
 // DISMAN-EVENT-MIB (RFC 2981).
 
+import { snmpTagValue } from '../../fleet/targets/tables.js';
+import { DISMAND_TRIGGER_ENTRY } from '../../smi/dismand-oids.js';
+import { child, type Oid, oid, SYS_UP_TIME_INSTANCE, ZERO_DOT_ZERO } from '../../snmp/oid.js';
+import { type Integer, narrow, type Octets, Tag } from '../../snmp/value.js';
 import {
   adminString,
   bits,
-  enumeration,
   integer32,
   labels,
   objectId,
@@ -11,14 +14,9 @@ import {
   truthValue,
   unsigned32,
   wrongValue,
-} from '../../agent/syntax.js';
-import { encodeIndex, impliedIndex, integerIndex, stringIndex } from '../../agent/table-index.js';
-import { type Column, column, columnGroup, defineScalars, defineTable, type RowOf } from '../../agent/table-spec.js';
-import { FAILURE_CODES } from '../../snmp/errors.js';
-import { child, type Oid, oid, SYS_UP_TIME_INSTANCE, ZERO_DOT_ZERO } from '../../snmp/oid.js';
-import { type Integer, narrow, type Octets, Tag } from '../../snmp/value.js';
-import { DISMAND_TRIGGER_ENTRY } from '../dismand/oids.js';
-import { snmpTagValue } from '../target/tables.js';
+} from '../../tables/syntax.js';
+import { encodeIndex, impliedIndex, integerIndex, stringIndex } from '../../tables/table-index.js';
+import { type Column, column, columnGroup, defineScalars, defineTable, type RowOf } from '../../tables/table-spec.js';
 
 export const DISMAN_EVENT_MIB = oid('1.3.6.1.2.1.88');
 export const MTE_RESOURCE = child(DISMAN_EVENT_MIB, 1, 1);
@@ -32,8 +30,6 @@ export const mteIndex = (owner: Octets, name: Octets): Oid => encodeIndex(OWNER_
 
 /** A column that holds the owner or the name of another row. */
 const reference = (id: number): Column<Octets> => column(id, adminString(0, 32), '');
-
-export const failureReason = enumeration(FAILURE_CODES);
 
 /** DismandInteger; null for none. */
 export const dismandInteger: Syntax<Integer | null> = {

@@ -1,8 +1,8 @@
+import { Continuity } from '../../round/delta.js';
+import { FRESH, HIGH, LOW } from '../../round/trigger/tests.js';
 import type { Oid } from '../../snmp/oid.js';
 import type { Datum, Integer, Tag } from '../../snmp/value.js';
-import { Continuity } from '../sampling/delta.js';
 import type { Alarm } from './alarms.js';
-import { FRESH, HIGH, LOW } from './tests.js';
 
 /** What a trigger remembers of one instance. */
 export class InstanceState {

@@ -1,7 +1,7 @@
-import { Fleet } from '../sampling/fleet.js';
-import type { Selector } from '../sampling/places.js';
-import { tagColumn } from '../sampling/tag-rights.js';
-import type { Targets } from '../target/targets.js';
+import { Fleet } from '../../fleet/fleet.js';
+import type { Selector } from '../../fleet/places.js';
+import { tagColumn } from '../../fleet/tag-rights.js';
+import type { Targets } from '../../fleet/targets/targets.js';
 import { CAUSES, eventOf, ruleOf } from './rule.js';
 import { mteTriggerTable, type TriggerRow } from './tables.js';
 import { type Definition, Watch, type WatchParts } from './watch.js';

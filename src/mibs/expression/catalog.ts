@@ -1,8 +1,8 @@
-import { OrderedMap } from '../../agent/ordered-map.js';
+import { ExpressionError } from '../../round/expression/errors.js';
 import type { Failure } from '../../snmp/errors.js';
 import { concat, EMPTY_OID, type Oid, suffix, ZERO_DOT_ZERO } from '../../snmp/oid.js';
 import type { Octets } from '../../snmp/value.js';
-import { ExpressionError } from './language/errors.js';
+import { OrderedMap } from '../../tables/ordered-map.js';
 import type { Plan } from './plan.js';
 import { valueColumnOid } from './tables.js';
 import type { Outcome, Running, Trouble } from './values.js';

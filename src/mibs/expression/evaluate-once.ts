@@ -1,10 +1,10 @@
-import { Table } from '../../agent/table.js';
+import { allVariables, compile } from '../../round/expression/compile.js';
+import { ExpressionError } from '../../round/expression/errors.js';
+import { Evaluator, type Source } from '../../round/expression/evaluator.js';
+import type { Operand } from '../../round/expression/operand.js';
 import { arc, EMPTY_OID } from '../../snmp/oid.js';
 import type { Octets, Value } from '../../snmp/value.js';
-import { Evaluator, type Source } from './evaluator.js';
-import { allVariables, compile } from './language/compile.js';
-import { ExpressionError } from './language/errors.js';
-import type { Operand } from './language/operand.js';
+import { Table } from '../../tables/table.js';
 import { expObjectTable, MAX_EXPRESSION_BYTES } from './tables.js';
 
 /** With `values` for $1, $2 and so on. */

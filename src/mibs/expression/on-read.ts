@@ -1,6 +1,6 @@
+import { PENDING, type Source } from '../../round/expression/evaluator.js';
 import type { Oid } from '../../snmp/oid.js';
 import type { Octets } from '../../snmp/value.js';
-import { PENDING, type Source } from './evaluator.js';
 import type { Plan } from './plan.js';
 import { Runner, type RunnerParts } from './runner.js';
 import type { Outcome, Running, Trouble, Values } from './values.js';

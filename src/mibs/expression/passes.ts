@@ -1,5 +1,5 @@
+import type { Engine } from '../../agent/engine.js';
 import type { Oid } from '../../snmp/oid.js';
-import type { Engine } from '../engine.js';
 
 /** A walk sees sums that are at most this old. */
 const WALK_MS = 2000;

@@ -1,8 +1,8 @@
-import { joinWriters, type Writers } from '../../agent/access.js';
+import { accumulates, allVariables, compile, type Program } from '../../round/expression/compile.js';
+import { ExpressionError } from '../../round/expression/errors.js';
 import { type Oid, SYS_UP_TIME_INSTANCE, ZERO_DOT_ZERO } from '../../snmp/oid.js';
 import type { Query } from '../../snmp/sample.js';
-import { accumulates, allVariables, compile, type Program } from './language/compile.js';
-import { ExpressionError } from './language/errors.js';
+import { joinWriters, type Writers } from '../../tables/access.js';
 import { EXP_VALUE_ENTRY, type ExpressionRow, type ObjectRow, type ObjectValues } from './tables.js';
 
 const DEFAULT_FLEET_INTERVAL = 60;

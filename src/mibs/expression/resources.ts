@@ -1,9 +1,9 @@
-import { readOnlyScalars, shown } from '../../agent/objects.js';
-import { counter32, gauge32 } from '../../agent/syntax.js';
-import type { TableOf } from '../../agent/table.js';
-import type { Engine } from '../engine.js';
-import type { Budget } from './evaluator.js';
-import { ExpressionError } from './language/errors.js';
+import type { Engine } from '../../agent/engine.js';
+import { ExpressionError } from '../../round/expression/errors.js';
+import type { Budget } from '../../round/expression/evaluator.js';
+import { readOnlyScalars, shown } from '../../tables/objects.js';
+import { counter32, gauge32 } from '../../tables/syntax.js';
+import type { TableOf } from '../../tables/table.js';
 import { EXP_RESOURCE, expResource } from './tables.js';
 
 /** What "no preset limit" comes to. */

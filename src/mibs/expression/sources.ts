@@ -1,14 +1,15 @@
 // Where an evaluation finds its objects: in the agent, in a device's sample, and in other expressions.
-import type { View } from '../../agent/access.js';
-import { NO_VALUE } from '../../agent/objects.js';
-import type { Registry } from '../../agent/registry.js';
+
+import { ExpressionError } from '../../round/expression/errors.js';
+import { PENDING, type Source } from '../../round/expression/evaluator.js';
+import { VALUE_TAGS, VALUE_TYPES } from '../../round/expression/operand.js';
 import { concat, type Oid, pastSubtree, suffix } from '../../snmp/oid.js';
 import type { Query, Reading } from '../../snmp/sample.js';
 import { type Binding, isException, type Octets, type Tag, type Value } from '../../snmp/value.js';
+import type { View } from '../../tables/access.js';
+import { NO_VALUE } from '../../tables/objects.js';
+import type { Registry } from '../../tables/registry.js';
 import type { Catalog } from './catalog.js';
-import { PENDING, type Source } from './evaluator.js';
-import { ExpressionError } from './language/errors.js';
-import { VALUE_TAGS, VALUE_TYPES } from './language/operand.js';
 import { isExpressionValue } from './plan.js';
 import { EXP_VALUE_ENTRY } from './tables.js';
 

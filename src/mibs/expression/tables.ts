@@ -1,4 +1,13 @@
 // DISMAN-EXPRESSION-MIB (RFC 2982).
+
+import { snmpTagValue } from '../../fleet/targets/tables.js';
+import { compile } from '../../round/expression/compile.js';
+import { ExpressionError } from '../../round/expression/errors.js';
+import { VALUE_TYPES, type ValueType } from '../../round/expression/operand.js';
+import { DISMAND_EXP_ENTRY } from '../../smi/dismand-oids.js';
+import { SnmpError } from '../../snmp/errors.js';
+import { child, type Oid, oid, SYS_UP_TIME_INSTANCE, ZERO_DOT_ZERO } from '../../snmp/oid.js';
+import type { Octets } from '../../snmp/value.js';
 import {
   adminString,
   integer32,
@@ -9,17 +18,9 @@ import {
   type Syntax,
   truthValue,
   unsigned32,
-} from '../../agent/syntax.js';
-import { integerIndex, stringIndex } from '../../agent/table-index.js';
-import { column, columnGroup, defineScalars, defineTable, type RowOf, type ValuesOf } from '../../agent/table-spec.js';
-import { SnmpError } from '../../snmp/errors.js';
-import { child, type Oid, oid, SYS_UP_TIME_INSTANCE, ZERO_DOT_ZERO } from '../../snmp/oid.js';
-import type { Octets } from '../../snmp/value.js';
-import { DISMAND_EXP_ENTRY } from '../dismand/oids.js';
-import { snmpTagValue } from '../target/tables.js';
-import { compile } from './language/compile.js';
-import { ExpressionError } from './language/errors.js';
-import { VALUE_TYPES, type ValueType } from './language/operand.js';
+} from '../../tables/syntax.js';
+import { integerIndex, stringIndex } from '../../tables/table-index.js';
+import { column, columnGroup, defineScalars, defineTable, type RowOf, type ValuesOf } from '../../tables/table-spec.js';
 
 const EXPRESSION_OBJECTS = oid('1.3.6.1.2.1.90.1');
 export const EXP_RESOURCE = child(EXPRESSION_OBJECTS, 1);

@@ -1,13 +1,13 @@
-import { resumeAfter } from '../../agent/access.js';
-import type { MibObject, Scope } from '../../agent/objects.js';
+import { ExpressionError } from '../../round/expression/errors.js';
+import { PENDING } from '../../round/expression/evaluator.js';
+import { VALUE_TAGS, VALUE_TYPES, type ValueType } from '../../round/expression/operand.js';
 import { type Failure, SnmpError } from '../../snmp/errors.js';
 import { concat, isEncodable, type Oid, suffix } from '../../snmp/oid.js';
 import type { Query, Reading } from '../../snmp/sample.js';
 import type { Binding, Datum } from '../../snmp/value.js';
+import { resumeAfter } from '../../tables/access.js';
+import type { MibObject, Scope } from '../../tables/objects.js';
 import type { Catalog } from './catalog.js';
-import { PENDING } from './evaluator.js';
-import { ExpressionError } from './language/errors.js';
-import { VALUE_TAGS, VALUE_TYPES, type ValueType } from './language/operand.js';
 import type { Passes } from './passes.js';
 import { valueColumnOid } from './tables.js';
 import { type Outcome, shortageOf } from './values.js';

@@ -1,9 +1,10 @@
 // What every way of evaluating an expression offers to expValueTable.
+
+import type { ExpressionError } from '../../round/expression/errors.js';
+import type { Maybe, PENDING } from '../../round/expression/evaluator.js';
 import type { Failure } from '../../snmp/errors.js';
 import type { Oid } from '../../snmp/oid.js';
 import type { Datum, Octets } from '../../snmp/value.js';
-import type { Maybe, PENDING } from './evaluator.js';
-import type { ExpressionError } from './language/errors.js';
 import type { Plan } from './plan.js';
 
 /** An error is one that this very read ran into. */

@@ -1,10 +1,10 @@
 // DISMAN-NSLOOKUP-MIB (RFC 4560).
 import type { Deadline } from '../../../workers/contract.js';
-import { integer32, storageType, unsigned32 } from '../../agent/syntax.js';
-import { stringIndex } from '../../agent/table-index.js';
-import { column, defineScalars, defineTable, type RowOf } from '../../agent/table-spec.js';
+import { DISMAND_LOOKUP_CTL_ENTRY } from '../../smi/dismand-oids.js';
 import { child, oid } from '../../snmp/oid.js';
-import { DISMAND_LOOKUP_CTL_ENTRY } from '../dismand/oids.js';
+import { integer32, storageType, unsigned32 } from '../../tables/syntax.js';
+import { stringIndex } from '../../tables/table-index.js';
+import { column, defineScalars, defineTable, type RowOf } from '../../tables/table-spec.js';
 import { inetAddress, inetAddressType } from '../probing/inet-address.js';
 
 export const LOOKUP_OBJECTS = oid('1.3.6.1.2.1.82.1');

@@ -1,4 +1,9 @@
 // nlmLogTable and nlmLogVariableTable. A reader sees only the entries that lie wholly in its view.
+
+import { isReadable, type Notification } from '../../delivery/notification.js';
+import { child, type Oid, oid, suffix, toArcs } from '../../snmp/oid.js';
+import { type Binding, type Octets, Tag } from '../../snmp/value.js';
+import { dateAndTime } from '../../tables/date-and-time.js';
 import {
   type MibObject,
   type ReadOnlyColumn,
@@ -6,13 +11,9 @@ import {
   readOnlyTable,
   type Scope,
   shown,
-} from '../../agent/objects.js';
-import type { OrderedMap } from '../../agent/ordered-map.js';
-import { adminString, integer32, objectId, octetString, timeTicks } from '../../agent/syntax.js';
-import { child, type Oid, oid, suffix, toArcs } from '../../snmp/oid.js';
-import { type Binding, type Octets, Tag } from '../../snmp/value.js';
-import { dateAndTime } from '../date-and-time.js';
-import { isReadable, type Notification } from '../notification/notification.js';
+} from '../../tables/objects.js';
+import type { OrderedMap } from '../../tables/ordered-map.js';
+import { adminString, integer32, objectId, octetString, timeTicks } from '../../tables/syntax.js';
 import { NLM_OBJECTS } from './tables.js';
 
 export interface Entry extends Notification {

@@ -1,17 +1,17 @@
-import { jointView } from '../../agent/access.js';
-import { readOnlyScalars, readOnlyTable, shown } from '../../agent/objects.js';
-import { OrderedMap } from '../../agent/ordered-map.js';
-import { counter32, labels, UINT32_MAX } from '../../agent/syntax.js';
-import { type ChangeOf, refusal, type TableOf } from '../../agent/table.js';
-import { sized } from '../../agent/table-index.js';
-import type { RowOf } from '../../agent/table-spec.js';
+import type { Engine } from '../../agent/engine.js';
+import { type Filters, passes } from '../../delivery/filters.js';
+import { isReadable, type Notification } from '../../delivery/notification.js';
 import { fromWall } from '../../scheduler/clock.js';
 import type { Timer } from '../../scheduler/scheduler.js';
 import { child, dotted, type Oid, oid } from '../../snmp/oid.js';
 import { restoreBinding, type StoredBinding, storeBinding } from '../../store/stored-values.js';
-import type { Engine } from '../engine.js';
-import { type Filters, passes } from '../notification/filters.js';
-import { isReadable, type Notification } from '../notification/notification.js';
+import { jointView } from '../../tables/access.js';
+import { readOnlyScalars, readOnlyTable, shown } from '../../tables/objects.js';
+import { OrderedMap } from '../../tables/ordered-map.js';
+import { counter32, labels, UINT32_MAX } from '../../tables/syntax.js';
+import { type ChangeOf, refusal, type TableOf } from '../../tables/table.js';
+import { sized } from '../../tables/table-index.js';
+import type { RowOf } from '../../tables/table-spec.js';
 import { type Entry, entryTables, isLoggable } from './entries.js';
 import { NLM_OBJECTS, nlmConfig, nlmConfigLogTable } from './tables.js';
 

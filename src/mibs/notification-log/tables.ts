@@ -1,8 +1,9 @@
 // NOTIFICATION-LOG-MIB (RFC 3014).
-import { adminString, labels, storageType, unsigned32 } from '../../agent/syntax.js';
-import { stringIndex } from '../../agent/table-index.js';
-import { column, defineScalars, defineTable } from '../../agent/table-spec.js';
+
 import { child, oid } from '../../snmp/oid.js';
+import { adminString, labels, storageType, unsigned32 } from '../../tables/syntax.js';
+import { stringIndex } from '../../tables/table-index.js';
+import { column, defineScalars, defineTable } from '../../tables/table-spec.js';
 
 export const NLM_OBJECTS = oid('1.3.6.1.2.1.92.1');
 

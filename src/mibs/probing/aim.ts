@@ -1,7 +1,7 @@
 // Where a ping or a traceroute goes, and how it leaves: the columns that the two control tables have in common.
 import type { Egress } from '../../../workers/probe-contract.js';
-import { type Change, refusal } from '../../agent/table.js';
 import type { Octets } from '../../snmp/value.js';
+import { type Change, refusal } from '../../tables/table.js';
 import { fitsType, type InetAddressType, ipOf, isUnicast } from './inet-address.js';
 
 export type Stem = 'pingCtl' | 'traceRouteCtl';

@@ -1,7 +1,7 @@
-import { OrderedMap } from '../../agent/ordered-map.js';
-import { type Behaviour, type Change, refusal } from '../../agent/table.js';
-import type { Columns, Row, Values } from '../../agent/table-spec.js';
 import type { Oid } from '../../snmp/oid.js';
+import { OrderedMap } from '../../tables/ordered-map.js';
+import { type Behaviour, type Change, refusal } from '../../tables/table.js';
+import type { Columns, Row, Values } from '../../tables/table-spec.js';
 import { type Aim, checkAim, type Stem } from './aim.js';
 import type { RemoteTest } from './remote-test.js';
 

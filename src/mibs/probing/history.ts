@@ -1,8 +1,8 @@
 import { type ProbeResult, RESPONSE_STATUSES } from '../../../workers/probe-contract.js';
-import { OrderedMap } from '../../agent/ordered-map.js';
-import { labels, UINT32_MAX } from '../../agent/syntax.js';
 import { Fifo } from '../../snmp/fifo.js';
 import type { Oid } from '../../snmp/oid.js';
+import { OrderedMap } from '../../tables/ordered-map.js';
+import { labels, UINT32_MAX } from '../../tables/syntax.js';
 
 /** In one history table, whatever the rows' own limits add up to. */
 export const MAX_HISTORY_ROWS = 2_000_000;

@@ -1,7 +1,8 @@
 // InetAddressType and InetAddress (RFC 4001), as far as RFC 4560's compliance statements ask for them.
-import { enumeration, octetString, type TypeOf } from '../../agent/syntax.js';
+
 import { ipToOctets, isHostName } from '../../snmp/address.js';
 import type { Octets } from '../../snmp/value.js';
+import { enumeration, octetString, type TypeOf } from '../../tables/syntax.js';
 
 export const inetAddressType = enumeration({ unknown: 0, ipv4: 1, ipv6: 2, dns: 16 });
 export const inetAddress = octetString(0, 255);

@@ -1,9 +1,9 @@
 import { type Dropped, isDropped } from '../../../workers/contract.js';
 import type { ProbeResult, ResponseStatus } from '../../../workers/probe-contract.js';
-import type { Row } from '../../agent/table-spec.js';
 import type { Timer } from '../../scheduler/scheduler.js';
 import { ipToOctets } from '../../snmp/address.js';
 import type { Octets } from '../../snmp/value.js';
+import type { Row } from '../../tables/table-spec.js';
 import { LOOKUP_DEADLINE } from '../lookup/tables.js';
 import { type Aim, canReach } from './aim.js';
 import { History, type HistoryEntry } from './history.js';

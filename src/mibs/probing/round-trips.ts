@@ -1,5 +1,5 @@
 import type { ProbeResult } from '../../../workers/probe-contract.js';
-import { NEVER } from '../date-and-time.js';
+import { NEVER } from '../../tables/date-and-time.js';
 
 /** Rounds up, since 0 means that nothing was received. */
 export const toMilliseconds = (microseconds: number): number => Math.ceil(microseconds / 1000);

@@ -1,7 +1,7 @@
 import type { Deadline } from '../../../workers/contract.js';
 import type { ResponseStatus } from '../../../workers/probe-contract.js';
+import type { Engine } from '../../agent/engine.js';
 import type { Oid } from '../../snmp/oid.js';
-import type { Engine } from '../engine.js';
 import type { Services } from '../services.js';
 import { HistoryTable } from './history.js';
 

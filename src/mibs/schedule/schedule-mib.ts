@@ -1,15 +1,15 @@
-import { readOnlyScalars, readOnlyTable, shown } from '../../agent/objects.js';
-import { OrderedMap } from '../../agent/ordered-map.js';
-import { counter32, integer32, labels } from '../../agent/syntax.js';
-import { amend, type ChangeOf, refusal, type TableOf } from '../../agent/table.js';
+import { describeRow, type Engine } from '../../agent/engine.js';
+import { contextPlace } from '../../fleet/places.js';
 import { type CalendarBits, everyMinute, matches, nextMatch } from '../../scheduler/calendar.js';
 import type { Timer } from '../../scheduler/scheduler.js';
 import { ERROR_STATUSES, errorCode, type Failure, type FailureReason } from '../../snmp/errors.js';
 import { child, type Oid } from '../../snmp/oid.js';
 import { Tag } from '../../snmp/value.js';
-import { dateAndTime, NEVER } from '../date-and-time.js';
-import { describeRow, type Engine } from '../engine.js';
-import { contextPlace } from '../sampling/places.js';
+import { dateAndTime, NEVER } from '../../tables/date-and-time.js';
+import { readOnlyScalars, readOnlyTable, shown } from '../../tables/objects.js';
+import { OrderedMap } from '../../tables/ordered-map.js';
+import { counter32, integer32, labels } from '../../tables/syntax.js';
+import { amend, type ChangeOf, refusal, type TableOf } from '../../tables/table.js';
 import type { Services } from '../services.js';
 import { SCHED_MIB, type ScheduleRow, schedTable } from './tables.js';
 

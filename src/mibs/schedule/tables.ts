@@ -1,4 +1,6 @@
 // DISMAN-SCHEDULE-MIB (RFC 3231).
+
+import { child, oid, ZERO_DOT_ZERO } from '../../snmp/oid.js';
 import {
   adminString,
   bits,
@@ -9,10 +11,9 @@ import {
   storageType,
   truthValue,
   unsigned32,
-} from '../../agent/syntax.js';
-import { stringIndex } from '../../agent/table-index.js';
-import { column, defineTable, type RowOf } from '../../agent/table-spec.js';
-import { child, oid, ZERO_DOT_ZERO } from '../../snmp/oid.js';
+} from '../../tables/syntax.js';
+import { stringIndex } from '../../tables/table-index.js';
+import { column, defineTable, type RowOf } from '../../tables/table-spec.js';
 
 export const SCHED_MIB = oid('1.3.6.1.2.1.63');
 

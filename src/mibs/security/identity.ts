@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { MAX_BOOTS } from '../../agent/usm-security.js';
+import { MAX_BOOTS } from '../../agent/security/usm.js';
 import type { Octets } from '../../snmp/value.js';
 import type { Store } from '../../store/store.js';
 

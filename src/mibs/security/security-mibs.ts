@@ -1,16 +1,17 @@
 // SNMP-FRAMEWORK-MIB, SNMP-MPD-MIB, the usmStats, and VACM's tables. The config file alone changes them.
-import { type RowSource, readOnlyScalars, readOnlyTable, shown } from '../../agent/objects.js';
-import { OrderedMap } from '../../agent/ordered-map.js';
-import { rowStatus } from '../../agent/row-status.js';
-import { addSpinLock } from '../../agent/spin-lock.js';
-import { adminString, counter32, integer32, labels, octetString, storageType } from '../../agent/syntax.js';
-import { sized } from '../../agent/table-index.js';
+
+import type { Engine } from '../../agent/engine.js';
 import type { Policy } from '../../agent/vacm/policy.js';
+import type { Targets } from '../../fleet/targets/targets.js';
 import { MAX_MESSAGE_SIZE } from '../../snmp/message.js';
 import { arc, child, concat, type Oid, oid, toArcs } from '../../snmp/oid.js';
 import { REPORTS, type Report } from '../../snmp/usm/message.js';
-import type { Engine } from '../engine.js';
-import type { Targets } from '../target/targets.js';
+import { type RowSource, readOnlyScalars, readOnlyTable, shown } from '../../tables/objects.js';
+import { OrderedMap } from '../../tables/ordered-map.js';
+import { rowStatus } from '../../tables/row-status.js';
+import { addSpinLock } from '../../tables/spin-lock.js';
+import { adminString, counter32, integer32, labels, octetString, storageType } from '../../tables/syntax.js';
+import { sized } from '../../tables/table-index.js';
 
 const SNMP_ENGINE = oid('1.3.6.1.6.3.10.2.1');
 const VACM_OBJECTS = oid('1.3.6.1.6.3.16.1');

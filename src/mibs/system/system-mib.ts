@@ -1,15 +1,15 @@
-import { readOnlyScalars, readOnlyTable, shown } from '../../agent/objects.js';
-import { OrderedMap } from '../../agent/ordered-map.js';
-import { addSpinLock } from '../../agent/spin-lock.js';
+import type { Engine } from '../../agent/engine.js';
 import { SNMP_COUNTERS } from '../../agent/statistics.js';
-import { counter32, displayString, integer32, objectId, timeTicks } from '../../agent/syntax.js';
-import type { TableOf } from '../../agent/table.js';
-import { Throttle } from '../../agent/throttle.js';
+import type { Notifier } from '../../delivery/notifier.js';
 import { VERSION } from '../../package.js';
+import { Throttle } from '../../scheduler/throttle.js';
+import { DISMAND_MIB } from '../../smi/dismand-oids.js';
 import { arc, child, dotted, type Oid, oid } from '../../snmp/oid.js';
-import { DISMAND_MIB } from '../dismand/oids.js';
-import type { Engine } from '../engine.js';
-import type { Notifier } from '../notification/notifier.js';
+import { readOnlyScalars, readOnlyTable, shown } from '../../tables/objects.js';
+import { OrderedMap } from '../../tables/ordered-map.js';
+import { addSpinLock } from '../../tables/spin-lock.js';
+import { counter32, displayString, integer32, objectId, timeTicks } from '../../tables/syntax.js';
+import type { TableOf } from '../../tables/table.js';
 import { SNMP, SYSTEM, snmpEnableAuthenTraps, sysContact, sysLocation, sysName } from './tables.js';
 
 const SNMP_MIB_OBJECTS = oid('1.3.6.1.6.3.1.1');

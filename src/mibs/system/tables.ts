@@ -1,9 +1,9 @@
 // The writable scalars of SNMPv2-MIB (RFC 3418). Each is a group of its own, since the config file may fix any one.
 import { hostname } from 'node:os';
-import { displayString, labels } from '../../agent/syntax.js';
-import { column, defineScalars } from '../../agent/table-spec.js';
 import { oid } from '../../snmp/oid.js';
 import { toOctets } from '../../snmp/value.js';
+import { displayString, labels } from '../../tables/syntax.js';
+import { column, defineScalars } from '../../tables/table-spec.js';
 
 export const SYSTEM = oid('1.3.6.1.2.1.1');
 export const SNMP = oid('1.3.6.1.2.1.11');

@@ -1,4 +1,6 @@
 // DISMAN-TRACEROUTE-MIB (RFC 4560).
+
+import { child, oid } from '../../snmp/oid.js';
 import {
   adminString,
   bits,
@@ -9,10 +11,9 @@ import {
   storageType,
   truthValue,
   unsigned32,
-} from '../../agent/syntax.js';
-import { stringIndex } from '../../agent/table-index.js';
-import { column, defineScalars, defineTable, type RowOf } from '../../agent/table-spec.js';
-import { child, oid } from '../../snmp/oid.js';
+} from '../../tables/syntax.js';
+import { stringIndex } from '../../tables/table-index.js';
+import { column, defineScalars, defineTable, type RowOf } from '../../tables/table-spec.js';
 import { inetAddress, inetAddressType } from '../probing/inet-address.js';
 
 export const TRACE_ROUTE_MIB = oid('1.3.6.1.2.1.81');

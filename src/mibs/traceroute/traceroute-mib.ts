@@ -1,11 +1,11 @@
-import { readOnlyTable, shown } from '../../agent/objects.js';
-import { OrderedMap } from '../../agent/ordered-map.js';
-import { type Results, resultsOf, settledTable } from '../../agent/settled-values.js';
-import { gauge32, integer32, labels } from '../../agent/syntax.js';
-import { type ChangeOf, refusal } from '../../agent/table.js';
+import type { Engine } from '../../agent/engine.js';
 import { child, type Oid } from '../../snmp/oid.js';
-import { dateAndTime } from '../date-and-time.js';
-import type { Engine } from '../engine.js';
+import { dateAndTime } from '../../tables/date-and-time.js';
+import { readOnlyTable, shown } from '../../tables/objects.js';
+import { OrderedMap } from '../../tables/ordered-map.js';
+import { type Results, resultsOf, settledTable } from '../../tables/settled-values.js';
+import { gauge32, integer32, labels } from '../../tables/syntax.js';
+import { type ChangeOf, refusal } from '../../tables/table.js';
 import { aimOf } from '../probing/aim.js';
 import { Control } from '../probing/control.js';
 import { operationResponseStatus } from '../probing/history.js';

@@ -1,0 +1,94 @@
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { LocalPool } from '../../../workers/local-pool.js';
+import { parseConfig } from '../../config/load.js';
+import { startDaemon } from '../../daemon/daemon.js';
+import type { Session } from '../../daemon/serve.js';
+import { serveWeb } from '../../daemon/web.js';
+import { MTE_TRIGGER_FALLING, MTE_TRIGGER_RISING } from '../../mibs/event/notifications.js';
+import { isFailure, SnmpClient } from '../../snmp/client.js';
+import { errorStatus } from '../../snmp/errors.js';
+import { dotted, type Oid } from '../../snmp/oid.js';
+import { PduType } from '../../snmp/pdu.js';
+import type { Endpoint, Peer } from '../../snmp/peer.js';
+import { type Received, receiveNotifications } from '../../snmp/receiver.js';
+import { openLmdbStore } from '../../store/lmdb.js';
+import { createLog } from '../log.js';
+import { say, stopSignal } from '../terminal.js';
+import { SimulatedDevice } from './device.js';
+import { act, DEMO_ROWS, STEP_MS } from './scene.js';
+
+const NAMES = new Map([
+  [MTE_TRIGGER_RISING, 'mteTriggerRising '],
+  [MTE_TRIGGER_FALLING, 'mteTriggerFalling'],
+]);
+
+function print({ trapOid, bindings }: Received): void {
+  if (!NAMES.has(trapOid)) return;
+  const [trigger, target, , name, value, what] = bindings.map((binding) => binding.value);
+  say(
+    `${new Date().toLocaleTimeString()}  ${NAMES.get(trapOid)}  ${trigger} on ${target}: ${dotted(name as Oid)} = ${value} (${what})`,
+  );
+}
+
+async function createRows(endpoint: Endpoint): Promise<void> {
+  const client = new SnmpClient();
+  const peer: Peer = {
+    name: 'demo',
+    endpoint,
+    credentials: { version: '2c', community: 'private' },
+    timeoutMs: 2000,
+    retries: 2,
+  };
+  for (const { table, bindings } of DEMO_ROWS) {
+    const reply = await client.request(peer, { type: PduType.set, errorStatus: 0, errorIndex: 0, bindings });
+    const outcome = isFailure(reply) ? reply.reason : errorStatus(reply.errorStatus);
+    say(`SET a row of ${table} (${bindings.length} bindings): ${outcome}`);
+    if (outcome !== 'noError') throw new Error('the demo could not create its trigger');
+  }
+  await client.close();
+}
+
+export async function demo(): Promise<void> {
+  // Closing the terminal must remove the data folder too.
+  const stopping = Promise.race([stopSignal(), once(process, 'SIGHUP')]);
+  const device = await SimulatedDevice.start();
+  const unplugged = await SimulatedDevice.start();
+  unplugged.quirk = () => [];
+  const receiver = await receiveNotifications('127.0.0.1', 0, print);
+  const lines = [
+    'agentAddress udp:127.0.0.1:0',
+    'rocommunity public 127.0.0.1',
+    'rwcommunity private 127.0.0.1',
+    `target sw1 switches -v 2c -c public 127.0.0.1:${device.port}`,
+    `target sw2 switches -v 2c -c public -t 0.4 -r 0 127.0.0.1:${unplugged.port}`,
+    `ping -r 1 --type snmp --port ${device.port} sw1 127.0.0.1`,
+    `informsink 127.0.0.1:${receiver.port} public`,
+  ];
+  const config = await parseConfig(lines.join('\n'), 'demo');
+  const dir = mkdtempSync(join(tmpdir(), 'dismand-demo-'));
+  try {
+    const store = await openLmdbStore(dir);
+    const session: Session = { config, log: createLog('error'), stopping: stopping.then(() => undefined) };
+    const web = await serveWeb(session, { transport: 'tcp', host: '127.0.0.1', port: 0 }, false);
+    const daemon = await startDaemon({ config, store, pool: new LocalPool(), log: session.log });
+    session.onDaemon?.(daemon);
+    const endpoint = daemon.addresses[0] as Endpoint;
+    let step = 0;
+    act(device, step);
+    setInterval(() => act(device, ++step), STEP_MS);
+    say(`dismand is on 127.0.0.1:${endpoint.port}, watching a simulated switch on 127.0.0.1:${device.port}.`);
+    await createRows(endpoint);
+    say('The trigger "cpu" rises at 80% and falls at 20%. To see its rows, try:');
+    say(`  snmpwalk -v2c -c public 127.0.0.1:${endpoint.port} 1.3.6.1.2.1.88`);
+    say(`The status page, which also shows a second switch that is unplugged: ${web?.url}`);
+    say('Notifications, as a receiver decodes them (Ctrl-C stops):');
+    await stopping;
+    await daemon.stop();
+    await store.close();
+  } finally {
+    rmSync(dir, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,107 @@
+// Wires the agent and its MIBs to a store, a pool and a clock. It opens no socket.
+
+import type { Logger } from 'pino';
+import type { Pool } from '../../workers/contract.js';
+import { Dispatcher } from '../agent/dispatcher.js';
+import type { Engine } from '../agent/engine.js';
+import { CommandResponder } from '../agent/responder.js';
+import { newStatistics } from '../agent/statistics.js';
+import { Vacm } from '../agent/vacm/vacm.js';
+import type { Config } from '../config/config.js';
+import type { Sender } from '../delivery/outbox.js';
+import { createMibs, type Running } from '../mibs/mibs.js';
+import { bootIdentity } from '../mibs/security/identity.js';
+import { createServices } from '../mibs/services.js';
+import type { Clock } from '../scheduler/clock.js';
+import { Scheduler } from '../scheduler/scheduler.js';
+import type { EngineClock } from '../snmp/usm/user.js';
+import { Journal } from '../store/journal.js';
+import type { Store } from '../store/store.js';
+import type { Writers } from '../tables/access.js';
+import type { WrittenRow } from '../tables/config-rows.js';
+import { Database } from '../tables/database.js';
+
+export interface CoreParts {
+  readonly config: Config;
+  readonly store: Store;
+  readonly pool: Pool;
+  readonly sender: Sender;
+  readonly clock: Clock;
+  readonly log: Logger;
+}
+
+export interface Core extends Running {
+  readonly dispatcher: Dispatcher;
+  /** For rows whose author is not known: those set through AgentX. */
+  defaultWriters(): Writers;
+  /** Loads the rows, and sets everything going. */
+  start(): Promise<void>;
+  /** All of it or, with a ConfigError, none. */
+  reload(config: Config): Promise<void>;
+  /** Starts no more work. */
+  halt(): void;
+  /** Halts, and stores what is still to be stored. */
+  stop(): Promise<void>;
+}
+
+export async function createCore({ config: first, store, pool, sender, clock, log }: CoreParts): Promise<Core> {
+  let config = first;
+  const startedAt = clock.now();
+  const scheduler = new Scheduler(clock, (err) => log.error({ err }, 'a timer failed because of a fault in dismand'));
+  const database = new Database(store, log);
+  const journal = new Journal(store, scheduler, log);
+  const { salt, engineId, boots } = await bootIdentity(store, config.engineId);
+  const access = new Vacm(config.policy, salt);
+  const statistics = newStatistics();
+  const sysUpTime = (): number => Math.floor((clock.now() - startedAt) / 10);
+  const snmpEngine = (): EngineClock => ({ id: engineId, boots, time: Math.floor(sysUpTime() / 100) });
+  const engine: Engine = { database, access, statistics, clock, scheduler, journal, pool, log, sysUpTime, snmpEngine };
+  const services = createServices(engine, sender, () => config);
+  const mibs = createMibs(engine, services, () => config, await store.read('alarms'));
+  const { system, event, schedule, notificationLog } = mibs;
+  const written = ({ rows, policy, iquerySecName }: Config): WrittenRow[] => {
+    const named = new Vacm(policy, salt);
+    return rows.map(({ securityName = iquerySecName, ...row }) => ({
+      ...row,
+      writers: securityName === undefined ? [] : [{ ...named.principalNamed(securityName), namedByFile: true }],
+    }));
+  };
+  const dispatcher = new Dispatcher({
+    responder: new CommandResponder(database, access),
+    ...engine,
+    isContext: (name) => services.targets.isContext(name),
+    onAuthenticationFailure: () => system.authenticationFailure(),
+  });
+  const halt = (): void => {
+    scheduler.stop();
+    schedule.stop();
+    services.outbox.stop();
+  };
+  return {
+    engine,
+    services,
+    dispatcher,
+    mibs,
+    defaultWriters: () => (config.iquerySecName === undefined ? [] : [access.principalNamed(config.iquerySecName)]),
+    async start() {
+      const [letters, entries] = await Promise.all([store.read('outbox'), store.read('log')]);
+      await database.load(written(config));
+      notificationLog.restore(entries);
+      event.dropUnclaimed();
+      services.outbox.restore(letters);
+      system.coldStart();
+    },
+    async reload(next) {
+      await database.reload(written(next));
+      config = next;
+      access.configure(next.policy);
+      services.targets.forgetRoutes();
+    },
+    halt,
+    async stop() {
+      halt();
+      await database.drained();
+      await journal.close();
+    },
+  };
+}

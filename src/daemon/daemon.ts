@@ -1,0 +1,90 @@
+import { Subagent } from '../agent/agentx/subagent.js';
+import type { Dispatcher } from '../agent/dispatcher.js';
+import { listenStream } from '../agent/listeners/stream.js';
+import { type Listener, listenUdp } from '../agent/listeners/udp.js';
+import type { Config } from '../config/config.js';
+import { AGENTX_MASTER, type Sender } from '../delivery/outbox.js';
+import { DISMAN_SUBTREES } from '../mibs/mibs.js';
+import { systemClock } from '../scheduler/clock.js';
+import { SnmpClient } from '../snmp/client.js';
+import { type Failure, messageOf } from '../snmp/errors.js';
+import type { Endpoint } from '../snmp/peer.js';
+import { type Core, type CoreParts, createCore } from './core.js';
+
+const REBIND_MS = 250;
+const STEPPED_DOWN: Failure = { reason: 'localResourceLack', detail: 'another agent has taken over' };
+
+export interface DaemonParts extends Omit<CoreParts, 'sender' | 'clock'> {
+  /** Asked before each notification leaves. */
+  mayAct?(): boolean | Promise<boolean>;
+  /** For a takeover: the agent before may hold the ports a while longer, and alarms must not wait for that. */
+  readonly waitForPorts?: boolean;
+}
+
+export interface Daemon {
+  readonly core: Core;
+  readonly addresses: Endpoint[];
+  /** Leaves the store and the pool open. */
+  stop(): Promise<void>;
+}
+
+function subagentOf(
+  { engine, services, defaultWriters }: Core,
+  { agentXSocket, agentXPingInterval }: Config,
+): Subagent {
+  return new Subagent({
+    ...engine,
+    endpoint: agentXSocket,
+    pingIntervalMs: agentXPingInterval * 1000,
+    subtrees: DISMAN_SUBTREES,
+    writers: defaultWriters,
+    onRegistered: () => services.outbox.retryNow(AGENTX_MASTER.name),
+  });
+}
+
+export async function startDaemon({ mayAct = () => true, waitForPorts, ...parts }: DaemonParts): Promise<Daemon> {
+  const client = new SnmpClient();
+  const sender: Sender = {
+    request: async (...args) => ((await mayAct()) ? client.request(...args) : STEPPED_DOWN),
+    send: async (...args) => ((await mayAct()) ? client.send(...args) : STEPPED_DOWN),
+  };
+  const core = await createCore({ ...parts, sender, clock: systemClock });
+  const subagent = parts.config.subagent ? subagentOf(core, parts.config) : undefined;
+  core.services.outbox.master = subagent && {
+    notify: async (bindings) => ((await mayAct()) ? subagent.notify(bindings) : STEPPED_DOWN),
+  };
+  const listeners: Listener[] = [];
+  let phase: 'starting' | 'serving' | 'stopped' = 'starting';
+  const door: Pick<Dispatcher, 'receive' | 'fail'> = {
+    receive: (bytes, from) => phase === 'serving' && core.dispatcher.receive(bytes, from),
+    fail: (error) => core.dispatcher.fail(error),
+  };
+  const listen = async (endpoint: Endpoint, isRetry = false): Promise<void> => {
+    try {
+      const listener = await (endpoint.transport === 'udp' ? listenUdp : listenStream)(endpoint, door);
+      if (phase === 'stopped') await listener.close();
+      else listeners.push(listener);
+    } catch (error) {
+      if (!waitForPorts) throw error;
+      if (!isRetry) parts.log.warn(`${messageOf(error)}; trying again`);
+      core.engine.scheduler.after(REBIND_MS, () => void listen(endpoint, true));
+    }
+  };
+  const stop = async (): Promise<void> => {
+    phase = 'stopped';
+    await subagent?.stop();
+    await core.stop();
+    await Promise.all([client.close(), ...listeners.map((listener) => listener.close())]);
+  };
+  try {
+    // The ports come first: a daemon that cannot have them must send nothing.
+    for (const endpoint of parts.config.agentAddresses) await listen(endpoint);
+    await core.start();
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+  phase = 'serving';
+  void subagent?.run();
+  return { core, addresses: listeners.map(({ endpoint }) => endpoint), stop };
+}

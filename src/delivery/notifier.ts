@@ -1,0 +1,63 @@
+import type { Engine } from '../agent/engine.js';
+import type { Targets } from '../fleet/targets/targets.js';
+import { Throttle } from '../scheduler/throttle.js';
+import { dotted, SNMP_TRAP_OID_INSTANCE, SYS_UP_TIME_INSTANCE } from '../snmp/oid.js';
+import { SecurityLevel } from '../snmp/usm/user.js';
+import { type Binding, type Octets, Tag, toText } from '../snmp/value.js';
+import { NOTHING } from '../tables/access.js';
+import { type Filters, passes } from './filters.js';
+import { isInView, type Notification } from './notification.js';
+import { AGENTX_MASTER, type Outbox } from './outbox.js';
+
+/** RFC 3413's notification originator. */
+export class Notifier {
+  /** They hear of every notification, before its commit. */
+  readonly listeners = new Set<(notification: Notification) => void>();
+  readonly #throttle: Throttle;
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly targets: Targets,
+    private readonly filters: Filters,
+    private readonly outbox: Outbox,
+  ) {
+    this.#throttle = new Throttle(engine.clock, 1, 60_000);
+  }
+
+  /** It is stored in one commit with whatever else the caller writes to the journal before yielding. */
+  notify(notification: Notification): void {
+    const whole: Binding[] = [
+      { oid: SYS_UP_TIME_INSTANCE, type: Tag.timeTicks, value: this.engine.sysUpTime() >>> 0 },
+      { oid: SNMP_TRAP_OID_INSTANCE, type: Tag.objectId, value: notification.trapOid },
+      ...notification.bindings,
+    ];
+    for (const receiver of this.targets.receivers()) {
+      if (this.#isFor(receiver.name, notification)) this.outbox.add(receiver, whole, notification.subject);
+    }
+    if (this.outbox.master && !notification.isAboutAgent) this.outbox.add(AGENTX_MASTER, whole, notification.subject);
+    for (const listener of this.listeners) listener(notification);
+  }
+
+  /** A receiver whose securityName is in no group has no view to limit it: it can be added by SET alone, and groups cannot. */
+  #isFor(receiver: Octets, notification: Notification): boolean {
+    const { access, log } = this.engine;
+    const params = this.targets.paramsOf(receiver);
+    if (!params) return true;
+    const filter = this.filters.forParams(params.index);
+    if (filter && !passes(filter, notification)) return false;
+    const principal = {
+      securityModel: params.values.snmpTargetParamsSecurityModel,
+      securityName: params.values.snmpTargetParamsSecurityName,
+      securityLevel: SecurityLevel[params.values.snmpTargetParamsSecurityLevel],
+    };
+    if (!access.hasGroup(principal) || isInView(access.view(principal, '', 'notify') ?? NOTHING, notification))
+      return true;
+    if (this.#throttle.allows()) {
+      log.warn(
+        { receiver: toText(receiver), notification: dotted(notification.trapOid) },
+        'a notification is outside the notify view of a receiver, and is not sent to it',
+      );
+    }
+    return false;
+  }
+}

@@ -1,0 +1,95 @@
+import type { Engine } from '../agent/engine.js';
+import { DISMAND_HEALTH_ENTRY } from '../smi/dismand-oids.js';
+import type { Failure, FailureReason } from '../snmp/errors.js';
+import type { Oid } from '../snmp/oid.js';
+import type { Reading } from '../snmp/sample.js';
+import type { Octets } from '../snmp/value.js';
+import { dateAndTime, NEVER } from '../tables/date-and-time.js';
+import { type RowSource, readOnlyTable, shown } from '../tables/objects.js';
+import { settledTable } from '../tables/settled-values.js';
+import { counter32, failureReason, labels } from '../tables/syntax.js';
+import type { Targets } from './targets/targets.js';
+
+export interface TargetHealth {
+  status: 'unknown' | 'up' | 'down';
+  failure: Failure | undefined;
+  since: number;
+  samples: number;
+  failures: number;
+}
+
+const UNKNOWN: Readonly<TargetHealth> = {
+  status: 'unknown',
+  failure: undefined,
+  since: NEVER,
+  samples: 0,
+  failures: 0,
+};
+
+/** Trouble of our own says nothing about the device. */
+const OWN_TROUBLE: ReadonlySet<FailureReason> = new Set(['sampleOverrun', 'localResourceLack']);
+
+/** Any other failure is an answer from the device. */
+const DOWN: ReadonlySet<FailureReason> = new Set([
+  'noResponse',
+  'destinationUnreachable',
+  'badDestination',
+  'authorizationError',
+]);
+
+/** dismandHealthTable. */
+export class Health implements RowSource<TargetHealth> {
+  readonly sampled = new Map<Octets, TargetHealth>();
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly targets: Targets,
+  ) {
+    targets.onChange((name) => targets.isContext(name) || this.sampled.delete(name));
+    const known = (health: TargetHealth): TargetHealth | undefined =>
+      health.status === 'unknown' ? undefined : health;
+    engine.database.registry.add([
+      ...settledTable<TargetHealth>(DISMAND_HEALTH_ENTRY, this, known, {
+        dismandHealthStatus: shown(1, labels('unknown', 'up', 'down'), ({ status }) => status),
+        dismandHealthReason: shown(2, failureReason, ({ failure }) => failure?.reason ?? 'noError'),
+        dismandHealthSince: shown(3, dateAndTime, ({ since }) => since),
+      }),
+      ...readOnlyTable<TargetHealth>(DISMAND_HEALTH_ENTRY, this, {
+        dismandHealthSamples: shown(4, counter32, ({ samples }) => samples),
+        dismandHealthFailures: shown(5, counter32, ({ failures }) => failures),
+      }),
+    ]);
+  }
+
+  get(name: Oid): TargetHealth | undefined {
+    return this.targets.isContext(name) ? (this.sampled.get(name) ?? UNKNOWN) : undefined;
+  }
+
+  nextHigherPair(name: Oid): readonly [Oid, TargetHealth] | undefined {
+    const { rows } = this.targets.addresses;
+    for (let next = rows.nextHigherKey(name); next !== undefined; next = rows.nextHigherKey(next)) {
+      const health = this.get(next);
+      if (health) return [next, health];
+    }
+    return undefined;
+  }
+
+  record(name: Octets, all: readonly Reading[]): void {
+    const readings = all.filter(
+      ({ bindings, failure }) => bindings.length > 0 || !failure || !OWN_TROUBLE.has(failure.reason),
+    );
+    let health = this.sampled.get(name);
+    if (readings.length === 0 || (!health && !this.targets.isContext(name))) return;
+    if (!health) {
+      health = { ...UNKNOWN };
+      this.sampled.set(name, health);
+    }
+    const isDown = readings.every(({ failure }) => failure && DOWN.has(failure.reason) && !failure.isAlive);
+    const status = isDown ? 'down' : 'up';
+    if (status !== health.status) health.since = this.engine.clock.wall();
+    health.status = status;
+    health.failure = isDown ? readings[0]?.failure : undefined;
+    health.samples++;
+    if (isDown) health.failures++;
+  }
+}

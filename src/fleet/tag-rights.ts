@@ -1,0 +1,36 @@
+// A target tag lends a row the targets' credentials (RFC 2981), so the right to write it is checked at each use.
+
+import type { Failure } from '../snmp/errors.js';
+import { concat, type Oid } from '../snmp/oid.js';
+import { toText } from '../snmp/value.js';
+import { type AccessControl, SecurityModel, type Writers } from '../tables/access.js';
+import { type Column, columnOid } from '../tables/table-spec.js';
+
+/** One row's tag column. */
+export interface TagColumn {
+  readonly name: string;
+  readonly instance: Oid;
+}
+
+export const tagColumn = <N extends string>(
+  { entry, columns }: { readonly entry: Oid; readonly columns: Readonly<Record<NoInfer<N>, Column<unknown>>> },
+  name: N,
+  index: Oid,
+): TagColumn => ({ name, instance: concat(columnOid(entry, columns[name].id), index) });
+
+/** Why these writers may not use the tag now, if they may not. */
+export function tagRefusal(
+  access: AccessControl,
+  { name, instance }: TagColumn,
+  writers: Writers,
+  use: 'sample' | 'set',
+): Failure | undefined {
+  for (const writer of writers) {
+    // The file's author wrote the tag, and the user whom the file names is read-only in most snmpd.conf files.
+    const right = writer.namedByFile && use === 'sample' ? 'read' : 'write';
+    if (access.view(writer, '', right)?.contains(instance)) continue;
+    const who = writer.securityModel === SecurityModel.usm ? `the user ${toText(writer.securityName)}` : 'a community';
+    return { reason: 'noAccess', detail: `it acts with the rights of ${who}, which may not ${right} its ${name}` };
+  }
+  return undefined;
+}

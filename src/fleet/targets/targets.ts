@@ -1,0 +1,266 @@
+import type { Engine } from '../../agent/engine.js';
+import type { Policy } from '../../agent/vacm/policy.js';
+import type { Failure } from '../../snmp/errors.js';
+import type { Oid } from '../../snmp/oid.js';
+import type { Credentials, Peer } from '../../snmp/peer.js';
+import { highestLevel, SecurityLevel } from '../../snmp/usm/user.js';
+import type { Octets } from '../../snmp/value.js';
+import { SecurityModel } from '../../tables/access.js';
+import { readOnlyScalars, shown } from '../../tables/objects.js';
+import { addSpinLock } from '../../tables/spin-lock.js';
+import { counter32 } from '../../tables/syntax.js';
+import { amend, type ChangeOf, refusal, type TableOf } from '../../tables/table.js';
+import type { RowOf } from '../../tables/table-spec.js';
+import { toEndpoint } from './address.js';
+import {
+  SNMP_TARGET_OBJECTS,
+  snmpCommunityTable,
+  snmpNotifyTable,
+  snmpTargetAddrTable,
+  snmpTargetParamsTable,
+  TAG_DELIMITER,
+} from './tables.js';
+import { TagIndex } from './tag-index.js';
+
+/** snmpTargetAddrTimeout may be 0, which no device could meet. */
+const MIN_TIMEOUT_MS = 10;
+
+const VERSIONS: Partial<Record<number, Credentials['version']>> = { 0: '1', 1: '2c', 3: '3' };
+
+/** What the MIBs have no column for. */
+export interface TargetSettings {
+  /** From `target` lines, by the name of their row of snmpTargetParamsTable. */
+  readonly sessions: ReadonlyMap<Octets, { readonly credentials: Credentials; readonly contextName: Octets }>;
+  readonly policy: Pick<Policy, 'users'>;
+}
+
+/** How to reach one context of a target. */
+export interface Route {
+  /** Equal for the same target and context. */
+  readonly key: string;
+  readonly peer: Peer;
+  readonly contextName: Octets;
+}
+
+export interface Receiver {
+  readonly name: Octets;
+  readonly type: 'trap' | 'inform';
+}
+
+type ParamsRow = RowOf<typeof snmpTargetParamsTable>;
+type AddrRow = RowOf<typeof snmpTargetAddrTable>;
+
+const tagsOf = (row: AddrRow | undefined): Octets[] =>
+  row?.status === 'active' ? row.values.snmpTargetAddrTagList.split(TAG_DELIMITER).filter(Boolean) : [];
+
+const addressOf = (row: AddrRow | undefined): Octets[] =>
+  row?.status === 'active' ? [row.values.snmpTargetAddrTAddress] : [];
+
+const badDestination = (detail: string): Failure => ({ reason: 'badDestination', detail });
+
+/** The devices and receivers that the Target, Notification and Community MIBs describe. A row's IMPLIED index is its name. */
+export class Targets {
+  readonly addresses: TableOf<typeof snmpTargetAddrTable>;
+  readonly params: TableOf<typeof snmpTargetParamsTable>;
+  readonly #communities: TableOf<typeof snmpCommunityTable>;
+  readonly #notify: TableOf<typeof snmpNotifyTable>;
+  readonly #byTag = new TagIndex();
+  readonly #bySecurityName = new TagIndex();
+  readonly #notifyByTag = new TagIndex();
+  readonly #byAddress = new TagIndex();
+  readonly #routes = new Map<Octets, Route | Failure>();
+  readonly #listeners = new Set<(name: Octets) => void>();
+
+  constructor(
+    { database, snmpEngine }: Engine,
+    private readonly settings: () => TargetSettings,
+  ) {
+    this.addresses = database.table(snmpTargetAddrTable, {
+      check: checkAddress,
+      changed: ({ index, before, after }) => {
+        this.#byTag.move(index, tagsOf(before), tagsOf(after));
+        this.#byAddress.move(index, addressOf(before), addressOf(after));
+        this.#announce([index]);
+      },
+    });
+    this.params = database.table(snmpTargetParamsTable, { check: checkParams, changed: () => this.#routes.clear() });
+    this.#communities = database.table(snmpCommunityTable, {
+      check(change) {
+        if (change.after?.values.snmpCommunityContextEngineID === '')
+          amend(change, { snmpCommunityContextEngineID: snmpEngine().id });
+      },
+      changed: ({ index, before, after }) => {
+        const [from = [], to = []] = [before, after].map((row) =>
+          row?.status === 'active' ? [row.values.snmpCommunitySecurityName] : [],
+        );
+        this.#bySecurityName.move(index, from, to);
+        this.#routes.clear();
+      },
+    });
+    this.#notify = database.table(snmpNotifyTable, {
+      changed: ({ index, before, after }) => {
+        const [from = [], to = []] = [before, after].map((row) =>
+          row?.status === 'active' ? [row.values.snmpNotifyTag] : [],
+        );
+        this.#notifyByTag.move(index, from, to);
+        this.#announce([...from, ...to].flatMap((tag) => [...this.tagged(tag)]));
+      },
+    });
+    addSpinLock(database, 'snmpTargetSpinLock', SNMP_TARGET_OBJECTS, 1);
+    database.registry.add(
+      readOnlyScalars(SNMP_TARGET_OBJECTS, {
+        // A context that exists is always available.
+        snmpUnavailableContexts: shown(4, counter32, () => 0),
+      }),
+    );
+  }
+
+  /** Hears the name of each target whose tags, state or role may have changed. */
+  onChange(listener: (name: Octets) => void): () => void {
+    this.#listeners.add(listener);
+    return () => this.#listeners.delete(listener);
+  }
+
+  /** The names of the active targets with this tag. */
+  tagged(tag: Octets): ReadonlySet<Octets> {
+    return this.#byTag.get(tag);
+  }
+
+  /** Every active target that is not a receiver is also a context of the same name. */
+  isContext(name: Octets): boolean {
+    const row = this.addresses.active(name as Oid);
+    return row !== undefined && tagsOf(row).every((tag) => this.#notifyByTag.get(tag).size === 0);
+  }
+
+  contexts(prefix: Octets): Octets[] {
+    return this.addresses.rows.below(prefix as Oid).flatMap(([name]) => (this.isContext(name) ? [name] : []));
+  }
+
+  /** RFC 3413 §5. A target that several rows select gets one notification of each type. */
+  receivers(): Receiver[] {
+    const receivers = new Map<string, Receiver>();
+    for (const { status, values } of this.#notify.rows.values()) {
+      if (status !== 'active') continue;
+      const type = values.snmpNotifyType;
+      for (const name of this.tagged(values.snmpNotifyTag)) receivers.set(`${type} ${name}`, { name, type });
+    }
+    return [...receivers.values()];
+  }
+
+  route(name: Octets, context: Octets = ''): Route | Failure {
+    if (context !== '') return this.#findRoute(name, context);
+    const route = this.#routes.get(name) ?? this.#findRoute(name, '');
+    this.#routes.set(name, route);
+    return route;
+  }
+
+  paramsOf(name: Octets): ParamsRow | undefined {
+    return this.params.active((this.addresses.active(name as Oid)?.values.snmpTargetAddrParams ?? '') as Oid);
+  }
+
+  /** For when the settings have changed. */
+  forgetRoutes(): void {
+    this.#routes.clear();
+  }
+
+  /** Those of a target with this IP address and port. */
+  credentialsAt(ip: Octets, port: number): Credentials | undefined {
+    const [name] = this.#byAddress.get(ip + String.fromCharCode(port >> 8, port & 0xff));
+    const route = name === undefined ? undefined : this.route(name);
+    return route && 'peer' in route ? route.peer.credentials : undefined;
+  }
+
+  #announce(names: readonly Octets[]): void {
+    this.#routes.clear();
+    for (const name of names) for (const listener of this.#listeners) listener(name);
+  }
+
+  #findRoute(name: Octets, asked: Octets): Route | Failure {
+    const row = this.addresses.active(name as Oid);
+    const endpoint = row && toEndpoint(row.values.snmpTargetAddrTDomain, row.values.snmpTargetAddrTAddress);
+    if (!endpoint) return badDestination('the target is not active');
+    const params = this.paramsOf(name);
+    if (!params) return badDestination('snmpTargetAddrParams names no active row of snmpTargetParamsTable');
+    const session = this.settings().sessions.get(params.index);
+    const access = session
+      ? { ...session, contextName: asked || session.contextName }
+      : this.#accessBy(row, params.values, asked);
+    if ('reason' in access) return access;
+    const timeoutMs = Math.max(MIN_TIMEOUT_MS, row.values.snmpTargetAddrTimeout * 10);
+    const peer: Peer = {
+      name,
+      endpoint,
+      credentials: access.credentials,
+      timeoutMs,
+      retries: row.values.snmpTargetAddrRetryCount,
+    };
+    return { key: JSON.stringify([name, asked]), peer, contextName: access.contextName };
+  }
+
+  #accessBy(
+    target: AddrRow,
+    params: ParamsRow['values'],
+    context: Octets,
+  ): { credentials: Credentials; contextName: Octets } | Failure {
+    const { snmpTargetParamsSecurityName: name } = params;
+    const version = VERSIONS[params.snmpTargetParamsMPModel] ?? '3';
+    if (version !== '3') {
+      const entry = this.#community(target, name, context);
+      if (!entry) return badDestination('no active row of snmpCommunityTable has the securityName of the target');
+      return {
+        credentials: { version, community: entry.snmpCommunityName },
+        contextName: entry.snmpCommunityContextName === context ? '' : context,
+      };
+    }
+    const user = this.settings().policy.users.get(name) ?? { name };
+    const level = SecurityLevel[params.snmpTargetParamsSecurityLevel];
+    if (level > highestLevel(user))
+      return badDestination('no createUser line gives the keys for the securityName and level of the target');
+    return { credentials: { version, user, level }, contextName: context };
+  }
+
+  /** RFC 3584 §5.2.3. With no row for the context, the default context's serves, as `community@context`. */
+  #community(
+    target: AddrRow,
+    securityName: Octets,
+    context: Octets,
+  ): RowOf<typeof snmpCommunityTable>['values'] | undefined {
+    const entries = [...this.#bySecurityName.get(securityName)]
+      .sort()
+      .flatMap((index) => this.#communities.active(index as Oid)?.values ?? [])
+      .filter(({ snmpCommunityTransportTag: tag }) => tag === '' || tagsOf(target).includes(tag));
+    const inContext = (name: Octets) => entries.find((entry) => entry.snmpCommunityContextName === name);
+    return inContext(context) ?? inContext('');
+  }
+}
+
+function checkAddress(change: ChangeOf<typeof snmpTargetAddrTable>): void {
+  if (change.after?.status !== 'active') return;
+  const { snmpTargetAddrTDomain, snmpTargetAddrTAddress } = change.after.values;
+  if (!toEndpoint(snmpTargetAddrTDomain, snmpTargetAddrTAddress)) {
+    throw refusal(change, 'inconsistentValue', 'the address does not fit its domain', 'snmpTargetAddrTAddress');
+  }
+}
+
+function checkParams(change: ChangeOf<typeof snmpTargetParamsTable>): void {
+  if (change.after?.status !== 'active') return;
+  const { snmpTargetParamsMPModel, snmpTargetParamsSecurityModel, snmpTargetParamsSecurityLevel } = change.after.values;
+  if (!VERSIONS[snmpTargetParamsMPModel]) {
+    throw refusal(change, 'inconsistentValue', 'no such message processing model', 'snmpTargetParamsMPModel');
+  }
+  const isV3 = VERSIONS[snmpTargetParamsMPModel] === '3';
+  if (
+    snmpTargetParamsSecurityModel > SecurityModel.usm ||
+    isV3 !== (snmpTargetParamsSecurityModel === SecurityModel.usm)
+  ) {
+    throw refusal(
+      change,
+      'inconsistentValue',
+      'the security model does not go with the version',
+      'snmpTargetParamsSecurityModel',
+    );
+  }
+  if (!isV3 && snmpTargetParamsSecurityLevel !== 'noAuthNoPriv') {
+    throw refusal(change, 'inconsistentValue', 'a community gives only noAuthNoPriv', 'snmpTargetParamsSecurityLevel');
+  }
+}
