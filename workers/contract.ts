@@ -2,16 +2,33 @@
 
 import type { Failure } from '../src/snmp/errors.js';
 import type { Peer } from '../src/snmp/peer.js';
-import type { Query, Sample } from '../src/snmp/sample.js';
+import type { Oid } from '../src/snmp/oid.js';
+import type { Judgement, Memory, Plan, Terms } from '../src/round/plan.js';
 import type { Binding, Octets } from '../src/snmp/value.js';
 import type { LookupResult, LookupTask, ProbeResult, ProbeTask, TracerouteTask } from './probe-contract.js';
 
-export interface SampleTask {
+/** Samples a device, and judges it. */
+export interface RoundTask {
   readonly peer: Peer;
   readonly contextName: Octets;
-  /** Distinct, though one may lie inside another's subtree. */
-  readonly queries: readonly Query[];
-  readonly withSysUpTime: boolean;
+  readonly plan: Plan;
+  /** Of each step, and then of the expressions that lend their values without being due. */
+  readonly memory: readonly (Memory | undefined)[];
+  readonly terms: Terms;
+  /** The deadline for finishing on the agent's clock, by which a worker tells that clock's time. */
+  readonly finishBy: number;
+}
+
+/** Reads instances by name: a notification's payload, say. */
+export interface GetTask {
+  readonly peer: Peer;
+  readonly contextName: Octets;
+  readonly names: readonly Oid[];
+}
+
+export interface GetResult {
+  /** Those that could be read. */
+  readonly bindings: readonly Binding[];
 }
 
 export interface SetTask {
@@ -25,7 +42,8 @@ export interface SetResult {
 }
 
 export interface Jobs {
-  sample: { task: SampleTask; result: Sample };
+  round: { task: RoundTask; result: Judgement };
+  get: { task: GetTask; result: GetResult };
   set: { task: SetTask; result: SetResult };
   probe: { task: ProbeTask; result: ProbeResult };
   traceroute: { task: TracerouteTask; result: ProbeResult };

@@ -1,0 +1,63 @@
+// What a round is given, and what it gives back. All of it is plain data, so it can cross to a worker.
+import type { Failure } from '../snmp/errors.js';
+import type { Family } from '../snmp/family-view.js';
+import type { Oid } from '../snmp/oid.js';
+import type { Query } from '../snmp/sample.js';
+import type { ExpressionVerdict, ExpressionWork } from './expression/work.js';
+import type { TriggerVerdict, TriggerWork } from './trigger/work.js';
+
+/** One row's part in a round. It is the same for all the row's targets. */
+export type Work = TriggerWork | ExpressionWork;
+export type Verdict = TriggerVerdict | ExpressionVerdict;
+
+/** What one work keeps from round to round on one device. Nobody changes it, and only `Sheet` reads it. */
+export type Memory = Uint8Array;
+
+/** An expression whose values lie in the memory at `slot`, under names that start with `root`. */
+export interface Lender {
+  readonly slot: number;
+  readonly root: Oid;
+}
+
+/** Where the reading for one of a work's queries comes from. */
+export type Input = {
+  /** It holds only what is in each of these views. */
+  readonly views?: readonly (readonly Family[])[];
+} & (
+  | { readonly query: number }
+  | { readonly lenders: readonly Lender[]; readonly outsideFleet: boolean }
+  | { readonly refusal: Failure }
+);
+
+export interface Step {
+  readonly work: Work;
+  readonly inputs: readonly Input[];
+}
+
+/** All that is due together on a device. Devices that have the same rules share one. */
+export interface Plan {
+  /** Equal plans have equal hashes, in any process. */
+  readonly hash: string;
+  /** Distinct, though one may lie inside another's subtree. */
+  readonly queries: readonly Query[];
+  readonly withSysUpTime: boolean;
+  /** Each comes after the expressions that it reads. */
+  readonly steps: readonly Step[];
+}
+
+/** What differs from one round to the next. Times are on the agent's monotonic clock. */
+export interface Terms {
+  /** For each step: its deltas go on from its memory only if the sample began by then. */
+  readonly continuesUntil: readonly number[];
+  /** How many more instances triggers, and the deltas of expressions, may take on. */
+  readonly room: Readonly<Record<Work['kind'], number>>;
+}
+
+export interface Judgement {
+  /** One for each step. */
+  readonly memory: readonly Memory[];
+  readonly verdicts: readonly Verdict[];
+  readonly beganAt: number;
+  /** What the sample shows of the device: that it answers, why it does not, or nothing. */
+  readonly health: 'up' | Failure | undefined;
+}
