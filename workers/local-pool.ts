@@ -14,7 +14,9 @@ import {
 } from './contract.js';
 import type { Handlers } from './handlers/handler.js';
 import { Probes } from './handlers/probes.js';
-import { sampleHandler } from './handlers/sample.js';
+import { roundHandler } from './handlers/round.js';
+import { getHandler } from './handlers/get.js';
+import { DeviceReader } from '../src/snmp/device-reader.js';
 import { setHandler } from './handlers/set.js';
 
 /** Lets a handler that stops at its deadline give its own, better, account first. */
@@ -25,9 +27,11 @@ export class LocalPool implements Pool {
   pending = 0;
   readonly #resolver = new Resolver();
   readonly #client = new SnmpClient(this.#resolver);
+  readonly #reader = new DeviceReader(this.#client);
   readonly #probes = new Probes();
   readonly #handlers: Handlers = {
-    sample: sampleHandler(this.#client),
+    round: roundHandler(this.#reader),
+    get: getHandler(this.#reader),
     set: setHandler(this.#client),
     probe: this.#probes.probe,
     traceroute: this.#probes.traceroute,

@@ -33,7 +33,7 @@ function parseValue(argument: string): Value {
 function shown(result: Operand): string {
   const { type, value } = result;
   if (type === 'ipAddress') return octetsToIp(convert(result, type) as string);
-  if (typeof value === 'bigint') return String(value);
+  if (typeof value !== 'string') return String(value);
   if (type === 'objectId') return dotted(value as Oid);
   return formatOctets(value);
 }

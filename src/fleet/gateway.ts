@@ -1,78 +1,64 @@
+import { isEncodable, type Oid } from '../snmp/oid.js';
+import { bindingsOf } from '../snmp/sample.js';
+import { NO_ACCESS } from './planner.js';
 import { type Deadline, isDropped } from '../../workers/contract.js';
 import type { Engine } from '../agent/engine.js';
 import { type Failure, SnmpError } from '../snmp/errors.js';
-import { failedReading, failedSample, type Query, type Reading, type Sample } from '../snmp/sample.js';
 import type { Binding } from '../snmp/value.js';
 import { EVERYTHING, jointView, touches, type View, type Writers } from '../tables/access.js';
-import type { Health } from './health.js';
 import { readLocally } from './local-reading.js';
 import type { Place } from './places.js';
 import { SET_FINISH_WITHIN_MS, SET_START_WITHIN_MS, SetOrder } from './set-order.js';
-import { SharedRequests } from './shared-requests.js';
 import { tagRefusal } from './tag-rights.js';
 import type { Route, Targets } from './targets/targets.js';
 
-export interface ReadRequest {
-  readonly queries: readonly Query[];
-  readonly withSysUpTime: boolean;
+/** Instances to read, and those with whose rights that is done. */
+export interface Ask {
+  readonly names: readonly Oid[];
   readonly writers: Writers;
 }
 
-const NO_ACCESS: Failure = {
-  reason: 'noAccess',
-  detail: 'the object is not in the view of the user who wrote the row',
-};
+/** How long an alarm may wait for its payload. It then goes without what is missing. */
+const GET_DEADLINE: Deadline = { startWithinMs: 10_000, finishWithinMs: 10_000 };
+
 const NO_CONTEXT: Failure = { reason: 'badDestination', detail: 'no device is a target of that name' };
 
 const SET_DEADLINE: Deadline = { startWithinMs: SET_START_WITHIN_MS, finishWithinMs: SET_FINISH_WITHIN_MS };
 
-const mayRead = (view: View, { oid, wildcard }: Query): boolean => (wildcard ? touches(view, oid) : view.contains(oid));
-
-function within(view: View, reading: Reading): Reading {
-  if (view === EVERYTHING) return reading;
-  const visible = reading.bindings.map(({ oid }) => view.contains(oid));
-  const isVisible = (_: unknown, at: number): boolean => visible[at] === true;
-  const bindings = reading.bindings.filter(isVisible);
-  return reading.upTime ? { ...reading, bindings, upTime: reading.upTime.filter(isVisible) } : { ...reading, bindings };
-}
-
 /** How rows read and write objects, the agent's own or a device's, with their writers' rights. */
 export class Gateway {
-  readonly #requests: SharedRequests;
   readonly #order: SetOrder;
 
   constructor(
     private readonly engine: Engine,
     private readonly targets: Targets,
-    private readonly health: Health,
   ) {
     this.#order = new SetOrder(engine.clock);
-    this.#requests = new SharedRequests(engine.pool, health);
   }
 
-  async read(place: Place, request: ReadRequest, deadline: Deadline): Promise<Sample> {
-    const { queries, withSysUpTime } = request;
-    const refusal = place.byTag && tagRefusal(this.engine.access, place.tagColumn, request.writers, 'sample');
-    if (refusal) return failedSample(queries, refusal);
-    const route = this.#route(place);
-    if (route && 'reason' in route) {
-      this.health.record(place.target, [failedReading(route)]);
-      return failedSample(queries, route);
-    }
-    if (route && place.byTag) return this.#requests.sample(route, queries, withSysUpTime, deadline);
-    const { access, database } = this.engine;
-    const view = jointView(access, request.writers, place.context, 'read');
-    const local = queries.map((query): Reading | undefined => {
-      if (!mayRead(view, query)) return failedReading(NO_ACCESS);
-      if (route && !database.registry.find(query.oid)?.inEveryContext) return undefined;
-      return readLocally(database.registry, query, { context: place.context, view });
+  /** For each ask, what exists of it and its writers may see. They share their requests. */
+  async get(place: Place, asks: readonly Ask[]): Promise<Map<Oid, Binding>[]> {
+    const { access, database, pool } = this.engine;
+    const route = this.route(place);
+    const found = new Map<Oid, Binding>();
+    const remote = new Set<Oid>();
+    const allowed = asks.map(({ names, writers }) => {
+      if (place.byTag && tagRefusal(access, place.tagColumn, writers, 'sample')) return [];
+      const view = place.byTag ? EVERYTHING : jointView(access, writers, place.context, 'read');
+      return names.filter((name) => isEncodable(name) && view.contains(name));
     });
-    const remote = queries.filter((_, at) => !local[at]);
-    if (!route || remote.length === 0)
-      return { readings: local as Reading[], sysUpTime: this.engine.sysUpTime() >>> 0 };
-    const { readings, sysUpTime } = await this.#requests.sample(route, remote, withSysUpTime, deadline);
-    let next = 0;
-    return { readings: local.map((reading) => reading ?? within(view, readings[next++] as Reading)), sysUpTime };
+    for (const oid of allowed.flat()) {
+      if (route && (place.byTag || !database.registry.find(oid)?.inEveryContext)) remote.add(oid);
+      else if (!found.has(oid)) {
+        const reading = readLocally(database.registry, { oid, wildcard: false }, { context: place.context, view: EVERYTHING });
+        for (const binding of bindingsOf(oid, reading)) found.set(oid, binding);
+      }
+    }
+    if (route && 'peer' in route && remote.size > 0) {
+      const outcome = await pool.run('get', { peer: route.peer, contextName: route.contextName, names: [...remote] }, GET_DEADLINE);
+      for (const binding of isDropped(outcome) ? [] : outcome.bindings) found.set(binding.oid, binding);
+    }
+    return allowed.map((names) => new Map(names.filter((name) => found.has(name)).map((name) => [name, found.get(name) as Binding])));
   }
 
   nextTurn(): number {
@@ -82,7 +68,7 @@ export class Gateway {
   /** Resolves with why the SET failed, if it did. `turn` is its place among the SETs of the same object. */
   async write(place: Place, binding: Binding, writers: Writers, turn = this.nextTurn()): Promise<Failure | undefined> {
     const { access, database, pool } = this.engine;
-    const route = this.#route(place);
+    const route = this.route(place);
     if (route && 'reason' in route) return route;
     const refusal = this.#writeRefusal(place, binding, writers);
     if (refusal) return refusal;
@@ -116,7 +102,7 @@ export class Gateway {
   }
 
   /** Undefined for the agent's own objects. */
-  #route({ target, context, byTag }: Place): Route | Failure | undefined {
+  route({ target, context, byTag }: Place): Route | Failure | undefined {
     if (target === '') return undefined;
     if (byTag) return this.targets.route(target, context);
     return this.targets.isContext(target) ? this.targets.route(target) : NO_CONTEXT;

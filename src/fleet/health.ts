@@ -26,17 +26,6 @@ const UNKNOWN: Readonly<TargetHealth> = {
   failures: 0,
 };
 
-/** Trouble of our own says nothing about the device. */
-const OWN_TROUBLE: ReadonlySet<FailureReason> = new Set(['sampleOverrun', 'localResourceLack']);
-
-/** Any other failure is an answer from the device. */
-const DOWN: ReadonlySet<FailureReason> = new Set([
-  'noResponse',
-  'destinationUnreachable',
-  'badDestination',
-  'authorizationError',
-]);
-
 /** dismandHealthTable. */
 export class Health implements RowSource<TargetHealth> {
   readonly sampled = new Map<Octets, TargetHealth>();
@@ -74,21 +63,18 @@ export class Health implements RowSource<TargetHealth> {
     return undefined;
   }
 
-  record(name: Octets, all: readonly Reading[]): void {
-    const readings = all.filter(
-      ({ bindings, failure }) => bindings.length > 0 || !failure || !OWN_TROUBLE.has(failure.reason),
-    );
+  record(name: Octets, shown: 'up' | Failure): void {
     let health = this.sampled.get(name);
-    if (readings.length === 0 || (!health && !this.targets.isContext(name))) return;
+    if (!health && !this.targets.isContext(name)) return;
     if (!health) {
       health = { ...UNKNOWN };
       this.sampled.set(name, health);
     }
-    const isDown = readings.every(({ failure }) => failure && DOWN.has(failure.reason) && !failure.isAlive);
+    const isDown = shown !== 'up';
     const status = isDown ? 'down' : 'up';
     if (status !== health.status) health.since = this.engine.clock.wall();
     health.status = status;
-    health.failure = isDown ? readings[0]?.failure : undefined;
+    health.failure = isDown ? shown : undefined;
     health.samples++;
     if (isDown) health.failures++;
   }

@@ -18,7 +18,7 @@ export type Place = {
   | /** Reached within the writers' views. */ { readonly byTag: false }
 );
 
-export const taggedKey = (target: Octets, context: Octets): string => JSON.stringify([target, context]);
+export const taggedKey = (target: Octets, context: Octets): string => `${target}\uffff${context}`;
 
 export const taggedPlace = (target: Octets, context: Octets, tagColumn: TagColumn): Place => ({
   key: taggedKey(target, context),
@@ -30,7 +30,7 @@ export const taggedPlace = (target: Octets, context: Octets, tagColumn: TagColum
 
 /** One of the agent's own contexts: the default one, or a target's. */
 export const contextPlace = (context: Octets): Place => ({
-  key: JSON.stringify([context]),
+  key: context,
   target: context,
   context,
   byTag: false,

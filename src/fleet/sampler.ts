@@ -1,62 +1,34 @@
 import type { Engine } from '../agent/engine.js';
 import type { Timer } from '../scheduler/scheduler.js';
-import type { Oid } from '../snmp/oid.js';
-import type { Sample } from '../snmp/sample.js';
 import type { Octets } from '../snmp/value.js';
-import type { Gateway, ReadRequest } from './gateway.js';
-import type { Place } from './places.js';
+import type { Member } from './member.js';
+import { OFF_TIME, type Rounds, type Turn } from './rounds.js';
 import type { Targets } from './targets/targets.js';
 
 /** Rounds begin on this grid, so that one wake-up serves many devices. */
 const SLOT_MS = 100;
 /** Each target of a row widens the spread of the first samples by this much, up to the period. */
 const SPREAD_PER_TARGET_MS = 10;
-/** A walk may outlast a short period. Its result still counts, and the rounds that it overran fail. */
-const MIN_FINISH_MS = 60_000;
-const MAX_FINISH_MS = 600_000;
+/** A round is late after a quarter of its period, but not before this. */
+const LEAST_LATE_MS = 1000;
 
-/** When a sample was taken. */
-export interface Round {
-  /** Counts missed rounds too, so a gap shows. */
-  readonly number: number;
-  /** When the sample arrived, on the monotonic clock. */
-  readonly time: number;
-  /** It began well before or after its moment. An RFC's delta has no time in it, so it neither ends one nor starts one. */
-  readonly isOffTime: boolean;
-}
-
-export interface Subscriber {
-  /** What the names of the values that it computes start with. */
-  readonly gives?: Oid;
-  /** The computed values that it reads. It waits for those that are under way. */
-  readonly needs: readonly Oid[];
-  /** Its request itself reads them, and so must wait too. */
-  readonly isDerived?: boolean;
-  request(): ReadRequest;
-  sampled(sample: Sample, round: Round): void;
-  overran(rounds: number): void;
-}
-
-export interface Subscription {
-  /** Of the next round, on the monotonic clock. */
-  readonly due: number;
-  cancel(): void;
-}
-
-interface Member {
-  readonly place: Place;
-  readonly subscriber: Subscriber;
-  busy: Promise<void> | undefined;
-}
-
-/** Subscribers on one device that have the same period. */
-interface Group {
-  readonly periodMs: number;
-  readonly members: Set<Member>;
-  readonly timer: Timer;
-  round: number;
+/** The members on one device that have the same period. */
+class Group {
+  readonly members = new Set<Member>();
   /** Those that joined long before the next round, and get a first sample of their own. */
-  readonly newcomers: Set<Member>;
+  newcomers: Member[] | undefined = undefined;
+  readonly timer: Timer;
+
+  constructor(
+    readonly periodMs: number,
+    start: (group: Group) => Timer,
+  ) {
+    this.timer = start(this);
+  }
+
+  get due(): number {
+    return this.timer.due;
+  }
 }
 
 /** A stable point in [0, 1) for each name: FNV-1a, with a final mix so that sw1 and sw2 lie far apart. */
@@ -66,107 +38,92 @@ function fractionOf(name: Octets): number {
   return (Math.imul(hash ^ (hash >>> 15), 0x9e3779b1) >>> 0) / 2 ** 32;
 }
 
-/** Decides when each place is sampled. */
+/** Decides when each member is sampled. */
 export class Sampler {
-  samples = 0;
   overruns = 0;
-  readonly #groups = new Map<Octets, Set<Group>>();
+  readonly #groups = new Map<Octets, Group[]>();
+  /** The turns of this moment, by target and context. */
+  #due = new Map<string, Map<Member, Turn>>();
 
   constructor(
     private readonly engine: Engine,
-    private readonly gateway: Gateway,
+    readonly rounds: Rounds,
     targets: Targets,
   ) {
     // An edited target may be another device, so no delta may span the edit.
     targets.onChange((name) => {
-      for (const group of this.#groups.get(name) ?? []) group.round++;
+      for (const { members } of this.#groups.get(name) ?? []) for (const member of members) member.follows = false;
     });
   }
 
-  subscribe(place: Place, periodMs: number, fleetSize: number, subscriber: Subscriber): Subscription {
-    const groups = this.#groups.get(place.target) ?? new Set<Group>();
-    this.#groups.set(place.target, groups);
+  /** `fleetSize` is the number of places that the member's row has. */
+  add(member: Member, periodMs: number, fleetSize: number): void {
+    const { scheduler } = this.engine;
+    const { target } = member.place;
+    const groups = this.#groups.get(target) ?? [];
     const spreadMs = Math.min(periodMs, fleetSize * SPREAD_PER_TARGET_MS);
-    const first = this.#firstRound(place.target, groups, spreadMs);
-    const group = [...groups].find((one) => one.periodMs === periodMs) ?? this.#newGroup(groups, periodMs, first);
-    const member = { place, subscriber, busy: undefined };
+    const first = this.#firstRound(target, groups[0], spreadMs);
+    const known = groups.find((one) => one.periodMs === periodMs);
+    const group = known ?? new Group(periodMs, (fresh) => scheduler.every(first, periodMs, (missed) => this.#run(fresh, missed)));
+    if (!known) this.#groups.set(target, [...groups, group]);
     group.members.add(member);
-    if (group.timer.due > first + Math.max(1000, spreadMs)) {
-      if (group.newcomers.size === 0) this.engine.scheduler.at(first, () => this.#welcome(group));
-      group.newcomers.add(member);
-    }
-    return {
-      get due() {
-        return group.timer.due;
-      },
-      cancel: () => {
-        if (!group.members.delete(member) || group.members.size > 0) return;
-        group.timer.cancel();
-        groups.delete(group);
-        if (groups.size === 0) this.#groups.delete(place.target);
-      },
-    };
+    member.seat = group;
+    member.follows = false;
+    if (group.due <= first + Math.max(1000, spreadMs)) return;
+    if (!group.newcomers) scheduler.at(first, () => this.#welcome(group));
+    group.newcomers ??= [];
+    group.newcomers.push(member);
+  }
+
+  remove(member: Member): void {
+    const group = member.seat as Group | undefined;
+    member.seat = undefined;
+    if (!group?.members.delete(member) || group.members.size > 0) return;
+    group.timer.cancel();
+    const { target } = member.place;
+    const others = (this.#groups.get(target) ?? []).filter((one) => one !== group);
+    if (others.length > 0) this.#groups.set(target, others);
+    else this.#groups.delete(target);
   }
 
   /** It keeps whole seconds from the device's other rounds, so that they meet. */
-  #firstRound(target: Octets, [sibling]: Set<Group>, spreadMs: number): number {
+  #firstRound(target: Octets, sibling: Group | undefined, spreadMs: number): number {
     const slotMs = spreadMs > 1000 ? (this.engine.pool.slotMs ?? SLOT_MS) : SLOT_MS;
     const earliest = Math.floor((this.engine.clock.now() + fractionOf(target) * spreadMs) / slotMs + 1) * slotMs;
-    return earliest + (sibling ? (((sibling.timer.due - earliest) % 1000) + 1000) % 1000 : 0);
-  }
-
-  #newGroup(groups: Set<Group>, periodMs: number, first: number): Group {
-    const timer = this.engine.scheduler.every(first, periodMs, (missed) => this.#run(group, missed));
-    const group: Group = { periodMs, members: new Set(), timer, round: 0, newcomers: new Set() };
-    groups.add(group);
-    return group;
+    return earliest + (sibling ? (((sibling.due - earliest) % 1000) + 1000) % 1000 : 0);
   }
 
   #welcome(group: Group): void {
-    for (const member of group.newcomers)
-      if (group.members.has(member)) member.busy ??= this.#sample(group, member, true);
-    group.newcomers.clear();
+    const turn = { periodMs: group.periodMs, onTimeUntil: OFF_TIME };
+    for (const member of group.newcomers ?? []) if (member.seat === group && !member.busy) this.#enter(member, turn);
+    group.newcomers = undefined;
   }
 
-  #run(group: Group, missed: number): void {
-    group.round += 1 + missed;
-    const lateMs = this.engine.clock.now() - (group.timer.due - group.periodMs);
-    for (const member of group.members) {
+  #run({ members, periodMs, due: next }: Group, missed: number): void {
+    const turn = { periodMs, onTimeUntil: next - periodMs + Math.max(LEAST_LATE_MS, periodMs / 4) };
+    for (const member of members) {
       const overrun = missed + (member.busy ? 1 : 0);
-      this.overruns += overrun;
-      if (overrun > 0) member.subscriber.overran(overrun);
-      member.busy ??= this.#sample(group, member, lateMs > Math.max(1000, group.periodMs / 4));
+      if (overrun > 0) {
+        this.overruns += overrun;
+        member.follows = false;
+        member.overran(overrun);
+      }
+      if (!member.busy) this.#enter(member, turn);
     }
   }
 
-  /** The samples under way whose values the member needs. */
-  #awaited({ place, subscriber: { needs } }: Member): Promise<unknown> {
-    const members = [...(this.#groups.get(place.target) ?? [])].flatMap((group) => [...group.members]);
-    const needed = members.filter(
-      ({ subscriber: { gives } }) => gives && needs.some((name) => name.startsWith(gives) || gives.startsWith(name)),
-    );
-    return Promise.all(needed.map(({ busy }) => busy));
+  #enter(member: Member, turn: Turn): void {
+    if (this.#due.size === 0) queueMicrotask(() => this.#flush());
+    const { target, byTag, context, key } = member.place;
+    const where = byTag && context !== '' ? key : target;
+    const turns = this.#due.get(where);
+    if (turns) turns.set(member, turn);
+    else this.#due.set(where, new Map<Member, Turn>().set(member, turn));
   }
 
-  async #sample({ members, round, periodMs }: Group, member: Member, isOffTime: boolean): Promise<void> {
-    const { place, subscriber } = member;
-    const deadline = {
-      startWithinMs: Math.min(periodMs, MAX_FINISH_MS),
-      finishWithinMs: Math.min(Math.max(periodMs, MIN_FINISH_MS), MAX_FINISH_MS),
-    };
-    try {
-      // All that is due at this moment starts first.
-      await undefined;
-      const needed = subscriber.needs.length > 0 ? this.#awaited(member) : undefined;
-      if (subscriber.isDerived) await needed;
-      const sample = await this.gateway.read(place, subscriber.request(), deadline);
-      await needed;
-      this.samples++;
-      if (members.has(member)) subscriber.sampled(sample, { number: round, time: this.engine.clock.now(), isOffTime });
-    } catch (err) {
-      this.engine.log.error({ err }, 'a sample was lost because of a fault in dismand');
-    } finally {
-      member.busy = undefined;
-    }
+  #flush(): void {
+    const due = this.#due;
+    this.#due = new Map();
+    for (const turns of due.values()) void this.rounds.run(turns);
   }
 }

@@ -4,6 +4,7 @@ import { Notifier } from '../delivery/notifier.js';
 import { Outbox, type Sender } from '../delivery/outbox.js';
 import { Gateway } from '../fleet/gateway.js';
 import { Health } from '../fleet/health.js';
+import { Rounds } from '../fleet/rounds.js';
 import { Sampler } from '../fleet/sampler.js';
 import { type TargetSettings, Targets } from '../fleet/targets/targets.js';
 
@@ -22,14 +23,14 @@ export function createServices(engine: Engine, sender: Sender, settings: () => T
   const targets = new Targets(engine, settings);
   const filters = new Filters(engine);
   const health = new Health(engine, targets);
-  const gateway = new Gateway(engine, targets, health);
+  const gateway = new Gateway(engine, targets);
   const outbox = new Outbox(engine, targets, sender);
   return {
     targets,
     gateway,
     outbox,
     health,
-    sampler: new Sampler(engine, gateway, targets),
+    sampler: new Sampler(engine, new Rounds(engine, gateway, health), targets),
     notifier: new Notifier(engine, targets, filters, outbox),
     filters,
   };

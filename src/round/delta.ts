@@ -1,5 +1,6 @@
 // When two samples may be subtracted, and what their difference is. Triggers and expressions both use this.
 import { type Datum, type Integer, isInteger, narrow, Tag } from '../snmp/value.js';
+import type { Sheet } from './sheet.js';
 
 const WRAP = 2 ** 32;
 /** How far a device's clock and ours may disagree between two samples: this many ticks, and a share of the interval. */
@@ -9,7 +10,7 @@ const SLACK_SHARE = 0.05;
 export type DiscontinuityType = 'timeTicks' | 'timeStamp' | 'dateAndTime';
 
 /** Whether a clock such as sysUpTime was reset between two readings. A wrap in step with the time elapsed is no reset. */
-export function clockWasReset(before: number, after: number, elapsedMs: number): boolean {
+function clockWasReset(before: number, after: number, elapsedMs: number): boolean {
   const elapsed = elapsedMs / 10;
   const slack = SLACK_TICKS + elapsed * SLACK_SHARE;
   if (after < before) return Math.abs(after + WRAP - before - elapsed) > slack;
@@ -35,47 +36,47 @@ export function subtract(after: Integer, before: Integer): Integer {
 }
 
 /** RFC 2981's deltaValue: unsigned arithmetic for unsigned types. Undefined for a Counter64 that fell, as none ever wraps. */
-export function deltaValue(type: Tag, before: Integer, after: Integer): Integer | undefined {
+function deltaValue(type: Tag, before: Integer, after: Integer): Integer | undefined {
   const difference = subtract(after, before);
   if (difference >= 0 || type === Tag.integer) return difference;
   return type === Tag.counter64 ? undefined : Number(difference) + WRAP;
 }
 
-/** What a Counter64 fell from, for as long as it has not moved since. */
-export function fellFrom(type: Tag, known: Integer | undefined, before: Datum, after: Datum): Integer | undefined {
-  if (type !== Tag.counter64 || !isInteger(before) || !isInteger(after) || after > before) return undefined;
-  return known ?? (after < before ? before : undefined);
+/** When a sample was taken, as far as deltas care. */
+export interface Moment {
+  /** When it arrived, on the agent's clock. */
+  readonly time: number;
+  readonly sysUpTime: number | undefined;
+  /** No round was missed since the one before, and both began on time. */
+  readonly follows: boolean;
 }
 
-/** Whether most of a step only makes up for a fall: the low reading was a glitch, and no reset. */
-export const bouncesBack = (peak: Integer | undefined, before: Integer, after: Integer): boolean =>
-  peak !== undefined && after >= peak && subtract(peak, before) > subtract(after, peak);
+/** Notes the moment in the sheet, and tells whether it goes on from the one before with no reboot between. */
+export function continues(sheet: Sheet, { time, sysUpTime, follows }: Moment): boolean {
+  const before = sheet.upTime;
+  const elapsedMs = time - sheet.time;
+  sheet.time = time;
+  sheet.upTime = sysUpTime;
+  // A device that has sysUpTime only now and then may have rebooted unseen.
+  if (before === undefined || sysUpTime === undefined) return follows && before === sysUpTime;
+  return follows && !clockWasReset(before, sysUpTime, elapsedMs);
+}
 
-/** Follows one place from round to round, and tells whether a sample continues the one before. */
-export class Continuity {
-  /** Between the latest two samples. */
-  elapsedMs = 0;
-  #round = Number.NaN;
-  #time = 0;
-  #sysUpTime: number | undefined;
-
-  /** False after a round without a sample, or a reboot, and both at and after a sample that was off its time. */
-  advance(
-    round: { readonly number: number; readonly time: number; readonly isOffTime: boolean },
-    sysUpTime: number | undefined,
-  ): boolean {
-    const before = this.#sysUpTime;
-    const adjacent = round.number === this.#round + 1 && !round.isOffTime;
-    this.elapsedMs = round.time - this.#time;
-    this.#round = round.isOffTime ? Number.NaN : round.number;
-    this.#time = round.time;
-    this.#sysUpTime = sysUpTime;
-    // A device that has sysUpTime only now and then may have rebooted unseen.
-    if (before === undefined || sysUpTime === undefined) return adjacent && before === sysUpTime;
-    return adjacent && !clockWasReset(before, sysUpTime, this.elapsedMs);
+/**
+ * Puts a reading in the place of the one before, and gives their deltaValue if they have one. It uses the sheet's marks
+ * of the column's number, for what a Counter64 fell from.
+ */
+export function advance(sheet: Sheet, column: number, row: number, type: Tag, value: Datum): Integer | undefined {
+  const { cells } = sheet;
+  const cell = column * sheet.count + row;
+  const before = cells.type(cell) === type ? cells.get(cell) : null;
+  cells.set(cell, type, value);
+  if (!isInteger(before) || !isInteger(value)) return undefined;
+  if (type === Tag.counter64 && value !== before) {
+    const peak = sheet.mark(column, row);
+    sheet.setMark(column, row, value < before ? (peak ?? before) : undefined);
+    // Most of this step only makes up for the fall, so the low reading was a glitch and no reset.
+    if (peak !== undefined && value >= peak && subtract(peak, before) > subtract(value, peak)) return undefined;
   }
-
-  interrupt(): void {
-    this.#round = Number.NaN;
-  }
+  return deltaValue(type, before, value);
 }

@@ -49,6 +49,8 @@ export interface Plan {
 export interface Terms {
   /** For each step: its deltas go on from its memory only if the sample began by then. */
   readonly continuesUntil: readonly number[];
+  /** For each step: the size of its last verdict. */
+  readonly sizes: readonly number[];
   /** How many more instances triggers, and the deltas of expressions, may take on. */
   readonly room: Readonly<Record<Work['kind'], number>>;
 }

@@ -1,5 +1,5 @@
 /** The layout of what is stored. Raising it takes a migration, and a test that opens the older layout. */
-export const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 
 export const SPACES = ['meta', 'rows', 'alarms', 'outbox', 'log'] as const;
 export type Space = (typeof SPACES)[number];
@@ -19,11 +19,13 @@ export interface Store {
   close(): Promise<void>;
 }
 
-/** Stamps a new store with the format version, and refuses one that a later release wrote. */
+/**
+ * Refuses a store that a later release wrote, and stamps any other with this format. Format 2 adds kinds of record and
+ * reads all of format 1's, so that is the whole migration. The stamp keeps an earlier release from misreading them.
+ */
 export async function checkFormat(store: Store): Promise<void> {
   const format = (await store.read('meta')).get('format');
-  if (format === undefined) await store.commit([{ space: 'meta', key: 'format', value: String(FORMAT_VERSION) }]);
-  else if (!(Number(format) <= FORMAT_VERSION)) {
+  if (format !== undefined && !(Number(format) <= FORMAT_VERSION))
     throw new Error(`it has the newer format ${format}, and this release reads up to ${FORMAT_VERSION}`);
-  }
+  if (Number(format) !== FORMAT_VERSION) await store.commit([{ space: 'meta', key: 'format', value: String(FORMAT_VERSION) }]);
 }

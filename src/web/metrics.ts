@@ -75,7 +75,7 @@ export function agentMetrics(running: () => Running | undefined): Registry {
   of(
     'samples_total',
     'Samples taken, one for each rule, target and round.',
-    ({ services }) => services.sampler.samples,
+    ({ services }) => services.sampler.rounds.samples,
   );
   of(
     'sample_failures_total',

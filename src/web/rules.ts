@@ -42,7 +42,7 @@ function triggerRule({ mibs: { event } }: Running, row: TriggerRow, trends: Tren
   const points = trends.of(trigger);
   const { lowest, highest } = points.at(-1) ?? {};
   const chart = (): Pick<Chart, 'times' | 'lines'> => {
-    const { threshold, boolean } = trigger?.definition.rule ?? {};
+    const { threshold, boolean } = trigger?.definition.work ?? {};
     const limits = Object.entries({ rising: threshold?.rising, falling: threshold?.falling, limit: boolean?.value });
     const sides = points.some((point) => point.lowest !== point.highest)
       ? (['highest', 'lowest'] as const)
@@ -64,7 +64,7 @@ function triggerRule({ mibs: { event } }: Running, row: TriggerRow, trends: Tren
   const { mteTriggerValueID, mteTriggerTargetTag: tag } = row.values;
   const due = event
     .watches(row)
-    .reduce((soonest, { subscription }) => Math.min(soonest, subscription.due), Number.POSITIVE_INFINITY);
+    .reduce((soonest, { seat }) => Math.min(soonest, seat?.due ?? soonest), Number.POSITIVE_INFINITY);
   return {
     kind: 'trigger',
     name: titleOf(row),
@@ -124,7 +124,7 @@ export function rulesOf(running: Running, trends: Trends, nameOf: NameOf): Rule[
     ...expression.expressions.valuesArray().map(({ rows: [row], running: live }): Rule => {
       const { last = '', due } = live?.summary?.() ?? {};
       const { error, time = 0 } = expression.errors.get(row.index) ?? {};
-      const isRecent = (running.engine.sysUpTime() - time) * 10 < Math.max(60_000, 2 * (live?.plan.intervalMs ?? 0));
+      const isRecent = (running.engine.sysUpTime() - time) * 10 < Math.max(60_000, 2 * (live?.definition.intervalMs ?? 0));
       const problem = live ? (error && isRecent ? error.code : '') : 'a row of it is not active';
       return {
         kind: 'expression',

@@ -18,23 +18,16 @@ export class Trends {
   readonly #points = new WeakMap<Trigger, Point[]>();
 
   constructor(private readonly running: Running) {
-    running.mibs.event.onSampled = (watch, row) => this.#record(watch, running.mibs.event.running.get(row.index));
+    running.mibs.event.onSampled = (row, range) => this.#record(range, running.mibs.event.running.get(row.index));
   }
 
   of(trigger: Trigger | undefined): readonly Point[] {
     return (trigger && this.#points.get(trigger)) ?? [];
   }
 
-  #record({ state }: Watch, trigger: Trigger | undefined): void {
+  #record([lowest, highest]: readonly [number, number], trigger: Trigger | undefined): void {
     const { mibs, engine } = this.running;
     if (!trigger) return;
-    let [lowest, highest] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
-    for (const { tested, round } of state.instances.values()) {
-      if (tested === undefined || round < state.wholeRound) continue;
-      lowest = Math.min(lowest, Number(tested));
-      highest = Math.max(highest, Number(tested));
-    }
-    if (lowest > highest) return;
     const points = this.#points.get(trigger) ?? [];
     this.#points.set(trigger, points);
     const round = Math.floor(engine.clock.now() / 1000 / trigger.definition.row.values.mteTriggerFrequency);

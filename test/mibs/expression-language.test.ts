@@ -8,8 +8,8 @@ import { model, spell, trees } from '../support/expression-model.js';
 import { Lab } from '../support/lab.js';
 
 const variables = [
-  { type: 'timeTicks', value: 500n },
-  { type: 'ipAddress', value: 0x0a010203n },
+  { type: 'timeTicks', value: 500 },
+  { type: 'ipAddress', value: 0x0a010203 },
 ];
 
 function outcome(text) {
@@ -20,7 +20,7 @@ function outcome(text) {
       sums: [],
       accumulated: [],
     });
-    return [type, value];
+    return [type, typeof value === 'number' ? BigInt(value) : value];
   } catch (error) {
     return [error.code, error.position];
   }

@@ -1,4 +1,6 @@
 // The whole daemon on a manual clock, for tests of semantics. Devices are maps behind the job contract.
+import { judge } from '../../src/round/judge.js';
+import { bindingsOf, failedSample, readingOf } from '../../src/snmp/sample.js';
 import pino from 'pino';
 import { parseConfig } from '../../src/config/load.js';
 import { createCore } from '../../src/daemon/core.js';
@@ -109,17 +111,17 @@ class Device {
   async sample(task) {
     this.tasks.push({ ...task, time: this.rig.clock.time });
     if (this.delayMs) await new Promise((resolve) => this.rig.clock.wake(this.delayMs, resolve));
-    if (this.silent)
-      return {
-        readings: task.queries.map(() => ({ bindings: [], complete: false, failure: { reason: 'noResponse' } })),
-      };
+    if (this.silent) return failedSample(task.queries, { reason: 'noResponse' });
     const names = [...this.values.keys()].sort();
     const readings = task.queries.map(({ oid: root, wildcard }) => ({
+      ...readingOf(
+        root,
+        names
+          .filter((name) => (wildcard ? name > root && name.startsWith(root) : name === root))
+          .map((name) => ({ oid: name, ...this.values.get(name) })),
+      ),
       complete: !this.walksFail,
       failure: this.walksFail ? { reason: 'genErr' } : undefined,
-      bindings: names
-        .filter((name) => (wildcard ? name > root && name.startsWith(root) : name === root))
-        .map((name) => ({ oid: name, ...this.values.get(name) })),
     }));
     const hasUpTime = task.withSysUpTime && this.upAtZero !== undefined;
     return {
@@ -176,9 +178,19 @@ export class Rig {
   async start(lines = this.lines) {
     this.core?.halt();
     this.lines = lines;
-    const pool = {
-      run: async (kind, task) => (this.jobs[kind] ? this.jobs[kind](task) : this.devices[task.peer.name][kind](task)),
+    const run = async (kind, task) => (this.jobs[kind] ? this.jobs[kind](task) : this.devices[task.peer.name][kind](task));
+    const sampled = {
+      round: async ({ peer, plan, memory, terms }) => {
+        const beganAt = this.clock.now();
+        const sample = await run('sample', { peer, queries: plan.queries, withSysUpTime: plan.withSysUpTime });
+        return sample.dropped ? sample : judge(plan, memory, { ...sample, beganAt, endedAt: this.clock.now() }, terms);
+      },
+      get: async ({ peer, names }) => {
+        const sample = await run('sample', { peer, queries: names.map((name) => ({ oid: name, wildcard: false })) });
+        return sample.dropped ? sample : { bindings: names.flatMap((name, at) => bindingsOf(name, sample.readings[at])) };
+      },
     };
+    const pool = { run: (kind, task) => (sampled[kind] ? sampled[kind](task) : run(kind, task)) };
     const sender = {
       request: async (_peer, pdu) => (this.receiverAway ? { reason: 'noResponse' } : this.#receive(pdu)),
       send: async (_peer, pdu) => void this.#receive(pdu),

@@ -1,4 +1,4 @@
-import { isExpressionValue } from '../../mibs/expression/plan.js';
+import { isExpressionValue } from '../../mibs/expression/definition.js';
 import { expExpressionTable, expObjectTable, valueColumnOid } from '../../mibs/expression/tables.js';
 import { accumulates, compile, type Program } from '../../round/expression/compile.js';
 import { ExpressionError } from '../../round/expression/errors.js';

@@ -192,7 +192,7 @@ function termOf(node: Node, operands: readonly Operand[]): Term {
   if (node.kind === 'call') return called(text, terms);
   if (node.kind === 'variable') return variable(atom(text), operands[Number(text.slice(1)) - 1] as Operand);
   const { type, value } = constantOf(node.token);
-  if (typeof value !== 'bigint') return pattern(atom(text), type);
+  if (typeof value === 'string') return pattern(atom(text), type);
   return { ...atom(text), type, range: [Number(value), Number(value)], size: Number(value), isConstant: true };
 }
 

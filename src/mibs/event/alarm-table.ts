@@ -9,7 +9,7 @@ import { OrderedMap } from '../../tables/ordered-map.js';
 import { adminString, labels, objectId, type Syntax, UINT32_MAX } from '../../tables/syntax.js';
 import { sized } from '../../tables/table-index.js';
 import type { Alarm } from './alarms.js';
-import type { Cause } from './rule.js';
+import type { Cause } from '../../round/trigger/work.js';
 import { dismandInteger, type TriggerRow } from './tables.js';
 
 export interface StandingAlarm {
@@ -27,6 +27,7 @@ const guarded = <T>(id: number, syntax: Syntax<T>, read: (row: StandingAlarm) =>
 /** dismandAlarmTable. */
 export class AlarmTable {
   readonly rows = new OrderedMap<Oid, StandingAlarm>();
+  readonly #indexes = new WeakMap<Alarm, Oid>();
   #lastIndex = 0;
 
   constructor({ database }: Engine) {
@@ -41,16 +42,15 @@ export class AlarmTable {
     );
   }
 
-  /** Makes the rows of one trigger at one place, whose indexes the caller keeps in `listed`, those of `standing`. */
-  update(listed: Map<Alarm, Oid>, standing: ReadonlySet<Alarm>, trigger: TriggerRow, place: Place): void {
-    for (const [alarm, index] of listed) if (!standing.has(alarm) && listed.delete(alarm)) this.rows.delete(index);
-    const [owner = '', name = ''] = trigger.keys as Octets[];
-    for (const alarm of standing) {
-      if (listed.has(alarm)) continue;
-      this.#lastIndex = (this.#lastIndex % UINT32_MAX) + 1;
-      const index = child(concat(sized(owner), sized(name)), this.#lastIndex);
-      listed.set(alarm, index);
-      this.rows.set(index, { alarm, trigger, place, object: concat(trigger.values.mteTriggerValueID, alarm.instance) });
+  update(alarm: Alarm, stands: boolean, trigger: TriggerRow, place: Place): void {
+    if (!stands) {
+      this.rows.delete(this.#indexes.get(alarm) as Oid);
+      return;
     }
+    const [owner = '', name = ''] = trigger.keys as Octets[];
+    this.#lastIndex = (this.#lastIndex % UINT32_MAX) + 1;
+    const index = child(concat(sized(owner), sized(name)), this.#lastIndex);
+    this.#indexes.set(alarm, index);
+    this.rows.set(index, { alarm, trigger, place, object: concat(trigger.values.mteTriggerValueID, alarm.instance) });
   }
 }

@@ -1,16 +1,20 @@
 // Which firings stand as alarms, when they clear, and when they are notified again. It does no I/O and reads no clock.
-
-import type { Round } from '../../fleet/sampler.js';
-import type { Firing, Outcome } from '../../round/trigger/evaluation.js';
+import type { Cause, Transition } from '../../round/trigger/work.js';
 import type { Oid } from '../../snmp/oid.js';
-import { type Integer, isInteger } from '../../snmp/value.js';
-import type { Cause, Rule } from './rule.js';
-import type { TriggerState } from './trigger-state.js';
+import type { Integer } from '../../snmp/value.js';
 
 /** Nothing ends the alarm for an instance that has gone for good, so a place keeps only its latest. */
 export const MAX_ABSENT_ALARMS = 1000;
 /** A sample that comes a moment early must not put a reminder off by a whole period. */
 const REMINDER_SLACK_MS = 300;
+
+export interface Firing {
+  readonly cause: Cause | 'clear';
+  readonly instance: Oid;
+  /** The value tested; 0 where there is no integer to tell. */
+  readonly value: Integer;
+  readonly isReminder?: boolean;
+}
 
 export interface Alarm {
   readonly cause: Cause;
@@ -22,56 +26,57 @@ export interface Alarm {
   notifiedAt: number;
 }
 
-export const alarmKey = (cause: Cause, instance: Oid): string => `${cause} ${instance}`;
+/** The alarms of one trigger at one place. */
+export class Standing {
+  readonly #byInstance = new Map<Oid, readonly Alarm[]>();
+  /** Oldest first. */
+  readonly #absent = new Set<Alarm>();
 
-/** Undefined where this round does not show that the alarm still stands. */
-function currentValue({ cause, instance: key, value }: Alarm, state: TriggerState, round: number): Integer | undefined {
-  if (cause === 'absent') return state.wholeRound === round ? value : undefined;
-  const instance = state.instances.get(key);
-  if (instance?.round !== round) return undefined;
-  if (cause === 'present') return isInteger(instance.value) ? instance.value : 0;
-  return cause === 'deltaRising' || cause === 'deltaFalling' ? instance.change : instance.tested;
-}
+  constructor(private readonly onChange: (alarm: Alarm, stands: boolean) => void) {}
 
-function remind({ remindMs }: Rule, state: TriggerState, { number: round, time }: Round): Firing[] {
-  const reminders: Firing[] = [];
-  for (const alarm of state.alarms.values()) {
-    const value = currentValue(alarm, state, round);
-    if (value === undefined || time - alarm.notifiedAt < remindMs - REMINDER_SLACK_MS) continue;
-    alarm.notifiedAt = time;
-    alarm.value = value;
-    reminders.push({ cause: alarm.cause, instance: alarm.instance, value: alarm.value, isReminder: true });
+  all(): Alarm[] {
+    return [...this.#byInstance.values()].flat();
   }
-  return reminders;
-}
 
-function forgetOldestAbsent({ alarms }: TriggerState): void {
-  const absent = [...alarms].filter(([, { cause }]) => cause === 'absent');
-  for (const [key] of absent.slice(0, -MAX_ABSENT_ALARMS)) alarms.delete(key);
-}
-
-/** Updates the standing alarms, and returns all that fires in this round: recoveries, new firings, then reminders. */
-export function settleAlarms(
-  rule: Rule,
-  state: TriggerState,
-  { firings, endings }: Outcome,
-  wall: number,
-  round: Round,
-): Firing[] {
-  const cleared = endings.filter(({ cause, instance }) => state.alarms.delete(alarmKey(cause, instance)));
-  for (const { cause, instance, value } of firings) {
-    if (rule.alarming.has(cause))
-      state.alarms.set(alarmKey(cause, instance), { cause, instance, value, since: wall, notifiedAt: round.time });
+  of(instance: Oid): readonly Alarm[] {
+    return this.#byInstance.get(instance) ?? [];
   }
-  if (firings.length > 0 && state.alarms.size > MAX_ABSENT_ALARMS) forgetOldestAbsent(state);
-  const reminders = rule.remindMs > 0 ? remind(rule, state, round) : [];
-  // An instance has recovered once, and only when none of its tests alarms.
-  const stands = ({ instance }: Firing): boolean =>
-    [...rule.alarming].some((cause) => state.alarms.has(alarmKey(cause, instance)));
-  const recovered = new Map(cleared.filter((ending) => !stands(ending)).map((ending) => [ending.instance, ending]));
-  return [
-    ...[...recovered.values()].map((ending): Firing => ({ ...ending, cause: 'clear' })),
-    ...firings,
-    ...reminders,
-  ];
+
+  add(alarm: Alarm): void {
+    this.#byInstance.set(alarm.instance, [...this.of(alarm.instance), alarm]);
+    if (alarm.cause === 'absent') this.#absent.add(alarm);
+    this.onChange(alarm, true);
+  }
+
+  remove(alarm: Alarm): void {
+    const others = this.of(alarm.instance).filter((one) => one !== alarm);
+    if (others.length > 0) this.#byInstance.set(alarm.instance, others);
+    else this.#byInstance.delete(alarm.instance);
+    this.#absent.delete(alarm);
+    this.onChange(alarm, false);
+  }
+
+  /** Returns the instance whose alarm was forgotten, if there are too many. */
+  forgetOldestAbsent(): Oid | undefined {
+    const [oldest] = this.#absent.size > MAX_ABSENT_ALARMS ? this.#absent : [];
+    if (oldest) this.remove(oldest);
+    return oldest?.instance;
+  }
+
+  /** Returns all that fires: the recovery, if the instance's last alarm has ended, and then the new firings. */
+  settle({ instance, fired, ended }: Transition, alarming: readonly Cause[], since: number, now: number): Firing[] {
+    let clear: Firing | undefined;
+    for (const [cause, value] of [...ended, ...fired]) {
+      const alarm = this.of(instance).find((one) => one.cause === cause);
+      if (alarm) this.remove(alarm);
+      if (alarm) clear = { cause: 'clear', instance, value };
+    }
+    for (const [cause, value] of fired) if (alarming.includes(cause)) this.add({ cause, instance, value, since, notifiedAt: now });
+    const firings = fired.map(([cause, value]): Firing => ({ cause, instance, value }));
+    return clear && this.of(instance).length === 0 ? [clear, ...firings] : firings;
+  }
+
+  dueForReminder(remindMs: number, now: number): Alarm[] {
+    return this.all().filter(({ notifiedAt }) => now - notifiedAt >= remindMs - REMINDER_SLACK_MS);
+  }
 }

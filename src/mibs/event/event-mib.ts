@@ -14,6 +14,7 @@ import { problemOf } from './problem.js';
 import { Resources } from './resources.js';
 import { SetActions } from './set-action.js';
 import { MTE_EVENT, MTE_TRIGGER, mteEventTable, mteObjectsTable, mteTriggerTable, type TriggerRow } from './tables.js';
+import { byWatch } from './stored-state.js';
 import { Trigger } from './trigger.js';
 import type { Watch, WatchParts } from './watch.js';
 
@@ -38,8 +39,8 @@ export class EventMib {
     engine: Engine,
     private readonly services: Services,
     settings: () => EventSettings,
-    /** The store's `alarms` space, which `dropUnclaimed` empties. */
-    unclaimed: Map<string, string>,
+    /** The store's `alarms` space, which this empties. */
+    stored: Map<string, string>,
   ) {
     const { database, log } = engine;
     const { targets, gateway, sampler, notifier } = services;
@@ -62,9 +63,10 @@ export class EventMib {
       failures,
       resources: new Resources(engine),
       alarmTable: this.alarms,
-      onSampled: (watch, row) => this.onSampled?.(watch, row),
-      unclaimed,
+      onSampled: (row, range) => this.onSampled?.(row, range),
+      unclaimed: byWatch(stored),
     };
+    stored.clear();
     this.table = database.table(mteTriggerTable, {
       check: (change) => this.#checkFrequency(change),
       changed: (change) => this.#changed(change),
@@ -73,7 +75,7 @@ export class EventMib {
       ...readOnlyTable(DISMAND_TRIGGER_ENTRY, this.table.rows, {
         dismandTriggerTargets: shown(11, gauge32, (row) => this.watches(row).length),
         dismandTriggerInstances: shown(12, gauge32, (row) =>
-          this.watches(row).reduce((sum, { state }) => sum + state.instances.size, 0),
+          this.watches(row).reduce((sum, { size }) => sum + size, 0),
         ),
         dismandTriggerProblem: shown(13, adminString(), (row) => this.problem(row).slice(0, 255)),
       }),
@@ -93,7 +95,7 @@ export class EventMib {
   /** Once all rows are loaded: removes the flags of triggers and targets that are gone. */
   dropUnclaimed(): void {
     const { unclaimed, engine } = this.#parts;
-    for (const key of unclaimed.keys()) engine.journal.write({ space: 'alarms', key, value: undefined });
+    for (const records of unclaimed.values()) for (const key of records.keys()) engine.journal.write({ space: 'alarms', key, value: undefined });
     unclaimed.clear();
   }
 

@@ -1,13 +1,13 @@
 import type { Notification } from '../../delivery/notification.js';
 import type { Place } from '../../fleet/places.js';
-import type { Firing } from '../../round/trigger/evaluation.js';
+import type { Firing } from './alarms.js';
 import { concat } from '../../snmp/oid.js';
 import { joinWriters } from '../../tables/access.js';
 import type { TableOf } from '../../tables/table.js';
 import type { EventSettings, Failures } from './failures.js';
 import { carriesHotObjects, hotObjects } from './notifications.js';
 import type { Payload, Payloads } from './payload.js';
-import { type Cause, eventOf, objectsOf, type Reference } from './rule.js';
+import { type Occasion, eventOf, objectsOf, type Reference } from './rule.js';
 import type { SetActions } from './set-action.js';
 import { type EventRow, type mteEventTable, mteIndex, type TriggerRow } from './tables.js';
 
@@ -37,13 +37,18 @@ export interface EventParts {
 export class Events {
   constructor(private readonly parts: EventParts) {}
 
-  async prepare(trigger: TriggerRow, place: Place, firings: readonly Firing[]): Promise<Actions> {
+  /** Reads the payloads. What it gives makes the actions, when their turn has come. */
+  async prepare(trigger: TriggerRow, place: Place, firings: readonly Firing[]): Promise<() => Actions> {
     const turn = this.parts.setActions.nextTurn();
     const causes = [...new Set(firings.map(({ cause }) => cause))];
     const invoked = await Promise.all(causes.map((cause) => this.#invoke(trigger, place, cause, firings)));
+    return () => this.#actions(trigger, place, firings, new Map(causes.map((cause, at) => [cause, invoked[at]])), turn);
+  }
+
+  #actions(trigger: TriggerRow, place: Place, firings: readonly Firing[], invoked: ReadonlyMap<Occasion, Invocation | undefined>, turn: number): Actions {
     const actions: Actions = { notifications: [], sets: [] };
     for (const { cause, instance, value, isReminder } of firings) {
-      const { event, payload } = invoked[causes.indexOf(cause)] ?? {};
+      const { event, payload } = invoked.get(cause) ?? {};
       if (!event) continue;
       if (payload) {
         const trapOid = event.values.mteEventNotification;
@@ -63,7 +68,7 @@ export class Events {
   async #invoke(
     trigger: TriggerRow,
     place: Place,
-    cause: Cause,
+    cause: Occasion,
     firings: readonly Firing[],
   ): Promise<Invocation | undefined> {
     const { owner, name } = eventOf(trigger.values, cause);
@@ -80,7 +85,7 @@ export class Events {
     };
   }
 
-  #groups({ values }: TriggerRow, cause: Cause, event: EventRow): Reference[] {
+  #groups({ values }: TriggerRow, cause: Occasion, event: EventRow): Reference[] {
     const ofTrigger = [
       { owner: values.mteTriggerObjectsOwner, name: values.mteTriggerObjects },
       objectsOf(values, cause),

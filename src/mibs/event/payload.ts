@@ -10,9 +10,6 @@ import { NOTIFICATION_OBJECTS } from './notifications.js';
 import type { Reference } from './rule.js';
 import type { mteObjectsTable, ObjectsRow } from './tables.js';
 
-/** How long an alarm may wait for its payload. It then goes without what is missing. */
-const PAYLOAD_DEADLINE: Deadline = { startWithinMs: 10_000, finishWithinMs: 10_000 };
-
 /** The payload of the alarm for one instance, given that alarm's mteHot objects. */
 export type Payload = (instance: Oid, hot: readonly Binding[]) => Binding[];
 
@@ -34,19 +31,12 @@ export class Payloads {
         .below(concat(sized(owner), sized(name)))
         .flatMap(([, row]) => (row.status === 'active' ? [row] : [])),
     );
-    const parts = await Promise.all(rows.map((row) => this.#read(row, place, instances, writers)));
-    return (instance, hot) => parts.flatMap((part) => part(instance, hot));
-  }
-
-  async #read(row: ObjectsRow, place: Place, instances: readonly Oid[], writers: Writers): Promise<Payload> {
-    const { mteObjectsID: id, mteObjectsIDWildcard: wildcard } = row.values;
+    const nameOf = ({ values }: ObjectsRow, instance: Oid): Oid => (values.mteObjectsIDWildcard ? concat(values.mteObjectsID, instance) : values.mteObjectsID);
     // This is how a notification of the user's own gets to carry mteHot objects.
-    if (id.startsWith(NOTIFICATION_OBJECTS)) return (_, hot) => hot.filter(({ oid }) => oid.startsWith(id));
-    const nameOf = (instance: Oid): Oid => (wildcard ? concat(id, instance) : id);
-    const queries = [...new Set(instances.map(nameOf))].filter(isEncodable).map((oid) => ({ oid, wildcard: false }));
-    const request = { queries, withSysUpTime: false, writers: joinWriters(writers, row.writers) };
-    const { readings } = await this.gateway.read(place, request, PAYLOAD_DEADLINE);
-    const found = new Map(queries.map(({ oid }, at) => [oid, readings[at]?.bindings ?? []]));
-    return (instance) => [...(found.get(nameOf(instance)) ?? [])];
+    const isHot = ({ values }: ObjectsRow): boolean => values.mteObjectsID.startsWith(NOTIFICATION_OBJECTS);
+    const asks = rows.map((row) => ({ names: isHot(row) ? [] : instances.map((instance) => nameOf(row, instance)), writers: joinWriters(writers, row.writers) }));
+    const found = await this.gateway.get(place, asks);
+    return (instance, hot) =>
+      rows.flatMap((row, at) => (isHot(row) ? hot.filter(({ oid }) => oid.startsWith(row.values.mteObjectsID)) : (found[at]?.get(nameOf(row, instance)) ?? [])));
   }
 }

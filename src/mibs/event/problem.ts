@@ -24,6 +24,6 @@ export function problemOf(
   const idle = named.find(({ owner, name }) => !events.active(mteIndex(owner, name))?.values.mteEventEnabled);
   if (idle) return `the event ${idle.name} is missing, not active, or disabled`;
   if (named.length === 0) return 'it names no event';
-  const findsNothing = watches.every(({ state }) => state.wholeRound > 0 && state.instances.size === 0);
+  const findsNothing = watches.every(({ hasBeenWhole, size }) => hasBeenWhole && size === 0);
   return findsNothing && !values.mteTriggerTest.includes('existence') ? 'the object has no instances' : '';
 }

@@ -1,81 +1,137 @@
-// Fired flags as the store keeps them: one record for each trigger and place.
-
+// A watch's flags and alarms in the store: one record of all of them, and one for each instance that has changed since.
 import { createHash } from 'node:crypto';
+import type { Engine } from '../../agent/engine.js';
 import type { Place } from '../../fleet/places.js';
-import { type Clock, fromWall, toWall } from '../../scheduler/clock.js';
-import { dotted, oid } from '../../snmp/oid.js';
+import type { Lasting } from '../../round/trigger/memory.js';
+import type { Cause, Kept, TriggerWork } from '../../round/trigger/work.js';
+import { fromWall, toWall } from '../../scheduler/clock.js';
+import { VALUE_TYPES } from '../../round/expression/operand.js';
+import { isExpressionValue } from '../expression/definition.js';
+import { valueColumnOid } from '../expression/tables.js';
+import { concat, dotted, type Oid, oid, suffix } from '../../snmp/oid.js';
 import { narrow } from '../../snmp/value.js';
 import { restoreValue, type StoredValue, storeValue } from '../../store/stored-values.js';
-import { alarmKey } from './alarms.js';
-import type { Cause, Rule } from './rule.js';
+import type { Alarm } from './alarms.js';
 import type { TriggerRow } from './tables.js';
-import { InstanceState, TriggerState } from './trigger-state.js';
 
-type StoredInstance = readonly [
-  instance: string,
-  boolean: number,
-  threshold: number,
-  delta: number,
-  last?: StoredValue,
-];
+/** Records of single instances, beyond two for each that the watch holds, before they are folded into the whole. */
+const SPARE_RECORDS = 64;
 
+type StoredInstance = readonly [instance: string, boolean: number, threshold: number, delta: number, last?: StoredValue];
+type StoredAlarm = readonly [Cause, instance: string, value: string, since: number, notifiedAt: number];
+
+/** The record of one instance has this form too. It lists no instance where that has gone. */
 interface StoredState {
-  readonly started: boolean;
+  readonly started?: boolean;
   /** The bits of the existence test that the state belongs to. */
-  readonly existence?: string;
+  readonly existence?: string | undefined;
   readonly instances: readonly StoredInstance[];
-  readonly alarms?: readonly (readonly [Cause, instance: string, value: string, since: number, notifiedAt: number])[];
+  readonly alarms?: readonly StoredAlarm[];
+}
+
+/** The records of the store's `alarms` space that no watch has taken yet, by their watch and then their own key. */
+export type Unclaimed = Map<string, Map<string, string>>;
+
+export function byWatch(records: ReadonlyMap<string, string>): Unclaimed {
+  const unclaimed: Unclaimed = new Map();
+  for (const [key, text] of records) {
+    const [watch = ''] = key.split('/');
+    unclaimed.set(watch, (unclaimed.get(watch) ?? new Map<string, string>()).set(key, text));
+  }
+  return unclaimed;
 }
 
 /** It covers what is sampled and how, so a config line that comes back changed starts afresh. */
-export function stateKey({ index, values }: TriggerRow, { target, context, byTag }: Place): string {
-  const sampled = [dotted(values.mteTriggerValueID), values.mteTriggerValueIDWildcard, values.mteTriggerSampleType];
+export function stateKey({ index, values }: TriggerRow, { target, context, byTag }: Place, object = values.mteTriggerValueID): string {
+  const sampled = [dotted(object), values.mteTriggerValueIDWildcard, values.mteTriggerSampleType];
   const identity = [dotted(index), ...sampled, values.mteTriggerTest, target, context, byTag];
   return createHash('sha256').update(JSON.stringify(identity)).digest('base64url');
 }
 
-const existenceOf = ({ existence }: Rule): string | undefined =>
-  existence && String([existence.present, existence.absent, existence.changed]);
-
-export function serializeState(rule: Rule, state: TriggerState, clock: Clock): string {
-  const instances: StoredInstance[] = [];
-  for (const [key, { boolean, threshold, deltaThreshold, type, value }] of state.instances) {
-    const flags = [dotted(key), boolean, threshold, deltaThreshold] as const;
-    instances.push(rule.existence?.changed && type !== undefined ? [...flags, storeValue({ type, value })] : flags);
+/** Takes a watch's records. An expression whose values have moved to another column of expValueTable is still the same. */
+export function claim({ journal }: Engine, unclaimed: Unclaimed, row: TriggerRow, place: Place): Map<string, string> | undefined {
+  if (unclaimed.size === 0) return undefined;
+  const object = row.values.mteTriggerValueID;
+  const key = stateKey(row, place);
+  const own = unclaimed.get(key);
+  unclaimed.delete(key);
+  if (own || !isExpressionValue(object)) return own;
+  for (const column of VALUE_TYPES.map(valueColumnOid)) {
+    const former = stateKey(row, place, concat(column, suffix(object, column)));
+    const moved = [...(unclaimed.get(former) ?? [])].map(([old, text]) => [old.replace(former, () => key), text] as const);
+    for (const [name, value] of moved) journal.write({ space: 'alarms', key: name, value });
+    if (moved.length > 0) return new Map(moved);
   }
-  const alarms = [...state.alarms.values()].map(
-    ({ cause, instance, value, since, notifiedAt }) =>
-      [cause, dotted(instance), String(value), since, toWall(clock, notifiedAt)] as const,
-  );
-  return JSON.stringify({
-    started: state.started,
-    existence: existenceOf(rule),
-    instances,
-    alarms,
-  } satisfies StoredState);
+  return undefined;
 }
 
-export function parseState(text: string, rule: Rule, clock: Clock): TriggerState {
-  const stored = JSON.parse(text) as StoredState;
-  const state = new TriggerState();
-  if ((stored.existence ?? existenceOf(rule)) !== existenceOf(rule)) return state;
-  state.started = stored.started;
-  for (const [key, boolean, threshold, deltaThreshold, last] of stored.instances) {
-    const instance = Object.assign(
-      new InstanceState(),
-      { boolean, threshold, deltaThreshold },
-      last && restoreValue(last),
-    );
-    state.instances.set(oid(key), instance);
+const existenceOf = ({ existence }: TriggerWork): string | undefined => existence && String([existence.present, existence.absent, existence.changed]);
+
+export class StoredWatch {
+  /** Of the records of single instances. */
+  #keys: Set<string> | undefined = undefined;
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly key: string,
+  ) {}
+
+  /** Undefined where the records belong to another existence test. */
+  restore(work: TriggerWork, records: ReadonlyMap<string, string>): (Lasting & { alarms: Alarm[] }) | undefined {
+    const instances = new Map<Oid, Kept>();
+    const alarms = new Map<Oid, Alarm[]>();
+    let started = false;
+    this.#keys = new Set([...records.keys()].filter((key) => key !== this.key));
+    // The whole comes first, since its key starts the others.
+    for (const key of [...records.keys()].sort()) {
+      const stored = JSON.parse(records.get(key) as string) as StoredState;
+      if ((stored.existence ?? existenceOf(work)) !== existenceOf(work)) return undefined;
+      started ||= stored.started === true;
+      const [, only] = key.split('/');
+      if (only !== undefined) for (const known of [instances, alarms]) known.delete(oid(only));
+      for (const [name, boolean, threshold, delta, last] of stored.instances)
+        instances.set(oid(name), { armed: [boolean, threshold, delta], last: last && restoreValue(last) });
+      for (const [cause, name, value, since, notifiedAt] of stored.alarms ?? []) {
+        const alarm = { cause, instance: oid(name), value: narrow(BigInt(value)), since, notifiedAt: fromWall(this.engine.clock, notifiedAt) };
+        alarms.set(alarm.instance, [...(alarms.get(alarm.instance) ?? []), alarm]);
+      }
+    }
+    return { started, instances, alarms: [...alarms.values()].flat() };
   }
-  for (const [cause, key, value, since, notifiedAt] of stored.alarms ?? []) {
-    state.alarms.set(alarmKey(cause, oid(key)), {
-      cause,
-      instance: oid(key),
-      value: narrow(BigInt(value)),
-      since,
-      notifiedAt: fromWall(clock, notifiedAt),
-    });
+
+  /** Whether records of instances that have come and gone have piled up. */
+  isCluttered(size: number): boolean {
+    return (this.#keys?.size ?? 0) > 2 * size + SPARE_RECORDS;
   }
-  return state;
+
+  /** The text of the whole state. */
+  whole(work: TriggerWork, { started, instances }: Lasting, alarms: Iterable<Alarm>): string {
+    return this.#text(work, instances, alarms, started);
+  }
+
+  part(work: TriggerWork, instance: Oid, kept: Kept | undefined, alarms: Iterable<Alarm>): string {
+    return this.#text(work, kept ? [[instance, kept]] : [], alarms);
+  }
+
+  writePart(instance: Oid, value: string): void {
+    const key = `${this.key}/${dotted(instance)}`;
+    this.#keys ??= new Set();
+    this.#keys.add(key);
+    this.engine.journal.write({ space: 'alarms', key, value });
+  }
+
+  /** Undefined removes all. `partsAgree` spares the removal of records that say the same. */
+  writeWhole(value: string | undefined, partsAgree = false): void {
+    const { journal } = this.engine;
+    journal.write({ space: 'alarms', key: this.key, value });
+    if (partsAgree) return;
+    for (const key of this.#keys ?? []) journal.write({ space: 'alarms', key, value: undefined });
+    this.#keys = undefined;
+  }
+
+  #text(work: TriggerWork, kept: Iterable<readonly [Oid, Kept]>, standing: Iterable<Alarm>, started?: boolean): string {
+    const instances = Array.from(kept, ([instance, { armed, last }]): StoredInstance => (last ? [dotted(instance), ...armed, storeValue(last)] : [dotted(instance), ...armed]));
+    const alarms = Array.from(standing, ({ cause, instance, value, since, notifiedAt }): StoredAlarm => [cause, dotted(instance), String(value), since, toWall(this.engine.clock, notifiedAt)]);
+    return JSON.stringify({ started, existence: existenceOf(work), instances, alarms } satisfies StoredState);
+  }
 }

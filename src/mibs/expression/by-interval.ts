@@ -1,165 +1,199 @@
 import { describeRow } from '../../agent/engine.js';
 import { Fleet } from '../../fleet/fleet.js';
-import type { ReadRequest } from '../../fleet/gateway.js';
+import { type Budget, type Job, Member } from '../../fleet/member.js';
 import { LOCAL, type Place, taggedKey } from '../../fleet/places.js';
-import type { Round, Subscriber, Subscription } from '../../fleet/sampler.js';
 import { tagColumn } from '../../fleet/tag-rights.js';
-import { Continuity } from '../../round/delta.js';
-import { ExpressionError } from '../../round/expression/errors.js';
-import { PENDING } from '../../round/expression/evaluator.js';
+import { ExpressionError, reportOf, shortageOf } from '../../round/expression/errors.js';
+import { TOO_MANY } from '../../round/expression/evaluator.js';
+import { valuesIn } from '../../round/expression/judge-expression.js';
+import type { ExpressionVerdict, ExpressionWork } from '../../round/expression/work.js';
+import type { Memory } from '../../round/plan.js';
+import { Sheet } from '../../round/sheet.js';
+import { NONE, PENDING } from '../../snmp/cells.js';
 import type { Failure } from '../../snmp/errors.js';
+import { rowAfter, splitInstances } from '../../snmp/instances.js';
 import { EMPTY_OID, type Oid } from '../../snmp/oid.js';
-import type { Sample } from '../../snmp/sample.js';
-import { type Datum, type Octets, toText } from '../../snmp/value.js';
-import { valueRoot } from './catalog.js';
-import type { Plan } from './plan.js';
-import { Runner, type RunnerParts } from './runner.js';
-import { positionAfter, sampledObjects } from './sources.js';
+import type { Reading } from '../../snmp/sample.js';
+import { isInteger, type Octets, toText } from '../../snmp/value.js';
+import { NO_VALUE, SCALAR_INDEX } from '../../tables/objects.js';
+import { type Definition, valueRoot } from './definition.js';
+import type { Parts } from './parts.js';
 import { expExpressionTable } from './tables.js';
-import { type Outcome, type Running, shortageOf, type Trouble, type Values } from './values.js';
+import type { Outcome, Running, Trouble, Values } from './values.js';
 
 const TOO_SHORT = new ExpressionError('deltaTooShort', 0, 'the interval passed before the sample was complete');
 
+interface Opened extends Reading {
+  readonly list: readonly Oid[];
+}
+
+/** A memory is opened only when somebody reads it, and then once. */
+const opened = new WeakMap<object, Opened>();
+
+function open(memory: Memory | undefined): Opened {
+  const known = memory && opened.get(memory);
+  if (known) return known;
+  const reading = valuesIn(Sheet.open(memory)[0]);
+  const fresh = { ...reading, list: splitInstances(reading.instances) };
+  if (memory) opened.set(memory, fresh);
+  return fresh;
+}
+
 /** One expression at one place, with its values as of the last interval. */
-class Series implements Subscriber, Values {
-  readonly #runner: Runner;
-  readonly #continuity = new Continuity();
-  readonly subscription: Subscription;
-  results: { readonly oid: Oid; readonly outcome: Datum | typeof PENDING }[] = [];
-  #trouble: Trouble = PENDING;
-  #shortage: Failure | undefined;
-  #logged: Failure['reason'] | undefined;
-  readonly gives: Oid;
+class Series extends Member<ExpressionWork, ExpressionVerdict> implements Values {
+  instances = 0;
+  #failure: Failure | undefined = undefined;
+  /** An interval has passed without a sample. */
+  #isStale = false;
 
   constructor(
-    private readonly parts: RunnerParts,
-    private readonly plan: Plan,
-    private readonly place: Place,
-    fleetSize: number,
+    private readonly expression: ByInterval,
+    place: Place,
   ) {
-    this.#runner = new Runner(parts, plan, place.target);
-    this.gives = valueRoot(plan);
-    this.subscription = parts.services.sampler.subscribe(place, plan.intervalMs, fleetSize, this);
+    super(place);
   }
 
-  get needs(): Oid[] {
-    return this.#runner.fault ? [] : this.plan.dependencies.map(({ oid }) => oid);
+  get job(): Job<ExpressionWork> {
+    return this.expression.job;
   }
 
-  /** The agent's own objects need no sample: they are read as they are evaluated. */
-  request(): ReadRequest {
-    const { queries, hasDeltas } = this.plan;
-    return {
-      queries: this.place.byTag ? queries.map(({ oid, wildcard }) => ({ oid, wildcard })) : [],
-      withSysUpTime: hasDeltas,
-      writers: this.plan.writers,
-    };
+  get budget(): Budget {
+    return this.expression.parts.resources;
   }
 
-  sampled({ readings, sysUpTime }: Sample, round: Round): void {
-    const runner = this.#runner;
-    const { queries } = this.plan;
-    this.parts.passes.begin();
-    if (runner.fault) this.parts.report(this.plan, runner.fault);
-    const failure = readings.find((reading, at) => reading.failure && !queries[at]?.isMarker)?.failure;
-    if (failure) this.#log(failure);
-    this.#fail(failure ?? runner.inheritedTrouble());
-    if (this.#trouble) return;
-    if (!this.#continuity.advance(round, this.plan.hasDeltas ? sysUpTime : undefined)) runner.forget();
-    const source = runner.source(this.place.byTag ? sampledObjects(queries, readings) : undefined);
-    this.#shortage = this.needs.map((name) => this.parts.catalog.shortage(name, this.place.target)).find(Boolean);
-    for (let oid = runner.next(source, EMPTY_OID); oid !== undefined; oid = runner.next(source, oid)) {
-      const outcome = runner.evaluate(source, oid);
-      if (outcome instanceof ExpressionError) this.#shortage ??= shortageOf(outcome);
-      if (outcome !== undefined)
-        this.results.push({ oid, outcome: outcome instanceof ExpressionError ? PENDING : outcome });
-    }
-    this.#log(this.#shortage);
+  override get lent(): Memory | undefined {
+    return this.#isStale ? undefined : this.memory;
   }
 
+  judged({ instances, failure, errors }: ExpressionVerdict): void {
+    const { parts, definition, fault } = this.expression;
+    this.instances = instances;
+    this.#isStale = false;
+    if (fault) parts.report(definition, reportOf(fault));
+    else this.#log(failure);
+    if (!errors) return;
+    parts.report(definition, errors.last, errors.count);
+    parts.resources.lacks += errors.lacks;
+  }
+
+  refused(lacks: number): void {
+    const { parts, definition } = this.expression;
+    this.#isStale = true;
+    parts.resources.lacks += lacks;
+    parts.report(definition, reportOf(TOO_MANY));
+    this.#log(shortageOf(TOO_MANY));
+  }
+
+  /** The sample's end will show whether the device is slow or dead. */
   overran(): void {
-    this.parts.report(this.plan, TOO_SHORT);
-    // The sample's end will show whether the device is slow or dead.
-    this.#fail(this.#trouble ?? PENDING);
+    this.expression.parts.report(this.expression.definition, reportOf(TOO_SHORT));
+    this.#isStale = this.instances > 0;
   }
 
-  shortage(): Failure | undefined {
-    return this.#shortage;
-  }
-
+  /** An expression with a fault has one instance, on which to show it. */
   next(after: Oid): Oid | undefined {
-    if (this.#runner.fault) return this.#runner.next(this.#runner.source(), after);
-    return this.results[positionAfter(this.results, after)]?.oid;
+    if (this.expression.fault) return after === EMPTY_OID ? SCALAR_INDEX : undefined;
+    const { list } = open(this.lent);
+    return list[rowAfter(list, after)];
   }
 
   outcome(instance: Oid): Outcome {
-    if (this.#runner.fault) return this.#runner.evaluate(this.#runner.source(), instance);
-    if (this.#trouble) return PENDING;
-    const result = this.results[positionAfter(this.results, instance) - 1];
-    return result?.oid === instance ? result.outcome : undefined;
+    const { parts, definition, fault } = this.expression;
+    if (fault) {
+      parts.report(definition, reportOf(fault, instance));
+      return fault;
+    }
+    const { complete, list, cells } = open(this.lent);
+    if (!complete) return NO_VALUE;
+    const row = rowAfter(list, instance) - 1;
+    if (list[row] !== instance || cells.type(row) === NONE) return undefined;
+    return cells.type(row) === PENDING ? NO_VALUE : cells.get(row);
   }
 
   trouble(): Trouble {
-    return this.#trouble;
+    const { complete, failure } = open(this.lent);
+    return complete ? undefined : (failure ?? NO_VALUE);
+  }
+
+  shortage(): Failure | undefined {
+    return open(this.lent).shortage;
   }
 
   stop(): void {
-    this.subscription.cancel();
-    this.#runner.forget();
-  }
-
-  /** No old value is carried forward. */
-  #fail(trouble: Trouble): void {
-    this.results = [];
-    this.#trouble = trouble;
+    this.expression.parts.services.sampler.remove(this);
+    this.remember(undefined, 0);
   }
 
   #log(failure: Failure | undefined): void {
-    if (this.#logged === failure?.reason) return;
-    this.#logged = failure?.reason;
-    const where = { ...describeRow(this.plan.row), target: toText(this.place.target) };
-    if (failure) this.parts.engine.log.warn({ ...where, ...failure }, 'an expression cannot be sampled');
-    else this.parts.engine.log.info(where, 'an expression is sampled again');
+    if (this.#failure?.reason === failure?.reason) return;
+    this.#failure = failure;
+    const { log } = this.expression.parts.engine;
+    const where = { ...describeRow(this.expression.definition.row), target: toText(this.place.target) };
+    if (failure) log.warn({ ...where, ...failure }, 'an expression cannot be sampled');
+    else log.info(where, 'an expression is sampled again');
   }
 }
 
 /** An expression that is evaluated each interval: in the agent, or on each target of its tag. */
 export class ByInterval implements Running {
+  readonly root: Oid;
+  readonly isForFleet: boolean;
   readonly #fleet: Fleet<Series>;
+  #job: (Job<ExpressionWork> & { readonly depth: number | ExpressionError }) | undefined;
 
   constructor(
-    parts: RunnerParts,
-    readonly plan: Plan,
+    readonly parts: Parts,
+    readonly definition: Definition,
   ) {
+    const { index, values } = definition.row;
+    this.root = valueRoot(definition);
+    this.isForFleet = values.dismandExpTargetTag !== '';
     const selector = {
-      tag: plan.row.values.dismandExpTargetTag,
-      tagColumn: tagColumn(expExpressionTable, 'dismandExpTargetTag', plan.row.index),
+      tag: values.dismandExpTargetTag,
+      tagColumn: tagColumn(expExpressionTable, 'dismandExpTargetTag', index),
       context: '',
       contextWildcard: false,
       withDefaultContext: true,
     };
-    this.#fleet = new Fleet(
-      parts.services.targets,
-      selector,
-      (place, fleetSize) => new Series(parts, plan, place, fleetSize),
-    );
+    this.#fleet = new Fleet(parts.services.targets, selector, (place, fleetSize) => {
+      const series = new Series(this, place);
+      parts.services.sampler.add(series, definition.intervalMs, fleetSize);
+      return series;
+    });
   }
 
-  in(context: Octets): Values | undefined {
+  get fault(): ExpressionError | undefined {
+    return this.parts.catalog.fault(this.definition);
+  }
+
+  /** It changes with the expressions that this one builds on. */
+  get job(): Job<ExpressionWork> {
+    const { work, writers } = this.definition;
+    const depth = this.parts.catalog.depth(this.definition);
+    if (this.#job?.depth === depth) return this.#job;
+    this.#job =
+      typeof depth === 'number'
+        ? { work, writers, rank: depth, depth }
+        : { work: { ...work, queries: [], fault: { reason: 'genErr', detail: depth.message } }, writers, rank: 0, depth };
+    return this.#job;
+  }
+
+  in(context: Octets): Series | undefined {
     return this.#fleet.members.get(context === '' ? LOCAL.key : taggedKey(context, ''));
   }
 
+  memberIn(context: Octets): Member | undefined {
+    return this.in(context);
+  }
+
   summary(): { last: string; due: number | undefined } {
-    let [count, sole, due]: [number, Outcome, number | undefined] = [0, undefined, undefined];
-    for (const { results, subscription } of this.#fleet.members.values()) {
-      count += results.length;
-      sole = results[0]?.outcome ?? sole;
-      due = Math.min(due ?? subscription.due, subscription.due);
-    }
-    return {
-      last: count === 1 && (typeof sole === 'number' || typeof sole === 'bigint') ? String(sole) : `${count} instances`,
-      due,
-    };
+    const all = [...this.#fleet.members.values()];
+    const count = all.reduce((sum, { instances }) => sum + instances, 0);
+    const only = count === 1 ? all.find(({ instances }) => instances === 1) : undefined;
+    const sole = only && open(only.lent).list.map((instance) => only.outcome(instance)).find((outcome) => outcome !== undefined);
+    const due = all.reduce((soonest, { seat }) => Math.min(soonest, seat?.due ?? soonest), Number.POSITIVE_INFINITY);
+    const isNumber = sole !== NO_VALUE && !(sole instanceof ExpressionError) && isInteger(sole);
+    return { last: isNumber ? String(sole) : `${count} instances`, due: Number.isFinite(due) ? due : undefined };
   }
 
   stop(): void {

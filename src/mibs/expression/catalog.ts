@@ -3,11 +3,13 @@ import type { Failure } from '../../snmp/errors.js';
 import { concat, EMPTY_OID, type Oid, suffix, ZERO_DOT_ZERO } from '../../snmp/oid.js';
 import type { Octets } from '../../snmp/value.js';
 import { OrderedMap } from '../../tables/ordered-map.js';
-import type { Plan } from './plan.js';
+import type { Expressions } from '../../fleet/member.js';
+import { type Definition, isExpressionValue } from './definition.js';
 import { valueColumnOid } from './tables.js';
 import type { Outcome, Running, Trouble } from './values.js';
 
 export const MAX_CHAIN = 64;
+const MAX_REMEMBERED_NAMES = 100_000;
 
 const RECURSION = new ExpressionError('recursion', 0, 'an expression uses its own result');
 const TOO_DEEP = new ExpressionError(
@@ -16,24 +18,33 @@ const TOO_DEEP = new ExpressionError(
   `expressions build on each other ${MAX_CHAIN} deep at most`,
 );
 
-/** What the names of an expression's values start with. */
-export const valueRoot = ({ row }: Plan): Oid =>
-  concat(concat(valueColumnOid(row.values.expExpressionValueType), row.index), ZERO_DOT_ZERO);
-
 /** The running expressions, under the names of their values. */
-export class Catalog {
+export class Catalog implements Expressions {
   readonly #running = new OrderedMap<Oid, Running>();
-  /** How long the chain below each plan is, or what is wrong with it. Worked out on demand. */
-  readonly #depths = new Map<Plan, number | ExpressionError>();
+  /** How long the chain below each definition is, or what is wrong with it. Worked out on demand. */
+  readonly #depths = new Map<Definition, number | ExpressionError>();
+
+  readonly #nearby = new Map<Oid, Running[]>();
 
   add(running: Running): void {
-    this.#running.set(valueRoot(running.plan), running);
+    this.#running.set(running.root, running);
     this.#depths.clear();
+    this.#nearby.clear();
   }
 
-  remove({ plan }: Running): void {
-    this.#running.delete(valueRoot(plan));
+  remove({ root }: Running): void {
+    this.#running.delete(root);
     this.#depths.clear();
+    this.#nearby.clear();
+  }
+
+  around(name: Oid): readonly Running[] | undefined {
+    const known = this.#nearby.get(name);
+    if (known || !isExpressionValue(name)) return known;
+    if (this.#nearby.size >= MAX_REMEMBERED_NAMES) this.#nearby.clear();
+    const found = this.#around(name);
+    this.#nearby.set(name, found);
+    return found;
   }
 
   outcome(name: Oid, context: Octets): Outcome {
@@ -67,12 +78,7 @@ export class Catalog {
   /** Whether the name is that of an expression for a fleet, and the context is not of that fleet. */
   isOutsideFleet(name: Oid, context: Octets): boolean {
     const [, running] = this.#holding(name) ?? [];
-    if (!running || running.plan.row.values.dismandExpTargetTag === '') return false;
-    const { plan } = running;
-    return (
-      !running.in(context) ||
-      (!this.fault(plan) && plan.dependencies.some(({ oid }) => this.isOutsideFleet(oid, context)))
-    );
+    return running?.isForFleet === true && !running.in(context);
   }
 
   shortage(within: Oid, context: Octets): Failure | undefined {
@@ -81,27 +87,31 @@ export class Catalog {
       .find(Boolean);
   }
 
-  /** What keeps the plan from being evaluated at all. */
-  fault(plan: Plan): ExpressionError | undefined {
-    const depth = plan.undefinedObject ?? this.#depth(plan, new Set());
+  /** How long the chain of expressions is that ends in this one, or what keeps it from being evaluated at all. */
+  depth(definition: Definition): number | ExpressionError {
+    return definition.undefinedObject ?? this.#depths.get(definition) ?? this.#depth(definition, new Set());
+  }
+
+  fault(definition: Definition): ExpressionError | undefined {
+    const depth = this.depth(definition);
     return typeof depth === 'number' ? undefined : depth;
   }
 
-  #depth(plan: Plan, path: Set<Plan>): number | ExpressionError {
-    if (path.has(plan)) return RECURSION;
+  #depth(definition: Definition, path: Set<Definition>): number | ExpressionError {
+    if (path.has(definition)) return RECURSION;
     if (path.size > MAX_CHAIN) return TOO_DEEP;
-    let depth = this.#depths.get(plan);
+    let depth = this.#depths.get(definition);
     if (depth !== undefined) return depth;
     depth = 1;
-    path.add(plan);
-    for (const other of plan.dependencies.flatMap(({ oid }) => this.#around(oid))) {
-      const below = this.#depth(other.plan, path);
+    path.add(definition);
+    for (const other of definition.dependencies.flatMap(({ oid }) => this.#around(oid))) {
+      const below = this.#depth(other.definition, path);
       depth = typeof below !== 'number' ? below : below >= MAX_CHAIN ? TOO_DEEP : Math.max(depth, below + 1);
       if (typeof depth !== 'number') break;
     }
-    path.delete(plan);
+    path.delete(definition);
     // A search that was cut off says nothing about the expressions in the middle of the chain.
-    if (depth !== TOO_DEEP || path.size === 0) this.#depths.set(plan, depth);
+    if (depth !== TOO_DEEP || path.size === 0) this.#depths.set(definition, depth);
     return depth;
   }
 

@@ -1,9 +1,10 @@
 import { allVariables, compile } from '../../round/expression/compile.js';
 import { ExpressionError } from '../../round/expression/errors.js';
-import { Evaluator, type Source } from '../../round/expression/evaluator.js';
+import { Evaluator, type Outcome } from '../../round/expression/evaluator.js';
 import type { Operand } from '../../round/expression/operand.js';
 import { arc, EMPTY_OID } from '../../snmp/oid.js';
-import type { Octets, Value } from '../../snmp/value.js';
+import { type Reading, readingOf } from '../../snmp/sample.js';
+import { bind, type Octets, type Value } from '../../snmp/value.js';
 import { Table } from '../../tables/table.js';
 import { expObjectTable, MAX_EXPRESSION_BYTES } from './tables.js';
 
@@ -20,10 +21,14 @@ export function evaluateOnce(text: Octets, values: readonly Value[]): Operand {
   const missing = allVariables(program).find(({ number }) => number > values.length);
   if (missing)
     throw new ExpressionError('undefinedObjectIndex', missing.position, `no value is given for $${missing.number}`);
-  const { initialValues } = new Table(expObjectTable);
-  const byName = new Map(values.map((value, at) => [arc(at + 1), value]));
-  const source: Source = { time: 0, moment: {}, get: (name) => byName.get(name), next: () => undefined };
-  const unlimited = { take: () => undefined, release: () => undefined };
-  const evaluator = new Evaluator(program, ({ number }) => ({ ...initialValues, expObjectID: arc(number) }), unlimited);
-  return evaluator.evaluate(source, EMPTY_OID) as Operand;
+  const queries = values.map((_, at) => ({ oid: arc(at + 1), wildcard: false }));
+  const objects = Object.fromEntries(values.map((_, query) => [query + 1, { query, sampleType: 'absoluteValue' } as const]));
+  const reading = (query: number): Reading => readingOf(EMPTY_OID, [bind(EMPTY_OID, values[query] as Value)]);
+  const pass = { reading, continuous: false, elapsedMs: 0, room: 0 };
+  const evaluator = new Evaluator(program, { objects, queries });
+  const outcomes: Outcome[] = [];
+  evaluator.evaluate(pass, evaluator.sheetFor(pass, undefined), evaluator.totals(pass, [], []), (_, outcome) => outcomes.push(outcome));
+  if (outcomes[0] instanceof ExpressionError) throw outcomes[0];
+  const { type, value, octets } = outcomes[0] as Operand;
+  return { type, value, octets };
 }

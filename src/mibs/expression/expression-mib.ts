@@ -12,9 +12,10 @@ import { ByInterval } from './by-interval.js';
 import { Catalog } from './catalog.js';
 import { OnRead } from './on-read.js';
 import { Passes } from './passes.js';
-import { planOf } from './plan.js';
+import { definitionOf } from './definition.js';
 import { Resources } from './resources.js';
-import type { RunnerParts } from './runner.js';
+import type { Parts } from './parts.js';
+import { type ErrorReport, reportOf } from '../../round/expression/errors.js';
 import {
   EXP_DEFINE,
   type ExpressionRow,
@@ -34,7 +35,7 @@ interface Expression {
 }
 
 interface ErrorEntry {
-  readonly error: ExpressionError;
+  readonly error: ErrorReport;
   readonly time: number;
   readonly instance: Oid;
 }
@@ -55,7 +56,7 @@ export class ExpressionMib {
   readonly #table: TableOf<typeof expExpressionTable>;
   readonly #objects: TableOf<typeof expObjectTable>;
   readonly #resources: Resources;
-  readonly #parts: RunnerParts;
+  readonly #parts: Parts;
 
   constructor(engine: Engine, services: Services) {
     const { database } = engine;
@@ -66,15 +67,16 @@ export class ExpressionMib {
       services,
       catalog,
       passes,
-      budget: this.#resources,
-      report: ({ row }, error, instance) => {
-        (this.expressions.get(row.index) as Expression).errors++;
-        this.#record(row.index, error, instance);
+      resources: this.#resources,
+      report: ({ row }, last, count = 1) => {
+        (this.expressions.get(row.index) as Expression).errors += count;
+        this.#record(row.index, last);
       },
     };
+    services.sampler.rounds.planner.expressions = catalog;
     this.#table = database.table(expExpressionTable, {
       check: (change, draft) => this.#checkExpression(change, draft),
-      refused: (index, _column, refusal) => refusal instanceof RefusedExpression && this.#record(index, refusal.error),
+      refused: (index, _column, refusal) => refusal instanceof RefusedExpression && this.#record(index, reportOf(refusal.error)),
       changed: ({ index }) => this.#rebuild(index),
     });
     this.#objects = database.table(expObjectTable, {
@@ -97,9 +99,9 @@ export class ExpressionMib {
     ]);
   }
 
-  #record(index: Oid, error: ExpressionError, instance = '' as Oid): void {
+  #record(index: Oid, error: ErrorReport): void {
     if (!this.expressions.has(index)) return;
-    const name = concat(ZERO_DOT_ZERO, instance);
+    const name = concat(ZERO_DOT_ZERO, error.instance);
     this.errors.set(index, {
       error,
       time: this.#parts.engine.sysUpTime(),
@@ -154,8 +156,8 @@ export class ExpressionMib {
       this.errors.delete(index);
       return;
     }
-    const plan = planOf(row, objects);
-    const running = plan && new (plan.intervalMs > 0 ? ByInterval : OnRead)(this.#parts, plan);
+    const definition = definitionOf(row, objects);
+    const running = definition && new (definition.intervalMs > 0 ? ByInterval : OnRead)(this.#parts, definition);
     if (running) this.#parts.catalog.add(running);
     this.expressions.set(index, { rows: [row, ...objects], running, errors: known?.errors ?? 0 });
   }

@@ -20,10 +20,22 @@ export class Passes {
   moment: Moment = { time: 0, version: 0 };
   /** By the name that each walk was given last. */
   readonly #walks = new Map<Oid, Moment>();
+  #depth = 0;
 
   constructor(private readonly engine: Engine) {}
 
+  /** Reads that `work` makes belong to the pass under way. */
+  within<T>(work: () => T): T {
+    this.#depth++;
+    try {
+      return work();
+    } finally {
+      this.#depth--;
+    }
+  }
+
   begin(after?: Oid): void {
+    if (this.#depth > 0) return;
     const now = { time: this.engine.clock.now(), version: this.engine.database.version };
     const walk = after && this.#walks.get(after);
     if (walk) this.#walks.delete(after);

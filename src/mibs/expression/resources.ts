@@ -1,6 +1,6 @@
 import type { Engine } from '../../agent/engine.js';
 import { ExpressionError } from '../../round/expression/errors.js';
-import type { Budget } from '../../round/expression/evaluator.js';
+import type { Budget } from '../../fleet/member.js';
 import { readOnlyScalars, shown } from '../../tables/objects.js';
 import { counter32, gauge32 } from '../../tables/syntax.js';
 import type { TableOf } from '../../tables/table.js';
@@ -9,14 +9,12 @@ import { EXP_RESOURCE, expResource } from './tables.js';
 /** What "no preset limit" comes to. */
 export const MAX_DELTA_INSTANCES = 2_000_000;
 
-const TOO_MANY = new ExpressionError('tooManyWildcardValues', 0, 'expResourceDeltaWildcardInstanceMaximum is reached');
-
 /** The expResource group. */
 export class Resources implements Budget {
   readonly #limits: TableOf<typeof expResource>;
   #instances = 0;
   #high = 0;
-  #lacks = 0;
+  lacks = 0;
 
   constructor({ database }: Engine) {
     this.#limits = database.table(expResource);
@@ -24,7 +22,7 @@ export class Resources implements Budget {
       readOnlyScalars(EXP_RESOURCE, {
         expResourceDeltaWildcardInstances: shown(3, gauge32, () => this.#instances),
         expResourceDeltaWildcardInstancesHigh: shown(4, gauge32, () => this.#high),
-        expResourceDeltaWildcardInstanceResourceLacks: shown(5, counter32, () => this.#lacks),
+        expResourceDeltaWildcardInstanceResourceLacks: shown(5, counter32, () => this.lacks),
       }),
     );
   }
@@ -33,19 +31,12 @@ export class Resources implements Budget {
     return this.#limits.scalars.expResourceDeltaMinimum;
   }
 
-  take(count: number): void {
-    if (
-      count > 0 &&
-      this.#instances + count > (this.#limits.scalars.expResourceDeltaWildcardInstanceMaximum || MAX_DELTA_INSTANCES)
-    ) {
-      this.#lacks++;
-      throw TOO_MANY;
-    }
-    this.#instances += count;
-    this.#high = Math.max(this.#high, this.#instances);
+  get room(): number {
+    return (this.#limits.scalars.expResourceDeltaWildcardInstanceMaximum || MAX_DELTA_INSTANCES) - this.#instances;
   }
 
-  release(count: number): void {
-    this.#instances -= count;
+  account(change: number): void {
+    this.#instances += change;
+    this.#high = Math.max(this.#high, this.#instances);
   }
 }

@@ -1,22 +1,22 @@
-import { ExpressionError } from '../../round/expression/errors.js';
-import { PENDING } from '../../round/expression/evaluator.js';
+import { ExpressionError, shortageOf } from '../../round/expression/errors.js';
+import { PENDING } from '../../snmp/cells.js';
 import { VALUE_TAGS, VALUE_TYPES, type ValueType } from '../../round/expression/operand.js';
 import { type Failure, SnmpError } from '../../snmp/errors.js';
 import { concat, isEncodable, type Oid, suffix } from '../../snmp/oid.js';
-import type { Query, Reading } from '../../snmp/sample.js';
+import { type Entry, type Query, type Reading, readingOf } from '../../snmp/sample.js';
 import type { Binding, Datum } from '../../snmp/value.js';
 import { resumeAfter } from '../../tables/access.js';
-import type { MibObject, Scope } from '../../tables/objects.js';
+import { type MibObject, NO_VALUE, type Scope } from '../../tables/objects.js';
 import type { Catalog } from './catalog.js';
 import type { Passes } from './passes.js';
 import { valueColumnOid } from './tables.js';
-import { type Outcome, shortageOf } from './values.js';
+import type { Outcome } from './values.js';
 
 const columnName = (type: ValueType): string =>
   `expValue${type === 'objectId' ? 'Oid' : type.replace(/^./, (first) => first.toUpperCase())}Val`;
 
 function datumOf(outcome: Outcome): Datum | undefined {
-  if (!(outcome instanceof ExpressionError)) return outcome === PENDING ? undefined : outcome;
+  if (!(outcome instanceof ExpressionError)) return outcome === NO_VALUE ? undefined : outcome;
   throw new SnmpError(shortageOf(outcome) ? 'resourceUnavailable' : 'genErr', outcome.message);
 }
 
@@ -58,27 +58,21 @@ function valueColumn(valueType: ValueType, catalog: Catalog, passes: Passes): Mi
     // For a trigger, an error in one instance must not hide the others, and no value for now is not absence.
     read(query: Query, scope: Scope): Reading {
       passes.begin();
-      const bindings: Binding[] = [];
-      const pending: Oid[] = [];
-      let trouble = catalog.trouble(query.oid, scope.context);
-      let shortage: Failure | undefined;
-      for (const name of query.wildcard ? visibleAfter(query.oid, query.oid, scope) : [query.oid]) {
+      const { oid: root, wildcard } = query;
+      const entries: Entry[] = [];
+      let trouble = catalog.trouble(root, scope.context);
+      let shortage = catalog.shortage(root, scope.context);
+      for (const name of wildcard ? visibleAfter(root, root, scope) : [root].filter((one) => scope.view.contains(one))) {
         const outcome = catalog.outcome(name, scope.context);
-        if (outcome instanceof ExpressionError && !query.wildcard)
-          trouble ??= { reason: 'genErr', detail: outcome.message };
-        if (outcome instanceof ExpressionError) shortage ??= shortageOf(outcome);
-        if (outcome === PENDING || outcome instanceof ExpressionError) pending.push(name);
-        else if (outcome !== undefined) bindings.push({ oid: name, type, value: outcome });
+        const isError = outcome instanceof ExpressionError;
+        if (isError && !wildcard) trouble ??= { reason: 'genErr', detail: outcome.message };
+        if (isError) shortage ??= shortageOf(outcome);
+        if (outcome === NO_VALUE || isError) entries.push({ oid: name, type: PENDING, value: 0 });
+        else if (outcome !== undefined) entries.push({ oid: name, type, value: outcome });
       }
-      trouble ??= shortage ?? catalog.shortage(query.oid, scope.context);
-      const outsideFleet = catalog.isOutsideFleet(query.oid, scope.context);
-      return {
-        bindings,
-        pending,
-        outsideFleet,
-        complete: !trouble,
-        failure: trouble === PENDING ? undefined : trouble,
-      };
+      const outsideFleet = catalog.isOutsideFleet(root, scope.context);
+      const failure = trouble === NO_VALUE ? undefined : trouble;
+      return { ...readingOf(root, entries), outsideFleet, complete: !trouble, failure, shortage };
     },
   };
 }

@@ -1,17 +1,17 @@
 // What every way of evaluating an expression offers to expValueTable.
-
+import type { Member } from '../../fleet/member.js';
 import type { ExpressionError } from '../../round/expression/errors.js';
-import type { Maybe, PENDING } from '../../round/expression/evaluator.js';
 import type { Failure } from '../../snmp/errors.js';
 import type { Oid } from '../../snmp/oid.js';
 import type { Datum, Octets } from '../../snmp/value.js';
-import type { Plan } from './plan.js';
+import type { NO_VALUE } from '../../tables/objects.js';
+import type { Definition } from './definition.js';
 
 /** An error is one that this very read ran into. */
-export type Outcome = Maybe<Datum> | ExpressionError;
+export type Outcome = Datum | typeof NO_VALUE | undefined | ExpressionError;
 
 /** Why it is not known which instances there are. */
-export type Trouble = Failure | typeof PENDING | undefined;
+export type Trouble = Failure | typeof NO_VALUE | undefined;
 
 /** One expression in one context. An instance is what follows 0.0 in expValueInstance, so 0 for a scalar. */
 export interface Values {
@@ -24,14 +24,13 @@ export interface Values {
 }
 
 export interface Running {
-  readonly plan: Plan;
+  readonly definition: Definition;
+  /** What the names of its values start with. */
+  readonly root: Oid;
+  readonly isForFleet: boolean;
   in(context: Octets): Values | undefined;
+  memberIn(context: Octets): Member | undefined;
   /** For one that runs by the interval: its latest values in words, and when it runs next. */
   summary?(): { last: string; due: number | undefined };
   stop(): void;
 }
-
-export const shortageOf = ({ code, message }: ExpressionError): Failure | undefined =>
-  code === 'tooManyWildcardValues' || code === 'resourceUnavailable'
-    ? { reason: 'localResourceLack', detail: message }
-    : undefined;

@@ -1,10 +1,11 @@
 // From a tree to closures. Each part knows the types that it may have, so what can never work is refused at once.
 import { MAX_ARC } from '../../snmp/oid.js';
+import type { Integer } from '../../snmp/value.js';
 import { constantOf } from './constants.js';
 import { ExpressionError } from './errors.js';
 import { PURE_FUNCTIONS, type PureFunction } from './functions.js';
-import { asArray, isIntegral, type Operand, TYPES, type Type, truth } from './operand.js';
-import { applyBinary, applyUnary, binaryType, isPlain, unaryType } from './operators.js';
+import { asArray, isIntegral, type Operand, Register, TYPES, type Type, truth } from './operand.js';
+import { applyUnary, binaryType, isPlain, onArray, onIntegers, promoted, unaryType } from './operators.js';
 import { type Node, parses } from './parse.js';
 
 /** One instance's inputs, in the order of the program's lists. Undefined is "not instantiated". */
@@ -14,6 +15,7 @@ export interface Frame {
   readonly accumulated: readonly (Operand | undefined)[];
 }
 
+/** What it gives is good until it runs again. */
 export type Run = (frame: Frame) => Operand | undefined;
 
 export interface Variable {
@@ -42,6 +44,9 @@ interface Part {
   readonly types: readonly Type[];
   readonly run: Run;
 }
+
+/** Text that was cut from a longer one is compared by its contents, and a property's name by its address. */
+const interned = (text: string): string => Object.keys({ [text]: true })[0] as string;
 
 function misfit({ token }: Node, ...operands: Operand[]): ExpressionError {
   const what = operands.map(({ type }) => type).join(' and ') || 'operands of these types';
@@ -93,8 +98,9 @@ class Compiler {
   }
 
   #unary(node: Node, required: boolean): Part {
-    const operator = node.token.text;
+    const operator = interned(node.token.text);
     const { types, run } = this.compile(node.operands[0] as Node, required);
+    const result = new Register();
     return part(
       node,
       types.map((type) => unaryType(operator, type)),
@@ -103,29 +109,38 @@ class Compiler {
         if (!operand) return undefined;
         const type = unaryType(operator, operand.type);
         if (!type) throw misfit(node, operand);
-        return applyUnary(operator, type, operand.value as bigint);
+        return result.holding(type, applyUnary(operator, type, operand.value as Integer));
       },
     );
   }
 
   #binary(node: Node, required: boolean): Part {
-    const { text: operator, offset } = node.token;
+    const operator = interned(node.token.text);
+    const position = node.token.offset + 1;
     const isLogical = operator === '&&' || operator === '||';
     const left = this.compile(node.operands[0] as Node, required);
     const right = this.compile(node.operands[1] as Node, required && !isLogical);
     const types = left.types.flatMap((a) => right.types.map((b) => binaryType(operator, a, b)));
+    const byZero = operator === '/' || operator === '%' ? new ExpressionError('divideByZero', position, 'the divisor is zero') : undefined;
+    const result = new Register();
+    // The types seldom differ from those of the instance before.
+    let known: { left: Type; right: Type; type: Type | undefined; common: Type } | undefined;
     return part(node, types, (frame) => {
       let a = left.run(frame);
       if (!a) return undefined;
       if (isLogical && !isPlain(a.type)) throw misfit(node, a);
-      if (isLogical && (a.value !== 0n) === (operator === '||')) return truth(operator === '||');
+      if (isLogical && (a.value !== 0) === (operator === '||')) return truth(operator === '||');
       let b = right.run(frame);
       if (!b) return undefined;
       if (b.type === 'octetString') a = asArray(a);
       else if (a.type === 'octetString' && operator !== '<<' && operator !== '>>') b = asArray(b);
-      const type = binaryType(operator, a.type, b.type);
+      if (known?.left !== a.type || known.right !== b.type)
+        known = { left: a.type, right: b.type, type: binaryType(operator, a.type, b.type), common: promoted(a.type, b.type) };
+      const { type, common } = known;
       if (!type) throw misfit(node, a, b);
-      return applyBinary(operator, type, a, b, offset + 1);
+      if (typeof a.value === 'string') return result.holding(type, onArray(operator, type, a.value, b.value, position));
+      if (byZero && b.value === 0) throw byZero;
+      return result.holding(type, onIntegers(operator, type, common, a.value, b.value as Integer));
     });
   }
 
@@ -175,8 +190,10 @@ const cache = new Map<string, Program>();
 
 /** Throws an ExpressionError. A SET checks the text and then uses it, so recent programs are kept. */
 export function compile(text: string): Program {
+  const known = cache.get(text);
+  if (known) return known;
   const compiler = new Compiler();
-  const program = cache.get(text) ?? compiler.program(compiler.compile(parses(text)[0] as Node, true));
+  const program = compiler.program(compiler.compile(parses(text)[0] as Node, true));
   if (cache.size >= MAX_CACHED) cache.clear();
   cache.set(text, program);
   return program;

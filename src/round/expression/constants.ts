@@ -1,6 +1,6 @@
 import type { Token } from 'moo';
 import { parseOid } from '../../snmp/oid.js';
-import type { Octets } from '../../snmp/value.js';
+import { narrow, type Octets } from '../../snmp/value.js';
 import { ExpressionError } from './errors.js';
 import { integerToOctets, type Operand, type Type, wrap } from './operand.js';
 
@@ -34,9 +34,9 @@ function integer(token: Token): Operand {
       ? ['integer32', 'unsigned32']
       : ['integer32'];
   const wideTypes: Type[] = unsigned ? ['counter64'] : ['long', 'counter64'];
-  const type = [...(suffix.includes('l') ? [] : narrowTypes), ...wideTypes].find((one) => wrap(one, value) === value);
+  const type = [...(suffix.includes('l') ? [] : narrowTypes), ...wideTypes].find((one) => wrap(one, value) === narrow(value));
   const octets = digits[1] === 'x' && suffix === '' ? integerToOctets(value, (digits.length - 1) >> 1) : undefined;
-  if (type) return { type, value, octets };
+  if (type) return { type, value: narrow(value), octets };
   if (octets === undefined) throw malformed(token, 'the number needs more than 64 bits');
   return { type: 'octetString', value: octets };
 }
@@ -62,5 +62,5 @@ export function constantOf(token: Token): Operand {
   const value = unquoted(token);
   if (token.type === 'string') return { type: 'octetString', value };
   if (value.length !== 1) throw malformed(token, 'a character constant holds one byte');
-  return { type: 'integer32', value: BigInt(value.charCodeAt(0)) };
+  return { type: 'integer32', value: value.charCodeAt(0) };
 }

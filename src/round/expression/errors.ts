@@ -1,3 +1,6 @@
+import { EMPTY_OID, type Oid } from '../../snmp/oid.js';
+import type { Failure } from '../../snmp/errors.js';
+
 /** expErrorCode, in the order of its values. */
 export const ERROR_CODES = [
   'invalidSyntax',
@@ -24,3 +27,16 @@ export class ExpressionError extends Error {
     super(message);
   }
 }
+
+/** The failure that an error comes to, where a limit is to blame for it. */
+export const shortageOf = ({ code, message }: Pick<ExpressionError, 'code' | 'message'>): Failure | undefined =>
+  code === 'tooManyWildcardValues' || code === 'resourceUnavailable' ? { reason: 'localResourceLack', detail: message } : undefined;
+
+export interface ErrorReport {
+  readonly code: ErrorCode;
+  readonly position: number;
+  readonly message: string;
+  readonly instance: Oid;
+}
+
+export const reportOf = ({ code, position, message }: ExpressionError, instance = EMPTY_OID): ErrorReport => ({ code, position, message, instance });

@@ -1,254 +1,256 @@
-// Evaluates a program on the instances of its objects, and remembers what deltas and averages need. It does no I/O.
-
-import type { ObjectValues } from '../../mibs/expression/tables.js';
-import { concat, EMPTY_OID, type Oid, pastSubtree, SYS_UP_TIME_INSTANCE, ZERO_DOT_ZERO } from '../../snmp/oid.js';
-import { type Datum, type Integer, isInteger, Tag, type Value } from '../../snmp/value.js';
-import { OrderedMap } from '../../tables/ordered-map.js';
-import { bouncesBack, deltaValue, fellFrom, isUsableMarker, markerMoved } from '../delta.js';
+// Evaluates a program on the instances of its objects, and keeps in a sheet what deltas and averages need.
+import { type CellType, NONE, PENDING } from '../../snmp/cells.js';
+import { type Instances, NO_INSTANCES, SOLE_INSTANCE, unionOf } from '../../snmp/instances.js';
+import { SYS_UP_TIME_INSTANCE } from '../../snmp/oid.js';
+import type { Query, Reading } from '../../snmp/sample.js';
+import { type Datum, type Integer, isInteger, narrow, Tag } from '../../snmp/value.js';
+import { advance, isUsableMarker, markerMoved } from '../delta.js';
+import { Joined } from '../join.js';
+import { Sheet } from '../sheet.js';
 import type { Accumulator, Program, Variable } from './compile.js';
 import { ExpressionError } from './errors.js';
-import { integral, type Operand, operandOf, truth } from './operand.js';
+import { integral, type Operand, Register, truth } from './operand.js';
 import { promoted } from './operators.js';
+import type { ExpressionWork, ObjectUse } from './work.js';
 
-/** The instance is there, but has no value for now: a delta's first interval, say. It is neither a value nor absent. */
-export const PENDING = Symbol('pending');
-export type Maybe<T> = T | typeof PENDING | undefined;
+/** Undefined where the instance does not exist. */
+export type Outcome = Operand | typeof PENDING | undefined | ExpressionError;
 
-/** With the sysUpTime of the reply that carried it, where that is known. */
-export type TimedValue = Value & { readonly upTime?: number };
+export const TOO_MANY = new ExpressionError('tooManyWildcardValues', 0, 'expResourceDeltaWildcardInstanceMaximum is reached');
 
-/** The objects as they are at one time. */
-export interface Source {
-  readonly time: number;
-  /** Sums are computed once for each of these. */
-  readonly moment: object;
-  get(name: Oid): Maybe<Value>;
-  /** What follows `root` in the first name after that instance. */
-  next(root: Oid, instance: Oid): Oid | undefined;
+/** One sample, as all parts of an expression see it. */
+export interface Pass {
+  /** For the work's query at this position. */
+  reading(query: number): Reading;
+  /** Whether deltas and accumulations go on from the sample before. */
+  readonly continuous: boolean;
+  readonly elapsedMs: number;
+  /** For new wildcarded delta instances. */
+  room: number;
 }
 
-/** Accounts for the state of wildcarded deltas. `take` throws where there is no room. */
-export interface Budget {
-  take(count: number): void;
-  release(count: number): void;
+/** The first column of a sheet is its owner's, for the values. */
+const FIRST_COLUMN = 1;
+/** The flag of a row that holds what an earlier sample left. */
+const REMEMBERS = 1;
+
+interface Slot extends ObjectUse, Variable {
+  readonly wildcard: boolean;
+  /** Of its previous value, which that of its marker follows. */
+  readonly column: number;
+  readonly register: Register;
 }
 
-interface Memory {
-  time: number;
-  readonly previous: (Value | undefined)[];
-  readonly fellFrom: (Integer | undefined)[];
-  readonly markers: (Datum | undefined)[];
-  readonly totals: ({ readonly value: bigint; readonly count: bigint } | undefined)[];
+interface Bound {
+  readonly slot: Slot;
+  readonly value: Joined;
+  readonly conditional: Joined | undefined;
+  readonly marker: Joined | undefined;
+  /** In the row at hand, after the conditional. */
+  type: CellType;
 }
-
-const PAST_ALL = pastSubtree(EMPTY_OID);
 
 export class Evaluator {
   /** Whether there is a value for each instance of some wildcard, or just one. */
   readonly wildcarded: boolean;
-  readonly #objects: readonly ObjectValues[];
-  /** The wildcards whose instances are the candidates for a value. */
-  readonly #roots: readonly Oid[];
-  readonly #sums: readonly Evaluator[];
-  readonly #stateful: boolean;
+  /** The queries whose instances are the candidates for a value. */
+  readonly roots: readonly number[];
+  readonly sums: readonly Evaluator[];
+  readonly isStateful: boolean;
+  readonly #slots: readonly Slot[];
+  readonly #totalsColumn: number;
   readonly #cost: number;
-  readonly #memories = new OrderedMap<Oid, Memory>();
-  #summed: { readonly moment: object; readonly values: readonly Maybe<Operand>[] } | undefined;
+  readonly #frame: Record<'variables' | 'sums' | 'accumulated', (Operand | undefined)[]> = { variables: [], sums: [], accumulated: [] };
 
   constructor(
     private readonly program: Program,
-    objectOf: (variable: Variable) => ObjectValues,
-    private readonly budget: Budget,
+    private readonly work: Pick<ExpressionWork, 'objects' | 'queries'>,
   ) {
-    this.#objects = program.variables.map(objectOf);
-    this.#sums = program.sums.map((sum) => new Evaluator(sum, objectOf, budget));
-    const wildcards = program.variables.filter((variable) => objectOf(variable).expObjectIDWildcard);
-    const required = wildcards.find((variable) => variable.required);
-    this.#roots = (required ? [required] : wildcards).map((variable) => objectOf(variable).expObjectID);
+    let next = FIRST_COLUMN;
+    this.#slots = program.variables.map((variable) => {
+      const { query, sampleType, conditional, marker } = work.objects[variable.number] as ObjectUse;
+      const column = next;
+      if (sampleType !== 'absoluteValue') next += marker ? 2 : 1;
+      const { wildcard } = work.queries[query] as Query;
+      return { ...variable, query, sampleType, conditional, marker, wildcard, column, register: new Register() };
+    });
+    this.#totalsColumn = next;
+    this.sums = program.sums.map((sum) => new Evaluator(sum, work));
+    const wildcards = this.#slots.filter(({ wildcard }) => wildcard);
+    const required = wildcards.find((slot) => slot.required);
+    this.roots = (required ? [required] : wildcards).map(({ query }) => query);
     this.wildcarded = wildcards.length > 0;
-    const deltas = this.#objects.filter((object) => object.expObjectSampleType !== 'absoluteValue').length;
-    this.#stateful = deltas > 0 || program.accumulators.length > 0;
+    const deltas = this.#slots.filter(({ sampleType }) => sampleType !== 'absoluteValue').length;
+    this.isStateful = deltas > 0 || program.accumulators.length > 0;
     this.#cost = this.wildcarded ? deltas : 0;
   }
 
-  /** The first instance, or the one after another. The only instance of a scalar is empty. */
-  next(source: Source, after: Oid | undefined): Oid | undefined {
-    if (!this.wildcarded) return after === undefined ? EMPTY_OID : undefined;
-    const from = after ?? EMPTY_OID;
-    let least: Oid | undefined;
-    for (const root of this.#roots) {
-      const instance = source.next(root, from);
-      if (instance !== undefined && (least === undefined || instance < least)) least = instance;
-    }
-    // Instances that the step passes over have vanished.
-    if (this.#stateful) this.#forgetRange(`${from}\0` as Oid, least ?? PAST_ALL);
-    return least;
+  /** The wildcarded delta instances in one of its sheets. */
+  sizeOf({ flags }: Sheet): number {
+    let rows = 0;
+    if (this.#cost > 0) for (let row = 0; row < flags.length; row++) rows += (flags[row] as number) & REMEMBERS;
+    return rows * this.#cost;
   }
 
-  /** Counts as a sample of the instance. Throws an ExpressionError. */
-  evaluate(source: Source, instance: Oid): Maybe<Operand> {
-    const values = this.#objects.map((object) => this.#read(source, object, instance));
-    this.#timeByCounter(values);
-    const memory = this.#stateful ? this.#memory(instance, values) : undefined;
-    const variables = values.map((value, slot) => this.#operand(source, instance, slot, value, memory));
-    if (memory) memory.time = source.time;
-    if (this.wildcarded && !values.some((value, slot) => value && this.#objects[slot]?.expObjectIDWildcard))
-      return undefined;
-    const sums = this.#sumsAt(source);
-    const known = (operand: Maybe<Operand>): Operand | undefined => (operand === PENDING ? undefined : operand);
-    const frame = {
-      variables: variables.map(known),
-      sums: sums.map(known),
-      accumulated: [] as (Operand | undefined)[],
-    };
-    for (const [slot, { kind, run }] of this.program.accumulators.entries()) {
-      frame.accumulated.push(accumulate(kind, run(frame), memory?.totals ?? [], slot));
-    }
-    return this.program.run(frame) ?? (variables.includes(PENDING) || sums.includes(PENDING) ? PENDING : undefined);
+  /** The sheet for this sample, which keeps what `before` holds of the instances that are still there. */
+  sheetFor(pass: Pass, before: Sheet | undefined): Sheet {
+    let instances = this.wildcarded ? NO_INSTANCES : SOLE_INSTANCE;
+    for (const query of this.roots) instances = unionOf(instances, pass.reading(query).instances);
+    const width = this.#totalsColumn + 2 * this.program.accumulators.length;
+    return before ? before.over(instances, width) : Sheet.blank(instances, width);
   }
 
-  /** A rate is true only with the sysUpTime of the very reply that carried its counter. */
-  #timeByCounter(values: Maybe<TimedValue>[]): void {
-    const isDelta = (slot: number): boolean => this.#objects[slot]?.expObjectSampleType === 'deltaValue';
-    const clock = this.#objects.findIndex(
-      ({ expObjectID }, slot) => expObjectID === SYS_UP_TIME_INSTANCE && isDelta(slot),
+  /** Counts as a sample of each instance. An operand is good only until `take` returns. */
+  evaluate(pass: Pass, sheet: Sheet, sums: readonly Outcome[], take: (row: number, outcome: Outcome) => void): void {
+    const bound = this.#slots.map(
+      (slot): Bound => ({
+        slot,
+        value: this.#join(pass, slot.query, sheet.instances),
+        conditional: slot.conditional === undefined ? undefined : this.#join(pass, slot.conditional, sheet.instances),
+        marker: slot.marker && this.#join(pass, slot.marker.query, sheet.instances),
+        type: NONE,
+      }),
     );
-    if (clock < 0 || !values[clock]) return;
-    const ticks = values
-      .map((value, slot) => (slot !== clock && isDelta(slot) && value !== PENDING ? value?.upTime : undefined))
-      .find((upTime) => upTime !== undefined);
-    if (ticks !== undefined) values[clock] = { type: Tag.timeTicks, value: ticks };
-  }
-
-  /** Deltas and accumulations start afresh. */
-  forget(): void {
-    this.#forgetRange(EMPTY_OID, PAST_ALL);
-    for (const sum of this.#sums) sum.forget();
-  }
-
-  #forgetRange(low: Oid, high: Oid): void {
-    if (low < high) this.budget.release(this.#cost * this.#memories.deleteRange(low, high, false));
-  }
-
-  #memory(instance: Oid, values: readonly Maybe<Value>[]): Memory | undefined {
-    const lacking = values.some((value, slot) => !value && this.program.variables[slot]?.required);
-    if (lacking || (this.wildcarded && !values.some(Boolean))) {
-      if (this.#memories.delete(instance)) this.budget.release(this.#cost);
-      return undefined;
+    const sumsLack = sums.find((sum) => sum instanceof ExpressionError) ?? sums.find((sum) => sum === PENDING);
+    this.#frame.sums = sums.map((sum) => (sum === PENDING || sum instanceof ExpressionError ? undefined : sum));
+    for (let row = 0; row < sheet.count; row++) {
+      let outcome: Outcome;
+      try {
+        outcome = this.#evaluateRow(pass, sheet, bound, row, sumsLack);
+      } catch (error) {
+        if (!(error instanceof ExpressionError)) throw error;
+        outcome = error;
+      }
+      take(row, outcome);
     }
-    let memory = this.#memories.get(instance);
-    if (!memory) {
-      this.budget.take(this.#cost);
-      memory = { time: 0, previous: [], fellFrom: [], markers: [], totals: [] };
-      this.#memories.set(instance, memory);
-    }
-    return memory;
   }
 
-  /** The object's value, unless its expObjectConditional forbids it. */
-  #read(source: Source, object: ObjectValues, instance: Oid): Maybe<Value> {
-    if (object.expObjectConditional !== ZERO_DOT_ZERO) {
-      const condition = this.#companion(
-        source,
-        object.expObjectConditional,
-        object.expObjectConditionalWildcard,
-        instance,
-      );
-      if (condition === PENDING) return PENDING;
-      if (!condition || condition.value === 0) return undefined;
-    }
-    return source.get(object.expObjectIDWildcard ? concat(object.expObjectID, instance) : object.expObjectID);
+  /** The value of each sum(). `before` gives up the sheets of the last call, in order, and `after` takes the new ones. */
+  totals(pass: Pass, before: Sheet[], after: Sheet[]): Outcome[] {
+    return this.sums.map((sum) => {
+      const sheet = sum.sheetFor(pass, before.shift());
+      after.push(sheet);
+      let total: Operand | undefined;
+      // A sum with a term still to come would be falsely low, so it waits for it.
+      let lack: Outcome = sum.roots.every((query) => pass.reading(query).complete) ? undefined : PENDING;
+      sum.evaluate(pass, sheet, sum.totals(pass, before, after), (_, term) => {
+        if (term instanceof ExpressionError) lack = term;
+        else if (term === PENDING) lack ??= PENDING;
+        else if (term) total = integral(promoted((total ?? term).type, term.type), plus(total?.value ?? 0, term.value));
+      });
+      return lack ?? total ?? (sum.wildcarded ? integral('integer32', 0) : undefined);
+    });
+  }
+
+  /** Of all the sheets that `totals` gave. */
+  sizeOfTotals(sheets: Sheet[]): number {
+    return this.sums.reduce((size, sum) => size + sum.sizeOf(sheets.shift() as Sheet) + sum.sizeOfTotals(sheets), 0);
   }
 
   /** A wildcard matches the expression's instance, or else means its own first one. */
-  #companion(source: Source, id: Oid, wildcard: boolean, instance: Oid): Maybe<Value> {
-    const tail = !wildcard ? EMPTY_OID : this.wildcarded ? instance : source.next(id, EMPTY_OID);
-    return tail === undefined ? undefined : source.get(concat(id, tail));
+  #join(pass: Pass, query: number, instances: Instances): Joined {
+    return new Joined(pass.reading(query), this.wildcarded && this.work.queries[query]?.wildcard ? instances : undefined);
   }
 
-  #operand(
-    source: Source,
-    instance: Oid,
-    slot: number,
-    value: Maybe<Value>,
-    memory: Memory | undefined,
-  ): Maybe<Operand> {
-    const object = this.#objects[slot] as ObjectValues;
-    const now = value === PENDING ? undefined : value;
-    if (object.expObjectSampleType === 'absoluteValue') return now ? operandOf(now) : (value as Maybe<never>);
-    if (!memory) return undefined;
-    const before = memory.previous[slot];
-    memory.previous[slot] = now && { type: now.type, value: now.value };
-    if (!now) return value as Maybe<never>;
-    const broken = this.#markerMoved(source, instance, slot, memory);
-    const peak = memory.fellFrom[slot];
-    memory.fellFrom[slot] = fellFrom(now.type, peak, before?.value ?? null, now.value);
-    if (object.expObjectSampleType === 'changedValue') {
-      return !before || broken ? PENDING : truth(before.type !== now.type || before.value !== now.value);
+  #evaluateRow(pass: Pass, sheet: Sheet, bound: readonly Bound[], row: number, sumsLack: Outcome): Outcome {
+    let exists = !this.wildcarded;
+    let lacking = false;
+    for (const one of bound) {
+      one.type = typeAt(one, row);
+      if (one.type === NONE) lacking ||= one.slot.required;
+      else exists ||= one.slot.wildcard;
     }
-    if (!isInteger(now.value)) {
-      throw new ExpressionError(
-        'invalidOperandType',
-        this.program.variables[slot]?.position ?? 0,
-        'only an integer has a delta',
-      );
+    const remembered = sheet.flags[row] === REMEMBERS;
+    const remembers = this.isStateful && exists && !lacking;
+    if (remembers && !remembered && this.#cost > 0) {
+      if (pass.room < this.#cost) return TOO_MANY;
+      pass.room -= this.#cost;
     }
-    if (broken || before?.type !== now.type || !isInteger(before.value)) return PENDING;
-    if (bouncesBack(peak, before.value, now.value)) return PENDING;
-    const delta = deltaValue(now.type, before.value, now.value);
-    return delta === undefined ? PENDING : operandOf({ type: now.type, value: delta });
-  }
-
-  /** A marker that cannot be read makes no check, as the MIB says. The caller checks sysUpTime. */
-  #markerMoved(source: Source, instance: Oid, slot: number, memory: Memory): boolean {
-    const {
-      expObjectDeltaDiscontinuityID: id,
-      expObjectDiscontinuityIDWildcard,
-      expObjectDiscontinuityIDType: kind,
-    } = this.#objects[slot] as ObjectValues;
-    if (id === SYS_UP_TIME_INSTANCE) return false;
-    const marker = this.#companion(source, id, expObjectDiscontinuityIDWildcard, instance);
-    const before = memory.markers[slot];
-    const now = marker && marker !== PENDING && isUsableMarker(kind, marker.type) ? marker.value : undefined;
-    memory.markers[slot] = now;
-    return before !== undefined && now !== undefined && markerMoved(kind, before, now, source.time - memory.time);
-  }
-
-  #sumsAt(source: Source): readonly Maybe<Operand>[] {
-    if (this.#summed?.moment !== source.moment)
-      this.#summed = { moment: source.moment, values: this.#sums.map((sum) => sum.#total(source)) };
-    return this.#summed.values;
-  }
-
-  /** A sum with a term still to come would be falsely low, so it waits for it. */
-  #total(source: Source): Maybe<Operand> {
-    let total: Operand | undefined;
-    let pending = false;
-    for (let instance = this.next(source, undefined); instance !== undefined; instance = this.next(source, instance)) {
-      const term = this.evaluate(source, instance);
-      if (term === PENDING) pending = true;
-      else if (term)
-        total = total
-          ? integral(promoted(total.type, term.type), (total.value as bigint) + (term.value as bigint))
-          : term;
+    sheet.flags[row] = remembers ? REMEMBERS : 0;
+    if (!exists) return undefined;
+    const continuous = remembered && pass.continuous;
+    const frame = this.#frame;
+    let pending = sumsLack === PENDING;
+    for (let at = 0; at < bound.length; at++) {
+      const one = bound[at] as Bound;
+      let operand: Operand | typeof PENDING | undefined;
+      if (one.slot.sampleType !== 'absoluteValue') operand = remembers ? this.#change(pass, sheet, bound, one, row, continuous) : undefined;
+      else if (one.type === NONE || one.type === PENDING) operand = one.type === PENDING ? PENDING : undefined;
+      else operand = one.slot.register.load(one.type, one.value.value(row));
+      pending ||= operand === PENDING;
+      frame.variables[at] = operand === PENDING ? undefined : operand;
     }
-    return pending ? PENDING : (total ?? (this.wildcarded ? integral('integer32', 0n) : undefined));
+    if (sumsLack instanceof ExpressionError) return sumsLack;
+    const { accumulators } = this.program;
+    for (let at = 0; at < accumulators.length; at++) {
+      const { kind, run } = accumulators[at] as Accumulator;
+      const cell = (this.#totalsColumn + 2 * at) * sheet.count + row;
+      frame.accumulated[at] = accumulate(kind, run(frame), sheet, cell, continuous);
+    }
+    return this.program.run(frame) ?? (pending ? PENDING : undefined);
+  }
+
+  #change(pass: Pass, sheet: Sheet, bound: readonly Bound[], one: Bound, row: number, continuous: boolean): Operand | typeof PENDING | undefined {
+    const { slot, type } = one;
+    const cell = slot.column * sheet.count + row;
+    if (type === NONE || type === PENDING) {
+      sheet.cells.set(cell, NONE);
+      return type === PENDING ? PENDING : undefined;
+    }
+    const value = this.#valueAt(bound, one, row);
+    const isBroken = hasMarkerMoved(one, sheet, row, pass.elapsedMs) || !continuous;
+    if (slot.sampleType === 'changedValue') {
+      const before = sheet.cells.type(cell);
+      const differs = before !== type || sheet.cells.get(cell) !== value;
+      sheet.cells.set(cell, type, value);
+      return isBroken || before === NONE ? PENDING : truth(differs);
+    }
+    const delta = advance(sheet, slot.column, row, type, value);
+    if (!isInteger(value)) throw new ExpressionError('invalidOperandType', slot.position, 'only an integer has a delta');
+    return isBroken || delta === undefined ? PENDING : slot.register.load(type, delta);
+  }
+
+  /** A rate is true only with the sysUpTime of the very reply that carried its counter. */
+  #valueAt(bound: readonly Bound[], one: Bound, row: number): Datum {
+    const isClock = one.type === Tag.timeTicks && this.work.queries[one.slot.query]?.oid === SYS_UP_TIME_INSTANCE;
+    const counter = isClock && bound.find((other) => other !== one && other.slot.sampleType === 'deltaValue');
+    return (counter ? counter.value.stamp(row)?.upTime : undefined) ?? one.value.value(row);
   }
 }
 
-function accumulate(
-  kind: Accumulator['kind'],
-  sample: Operand | undefined,
-  totals: Memory['totals'],
-  slot: number,
-): Operand | undefined {
-  const before = totals[slot];
-  totals[slot] = undefined;
+/** Of the object's value, unless its expObjectConditional forbids it. */
+function typeAt({ value, conditional }: Bound, row: number): CellType {
+  if (!conditional) return value.type(row);
+  const type = conditional.type(row);
+  if (type === NONE || type === PENDING) return type;
+  return conditional.value(row) === 0 ? NONE : value.type(row);
+}
+
+/** A marker that cannot be read makes no check, as the MIB says. */
+function hasMarkerMoved({ slot, marker }: Bound, { cells, count }: Sheet, row: number, elapsedMs: number): boolean {
+  if (!marker || !slot.marker) return false;
+  const cell = (slot.column + 1) * count + row;
+  const before = cells.type(cell) === NONE ? undefined : cells.get(cell);
+  const type = marker.type(row);
+  const now = type !== NONE && type !== PENDING && isUsableMarker(slot.marker.kind, type) ? marker.value(row) : undefined;
+  cells.set(cell, now === undefined ? NONE : type, now);
+  return before !== undefined && now !== undefined && markerMoved(slot.marker.kind, before, now, elapsedMs);
+}
+
+function plus(a: Integer | string, b: Integer | string): Integer {
+  return typeof a === 'number' && typeof b === 'number' && Number.isSafeInteger(a + b) ? a + b : narrow(BigInt(a) + BigInt(b));
+}
+
+/** The total so far is in `cell`, and the number of samples in the next column. */
+function accumulate(kind: Accumulator['kind'], sample: Operand | undefined, { cells, count }: Sheet, cell: number, continuous: boolean): Operand | undefined {
+  const before = continuous && cells.type(cell) !== NONE ? (cells.get(cell) as Integer) : undefined;
+  cells.set(cell, NONE);
   if (!sample) return undefined;
-  let value = sample.value as bigint;
-  if (before && kind === 'average') value += before.value;
-  else if (before && (kind === 'maximum' ? before.value > value : before.value < value)) value = before.value;
-  const count = (before?.count ?? 0n) + 1n;
-  totals[slot] = { value, count };
-  return integral(sample.type, kind === 'average' ? value / count : value);
+  let value = sample.value as Integer;
+  if (before !== undefined && kind === 'average') value = plus(value, before);
+  else if (before !== undefined && (kind === 'maximum' ? before > value : before < value)) value = before;
+  const samples = before === undefined ? 1 : (cells.get(cell + count) as number) + 1;
+  cells.set(cell, Tag.integer, value);
+  cells.set(cell + count, Tag.integer, samples);
+  return integral(sample.type, kind === 'average' ? BigInt(value) / BigInt(samples) : value);
 }

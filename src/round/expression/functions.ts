@@ -1,5 +1,6 @@
 import { fromArcs, type Oid, toArcs } from '../../snmp/oid.js';
-import { integral, isArray, isIntegral, type Operand, type Type } from './operand.js';
+import { integral, isArray, isIntegral, type Operand, type Type, wrap } from './operand.js';
+import type { Integer } from '../../snmp/value.js';
 
 type Test = (type: Type) => boolean;
 
@@ -16,7 +17,7 @@ const elements = ({ type, value }: Operand): number[] =>
 const cast = (result: Type): PureFunction => ({
   parameters: [isIntegral],
   result,
-  apply: ([operand]) => integral(result, operand?.value as bigint),
+  apply: ([operand]) => integral(result, operand?.value as Integer),
 });
 
 const arraySection: PureFunction = {
@@ -24,7 +25,7 @@ const arraySection: PureFunction = {
   result: undefined,
   apply(operands) {
     const [array, ...bounds] = operands as [Operand, ...Operand[]];
-    const [start = 0, end = 0] = bounds.map(({ value }) => Number(BigInt.asUintN(32, value as bigint)));
+    const [start = 0, end = 0] = bounds.map(({ value }) => Number(wrap('unsigned32', value as Integer)));
     const piece = end !== 0 && end <= start ? [] : elements(array).slice(Math.max(start, 1) - 1, end || undefined);
     return {
       type: array.type,
@@ -56,7 +57,7 @@ function search(type: 'octetString' | 'objectId', find: Finder): PureFunction {
         type === 'objectId' ? spelled(operand) : (operand.value as string),
       );
       const at = part === '' ? -1 : find(whole, part);
-      return { type: 'unsigned32', value: at < 0 ? 0n : BigInt(at / (type === 'objectId' ? ARC_WIDTH : 1) + 1) };
+      return { type: 'unsigned32', value: at < 0 ? 0 : at / (type === 'objectId' ? ARC_WIDTH : 1) + 1 };
     },
   };
 }

@@ -1,6 +1,6 @@
 // The values that expressions compute with, and their conversions from and to SNMP's.
 import { isEncodable, type Oid } from '../../snmp/oid.js';
-import { type Datum, narrow, type Octets, Tag, type Value } from '../../snmp/value.js';
+import { type Datum, type Integer, narrow, type Octets, Tag } from '../../snmp/value.js';
 import { ExpressionError } from './errors.js';
 
 /** expExpressionValueType, in the order of its values. */
@@ -23,24 +23,45 @@ export const TYPES: readonly Type[] = [...VALUE_TYPES, 'long', 'opaque'];
 
 export interface Operand {
   readonly type: Type;
-  /** Octets for octetString, an Oid for objectId, and otherwise a bigint within the type's range. */
-  readonly value: bigint | string;
+  /** Octets for octetString, an Oid for objectId, and otherwise an integer within the type's range. */
+  readonly value: Integer | string;
   /** A hexadecimal constant is also an array of bytes, wherever one is wanted. */
   readonly octets?: Octets;
+}
+
+/** An operand that is overwritten for each instance, so that none is made. It is good until its owner's next use. */
+export class Register implements Operand {
+  type: Type = 'opaque';
+  value: Integer | string = '';
+
+  holding(type: Type, value: Integer | string): this {
+    this.type = type;
+    this.value = value;
+    return this;
+  }
+
+  load(tag: Tag, value: Datum): this {
+    const type = TYPE_OF[tag];
+    if (type === undefined || value === null) return this.holding('opaque', '');
+    if (typeof value !== 'string') return this.holding(type, wrap(type, value));
+    return this.holding(type, type === 'ipAddress' ? Number(octetsToInteger(value)) : value);
+  }
 }
 
 export const isArray = (type: Type): boolean => type === 'octetString' || type === 'objectId';
 export const isIntegral = (type: Type): boolean => !isArray(type) && type !== 'opaque';
 
-export function wrap(type: Type, value: bigint): bigint {
-  if (type === 'counter64') return BigInt.asUintN(64, value);
-  if (type === 'long') return BigInt.asIntN(64, value);
-  return type === 'integer32' ? BigInt.asIntN(32, value) : BigInt.asUintN(32, value);
+export function wrap(type: Type, value: Integer): Integer {
+  if (type === 'counter64') return typeof value === 'number' && value >= 0 ? value : narrow(BigInt.asUintN(64, BigInt(value)));
+  if (type === 'long') return typeof value === 'number' ? value : narrow(BigInt.asIntN(64, value));
+  const low = typeof value === 'number' ? value : Number(BigInt.asUintN(32, value));
+  return type === 'integer32' ? low | 0 : low >>> 0;
 }
 
-export const integral = (type: Type, value: bigint): Operand => ({ type, value: wrap(type, value) });
+export const integral = (type: Type, value: Integer): Operand => ({ type, value: wrap(type, value) });
 
-export const truth = (holds: boolean): Operand => ({ type: 'unsigned32', value: holds ? 1n : 0n });
+const [FALSE, TRUE] = [0, 1].map((value) => new Register().holding('unsigned32', value)) as [Operand, Operand];
+export const truth = (holds: boolean): Operand => (holds ? TRUE : FALSE);
 
 export const asArray = (operand: Operand): Operand =>
   operand.octets === undefined ? operand : { type: 'octetString', value: operand.octets };
@@ -58,23 +79,16 @@ export const integerToOctets = (value: bigint, size: number): Octets =>
         'hex',
       ).toString('latin1');
 
-const TYPE_OF = new Map<Tag, ValueType>(VALUE_TYPES.map((type) => [VALUE_TAGS[type], type]));
-
-export function operandOf({ type: tag, value }: Value): Operand {
-  const type = TYPE_OF.get(tag);
-  if (type === undefined || value === null) return { type: 'opaque', value: '' };
-  if (typeof value !== 'string') return integral(type, BigInt(value));
-  return { type, value: type === 'ipAddress' ? octetsToInteger(value) : value };
-}
+const TYPE_OF = Array.from({ length: 256 }, (_, tag) => VALUE_TYPES.find((type) => VALUE_TAGS[type] === tag));
 
 /** Integers convert as by a cast in C. Strings and OIDs convert to nothing else. */
-export function convert(result: Operand, type: ValueType): Datum {
+export function convert(result: Operand, type: ValueType): Datum | ExpressionError {
   const { type: from, value } = type === 'octetString' ? asArray(result) : result;
-  if (typeof value === 'bigint' && isIntegral(type))
-    return type === 'ipAddress' ? integerToOctets(value, 4) : narrow(wrap(type, value));
+  if (typeof value !== 'string' && isIntegral(type))
+    return type === 'ipAddress' ? integerToOctets(BigInt(value), 4) : wrap(type, value);
   if (from !== type)
-    throw new ExpressionError('invalidOperandType', 0, `a result of type ${from} cannot be made into ${type}`);
+    return new ExpressionError('invalidOperandType', 0, `a result of type ${from} cannot be made into ${type}`);
   if (type === 'objectId' && !isEncodable(value as Oid))
-    throw new ExpressionError('invalidOperandType', 0, 'the result is not a valid OID');
+    return new ExpressionError('invalidOperandType', 0, 'the result is not a valid OID');
   return value;
 }

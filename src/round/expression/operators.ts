@@ -1,8 +1,8 @@
 // RFC 2982's rules for which operator takes which types, and what comes of it.
 import { MAX_ARCS } from '../../snmp/oid.js';
-import type { Octets } from '../../snmp/value.js';
+import type { Integer, Octets } from '../../snmp/value.js';
 import { ExpressionError } from './errors.js';
-import { integerToOctets, integral, type Operand, octetsToInteger, type Type, truth, wrap } from './operand.js';
+import { integerToOctets, octetsToInteger, type Type, wrap } from './operand.js';
 
 /** Leaves room for the rest of a reply in one datagram. */
 export const MAX_STRING_BYTES = 60_000;
@@ -45,9 +45,46 @@ export function unaryType(operator: string, type: Type): Type | undefined {
   return operator === '-' ? 'integer32' : operator === '!' ? 'unsigned32' : type;
 }
 
-export function applyUnary(operator: string, type: Type, value: bigint): Operand {
-  if (operator === '!') return truth(value === 0n);
-  return integral(type, operator === '-' ? -value : ~value);
+export function applyUnary(operator: string, type: Type, value: Integer): Integer {
+  if (operator === '!') return value === 0 ? 1 : 0;
+  if (operator === '-') return wrap(type, -value);
+  return wrap(type, typeof value === 'number' && Number.isSafeInteger(-1 - value) ? -1 - value : ~BigInt(value));
+}
+
+/** Where the result is a safe integer, it is exact. */
+function onDoubles(operator: string, a: number, b: number): number {
+  switch (operator) {
+    case '*':
+      return a * b + 0;
+    case '/':
+      return Math.trunc(a / b) + 0;
+    case '+':
+      return a + b;
+    case '-':
+      return a - b;
+    case '%':
+      return (a % b) + 0;
+    case '==':
+      return Number(a === b);
+    case '!=':
+      return Number(a !== b);
+    case '<':
+      return Number(a < b);
+    case '<=':
+      return Number(a <= b);
+    case '>':
+      return Number(a > b);
+    case '>=':
+      return Number(a >= b);
+    case '&&':
+      return Number(a !== 0 && b !== 0);
+    case '||':
+      return Number(a !== 0 || b !== 0);
+    case '>>':
+      return b >= 0 && b <= 64 ? Math.floor(a / 2 ** b) : Number.NaN;
+  }
+  if ((a | 0) !== a || (b | 0) !== b) return Number.NaN;
+  return operator === '&' ? a & b : operator === '|' ? a | b : operator === '^' ? a ^ b : Number.NaN;
 }
 
 const ON_INTEGERS: Record<string, (left: bigint, right: bigint) => bigint | boolean> = {
@@ -85,22 +122,20 @@ function onStrings(operator: string, left: Octets, right: Octets): Octets {
   return result.toString('latin1');
 }
 
-/** `type` is the `binaryType` of the operands. */
-export function applyBinary(operator: string, type: Type, left: Operand, right: Operand, position: number): Operand {
-  const { value: a } = left;
-  const { value: b } = right;
-  if (typeof b === 'string') {
-    const value = operator === '+' ? a + b : onStrings(operator, a as string, b);
-    if (value.length <= (type === 'objectId' ? MAX_ARCS * 3 : MAX_STRING_BYTES)) return { type, value };
-    throw new ExpressionError('resourceUnavailable', position, 'the result is too long');
-  }
-  if (typeof a === 'string')
-    return { type, value: integerToOctets(shift(operator, octetsToInteger(a), b, a.length * 8), a.length) };
-  const operation = ON_INTEGERS[operator];
-  if (!operation) return integral(type, shift(operator, a, b, 64));
-  if (b === 0n && (operator === '/' || operator === '%'))
-    throw new ExpressionError('divideByZero', position, 'the divisor is zero');
-  const common = promoted(left.type, right.type);
-  const result = operation(wrap(common, a), wrap(common, b));
-  return typeof result === 'boolean' ? truth(result) : integral(type, result);
+/** `type` is the `binaryType` of the operands, and `common` the type in which they meet. No divisor may be zero. */
+export function onIntegers(operator: string, type: Type, common: Type, left: Integer, right: Integer): Integer {
+  const isShift = operator === '<<' || operator === '>>';
+  const a = isShift ? left : wrap(common, left);
+  const b = isShift ? right : wrap(common, right);
+  const quick = typeof a === 'number' && typeof b === 'number' ? onDoubles(operator, a, b) : Number.NaN;
+  if (Number.isSafeInteger(quick)) return wrap(type, quick);
+  const result = ON_INTEGERS[operator]?.(BigInt(a), BigInt(b)) ?? shift(operator, BigInt(a), BigInt(b), 64);
+  return typeof result === 'boolean' ? Number(result) : wrap(type, result);
+}
+
+export function onArray(operator: string, type: Type, a: string, b: Integer | string, position: number): string {
+  if (typeof b !== 'string') return integerToOctets(shift(operator, octetsToInteger(a), BigInt(b), a.length * 8), a.length);
+  const value = operator === '+' ? a + b : onStrings(operator, a, b);
+  if (value.length <= (type === 'objectId' ? MAX_ARCS * 3 : MAX_STRING_BYTES)) return value;
+  throw new ExpressionError('resourceUnavailable', position, 'the result is too long');
 }

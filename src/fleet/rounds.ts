@@ -1,0 +1,126 @@
+// Has each round judged, by the pool where a device must be asked, and gives the members their verdicts.
+import { isDropped } from '../../workers/contract.js';
+import type { Engine } from '../agent/engine.js';
+import { judge } from '../round/judge.js';
+import type { Judgement, Memory, Plan, Terms, Verdict, Work } from '../round/plan.js';
+import { failedReading, failedSample, type Sample } from '../snmp/sample.js';
+import { jointView } from '../tables/access.js';
+import type { Gateway } from './gateway.js';
+import type { Health } from './health.js';
+import { readLocally } from './local-reading.js';
+import type { Member } from './member.js';
+import { mayRead, NO_ACCESS, Planner } from './planner.js';
+
+/** A walk may outlast a short period. Its result still counts, and the rounds that it overran fail. */
+const MIN_FINISH_MS = 60_000;
+const MAX_FINISH_MS = 600_000;
+const NEVER = -1;
+
+/** A member's turn. */
+export interface Turn {
+  readonly periodMs: number;
+  /** A sample that begins later neither ends a delta nor starts one, since an RFC's delta has no time in it. */
+  readonly onTimeUntil: number;
+}
+
+export const OFF_TIME = NEVER;
+
+export class Rounds {
+  samples = 0;
+  readonly planner: Planner;
+  readonly #ownPlans = new WeakMap<Work, Plan>();
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly gateway: Gateway,
+    private readonly health: Health,
+  ) {
+    this.planner = new Planner(engine.access);
+  }
+
+  /** For members of one target and context. It never rejects. */
+  async run(turns: ReadonlyMap<Member, Turn>): Promise<void> {
+    const due = [...turns.keys()];
+    for (const member of due) member.busy = true;
+    try {
+      if (due[0]?.place.target !== '') await this.#onDevice(due, turns);
+      // One at a time, since any of them may read another's values through the agent's own tables.
+      else for (const member of due.sort((left, right) => left.job.rank - right.job.rank)) this.#inAgent(member, turns);
+    } catch (err) {
+      this.engine.log.error({ err }, 'a sample was lost because of a fault in dismand');
+    } finally {
+      for (const member of due) member.busy = false;
+    }
+  }
+
+  async #onDevice(due: readonly Member[], turns: ReadonlyMap<Member, Turn>): Promise<void> {
+    const { plan, members } = this.planner.plan(due);
+    const { place } = due[0] as Member;
+    const steps = members.slice(0, due.length);
+    const memory = members.map((member, at) => (at < due.length ? member.memory : member.lent));
+    const terms = this.#termsFor(steps, turns);
+    const route = plan.queries.length > 0 ? this.gateway.route(place) : undefined;
+    let judgement: Judgement;
+    if (!route) judgement = this.#judgeHere(plan, memory, { readings: [] }, terms);
+    else if ('reason' in route) judgement = this.#judgeHere(plan, memory, failedSample(plan.queries, route), terms);
+    else {
+      let [shortest, longest] = [MAX_FINISH_MS, MIN_FINISH_MS];
+      for (const { periodMs } of turns.values()) [shortest, longest] = [Math.min(shortest, periodMs), Math.max(longest, periodMs)];
+      const deadline = { startWithinMs: shortest, finishWithinMs: Math.min(longest, MAX_FINISH_MS) };
+      const finishBy = this.engine.clock.now() + deadline.finishWithinMs;
+      const task = { peer: route.peer, contextName: route.contextName, plan, memory, terms, finishBy };
+      const outcome = await this.engine.pool.run('round', task, deadline);
+      judgement = isDropped(outcome) ? this.#judgeHere(plan, memory, failedSample(plan.queries, outcome.dropped), terms) : outcome;
+    }
+    if (judgement.health) this.health.record(place.target, judgement.health);
+    this.#deliver(plan, steps, memory, judgement, turns);
+  }
+
+  #inAgent(member: Member, turns: ReadonlyMap<Member, Turn>): void {
+    const { access, database } = this.engine;
+    const { work, writers } = member.job;
+    const scope = { context: '', view: jointView(access, writers, '', 'read') };
+    const readings = work.queries.map((query) =>
+      work.kind === 'trigger' && !mayRead(scope.view, query) ? failedReading(NO_ACCESS) : readLocally(database.registry, query, scope),
+    );
+    const plan = this.#ownPlans.get(work) ?? { hash: '', queries: work.queries, withSysUpTime: false, steps: [{ work, inputs: work.queries.map((_, query) => ({ query })) }] };
+    this.#ownPlans.set(work, plan);
+    const memory = [member.memory];
+    this.#deliver(plan, [member], memory, this.#judgeHere(plan, memory, { readings }, this.#termsFor([member], turns)), turns);
+  }
+
+  #judgeHere(plan: Plan, memory: readonly (Memory | undefined)[], sample: Sample, terms: Terms): Judgement {
+    const now = this.engine.clock.now();
+    return judge(plan, memory, { ...sample, beganAt: now, endedAt: now }, terms);
+  }
+
+  /** From here on, each member's `follows` is about this round: whatever happens meanwhile may take it back. */
+  #termsFor(steps: readonly Member[], turns: ReadonlyMap<Member, Turn>): Terms {
+    const room = { trigger: 0, expression: 0 };
+    const continuesUntil = steps.map((member) => {
+      const until = member.follows ? (turns.get(member) as Turn).onTimeUntil : NEVER;
+      member.follows = true;
+      room[member.job.work.kind] = member.budget.room;
+      return until;
+    });
+    return { continuesUntil, sizes: steps.map(({ size }) => size), room };
+  }
+
+  #deliver({ steps }: Plan, members: readonly Member[], sent: readonly (Memory | undefined)[], judgement: Judgement, turns: ReadonlyMap<Member, Turn>): void {
+    for (const [at, member] of members.entries()) {
+      const verdict = judgement.verdicts[at] as Verdict;
+      const growth = verdict.size - member.size;
+      // A row that was edited or stopped meanwhile has no use for what its old self would have said.
+      const isCurrent = member.seat !== undefined && member.memory === sent[at] && member.job.work === steps[at]?.work;
+      // Rounds that run at the same time were each promised all the room.
+      const fits = growth <= 0 || growth <= member.budget.room;
+      if (!isCurrent || !fits || judgement.beganAt > (turns.get(member) as Turn).onTimeUntil) member.follows = false;
+      this.samples++;
+      if (!isCurrent) continue;
+      if (fits) {
+        member.remember(judgement.memory[at], verdict.size);
+        member.judged(verdict);
+      } else member.refused(growth);
+    }
+  }
+}

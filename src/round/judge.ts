@@ -1,0 +1,56 @@
+// A round: from a plan, a device's memory and a sample to the next memory and what has changed. No I/O, and no clock.
+import type { Failure, FailureReason } from '../snmp/errors.js';
+import type { Query, Reading, Sample } from '../snmp/sample.js';
+import type { Moment } from './delta.js';
+import { judgeExpression, valuesIn } from './expression/judge-expression.js';
+import { readingFor } from './inputs.js';
+import type { Judgement, Memory, Plan, Terms, Verdict } from './plan.js';
+import { Sheet } from './sheet.js';
+import { judgeTrigger } from './trigger/judge-trigger.js';
+
+/** Times are on the agent's clock. */
+export interface TimedSample extends Sample {
+  readonly beganAt: number;
+  readonly endedAt: number;
+}
+
+/** Trouble of our own says nothing about the device. */
+const OWN_TROUBLE: ReadonlySet<FailureReason> = new Set(['sampleOverrun', 'localResourceLack']);
+/** Any other failure is an answer from the device. */
+const DOWN: ReadonlySet<FailureReason> = new Set(['noResponse', 'destinationUnreachable', 'badDestination', 'authorizationError']);
+
+function healthIn(readings: readonly Reading[]): Judgement['health'] {
+  let cause: Failure | undefined;
+  for (const { count, failure } of readings) {
+    if (failure && count === 0 && OWN_TROUBLE.has(failure.reason)) continue;
+    if (!failure || failure.isAlive || !DOWN.has(failure.reason)) return 'up';
+    cause ??= failure;
+  }
+  return cause;
+}
+
+/** `memory` has that of each step, and then that of each expression that lends its values without being due. */
+export function judge({ steps }: Plan, memory: readonly (Memory | undefined)[], sample: TimedSample, terms: Terms): Judgement {
+  const sheets: Sheet[][] = [];
+  const verdicts: Verdict[] = [];
+  const room = { ...terms.room };
+  const valuesAt = (slot: number): Reading => valuesIn((sheets[slot] ?? Sheet.open(memory[slot]))[0]);
+  for (const [at, { work, inputs }] of steps.entries()) {
+    const readings = inputs.map((input, query) => readingFor(input, work.queries[query] as Query, sample, valuesAt));
+    const moment: Moment = {
+      time: sample.endedAt,
+      // It must not come and go with what other steps ask for.
+      sysUpTime: work.hasDeltas && inputs.some((input) => 'query' in input) ? sample.sysUpTime : undefined,
+      follows: sample.beganAt <= (terms.continuesUntil[at] as number),
+    };
+    const before = Sheet.open(memory[at]);
+    const [after, verdict] =
+      work.kind === 'trigger'
+        ? judgeTrigger(work, before, readings, moment, room.trigger)
+        : judgeExpression(work, before, readings, moment, room.expression);
+    room[work.kind] -= verdict.size - (terms.sizes[at] as number);
+    sheets.push(after);
+    verdicts.push(verdict);
+  }
+  return { memory: Sheet.close(sheets), verdicts, beganAt: sample.beganAt, health: healthIn(sample.readings) };
+}

@@ -1,0 +1,185 @@
+// A memory, opened: columns of values and one of flags, over one list of instances.
+import { Cells, scratch } from '../snmp/cells.js';
+import type { Failure } from '../snmp/errors.js';
+import { countOf, type Instances, NO_INSTANCES, rowsIn } from '../snmp/instances.js';
+import { type Datum, type Integer, narrow } from '../snmp/value.js';
+import type { Memory } from './plan.js';
+
+// The bytes are: HEAD doubles; a double for each cell; the flags; a type for each cell; the instances; the notes.
+const [COUNT, WIDTH, INSTANCE_BYTES, NOTE_BYTES, TIME, UP_TIME, STATE, HEAD] = [0, 1, 2, 3, 4, 5, 6, 7];
+
+/** What is true of the sheet as a whole. */
+export interface Remarks {
+  readonly failure?: Failure | undefined;
+  readonly shortage?: Failure | undefined;
+  readonly outsideFleet?: boolean | undefined;
+}
+
+/** In JSON. A bigint is its digits in a list. */
+type Noted = readonly [cell: number, value: number | string | null | readonly [string]];
+type Notes = readonly [others: readonly Noted[], marks: readonly Noted[], remarks: Remarks | null];
+
+const noted = (values: ReadonlyMap<number, Datum> | undefined): Noted[] =>
+  [...(values ?? [])].map(([cell, value]) => [cell, typeof value === 'bigint' ? [String(value)] : value]);
+
+function unnoted<T extends Datum>(list: readonly Noted[]): Map<number, T> | undefined {
+  if (list.length === 0) return undefined;
+  return new Map(list.map(([cell, value]) => [cell, (Array.isArray(value) ? narrow(BigInt(value[0])) : value) as T]));
+}
+
+const aligned = (size: number): number => (size + 7) & ~7;
+const fixedSize = (count: number, width: number): number => aligned(HEAD * 8 + count * (width * 9 + 4));
+const asBuffer = ({ buffer, byteOffset, length }: Uint8Array): Buffer => Buffer.from(buffer, byteOffset, length);
+
+export class Sheet {
+  /** The cell of a row in a column is at `column * count + row`. */
+  readonly cells: Cells;
+  readonly flags: Uint32Array;
+  remarks: Remarks | undefined = undefined;
+  /** Integers that few rows have, by kind and row, as cells are by column and row. */
+  #marks: Map<number, Integer> | undefined = undefined;
+  readonly #head: Float64Array;
+
+  private constructor(
+    readonly instances: Instances,
+    readonly count: number,
+    readonly width: number,
+    private readonly fixed: Uint8Array,
+  ) {
+    const { buffer, byteOffset } = fixed;
+    const flagsAt = byteOffset + (HEAD + count * width) * 8;
+    this.#head = new Float64Array(buffer, byteOffset, HEAD);
+    this.flags = new Uint32Array(buffer, flagsAt, count);
+    this.cells = new Cells(
+      new Uint8Array(buffer, flagsAt + count * 4, count * width),
+      new Float64Array(buffer, byteOffset + HEAD * 8, count * width),
+    );
+  }
+
+  static blank(instances: Instances = NO_INSTANCES, width = 0): Sheet {
+    const count = countOf(instances);
+    const sheet = new Sheet(instances, count, width, scratch(fixedSize(count, width)));
+    sheet.upTime = undefined;
+    return sheet;
+  }
+
+  /** A copy of each sheet in the memory, which may be changed. */
+  static open(memory: Memory | undefined): Sheet[] {
+    const sheets: Sheet[] = [];
+    const bytes = memory && (Buffer.isBuffer(memory) ? memory : asBuffer(memory));
+    for (let at = 0; bytes && at < bytes.length; ) {
+      const [count, width] = [bytes.readDoubleLE(at + COUNT * 8), bytes.readDoubleLE(at + WIDTH * 8)];
+      const fixed = scratch(fixedSize(count, width));
+      const instancesAt = at + fixed.length;
+      const notesAt = instancesAt + bytes.readDoubleLE(at + INSTANCE_BYTES * 8);
+      const end = notesAt + bytes.readDoubleLE(at + NOTE_BYTES * 8);
+      bytes.copy(fixed, 0, at, instancesAt);
+      const sheet = new Sheet(bytes.toString('utf16le', instancesAt, notesAt) as Instances, count, width, fixed);
+      if (end > notesAt) {
+        const [others, marks, remarks] = JSON.parse(bytes.toString('utf8', notesAt, end)) as Notes;
+        [sheet.cells.others, sheet.#marks, sheet.remarks] = [unnoted(others), unnoted(marks), remarks ?? undefined];
+      }
+      sheets.push(sheet);
+      at = end;
+    }
+    return sheets;
+  }
+
+  /** One memory for each list of sheets. They share a buffer, which holds nothing else. */
+  static close(lists: readonly (readonly Sheet[])[]): Memory[] {
+    let size = 0;
+    const notes: (Buffer | undefined)[] = [];
+    for (const sheets of lists) {
+      for (const sheet of sheets) {
+        const text = sheet.#notes();
+        notes.push(text);
+        size += sheet.fixed.length + sheet.instances.length * 2 + (text?.length ?? 0);
+      }
+    }
+    const bytes = Buffer.allocUnsafeSlow(size);
+    let [at, next] = [0, 0];
+    return lists.map((sheets) => {
+      const start = at;
+      for (const sheet of sheets) at = sheet.#write(bytes, at, notes[next++]);
+      return bytes.subarray(start, at);
+    });
+  }
+
+  /** When the latest sample arrived, on the agent's clock. */
+  get time(): number {
+    return this.#head[TIME] as number;
+  }
+
+  set time(time: number) {
+    this.#head[TIME] = time;
+  }
+
+  /** The sysUpTime of that sample. */
+  get upTime(): number | undefined {
+    const ticks = this.#head[UP_TIME] as number;
+    return ticks < 0 ? undefined : ticks;
+  }
+
+  set upTime(ticks: number | undefined) {
+    this.#head[UP_TIME] = ticks ?? -1;
+  }
+
+  /** Bits of the owner's choosing. */
+  get state(): number {
+    return this.#head[STATE] as number;
+  }
+
+  set state(bits: number) {
+    this.#head[STATE] = bits;
+  }
+
+  mark(kind: number, row: number): Integer | undefined {
+    return this.#marks?.get(kind * this.count + row);
+  }
+
+  setMark(kind: number, row: number, value: Integer | undefined): void {
+    if (value === undefined) this.#marks?.delete(kind * this.count + row);
+    else {
+      this.#marks ??= new Map();
+      this.#marks.set(kind * this.count + row, value);
+    }
+  }
+
+  /** This sheet over other instances or columns. What it lacks is blank, and what is not asked for is dropped. */
+  over(instances: Instances, width: number): Sheet {
+    if (instances === this.instances && width === this.width) return this;
+    const sheet = Sheet.blank(instances, width);
+    sheet.#head.set(this.#head);
+    const moved = new Int32Array(this.count).fill(-1);
+    for (const [row, from] of rowsIn(this.instances, instances).entries()) {
+      if (from < 0) continue;
+      moved[from] = row;
+      sheet.flags[row] = this.flags[from] as number;
+      for (let column = Math.min(width, this.width) - 1; column >= 0; column--) {
+        const cell = column * this.count + from;
+        sheet.cells.set(column * sheet.count + row, this.cells.type(cell), this.cells.get(cell));
+      }
+    }
+    for (const [at, value] of this.#marks ?? []) {
+      const row = moved[at % this.count] as number;
+      if (row >= 0) sheet.setMark(Math.floor(at / this.count), row, value);
+    }
+    return sheet;
+  }
+
+  #notes(): Buffer | undefined {
+    if (!this.cells.others?.size && !this.#marks?.size && !this.remarks) return undefined;
+    return Buffer.from(JSON.stringify([noted(this.cells.others), noted(this.#marks), this.remarks ?? null] satisfies Notes));
+  }
+
+  #write(bytes: Buffer, start: number, notes: Buffer | undefined): number {
+    const head = this.#head;
+    head[COUNT] = this.count;
+    head[WIDTH] = this.width;
+    head[INSTANCE_BYTES] = this.instances.length * 2;
+    head[NOTE_BYTES] = notes?.length ?? 0;
+    bytes.set(this.fixed, start);
+    const notesAt = start + this.fixed.length + bytes.write(this.instances, start + this.fixed.length, 'utf16le');
+    return notesAt + (notes?.copy(bytes, notesAt) ?? 0);
+  }
+}
