@@ -1,14 +1,13 @@
 import { expandSecret } from '../config/secrets.js';
 import { credentialsOf, defaultSession, SESSION_OPTIONS } from '../config/snmpcmd.js';
 import { formatEndpoint, parseEndpoint } from '../snmp/address.js';
-import { isFailure, type RequestOptions, SnmpClient } from '../snmp/client.js';
+import { isFailure, SnmpClient } from '../snmp/client.js';
+import { DeviceReader } from '../snmp/device-reader.js';
 import { errorStatus, type Failure, SnmpError } from '../snmp/errors.js';
-import { Habits } from '../snmp/habits.js';
 import { PduType } from '../snmp/pdu.js';
 import type { Peer } from '../snmp/peer.js';
-import type { Query } from '../snmp/sample.js';
-import { SampleRun } from '../snmp/sample-run.js';
-import type { Binding } from '../snmp/value.js';
+import { bindingsOf, type Query, type Reading } from '../snmp/sample.js';
+import type { Binding, Octets } from '../snmp/value.js';
 import { ExitError } from './terminal.js';
 
 /** snmpcmd's options, by their letters. */
@@ -19,9 +18,9 @@ const UNREACHABLE = 3;
 /** A command's session with a running agent. */
 export class Manager {
   readonly #client = new SnmpClient();
-  readonly #habits = new Habits();
+  readonly #reader = new DeviceReader(this.#client);
   readonly #peer: Peer;
-  readonly #options: RequestOptions;
+  readonly #contextName: Octets;
 
   constructor(address: string, given: AgentOptions) {
     const session = defaultSession();
@@ -38,15 +37,21 @@ export class Manager {
       timeoutMs: session.timeoutMs,
       retries: session.retries,
     };
-    this.#options = { contextName: session.contextName };
+    this.#contextName = session.contextName ?? '';
   }
 
   /** For each query, the instances that there are. */
   async read(queries: readonly Query[]): Promise<(readonly Binding[])[]> {
-    const { readings } = await new SampleRun(this.#client, this.#peer, this.#options, this.#habits, false).run(queries);
+    const { readings } = await this.#reader.read(
+      this.#peer,
+      this.#contextName,
+      queries,
+      false,
+      Number.POSITIVE_INFINITY,
+    );
     const failure = readings.find((reading) => reading.failure)?.failure;
     if (failure) throw this.#error(failure);
-    return readings.map(({ bindings }) => bindings);
+    return queries.map(({ oid }, at) => bindingsOf(oid, readings[at] as Reading));
   }
 
   /** A refusal is an SnmpError. */
@@ -54,7 +59,7 @@ export class Manager {
     const reply = await this.#client.request(
       this.#peer,
       { type: PduType.set, errorStatus: 0, errorIndex: 0, bindings },
-      this.#options,
+      { contextName: this.#contextName },
     );
     if (isFailure(reply)) throw this.#error(reply);
     if (reply.errorStatus !== 0) throw new SnmpError(errorStatus(reply.errorStatus), undefined, reply.errorIndex);

@@ -1,12 +1,12 @@
 // The part of X.690 that SNMP uses (RFC 3417 §8).
-import { MAX_ARC, MAX_ARCS, type Oid, WIDE_ARC } from './oid.js';
+import { fromUnits, MAX_ARC, MAX_ARCS, type Oid, WIDE_ARC } from './oid.js';
 import { type Integer, narrow, type Octets, Tag } from './value.js';
 
 export const SEQUENCE = 0x30;
 
 export class ParseError extends Error {}
 
-const units: number[] = [];
+const nameUnits = new Uint16Array(3 * MAX_ARCS);
 
 export class BerReader {
   constructor(
@@ -78,8 +78,13 @@ export class BerReader {
   }
 
   oidTo(end: number): Oid {
+    return fromUnits(nameUnits, 0, this.unitsTo(end, nameUnits, 0));
+  }
+
+  /** Packs an OID into `units` from `start` on, and returns where it ends there. */
+  unitsTo(end: number, units: Uint16Array, start: number): number {
     const { bytes } = this;
-    let count = 0;
+    let count = start;
     let arcs = 0;
     for (let at = this.at; at < end; ) {
       let byte = bytes[at++] as number;
@@ -89,7 +94,7 @@ export class BerReader {
         byte = bytes[at++] as number;
         value = value * 128 + (byte & 0x7f);
       }
-      if (count === 0) {
+      if (count === start) {
         const first = value < 40 ? 0 : value < 80 ? 1 : 2;
         units[count++] = first;
         value -= first * 40;
@@ -103,10 +108,10 @@ export class BerReader {
       units[count++] = value;
     }
     this.at = end;
+    if (count > start) return count;
     // Net-SNMP reads an OID with no contents as 0.0, and devices rely on that.
-    if (count === 0) return '\0\0' as Oid;
-    if (units.length !== count) units.length = count;
-    return String.fromCharCode.apply(null, units) as Oid;
+    units.fill(0, start, start + 2);
+    return start + 2;
   }
 }
 

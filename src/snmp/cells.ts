@@ -31,7 +31,19 @@ export class Cells {
 
   static blank(count: number): Cells {
     const { buffer, byteOffset } = scratch(count * 9);
-    return new Cells(new Uint8Array(buffer, byteOffset + count * 8, count), new Float64Array(buffer, byteOffset, count));
+    return new Cells(
+      new Uint8Array(buffer, byteOffset + count * 8, count),
+      new Float64Array(buffer, byteOffset, count),
+    );
+  }
+
+  /** A copy with room for `count`, which takes over `others`. */
+  resized(count: number): Cells {
+    const cells = Cells.blank(count);
+    cells.types.set(this.types.subarray(0, count));
+    cells.numbers.set(this.numbers.subarray(0, count));
+    cells.others = this.others;
+    return cells;
   }
 
   type(at: number): CellType {

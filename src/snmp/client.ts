@@ -2,8 +2,9 @@ import type { Failure } from './errors.js';
 import { type Exchange, Exchanger, type Question, randomId } from './exchanger.js';
 import { HostCache } from './host-cache.js';
 import { encodeMessage } from './message.js';
-import { type Outgoing, type Pdu, PduType, withRequestId } from './pdu.js';
+import { type Outgoing, PduType, withRequestId } from './pdu.js';
 import type { CommunityCredentials, Peer } from './peer.js';
+import { ReceivedPdu } from './received-pdu.js';
 import { Resolver } from './resolver.js';
 import { keysFor } from './usm/keys.js';
 import { encodeV3 } from './usm/message.js';
@@ -30,14 +31,19 @@ export const isFailure = (answer: object): answer is Failure => 'reason' in answ
 
 const UNRESOLVED: Failure = { reason: 'badDestination', detail: 'the name does not resolve' };
 
-const byCommunity = ({ version, community }: CommunityCredentials, pdu: Outgoing, context: Octets): Question<Pdu> => ({
+const byCommunity = (
+  { version, community }: CommunityCredentials,
+  pdu: Outgoing,
+  context: Octets,
+): Question<ReceivedPdu> => ({
   encode: (id) =>
     encodeMessage({
       version,
       community: context === '' ? community : `${community}@${context}`,
       pdu: withRequestId(pdu, id),
     }),
-  accept: (reply) => ('pdu' in reply && reply.pdu.type === PduType.response ? reply.pdu : undefined),
+  accept: (reply) =>
+    'pdu' in reply && reply.pdu instanceof ReceivedPdu && reply.pdu.type === PduType.response ? reply.pdu : undefined,
 });
 
 /** The manager's side of SNMP. Nothing here rejects: trouble comes back as a Failure. */
@@ -51,7 +57,7 @@ export class SnmpClient {
     this.#hosts = new HostCache(resolver);
   }
 
-  request(peer: Peer, pdu: Outgoing, options: RequestOptions = {}): Promise<Pdu | Failure> {
+  request(peer: Peer, pdu: Outgoing, options: RequestOptions = {}): Promise<ReceivedPdu | Failure> {
     const address = this.#hosts.resolve(peer.endpoint);
     if (typeof address === 'string') return this.#request(peer, address, pdu, options);
     return Promise.resolve(address).then((found) => (found ? this.#request(peer, found, pdu, options) : UNRESOLVED));
@@ -76,7 +82,7 @@ export class SnmpClient {
     this.resolver.close();
   }
 
-  #request(peer: Peer, address: string, pdu: Outgoing, options: RequestOptions): Promise<Pdu | Failure> {
+  #request(peer: Peer, address: string, pdu: Outgoing, options: RequestOptions): Promise<ReceivedPdu | Failure> {
     const {
       contextName = '',
       contextEngineId = '',

@@ -1,7 +1,9 @@
+import { BEFORE, type BindingIndex, INSIDE, PAST } from './binding-index.js';
+import { ColumnBuilder } from './column-builder.js';
 import type { Failure } from './errors.js';
-import { compareOids, type Oid, pastSubtree } from './oid.js';
-import type { Reading } from './sample.js';
-import { type Binding, isException, Tag } from './value.js';
+import type { Oid } from './oid.js';
+import type { Reading, Stamp } from './sample.js';
+import { Tag } from './value.js';
 
 export const MAX_WALK_INSTANCES = 100_000;
 
@@ -18,65 +20,64 @@ export class ColumnWalk {
   failure: Failure | undefined;
   /** GETBULK got nowhere, so the rest goes by GETNEXT. */
   careful = false;
-  readonly #past: Oid;
-  readonly #found: Binding[] = [];
-  /** The sysUpTime that came with each of `#found`, for as long as every reply had one. */
-  #upTime: number[] | undefined = [];
-  #highest: Oid;
-  /** Made at the first name out of order. */
+  readonly #column: ColumnBuilder;
+  /** The instances so far. Made at the first name out of order. */
   #seen: Set<Oid> | undefined;
-  #hasExceptions = false;
   /** A second place to go on from: a device with an order of its own may need the last name, not the highest. */
   #fallback: Oid | undefined;
 
-  constructor(readonly root: Oid) {
+  constructor(
+    readonly root: Oid,
+    expectedRows = 0,
+  ) {
     this.cursor = root;
-    this.#highest = root;
-    this.#past = pastSubtree(root);
+    this.#column = new ColumnBuilder(root.length, expectedRows);
   }
 
   get count(): number {
-    return this.#found.length;
+    return this.#column.count;
   }
 
   /** Whether every `step`th binding from `first` on is as RFC 3416 §4.2.3 has it: ascending, and none after the end. */
-  isOrderly(bindings: readonly Binding[], first: number, step: number): boolean {
-    let previous = this.cursor;
-    for (let at = first; at < bindings.length; at += step) {
-      const { oid, type } = bindings[at] as Binding;
-      if (type === Tag.endOfMibView) previous = this.#past;
-      else if (oid > previous) previous = oid;
-      else if (previous < this.#past || oid < this.#past) return false;
+  isOrderly(index: BindingIndex, first: number, step: number): boolean {
+    let ended = false;
+    for (let at = first; at < index.count; at += step) {
+      const place = this.#place(index, at);
+      if (place === PAST) ended = true;
+      else if (ended || place === BEFORE) return false;
+      else if (at === first) {
+        if (index.place(at, this.cursor) === BEFORE) return false;
+      } else if (!index.followsBinding(at, this.root.length, at - step)) return false;
     }
     return true;
   }
 
   /** Takes every `step`th binding from `first` on, and tells whether that got the walk any further. */
-  take(bindings: readonly Binding[], first: number, step: number, upTime?: number): boolean {
-    const before = this.#found.length;
-    let highest: Oid | undefined;
-    let last: Oid | undefined;
-    for (let at = first; at < bindings.length; at += step) {
-      const binding = bindings[at] as Binding;
-      const { oid } = binding;
-      if (binding.type === Tag.endOfMibView || oid > this.#past) this.done = true;
-      else if (!this.#seen && oid > this.#highest) {
-        this.#highest = highest = last = oid;
-        this.#keep(binding);
-      } else if (oid > this.root) {
-        this.#takeStray(binding);
-        if (highest === undefined || oid > highest) highest = oid;
-        last = oid;
+  take(index: BindingIndex, first: number, step: number, stamp: Stamp): boolean {
+    const column = this.#column;
+    const before = column.count;
+    let highest = -1;
+    let last = -1;
+    for (let at = first; at < index.count && !this.failure; at += step) {
+      const place = this.#place(index, at);
+      if (place === PAST) this.done = true;
+      if (place !== INSIDE) continue;
+      last = at;
+      if (!this.#seen && column.isNext(index, at)) {
+        highest = at;
+        if (this.#admit()) column.append(index, at, stamp);
+      } else {
+        if (highest < 0 || index.followsBinding(at, this.root.length, highest)) highest = at;
+        this.#takeStray(index, at, stamp);
       }
     }
-    if (this.#found.length > MAX_WALK_INSTANCES) this.fail(TOO_LONG);
-    const advanced = this.#found.length > before;
-    if (upTime !== undefined) for (let at = before; at < this.#found.length; at++) this.#upTime?.push(upTime);
-    else if (advanced) this.#upTime = undefined;
-    const next = advanced ? highest : last && this.#fallback;
-    if (advanced || next) this.#fallback = advanced && last !== highest ? last : undefined;
-    this.cursor = next ?? this.cursor;
-    return this.done || next !== undefined;
+    if (this.done) return true;
+    const advanced = column.count > before;
+    const next = advanced ? index.name(highest) : last < 0 ? undefined : this.#fallback;
+    if (next === undefined) return false;
+    this.#fallback = advanced && index.followsBinding(highest, this.root.length, last) ? index.name(last) : undefined;
+    this.cursor = next;
+    return true;
   }
 
   fail(failure: Failure): void {
@@ -86,32 +87,27 @@ export class ColumnWalk {
 
   reading(): Reading {
     const { failure } = this;
-    let bindings = this.#found;
-    let upTime = bindings.length > 0 ? this.#upTime : undefined;
-    if (this.#hasExceptions || this.#seen || failure) {
-      const found = (at: number): Binding => this.#found[at] as Binding;
-      const order = [...bindings.keys()]
-        .filter((at) => !isException(found(at).type))
-        .sort((left, right) => compareOids(found(left).oid, found(right).oid))
-        .slice(0, MAX_WALK_INSTANCES);
-      bindings = order.map(found);
-      upTime &&= order.map((at) => this.#upTime?.[at] as number);
-    }
-    const reading = failure ? { bindings, complete: false, failure } : { bindings, complete: true };
-    return upTime ? { ...reading, upTime } : reading;
+    const { instances, count, cells, stamps } = this.#column.finish();
+    return { instances, count, cells, stamps, complete: !failure, failure };
   }
 
-  #keep(binding: Binding): void {
+  #place(index: BindingIndex, at: number): number {
+    return index.type(at) === Tag.endOfMibView ? PAST : index.place(at, this.root);
+  }
+
+  /** For a new row: tells whether there is room for it. */
+  #admit(): boolean {
     // What looked like the end was only out of order.
     this.done = false;
-    if (isException(binding.type)) this.#hasExceptions = true;
-    this.#found.push(binding);
+    if (this.count === MAX_WALK_INSTANCES) this.fail(TOO_LONG);
+    return !this.done;
   }
 
-  #takeStray(binding: Binding): void {
-    this.#seen ??= new Set(this.#found.map(({ oid }) => oid));
-    if (this.#seen.has(binding.oid)) return;
-    this.#seen.add(binding.oid);
-    this.#keep(binding);
+  #takeStray(index: BindingIndex, at: number, stamp: Stamp): void {
+    this.#seen ??= new Set(this.#column.instances());
+    const instance = index.name(at, this.root.length);
+    if (this.#seen.has(instance) || !this.#admit()) return;
+    this.#seen.add(instance);
+    this.#column.insert(index, at, stamp);
   }
 }

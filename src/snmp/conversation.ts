@@ -3,9 +3,9 @@ import { isFailure, type RequestOptions, type SnmpClient } from './client.js';
 import { errorCode, type Failure } from './errors.js';
 import { FRAME_BINDINGS, type Habits } from './habits.js';
 import { SYS_UP_TIME_INSTANCE } from './oid.js';
-import type { Pdu } from './pdu.js';
 import type { Peer } from './peer.js';
 import { GET_SYS_UP_TIME, type ReadRequest, replySize, single, toPdu } from './read-request.js';
+import type { ReceivedPdu } from './received-pdu.js';
 import type { Query } from './sample.js';
 
 const AUTHORIZATION_ERROR = errorCode('authorizationError');
@@ -17,9 +17,9 @@ const MAX_TIMER_MS = 2 ** 31 - 1;
 /** The device answers, but not this request. */
 export const IGNORED = 'ignored';
 /** Undefined once the conversation has ended. */
-export type Answer = Pdu | typeof IGNORED | undefined;
+export type Answer = ReceivedPdu | typeof IGNORED | undefined;
 
-type Outcome = Pdu | Failure;
+type Outcome = ReceivedPdu | Failure;
 
 const isSilence = (outcome: Outcome): boolean => isFailure(outcome) && outcome.reason === 'noResponse';
 
@@ -154,7 +154,7 @@ export class Conversation {
   }
 
   /** Ends the conversation unless the outcome is a reply of some use. */
-  #settle(outcome: Outcome): Pdu | undefined {
+  #settle(outcome: Outcome): ReceivedPdu | undefined {
     if (isFailure(outcome)) this.aborted ??= outcome;
     else {
       this.heard = true;

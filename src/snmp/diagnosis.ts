@@ -3,8 +3,8 @@ import type { ColumnWalk } from './column-walk.js';
 import { type Conversation, IGNORED } from './conversation.js';
 import type { Habits } from './habits.js';
 import { type Oid, SYS_UP_TIME_INSTANCE } from './oid.js';
-import type { Pdu } from './pdu.js';
 import { cutTo, GET_SYS_UP_TIME, type ReadRequest, replySize, single } from './read-request.js';
+import type { ReceivedPdu } from './received-pdu.js';
 import { Tag } from './value.js';
 
 /** Objects that are tried side by side. It leaves room for another sample's request. */
@@ -17,7 +17,7 @@ export class Diagnosis {
   ) {}
 
   /** Tells whether anything was learnt. `take` gets each reply, in case no time is left to ask again. */
-  async ofGet(request: ReadRequest, take: (name: Oid, reply: Pdu) => void): Promise<boolean> {
+  async ofGet(request: ReadRequest, take: (name: Oid, reply: ReceivedPdu) => void): Promise<boolean> {
     const hung = await this.#findHung(request, request.names, async (name) => {
       const answer = await this.conversation.test(single('get', name));
       if (answer === IGNORED) this.habits.silences.hungOn(name);

@@ -6,7 +6,7 @@ import { ParseError } from './ber.js';
 import { BusyMap } from './busy-map.js';
 import type { Failure } from './errors.js';
 import { FlowControl, type Release } from './flow-control.js';
-import { type CommunityMessage, decodeMessage } from './message.js';
+import { type CommunityMessage, readMessage } from './message.js';
 import type { Peer } from './peer.js';
 import { TcpTransport } from './tcp.js';
 import { UdpTransport } from './udp.js';
@@ -151,7 +151,7 @@ export class Exchanger {
   /** A reply is known by its id alone, since a device with several addresses may answer from any. */
   #receive(bytes: Buffer): void {
     try {
-      const reply = isV3(bytes) ? parseV3(bytes) : decodeMessage(bytes);
+      const reply = isV3(bytes) ? parseV3(bytes) : readMessage(bytes);
       const pending = this.#pending.get('pdu' in reply ? reply.pdu.requestId : reply.id);
       const answer = pending?.question.accept(reply);
       if (pending && answer !== undefined) this.#finish(pending, answer);

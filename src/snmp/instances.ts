@@ -8,12 +8,37 @@ export type Instances = string & { readonly brand: 'Instances' };
 
 /** No Oid holds this unit. */
 export const END = '\uffff';
+export const END_UNIT = 0xffff;
 export const NO_INSTANCES = '' as Instances;
 /** An exact name has one instance, which is empty. */
 export const SOLE_INSTANCE = END as Instances;
 
 export const joinInstances = (list: readonly Oid[]): Instances =>
   (list.length === 0 ? '' : list.join(END) + END) as Instances;
+
+/** The lists that were made last. A table's columns, and devices of one model, get one string between them. */
+const recent: Instances[] = Array.from({ length: 8 }, () => NO_INSTANCES);
+let oldest = 0;
+/** Arguments in one call. */
+const CHUNK_UNITS = 4096;
+
+function spells(units: Uint16Array, instances: Instances): boolean {
+  for (let at = instances.length - 1; at >= 0; at--) if (units[at] !== instances.charCodeAt(at)) return false;
+  return true;
+}
+
+/** From the first `length` of these code units. */
+export function instancesFrom(units: Uint16Array, length: number): Instances {
+  for (const known of recent) if (known.length === length && spells(units, known)) return known;
+  const chunks: string[] = [];
+  for (let at = 0; at < length; at += CHUNK_UNITS) {
+    chunks.push(Reflect.apply(String.fromCharCode, null, units.subarray(at, Math.min(length, at + CHUNK_UNITS))));
+  }
+  const instances = chunks.join('') as Instances;
+  recent[oldest] = instances;
+  oldest = (oldest + 1) % recent.length;
+  return instances;
+}
 
 let latest: readonly [Instances, readonly Oid[]] = [NO_INSTANCES, []];
 
@@ -24,7 +49,7 @@ export function splitInstances(instances: Instances): readonly Oid[] {
 
 export function countOf(instances: Instances): number {
   let count = 0;
-  for (let at = 0; at < instances.length; at++) if (instances.charCodeAt(at) === 0xffff) count++;
+  for (let at = 0; at < instances.length; at++) if (instances.charCodeAt(at) === END_UNIT) count++;
   return count;
 }
 

@@ -2,6 +2,7 @@
 import { BerReader, BerWriter, ParseError, SEQUENCE } from './ber.js';
 import { type Pdu, PduType } from './pdu.js';
 import { readPdu, writePdu } from './pdu-codec.js';
+import { plainPdu } from './received-pdu.js';
 import type { Octets } from './value.js';
 
 /** The most that one UDP datagram carries over IPv4. TCP has the same limit here. */
@@ -27,6 +28,12 @@ export function encodeMessage({ version, community, pdu }: CommunityMessage): Bu
 
 /** Throws nothing but ParseError. */
 export function decodeMessage(bytes: Buffer): CommunityMessage {
+  const { version, community, pdu } = readMessage(bytes);
+  return { version, community, pdu: plainPdu(pdu) };
+}
+
+/** The same, with the PDU as `readPdu` gives it. */
+export function readMessage(bytes: Buffer): CommunityMessage {
   const reader = new BerReader(bytes).enter(SEQUENCE);
   const version = reader.integer();
   if (version !== 0 && version !== 1) throw new VersionError(`there is no SNMP version ${version}`);

@@ -23,6 +23,18 @@ export function fromArcs(arcs: Iterable<number>): Oid {
   return packed as Oid;
 }
 
+/** An array of each length, since the call takes its arguments from a whole one. */
+const argumentLists: number[][] = [];
+
+/** From units that are already packed. */
+export function fromUnits(units: Uint16Array, start: number, end: number): Oid {
+  const length = end - start;
+  argumentLists[length] ??= Array.from({ length }, () => 0);
+  const list = argumentLists[length];
+  for (let at = 0; at < length; at++) list[at] = units[start + at] as number;
+  return String.fromCharCode.apply(null, list) as Oid;
+}
+
 export function toArcs(packed: Oid): number[] {
   const arcs: number[] = [];
   for (let at = 0; at < packed.length; at++) {

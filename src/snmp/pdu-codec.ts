@@ -1,71 +1,11 @@
 import { type BerReader, BerWriter, ParseError, SEQUENCE } from './ber.js';
 import type { Oid } from './oid.js';
 import { type Pdu, PduType } from './pdu.js';
+import { ReceivedPdu } from './received-pdu.js';
 import { fromTrapV1, toTrapV1 } from './trap-v1.js';
-import { type Binding, type Integer, type Octets, Tag } from './value.js';
+import { type Binding, type Octets, Tag } from './value.js';
 
-const MAX_COUNTER64 = 2n ** 64n - 1n;
-
-/** Undefined for contents that cannot be of that type. */
-function readInteger(reader: BerReader, type: number, end: number): Integer | undefined {
-  const size = end - reader.at;
-  if (size === 0 || size > 9) return undefined;
-  if (type === Tag.integer) {
-    // A value beyond Integer32 is kept as sent, for the column's range or the trigger to judge.
-    const value = reader.signedTo(end);
-    return typeof value === 'number' ? value : undefined;
-  }
-  const value = reader.unsignedTo(end);
-  if (type === Tag.counter64) return typeof value === 'number' || value <= MAX_COUNTER64 ? value : undefined;
-  return value <= 0xffffffff ? value : undefined;
-}
-
-/** A value that makes no sense becomes an Opaque, so that it does not cost the rest of the message. */
-function readBinding(reader: BerReader): Binding {
-  const end = reader.expect(SEQUENCE);
-  const oid = reader.oidTo(reader.expect(Tag.objectId));
-  const type = reader.byte();
-  if (reader.extent() !== end) throw new ParseError('a binding has a bad length');
-  const start = reader.at;
-  switch (type) {
-    case Tag.counter64:
-    case Tag.counter32:
-    case Tag.integer:
-    case Tag.gauge32:
-    case Tag.timeTicks: {
-      const value = readInteger(reader, type, end);
-      if (value !== undefined) return { oid, type, value };
-      break;
-    }
-    case Tag.octetString:
-      return { oid, type, value: reader.octetsTo(end) };
-    case Tag.ipAddress:
-      if (end - start === 4) return { oid, type, value: reader.octetsTo(end) };
-      break;
-    case Tag.objectId:
-      try {
-        return { oid, type, value: reader.oidTo(end) };
-      } catch {
-        break;
-      }
-    case Tag.null:
-    case Tag.noSuchObject:
-    case Tag.noSuchInstance:
-    case Tag.endOfMibView:
-      reader.at = end;
-      return { oid, type, value: null };
-  }
-  reader.at = start;
-  return { oid, type: Tag.opaque, value: reader.octetsTo(end) };
-}
-
-function readBindings(reader: BerReader): Binding[] {
-  const bindings: Binding[] = [];
-  reader.enter(SEQUENCE);
-  while (reader.at < reader.end) bindings.push(readBinding(reader));
-  return bindings;
-}
-
+/** Anything but a Trap-PDU comes as a ReceivedPdu. */
 export function readPdu(reader: BerReader): Pdu {
   const type = reader.byte() as PduType;
   if (type < PduType.get || type > PduType.report) throw new ParseError('the PDU is of no known type');
@@ -74,7 +14,7 @@ export function readPdu(reader: BerReader): Pdu {
     const requestId = reader.integer();
     const errorStatus = reader.integer();
     const errorIndex = reader.integer();
-    return { type, requestId, errorStatus, errorIndex, bindings: readBindings(reader) };
+    return new ReceivedPdu(type, requestId, errorStatus, errorIndex, reader);
   }
   const bindings = fromTrapV1({
     enterprise: reader.oidTo(reader.expect(Tag.objectId)),
@@ -82,7 +22,7 @@ export function readPdu(reader: BerReader): Pdu {
     genericTrap: reader.integer(),
     specificTrap: reader.integer() >>> 0,
     timeStamp: reader.integer(Tag.timeTicks) >>> 0,
-    bindings: readBindings(reader),
+    bindings: new ReceivedPdu(type, 0, 0, 0, reader).bindings,
   });
   return { type, requestId: 0, errorStatus: 0, errorIndex: 0, bindings };
 }

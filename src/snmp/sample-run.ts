@@ -1,16 +1,19 @@
 // One sample of one device: the GETs and walks that answer a list of queries, whatever the device gets wrong.
+
+import { Cells } from './cells.js';
 import type { RequestOptions, SnmpClient } from './client.js';
 import { ColumnWalk } from './column-walk.js';
 import { type Answer, Conversation, IGNORED } from './conversation.js';
 import { Diagnosis } from './diagnosis.js';
 import { errorCode, errorStatus, type Failure } from './errors.js';
 import { FRAME_BINDINGS, type Habits } from './habits.js';
+import { SOLE_INSTANCE } from './instances.js';
 import { dotted, type Oid, SYS_UP_TIME_INSTANCE } from './oid.js';
-import type { Pdu } from './pdu.js';
 import type { Peer } from './peer.js';
 import { GET_SYS_UP_TIME, type ReadRequest } from './read-request.js';
-import { failedReading, type Query, type Reading, type Sample } from './sample.js';
-import { type Binding, isException, Tag } from './value.js';
+import type { ReceivedPdu } from './received-pdu.js';
+import { ABSENT, failedReading, type Query, type Reading, type Sample, type Stamp } from './sample.js';
+import { isException, Tag, type Value } from './value.js';
 
 const TOO_BIG = errorCode('tooBig');
 const NO_SUCH_NAME = errorCode('noSuchName');
@@ -20,7 +23,6 @@ const SLACK_TICKS = 500;
 /** Silences in one sample for which no cause is found. */
 const MAX_UNEXPLAINED = 2;
 
-const ABSENT: Reading = { bindings: [], complete: true };
 const NO_PROGRESS: Failure = { reason: 'genErr', detail: 'the reply holds nothing of what was asked' };
 
 const ERRATIC: Failure = { reason: 'noResponse', detail: 'the device answers only now and then', isAlive: true };
@@ -34,23 +36,30 @@ const hangs = (what: string): Failure => ({
 const hangsInWalk = ({ root, cursor }: ColumnWalk): Failure =>
   hangs(cursor === root ? dotted(root) : `${dotted(root)} after ${dotted(cursor)}`);
 
-function upTimeIn({ errorStatus: status, bindings }: Pdu): number | undefined {
-  const found = status === 0 ? bindings.find(({ oid }) => oid === SYS_UP_TIME_INSTANCE) : undefined;
-  return found?.type === Tag.timeTicks ? (found.value as number) : undefined;
+function upTimeIn(reply: ReceivedPdu): number | undefined {
+  if (reply.errorStatus !== 0) return undefined;
+  const index = reply.index();
+  const at = index.find(SYS_UP_TIME_INSTANCE);
+  return at >= 0 && index.type(at) === Tag.timeTicks ? index.number(at) : undefined;
 }
 
-function readingOf(binding: Binding, upTime: number | undefined): Reading {
-  if (isException(binding.type)) return ABSENT;
-  return upTime === undefined
-    ? { bindings: [binding], complete: true }
-    : { bindings: [binding], upTime: [upTime], complete: true };
+const stampOf = (reply: ReceivedPdu, withUpTime: boolean): Stamp => ({
+  upTime: withUpTime ? upTimeIn(reply) : undefined,
+  time: reply.time,
+});
+
+function exactReading({ type, value }: Value, stamps: readonly [Stamp]): Reading {
+  if (isException(type)) return ABSENT;
+  const cells = Cells.blank(1);
+  cells.set(0, type, value);
+  return { instances: SOLE_INSTANCE, count: 1, cells, stamps, complete: true, failure: undefined };
 }
 
-const failureOf = (reply: Pdu): Failure =>
+const failureOf = (reply: ReceivedPdu): Failure =>
   reply.errorStatus === 0 ? NO_PROGRESS : { reason: errorStatus(reply.errorStatus) };
 
 /** The position of what a noSuchName is about, among `count` names behind `skipped` others. */
-function culprit(reply: Pdu, skipped: number, count: number): number | undefined {
+function culprit(reply: ReceivedPdu, skipped: number, count: number): number | undefined {
   if (reply.errorStatus !== NO_SUCH_NAME) return undefined;
   const at = skipped + count === 1 ? 0 : reply.errorIndex - 1 - skipped;
   return at >= 0 && at < count ? at : undefined;
@@ -65,13 +74,14 @@ function halves<T>(items: readonly T[]): T[][] {
  * Gives each walk its share of a reply, and tells whether any got further. Only its position says whose a binding is,
  * so a disorderly reply to several walks is of no use: one would skip rows, or take another's name for its own end.
  */
-function distribute(reply: Pdu, skipped: number, walks: readonly ColumnWalk[]): boolean {
-  const { bindings } = reply;
-  const upTime = skipped > 0 ? upTimeIn(reply) : undefined;
+function distribute(reply: ReceivedPdu, skipped: number, walks: readonly ColumnWalk[]): boolean {
+  const index = reply.index();
   const step = walks.length;
-  if (step > 1 && !walks.every((walk, at) => walk.isOrderly(bindings, skipped + at, step))) return false;
+  if (step > 1 && !walks.every((walk, at) => walk.isOrderly(index, skipped + at, step))) return false;
+  const stamp = stampOf(reply, skipped > 0);
   let advanced = false;
-  for (const [at, walk] of walks.entries()) if (walk.take(bindings, skipped + at, step, upTime)) advanced = true;
+  let first = skipped;
+  for (const walk of walks) if (walk.take(index, first++, step, stamp)) advanced = true;
   return advanced;
 }
 
@@ -79,6 +89,8 @@ export class SampleRun {
   /** The device restarted between two replies, so the readings do not belong together. */
   rebooted = false;
   #sysUpTime: number | undefined;
+  /** When the reply that told it arrived. */
+  #sysUpTimeAt = 0;
   readonly #startedAt = performance.now();
   /** sysUpTime rides first in every request, which costs no exchange, until the device stumbles over anything. */
   #mayRide: boolean;
@@ -104,7 +116,9 @@ export class SampleRun {
   async run(queries: readonly Query[]): Promise<Sample> {
     const { silences } = this.habits;
     const conversation = this.#conversation;
-    const walks = queries.map(({ oid, wildcard }) => (wildcard ? new ColumnWalk(oid) : undefined));
+    const walks = queries.map(({ oid, wildcard }) =>
+      wildcard ? new ColumnWalk(oid, this.habits.rows(oid)) : undefined,
+    );
     if (silences.deadSamples > 0) await conversation.knock(queries);
     await this.#read(
       queries,
@@ -152,8 +166,10 @@ export class SampleRun {
     if (value === undefined) {
       this.#mayRide = false;
       await this.#get([SYS_UP_TIME_INSTANCE]);
-    } else
-      this.#got.set(SYS_UP_TIME_INSTANCE, readingOf({ oid: SYS_UP_TIME_INSTANCE, type: Tag.timeTicks, value }, value));
+    } else {
+      const stamp = { upTime: value, time: this.#sysUpTimeAt };
+      this.#got.set(SYS_UP_TIME_INSTANCE, exactReading({ type: Tag.timeTicks, value }, [stamp]));
+    }
   }
 
   async #get(names: readonly Oid[]): Promise<void> {
@@ -182,9 +198,9 @@ export class SampleRun {
     if (!reply) return names;
     const absent = names[culprit(reply, skipped, names.length) ?? -1];
     if (absent) this.#got.set(absent, ABSENT);
-    const upTime = this.withSysUpTime ? upTimeIn(reply) : undefined;
+    const stamps = [stampOf(reply, this.withSysUpTime)] as const;
     for (const binding of reply.errorStatus === 0 ? reply.bindings : []) {
-      if (names.includes(binding.oid)) this.#got.set(binding.oid, readingOf(binding, upTime));
+      if (names.includes(binding.oid)) this.#got.set(binding.oid, exactReading(binding, stamps));
     }
     const missing = names.filter((name) => !this.#got.has(name));
     if (missing.length < names.length || (await this.#adapt(reply, names.length, skipped))) return missing;
@@ -197,8 +213,9 @@ export class SampleRun {
   async #diagnoseGet(request: ReadRequest): Promise<Oid[]> {
     this.#spare ??= new Map();
     const kept = this.withSysUpTime ? this.#spare : this.#got;
-    const learnt = await this.#diagnosis.ofGet(request, (name, { errorStatus: status, bindings: [binding] }) => {
-      if (status === 0 && binding?.oid === name) kept.set(name, readingOf(binding, undefined));
+    const learnt = await this.#diagnosis.ofGet(request, (name, reply) => {
+      const binding = reply.errorStatus === 0 ? reply.bindings[0] : undefined;
+      if (binding?.oid === name) kept.set(name, exactReading(binding, [stampOf(reply, false)]));
     });
     const missing = request.names.filter((name) => !this.#got.has(name));
     if (missing.length > 0) this.#diagnosed(learnt);
@@ -265,7 +282,7 @@ export class SampleRun {
   }
 
   /** After a useless reply: finds a gentler way to ask the same, if there is one. */
-  async #adapt(reply: Pdu, asked: number, skipped: number): Promise<boolean> {
+  async #adapt(reply: ReceivedPdu, asked: number, skipped: number): Promise<boolean> {
     if (reply.errorStatus === TOO_BIG && asked > 1) {
       this.habits.tooBig(asked + skipped);
       return true;
@@ -284,16 +301,18 @@ export class SampleRun {
 
   async #ask(request: ReadRequest): Promise<Answer> {
     const reply = await this.#conversation.ask(request);
-    const ticks = this.withSysUpTime && reply && reply !== IGNORED ? upTimeIn(reply) : undefined;
-    if (ticks !== undefined) this.#noteSysUpTime(ticks);
+    if (this.withSysUpTime && reply && reply !== IGNORED) this.#noteSysUpTime(reply);
     return reply;
   }
 
-  #noteSysUpTime(ticks: number): void {
+  #noteSysUpTime(reply: ReceivedPdu): void {
+    const ticks = upTimeIn(reply);
+    if (ticks === undefined) return;
     const before = this.#sysUpTime ?? ticks;
-    const elapsed = (performance.now() - this.#startedAt) / 10;
+    const elapsed = (reply.time - this.#startedAt) / 10;
     const wrapped = ticks + TICKS_MODULUS - before <= elapsed + SLACK_TICKS;
     if (ticks < before && !wrapped) this.rebooted = true;
     this.#sysUpTime = ticks;
+    this.#sysUpTimeAt = reply.time;
   }
 }

@@ -30,6 +30,8 @@ export interface Stop {
 
 type Wanted = Lesson & { wantedAt: number };
 
+const monotonic = (): number => performance.now();
+
 export class Silences {
   /** Samples in a row in which the device answered nothing. */
   deadSamples = 0;
@@ -41,7 +43,7 @@ export class Silences {
   #size: (Lesson & { readonly most: number }) | undefined;
   #retrying = false;
 
-  constructor(private readonly now = (): number => performance.now()) {}
+  constructor(private readonly now = monotonic) {}
 
   get isEmpty(): boolean {
     return !(this.#objects?.size || this.#walks?.size || this.#bulk || this.#size);

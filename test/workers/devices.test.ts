@@ -1,10 +1,12 @@
 // Each way in which devices misbehave, over real sockets.
 import { expect, test } from 'vitest';
+import { SnmpClient } from '../../src/snmp/client.js';
 import { MAX_WALK_INSTANCES } from '../../src/snmp/column-walk.js';
+import { DeviceReader } from '../../src/snmp/device-reader.js';
 import { child, oid } from '../../src/snmp/oid.js';
 import { PduType } from '../../src/snmp/pdu.js';
+import { bindingsOf } from '../../src/snmp/sample.js';
 import { Tag } from '../../src/snmp/value.js';
-import { LocalPool } from '../../workers/local-pool.js';
 import { Lab } from '../support/lab.js';
 
 const [A, B] = [oid('1.3.6.1.2.1.2.2.1.4'), oid('1.3.6.1.2.1.2.2.1.5')];
@@ -19,8 +21,9 @@ const LATER = { oid: oid('1.3.6.1.4.1.1.0'), type: Tag.integer, value: 0 };
 
 async function setUp(quirk, version = '2c') {
   const lab = new Lab();
-  const pool = new LocalPool();
-  lab.defer(() => pool.close());
+  const client = new SnmpClient();
+  const reader = new DeviceReader(client);
+  lab.defer(() => client.close());
   const device = await lab.device();
   for (const row of range(70)) device.values.set(child(A, row), { type: Tag.integer, value: row });
   for (const row of range(9)) device.values.set(child(B, row), { type: Tag.gauge32, value: row });
@@ -33,16 +36,12 @@ async function setUp(quirk, version = '2c') {
     retries: 0,
   };
   const sample = (queries = QUERIES, changes = {}) =>
-    pool.run(
-      'sample',
-      { peer: { ...peer, ...changes }, contextName: '', queries, withSysUpTime: true },
-      { startWithinMs: 1000, finishWithinMs: 50_000 },
-    );
+    reader.read({ ...peer, ...changes }, '', queries, true, performance.now() + 50_000);
   return { lab, device, sample };
 }
 
 const valuesOf = ({ readings }) =>
-  readings.map(({ bindings, complete, failure }) => (complete ? bindings.map(({ value }) => value) : failure.reason));
+  readings.map((one) => (one.complete ? bindingsOf(A, one).map(({ value }) => value) : one.failure.reason));
 const refuse = (request, errorStatus, errorIndex = 0) => ({
   ...request,
   type: PduType.response,
@@ -117,9 +116,8 @@ test('a walk that gets nowhere fails, keeps what it has, and does not loop', asy
   const { sample, device } = await setUp((response, { type }) =>
     type === PduType.get ? response : { ...response, bindings: response.bindings.map(() => stuck) },
   );
-  expect((await sample([QUERIES[0]])).readings).toMatchObject([
-    { bindings: [stuck], complete: false, failure: { reason: 'genErr' } },
-  ]);
+  const [reading] = (await sample([QUERIES[0]])).readings;
+  expect([bindingsOf(A, reading), reading.complete, reading.failure.reason]).toEqual([[stuck], false, 'genErr']);
   expect(device.requests).toBeLessThan(10);
 });
 
@@ -131,8 +129,8 @@ test('an endless table stops at the limit', async () => {
       ...range(2000).map(() => ({ oid: child(A, ++row), type: Tag.integer, value: 0 })),
     ]),
   );
-  const [{ bindings, failure }] = (await sample([QUERIES[0]])).readings;
-  expect([bindings.length, failure.reason]).toEqual([MAX_WALK_INSTANCES, 'localResourceLack']);
+  const [{ count, failure }] = (await sample([QUERIES[0]])).readings;
+  expect([count, failure.reason]).toEqual([MAX_WALK_INSTANCES, 'localResourceLack']);
 });
 
 test('an error with index 0 fails only the object that causes it', async () => {
@@ -203,7 +201,9 @@ test('a real snmpd gives the same instances as snmpwalk sees, by name too', asyn
   const { readings } = await sample([{ oid: oid('1.3.6.1.2.1.1'), wildcard: true }], {
     endpoint: { transport: 'udp', host: 'localhost', port: Number(address.split(':')[1]) },
   });
-  expect(readings[0].bindings.map((one) => one.oid)).toEqual(out.match(/^\.[\d.]+/gm).map(oid));
+  expect(bindingsOf(oid('1.3.6.1.2.1.1'), readings[0]).map((one) => one.oid)).toEqual(
+    out.match(/^\.[\d.]+/gm).map(oid),
+  );
 });
 
 test.each([

@@ -5,10 +5,10 @@ import { Habits } from '../../src/snmp/habits.js';
 import { child, dotted, oid, SYS_UP_TIME_INSTANCE } from '../../src/snmp/oid.js';
 import { PduType } from '../../src/snmp/pdu.js';
 import { single } from '../../src/snmp/read-request.js';
+import { bindingsOf } from '../../src/snmp/sample.js';
 import { SampleRun } from '../../src/snmp/sample-run.js';
 import { Silences } from '../../src/snmp/silences.js';
 import { Tag } from '../../src/snmp/value.js';
-import { packReading, unpackReading } from '../../workers/redis/packed-reading.js';
 import { Lab } from '../support/lab.js';
 
 const [A, B] = [oid('1.3.6.1.2.1.2.2.1.4'), oid('1.3.6.1.2.1.2.2.1.5')];
@@ -18,7 +18,7 @@ const get = (name) => ({ oid: name, wildcard: false });
 const QUERIES = [walk(A), walk(B), ...range(3).map((row) => get(child(A, row)))];
 const RIGHT = [range(70), range(9), [1], [2], [3]];
 const valuesOf = ({ readings }) =>
-  readings.map(({ bindings, failure }) => failure?.reason ?? bindings.map(({ value }) => value));
+  readings.map((one) => one.failure?.reason ?? bindingsOf(A, one).map(({ value }) => value));
 const holding = (name) => (response) => response.bindings.some((one) => one.oid === name);
 
 async function setUp(ignores = (_response, _request) => false) {
@@ -75,7 +75,7 @@ test('a walk that hangs in mid-table keeps the rows before that, in every sample
   for (const round of range(4)) {
     state.ignored = 0;
     const [hung, other] = (await sample([walk(A), walk(B)])).readings;
-    expect([hung.bindings.length, hung.complete, other.bindings.length, other.complete]).toEqual([40, false, 9, true]);
+    expect([hung.count, hung.complete, other.count, other.complete]).toEqual([40, false, 9, true]);
     expect(hung.failure.detail).toContain(`after ${dotted(child(A, 40))}`);
     expect(state.ignored > 0).toBe(round === 1);
   }
@@ -142,13 +142,14 @@ test('retries go one at a time, ever more rarely, and end when nobody wants the 
   expect([tries.length, silences.isEmpty]).toEqual([6, true]);
 });
 
-test('each binding has the sysUpTime of its own reply, also across Redis, and sysUpTime.0 costs no request', async () => {
+test('each binding has the sysUpTime of its own reply, and sysUpTime.0 costs no request', async () => {
   const { device, sample } = await setUp();
   device.quirk = ({ bindings: [first, ...rest], ...response }) => [
     { ...response, bindings: [{ ...first, value: device.requests * 100 }, ...rest] },
   ];
   const [upTime, column] = (await sample([get(SYS_UP_TIME_INSTANCE), walk(A)])).readings;
-  expect([device.requests, upTime.bindings[0].value, upTime.upTime]).toEqual([2, 200, [200]]);
-  expect(column.upTime).toEqual(range(70).map((row) => (row <= 55 ? 100 : 200)));
-  expect(unpackReading(JSON.parse(JSON.stringify(packReading(column, A))), A)).toEqual(column);
+  expect([device.requests, upTime.cells.get(0), upTime.stamps[0].upTime]).toEqual([2, 200, 200]);
+  expect(column.stamps.map((stamp) => stamp.upTime)).toEqual(range(70).map((row) => (row <= 55 ? 100 : 200)));
+  const [first, second, ...more] = new Set(column.stamps);
+  expect([first.time < second.time, second.time, more]).toEqual([true, upTime.stamps[0].time, []]);
 });

@@ -4,6 +4,7 @@ import { MAX_MESSAGE_SIZE } from '../message.js';
 import { child, oid } from '../oid.js';
 import type { Pdu } from '../pdu.js';
 import { readPdu, writePdu } from '../pdu-codec.js';
+import { plainPdu } from '../received-pdu.js';
 import { type Octets, Tag } from '../value.js';
 import { decrypt, encrypt, sign, verify } from './crypto.js';
 import type { Keys } from './keys.js';
@@ -153,7 +154,13 @@ function readScoped(reader: BerReader): ScopedPdu {
 }
 
 /** Undefined where it does not decrypt to a scopedPDU. */
-export function unseal({ level, bytes, dataAt, engine, salt }: Sealed, { priv }: Keys): ScopedPdu | undefined {
+export function unseal(sealed: Sealed, keys: Keys): ScopedPdu | undefined {
+  const scoped = readSealed(sealed, keys);
+  return scoped && { ...scoped, pdu: plainPdu(scoped.pdu) };
+}
+
+/** The same, with the PDU as `readPdu` gives it. */
+export function readSealed({ level, bytes, dataAt, engine, salt }: Sealed, { priv }: Keys): ScopedPdu | undefined {
   const reader = new BerReader(bytes, dataAt);
   if (level < 3) return readScoped(reader);
   try {

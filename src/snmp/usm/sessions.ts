@@ -5,9 +5,10 @@ import type { Exchange } from '../exchanger.js';
 import { ExpiringCache } from '../expiring-cache.js';
 import { type Outgoing, type Pdu, PduType, withRequestId } from '../pdu.js';
 import type { Peer, UsmCredentials } from '../peer.js';
+import { ReceivedPdu } from '../received-pdu.js';
 import type { Octets } from '../value.js';
 import { type Keys, keysFor } from './keys.js';
-import { encodeV3, isAuthentic, REPORTS, type Report, type Sealed, unseal } from './message.js';
+import { encodeV3, isAuthentic, REPORTS, type Report, readSealed, type Sealed } from './message.js';
 
 /** A device is discovered again at most this often. */
 export const REDISCOVERY_MS = 3000;
@@ -54,11 +55,17 @@ const remoteEngine = (id: Octets, boots: number, time: number): RemoteEngine => 
 });
 
 /** A reply is tied to its request by a random msgID, so an authentic one tells the time, even an earlier time. */
-function openReply(reply: Sealed, engine: RemoteEngine, keys: Keys, { user, level }: UsmCredentials): Pdu | undefined {
+function openReply(
+  reply: Sealed,
+  engine: RemoteEngine,
+  keys: Keys,
+  { user, level }: UsmCredentials,
+): ReceivedPdu | undefined {
   if (reply.level > level || !isAuthentic(reply, keys)) return undefined;
-  const pdu = unseal(reply, keys)?.pdu;
+  const pdu = readSealed(reply, keys)?.pdu;
+  if (!(pdu instanceof ReceivedPdu)) return undefined;
   const fitsRequest = reply.level === level && reply.userName === user.name && reply.engine.id === engine.id;
-  if (pdu?.type !== PduType.report && !(pdu?.type === PduType.response && fitsRequest)) return undefined;
+  if (pdu.type !== PduType.report && !(pdu.type === PduType.response && fitsRequest)) return undefined;
   if (reply.level > 1) {
     engine.boots = reply.engine.boots;
     engine.bootedAt = performance.now() - reply.engine.time * 1000;
@@ -77,7 +84,7 @@ export class UsmSessions {
     contextEngineId: Octets,
     contextName: Octets,
     exchange: Exchange,
-  ): Promise<Pdu | Failure> {
+  ): Promise<ReceivedPdu | Failure> {
     const session = this.#session(peer, credentials);
     for (let attempt = 1; ; attempt++) {
       const engine = session.engine ?? (await this.#discover(session, exchange));
@@ -85,7 +92,7 @@ export class UsmSessions {
       if (engine.keysOf !== credentials)
         [engine.keys, engine.keysOf] = [keysFor(credentials.user, engine.id), credentials];
       const keys = engine.keys as Keys;
-      const answer = await exchange<Pdu>({
+      const answer = await exchange<ReceivedPdu>({
         encode(id) {
           const time = Math.min(MAX_ENGINE_TIME, Math.floor((performance.now() - engine.bootedAt) / 1000));
           const header = {
