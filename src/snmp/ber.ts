@@ -88,6 +88,11 @@ export class BerReader {
     let arcs = 0;
     for (let at = this.at; at < end; ) {
       let byte = bytes[at++] as number;
+      // Nearly every arc is one byte.
+      if (byte < 0x80 && count > start && ++arcs < MAX_ARCS) {
+        units[count++] = byte;
+        continue;
+      }
       let value = byte & 0x7f;
       while (byte > 0x7f) {
         if (at === end) throw new ParseError('an OID is cut short');
@@ -185,7 +190,7 @@ export class BerWriter {
       }
       if (at === 1) value += name.charCodeAt(0) * 40;
       this.#put(value & 0x7f);
-      for (value = Math.floor(value / 128); value > 0; value >>>= 7) this.#put(value | 0x80);
+      for (value = value < 0x80 ? 0 : Math.floor(value / 128); value > 0; value >>>= 7) this.#put(value | 0x80);
     }
     this.wrap(Tag.objectId, mark);
   }

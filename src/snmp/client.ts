@@ -1,3 +1,4 @@
+import type { Deadlines } from './deadlines.js';
 import type { Failure } from './errors.js';
 import { type Exchange, Exchanger, type Question, randomId } from './exchanger.js';
 import { HostCache } from './host-cache.js';
@@ -23,6 +24,7 @@ export interface RequestOptions {
   readonly notAfter?: number;
   /** In place of the peer's. */
   readonly retries?: number;
+  readonly timeoutMs?: number;
   /** How large a reply is expected. */
   readonly frames?: number;
 }
@@ -57,6 +59,11 @@ export class SnmpClient {
     this.#hosts = new HostCache(resolver);
   }
 
+  /** For those who wait on a request for less than its timeout. Closing the client cancels them. */
+  get deadlines(): Deadlines {
+    return this.#exchanger.deadlines;
+  }
+
   request(peer: Peer, pdu: Outgoing, options: RequestOptions = {}): Promise<ReceivedPdu | Failure> {
     const address = this.#hosts.resolve(peer.endpoint);
     if (typeof address === 'string') return this.#request(peer, address, pdu, options);
@@ -88,6 +95,7 @@ export class SnmpClient {
       contextEngineId = '',
       notAfter = Number.POSITIVE_INFINITY,
       retries = peer.retries,
+      timeoutMs = peer.timeoutMs,
       frames = 1,
     } = options;
     const terms = {
@@ -96,6 +104,7 @@ export class SnmpClient {
       window: pdu.type === PduType.inform ? INFORMS_PER_RECEIVER : REQUESTS_PER_DEVICE,
       notAfter,
       retries,
+      timeoutMs,
       frames,
     };
     const { credentials } = peer;

@@ -38,32 +38,40 @@ export class ColumnWalk {
     return this.#column.count;
   }
 
-  /** Whether every `step`th binding from `first` on is as RFC 3416 §4.2.3 has it: ascending, and none after the end. */
-  isOrderly(index: BindingIndex, first: number, step: number): boolean {
+  /**
+   * Counts the walk's rows among every `step`th binding from `first` on. Gives -1 unless those bindings are as
+   * RFC 3416 §4.2.3 has it: ascending, and none after the end.
+   */
+  orderlyRows(index: BindingIndex, first: number, step: number): number {
+    let rows = 0;
     let ended = false;
     for (let at = first; at < index.count; at += step) {
       const place = this.#place(index, at);
       if (place === PAST) ended = true;
-      else if (ended || place === BEFORE) return false;
-      else if (at === first) {
-        if (index.place(at, this.cursor) === BEFORE) return false;
-      } else if (!index.followsBinding(at, this.root.length, at - step)) return false;
+      else if (ended || place === BEFORE) return -1;
+      else if (rows++ === 0) {
+        if (index.place(at, this.cursor) === BEFORE) return -1;
+      } else if (!index.followsBinding(at, this.root.length, at - step)) return -1;
     }
-    return true;
+    return rows;
   }
 
-  /** Takes every `step`th binding from `first` on, and tells whether that got the walk any further. */
-  take(index: BindingIndex, first: number, step: number, stamp: Stamp): boolean {
+  /**
+   * Takes every `step`th binding from `first` on, and tells whether that got the walk any further.
+   * What `orderlyRows` has counted is not placed again.
+   */
+  take(index: BindingIndex, first: number, step: number, stamp: Stamp, orderlyRows: number): boolean {
+    const orderlyEnd = first + orderlyRows * step;
     const column = this.#column;
     const before = column.count;
     let highest = -1;
     let last = -1;
     for (let at = first; at < index.count && !this.failure; at += step) {
-      const place = this.#place(index, at);
+      const place = at < orderlyEnd ? INSIDE : this.#place(index, at);
       if (place === PAST) this.done = true;
       if (place !== INSIDE) continue;
       last = at;
-      if (!this.#seen && column.isNext(index, at)) {
+      if (!this.#seen && ((at > first && at < orderlyEnd) || column.isNext(index, at))) {
         highest = at;
         if (this.#admit()) column.append(index, at, stamp);
       } else {

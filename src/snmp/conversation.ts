@@ -12,7 +12,6 @@ const AUTHORIZATION_ERROR = errorCode('authorizationError');
 /** While the cause of a silence is sought, one try may use this share of the time that is left. */
 const BRIEF_SHARE = 1 / 8;
 const MIN_BRIEF_MS = 100;
-const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** The device answers, but not this request. */
 export const IGNORED = 'ignored';
@@ -67,7 +66,7 @@ export class Conversation {
     let answer: Answer;
     if (frames > 1) {
       // Fragments may be filtered on the way, so a large reply gets one try.
-      const outcome = await this.#send(request, { frames, retries: 0 }, this.#briefMs);
+      const outcome = await this.#send(request, 0, this.#briefMs, frames);
       answer = isSilence(outcome) ? undefined : this.#settle(outcome);
     } else answer = await (this.#wary ? this.test(request) : this.#askPatiently(request));
     if (!answer || answer === IGNORED) this.habits.unanswered(size);
@@ -86,8 +85,7 @@ export class Conversation {
   /** One datagram, which is waited for as long as all the target's tries. It is no part of the sample. */
   async retry(request: ReadRequest): Promise<boolean> {
     const { timeoutMs, retries } = this.peer;
-    const options = { retries: 0, notAfter: Number.POSITIVE_INFINITY };
-    return !isFailure(await this.#send(request, options, timeoutMs * (retries + 1)));
+    return !isFailure(await this.#send(request, 0, timeoutMs * (retries + 1), 1, Number.POSITIVE_INFINITY));
   }
 
   async #askPatiently(request: ReadRequest): Promise<Answer> {
@@ -109,8 +107,13 @@ export class Conversation {
     const halfMs = this.#leftMs / 2;
     if (this.peer.timeoutMs * (this.peer.retries + 1) <= halfMs) return pending;
     return new Promise((resolve, reject) => {
-      const timer = setTimeout(resolve, Math.min(Math.max(1, halfMs), MAX_TIMER_MS), undefined);
-      pending.then(resolve, reject).finally(() => clearTimeout(timer));
+      const { deadlines } = this.client;
+      const halfTime = { dueAt: Number.POSITIVE_INFINITY, position: -1, expire: () => resolve(undefined) };
+      deadlines.set(halfTime, performance.now() + halfMs);
+      pending.then((outcome) => {
+        deadlines.cancel(halfTime);
+        resolve(outcome);
+      }, reject);
     });
   }
 
@@ -131,7 +134,7 @@ export class Conversation {
 
   async #probe(retries: number): Promise<Outcome> {
     const sentAt = performance.now();
-    const outcome = await this.#send(this.#signOfLife, { retries });
+    const outcome = await this.#send(this.#signOfLife, retries);
     this.#roundTripMs = performance.now() - sentAt;
     return outcome;
   }
@@ -145,12 +148,18 @@ export class Conversation {
   }
 
   #tryOnce(request: ReadRequest): Promise<Outcome> {
-    return this.#send(request, { retries: 0 }, this.#briefMs);
+    return this.#send(request, 0, this.#briefMs);
   }
 
-  #send(request: ReadRequest, changes?: RequestOptions, timeoutMs = this.peer.timeoutMs): Promise<Outcome> {
-    const peer = timeoutMs === this.peer.timeoutMs ? this.peer : { ...this.peer, timeoutMs };
-    return this.client.request(peer, toPdu(request), changes ? { ...this.options, ...changes } : this.options);
+  #send(
+    request: ReadRequest,
+    retries = this.peer.retries,
+    timeoutMs = this.peer.timeoutMs,
+    frames = 1,
+    notAfter = this.options.notAfter,
+  ): Promise<Outcome> {
+    const { contextName } = this.options;
+    return this.client.request(this.peer, toPdu(request), { contextName, notAfter, retries, timeoutMs, frames });
   }
 
   /** Ends the conversation unless the outcome is a reply of some use. */

@@ -1,11 +1,12 @@
 // Sends a message, and again at each timeout, until a reply is accepted. It knows nothing of security.
 
-import { randomInt } from 'node:crypto';
+import { randomFillSync } from 'node:crypto';
 import type { Socket } from 'node:net';
 import { ParseError } from './ber.js';
 import { BusyMap } from './busy-map.js';
+import { type Deadline, Deadlines } from './deadlines.js';
 import type { Failure } from './errors.js';
-import { FlowControl, type Release } from './flow-control.js';
+import { FlowControl, type Lane, type Turn } from './flow-control.js';
 import { type CommunityMessage, readMessage } from './message.js';
 import type { Peer } from './peer.js';
 import { TcpTransport } from './tcp.js';
@@ -28,6 +29,7 @@ export interface Terms {
   readonly window: number;
   readonly notAfter: number;
   readonly retries: number;
+  readonly timeoutMs: number;
   readonly frames: number;
 }
 
@@ -41,59 +43,59 @@ const sendFailure = ({ code }: NodeJS.ErrnoException): Failure => ({
   detail: code,
 });
 
-export const randomId = (): number => randomInt(1, 2 ** 30);
+const randomPool = new Uint32Array(1024);
+let randomsLeft = 0;
 
-interface Pending {
-  readonly id: number;
-  readonly terms: Terms;
-  readonly bytes: Buffer;
-  readonly question: Question<unknown>;
-  readonly release: Release;
-  resolve(answer: unknown): void;
+/** From 1 to 2^30 - 1, and not to be guessed. */
+export function randomId(): number {
+  if (randomsLeft === 0) randomsLeft = randomFillSync(randomPool).length;
+  return (randomPool[--randomsLeft] as number) >>> 2 || randomId();
+}
+
+/** One request, from its wait for room to its answer. */
+class Pending implements Turn, Deadline {
+  id = 0;
+  bytes: Buffer | undefined = undefined;
+  connection: Socket | undefined = undefined;
+  lane: Lane | undefined = undefined;
+  burst = 0;
+  dueAt = Number.POSITIVE_INFINITY;
+  position = -1;
   triesLeft: number;
-  timer: NodeJS.Timeout | undefined;
-  connection: Socket | undefined;
+  readonly frames: number;
+
+  constructor(
+    readonly terms: Terms,
+    readonly question: Question<unknown>,
+    readonly resolve: (answer: unknown) => void,
+    private readonly proceed: (pending: Pending) => void,
+  ) {
+    this.triesLeft = terms.retries + 1;
+    this.frames = terms.frames;
+  }
+
+  start(): void {
+    this.proceed(this);
+  }
+
+  expire(): void {
+    this.proceed(this);
+  }
 }
 
 export class Exchanger {
+  readonly deadlines = new Deadlines();
   readonly #udp = new UdpTransport((bytes) => this.#receive(bytes));
   readonly #tcp = new TcpTransport((bytes) => this.#receive(bytes));
   readonly #flow = new FlowControl();
   readonly #pending = new BusyMap<number, Pending>();
+  readonly #proceed = (pending: Pending): void => (pending.bytes ? this.#transmit(pending) : this.#begin(pending));
   #closed = false;
 
   exchange<T>(terms: Terms, question: Question<T>): Promise<T | Failure> {
     return new Promise((resolve) => {
-      const accepted = this.#flow.acquire(
-        `${terms.address} ${terms.peer.endpoint.port}`,
-        terms.window,
-        terms.frames,
-        (release) => {
-          if (this.#closed || performance.now() >= terms.notAfter) {
-            resolve(this.#closed ? CLOSED : LATE);
-            // Not at once: a long queue of late requests would become as deep a stack.
-            queueMicrotask(release);
-            return;
-          }
-          let id = randomId();
-          while (this.#pending.get(id)) id = randomId();
-          const triesLeft = terms.retries + 1;
-          const pending: Pending = {
-            id,
-            terms,
-            bytes: question.encode(id),
-            question,
-            release,
-            resolve,
-            triesLeft,
-            timer: undefined,
-            connection: undefined,
-          };
-          this.#pending.set(id, pending);
-          this.#transmit(pending);
-        },
-      );
-      if (!accepted) resolve(CROWDED);
+      const pending = new Pending(terms, question, resolve as Pending['resolve'], this.#proceed);
+      if (!this.#flow.acquire(`${terms.address} ${terms.peer.endpoint.port}`, terms.window, pending)) resolve(CROWDED);
     });
   }
 
@@ -118,6 +120,7 @@ export class Exchanger {
   close(): void {
     this.#closed = true;
     for (const pending of this.#pending.values()) this.#finish(pending, CLOSED);
+    this.deadlines.clear();
     this.#flow.close();
     this.#udp.close();
     this.#tcp.close();
@@ -129,21 +132,32 @@ export class Exchanger {
     return undefined;
   }
 
-  #transmit(pending: Pending): void {
-    const { peer, address, notAfter } = pending.terms;
-    const left = notAfter - performance.now();
-    if (pending.triesLeft-- === 0 || left <= 0) {
+  #begin(pending: Pending): void {
+    const now = performance.now();
+    if (this.#closed || now >= pending.terms.notAfter) {
+      pending.resolve(this.#closed ? CLOSED : LATE);
+      // Not at once: a long queue of late requests would become as deep a stack.
+      queueMicrotask(() => this.#flow.release(pending));
+      return;
+    }
+    do pending.id = randomId();
+    while (this.#pending.get(pending.id));
+    pending.bytes = pending.question.encode(pending.id);
+    this.#pending.set(pending.id, pending);
+    this.#transmit(pending, now);
+  }
+
+  #transmit(pending: Pending, now = performance.now()): void {
+    const { peer, address, notAfter, timeoutMs } = pending.terms;
+    if (pending.triesLeft-- === 0 || now >= notAfter) {
       pending.connection?.destroy();
       this.#finish(pending, NO_RESPONSE);
       return;
     }
-    // Timers run before sockets are read. A reply that came while the process was busy is not late.
-    const expire = (): void =>
-      void setImmediate(() => this.#pending.get(pending.id) === pending && this.#transmit(pending));
-    pending.timer = setTimeout(expire, Math.min(peer.timeoutMs, Math.ceil(left), 2 ** 31 - 1));
+    this.deadlines.set(pending, Math.min(now + timeoutMs, notAfter));
     // TCP does its own retransmission for as long as the connection lasts.
     if (pending.connection?.writable) return;
-    pending.connection = this.#write(peer, address, pending.bytes, (error) => {
+    pending.connection = this.#write(peer, address, pending.bytes as Buffer, (error) => {
       if (error) this.#finish(pending, sendFailure(error));
     });
   }
@@ -163,8 +177,8 @@ export class Exchanger {
   #finish(pending: Pending, answer: unknown): void {
     if (this.#pending.get(pending.id) !== pending) return;
     this.#pending.delete(pending.id);
-    clearTimeout(pending.timer);
+    this.deadlines.cancel(pending);
     pending.resolve(answer);
-    pending.release();
+    this.#flow.release(pending);
   }
 }

@@ -4,48 +4,68 @@ import { Fifo } from './fifo.js';
 export const BURST = 128;
 /** A request that is unanswered for this long leaves the burst, so dead devices hold up no others. */
 const BURST_MS = 10;
+const IDLE_LANES = 64;
 export const MAX_IN_FLIGHT = 50_000;
 export const MAX_WAITING_PER_DEVICE = 20_000;
 
-export type Release = () => void;
-interface Request {
-  readonly lane: Lane;
+/** A request, which holds its room from `start` until it is released. */
+export interface Turn {
+  /** How large a reply is expected. */
   readonly frames: number;
-  readonly start: (release: Release) => void;
+  /** For the flow control's own use. */
+  lane: Lane | undefined;
+  burst: number;
+  start(): void;
 }
 
-interface Lane {
-  readonly key: string;
+/** The requests to one port of one address. */
+export interface Lane {
   active: number;
-  waiting: Fifo<Request> | undefined;
+  waiting: Fifo<Turn> | undefined;
 }
 
 /** Bounds the requests in flight, for each device and overall. */
 export class FlowControl {
-  readonly #lanes = new Map<string, Lane>();
-  readonly #waiting = new Fifo<Request>();
+  #lanes = new Map<string, Lane>();
+  #sweepAt = IDLE_LANES;
+  readonly #waiting = new Fifo<Turn>();
   #inFlight = 0;
   #inBurst = 0;
   #burst = 0;
   #timer: NodeJS.Timeout | undefined;
 
-  /** Calls `start` when there is room. False if too many wait for this device already. */
-  acquire(key: string, window: number, frames: number, start: Request['start']): boolean {
+  /** Starts it when there is room. False if too many wait for this device already. */
+  acquire(key: string, window: number, turn: Turn): boolean {
     let lane = this.#lanes.get(key);
     if (!lane) {
-      lane = { key, active: 0, waiting: undefined };
+      if (this.#lanes.size >= this.#sweepAt) this.#sweep();
+      lane = { active: 0, waiting: undefined };
       this.#lanes.set(key, lane);
     }
+    turn.lane = lane;
     if (lane.active < window) {
       lane.active++;
-      this.#waiting.push({ lane, frames, start });
-      this.#drain();
+      if (this.#waiting.size === 0 && this.#hasRoom) this.#start(turn);
+      else {
+        this.#waiting.push(turn);
+        this.#drain();
+      }
       return true;
     }
     lane.waiting ??= new Fifo();
     if (lane.waiting.size >= MAX_WAITING_PER_DEVICE) return false;
-    lane.waiting.push({ lane, frames, start });
+    lane.waiting.push(turn);
     return true;
+  }
+
+  release(turn: Turn): void {
+    const lane = turn.lane as Lane;
+    if (turn.burst === this.#burst) this.#inBurst -= turn.frames;
+    this.#inFlight--;
+    const next = lane.waiting?.shift();
+    if (next) this.#waiting.push(next);
+    else lane.active--;
+    this.#drain();
   }
 
   close(): void {
@@ -56,22 +76,21 @@ export class FlowControl {
     return this.#inBurst < BURST && this.#inFlight < MAX_IN_FLIGHT;
   }
 
-  #start({ lane, frames, start }: Request): void {
-    const burst = this.#burst;
-    this.#inBurst += frames;
+  /** An idle lane is left until there are many, since a device's next request tends to follow at once. */
+  #sweep(): void {
+    this.#lanes = new Map([...this.#lanes].filter(([, { active }]) => active > 0));
+    this.#sweepAt = 2 * this.#lanes.size + IDLE_LANES;
+  }
+
+  #start(turn: Turn): void {
+    turn.burst = this.#burst;
+    this.#inBurst += turn.frames;
     this.#inFlight++;
-    start(() => {
-      if (burst === this.#burst) this.#inBurst -= frames;
-      this.#inFlight--;
-      const next = lane.waiting?.shift();
-      if (next) this.#waiting.push(next);
-      else if (--lane.active === 0) this.#lanes.delete(lane.key);
-      this.#drain();
-    });
+    turn.start();
   }
 
   #drain(): void {
-    while (this.#waiting.size > 0 && this.#hasRoom) this.#start(this.#waiting.shift() as Request);
+    while (this.#waiting.size > 0 && this.#hasRoom) this.#start(this.#waiting.shift() as Turn);
     if (this.#waiting.size === 0 || this.#timer) return;
     this.#timer = setTimeout(() => {
       this.#timer = undefined;

@@ -2,6 +2,7 @@ import { ExpiringCache } from './expiring-cache.js';
 import type { Endpoint } from './peer.js';
 import type { Resolver } from './resolver.js';
 
+const LITERAL = /^[\d.]+$|:/;
 const FRESH_MS = 60_000;
 const RETRY_MS = 5000;
 const KEEP_IDLE_MS = 2 * 86_400_000;
@@ -19,7 +20,7 @@ export class HostCache {
   constructor(private readonly resolver: Resolver) {}
 
   resolve({ host, family }: Endpoint): string | undefined | Promise<string | undefined> {
-    if (host.includes(':') || /^[\d.]+$/.test(host)) return host;
+    if (LITERAL.test(host)) return host;
     const key = `${family} ${host}`;
     const entry = this.#entries.get(key) ?? { address: undefined, expires: 0, lookup: undefined };
     this.#entries.keep(key, entry, KEEP_IDLE_MS);

@@ -77,11 +77,13 @@ function halves<T>(items: readonly T[]): T[][] {
 function distribute(reply: ReceivedPdu, skipped: number, walks: readonly ColumnWalk[]): boolean {
   const index = reply.index();
   const step = walks.length;
-  if (step > 1 && !walks.every((walk, at) => walk.isOrderly(index, skipped + at, step))) return false;
+  const rows = walks.map((walk, at) => walk.orderlyRows(index, skipped + at, step));
+  if (step > 1 && rows.includes(-1)) return false;
   const stamp = stampOf(reply, skipped > 0);
   let advanced = false;
-  let first = skipped;
-  for (const walk of walks) if (walk.take(index, first++, step, stamp)) advanced = true;
+  for (let at = 0; at < step; at++) {
+    if ((walks[at] as ColumnWalk).take(index, skipped + at, step, stamp, rows[at] as number)) advanced = true;
+  }
   return advanced;
 }
 
