@@ -1,5 +1,6 @@
 // Each way in which devices misbehave, over real sockets.
 import { expect, test } from 'vitest';
+import { credentialsOf, defaultSession, SESSION_OPTIONS } from '../../src/config/snmpcmd.js';
 import { SnmpClient } from '../../src/snmp/client.js';
 import { MAX_WALK_INSTANCES } from '../../src/snmp/column-walk.js';
 import { DeviceReader } from '../../src/snmp/device-reader.js';
@@ -298,4 +299,29 @@ test('a path that has begun to lose smaller replies is asked for less', async ()
   device.quirk = (response) => (response.bindings.length > 30 ? [] : [response]);
   expect(await cost(BRIEF)).toBeGreaterThan(3);
   expect([await cost(), await cost(), await cost()]).toEqual([3, 3, 3]);
+});
+
+test('a real snmpd gives the same walk under SNMPv3 with privacy', async () => {
+  const { lab, sample } = await setUp();
+  const { address } = await lab.netSnmp('snmpd', [
+    'rocommunity c 127.0.0.1',
+    'createUser u SHA authsecret AES privsecret',
+    'rouser u priv',
+  ]);
+  const session = defaultSession();
+  const options = {
+    '-v': '3',
+    '-u': 'u',
+    '-l': 'authPriv',
+    '-a': 'SHA',
+    '-A': 'authsecret',
+    '-x': 'AES',
+    '-X': 'privsecret',
+  };
+  for (const [flag, value] of Object.entries(options)) Object.assign(session, SESSION_OPTIONS[flag](value));
+  const endpoint = { transport: 'udp', host: '127.0.0.1', port: Number(address.split(':')[1]) };
+  const queries = [{ oid: oid('1.3.6.1.2.1.1.9.1.3'), wildcard: true }];
+  const [plain] = valuesOf(await sample(queries, { endpoint }));
+  expect(plain).toContainEqual(expect.stringContaining('MIB'));
+  expect(valuesOf(await sample(queries, { endpoint, credentials: credentialsOf(session) }))).toEqual([plain]);
 });
