@@ -1,9 +1,9 @@
 // What the agent may ask of a worker. Tasks and results are plain data, so they can cross a process boundary.
 
-import type { Failure } from '../src/snmp/errors.js';
-import type { Peer } from '../src/snmp/peer.js';
-import type { Oid } from '../src/snmp/oid.js';
 import type { Judgement, Memory, Plan, Terms } from '../src/round/plan.js';
+import type { Failure } from '../src/snmp/errors.js';
+import type { Oid } from '../src/snmp/oid.js';
+import type { Peer } from '../src/snmp/peer.js';
 import type { Binding, Octets } from '../src/snmp/value.js';
 import type { LookupResult, LookupTask, ProbeResult, ProbeTask, TracerouteTask } from './probe-contract.js';
 

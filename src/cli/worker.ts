@@ -23,11 +23,12 @@ export async function worker(options: StoreOptions & { logLevel: string; httpAdd
       import('../web/server.js'),
       import('../web/metrics.js'),
     ]);
-    const whyNotReady = (): string | undefined => (jobs && link.isUp ? undefined : 'Redis cannot be reached');
+    const whyNotReady = (): string | undefined => (jobs && link.isUp ? jobs.mismatch : 'Redis cannot be reached');
     await startWeb({ endpoint, token: () => token, metrics: workerMetrics(pool, () => jobs), whyNotReady });
   }
   if (!(await Promise.race([link.open().then(() => true), stopping]))) return;
   jobs = new JobWorker(link, pool);
+  await jobs.checkAgent();
   log.info({ version: VERSION, redis: link.where }, 'the worker is running');
   await Promise.race([stopping, jobs.failed]);
   await Promise.race([jobs.close(), sleep(DRAIN_MS)]);

@@ -82,6 +82,13 @@ export class Link {
     return `${this.prefix}:${name}`;
   }
 
+  /** Reads a key, and removes it. GETDEL would take Redis 6.2. */
+  take(key: string, connection = this.redis): Promise<Buffer | null> {
+    const value = connection.getBuffer(key);
+    connection.unlink(key).catch(() => undefined);
+    return value;
+  }
+
   /** Redis's own clock, in milliseconds, by which deadlines pass between hosts. It is never ahead. */
   now(): number {
     return Math.floor(performance.now() + this.#offset);

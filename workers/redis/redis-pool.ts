@@ -10,12 +10,26 @@ import {
   MAX_PENDING_TASKS,
   type Pool,
   type Result,
+  type RoundTask,
   type Task,
 } from '../contract.js';
 import type { Link } from './link.js';
-import { type Batch, HEARTBEAT_MS, type Progress, QUEUE_NAME, unpackResult } from './messages.js';
+import {
+  batchKey,
+  HEARTBEAT_MS,
+  memoryBytes,
+  type Order,
+  openReports,
+  PARCEL_ID_LENGTH,
+  type Progress,
+  parcelKey,
+  sealBatch,
+} from './messages.js';
+import { otherWorkerVersions, QUEUE_NAME, resultsChannel, VERSION_CHECK_MS, versionOf } from './versions.js';
 
 export const MAX_TASKS_PER_JOB = 250;
+/** A job takes no more tasks once it has this much of devices' memory. */
+export const MAX_BYTES_PER_JOB = 2 << 20;
 /** A worker that has said nothing of a job for this long is taken for dead. */
 const SILENCE_MS = 3 * HEARTBEAT_MS;
 /** For a worker's word to reach us. */
@@ -25,9 +39,7 @@ const SWEEP_MS = 100;
 const NO_REDIS: Dropped = { dropped: { reason: 'localResourceLack', detail: 'Redis cannot be reached' } };
 const LOST: Dropped = { dropped: { reason: 'localResourceLack', detail: 'the worker that had the job went silent' } };
 
-interface Waiting {
-  readonly kind: JobKind;
-  readonly task: Task<JobKind>;
+interface Waiting extends Order {
   resolve(outcome: object): void;
 }
 
@@ -37,6 +49,7 @@ interface Job {
   readonly finishBy: number;
   /** By their position in the batch, until they settle. */
   readonly tasks: BusyMap<number, Waiting>;
+  bytes: number;
   heardAt: number | undefined;
 }
 
@@ -51,6 +64,8 @@ export class RedisPool implements Pool {
   /** It runs only while there are jobs. */
   #sweeper: NodeJS.Timeout | undefined;
   #serial = 0;
+  readonly #versionCheck = setInterval(() => this.#checkWorkers(), VERSION_CHECK_MS).unref();
+  #otherVersions = new Set<string>();
 
   private constructor(private readonly link: Link) {
     const defaultJobOptions = { removeOnComplete: true, removeOnFail: true };
@@ -76,13 +91,14 @@ export class RedisPool implements Pool {
       await pool.close();
       throw error;
     }
+    void pool.#checkWorkers();
     return pool;
   }
 
   #unsubscribe = (): void => undefined;
 
   get #channel(): string {
-    return this.link.key(`results:${this.#name}`);
+    return resultsChannel(this.link, this.#name);
   }
 
   run<K extends JobKind>(
@@ -94,8 +110,8 @@ export class RedisPool implements Pool {
     if (this.pending >= MAX_PENDING_TASKS) return Promise.resolve(FULL);
     const key = `${startWithinMs} ${finishWithinMs}`;
     let job = this.#filling.get(key);
-    if (!job || job.tasks.size >= MAX_TASKS_PER_JOB) {
-      const now = this.link.now();
+    const now = this.link.now();
+    if (!job || job.tasks.size >= MAX_TASKS_PER_JOB || job.bytes >= MAX_BYTES_PER_JOB) {
       const fresh = this.#newJob(now + startWithinMs, now + finishWithinMs, []);
       this.#filling.set(key, fresh);
       setImmediate(() => {
@@ -105,15 +121,32 @@ export class RedisPool implements Pool {
       job = fresh;
     }
     const { tasks } = job;
+    job.bytes += memoryBytes(task);
+    // The job's deadline is that of its first task, and a worker tells the agent's time by it.
+    const early = now + finishWithinMs - job.finishBy;
+    const sent = kind === 'round' && early > 0 ? { ...task, finishBy: (task as RoundTask).finishBy - early } : task;
     this.pending++;
-    return new Promise((resolve) => tasks.set(tasks.size, { kind, task, resolve }));
+    return new Promise((resolve) => tasks.set(tasks.size, { kind, task: sent, resolve }));
   }
 
   async close(): Promise<void> {
     clearInterval(this.#sweeper);
+    clearInterval(this.#versionCheck);
     this.#unsubscribe();
     for (const job of this.#jobs.values()) this.#drop(job, NO_REDIS);
     await this.#queue.close();
+  }
+
+  /** Warns once of each other version, for as long as its workers stay. Redis may refuse to list them. */
+  async #checkWorkers(): Promise<void> {
+    const versions = await otherWorkerVersions(this.link).catch(() => this.#otherVersions);
+    for (const version of versions) {
+      if (this.#otherVersions.has(version)) continue;
+      this.link.log.warn(
+        `a worker gets no jobs: it is version ${version}, and this agent is version ${versionOf(QUEUE_NAME)}; run the same version of both`,
+      );
+    }
+    this.#otherVersions = versions;
   }
 
   #newJob(startBy: number, finishBy: number, tasks: readonly Waiting[]): Job {
@@ -122,49 +155,55 @@ export class RedisPool implements Pool {
       startBy,
       finishBy,
       tasks: new BusyMap(tasks.entries()),
+      bytes: 0,
       heardAt: undefined,
     };
   }
 
   async #submit(job: Job): Promise<void> {
     const { id, startBy, finishBy } = job;
-    const batch: Batch = {
-      id,
-      channel: this.#channel,
-      startBy,
-      finishBy,
-      tasks: [...job.tasks.values()].map(({ kind, task }) => [kind, task]),
-    };
+    const { link } = this;
     this.#jobs.set(id, job);
     this.#sweeper ??= setInterval(() => setImmediate(() => this.#sweep()), SWEEP_MS).unref();
     try {
-      await this.#queue.add('batch', this.link.vault.seal('job', JSON.stringify(batch)).toString('base64'), {
-        jobId: id,
-      });
+      const batch = { id, channel: this.#channel, startBy, finishBy, orders: [...job.tasks.values()] };
+      const lifeMs = Math.max(Math.ceil(startBy - link.now()), 0) + GRACE_MS;
+      // They share a connection, so the batch is there before its job.
+      await Promise.all([
+        link.redis.set(batchKey(link, id), sealBatch(link.vault, batch), 'PX', lifeMs),
+        this.#queue.add('batch', id, { jobId: id }),
+      ]);
     } catch {
       this.#drop(job, NO_REDIS);
     }
   }
 
-  /** A result that is late, or comes twice, finds no task waiting for it. */
-  #receive(message: Buffer): void {
+  /** What cannot be fetched or opened is silence. */
+  async #receive(message: Buffer): Promise<void> {
     let reports: Progress[];
     try {
-      reports = JSON.parse(this.link.vault.open('results', message));
+      const sealed =
+        message.length === PARCEL_ID_LENGTH ? await this.link.take(parcelKey(this.link, message.toString())) : message;
+      reports = sealed ? openReports(this.link.vault, sealed) : [];
     } catch {
       return;
     }
+    this.#settle(reports);
+  }
+
+  /** A result that is late, or comes twice, finds no task waiting for it. */
+  #settle(reports: readonly Progress[]): void {
     const now = this.link.now();
     for (const [id, results] of reports) {
       const job = this.#jobs.get(id);
       if (!job || now > job.finishBy + 2 * GRACE_MS) continue;
       job.heardAt = now;
-      for (const [position, packed] of results) {
+      for (const [position, result] of results) {
         const waiting = job.tasks.get(position);
         if (!waiting) continue;
         job.tasks.delete(position);
         this.pending--;
-        waiting.resolve(unpackResult(waiting.kind, waiting.task, packed as object));
+        waiting.resolve(result);
       }
       if (job.tasks.size === 0) this.#jobs.delete(id);
     }
@@ -198,6 +237,7 @@ export class RedisPool implements Pool {
     this.pending -= job.tasks.size;
     for (const { resolve } of job.tasks.values()) resolve(outcome);
     // This is what bounds the queue while there is no worker.
-    if (job.heardAt === undefined) this.#queue.remove(job.id).catch(() => undefined);
+    if (job.heardAt === undefined)
+      void Promise.allSettled([this.#queue.remove(job.id), this.link.redis.unlink(batchKey(this.link, job.id))]);
   }
 }

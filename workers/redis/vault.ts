@@ -28,13 +28,17 @@ export class Vault {
     this.#key = createSecretKey(scryptSync(secret, 'dismand store 1', 32));
   }
 
-  seal(label: string, text: string): Buffer {
+  seal(label: string, plain: string | Uint8Array): Buffer {
     const nonce = randomBytes(NONCE);
     const cipher = createCipheriv('aes-256-gcm', this.#key, nonce).setAAD(Buffer.from(label));
-    return Buffer.concat([nonce, cipher.update(text), cipher.final(), cipher.getAuthTag()]);
+    return Buffer.concat([nonce, cipher.update(plain), cipher.final(), cipher.getAuthTag()]);
   }
 
   open(label: string, sealed: Buffer): string {
+    return this.openBytes(label, sealed).toString();
+  }
+
+  openBytes(label: string, sealed: Buffer): Buffer {
     try {
       const decipher = createDecipheriv('aes-256-gcm', this.#key, sealed.subarray(0, NONCE), { authTagLength: TAG });
       const plain = decipher
@@ -42,7 +46,7 @@ export class Vault {
         .setAuthTag(sealed.subarray(-TAG))
         .update(sealed.subarray(NONCE, -TAG));
       decipher.final();
-      return plain.toString();
+      return plain;
     } catch {
       throw new WrongSecret();
     }

@@ -1,26 +1,53 @@
+import { randomUUID } from 'node:crypto';
 import { Worker } from 'bullmq';
+import type { Redis } from 'ioredis';
 import { LATE, type Pool } from '../contract.js';
 import type { Link } from './link.js';
-import { type Batch, HEARTBEAT_MS, type Progress, packResult, QUEUE_NAME } from './messages.js';
+import {
+  type Batch,
+  batchKey,
+  HEARTBEAT_MS,
+  MAX_PUBLISHED_BYTES,
+  memoryBytes,
+  type Outcome,
+  openBatch,
+  PlanCache,
+  type Progress,
+  parcelKey,
+  sealReports,
+} from './messages.js';
 import { WrongSecret } from './vault.js';
+import { agentMismatch, QUEUE_NAME, VERSION_CHECK_MS } from './versions.js';
 
 /** A job with a dead device in it stays open for that device's timeouts, so many are open at once. */
 const CONCURRENCY = 1000;
 /** Results wait this long for others to share their message. */
 const GATHER_MS = 10;
-/** Well within what Redis buffers for a subscriber. */
+/** The agent handles a message in one turn, during which it answers no manager. */
 const MAX_RESULTS_PER_MESSAGE = 100;
+const MAX_MEMORY_PER_MESSAGE = MAX_PUBLISHED_BYTES / 2;
+/** A parcel that no agent fetches is gone after this. */
+const PARCEL_MS = 30_000;
+
+type OpenJob = Pick<Batch, 'id' | 'channel'>;
 
 /** Takes jobs from BullMQ, runs their tasks on a pool of this process, and reports each result as it comes. */
 export class JobWorker {
   jobs = 0;
   lateJobs = 0;
+  /** Why it gets no jobs, while the agent is of another version. */
+  mismatch: string | undefined;
   /** Rejects if the worker cannot go on. */
   readonly failed: Promise<never>;
   readonly #worker: Worker<string>;
-  readonly #open = new Set<Batch>();
-  readonly #heartbeat = setInterval(() => this.#open.forEach((batch) => void this.#report(batch)), HEARTBEAT_MS);
-  #unsent = new Map<Batch, Progress[1][number][]>();
+  /** It waits for a Redis that is away. */
+  readonly #connection: Redis;
+  readonly #plans = new PlanCache();
+  readonly #versionCheck = setInterval(() => this.checkAgent(), VERSION_CHECK_MS).unref();
+  readonly #open = new Set<OpenJob>();
+  readonly #heartbeat = setInterval(() => this.#open.forEach((job) => void this.#report(job)), HEARTBEAT_MS);
+  #unsent = new Map<OpenJob, Outcome[]>();
+  #unsentBytes = 0;
   #unsentCount = 0;
   #timer: NodeJS.Timeout | undefined;
 
@@ -28,9 +55,10 @@ export class JobWorker {
     private readonly link: Link,
     private readonly pool: Pool,
   ) {
+    this.#connection = link.connect({ maxRetriesPerRequest: null });
     // The agent decides what is tried again, so BullMQ must never hand a job out twice.
     const options = {
-      connection: link.connect({ maxRetriesPerRequest: null }),
+      connection: this.#connection,
       prefix: link.prefix,
       concurrency: CONCURRENCY,
       maxStalledCount: 0,
@@ -44,43 +72,58 @@ export class JobWorker {
     );
   }
 
+  /** Logs where a mismatch of versions begins and ends. */
+  async checkAgent(): Promise<void> {
+    const mismatch = await agentMismatch(this.link).catch(() => this.mismatch);
+    if (mismatch === this.mismatch) return;
+    this.mismatch = mismatch;
+    if (mismatch) this.link.log.error(mismatch);
+    else this.link.log.info('the agent of another version has gone');
+  }
+
   /** Takes no more jobs, and finishes those that it has. */
   async close(): Promise<void> {
+    clearInterval(this.#versionCheck);
     await this.#worker.close(!this.link.isUp);
     clearInterval(this.#heartbeat);
     await this.#flush();
   }
 
-  async #run(data: string): Promise<void> {
-    const batch: Batch = JSON.parse(this.link.vault.open('job', Buffer.from(data, 'base64')));
-    const now = this.link.now();
-    const deadline = { startWithinMs: batch.startBy - now, finishWithinMs: batch.finishBy - now };
-    const isLate = deadline.startWithinMs <= 0;
+  async #run(id: string): Promise<void> {
+    const { link } = this;
     this.jobs++;
-    if (isLate) this.lateJobs++;
-    this.#open.add(batch);
-    this.#report(batch);
-    try {
-      await Promise.all(
-        batch.tasks.map(async ([kind, task], position) => {
-          this.#report(batch, [
-            position,
-            packResult(kind, task, isLate ? LATE : await this.pool.run(kind, task, deadline)),
-          ]);
-        }),
-      );
-    } finally {
-      this.#open.delete(batch);
-    }
+    await link.take(batchKey(link, id), this.#connection).then((sealed) => {
+      if (sealed) return this.#start(openBatch(link.vault, id, sealed, this.#plans));
+      // It has expired, and the agent has given it up.
+      this.lateJobs++;
+    });
     // Nothing more of this batch will come, so there is nothing to wait for.
     await this.#flush();
   }
 
-  #report(batch: Batch, result?: Progress[1][number]): void {
-    const results = this.#unsent.get(batch) ?? [];
-    this.#unsent.set(batch, results);
-    if (result) results.push(result);
-    if (++this.#unsentCount >= MAX_RESULTS_PER_MESSAGE) void this.#flush();
+  #start({ id, channel, startBy, finishBy, orders }: Batch): Promise<unknown> {
+    const job = { id, channel };
+    const startWithinMs = startBy - this.link.now();
+    if (startWithinMs <= 0) this.lateJobs++;
+    this.#open.add(job);
+    this.#report(job);
+    const done = orders.map(({ kind, task }, position) => {
+      const deadline = { startWithinMs, finishWithinMs: finishBy - this.link.now() };
+      const outcome = startWithinMs <= 0 ? Promise.resolve(LATE) : this.pool.run(kind, task, deadline);
+      return outcome.then((result) => this.#report(job, [position, result]));
+    });
+    return Promise.all(done).finally(() => this.#open.delete(job));
+  }
+
+  #report(job: OpenJob, outcome?: Outcome): void {
+    const outcomes = this.#unsent.get(job) ?? [];
+    this.#unsent.set(job, outcomes);
+    if (outcome) {
+      outcomes.push(outcome);
+      this.#unsentBytes += memoryBytes(outcome[1]);
+    }
+    if (++this.#unsentCount >= MAX_RESULTS_PER_MESSAGE || this.#unsentBytes >= MAX_MEMORY_PER_MESSAGE)
+      void this.#flush();
     else this.#timer ??= setTimeout(() => this.#flush(), GATHER_MS);
   }
 
@@ -92,11 +135,16 @@ export class JobWorker {
     this.#timer = undefined;
     this.#unsent = new Map();
     this.#unsentCount = 0;
+    this.#unsentBytes = 0;
     // What does not get through is silence to the agent, which it knows how to treat.
-    await Promise.allSettled(
-      [...byChannel].map(([channel, reports]) =>
-        this.link.redis.publish(channel, this.link.vault.seal('results', JSON.stringify(reports))),
-      ),
-    );
+    await Promise.allSettled([...byChannel].map(([channel, reports]) => this.#publish(channel, reports)));
+  }
+
+  async #publish(channel: string, reports: readonly Progress[]): Promise<unknown> {
+    const { link } = this;
+    const sealed = sealReports(link.vault, reports);
+    if (sealed.length <= MAX_PUBLISHED_BYTES) return link.redis.publish(channel, sealed);
+    const id = randomUUID();
+    return Promise.all([link.redis.set(parcelKey(link, id), sealed, 'PX', PARCEL_MS), link.redis.publish(channel, id)]);
   }
 }
