@@ -7,6 +7,7 @@ import { openRedisStore, readSpace } from '../../src/store/redis.js';
 import { LocalPool } from '../../workers/local-pool.js';
 import { Link } from '../../workers/redis/link.js';
 import { RedisPool } from '../../workers/redis/redis-pool.js';
+import { QUEUE_NAME } from '../../workers/redis/versions.js';
 import { JobWorker } from '../../workers/redis/worker.js';
 import { Lab, until } from '../support/lab.js';
 import { storeContract } from './contract.js';
@@ -58,7 +59,7 @@ test('a Redis that has lost its data is filled again', async () => {
 });
 
 const NAME = oid('1.3.6.1.4.1.70000');
-const sampleOf = ({ port }) => ({
+const getOf = ({ port }) => ({
   peer: {
     name: `${port}`,
     endpoint: { transport: 'udp', host: '127.0.0.1', port },
@@ -67,8 +68,7 @@ const sampleOf = ({ port }) => ({
     retries: 0,
   },
   contextName: '',
-  queries: [{ oid: NAME, wildcard: false }],
-  withSysUpTime: false,
+  names: [NAME],
 });
 
 test.each(['in-process', 'BullMQ'])(
@@ -84,14 +84,13 @@ test.each(['in-process', 'BullMQ'])(
     dead.quirk = () => [];
     live.values.set(NAME, value);
     const [slow, quick] = [dead, live].map((device) =>
-      pool.run('sample', sampleOf(device), { startWithinMs: 4000, finishWithinMs: 4000 }),
+      pool.run('get', getOf(device), { startWithinMs: 4000, finishWithinMs: 4000 }),
     );
-    expect([(await quick).readings, pool.pending]).toEqual([
-      [{ bindings: [{ oid: NAME, ...value }], complete: true }],
-      1,
-    ]);
-    expect([(await slow).readings[0].failure.reason, pool.pending]).toEqual(['noResponse', 0]);
-    await until(async () => (await link.redis.keys('test:jobs-2:*-*')).every((key) => key.endsWith('stalled-check')));
+    expect([await quick, pool.pending]).toEqual([{ bindings: [{ oid: NAME, ...value }] }, 1]);
+    expect([await slow, pool.pending]).toEqual([{ bindings: [] }, 0]);
+    await until(async () =>
+      (await link.redis.keys(`test:${QUEUE_NAME}:*-*`)).every((key) => key.endsWith('stalled-check')),
+    );
   },
 );
 
@@ -99,9 +98,11 @@ test('with no worker, a job holds no secret in the clear, and is removed at its 
   const { lab, link } = await linked();
   const pool = await RedisPool.open(link);
   lab.defer(() => pool.close());
-  const outcome = pool.run('sample', sampleOf({ port: 9 }), { startWithinMs: 1500, finishWithinMs: 9000 });
-  const id = await until(() => link.redis.lindex('test:jobs-2:wait', 0));
-  expect(Buffer.from(await link.redis.hget(`test:jobs-2:${id}`, 'data'), 'base64').toString()).not.toMatch(/hush/);
+  const outcome = pool.run('get', getOf({ port: 9 }), { startWithinMs: 1500, finishWithinMs: 9000 });
+  const id = await until(() => link.redis.lindex(`test:${QUEUE_NAME}:wait`, 0));
+  const batch = await link.redis.getBuffer(`test:batch:${id}`);
+  expect(link.vault.open(`job/${id}`, batch)).toMatch(/hush/);
+  expect(`${batch} ${await link.redis.hvals(`test:${QUEUE_NAME}:${id}`)}`).not.toMatch(/hush/);
   expect(await outcome).toMatchObject({ dropped: { reason: 'sampleOverrun' } });
-  await expect.poll(() => link.redis.llen('test:jobs-2:wait')).toBe(0);
+  await expect.poll(() => link.redis.exists(`test:${QUEUE_NAME}:wait`, `test:batch:${id}`)).toBe(0);
 });
