@@ -97,7 +97,7 @@ export const storm = (count) =>
       'monitor -T d -r 2 -D -o ifHCOutOctets m ifHCInOctets > 10000000000',
     ]);
     await sleep(3000);
-    await fleet.ask({ plant: range(count).map((at) => [0, 6, at + 1]) });
+    await fleet.ask({ plant: range(count).map((at) => ({ device: 0, fault: 'jump', port: at + 1 })) });
     const start = performance.now();
     const times = await stage.latencies(() => stage.received.length > count || performance.now() - start > 60_000);
     const delivered = new Set(

@@ -1,92 +1,103 @@
-// Simulated switches, one UDP port each, with running counters in ifXTable. Started by Stage.fleet.
+// Simulated switches, one UDP port each, whose replies fit one Ethernet frame. Started by Stage.fleet.
 
 import { openUsm } from '../dist/src/agent/security/usm.js';
 import { newStatistics } from '../dist/src/agent/statistics.js';
 import { decodeMessage, encodeMessage } from '../dist/src/snmp/message.js';
-import { child, oid, SYS_UP_TIME_INSTANCE } from '../dist/src/snmp/oid.js';
 import { PduType } from '../dist/src/snmp/pdu.js';
 import { isV3 } from '../dist/src/snmp/usm/message.js';
 import { Tag } from '../dist/src/snmp/value.js';
-import { boundSocket, range } from './harness.mjs';
+import { boundSocket, isDead, oidOf, range } from './harness.mjs';
+import { FAULTS, switchObjects } from './switch.mjs';
 
-const {
-  devices: count,
-  ports: rows = 48,
-  deadEvery = 0,
-  mostBindings = Number.POSITIVE_INFINITY,
-} = JSON.parse(process.argv[2]);
-const [FIRST_COLUMN, LAST_WATCHED, COLUMNS] = [6, 11, 8];
+const { devices: count, ports = 48, deadEvery = 0, delayMs = 0 } = JSON.parse(process.argv[2]);
+/** An MTU of 1,500, less the headers of IPv4 and UDP. */
+const FRAME = 1472;
+/** No binding of these tables is shorter, so a frame holds no more than this many. */
+const MOST_BINDINGS = Math.floor(FRAME / 17);
+const TOO_BIG = 1;
 const secret = { kind: 'password', octets: 'bench-secret' };
 const USER = { name: 'bench', auth: { protocol: 'SHA-256', secret }, priv: { protocol: 'AES', secret } };
 
-const entry = oid('1.3.6.1.2.1.31.1.1.1');
-const NAMES = [
-  SYS_UP_TIME_INSTANCE,
-  ...range(COLUMNS * rows).map((at) => child(entry, FIRST_COLUMN + Math.floor(at / rows), (at % rows) + 1)),
-];
-const POSITIONS = new Map(NAMES.map((name, at) => [name, at]));
-const LAST = POSITIONS.get(child(entry, LAST_WATCHED, rows));
+const OBJECTS = switchObjects(ports);
+const POSITIONS = new Map(OBJECTS.map(({ oid }, at) => [oid, at]));
+/** A device counts a round when it sends this. No walk of another watched column runs over into it. */
+const ROUND_END = oidOf(`ifHCInOctets.${ports}`);
 const statistics = newStatistics();
 const followers = new Map();
-let walks = 0;
+const clock = () => Math.floor(performance.now());
 
 function following(name) {
-  if (!followers.has(name))
-    followers.set(
-      name,
-      NAMES.findIndex((other) => other > name),
-    );
-  return followers.get(name) < 0 ? NAMES.length : followers.get(name);
+  if (POSITIONS.has(name)) return POSITIONS.get(name) + 1;
+  if (!followers.has(name)) {
+    const position = OBJECTS.findIndex(({ oid }) => oid > name);
+    followers.set(name, position < 0 ? OBJECTS.length : position);
+  }
+  return followers.get(name);
 }
 
-function answer({ type, requestId, errorStatus, errorIndex, bindings }, jumps) {
-  const now = Math.floor(performance.now());
+function lookUp({ type, errorStatus, errorIndex, bindings }, faults) {
+  const now = clock();
   const at = (position, asked) => {
-    if (!(position < NAMES.length))
-      return { oid: asked, type: type === PduType.get ? Tag.noSuchInstance : Tag.endOfMibView, value: null };
-    if (position === 0) return { oid: NAMES[0], type: Tag.timeTicks, value: 1e8 + Math.floor(now / 10) };
-    if (position === LAST) walks++;
-    return {
-      oid: NAMES[position],
-      type: Tag.counter64,
-      value: 7e12 + position * 1e9 + now * 1000 + (jumps.get(position) ?? 0),
-    };
+    const object = OBJECTS[position];
+    if (!object) return { oid: asked, type: type === PduType.get ? Tag.noSuchInstance : Tag.endOfMibView, value: null };
+    const value = object.read(object.port, now);
+    return { oid: object.oid, type: object.type, value: faults.get(position)?.(value, now) ?? value };
   };
-  const starts = bindings.map(({ oid: name }) => (type === PduType.get ? POSITIONS.get(name) : following(name)));
-  const [singles, repetitions] = type === PduType.getBulk ? [errorStatus, errorIndex] : [bindings.length, 0];
+  const starts = bindings.map(({ oid }) => (type === PduType.get ? POSITIONS.get(oid) : following(oid)));
+  const [singles, repetitions] =
+    type === PduType.getBulk ? [Math.min(errorStatus, bindings.length), errorIndex] : [bindings.length, 0];
   const found = range(singles).map((i) => at(starts[i], bindings[i].oid));
-  for (let round = 0; round < repetitions && found.length < mostBindings; round++)
-    for (let i = singles; i < starts.length; i++) found.push(at(starts[i] + round, bindings[i].oid));
-  return { type: PduType.response, requestId, errorStatus: 0, errorIndex: 0, bindings: found };
+  for (let step = 0; step < Math.min(repetitions, MOST_BINDINGS) && found.length < MOST_BINDINGS; step++)
+    for (let i = singles; i < starts.length; i++) found.push(at(starts[i] + step, bindings[i].oid));
+  return found;
+}
+
+/** RFC 3416 §4.2: a GetBulk's reply loses its tail, and any other becomes tooBig. */
+function answer(device, request, encode) {
+  const response = (bindings, errorStatus = 0) =>
+    encode({ type: PduType.response, requestId: request.requestId, errorStatus, errorIndex: 0, bindings });
+  const found = lookUp(request, device.faults);
+  let bytes = response(found);
+  if (bytes.length > FRAME && request.type !== PduType.getBulk) return response([], TOO_BIG);
+  while (bytes.length > FRAME) {
+    found.length = Math.floor((found.length * FRAME) / bytes.length);
+    bytes = response(found);
+  }
+  if (found.some(({ oid }) => oid === ROUND_END)) device.rounds.push(clock());
+  return bytes;
+}
+
+function reply(device, bytes) {
+  if (isV3(bytes)) {
+    const engine = { id: device.engineId, boots: 1, time: Math.floor(clock() / 1000) };
+    const opened = openUsm(bytes, engine, () => USER, statistics);
+    return opened.pdu ? answer(device, opened.pdu, opened.seal) : opened.report;
+  }
+  const message = decodeMessage(bytes);
+  return answer(device, message.pdu, (pdu) => encodeMessage({ ...message, pdu }));
 }
 
 const devices = [];
 for (const number of range(count)) {
   const socket = await boundSocket();
-  const jumps = new Map();
-  const id = `\x80\0\x7e\xd9\x04device-${number}`;
-  devices.push({ socket, jumps });
-  if (deadEvery && number % deadEvery === deadEvery - 1) continue;
+  const device = { socket, engineId: `\x80\0\x7e\xd9\x04device-${number}`, faults: new Map(), rounds: [] };
+  devices.push(device);
+  if (isDead(number, deadEvery)) continue;
   socket.on('message', (bytes, { port, address }) => {
-    if (isV3(bytes)) {
-      const opened = openUsm(
-        bytes,
-        { id, boots: 1, time: Math.floor(performance.now() / 1000) },
-        () => USER,
-        statistics,
-      );
-      socket.send(opened.pdu ? opened.seal(answer(opened.pdu, jumps)) : opened.report, port, address);
-      return;
-    }
-    const message = decodeMessage(bytes);
-    socket.send(encodeMessage({ ...message, pdu: answer(message.pdu, jumps) }), port, address);
+    const datagram = reply(device, bytes);
+    if (delayMs > 0) setTimeout(() => socket.send(datagram, port, address), delayMs);
+    else socket.send(datagram, port, address);
   });
 }
 
-// Each [device, column, port] in `plant` gets a jump in its counter. The answer is the walks so far.
+// `plant` holds { device, fault, port }. The answer is the time, and when each device ended a round since the last message.
 process.on('message', ({ plant = [] }) => {
-  for (const [device, column, row] of plant) devices[device].jumps.set(POSITIONS.get(child(entry, column, row)), 1e11);
-  process.send(walks);
+  const now = clock();
+  for (const { device, fault, port } of plant) {
+    const [column, spoil] = FAULTS[fault];
+    devices[device].faults.set(POSITIONS.get(oidOf(`${column}.${port}`)), (value, ms) => spoil(value, ms - now));
+  }
+  process.send({ now, rounds: devices.map(({ rounds }) => rounds.splice(0)) });
 });
 process.on('disconnect', () => process.exit());
 process.send(devices.map(({ socket }) => socket.address().port));

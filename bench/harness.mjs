@@ -20,6 +20,7 @@ export const BIN = fileURLToPath(new URL('../dist/src/cli/main.js', import.meta.
 export const names = new Names();
 export const oidOf = (name) => names.resolve(name).oid;
 export const range = (count) => Array.from({ length: count }, (_, at) => at);
+export const isDead = (device, deadEvery) => deadEvery > 0 && device % deadEvery === deadEvery - 1;
 
 /** Mulberry32. */
 export function seeded(seed) {

@@ -1,78 +1,80 @@
 // npm run bench [-- SCENARIO…]. With PROFILE=DIR, the daemon leaves CPU profiles there.
 import { costOfFping, costOfGet, costOfPing, manyTriggers, statusPage, storm } from './agent.mjs';
 import { runAll } from './harness.mjs';
-import { exporter, watchFleet } from './sampling.mjs';
+import { watchFleet } from './sampling.mjs';
+import { dismand, prometheus } from './site.mjs';
 
-const SMALL = { devices: 500, period: 2, warmUp: 10, rounds: 10 };
-const LARGE = { devices: 5000, period: 10, rounds: 3, warmUp: 3 };
+// `period` is in seconds; `warmUp` and `rounds` are in periods.
+const SITE = { devices: 300, ports: 48, period: 4, warmUp: 4, rounds: 4 };
+const WIDE = { devices: 10, ports: 2000, period: 5, warmUp: 3, rounds: 4 };
+const LARGE = { devices: 5000, ports: 48, period: 15, warmUp: 2, rounds: 2 };
 const us = (cost) => `${cost.toFixed(cost < 10 ? 2 : 1)} µs`;
 const times = (a, b) => `${(a / b).toFixed(2)}×`;
-
-/** Of three runs: the median cost, since these rows compare small figures, and the worst of the rest. */
-async function typical(options) {
-  const runs = [await watchFleet(options), await watchFleet(options), await watchFleet(options)];
-  const sorted = (figure) => runs.map((run) => run[figure]).sort((a, b) => a - b);
-  return { cost: sorted('cost')[1], overrun: sorted('overrun')[2], memory: sorted('memory')[2], p99: sorted('p99')[2] };
-}
+const perPort = ({ cost, overrun }) => `${us(cost)} a port and round${overrun ? ` (${overrun} devices overran)` : ''}`;
+const shares = ({ parts }) =>
+  Object.entries(parts)
+    .map(([name, cost]) => `${name} ${us(cost)}`)
+    .join(', ');
 
 let baseline;
 async function base() {
-  baseline ??= await typical(SMALL);
+  baseline ??= await watchFleet(dismand, SITE);
   return baseline;
 }
 
-const against = (what, options, most) => async () => {
-  const [{ cost: usual }, { cost, overrun }] = [await base(), await typical({ ...SMALL, ...options })];
-  return [
-    [
-      what,
-      `${us(cost)} a value, ${times(cost, usual)} the first row`,
-      `at most ${most}×`,
-      cost <= most * usual && overrun === 0,
-    ],
-  ];
+const besidePeers = (what, options) => async () => {
+  const ours = await (options === SITE ? base() : watchFleet(dismand, options));
+  const peers = await watchFleet(prometheus, options);
+  const result = `${perPort(ours)}; the peers ${perPort(peers)} (${shares(peers)}), so 1/${(peers.cost / ours.cost).toFixed(1)}`;
+  return [[what, result, 'at most 1/15', ours.cost * 15 <= peers.cost && ours.overrun === 0]];
 };
 
 await runAll({
-  async v2c() {
-    const [{ cost, overrun }, peer] = [await base(), await exporter(SMALL)];
-    const result = `${us(cost)} a value; the exporter ${us(peer.cost)}, so 1/${(peer.cost / cost).toFixed(1)}`;
+  site: besidePeers(`Four rules on ${SITE.devices} switches of ${SITE.ports} ports, every ${SITE.period} s, v2c`, SITE),
+  delay: besidePeers('The same with 80 ms of delay', { ...SITE, delayMs: 80 }),
+  wide: besidePeers(`The same on 10 devices of 2,000 ports, every ${WIDE.period} s`, WIDE),
+  async v3() {
+    const [usual, run] = [await base(), await watchFleet(dismand, { ...SITE, v3: true })];
     return [
       [
-        '500 devices × 48 ports × 4 Counter64 columns, deltas every 2 s, v2c',
-        result,
-        'at most 1/5',
-        cost * 5 <= peer.cost && overrun === 0,
+        'The first row over authPriv (SHA-256, AES)',
+        `${perPort(run)}, ${times(run.cost, usual.cost)} the first row`,
+        'at most 1.5×',
+        run.cost <= 1.5 * usual.cost && run.overrun === 0,
       ],
     ];
   },
-  v3: against('The same over authPriv (SHA-256, AES)', { v3: true }, 1.5),
-  redis: against('The same through Redis: agent, worker and Redis', { redis: true }, 2.5),
-  async frames() {
-    const { cost, overrun } = await typical({ ...SMALL, mostBindings: 52 });
+  async redis() {
+    const [usual, run] = [await base(), await watchFleet(dismand, { ...SITE, redis: true })];
+    const { agent, worker } = run.parts;
     return [
       [
-        'The first row, on devices that cut replies to one Ethernet frame',
-        `${us(cost)} a value`,
-        'no overrun',
-        overrun === 0,
+        'The first row through Redis: agent, worker and Redis',
+        `${perPort(run)}, ${times(run.cost, usual.cost)} the first row`,
+        'at most 2×',
+        run.cost <= 2 * usual.cost && run.overrun === 0,
+      ],
+      [
+        "The agent's share of that",
+        `${(agent / worker).toFixed(2)} of the worker's CPU (${shares(run)})`,
+        'at most 0.35',
+        agent <= 0.35 * worker,
       ],
     ];
   },
   async large() {
-    const [{ cost: usual }, { cost, overrun, memory, p99 }] = [await base(), await typical(LARGE)];
-    const result = `${us(cost)} a value; ${overrun} devices overran; peak ${memory.toFixed(0)} MiB; GET p99 ${p99.toFixed(0)} ms`;
+    const { cost, overrun, memory, p99 } = await watchFleet(dismand, { ...LARGE, timesGets: true });
     return [
       [
-        '5,000 devices (960,000 instances) every 10 s',
-        result,
-        'no overrun, under 600 MiB, no dearer than at 500',
-        overrun === 0 && memory < 600 && cost <= usual,
+        `Four rules on 5,000 switches, every ${LARGE.period} s`,
+        `${us(cost)} a port and round; ${overrun} devices overran; peak ${memory.toFixed(0)} MiB; GET p99 ${p99.toFixed(0)} ms`,
+        'no overrun, at most 300 MiB',
+        overrun === 0 && memory <= 300,
       ],
     ];
   },
   async dead() {
-    const { overrun } = await watchFleet({ ...LARGE, deadEvery: 10, rounds: 2 });
+    const { overrun } = await watchFleet(dismand, { ...LARGE, deadEvery: 10 });
     return [['The same with a tenth dead', `${overrun} of the rest overran`, 'none', overrun === 0]];
   },
   async get() {
@@ -106,8 +108,8 @@ await runAll({
       [
         '10,000 instances fire in one round',
         result,
-        'all delivered, every GET within 1 s',
-        delivered === 10_000 && slowest < 1000,
+        'all delivered, every GET within 50 ms',
+        delivered === 10_000 && slowest <= 50,
       ],
     ];
   },

@@ -1,92 +1,72 @@
-// The cost of watching a fleet's counters: dismand, and the Prometheus exporter on the same devices.
-import { Agent, get } from 'node:http';
-import { cpuSeconds, freePort, mebibytes, names, range, Stage, seeded, sleep } from './harness.mjs';
+// Measures a watcher of site.mjs on a simulated fleet, and checks its alarms.
+import { cpuSeconds, isDead, mebibytes, range, Stage, sleep } from './harness.mjs';
+import { RULES } from './site.mjs';
+import { isShut } from './switch.mjs';
 
-const COLUMNS = { ifHCInOctets: 6, ifHCInUcastPkts: 7, ifHCOutOctets: 10, ifHCOutUcastPkts: 11 };
-const VALUES = 48 * 4;
-const PLANTED = 50;
-const V3 = '-v3 -u bench -a SHA-256 -A bench-secret -x AES -X bench-secret';
-
-/** The values are counted by the devices, in the walks that reached their last row. */
-async function measure(fleet, processes, during) {
-  const [walks, cpu] = [await fleet.ask({}), cpuSeconds(...processes)];
-  await during();
-  const used = cpuSeconds(...processes) - cpu;
-  const done = (await fleet.ask({})) - walks;
-  return { walks: done, cost: (used * 1e6) / (done * VALUES) };
+/** Two faults for each rule, from the first port of the first device to the last of the last. */
+function faultsFor(live, ports) {
+  const faults = [...RULES, ...RULES];
+  const open = range(ports)
+    .map((at) => at + 1)
+    .filter((port) => !isShut(port));
+  const spread = (list, at) => list[Math.round((at * (list.length - 1)) / (faults.length - 1))];
+  return faults.map((fault, at) => ({ fault, device: spread(live, at), port: spread(open, at) }));
 }
 
-export const watchFleet = ({ devices, period, v3, redis, deadEvery = 0, mostBindings, rounds, warmUp }) =>
-  Stage.with(async (stage) => {
-    const fleet = await stage.fleet({ devices, deadEvery, mostBindings });
-    const others = redis ? await stage.redis() : [];
-    const daemon = await stage.start([
-      ...fleet.ports.map((port, at) => `target d${at} fleet ${v3 ? V3 : '-c public'} 127.0.0.1:${port}`),
-      ...Object.keys(COLUMNS).map((name) => `monitor -T fleet -D -r ${period} ${name} ${name} > 10000000000`),
-    ]);
-    const live = range(devices).filter((at) => !deadEvery || at % deadEvery !== deadEvery - 1);
-    const random = seeded(9);
-    const plant = range(PLANTED).map((at) => [
-      live[Math.floor((at * live.length) / PLANTED)],
-      Object.values(COLUMNS)[random(4)],
-      random(48) + 1,
-    ]);
-    await sleep(warmUp * period * 1000);
-    const result = await measure(fleet, [daemon, ...others], async () => {
-      await fleet.ask({ plant });
-      await sleep(rounds * period * 1000);
-    });
-    // Apart from the CPU figure, since these GETs cost CPU too.
-    const end = performance.now() + period * 1000;
-    const times = await stage.latencies(() => performance.now() > end);
-    const alarms = stage.of('mteTrigger').map(({ values }) => `${values[1]} ${names.nameOf(values[3])}`);
-    const planted = plant.map(
-      ([device, column, row]) => `d${device} ${Object.keys(COLUMNS).find((name) => COLUMNS[name] === column)}.${row}`,
-    );
-    if (String(alarms.sort()) !== String(planted.sort()))
-      throw new Error(`${PLANTED} alarms were planted, and ${alarms.length} arrived`);
-    const failing = new Set([...daemon.output.matchAll(/"target":"d(\d+)"/g)].map(([, at]) => Number(at)));
-    const memory = mebibytes(daemon, 'VmHWM');
-    if (process.env.PROFILE) await Promise.all([daemon, others[1]].map((one) => one?.stop('SIGTERM')));
-    return {
-      ...result,
-      memory,
-      p99: times[Math.floor(times.length * 0.99)],
-      overrun: live.filter((at) => failing.has(at)).length,
-    };
-  });
+async function expectAlarms(alarms, faults) {
+  const expected = faults.map(({ device, fault, port }) => `d${device} ${fault} ${port}`).sort();
+  const raised = (await alarms()).map(({ target, rule, port }) => `${target} ${rule} ${port}`).sort();
+  if (String(raised) !== String(expected))
+    throw new Error(`the planted alarms are [${expected}], but ${raised.length} arrived: [${raised.slice(0, 20)}]`);
+}
 
-export const exporter = ({ devices, period, rounds }) =>
+/** Looks ten times a period, and leaves it to the caller to find what is lacking after three. */
+async function allow(period, isDone) {
+  for (let left = 30; left > 0 && !(await isDone()); left--) await sleep(period * 100);
+}
+
+const longestGap = (times) => Math.max(...times.slice(1).map((time, at) => time - times[at]));
+
+/**
+ * `cost` is µs of CPU for a port and round, and `parts` the same for each process. `overrun` counts the live devices
+ * that missed a round, by their own record. `memory` is the sum of the peaks, in MiB.
+ */
+export const watchFleet = (watcher, options) =>
   Stage.with(async (stage) => {
-    const [fleet, port] = [await stage.fleet({ devices }), await freePort()];
-    const metrics = Object.entries(COLUMNS).map(([name, id]) => ({
-      name,
-      oid: `1.3.6.1.2.1.31.1.1.1.${id}`,
-      type: 'counter',
-      indexes: [{ labelname: 'ifIndex', type: 'gauge' }],
-    }));
-    const config = stage.file('snmp.yml', [
-      JSON.stringify({ if_mib: { walk: metrics.map(({ oid }) => oid), metrics } }),
-    ]);
-    const child = await stage.spawn(
-      'prometheus-snmp-exporter',
-      [`--config.file=${config}`, `--web.listen-address=127.0.0.1:${port}`],
-      /Listening on/,
-    );
-    const agent = new Agent({ keepAlive: true, maxSockets: 32 });
-    stage.cleanups.push(() => agent.destroy());
-    const scrape = (target) =>
-      new Promise((resolve, reject) => {
-        const done = (response) =>
-          response.statusCode === 200 ? response.resume().on('end', resolve) : reject(new Error('a scrape failed'));
-        get(`http://127.0.0.1:${port}/snmp?target=127.0.0.1:${target}`, { agent }, done).on('error', reject);
-      });
-    const scrapeFor = (count) =>
-      Promise.all(
-        range(count * devices).map((at) =>
-          sleep((at * period * 1000) / devices).then(() => scrape(fleet.ports[at % devices])),
-        ),
-      );
-    await scrapeFor(1);
-    return measure(fleet, [child], () => scrapeFor(rounds));
+    const { devices, ports, period, warmUp, rounds, deadEvery, delayMs, timesGets } = options;
+    const fleet = await stage.fleet({ devices, ports, deadEvery, delayMs });
+    const { processes, alarms } = await watcher(stage, fleet, options);
+    const children = Object.values(processes);
+    const live = range(devices).filter((at) => !isDead(at, deadEvery));
+    const plant = faultsFor(live, ports);
+
+    // Prometheus waits 5 s before its first scrape.
+    await allow(10, async () => (await fleet.ask({})).rounds.some((times) => times.length > 0));
+    await sleep(warmUp * period * 1000);
+    await expectAlarms(alarms, []);
+
+    const start = await fleet.ask({ plant });
+    const before = children.map((child) => cpuSeconds(child));
+    await sleep(rounds * period * 1000);
+    const used = children.map((child, at) => cpuSeconds(child) - before[at]);
+    const end = await fleet.ask({});
+
+    // Apart from the CPU figure, since these GETs cost CPU too.
+    const getsEnd = performance.now() + 4000;
+    const times = timesGets ? await stage.latencies(() => performance.now() > getsEnd) : [];
+    await allow(period, async () => (await alarms()).length >= plant.length);
+    await expectAlarms(alarms, plant);
+
+    // Neither a round left out nor one too many may lower the cost.
+    const portRounds = ports * Math.min(end.rounds.flat().length, live.length * rounds);
+    const costs = used.map((seconds) => (seconds * 1e6) / portRounds);
+    const hasOverrun = (at) =>
+      longestGap([start.rounds[at].at(-1) ?? start.now, ...end.rounds[at], end.now]) > 1.5 * period * 1000;
+    return {
+      cost: costs.reduce((sum, cost) => sum + cost),
+      parts: Object.fromEntries(Object.keys(processes).map((name, at) => [name, costs[at]])),
+      overrun: live.filter(hasOverrun).length,
+      memory: children.reduce((sum, child) => sum + mebibytes(child, 'VmHWM'), 0),
+      p99: times[Math.floor(times.length * 0.99)],
+    };
   });
