@@ -11,6 +11,7 @@ import { SnmpClient } from '../dist/src/snmp/client.js';
 import { Habits } from '../dist/src/snmp/habits.js';
 import { decodeMessage, encodeMessage } from '../dist/src/snmp/message.js';
 import { PduType } from '../dist/src/snmp/pdu.js';
+import { bindingsOf } from '../dist/src/snmp/sample.js';
 import { SampleRun } from '../dist/src/snmp/sample-run.js';
 import { createUdpSocket } from '../dist/src/snmp/udp.js';
 import { unspecified } from '../dist/src/snmp/value.js';
@@ -226,7 +227,7 @@ export class Stage {
     const queries = roots.map((root) => ({ oid: oidOf(root), wildcard: true }));
     const { readings } = await new SampleRun(this.client, this.peer(), {}, new Habits(), false).run(queries);
     if (!readings.every(({ complete }) => complete)) throw new Error(`the walk of ${roots} failed`);
-    return readings.flatMap(({ bindings }) => bindings);
+    return readings.flatMap((reading, at) => bindingsOf(queries[at].oid, reading));
   }
 
   /** GETs 50 times a second until `done`, and gives the times in milliseconds, in order. */

@@ -1,6 +1,7 @@
 // What the agent may ask of a worker. Tasks and results are plain data, so they can cross a process boundary.
 
-import type { Judgement, Memory, Plan, Terms } from '../src/round/plan.js';
+import type { Judgement, Plan, Terms } from '../src/round/plan.js';
+import type { Memory } from '../src/round/sheet.js';
 import type { Failure } from '../src/snmp/errors.js';
 import type { Oid } from '../src/snmp/oid.js';
 import type { Peer } from '../src/snmp/peer.js';

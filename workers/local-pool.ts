@@ -1,4 +1,5 @@
 import { SnmpClient } from '../src/snmp/client.js';
+import { DeviceReader } from '../src/snmp/device-reader.js';
 import { messageOf } from '../src/snmp/errors.js';
 import { Resolver } from '../src/snmp/resolver.js';
 import {
@@ -12,11 +13,10 @@ import {
   type Result,
   type Task,
 } from './contract.js';
+import { getHandler } from './handlers/get.js';
 import type { Handlers } from './handlers/handler.js';
 import { Probes } from './handlers/probes.js';
 import { roundHandler } from './handlers/round.js';
-import { getHandler } from './handlers/get.js';
-import { DeviceReader } from '../src/snmp/device-reader.js';
 import { setHandler } from './handlers/set.js';
 
 /** Lets a handler that stops at its deadline give its own, better, account first. */

@@ -1,7 +1,7 @@
 // The EXPRESSION of a monitor line: an existence, boolean or threshold test.
 
-import type { Comparison } from '../round/trigger/work.js';
 import type { mteTriggerTable } from '../mibs/event/tables.js';
+import type { Comparison } from '../round/trigger/work.js';
 import { type Integer, narrow } from '../snmp/value.js';
 import { INT32_MAX, INT32_MIN } from '../tables/syntax.js';
 import type { ValuesOf } from '../tables/table-spec.js';

@@ -1,13 +1,13 @@
-import { isEncodable, type Oid } from '../snmp/oid.js';
-import { bindingsOf } from '../snmp/sample.js';
-import { NO_ACCESS } from './planner.js';
 import { type Deadline, isDropped } from '../../workers/contract.js';
 import type { Engine } from '../agent/engine.js';
 import { type Failure, SnmpError } from '../snmp/errors.js';
+import { isEncodable, type Oid } from '../snmp/oid.js';
+import { bindingsOf } from '../snmp/sample.js';
 import type { Binding } from '../snmp/value.js';
-import { EVERYTHING, jointView, touches, type View, type Writers } from '../tables/access.js';
+import { EVERYTHING, jointView, type Writers } from '../tables/access.js';
 import { readLocally } from './local-reading.js';
 import type { Place } from './places.js';
+import { NO_ACCESS } from './planner.js';
 import { SET_FINISH_WITHIN_MS, SET_START_WITHIN_MS, SetOrder } from './set-order.js';
 import { tagRefusal } from './tag-rights.js';
 import type { Route, Targets } from './targets/targets.js';
@@ -50,15 +50,25 @@ export class Gateway {
     for (const oid of allowed.flat()) {
       if (route && (place.byTag || !database.registry.find(oid)?.inEveryContext)) remote.add(oid);
       else if (!found.has(oid)) {
-        const reading = readLocally(database.registry, { oid, wildcard: false }, { context: place.context, view: EVERYTHING });
+        const reading = readLocally(
+          database.registry,
+          { oid, wildcard: false },
+          { context: place.context, view: EVERYTHING },
+        );
         for (const binding of bindingsOf(oid, reading)) found.set(oid, binding);
       }
     }
     if (route && 'peer' in route && remote.size > 0) {
-      const outcome = await pool.run('get', { peer: route.peer, contextName: route.contextName, names: [...remote] }, GET_DEADLINE);
+      const outcome = await pool.run(
+        'get',
+        { peer: route.peer, contextName: route.contextName, names: [...remote] },
+        GET_DEADLINE,
+      );
       for (const binding of isDropped(outcome) ? [] : outcome.bindings) found.set(binding.oid, binding);
     }
-    return allowed.map((names) => new Map(names.filter((name) => found.has(name)).map((name) => [name, found.get(name) as Binding])));
+    return allowed.map(
+      (names) => new Map(names.filter((name) => found.has(name)).map((name) => [name, found.get(name) as Binding])),
+    );
   }
 
   nextTurn(): number {

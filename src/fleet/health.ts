@@ -1,8 +1,7 @@
 import type { Engine } from '../agent/engine.js';
 import { DISMAND_HEALTH_ENTRY } from '../smi/dismand-oids.js';
-import type { Failure, FailureReason } from '../snmp/errors.js';
+import type { Failure } from '../snmp/errors.js';
 import type { Oid } from '../snmp/oid.js';
-import type { Reading } from '../snmp/sample.js';
 import type { Octets } from '../snmp/value.js';
 import { dateAndTime, NEVER } from '../tables/date-and-time.js';
 import { type RowSource, readOnlyTable, shown } from '../tables/objects.js';

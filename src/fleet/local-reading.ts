@@ -20,7 +20,11 @@ export function readLocally(registry: Registry, { oid, wildcard }: Query, scope:
       return readingOf(oid, entries);
     }
     const end = pastSubtree(oid);
-    for (let found = registry.next(oid, scope, end); !isException(found.type); found = registry.next(found.oid, scope, end))
+    for (
+      let found = registry.next(oid, scope, end);
+      !isException(found.type);
+      found = registry.next(found.oid, scope, end)
+    )
       take(found.oid, registry.find(found.oid)?.settled ? registry.settled(found.oid, scope) : found);
     return { ...readingOf(oid, entries), complete: !registry.awaitsRows(oid) };
   } catch (error) {

@@ -1,4 +1,5 @@
-import type { Memory, Verdict, Work } from '../round/plan.js';
+import type { Verdict, Work } from '../round/plan.js';
+import type { Memory } from '../round/sheet.js';
 import type { Oid } from '../snmp/oid.js';
 import type { Writers } from '../tables/access.js';
 import type { Place } from './places.js';
@@ -55,6 +56,9 @@ export abstract class Member<W extends Work = Work, V extends Verdict = Verdict>
 /** The expressions that run at an interval. */
 export interface Expressions {
   /** Those with values at or below the name, or undefined if the name is not one of expValueTable. */
-  around(name: Oid): readonly { readonly root: Oid; memberIn(context: string): Member | undefined; readonly isForFleet: boolean }[] | undefined;
+  around(
+    name: Oid,
+  ):
+    | readonly { readonly root: Oid; memberIn(context: string): Member | undefined; readonly isForFleet: boolean }[]
+    | undefined;
 }
-

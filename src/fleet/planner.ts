@@ -9,9 +9,13 @@ import { tagRefusal } from './tag-rights.js';
 
 const MAX_CACHED_PLANS = 10_000;
 
-export const NO_ACCESS: Failure = { reason: 'noAccess', detail: 'the object is not in the view of the user who wrote the row' };
+export const NO_ACCESS: Failure = {
+  reason: 'noAccess',
+  detail: 'the object is not in the view of the user who wrote the row',
+};
 
-export const mayRead = (view: View, { oid, wildcard }: Query): boolean => (wildcard ? touches(view, oid) : view.contains(oid));
+export const mayRead = (view: View, { oid, wildcard }: Query): boolean =>
+  wildcard ? touches(view, oid) : view.contains(oid);
 
 /** A plan, and whose memory goes with it: that of its steps, and then that of the expressions that only lend their values. */
 export interface Planned {
@@ -40,7 +44,8 @@ export class Planner {
       for (const query of work.queries) {
         const found = this.#lendersOf(member, query, members);
         if (found) key += found.outsideFleet ? '-' : ':';
-        for (const { slot } of found?.lenders ?? []) key += `${slot}=${this.#idOf((members[slot] as Member).job.work)},`;
+        for (const { slot } of found?.lenders ?? [])
+          key += `${slot}=${this.#idOf((members[slot] as Member).job.work)},`;
       }
     }
     const plan = this.#plans.get(key) ?? this.#compile(members, due.length);
@@ -68,7 +73,11 @@ export class Planner {
   }
 
   /** Undefined for a query that goes to the device. A lender that is not among `members` is added to them. */
-  #lendersOf({ place, job }: Member, { oid }: Query, members: Member[]): { lenders: Lender[]; outsideFleet: boolean } | undefined {
+  #lendersOf(
+    { place, job }: Member,
+    { oid }: Query,
+    members: Member[],
+  ): { lenders: Lender[]; outsideFleet: boolean } | undefined {
     // By a tag, a trigger reads even expValueTable on the device.
     const around = place.byTag && job.work.kind === 'trigger' ? undefined : this.expressions.around(oid);
     if (!around) return undefined;
@@ -77,7 +86,8 @@ export class Planner {
     for (const expression of around) {
       const { root } = expression;
       const lender = expression.memberIn(place.target);
-      if (lender) lenders.push({ slot: members.includes(lender) ? members.indexOf(lender) : members.push(lender) - 1, root });
+      if (lender)
+        lenders.push({ slot: members.includes(lender) ? members.indexOf(lender) : members.push(lender) - 1, root });
       else outsideFleet ||= expression.isForFleet && oid.startsWith(root);
     }
     return { lenders, outsideFleet };

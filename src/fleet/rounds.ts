@@ -2,7 +2,8 @@
 import { isDropped } from '../../workers/contract.js';
 import type { Engine } from '../agent/engine.js';
 import { judge } from '../round/judge.js';
-import type { Judgement, Memory, Plan, Terms, Verdict, Work } from '../round/plan.js';
+import type { Judgement, Plan, Terms, Verdict, Work } from '../round/plan.js';
+import type { Memory } from '../round/sheet.js';
 import { failedReading, failedSample, type Sample } from '../snmp/sample.js';
 import { jointView } from '../tables/access.js';
 import type { Gateway } from './gateway.js';
@@ -65,12 +66,15 @@ export class Rounds {
     else if ('reason' in route) judgement = this.#judgeHere(plan, memory, failedSample(plan.queries, route), terms);
     else {
       let [shortest, longest] = [MAX_FINISH_MS, MIN_FINISH_MS];
-      for (const { periodMs } of turns.values()) [shortest, longest] = [Math.min(shortest, periodMs), Math.max(longest, periodMs)];
+      for (const { periodMs } of turns.values())
+        [shortest, longest] = [Math.min(shortest, periodMs), Math.max(longest, periodMs)];
       const deadline = { startWithinMs: shortest, finishWithinMs: Math.min(longest, MAX_FINISH_MS) };
       const finishBy = this.engine.clock.now() + deadline.finishWithinMs;
       const task = { peer: route.peer, contextName: route.contextName, plan, memory, terms, finishBy };
       const outcome = await this.engine.pool.run('round', task, deadline);
-      judgement = isDropped(outcome) ? this.#judgeHere(plan, memory, failedSample(plan.queries, outcome.dropped), terms) : outcome;
+      judgement = isDropped(outcome)
+        ? this.#judgeHere(plan, memory, failedSample(plan.queries, outcome.dropped), terms)
+        : outcome;
     }
     if (judgement.health) this.health.record(place.target, judgement.health);
     this.#deliver(plan, steps, memory, judgement, turns);
@@ -81,12 +85,25 @@ export class Rounds {
     const { work, writers } = member.job;
     const scope = { context: '', view: jointView(access, writers, '', 'read') };
     const readings = work.queries.map((query) =>
-      work.kind === 'trigger' && !mayRead(scope.view, query) ? failedReading(NO_ACCESS) : readLocally(database.registry, query, scope),
+      work.kind === 'trigger' && !mayRead(scope.view, query)
+        ? failedReading(NO_ACCESS)
+        : readLocally(database.registry, query, scope),
     );
-    const plan = this.#ownPlans.get(work) ?? { hash: '', queries: work.queries, withSysUpTime: false, steps: [{ work, inputs: work.queries.map((_, query) => ({ query })) }] };
+    const plan = this.#ownPlans.get(work) ?? {
+      hash: '',
+      queries: work.queries,
+      withSysUpTime: false,
+      steps: [{ work, inputs: work.queries.map((_, query) => ({ query })) }],
+    };
     this.#ownPlans.set(work, plan);
     const memory = [member.memory];
-    this.#deliver(plan, [member], memory, this.#judgeHere(plan, memory, { readings }, this.#termsFor([member], turns)), turns);
+    this.#deliver(
+      plan,
+      [member],
+      memory,
+      this.#judgeHere(plan, memory, { readings }, this.#termsFor([member], turns)),
+      turns,
+    );
   }
 
   #judgeHere(plan: Plan, memory: readonly (Memory | undefined)[], sample: Sample, terms: Terms): Judgement {
@@ -106,7 +123,13 @@ export class Rounds {
     return { continuesUntil, sizes: steps.map(({ size }) => size), room };
   }
 
-  #deliver({ steps }: Plan, members: readonly Member[], sent: readonly (Memory | undefined)[], judgement: Judgement, turns: ReadonlyMap<Member, Turn>): void {
+  #deliver(
+    { steps }: Plan,
+    members: readonly Member[],
+    sent: readonly (Memory | undefined)[],
+    judgement: Judgement,
+    turns: ReadonlyMap<Member, Turn>,
+  ): void {
     for (const [at, member] of members.entries()) {
       const verdict = judgement.verdicts[at] as Verdict;
       const growth = verdict.size - member.size;

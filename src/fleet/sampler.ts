@@ -64,7 +64,8 @@ export class Sampler {
     const spreadMs = Math.min(periodMs, fleetSize * SPREAD_PER_TARGET_MS);
     const first = this.#firstRound(target, groups[0], spreadMs);
     const known = groups.find((one) => one.periodMs === periodMs);
-    const group = known ?? new Group(periodMs, (fresh) => scheduler.every(first, periodMs, (missed) => this.#run(fresh, missed)));
+    const group =
+      known ?? new Group(periodMs, (fresh) => scheduler.every(first, periodMs, (missed) => this.#run(fresh, missed)));
     if (!known) this.#groups.set(target, [...groups, group]);
     group.members.add(member);
     member.seat = group;

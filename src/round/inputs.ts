@@ -1,7 +1,7 @@
 // The reading that a step gets for each of its queries.
 import { FamilyView } from '../snmp/family-view.js';
-import { entriesOf, failedReading, type Query, type Reading, readingOf, type Sample } from '../snmp/sample.js';
 import type { Oid } from '../snmp/oid.js';
+import { entriesOf, failedReading, type Query, type Reading, readingOf, type Sample } from '../snmp/sample.js';
 import type { Input, Lender } from './plan.js';
 
 const viewsOf = new WeakMap<Input, FamilyView[]>();
@@ -15,12 +15,19 @@ function within(input: Input, { oid }: Query, reading: Reading): Reading {
 }
 
 /** What a query of expValueTable finds, which may be a part of one expression's values, or those of several. */
-function lent({ oid, wildcard }: Query, lenders: readonly Lender[], outsideFleet: boolean, valuesAt: (slot: number) => Reading): Reading {
+function lent(
+  { oid, wildcard }: Query,
+  lenders: readonly Lender[],
+  outsideFleet: boolean,
+  valuesAt: (slot: number) => Reading,
+): Reading {
   const [first] = lenders;
   if (wildcard && first?.root === oid) return valuesAt(first.slot);
   const readings = lenders.map(({ slot }) => valuesAt(slot));
   const isAsked = (name: Oid): boolean => (wildcard ? name !== oid && name.startsWith(oid) : name === oid);
-  const entries = lenders.flatMap(({ root }, at) => entriesOf(root, readings[at] as Reading)).filter((entry) => isAsked(entry.oid));
+  const entries = lenders
+    .flatMap(({ root }, at) => entriesOf(root, readings[at] as Reading))
+    .filter((entry) => isAsked(entry.oid));
   return {
     ...readingOf(oid, entries),
     complete: readings.every(({ complete }) => complete),
@@ -32,6 +39,9 @@ function lent({ oid, wildcard }: Query, lenders: readonly Lender[], outsideFleet
 
 export function readingFor(input: Input, query: Query, sample: Sample, valuesAt: (slot: number) => Reading): Reading {
   if ('refusal' in input) return failedReading(input.refusal);
-  const reading = 'query' in input ? (sample.readings[input.query] as Reading) : lent(query, input.lenders, input.outsideFleet, valuesAt);
+  const reading =
+    'query' in input
+      ? (sample.readings[input.query] as Reading)
+      : lent(query, input.lenders, input.outsideFleet, valuesAt);
   return input.views ? within(input, query, reading) : reading;
 }

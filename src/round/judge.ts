@@ -4,7 +4,8 @@ import type { Query, Reading, Sample } from '../snmp/sample.js';
 import type { Moment } from './delta.js';
 import { judgeExpression, valuesIn } from './expression/judge-expression.js';
 import { readingFor } from './inputs.js';
-import type { Judgement, Memory, Plan, Terms, Verdict } from './plan.js';
+import type { Judgement, Plan, Terms, Verdict } from './plan.js';
+import type { Memory } from './sheet.js';
 import { Sheet } from './sheet.js';
 import { judgeTrigger } from './trigger/judge-trigger.js';
 
@@ -17,7 +18,12 @@ export interface TimedSample extends Sample {
 /** Trouble of our own says nothing about the device. */
 const OWN_TROUBLE: ReadonlySet<FailureReason> = new Set(['sampleOverrun', 'localResourceLack']);
 /** Any other failure is an answer from the device. */
-const DOWN: ReadonlySet<FailureReason> = new Set(['noResponse', 'destinationUnreachable', 'badDestination', 'authorizationError']);
+const DOWN: ReadonlySet<FailureReason> = new Set([
+  'noResponse',
+  'destinationUnreachable',
+  'badDestination',
+  'authorizationError',
+]);
 
 function healthIn(readings: readonly Reading[]): Judgement['health'] {
   let cause: Failure | undefined;
@@ -30,7 +36,12 @@ function healthIn(readings: readonly Reading[]): Judgement['health'] {
 }
 
 /** `memory` has that of each step, and then that of each expression that lends its values without being due. */
-export function judge({ steps }: Plan, memory: readonly (Memory | undefined)[], sample: TimedSample, terms: Terms): Judgement {
+export function judge(
+  { steps }: Plan,
+  memory: readonly (Memory | undefined)[],
+  sample: TimedSample,
+  terms: Terms,
+): Judgement {
   const sheets: Sheet[][] = [];
   const verdicts: Verdict[] = [];
   const room = { ...terms.room };

@@ -4,14 +4,12 @@ import type { Family } from '../snmp/family-view.js';
 import type { Oid } from '../snmp/oid.js';
 import type { Query } from '../snmp/sample.js';
 import type { ExpressionVerdict, ExpressionWork } from './expression/work.js';
+import type { Memory } from './sheet.js';
 import type { TriggerVerdict, TriggerWork } from './trigger/work.js';
 
 /** One row's part in a round. It is the same for all the row's targets. */
 export type Work = TriggerWork | ExpressionWork;
 export type Verdict = TriggerVerdict | ExpressionVerdict;
-
-/** What one work keeps from round to round on one device. Nobody changes it, and only `Sheet` reads it. */
-export type Memory = Uint8Array;
 
 /** An expression whose values lie in the memory at `slot`, under names that start with `root`. */
 export interface Lender {

@@ -3,7 +3,9 @@ import { Cells, scratch } from '../snmp/cells.js';
 import type { Failure } from '../snmp/errors.js';
 import { countOf, type Instances, NO_INSTANCES, rowsIn } from '../snmp/instances.js';
 import { type Datum, type Integer, narrow } from '../snmp/value.js';
-import type { Memory } from './plan.js';
+
+/** What one work keeps from round to round on one device. Nobody changes it, and only `Sheet` reads it. */
+export type Memory = Uint8Array;
 
 // The bytes are: HEAD doubles; a double for each cell; the flags; a type for each cell; the instances; the notes.
 const [COUNT, WIDTH, INSTANCE_BYTES, NOTE_BYTES, TIME, UP_TIME, STATE, HEAD] = [0, 1, 2, 3, 4, 5, 6, 7];
@@ -169,7 +171,9 @@ export class Sheet {
 
   #notes(): Buffer | undefined {
     if (!this.cells.others?.size && !this.#marks?.size && !this.remarks) return undefined;
-    return Buffer.from(JSON.stringify([noted(this.cells.others), noted(this.#marks), this.remarks ?? null] satisfies Notes));
+    return Buffer.from(
+      JSON.stringify([noted(this.cells.others), noted(this.#marks), this.remarks ?? null] satisfies Notes),
+    );
   }
 
   #write(bytes: Buffer, start: number, notes: Buffer | undefined): number {

@@ -27,5 +27,6 @@ export async function checkFormat(store: Store): Promise<void> {
   const format = (await store.read('meta')).get('format');
   if (format !== undefined && !(Number(format) <= FORMAT_VERSION))
     throw new Error(`it has the newer format ${format}, and this release reads up to ${FORMAT_VERSION}`);
-  if (Number(format) !== FORMAT_VERSION) await store.commit([{ space: 'meta', key: 'format', value: String(FORMAT_VERSION) }]);
+  if (Number(format) !== FORMAT_VERSION)
+    await store.commit([{ space: 'meta', key: 'format', value: String(FORMAT_VERSION) }]);
 }

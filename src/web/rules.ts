@@ -124,7 +124,8 @@ export function rulesOf(running: Running, trends: Trends, nameOf: NameOf): Rule[
     ...expression.expressions.valuesArray().map(({ rows: [row], running: live }): Rule => {
       const { last = '', due } = live?.summary?.() ?? {};
       const { error, time = 0 } = expression.errors.get(row.index) ?? {};
-      const isRecent = (running.engine.sysUpTime() - time) * 10 < Math.max(60_000, 2 * (live?.definition.intervalMs ?? 0));
+      const isRecent =
+        (running.engine.sysUpTime() - time) * 10 < Math.max(60_000, 2 * (live?.definition.intervalMs ?? 0));
       const problem = live ? (error && isRecent ? error.code : '') : 'a row of it is not active';
       return {
         kind: 'expression',

@@ -1,5 +1,4 @@
 import type { Trigger } from '../mibs/event/trigger.js';
-import type { Watch } from '../mibs/event/watch.js';
 import type { Running } from '../mibs/mibs.js';
 
 export const POINTS = 60;

@@ -1,13 +1,14 @@
 // The whole daemon on a manual clock, for tests of semantics. Devices are maps behind the job contract.
-import { judge } from '../../src/round/judge.js';
-import { bindingsOf, failedSample, readingOf } from '../../src/snmp/sample.js';
+
 import pino from 'pino';
 import { parseConfig } from '../../src/config/load.js';
 import { createCore } from '../../src/daemon/core.js';
+import { judge } from '../../src/round/judge.js';
 import { ERROR_STATUSES } from '../../src/snmp/errors.js';
 import { decodeMessage, encodeMessage } from '../../src/snmp/message.js';
 import { dotted, oid } from '../../src/snmp/oid.js';
 import { PduType } from '../../src/snmp/pdu.js';
+import { bindingsOf, failedSample, readingOf } from '../../src/snmp/sample.js';
 import { Tag } from '../../src/snmp/value.js';
 import { ManualClock } from './manual-clock.js';
 
@@ -178,7 +179,8 @@ export class Rig {
   async start(lines = this.lines) {
     this.core?.halt();
     this.lines = lines;
-    const run = async (kind, task) => (this.jobs[kind] ? this.jobs[kind](task) : this.devices[task.peer.name][kind](task));
+    const run = async (kind, task) =>
+      this.jobs[kind] ? this.jobs[kind](task) : this.devices[task.peer.name][kind](task);
     const sampled = {
       round: async ({ peer, plan, memory, terms }) => {
         const beganAt = this.clock.now();
@@ -187,7 +189,9 @@ export class Rig {
       },
       get: async ({ peer, names }) => {
         const sample = await run('sample', { peer, queries: names.map((name) => ({ oid: name, wildcard: false })) });
-        return sample.dropped ? sample : { bindings: names.flatMap((name, at) => bindingsOf(name, sample.readings[at])) };
+        return sample.dropped
+          ? sample
+          : { bindings: names.flatMap((name, at) => bindingsOf(name, sample.readings[at])) };
       },
     };
     const pool = { run: (kind, task) => (sampled[kind] ? sampled[kind](task) : run(kind, task)) };

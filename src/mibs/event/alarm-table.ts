@@ -1,5 +1,6 @@
 import type { Engine } from '../../agent/engine.js';
 import type { Place } from '../../fleet/places.js';
+import type { Cause } from '../../round/trigger/work.js';
 import { DISMAND_ALARM_ENTRY } from '../../smi/dismand-oids.js';
 import { child, concat, type Oid } from '../../snmp/oid.js';
 import type { Octets } from '../../snmp/value.js';
@@ -9,7 +10,6 @@ import { OrderedMap } from '../../tables/ordered-map.js';
 import { adminString, labels, objectId, type Syntax, UINT32_MAX } from '../../tables/syntax.js';
 import { sized } from '../../tables/table-index.js';
 import type { Alarm } from './alarms.js';
-import type { Cause } from '../../round/trigger/work.js';
 import { dismandInteger, type TriggerRow } from './tables.js';
 
 export interface StandingAlarm {

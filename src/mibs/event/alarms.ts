@@ -71,7 +71,8 @@ export class Standing {
       if (alarm) this.remove(alarm);
       if (alarm) clear = { cause: 'clear', instance, value };
     }
-    for (const [cause, value] of fired) if (alarming.includes(cause)) this.add({ cause, instance, value, since, notifiedAt: now });
+    for (const [cause, value] of fired)
+      if (alarming.includes(cause)) this.add({ cause, instance, value, since, notifiedAt: now });
     const firings = fired.map(([cause, value]): Firing => ({ cause, instance, value }));
     return clear && this.of(instance).length === 0 ? [clear, ...firings] : firings;
   }

@@ -13,8 +13,8 @@ import { Payloads } from './payload.js';
 import { problemOf } from './problem.js';
 import { Resources } from './resources.js';
 import { SetActions } from './set-action.js';
-import { MTE_EVENT, MTE_TRIGGER, mteEventTable, mteObjectsTable, mteTriggerTable, type TriggerRow } from './tables.js';
 import { byWatch } from './stored-state.js';
+import { MTE_EVENT, MTE_TRIGGER, mteEventTable, mteObjectsTable, mteTriggerTable, type TriggerRow } from './tables.js';
 import { Trigger } from './trigger.js';
 import type { Watch, WatchParts } from './watch.js';
 
@@ -95,7 +95,8 @@ export class EventMib {
   /** Once all rows are loaded: removes the flags of triggers and targets that are gone. */
   dropUnclaimed(): void {
     const { unclaimed, engine } = this.#parts;
-    for (const records of unclaimed.values()) for (const key of records.keys()) engine.journal.write({ space: 'alarms', key, value: undefined });
+    for (const records of unclaimed.values())
+      for (const key of records.keys()) engine.journal.write({ space: 'alarms', key, value: undefined });
     unclaimed.clear();
   }
 

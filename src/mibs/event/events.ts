@@ -1,13 +1,13 @@
 import type { Notification } from '../../delivery/notification.js';
 import type { Place } from '../../fleet/places.js';
-import type { Firing } from './alarms.js';
 import { concat } from '../../snmp/oid.js';
 import { joinWriters } from '../../tables/access.js';
 import type { TableOf } from '../../tables/table.js';
+import type { Firing } from './alarms.js';
 import type { EventSettings, Failures } from './failures.js';
 import { carriesHotObjects, hotObjects } from './notifications.js';
 import type { Payload, Payloads } from './payload.js';
-import { type Occasion, eventOf, objectsOf, type Reference } from './rule.js';
+import { eventOf, type Occasion, objectsOf, type Reference } from './rule.js';
 import type { SetActions } from './set-action.js';
 import { type EventRow, type mteEventTable, mteIndex, type TriggerRow } from './tables.js';
 
@@ -45,7 +45,13 @@ export class Events {
     return () => this.#actions(trigger, place, firings, new Map(causes.map((cause, at) => [cause, invoked[at]])), turn);
   }
 
-  #actions(trigger: TriggerRow, place: Place, firings: readonly Firing[], invoked: ReadonlyMap<Occasion, Invocation | undefined>, turn: number): Actions {
+  #actions(
+    trigger: TriggerRow,
+    place: Place,
+    firings: readonly Firing[],
+    invoked: ReadonlyMap<Occasion, Invocation | undefined>,
+    turn: number,
+  ): Actions {
     const actions: Actions = { notifications: [], sets: [] };
     for (const { cause, instance, value, isReminder } of firings) {
       const { event, payload } = invoked.get(cause) ?? {};

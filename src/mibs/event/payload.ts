@@ -1,7 +1,6 @@
-import type { Deadline } from '../../../workers/contract.js';
 import type { Gateway } from '../../fleet/gateway.js';
 import type { Place } from '../../fleet/places.js';
-import { concat, isEncodable, type Oid } from '../../snmp/oid.js';
+import { concat, type Oid } from '../../snmp/oid.js';
 import type { Binding } from '../../snmp/value.js';
 import { joinWriters, type Writers } from '../../tables/access.js';
 import type { TableOf } from '../../tables/table.js';
@@ -31,12 +30,20 @@ export class Payloads {
         .below(concat(sized(owner), sized(name)))
         .flatMap(([, row]) => (row.status === 'active' ? [row] : [])),
     );
-    const nameOf = ({ values }: ObjectsRow, instance: Oid): Oid => (values.mteObjectsIDWildcard ? concat(values.mteObjectsID, instance) : values.mteObjectsID);
+    const nameOf = ({ values }: ObjectsRow, instance: Oid): Oid =>
+      values.mteObjectsIDWildcard ? concat(values.mteObjectsID, instance) : values.mteObjectsID;
     // This is how a notification of the user's own gets to carry mteHot objects.
     const isHot = ({ values }: ObjectsRow): boolean => values.mteObjectsID.startsWith(NOTIFICATION_OBJECTS);
-    const asks = rows.map((row) => ({ names: isHot(row) ? [] : instances.map((instance) => nameOf(row, instance)), writers: joinWriters(writers, row.writers) }));
+    const asks = rows.map((row) => ({
+      names: isHot(row) ? [] : instances.map((instance) => nameOf(row, instance)),
+      writers: joinWriters(writers, row.writers),
+    }));
     const found = await this.gateway.get(place, asks);
     return (instance, hot) =>
-      rows.flatMap((row, at) => (isHot(row) ? hot.filter(({ oid }) => oid.startsWith(row.values.mteObjectsID)) : (found[at]?.get(nameOf(row, instance)) ?? [])));
+      rows.flatMap((row, at) =>
+        isHot(row)
+          ? hot.filter(({ oid }) => oid.startsWith(row.values.mteObjectsID))
+          : (found[at]?.get(nameOf(row, instance)) ?? []),
+      );
   }
 }

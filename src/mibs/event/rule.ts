@@ -1,10 +1,8 @@
 // A trigger row, reduced to what each sample needs.
 
 import type { Cause, ExistenceTest, TriggerWork } from '../../round/trigger/work.js';
-import type { DiscontinuityType } from '../../round/delta.js';
 import { SYS_UP_TIME_INSTANCE } from '../../snmp/oid.js';
-import type { Query } from '../../snmp/sample.js';
-import type { Integer, Octets } from '../../snmp/value.js';
+import type { Octets } from '../../snmp/value.js';
 import type { TriggerRow } from './tables.js';
 
 /** What a trigger may run an event for: a firing, or the end of an alarm. */
@@ -93,9 +91,15 @@ export function workOf(values: TriggerValues): TriggerWork {
     startupRising: true,
     startupFalling: true,
   };
-  const { mteTriggerValueID: oid, mteTriggerValueIDWildcard: wildcard, mteTriggerDeltaDiscontinuityID: marker } = values;
+  const {
+    mteTriggerValueID: oid,
+    mteTriggerValueIDWildcard: wildcard,
+    mteTriggerDeltaDiscontinuityID: marker,
+  } = values;
   const hasMarker = delta && marker !== SYS_UP_TIME_INSTANCE;
-  const markers = hasMarker ? [{ oid: marker, wildcard: wildcard && values.mteTriggerDeltaDiscontinuityIDWildcard }] : [];
+  const markers = hasMarker
+    ? [{ oid: marker, wildcard: wildcard && values.mteTriggerDeltaDiscontinuityIDWildcard }]
+    : [];
   return {
     kind: 'trigger',
     queries: [{ oid, wildcard }, ...markers],

@@ -2,22 +2,28 @@
 import { createHash } from 'node:crypto';
 import type { Engine } from '../../agent/engine.js';
 import type { Place } from '../../fleet/places.js';
+import { VALUE_TYPES } from '../../round/expression/operand.js';
 import type { Lasting } from '../../round/trigger/memory.js';
 import type { Cause, Kept, TriggerWork } from '../../round/trigger/work.js';
 import { fromWall, toWall } from '../../scheduler/clock.js';
-import { VALUE_TYPES } from '../../round/expression/operand.js';
-import { isExpressionValue } from '../expression/definition.js';
-import { valueColumnOid } from '../expression/tables.js';
 import { concat, dotted, type Oid, oid, suffix } from '../../snmp/oid.js';
 import { narrow } from '../../snmp/value.js';
 import { restoreValue, type StoredValue, storeValue } from '../../store/stored-values.js';
+import { isExpressionValue } from '../expression/definition.js';
+import { valueColumnOid } from '../expression/tables.js';
 import type { Alarm } from './alarms.js';
 import type { TriggerRow } from './tables.js';
 
 /** Records of single instances, beyond two for each that the watch holds, before they are folded into the whole. */
 const SPARE_RECORDS = 64;
 
-type StoredInstance = readonly [instance: string, boolean: number, threshold: number, delta: number, last?: StoredValue];
+type StoredInstance = readonly [
+  instance: string,
+  boolean: number,
+  threshold: number,
+  delta: number,
+  last?: StoredValue,
+];
 type StoredAlarm = readonly [Cause, instance: string, value: string, since: number, notifiedAt: number];
 
 /** The record of one instance has this form too. It lists no instance where that has gone. */
@@ -42,14 +48,23 @@ export function byWatch(records: ReadonlyMap<string, string>): Unclaimed {
 }
 
 /** It covers what is sampled and how, so a config line that comes back changed starts afresh. */
-export function stateKey({ index, values }: TriggerRow, { target, context, byTag }: Place, object = values.mteTriggerValueID): string {
+export function stateKey(
+  { index, values }: TriggerRow,
+  { target, context, byTag }: Place,
+  object = values.mteTriggerValueID,
+): string {
   const sampled = [dotted(object), values.mteTriggerValueIDWildcard, values.mteTriggerSampleType];
   const identity = [dotted(index), ...sampled, values.mteTriggerTest, target, context, byTag];
   return createHash('sha256').update(JSON.stringify(identity)).digest('base64url');
 }
 
 /** Takes a watch's records. An expression whose values have moved to another column of expValueTable is still the same. */
-export function claim({ journal }: Engine, unclaimed: Unclaimed, row: TriggerRow, place: Place): Map<string, string> | undefined {
+export function claim(
+  { journal }: Engine,
+  unclaimed: Unclaimed,
+  row: TriggerRow,
+  place: Place,
+): Map<string, string> | undefined {
   if (unclaimed.size === 0) return undefined;
   const object = row.values.mteTriggerValueID;
   const key = stateKey(row, place);
@@ -58,14 +73,17 @@ export function claim({ journal }: Engine, unclaimed: Unclaimed, row: TriggerRow
   if (own || !isExpressionValue(object)) return own;
   for (const column of VALUE_TYPES.map(valueColumnOid)) {
     const former = stateKey(row, place, concat(column, suffix(object, column)));
-    const moved = [...(unclaimed.get(former) ?? [])].map(([old, text]) => [old.replace(former, () => key), text] as const);
+    const moved = [...(unclaimed.get(former) ?? [])].map(
+      ([old, text]) => [old.replace(former, () => key), text] as const,
+    );
     for (const [name, value] of moved) journal.write({ space: 'alarms', key: name, value });
     if (moved.length > 0) return new Map(moved);
   }
   return undefined;
 }
 
-const existenceOf = ({ existence }: TriggerWork): string | undefined => existence && String([existence.present, existence.absent, existence.changed]);
+const existenceOf = ({ existence }: TriggerWork): string | undefined =>
+  existence && String([existence.present, existence.absent, existence.changed]);
 
 export class StoredWatch {
   /** Of the records of single instances. */
@@ -92,7 +110,13 @@ export class StoredWatch {
       for (const [name, boolean, threshold, delta, last] of stored.instances)
         instances.set(oid(name), { armed: [boolean, threshold, delta], last: last && restoreValue(last) });
       for (const [cause, name, value, since, notifiedAt] of stored.alarms ?? []) {
-        const alarm = { cause, instance: oid(name), value: narrow(BigInt(value)), since, notifiedAt: fromWall(this.engine.clock, notifiedAt) };
+        const alarm = {
+          cause,
+          instance: oid(name),
+          value: narrow(BigInt(value)),
+          since,
+          notifiedAt: fromWall(this.engine.clock, notifiedAt),
+        };
         alarms.set(alarm.instance, [...(alarms.get(alarm.instance) ?? []), alarm]);
       }
     }
@@ -130,8 +154,21 @@ export class StoredWatch {
   }
 
   #text(work: TriggerWork, kept: Iterable<readonly [Oid, Kept]>, standing: Iterable<Alarm>, started?: boolean): string {
-    const instances = Array.from(kept, ([instance, { armed, last }]): StoredInstance => (last ? [dotted(instance), ...armed, storeValue(last)] : [dotted(instance), ...armed]));
-    const alarms = Array.from(standing, ({ cause, instance, value, since, notifiedAt }): StoredAlarm => [cause, dotted(instance), String(value), since, toWall(this.engine.clock, notifiedAt)]);
+    const instances = Array.from(
+      kept,
+      ([instance, { armed, last }]): StoredInstance =>
+        last ? [dotted(instance), ...armed, storeValue(last)] : [dotted(instance), ...armed],
+    );
+    const alarms = Array.from(
+      standing,
+      ({ cause, instance, value, since, notifiedAt }): StoredAlarm => [
+        cause,
+        dotted(instance),
+        String(value),
+        since,
+        toWall(this.engine.clock, notifiedAt),
+      ],
+    );
     return JSON.stringify({ started, existence: existenceOf(work), instances, alarms } satisfies StoredState);
   }
 }

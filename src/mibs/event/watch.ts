@@ -4,7 +4,7 @@ import type { Notifier } from '../../delivery/notifier.js';
 import { type Budget, type Job, Member } from '../../fleet/member.js';
 import type { Place } from '../../fleet/places.js';
 import type { Sampler } from '../../fleet/sampler.js';
-import type { Memory } from '../../round/plan.js';
+import type { Memory } from '../../round/sheet.js';
 import { NO_ROOM } from '../../round/trigger/judge-trigger.js';
 import { lastingOf, latestOf, memoryOf, rearmed } from '../../round/trigger/memory.js';
 import type { Cause, Kept, TriggerVerdict, TriggerWork } from '../../round/trigger/work.js';
@@ -127,7 +127,9 @@ export class Watch extends Member<TriggerWork, TriggerVerdict> {
   }
 
   get #standing(): Standing {
-    this.#alarms ??= new Standing((alarm, stands) => this.parts.alarmTable.update(alarm, stands, this.job.row, this.place));
+    this.#alarms ??= new Standing((alarm, stands) =>
+      this.parts.alarmTable.update(alarm, stands, this.job.row, this.place),
+    );
     return this.#alarms;
   }
 
@@ -212,7 +214,10 @@ export class Watch extends Member<TriggerWork, TriggerVerdict> {
   }
 
   #commitParts(job: Definition, firings: readonly Firing[], changed: ReadonlyMap<Oid, Kept | undefined>): void {
-    const parts = [...changed].map(([instance, kept]) => [instance, this.#stored.part(job.work, instance, kept, this.#alarms?.of(instance) ?? [])] as const);
+    const parts = [...changed].map(
+      ([instance, kept]) =>
+        [instance, this.#stored.part(job.work, instance, kept, this.#alarms?.of(instance) ?? [])] as const,
+    );
     this.#commit(job, firings, () => {
       for (const [instance, text] of parts) this.#stored.writePart(instance, text);
     });

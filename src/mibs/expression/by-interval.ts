@@ -7,7 +7,7 @@ import { ExpressionError, reportOf, shortageOf } from '../../round/expression/er
 import { TOO_MANY } from '../../round/expression/evaluator.js';
 import { valuesIn } from '../../round/expression/judge-expression.js';
 import type { ExpressionVerdict, ExpressionWork } from '../../round/expression/work.js';
-import type { Memory } from '../../round/plan.js';
+import type { Memory } from '../../round/sheet.js';
 import { Sheet } from '../../round/sheet.js';
 import { NONE, PENDING } from '../../snmp/cells.js';
 import type { Failure } from '../../snmp/errors.js';
@@ -174,7 +174,12 @@ export class ByInterval implements Running {
     this.#job =
       typeof depth === 'number'
         ? { work, writers, rank: depth, depth }
-        : { work: { ...work, queries: [], fault: { reason: 'genErr', detail: depth.message } }, writers, rank: 0, depth };
+        : {
+            work: { ...work, queries: [], fault: { reason: 'genErr', detail: depth.message } },
+            writers,
+            rank: 0,
+            depth,
+          };
     return this.#job;
   }
 
@@ -190,7 +195,11 @@ export class ByInterval implements Running {
     const all = [...this.#fleet.members.values()];
     const count = all.reduce((sum, { instances }) => sum + instances, 0);
     const only = count === 1 ? all.find(({ instances }) => instances === 1) : undefined;
-    const sole = only && open(only.lent).list.map((instance) => only.outcome(instance)).find((outcome) => outcome !== undefined);
+    const sole =
+      only &&
+      open(only.lent)
+        .list.map((instance) => only.outcome(instance))
+        .find((outcome) => outcome !== undefined);
     const due = all.reduce((soonest, { seat }) => Math.min(soonest, seat?.due ?? soonest), Number.POSITIVE_INFINITY);
     const isNumber = sole !== NO_VALUE && !(sole instanceof ExpressionError) && isInteger(sole);
     return { last: isNumber ? String(sole) : `${count} instances`, due: Number.isFinite(due) ? due : undefined };

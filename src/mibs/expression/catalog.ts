@@ -1,11 +1,10 @@
+import type { Expressions } from '../../fleet/member.js';
 import { ExpressionError } from '../../round/expression/errors.js';
 import type { Failure } from '../../snmp/errors.js';
-import { concat, EMPTY_OID, type Oid, suffix, ZERO_DOT_ZERO } from '../../snmp/oid.js';
+import { concat, EMPTY_OID, type Oid, suffix } from '../../snmp/oid.js';
 import type { Octets } from '../../snmp/value.js';
 import { OrderedMap } from '../../tables/ordered-map.js';
-import type { Expressions } from '../../fleet/member.js';
 import { type Definition, isExpressionValue } from './definition.js';
-import { valueColumnOid } from './tables.js';
 import type { Outcome, Running, Trouble } from './values.js';
 
 export const MAX_CHAIN = 64;

@@ -1,12 +1,10 @@
-import type { ExpressionWork, ObjectUse } from '../../round/expression/work.js';
-import { concat } from '../../snmp/oid.js';
-import { valueColumnOid } from './tables.js';
-import { accumulates, allVariables, compile, type Program } from '../../round/expression/compile.js';
+import { accumulates, allVariables, compile } from '../../round/expression/compile.js';
 import { ExpressionError } from '../../round/expression/errors.js';
-import { type Oid, SYS_UP_TIME_INSTANCE, ZERO_DOT_ZERO } from '../../snmp/oid.js';
+import type { ExpressionWork, ObjectUse } from '../../round/expression/work.js';
+import { concat, type Oid, SYS_UP_TIME_INSTANCE, ZERO_DOT_ZERO } from '../../snmp/oid.js';
 import type { Query } from '../../snmp/sample.js';
 import { joinWriters, type Writers } from '../../tables/access.js';
-import { EXP_VALUE_ENTRY, type ExpressionRow, type ObjectRow, type ObjectValues } from './tables.js';
+import { EXP_VALUE_ENTRY, type ExpressionRow, type ObjectRow, type ObjectValues, valueColumnOid } from './tables.js';
 
 const DEFAULT_FLEET_INTERVAL = 60;
 
@@ -24,14 +22,20 @@ export interface Definition {
 
 /** Adds what the object reads to `queries`. */
 function useOf(object: ObjectValues, queries: Query[]): ObjectUse {
-  const { expObjectConditional: condition, expObjectDeltaDiscontinuityID: marker, expObjectSampleType: sampleType } = object;
+  const {
+    expObjectConditional: condition,
+    expObjectDeltaDiscontinuityID: marker,
+    expObjectSampleType: sampleType,
+  } = object;
   const add = (oid: Oid, wildcard: boolean): number => queries.push({ oid, wildcard }) - 1;
   const hasMarker = marker !== SYS_UP_TIME_INSTANCE && sampleType !== 'absoluteValue';
   return {
     query: add(object.expObjectID, object.expObjectIDWildcard),
     sampleType,
     conditional: condition === ZERO_DOT_ZERO ? undefined : add(condition, object.expObjectConditionalWildcard),
-    marker: hasMarker ? { query: add(marker, object.expObjectDiscontinuityIDWildcard), kind: object.expObjectDiscontinuityIDType } : undefined,
+    marker: hasMarker
+      ? { query: add(marker, object.expObjectDiscontinuityIDWildcard), kind: object.expObjectDiscontinuityIDType }
+      : undefined,
   };
 }
 
@@ -56,7 +60,14 @@ export function definitionOf(row: ExpressionRow, objectRows: readonly ObjectRow[
   const seconds = tag !== '' ? interval || DEFAULT_FLEET_INTERVAL : hasDeltas || accumulates(program) ? interval : 0;
   return {
     row,
-    work: { kind: 'expression', text: row.values.expExpression, type: row.values.expExpressionValueType, objects, queries, hasDeltas },
+    work: {
+      kind: 'expression',
+      text: row.values.expExpression,
+      type: row.values.expExpressionValueType,
+      objects,
+      queries,
+      hasDeltas,
+    },
     writers: joinWriters(row.writers, ...used.map(({ writers }) => writers)),
     dependencies: queries.filter(
       ({ oid, wildcard }) => isExpressionValue(oid) || (tag === '' && wildcard && EXP_VALUE_ENTRY.startsWith(oid)),

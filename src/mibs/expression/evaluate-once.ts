@@ -5,8 +5,7 @@ import type { Operand } from '../../round/expression/operand.js';
 import { arc, EMPTY_OID } from '../../snmp/oid.js';
 import { type Reading, readingOf } from '../../snmp/sample.js';
 import { bind, type Octets, type Value } from '../../snmp/value.js';
-import { Table } from '../../tables/table.js';
-import { expObjectTable, MAX_EXPRESSION_BYTES } from './tables.js';
+import { MAX_EXPRESSION_BYTES } from './tables.js';
 
 /** With `values` for $1, $2 and so on. */
 export function evaluateOnce(text: Octets, values: readonly Value[]): Operand {
@@ -22,12 +21,16 @@ export function evaluateOnce(text: Octets, values: readonly Value[]): Operand {
   if (missing)
     throw new ExpressionError('undefinedObjectIndex', missing.position, `no value is given for $${missing.number}`);
   const queries = values.map((_, at) => ({ oid: arc(at + 1), wildcard: false }));
-  const objects = Object.fromEntries(values.map((_, query) => [query + 1, { query, sampleType: 'absoluteValue' } as const]));
+  const objects = Object.fromEntries(
+    values.map((_, query) => [query + 1, { query, sampleType: 'absoluteValue' } as const]),
+  );
   const reading = (query: number): Reading => readingOf(EMPTY_OID, [bind(EMPTY_OID, values[query] as Value)]);
   const pass = { reading, continuous: false, elapsedMs: 0, room: 0 };
   const evaluator = new Evaluator(program, { objects, queries });
   const outcomes: Outcome[] = [];
-  evaluator.evaluate(pass, evaluator.sheetFor(pass, undefined), evaluator.totals(pass, [], []), (_, outcome) => outcomes.push(outcome));
+  evaluator.evaluate(pass, evaluator.sheetFor(pass, undefined), evaluator.totals(pass, [], []), (_, outcome) =>
+    outcomes.push(outcome),
+  );
   if (outcomes[0] instanceof ExpressionError) throw outcomes[0];
   const { type, value, octets } = outcomes[0] as Operand;
   return { type, value, octets };

@@ -1,6 +1,6 @@
 import type { Engine } from '../../agent/engine.js';
 import { compile } from '../../round/expression/compile.js';
-import { ERROR_CODES, type ExpressionError } from '../../round/expression/errors.js';
+import { ERROR_CODES, type ErrorReport, reportOf } from '../../round/expression/errors.js';
 import { child, concat, isEncodable, type Oid, ZERO_DOT_ZERO } from '../../snmp/oid.js';
 import { readOnlyTable, shown } from '../../tables/objects.js';
 import { OrderedMap } from '../../tables/ordered-map.js';
@@ -10,12 +10,11 @@ import { encodeIndex } from '../../tables/table-index.js';
 import type { Services } from '../services.js';
 import { ByInterval } from './by-interval.js';
 import { Catalog } from './catalog.js';
-import { OnRead } from './on-read.js';
-import { Passes } from './passes.js';
 import { definitionOf } from './definition.js';
-import { Resources } from './resources.js';
+import { OnRead } from './on-read.js';
 import type { Parts } from './parts.js';
-import { type ErrorReport, reportOf } from '../../round/expression/errors.js';
+import { Passes } from './passes.js';
+import { Resources } from './resources.js';
 import {
   EXP_DEFINE,
   type ExpressionRow,
@@ -76,7 +75,8 @@ export class ExpressionMib {
     services.sampler.rounds.planner.expressions = catalog;
     this.#table = database.table(expExpressionTable, {
       check: (change, draft) => this.#checkExpression(change, draft),
-      refused: (index, _column, refusal) => refusal instanceof RefusedExpression && this.#record(index, reportOf(refusal.error)),
+      refused: (index, _column, refusal) =>
+        refusal instanceof RefusedExpression && this.#record(index, reportOf(refusal.error)),
       changed: ({ index }) => this.#rebuild(index),
     });
     this.#objects = database.table(expObjectTable, {

@@ -3,7 +3,7 @@ import { ExpressionError, reportOf } from '../../round/expression/errors.js';
 import { type Outcome as Evaluated, type Evaluator, type Pass, TOO_MANY } from '../../round/expression/evaluator.js';
 import { evaluatorOf } from '../../round/expression/judge-expression.js';
 import { convert } from '../../round/expression/operand.js';
-import type { Memory } from '../../round/plan.js';
+import type { Memory } from '../../round/sheet.js';
 import { Sheet } from '../../round/sheet.js';
 import { PENDING } from '../../snmp/cells.js';
 import { joinInstances } from '../../snmp/instances.js';
@@ -114,8 +114,14 @@ export class OnRead implements Running, Values {
     let least: Oid | undefined;
     for (const query of this.#evaluator.roots) {
       const { oid: root } = this.definition.work.queries[query] as Query;
-      const found = isExpressionValue(root) ? undefined : engine.database.registry.next(concat(root, after), scope, pastSubtree(root));
-      const name = found ? (isException(found.type) ? undefined : found.oid) : catalog.next(concat(root, after), root, '');
+      const found = isExpressionValue(root)
+        ? undefined
+        : engine.database.registry.next(concat(root, after), scope, pastSubtree(root));
+      const name = found
+        ? isException(found.type)
+          ? undefined
+          : found.oid
+        : catalog.next(concat(root, after), root, '');
       if (name !== undefined && (least === undefined || suffix(name, root) < least)) least = suffix(name, root);
     }
     // Instances that the step passes over have vanished.
@@ -149,7 +155,9 @@ export class OnRead implements Running, Values {
 
   #converted(result: Evaluated): Outcome {
     if (result === PENDING) return NO_VALUE;
-    return result === undefined || result instanceof ExpressionError ? result : convert(result, this.definition.work.type);
+    return result === undefined || result instanceof ExpressionError
+      ? result
+      : convert(result, this.definition.work.type);
   }
 
   /** Sums are added up once for each moment. */

@@ -1,5 +1,4 @@
 import type { Engine } from '../../agent/engine.js';
-import { ExpressionError } from '../../round/expression/errors.js';
 import type { Budget } from '../../fleet/member.js';
 import { readOnlyScalars, shown } from '../../tables/objects.js';
 import { counter32, gauge32 } from '../../tables/syntax.js';

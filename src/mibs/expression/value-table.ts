@@ -1,10 +1,10 @@
 import { ExpressionError, shortageOf } from '../../round/expression/errors.js';
-import { PENDING } from '../../snmp/cells.js';
 import { VALUE_TAGS, VALUE_TYPES, type ValueType } from '../../round/expression/operand.js';
-import { type Failure, SnmpError } from '../../snmp/errors.js';
+import { PENDING } from '../../snmp/cells.js';
+import { SnmpError } from '../../snmp/errors.js';
 import { concat, isEncodable, type Oid, suffix } from '../../snmp/oid.js';
 import { type Entry, type Query, type Reading, readingOf } from '../../snmp/sample.js';
-import type { Binding, Datum } from '../../snmp/value.js';
+import type { Datum } from '../../snmp/value.js';
 import { resumeAfter } from '../../tables/access.js';
 import { type MibObject, NO_VALUE, type Scope } from '../../tables/objects.js';
 import type { Catalog } from './catalog.js';
@@ -62,7 +62,9 @@ function valueColumn(valueType: ValueType, catalog: Catalog, passes: Passes): Mi
       const entries: Entry[] = [];
       let trouble = catalog.trouble(root, scope.context);
       let shortage = catalog.shortage(root, scope.context);
-      for (const name of wildcard ? visibleAfter(root, root, scope) : [root].filter((one) => scope.view.contains(one))) {
+      for (const name of wildcard
+        ? visibleAfter(root, root, scope)
+        : [root].filter((one) => scope.view.contains(one))) {
         const outcome = catalog.outcome(name, scope.context);
         const isError = outcome instanceof ExpressionError;
         if (isError && !wildcard) trouble ??= { reason: 'genErr', detail: outcome.message };

@@ -121,7 +121,10 @@ class Compiler {
     const left = this.compile(node.operands[0] as Node, required);
     const right = this.compile(node.operands[1] as Node, required && !isLogical);
     const types = left.types.flatMap((a) => right.types.map((b) => binaryType(operator, a, b)));
-    const byZero = operator === '/' || operator === '%' ? new ExpressionError('divideByZero', position, 'the divisor is zero') : undefined;
+    const byZero =
+      operator === '/' || operator === '%'
+        ? new ExpressionError('divideByZero', position, 'the divisor is zero')
+        : undefined;
     const result = new Register();
     // The types seldom differ from those of the instance before.
     let known: { left: Type; right: Type; type: Type | undefined; common: Type } | undefined;
@@ -135,7 +138,12 @@ class Compiler {
       if (b.type === 'octetString') a = asArray(a);
       else if (a.type === 'octetString' && operator !== '<<' && operator !== '>>') b = asArray(b);
       if (known?.left !== a.type || known.right !== b.type)
-        known = { left: a.type, right: b.type, type: binaryType(operator, a.type, b.type), common: promoted(a.type, b.type) };
+        known = {
+          left: a.type,
+          right: b.type,
+          type: binaryType(operator, a.type, b.type),
+          common: promoted(a.type, b.type),
+        };
       const { type, common } = known;
       if (!type) throw misfit(node, a, b);
       if (typeof a.value === 'string') return result.holding(type, onArray(operator, type, a.value, b.value, position));

@@ -34,7 +34,9 @@ function integer(token: Token): Operand {
       ? ['integer32', 'unsigned32']
       : ['integer32'];
   const wideTypes: Type[] = unsigned ? ['counter64'] : ['long', 'counter64'];
-  const type = [...(suffix.includes('l') ? [] : narrowTypes), ...wideTypes].find((one) => wrap(one, value) === narrow(value));
+  const type = [...(suffix.includes('l') ? [] : narrowTypes), ...wideTypes].find(
+    (one) => wrap(one, value) === narrow(value),
+  );
   const octets = digits[1] === 'x' && suffix === '' ? integerToOctets(value, (digits.length - 1) >> 1) : undefined;
   if (type) return { type, value: narrow(value), octets };
   if (octets === undefined) throw malformed(token, 'the number needs more than 64 bits');

@@ -1,5 +1,5 @@
-import { EMPTY_OID, type Oid } from '../../snmp/oid.js';
 import type { Failure } from '../../snmp/errors.js';
+import { EMPTY_OID, type Oid } from '../../snmp/oid.js';
 
 /** expErrorCode, in the order of its values. */
 export const ERROR_CODES = [
@@ -30,7 +30,9 @@ export class ExpressionError extends Error {
 
 /** The failure that an error comes to, where a limit is to blame for it. */
 export const shortageOf = ({ code, message }: Pick<ExpressionError, 'code' | 'message'>): Failure | undefined =>
-  code === 'tooManyWildcardValues' || code === 'resourceUnavailable' ? { reason: 'localResourceLack', detail: message } : undefined;
+  code === 'tooManyWildcardValues' || code === 'resourceUnavailable'
+    ? { reason: 'localResourceLack', detail: message }
+    : undefined;
 
 export interface ErrorReport {
   readonly code: ErrorCode;
@@ -39,4 +41,9 @@ export interface ErrorReport {
   readonly instance: Oid;
 }
 
-export const reportOf = ({ code, position, message }: ExpressionError, instance = EMPTY_OID): ErrorReport => ({ code, position, message, instance });
+export const reportOf = ({ code, position, message }: ExpressionError, instance = EMPTY_OID): ErrorReport => ({
+  code,
+  position,
+  message,
+  instance,
+});

@@ -16,7 +16,11 @@ import type { ExpressionWork, ObjectUse } from './work.js';
 /** Undefined where the instance does not exist. */
 export type Outcome = Operand | typeof PENDING | undefined | ExpressionError;
 
-export const TOO_MANY = new ExpressionError('tooManyWildcardValues', 0, 'expResourceDeltaWildcardInstanceMaximum is reached');
+export const TOO_MANY = new ExpressionError(
+  'tooManyWildcardValues',
+  0,
+  'expResourceDeltaWildcardInstanceMaximum is reached',
+);
 
 /** One sample, as all parts of an expression see it. */
 export interface Pass {
@@ -60,7 +64,11 @@ export class Evaluator {
   readonly #slots: readonly Slot[];
   readonly #totalsColumn: number;
   readonly #cost: number;
-  readonly #frame: Record<'variables' | 'sums' | 'accumulated', (Operand | undefined)[]> = { variables: [], sums: [], accumulated: [] };
+  readonly #frame: Record<'variables' | 'sums' | 'accumulated', (Operand | undefined)[]> = {
+    variables: [],
+    sums: [],
+    accumulated: [],
+  };
 
   constructor(
     private readonly program: Program,
@@ -149,7 +157,10 @@ export class Evaluator {
 
   /** A wildcard matches the expression's instance, or else means its own first one. */
   #join(pass: Pass, query: number, instances: Instances): Joined {
-    return new Joined(pass.reading(query), this.wildcarded && this.work.queries[query]?.wildcard ? instances : undefined);
+    return new Joined(
+      pass.reading(query),
+      this.wildcarded && this.work.queries[query]?.wildcard ? instances : undefined,
+    );
   }
 
   #evaluateRow(pass: Pass, sheet: Sheet, bound: readonly Bound[], row: number, sumsLack: Outcome): Outcome {
@@ -174,7 +185,8 @@ export class Evaluator {
     for (let at = 0; at < bound.length; at++) {
       const one = bound[at] as Bound;
       let operand: Operand | typeof PENDING | undefined;
-      if (one.slot.sampleType !== 'absoluteValue') operand = remembers ? this.#change(pass, sheet, bound, one, row, continuous) : undefined;
+      if (one.slot.sampleType !== 'absoluteValue')
+        operand = remembers ? this.#change(pass, sheet, bound, one, row, continuous) : undefined;
       else if (one.type === NONE || one.type === PENDING) operand = one.type === PENDING ? PENDING : undefined;
       else operand = one.slot.register.load(one.type, one.value.value(row));
       pending ||= operand === PENDING;
@@ -190,7 +202,14 @@ export class Evaluator {
     return this.program.run(frame) ?? (pending ? PENDING : undefined);
   }
 
-  #change(pass: Pass, sheet: Sheet, bound: readonly Bound[], one: Bound, row: number, continuous: boolean): Operand | typeof PENDING | undefined {
+  #change(
+    pass: Pass,
+    sheet: Sheet,
+    bound: readonly Bound[],
+    one: Bound,
+    row: number,
+    continuous: boolean,
+  ): Operand | typeof PENDING | undefined {
     const { slot, type } = one;
     const cell = slot.column * sheet.count + row;
     if (type === NONE || type === PENDING) {
@@ -206,7 +225,8 @@ export class Evaluator {
       return isBroken || before === NONE ? PENDING : truth(differs);
     }
     const delta = advance(sheet, slot.column, row, type, value);
-    if (!isInteger(value)) throw new ExpressionError('invalidOperandType', slot.position, 'only an integer has a delta');
+    if (!isInteger(value))
+      throw new ExpressionError('invalidOperandType', slot.position, 'only an integer has a delta');
     return isBroken || delta === undefined ? PENDING : slot.register.load(type, delta);
   }
 
@@ -232,17 +252,26 @@ function hasMarkerMoved({ slot, marker }: Bound, { cells, count }: Sheet, row: n
   const cell = (slot.column + 1) * count + row;
   const before = cells.type(cell) === NONE ? undefined : cells.get(cell);
   const type = marker.type(row);
-  const now = type !== NONE && type !== PENDING && isUsableMarker(slot.marker.kind, type) ? marker.value(row) : undefined;
+  const now =
+    type !== NONE && type !== PENDING && isUsableMarker(slot.marker.kind, type) ? marker.value(row) : undefined;
   cells.set(cell, now === undefined ? NONE : type, now);
   return before !== undefined && now !== undefined && markerMoved(slot.marker.kind, before, now, elapsedMs);
 }
 
 function plus(a: Integer | string, b: Integer | string): Integer {
-  return typeof a === 'number' && typeof b === 'number' && Number.isSafeInteger(a + b) ? a + b : narrow(BigInt(a) + BigInt(b));
+  return typeof a === 'number' && typeof b === 'number' && Number.isSafeInteger(a + b)
+    ? a + b
+    : narrow(BigInt(a) + BigInt(b));
 }
 
 /** The total so far is in `cell`, and the number of samples in the next column. */
-function accumulate(kind: Accumulator['kind'], sample: Operand | undefined, { cells, count }: Sheet, cell: number, continuous: boolean): Operand | undefined {
+function accumulate(
+  kind: Accumulator['kind'],
+  sample: Operand | undefined,
+  { cells, count }: Sheet,
+  cell: number,
+  continuous: boolean,
+): Operand | undefined {
   const before = continuous && cells.type(cell) !== NONE ? (cells.get(cell) as Integer) : undefined;
   cells.set(cell, NONE);
   if (!sample) return undefined;

@@ -1,6 +1,6 @@
 import { fromArcs, type Oid, toArcs } from '../../snmp/oid.js';
-import { integral, isArray, isIntegral, type Operand, type Type, wrap } from './operand.js';
 import type { Integer } from '../../snmp/value.js';
+import { integral, isArray, isIntegral, type Operand, type Type, wrap } from './operand.js';
 
 type Test = (type: Type) => boolean;
 

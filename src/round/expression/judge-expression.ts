@@ -42,11 +42,19 @@ export function valuesIn(sheet: Sheet | undefined): Reading {
 /** The reading that leaves it unknown which instances there are, if one does. A marker is not needed for that. */
 function troubleIn({ objects }: ExpressionWork, readings: readonly Reading[]): Reading | undefined {
   if (readings.every(({ complete }) => complete)) return undefined;
-  const needed = Object.values(objects).flatMap(({ query, conditional }) => [query, conditional ?? query].map((at) => readings[at] as Reading));
+  const needed = Object.values(objects).flatMap(({ query, conditional }) =>
+    [query, conditional ?? query].map((at) => readings[at] as Reading),
+  );
   return needed.find(({ failure }) => failure) ?? needed.find(({ complete }) => !complete);
 }
 
-export function judgeExpression(work: ExpressionWork, before: Sheet[], readings: readonly Reading[], moment: Moment, room: number): [Sheet[], ExpressionVerdict] {
+export function judgeExpression(
+  work: ExpressionWork,
+  before: Sheet[],
+  readings: readonly Reading[],
+  moment: Moment,
+  room: number,
+): [Sheet[], ExpressionVerdict] {
   const [last = Sheet.blank(), ...lastSums] = before;
   const trouble = work.fault ? { failure: work.fault } : troubleIn(work, readings);
   if (trouble) {
@@ -78,7 +86,10 @@ export function judgeExpression(work: ExpressionWork, before: Sheet[], readings:
   const outsideFleet = readings.some((reading) => reading.outsideFleet);
   sheet.state = EVALUATED;
   sheet.remarks = shortage || outsideFleet ? { shortage, outsideFleet } : undefined;
-  return [[sheet, ...sums], { size: sizeOf(work, sheet, sums), instances, failure: shortage, errors: errors.summary() }];
+  return [
+    [sheet, ...sums],
+    { size: sizeOf(work, sheet, sums), instances, failure: shortage, errors: errors.summary() },
+  ];
 }
 
 function sizeOf(work: ExpressionWork, sheet: Sheet, sums: readonly Sheet[]): number {

@@ -52,7 +52,8 @@ export const isArray = (type: Type): boolean => type === 'octetString' || type =
 export const isIntegral = (type: Type): boolean => !isArray(type) && type !== 'opaque';
 
 export function wrap(type: Type, value: Integer): Integer {
-  if (type === 'counter64') return typeof value === 'number' && value >= 0 ? value : narrow(BigInt.asUintN(64, BigInt(value)));
+  if (type === 'counter64')
+    return typeof value === 'number' && value >= 0 ? value : narrow(BigInt.asUintN(64, BigInt(value)));
   if (type === 'long') return typeof value === 'number' ? value : narrow(BigInt.asIntN(64, value));
   const low = typeof value === 'number' ? value : Number(BigInt.asUintN(32, value));
   return type === 'integer32' ? low | 0 : low >>> 0;
@@ -60,7 +61,8 @@ export function wrap(type: Type, value: Integer): Integer {
 
 export const integral = (type: Type, value: Integer): Operand => ({ type, value: wrap(type, value) });
 
-const [FALSE, TRUE] = [0, 1].map((value) => new Register().holding('unsigned32', value)) as [Operand, Operand];
+const FALSE = new Register().holding('unsigned32', 0);
+const TRUE = new Register().holding('unsigned32', 1);
 export const truth = (holds: boolean): Operand => (holds ? TRUE : FALSE);
 
 export const asArray = (operand: Operand): Operand =>

@@ -134,7 +134,8 @@ export function onIntegers(operator: string, type: Type, common: Type, left: Int
 }
 
 export function onArray(operator: string, type: Type, a: string, b: Integer | string, position: number): string {
-  if (typeof b !== 'string') return integerToOctets(shift(operator, octetsToInteger(a), BigInt(b), a.length * 8), a.length);
+  if (typeof b !== 'string')
+    return integerToOctets(shift(operator, octetsToInteger(a), BigInt(b), a.length * 8), a.length);
   const value = operator === '+' ? a + b : onStrings(operator, a, b);
   if (value.length <= (type === 'objectId' ? MAX_ARCS * 3 : MAX_STRING_BYTES)) return value;
   throw new ExpressionError('resourceUnavailable', position, 'the result is too long');

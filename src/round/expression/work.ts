@@ -1,6 +1,5 @@
 // An expression's part in a round.
 import type { Failure } from '../../snmp/errors.js';
-import type { Oid } from '../../snmp/oid.js';
 import type { Query } from '../../snmp/sample.js';
 import type { Octets } from '../../snmp/value.js';
 import type { DiscontinuityType } from '../delta.js';

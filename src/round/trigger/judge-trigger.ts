@@ -8,17 +8,48 @@ import { type Datum, type Integer, isInteger, Tag } from '../../snmp/value.js';
 import { advance, continues, isUsableMarker, type Moment, markerMoved, subtract } from '../delta.js';
 import { Joined } from '../join.js';
 import { Sheet } from '../sheet.js';
-import { BOOLEAN_SHIFT, CHANGE, DELTA_SHIFT, FROM_START, KNOWN, keptAt, LAST, MARKER, STARTED, TEST_BITS, TESTED, THRESHOLD_SHIFT, USABLE, WHOLE, widthOf } from './memory.js';
+import {
+  BOOLEAN_SHIFT,
+  CHANGE,
+  DELTA_SHIFT,
+  FROM_START,
+  KNOWN,
+  keptAt,
+  LAST,
+  MARKER,
+  STARTED,
+  TEST_BITS,
+  TESTED,
+  THRESHOLD_SHIFT,
+  USABLE,
+  WHOLE,
+  widthOf,
+} from './memory.js';
 import { fires, HIGH, LOW, stepBoolean, stepThreshold } from './tests.js';
 import type { Cause, Edge, Transition, TriggerVerdict, TriggerWork } from './work.js';
 
 /** The kinds of mark that count the samples for which a held-down condition has been true. Those below are `advance`'s. */
-const HELD: Readonly<Record<Cause, number>> = { present: 4, absent: 5, changed: 6, boolean: 7, rising: 8, falling: 9, deltaRising: 10, deltaFalling: 11 };
+const HELD: Readonly<Record<Cause, number>> = {
+  present: 4,
+  absent: 5,
+  changed: 6,
+  boolean: 7,
+  rising: 8,
+  falling: 9,
+  deltaRising: 10,
+  deltaFalling: 11,
+};
 
 export const NO_ROOM: Failure = { reason: 'localResourceLack', detail: 'mteResourceSampleInstanceMaximum is reached' };
 
 /** `room` is how many new instances may be taken on. */
-export function judgeTrigger(work: TriggerWork, [before]: Sheet[], readings: readonly Reading[], moment: Moment, room: number): [Sheet[], TriggerVerdict] {
+export function judgeTrigger(
+  work: TriggerWork,
+  [before]: Sheet[],
+  readings: readonly Reading[],
+  moment: Moment,
+  room: number,
+): [Sheet[], TriggerVerdict] {
   const evaluation = new Evaluation(work, before ?? Sheet.blank(), readings, moment, room);
   return [[evaluation.sheet], evaluation.run()];
 }
@@ -27,7 +58,9 @@ export function judgeTrigger(work: TriggerWork, [before]: Sheet[], readings: rea
 function sheetFor(work: TriggerWork, before: Sheet, { instances, complete }: Reading): Sheet {
   if (!work.queries[0].wildcard) return before.over(SOLE_INSTANCE, widthOf(work));
   if (instances === before.instances) return before.over(instances, widthOf(work));
-  const held = complete ? joinInstances(splitInstances(before.instances).filter((_, row) => (before.flags[row] as number) & KNOWN)) : before.instances;
+  const held = complete
+    ? joinInstances(splitInstances(before.instances).filter((_, row) => (before.flags[row] as number) & KNOWN))
+    : before.instances;
   return before.over(unionOf(instances, held), widthOf(work));
 }
 
@@ -69,7 +102,8 @@ class Evaluation {
     this.#continuous = continues(before, moment);
     this.#started = (before.state & STARTED) !== 0;
     this.sheet = sheetFor(work, before, this.#reading);
-    this.#markers = readings[1] && new Joined(readings[1], work.queries[1]?.wildcard ? this.sheet.instances : undefined);
+    this.#markers =
+      readings[1] && new Joined(readings[1], work.queries[1]?.wildcard ? this.sheet.instances : undefined);
   }
 
   run(): TriggerVerdict {
@@ -86,7 +120,8 @@ class Evaluation {
     if (isWithdrawn) sheet.flags.fill(0);
     // A wildcard has no instance of which to say that it is missing, and one over contexts passes over other fleets.
     const isMissing = isEmpty && !wildcard && !(work.contextWildcard && reading.outsideFleet);
-    if (isMissing && !work.existence) this.#failure = { reason: 'noSuchName', detail: 'the object does not exist', oid };
+    if (isMissing && !work.existence)
+      this.#failure = { reason: 'noSuchName', detail: 'the object does not exist', oid };
     let starts = isWhole && !this.#started;
     let size = 0;
     for (let row = 0; row < sheet.count; row++) {
@@ -132,10 +167,17 @@ class Evaluation {
     const row = this.#row;
     sheet.flags[row] = this.#flags;
     // A condition that the sample does not confirm starts its count again.
-    if (work.holdDown > 1) for (const cause of work.alarming) if (!(this.#counted & (1 << HELD[cause]))) sheet.setMark(HELD[cause], row, undefined);
+    if (work.holdDown > 1)
+      for (const cause of work.alarming)
+        if (!(this.#counted & (1 << HELD[cause]))) sheet.setMark(HELD[cause], row, undefined);
     if (!this.#fired && !this.#ended && (isNew || !this.#changed)) return;
     this.#transitions ??= [];
-    this.#transitions.push({ instance: this.#instance, kept: keptAt(work, sheet, row), fired: this.#fired ?? [], ended: this.#ended ?? [] });
+    this.#transitions.push({
+      instance: this.#instance,
+      kept: keptAt(work, sheet, row),
+      fired: this.#fired ?? [],
+      ended: this.#ended ?? [],
+    });
     this.#fired = undefined;
     this.#ended = undefined;
   }
@@ -229,13 +271,27 @@ class Evaluation {
     cells.set(TESTED * count + this.#row, type, tested);
     this.#lowest = Math.min(this.#lowest, Number(tested));
     this.#highest = Math.max(this.#highest, Number(tested));
-    if (boolean) this.#step(BOOLEAN_SHIFT, stepBoolean(boolean, this.#state(BOOLEAN_SHIFT), tested), 'boolean', 'boolean', tested);
-    if (threshold) this.#step(THRESHOLD_SHIFT, stepThreshold(threshold, this.#state(THRESHOLD_SHIFT), tested), 'rising', 'falling', tested);
+    if (boolean)
+      this.#step(BOOLEAN_SHIFT, stepBoolean(boolean, this.#state(BOOLEAN_SHIFT), tested), 'boolean', 'boolean', tested);
+    if (threshold)
+      this.#step(
+        THRESHOLD_SHIFT,
+        stepThreshold(threshold, this.#state(THRESHOLD_SHIFT), tested),
+        'rising',
+        'falling',
+        tested,
+      );
     if (difference === undefined || !deltaThreshold) return;
     // A gauge that falls has fallen; only counters and clocks wrap.
     const change = type === Tag.gauge32 ? subtract(value as Integer, before as Integer) : difference;
     cells.set(CHANGE * count + this.#row, type, change);
-    this.#step(DELTA_SHIFT, stepThreshold(deltaThreshold, this.#state(DELTA_SHIFT), change), 'deltaRising', 'deltaFalling', change);
+    this.#step(
+      DELTA_SHIFT,
+      stepThreshold(deltaThreshold, this.#state(DELTA_SHIFT), change),
+      'deltaRising',
+      'deltaFalling',
+      change,
+    );
   }
 
   /** Undefined where the marker cannot be had, which fails the instance's sample. */
@@ -246,14 +302,22 @@ class Evaluation {
     const type = this.#markers.type(this.#row);
     if (type !== NONE && type !== PENDING && isUsableMarker(discontinuity, type)) {
       const [cell, now] = [MARKER * count + this.#row, this.#markers.value(this.#row)];
-      const moved = markerMoved(discontinuity, cells.type(cell) === NONE ? null : cells.get(cell), now, this.#elapsedMs);
+      const moved = markerMoved(
+        discontinuity,
+        cells.type(cell) === NONE ? null : cells.get(cell),
+        now,
+        this.#elapsedMs,
+      );
       cells.set(cell, type, now);
       return moved;
     }
     if (this.#failure) return undefined;
     const { oid, wildcard } = queries[1] as Query;
     const reason = type === NONE || type === PENDING ? (this.readings[1]?.failure?.reason ?? 'noSuchName') : 'badType';
-    this.#fail({ reason, detail: `the discontinuity object ${dotted(concat(oid, wildcard ? this.#instance : EMPTY_OID))} cannot be used` });
+    this.#fail({
+      reason,
+      detail: `the discontinuity object ${dotted(concat(oid, wildcard ? this.#instance : EMPTY_OID))} cannot be used`,
+    });
     return undefined;
   }
 

@@ -3,7 +3,7 @@ import { NONE } from '../../snmp/cells.js';
 import { joinInstances, rowAfter, splitInstances } from '../../snmp/instances.js';
 import type { Oid } from '../../snmp/oid.js';
 import type { Integer, Tag } from '../../snmp/value.js';
-import type { Memory } from '../plan.js';
+import type { Memory } from '../sheet.js';
 import { Sheet } from '../sheet.js';
 import { HIGH, LOW } from './tests.js';
 import type { Cause, Kept, TriggerWork } from './work.js';
@@ -33,7 +33,11 @@ export const WHOLE = 2;
 export function keptAt(work: TriggerWork, { flags, cells, count, width }: Sheet, row: number): Kept | undefined {
   const bits = flags[row] as number;
   if (!(bits & KNOWN)) return undefined;
-  const armed = [(bits >> BOOLEAN_SHIFT) & TEST_BITS, (bits >> THRESHOLD_SHIFT) & TEST_BITS, (bits >> DELTA_SHIFT) & TEST_BITS] as const;
+  const armed = [
+    (bits >> BOOLEAN_SHIFT) & TEST_BITS,
+    (bits >> THRESHOLD_SHIFT) & TEST_BITS,
+    (bits >> DELTA_SHIFT) & TEST_BITS,
+  ] as const;
   const type = work.existence?.changed && width > LAST ? cells.type(LAST * count + row) : NONE;
   return type === NONE ? { armed } : { armed, last: { type: type as Tag, value: cells.get(LAST * count + row) } };
 }
@@ -100,7 +104,9 @@ export function latestOf(work: TriggerWork, memory: Memory | undefined): Latest 
       if (cause === 'absent') return sheet.state & WHOLE ? 0 : undefined;
       const [row, column] = [rowOf(instance), cause === 'deltaRising' || cause === 'deltaFalling' ? CHANGE : TESTED];
       const cell = column * sheet.count + row;
-      return row < 0 || column >= sheet.width || sheet.cells.type(cell) === NONE ? undefined : (sheet.cells.get(cell) as Integer);
+      return row < 0 || column >= sheet.width || sheet.cells.type(cell) === NONE
+        ? undefined
+        : (sheet.cells.get(cell) as Integer);
     },
     kept: (instance) => keptAt(work, sheet, rowOf(instance)),
   };

@@ -1,8 +1,8 @@
 // RFC 2981's boolean and threshold tests, as pure functions from one state to the next.
 // A state is five bits, which are stored: their meanings cannot change.
 
-import type { BooleanTest, Comparison, ThresholdTest } from './work.js';
 import type { Integer } from '../../snmp/value.js';
+import type { BooleanTest, Comparison, ThresholdTest } from './work.js';
 
 /** No value has been tested yet, so the start-up rule applies. */
 export const FRESH = 0;

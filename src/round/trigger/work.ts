@@ -6,7 +6,8 @@ import type { Integer, Value } from '../../snmp/value.js';
 import type { DiscontinuityType } from '../delta.js';
 
 /** The ways in which a trigger fires. */
-export type Cause = 'present' | 'absent' | 'changed' | 'boolean' | 'rising' | 'falling' | 'deltaRising' | 'deltaFalling';
+export type Cause =
+  'present' | 'absent' | 'changed' | 'boolean' | 'rising' | 'falling' | 'deltaRising' | 'deltaFalling';
 
 export type Comparison = 'unequal' | 'equal' | 'less' | 'lessOrEqual' | 'greater' | 'greaterOrEqual';
 
