@@ -78,8 +78,6 @@ export const isDropped = (outcome: object): outcome is Dropped => 'dropped' in o
 export interface Pool {
   /** Settles exactly once, by the deadline, and never rejects. */
   run<K extends JobKind>(kind: K, task: Task<K>, deadline: Deadline): Promise<Result<K> | Dropped>;
-  /** Where each job has a price, a large fleet's rounds should begin this far apart, to fill fewer jobs. It divides a second. */
-  readonly slotMs?: number;
   /** Tasks that have not settled yet. */
   readonly pending: number;
   close(): Promise<void>;

@@ -27,8 +27,7 @@ async function runAlone(session: Session, dataDir: string): Promise<void> {
 }
 
 export async function run(options: RunOptions): Promise<void> {
-  // Redis's messages count against the limit, so it would bring a full collection every few hundred rounds.
-  if (!options.redis) limitHeapGrowth();
+  limitHeapGrowth();
   const stopping = stopSignal();
   const log = createLog(options.logLevel);
   const opening = checkedConfig(options.config).then((config): Session => ({ config, log, stopping }));

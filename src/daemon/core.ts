@@ -74,6 +74,7 @@ export async function createCore({ config: first, store, pool, sender, clock, lo
   });
   const halt = (): void => {
     scheduler.stop();
+    services.sampler.rounds.isHalted = true;
     schedule.stop();
     services.outbox.stop();
   };

@@ -16,7 +16,6 @@ const fenced = (pool: Pool, lease: Lease): Pool => ({
   get pending() {
     return pool.pending;
   },
-  slotMs: pool.slotMs,
   close: () => pool.close(),
 });
 

@@ -1,4 +1,8 @@
-import { setFlagsFromString } from 'node:v8';
+import { getHeapSpaceStatistics, setFlagsFromString } from 'node:v8';
+
+const HEADROOM_BYTES = 40 << 20;
+const [LEAST_GROWTH_PERCENT, MOST_GROWTH_PERCENT] = [40, 300];
+const ADJUST_MS = 2000;
 
 /** Fits V8's collector to a heap of long-lived state through which short-lived samples stream. */
 export function tuneCollector(): void {
@@ -8,7 +12,16 @@ export function tuneCollector(): void {
   setFlagsFromString('--no-allocation-site-pretenuring');
 }
 
-/** On a large host the heap may otherwise grow to four times what is alive. A worker's is too small for this to pay. */
+/**
+ * On a large host the heap may otherwise grow to four times what is alive. But replies and memories count against the
+ * limit too, so a small heap needs more than its share, or it would be collected every few hundred rounds.
+ */
 export function limitHeapGrowth(): void {
-  setFlagsFromString('--heap-growing-percent=50');
+  const adjust = (): void => {
+    const alive = getHeapSpaceStatistics().find(({ space_name }) => space_name === 'old_space')?.space_used_size ?? 0;
+    const percent = Math.min(MOST_GROWTH_PERCENT, Math.max(LEAST_GROWTH_PERCENT, (100 * HEADROOM_BYTES) / alive));
+    setFlagsFromString(`--heap-growing-percent=${Math.round(percent)}`);
+  };
+  adjust();
+  setInterval(adjust, ADJUST_MS).unref();
 }

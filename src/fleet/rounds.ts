@@ -28,6 +28,8 @@ export const OFF_TIME = NEVER;
 
 export class Rounds {
   samples = 0;
+  /** What is still under way when the daemon stops fails for that reason alone, and is not told. */
+  isHalted = false;
   readonly planner: Planner;
   readonly #ownPlans = new WeakMap<Work, Plan>();
 
@@ -76,6 +78,7 @@ export class Rounds {
         ? this.#judgeHere(plan, memory, failedSample(plan.queries, outcome.dropped), terms)
         : outcome;
     }
+    if (this.isHalted) return;
     if (judgement.health) this.health.record(place.target, judgement.health);
     this.#deliver(plan, steps, memory, judgement, turns);
   }

@@ -5,8 +5,9 @@ import type { Member } from './member.js';
 import { OFF_TIME, type Rounds, type Turn } from './rounds.js';
 import type { Targets } from './targets/targets.js';
 
-/** Rounds begin on this grid, so that one wake-up serves many devices. */
-const SLOT_MS = 100;
+/** Rounds begin on a grid, so that one wake-up, and one Redis job, serves many devices. A small fleet's is finer. */
+const SLOT_MS = 500;
+const FINE_SLOT_MS = 100;
 /** Each target of a row widens the spread of the first samples by this much, up to the period. */
 const SPREAD_PER_TARGET_MS = 10;
 /** A round is late after a quarter of its period, but not before this. */
@@ -89,7 +90,7 @@ export class Sampler {
 
   /** It keeps whole seconds from the device's other rounds, so that they meet. */
   #firstRound(target: Octets, sibling: Group | undefined, spreadMs: number): number {
-    const slotMs = spreadMs > 1000 ? (this.engine.pool.slotMs ?? SLOT_MS) : SLOT_MS;
+    const slotMs = spreadMs > 1000 ? SLOT_MS : FINE_SLOT_MS;
     const earliest = Math.floor((this.engine.clock.now() + fractionOf(target) * spreadMs) / slotMs + 1) * slotMs;
     return earliest + (sibling ? (((sibling.due - earliest) % 1000) + 1000) % 1000 : 0);
   }

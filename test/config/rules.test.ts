@@ -135,9 +135,8 @@ describe('alarms', () => {
     expect(rig.fired).toEqual(['Fired 9']);
   });
 
-  test('the rounds of a large fleet begin on the slots of the pool', async () => {
+  test('the rounds of a large fleet begin on a coarse grid', async () => {
     const rig = await Rig.with(Array(200).fill({ 'ifMtu.1': 1 }));
-    rig.core.engine.pool.slotMs = 500;
     await rig.core.reload(await rig.configFrom(['monitor -T lab -r 60 m ifMtu > 5']));
     await rig.seconds(3);
     const starts = new Set(Object.values(rig.devices).map(({ tasks }) => tasks[0].time));

@@ -190,7 +190,7 @@ describe('sampling', () => {
     await rig.trigger('a', { mteTriggerValueID: 'ifMtu', ...WILD, mteTriggerFrequency: 2 });
     await rig.seconds(2);
     const times = Object.values(rig.devices).map(({ tasks }) => tasks[0].time);
-    expect(Math.max(...times.map((time) => times.filter((other) => other === time).length))).toBeLessThan(35);
+    expect(Math.max(...times.map((time) => times.filter((other) => other === time).length))).toBeLessThan(100);
   });
 
   test('silence is one run of failures, and changes nothing that is armed', async () => {
