@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { LocalPool } from '../../workers/local-pool.js';
 import { JobWorker } from '../../workers/redis/worker.js';
 import { httpEndpoint } from '../config/http-address.js';
+import { limitHeapGrowth } from '../daemon/tuning.js';
 import { VERSION } from '../package.js';
 import { createLog } from './log.js';
 import { linkOf, type StoreOptions } from './options.js';
@@ -11,6 +12,7 @@ import { stopSignal } from './terminal.js';
 const DRAIN_MS = 5000;
 
 export async function worker(options: StoreOptions & { logLevel: string; httpAddress?: string }): Promise<void> {
+  limitHeapGrowth();
   const stopping = stopSignal();
   const log = createLog(options.logLevel);
   const link = await linkOf(options, log);

@@ -136,7 +136,13 @@ export class Draft {
     const key = `${request.table} ${request.index}`;
     const position = this.#positions.get(key) ?? this.config.rows.length;
     this.#positions.set(key, position);
-    this.config.rows[position] = { ...request, where, securityName };
+    this.config.rows[position] = {
+      table: request.table,
+      index: request.index,
+      bindings: request.bindings,
+      where,
+      securityName,
+    };
   }
 
   /** One for a line and topic, however many rows it makes. */

@@ -61,8 +61,11 @@ export async function createCore({ config: first, store, pool, sender, clock, lo
   const { system, event, schedule, notificationLog } = mibs;
   const written = ({ rows, policy, iquerySecName }: Config): WrittenRow[] => {
     const named = new Vacm(policy, salt);
-    return rows.map(({ securityName = iquerySecName, ...row }) => ({
-      ...row,
+    return rows.map(({ securityName = iquerySecName, table, index, bindings, where }) => ({
+      table,
+      index,
+      bindings,
+      where,
       writers: securityName === undefined ? [] : [{ ...named.principalNamed(securityName), namedByFile: true }],
     }));
   };

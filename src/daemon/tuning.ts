@@ -1,7 +1,7 @@
 import { getHeapSpaceStatistics, setFlagsFromString } from 'node:v8';
 
-const HEADROOM_BYTES = 40 << 20;
-const [LEAST_GROWTH_PERCENT, MOST_GROWTH_PERCENT] = [40, 300];
+const HEADROOM_BYTES = 24 << 20;
+const [LEAST_GROWTH_PERCENT, MOST_GROWTH_PERCENT] = [25, 300];
 const ADJUST_MS = 2000;
 
 /** Fits V8's collector to a heap of long-lived state through which short-lived samples stream. */

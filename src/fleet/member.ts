@@ -40,10 +40,15 @@ export abstract class Member<W extends Work = Work, V extends Verdict = Verdict>
     return this.memory;
   }
 
-  remember(memory: Memory | undefined, size: number): void {
+  /**
+   * Takes a copy. Buffers that last for one period are what makes full collections, so with `inPlace` the one that it
+   * has is overwritten.
+   */
+  remember(memory: Memory | undefined, size: number, inPlace = false): void {
     this.budget.account(size - this.size);
-    this.memory = memory;
     this.size = size;
+    if (inPlace && memory && memory.length === this.memory?.length) this.memory.set(memory);
+    else this.memory = memory && new Uint8Array(memory);
   }
 
   /** After `remember`. */

@@ -144,7 +144,9 @@ export class Rounds {
       this.samples++;
       if (!isCurrent) continue;
       if (fits) {
-        member.remember(judgement.memory[at], verdict.size);
+        // A watch that is still storing earlier transitions must not see the flags of later ones.
+        const isQuiet = !('isWhole' in verdict && (verdict.transitions || verdict.isNew));
+        member.remember(judgement.memory[at], verdict.size, isQuiet);
         member.judged(verdict);
       } else member.refused(growth);
     }

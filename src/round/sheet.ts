@@ -4,7 +4,7 @@ import type { Failure } from '../snmp/errors.js';
 import { countOf, type Instances, NO_INSTANCES, rowsIn } from '../snmp/instances.js';
 import { type Datum, type Integer, narrow } from '../snmp/value.js';
 
-/** What one work keeps from round to round on one device. Nobody changes it, and only `Sheet` reads it. */
+/** What one work keeps from round to round on one device. Only `Sheet` reads it. */
 export type Memory = Uint8Array;
 
 // The bytes are: HEAD doubles; a double for each cell; the flags; a type for each cell; the instances; the notes.
@@ -68,26 +68,31 @@ export class Sheet {
   /** A copy of each sheet in the memory, which may be changed. */
   static open(memory: Memory | undefined): Sheet[] {
     const sheets: Sheet[] = [];
-    const bytes = memory && (Buffer.isBuffer(memory) ? memory : asBuffer(memory));
-    for (let at = 0; bytes && at < bytes.length; ) {
-      const [count, width] = [bytes.readDoubleLE(at + COUNT * 8), bytes.readDoubleLE(at + WIDTH * 8)];
-      const fixed = scratch(fixedSize(count, width));
-      const instancesAt = at + fixed.length;
-      const notesAt = instancesAt + bytes.readDoubleLE(at + INSTANCE_BYTES * 8);
-      const end = notesAt + bytes.readDoubleLE(at + NOTE_BYTES * 8);
-      bytes.copy(fixed, 0, at, instancesAt);
-      const sheet = new Sheet(bytes.toString('utf16le', instancesAt, notesAt) as Instances, count, width, fixed);
+    if (!memory) return sheets;
+    const copy = scratch(memory.length);
+    copy.set(memory);
+    const { buffer, byteOffset } = copy;
+    const bytes = asBuffer(copy);
+    for (let at = 0; at < bytes.length; ) {
+      const head = new Float64Array(buffer, byteOffset + at, HEAD);
+      const count = (head[COUNT] as number) | 0;
+      const width = (head[WIDTH] as number) | 0;
+      const instancesAt = at + fixedSize(count, width);
+      const notesAt = instancesAt + (head[INSTANCE_BYTES] as number);
+      const end = notesAt + (head[NOTE_BYTES] as number);
+      const instances = bytes.toString('utf16le', instancesAt, notesAt) as Instances;
+      const sheet = new Sheet(instances, count, width, new Uint8Array(buffer, byteOffset + at, instancesAt - at));
       if (end > notesAt) {
         const [others, marks, remarks] = JSON.parse(bytes.toString('utf8', notesAt, end)) as Notes;
         [sheet.cells.others, sheet.#marks, sheet.remarks] = [unnoted(others), unnoted(marks), remarks ?? undefined];
       }
       sheets.push(sheet);
-      at = end;
+      at = aligned(end);
     }
     return sheets;
   }
 
-  /** One memory for each list of sheets. They share a buffer, which holds nothing else. */
+  /** One memory for each list of sheets. They lie in scratch room, so whoever keeps one copies it. */
   static close(lists: readonly (readonly Sheet[])[]): Memory[] {
     let size = 0;
     const notes: (Buffer | undefined)[] = [];
@@ -95,15 +100,15 @@ export class Sheet {
       for (const sheet of sheets) {
         const text = sheet.#notes();
         notes.push(text);
-        size += sheet.fixed.length + sheet.instances.length * 2 + (text?.length ?? 0);
+        size += aligned(sheet.fixed.length + sheet.instances.length * 2 + (text?.length ?? 0));
       }
     }
-    const bytes = Buffer.allocUnsafeSlow(size);
+    const bytes = asBuffer(scratch(size));
     let [at, next] = [0, 0];
     return lists.map((sheets) => {
       const start = at;
       for (const sheet of sheets) at = sheet.#write(bytes, at, notes[next++]);
-      return bytes.subarray(start, at);
+      return new Uint8Array(bytes.buffer, bytes.byteOffset + start, at - start);
     });
   }
 
@@ -184,6 +189,6 @@ export class Sheet {
     head[NOTE_BYTES] = notes?.length ?? 0;
     bytes.set(this.fixed, start);
     const notesAt = start + this.fixed.length + bytes.write(this.instances, start + this.fixed.length, 'utf16le');
-    return notesAt + (notes?.copy(bytes, notesAt) ?? 0);
+    return aligned(notesAt + (notes?.copy(bytes, notesAt) ?? 0));
   }
 }

@@ -33,5 +33,6 @@ export function rowRequest<C extends Columns>(
   if (spec.status) {
     bindings.push({ oid: nameOf(spec.status.id), type: rowStatus.type, value: rowStatus.encode('createAndGo') });
   }
-  return { table: spec.name, index, bindings };
+  // An array that has grown keeps spare room, and a large file's rows are kept for the next reload.
+  return { table: spec.name, index, bindings: bindings.slice() };
 }

@@ -41,7 +41,7 @@ export function decodeIndex(parts: readonly IndexPart[], index: Oid): IndexValue
     }
     const octets = arcs.splice(0, head);
     if (octets.length < head || (kind !== 'impliedOid' && octets.some((octet) => octet > 255))) return undefined;
-    values.push(fromArcs(octets));
+    values.push(kind === 'impliedOid' ? fromArcs(octets) : String.fromCharCode(...octets));
   }
-  return arcs.length === 0 ? values : undefined;
+  return arcs.length === 0 ? values.slice() : undefined;
 }

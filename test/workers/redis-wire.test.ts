@@ -27,7 +27,7 @@ const planOf = (hash, work = {}) => ({ hash, queries: [], withSysUpTime: true, s
 const round = (memory, plan = planOf('a')) => ({ contextName: '', plan, memory, finishBy: 0 });
 const echo = ({ memory }) => ({ memory: memory.map((piece) => piece ?? new Uint8Array()), verdicts: [], beganAt: 1 });
 
-test("each device's memory comes back whole, aligned, and in one buffer that holds nothing else", async () => {
+test("each device's memory comes back whole and aligned", async () => {
   const { run, tasks } = await wired(echo);
   const sent = Array.from({ length: 300 }, (_, at) => [
     bytes(at, at),
@@ -40,8 +40,6 @@ test("each device's memory comes back whole, aligned, and in one buffer that hol
   const hex = (memory) => memory.map((piece) => Buffer.from(piece ?? []).toString('hex'));
   for (const [at, { memory }] of results.entries()) {
     expect(hex(memory)).toEqual(hex(sent[at]));
-    expect(new Set(memory.map(({ buffer }) => buffer)).size).toBe(1);
-    expect(memory[0].buffer.byteLength).toBeLessThan(at + 5000 + 8);
   }
   expect([...tasks, ...results].flatMap(({ memory }) => memory).filter((piece) => piece?.byteOffset % 8)).toEqual([]);
 });

@@ -57,15 +57,6 @@ export class Pieces {
     this.at += padded(length);
     return piece;
   }
-
-  /** The next pieces, copied together into a buffer that holds nothing else. */
-  copies(lengths: readonly number[]): Uint8Array[] {
-    const size = lengths.reduce((sum, length) => sum + padded(length), 0);
-    const own = Buffer.allocUnsafeSlow(size);
-    own.set(this.next(size));
-    const pieces = new Pieces(own.buffer, 0);
-    return lengths.map((length) => pieces.next(length));
-  }
 }
 
 export function openFrame<T>(vault: Vault, label: string, sealed: Buffer): { value: T; pieces: Pieces } {

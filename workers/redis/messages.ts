@@ -111,13 +111,13 @@ export function sealReports(vault: Vault, reports: readonly Progress[]): Buffer 
   return sealFrame(vault, 'results', toJson(reports.map(([id, outcomes]) => [id, outcomes.map(pack)])), pieces);
 }
 
-/** The agent keeps a device's memory until its next round, so a view would keep the whole message alive. */
+/** The memory in them is a view of the whole message. */
 export function openReports(vault: Vault, sealed: Buffer): Progress[] {
   const { value: reports, pieces } = openFrame<Progress[]>(vault, 'results', sealed);
   for (const [, outcomes] of reports) {
     for (const [, result] of outcomes) {
       const packed = result as { memory?: number[] | Uint8Array[] };
-      if (packed.memory) packed.memory = pieces.copies(packed.memory as number[]);
+      if (packed.memory) packed.memory = (packed.memory as number[]).map((length) => pieces.next(length));
     }
   }
   return reports;

@@ -109,7 +109,7 @@ export class Watch extends Member<TriggerWork, TriggerVerdict> {
 
   /** Lets a condition that stands fire again. */
   rearm(cause: Cause): void {
-    this.memory = rearmed(this.memory, cause);
+    this.remember(rearmed(this.memory, cause), this.size);
     this.#drop((one) => one === cause);
   }
 

@@ -67,6 +67,7 @@ class Series extends Member<ExpressionWork, ExpressionVerdict> implements Values
 
   judged({ instances, failure, errors }: ExpressionVerdict): void {
     const { parts, definition, fault } = this.expression;
+    if (this.memory) opened.delete(this.memory);
     this.instances = instances;
     this.#isStale = false;
     if (fault) parts.report(definition, reportOf(fault));
