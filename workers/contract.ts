@@ -78,6 +78,8 @@ export const isDropped = (outcome: object): outcome is Dropped => 'dropped' in o
 export interface Pool {
   /** Settles exactly once, by the deadline, and never rejects. */
   run<K extends JobKind>(kind: K, task: Task<K>, deadline: Deadline): Promise<Result<K> | Dropped>;
+  /** Where each job has a price: how many rounds of a large fleet had best begin together. */
+  readonly roundsPerSlot?: number;
   /** Tasks that have not settled yet. */
   readonly pending: number;
   close(): Promise<void>;

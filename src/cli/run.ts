@@ -27,7 +27,7 @@ async function runAlone(session: Session, dataDir: string): Promise<void> {
 }
 
 export async function run(options: RunOptions): Promise<void> {
-  limitHeapGrowth();
+  limitHeapGrowth(Boolean(options.redis));
   const stopping = stopSignal();
   const log = createLog(options.logLevel);
   const opening = checkedConfig(options.config).then((config): Session => ({ config, log, stopping }));

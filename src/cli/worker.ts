@@ -12,7 +12,7 @@ import { stopSignal } from './terminal.js';
 const DRAIN_MS = 5000;
 
 export async function worker(options: StoreOptions & { logLevel: string; httpAddress?: string }): Promise<void> {
-  limitHeapGrowth();
+  limitHeapGrowth(true);
   const stopping = stopSignal();
   const log = createLog(options.logLevel);
   const link = await linkOf(options, log);

@@ -16,6 +16,7 @@ const fenced = (pool: Pool, lease: Lease): Pool => ({
   get pending() {
     return pool.pending;
   },
+  roundsPerSlot: pool.roundsPerSlot,
   close: () => pool.close(),
 });
 

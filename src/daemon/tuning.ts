@@ -1,7 +1,9 @@
 import { getHeapSpaceStatistics, setFlagsFromString } from 'node:v8';
 
 const HEADROOM_BYTES = 24 << 20;
-const [LEAST_GROWTH_PERCENT, MOST_GROWTH_PERCENT] = [25, 300];
+/** Each message through Redis leaves several copies behind. */
+const HEADROOM_WITH_REDIS = 64 << 20;
+const [LEAST_GROWTH_PERCENT, MOST_GROWTH_PERCENT] = [30, 300];
 const ADJUST_MS = 2000;
 
 /** Fits V8's collector to a heap of long-lived state through which short-lived samples stream. */
@@ -16,10 +18,11 @@ export function tuneCollector(): void {
  * On a large host the heap may otherwise grow to four times what is alive. But replies and memories count against the
  * limit too, so a small heap needs more than its share, or it would be collected every few hundred rounds.
  */
-export function limitHeapGrowth(): void {
+export function limitHeapGrowth(withRedis: boolean): void {
+  const headroom = withRedis ? HEADROOM_WITH_REDIS : HEADROOM_BYTES;
   const adjust = (): void => {
     const alive = getHeapSpaceStatistics().find(({ space_name }) => space_name === 'old_space')?.space_used_size ?? 0;
-    const percent = Math.min(MOST_GROWTH_PERCENT, Math.max(LEAST_GROWTH_PERCENT, (100 * HEADROOM_BYTES) / alive));
+    const percent = Math.min(MOST_GROWTH_PERCENT, Math.max(LEAST_GROWTH_PERCENT, (100 * headroom) / alive));
     setFlagsFromString(`--heap-growing-percent=${Math.round(percent)}`);
   };
   adjust();

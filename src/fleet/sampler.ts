@@ -5,9 +5,11 @@ import type { Member } from './member.js';
 import { OFF_TIME, type Rounds, type Turn } from './rounds.js';
 import type { Targets } from './targets/targets.js';
 
-/** Rounds begin on a grid, so that one wake-up, and one Redis job, serves many devices. A small fleet's is finer. */
-const SLOT_MS = 500;
-const FINE_SLOT_MS = 100;
+/** Rounds begin on one of these grids, so that one wake-up, and one Redis job, serves many devices. */
+const SLOTS_MS = [500, 250, 100, 50, 20];
+const SMALL_FLEET_SLOT_MS = 100;
+/** Many more rounds at once would each last long enough to reach the collector's old generation. */
+const ROUNDS_PER_SLOT = 50;
 /** Each target of a row widens the spread of the first samples by this much, up to the period. */
 const SPREAD_PER_TARGET_MS = 10;
 /** A round is late after a quarter of its period, but not before this. */
@@ -63,7 +65,7 @@ export class Sampler {
     const { target } = member.place;
     const groups = this.#groups.get(target) ?? [];
     const spreadMs = Math.min(periodMs, fleetSize * SPREAD_PER_TARGET_MS);
-    const first = this.#firstRound(target, groups[0], spreadMs);
+    const first = this.#firstRound(target, groups[0], spreadMs, fleetSize);
     const known = groups.find((one) => one.periodMs === periodMs);
     const group =
       known ?? new Group(periodMs, (fresh) => scheduler.every(first, periodMs, (missed) => this.#run(fresh, missed)));
@@ -89,8 +91,10 @@ export class Sampler {
   }
 
   /** It keeps whole seconds from the device's other rounds, so that they meet. */
-  #firstRound(target: Octets, sibling: Group | undefined, spreadMs: number): number {
-    const slotMs = spreadMs > 1000 ? SLOT_MS : FINE_SLOT_MS;
+  #firstRound(target: Octets, sibling: Group | undefined, spreadMs: number, fleetSize: number): number {
+    const most = this.engine.pool.roundsPerSlot ?? ROUNDS_PER_SLOT;
+    const fitting = SLOTS_MS.find((ms) => (fleetSize * ms) / spreadMs <= most) ?? Math.min(...SLOTS_MS);
+    const slotMs = spreadMs > 1000 ? fitting : SMALL_FLEET_SLOT_MS;
     const earliest = Math.floor((this.engine.clock.now() + fractionOf(target) * spreadMs) / slotMs + 1) * slotMs;
     return earliest + (sibling ? (((sibling.due - earliest) % 1000) + 1000) % 1000 : 0);
   }

@@ -63,5 +63,5 @@ export function judge(
     sheets.push(after);
     verdicts.push(verdict);
   }
-  return { memory: Sheet.close(sheets), verdicts, beganAt: sample.beganAt, health: healthIn(sample.readings) };
+  return { memory: sheets.map(Sheet.close), verdicts, beganAt: sample.beganAt, health: healthIn(sample.readings) };
 }

@@ -3,6 +3,7 @@ import { Cells, scratch } from '../snmp/cells.js';
 import type { Failure } from '../snmp/errors.js';
 import { countOf, type Instances, NO_INSTANCES, rowsIn } from '../snmp/instances.js';
 import { type Datum, type Integer, narrow } from '../snmp/value.js';
+import { pack, unpack } from './packing.js';
 
 /** What one work keeps from round to round on one device. Only `Sheet` reads it. */
 export type Memory = Uint8Array;
@@ -41,6 +42,8 @@ export class Sheet {
   /** Integers that few rows have, by kind and row, as cells are by column and row. */
   #marks: Map<number, Integer> | undefined = undefined;
   readonly #head: Float64Array;
+  /** The bytes that it was opened in, where they hold this sheet alone and no notes. They are up to date. */
+  #home: Uint8Array | undefined = undefined;
 
   private constructor(
     readonly instances: Instances,
@@ -69,8 +72,7 @@ export class Sheet {
   static open(memory: Memory | undefined): Sheet[] {
     const sheets: Sheet[] = [];
     if (!memory) return sheets;
-    const copy = scratch(memory.length);
-    copy.set(memory);
+    const copy = unpack(memory);
     const { buffer, byteOffset } = copy;
     const bytes = asBuffer(copy);
     for (let at = 0; at < bytes.length; ) {
@@ -86,30 +88,28 @@ export class Sheet {
         const [others, marks, remarks] = JSON.parse(bytes.toString('utf8', notesAt, end)) as Notes;
         [sheet.cells.others, sheet.#marks, sheet.remarks] = [unnoted(others), unnoted(marks), remarks ?? undefined];
       }
+      if (at === 0 && end === notesAt && aligned(end) === bytes.length) sheet.#home = copy;
       sheets.push(sheet);
       at = aligned(end);
     }
     return sheets;
   }
 
-  /** One memory for each list of sheets. They lie in scratch room, so whoever keeps one copies it. */
-  static close(lists: readonly (readonly Sheet[])[]): Memory[] {
-    let size = 0;
-    const notes: (Buffer | undefined)[] = [];
-    for (const sheets of lists) {
-      for (const sheet of sheets) {
-        const text = sheet.#notes();
-        notes.push(text);
-        size += aligned(sheet.fixed.length + sheet.instances.length * 2 + (text?.length ?? 0));
-      }
-    }
-    const bytes = asBuffer(scratch(size));
-    let [at, next] = [0, 0];
-    return lists.map((sheets) => {
-      const start = at;
-      for (const sheet of sheets) at = sheet.#write(bytes, at, notes[next++]);
-      return new Uint8Array(bytes.buffer, bytes.byteOffset + start, at - start);
-    });
+  /** The memory lies in scratch room, so whoever keeps it copies it. */
+  static close(sheets: readonly Sheet[]): Memory {
+    const notes = sheets.map((sheet) => sheet.#notes());
+    const [first] = sheets;
+    const home = first && sheets.length === 1 && !notes[0] ? first.#home : undefined;
+    if (home) return pack(home);
+    const size = sheets.reduce(
+      (sum, { fixed, instances }, at) => sum + aligned(fixed.length + instances.length * 2 + (notes[at]?.length ?? 0)),
+      0,
+    );
+    const memory = scratch(size);
+    const bytes = asBuffer(memory);
+    let end = 0;
+    for (const [at, sheet] of sheets.entries()) end = sheet.#write(bytes, end, notes[at]);
+    return pack(memory);
   }
 
   /** When the latest sample arrived, on the agent's clock. */

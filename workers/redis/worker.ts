@@ -22,7 +22,7 @@ import { agentMismatch, QUEUE_NAME, VERSION_CHECK_MS } from './versions.js';
 /** A job with a dead device in it stays open for that device's timeouts, so many are open at once. */
 const CONCURRENCY = 1000;
 /** Results wait this long for others to share their message. */
-const GATHER_MS = 10;
+const GATHER_MS = 25;
 /** The agent handles a message in one turn, during which it answers no manager. */
 const MAX_RESULTS_PER_MESSAGE = 100;
 const MAX_MEMORY_PER_MESSAGE = MAX_PUBLISHED_BYTES / 2;

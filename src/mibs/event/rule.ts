@@ -112,6 +112,7 @@ export function workOf(values: TriggerValues): TriggerWork {
     threshold: hasThreshold ? threshold : undefined,
     deltaThreshold: hasThreshold && hasDeltaEvent ? deltaThreshold : undefined,
     alarming: alarmingOf(values),
+    keepsValues: values.dismandTriggerRemindInterval > 0,
     holdDown: values.dismandTriggerHoldDown,
   };
 }

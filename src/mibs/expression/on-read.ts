@@ -173,7 +173,7 @@ export class OnRead implements Running, Values {
   }
 
   #remembered(sheets: readonly Sheet[], size: number): Remembered {
-    return { memory: new Uint8Array(Sheet.close([sheets])[0] as Memory), size, time: this.parts.engine.clock.now() };
+    return { memory: new Uint8Array(Sheet.close(sheets)), size, time: this.parts.engine.clock.now() };
   }
 
   /** With `only`, a wildcard shows that instance alone. */

@@ -1,5 +1,5 @@
 // One round of one trigger on one device: RFC 2981's three tests, with hold-downs.
-import { NONE, PENDING } from '../../snmp/cells.js';
+import { type CellType, NONE, PENDING } from '../../snmp/cells.js';
 import type { Failure } from '../../snmp/errors.js';
 import { joinInstances, SOLE_INSTANCE, splitInstances, unionOf } from '../../snmp/instances.js';
 import { concat, dotted, EMPTY_OID, type Oid } from '../../snmp/oid.js';
@@ -158,8 +158,13 @@ class Evaluation {
     this.#flags = sheet.flags[row] as number;
     this.#changed = false;
     this.#counted = 0;
-    sheet.cells.types[TESTED * sheet.count + row] = NONE;
-    if (sheet.width > CHANGE) sheet.cells.types[CHANGE * sheet.count + row] = NONE;
+    this.#show(TESTED, NONE, 0);
+    this.#show(CHANGE, NONE, 0);
+  }
+
+  #show(column: number, type: CellType, value: Integer): void {
+    const { sheet } = this;
+    if (column < sheet.width) sheet.cells.set(column * sheet.count + this.#row, type, value);
   }
 
   #finish(isNew: boolean): void {
@@ -214,7 +219,7 @@ class Evaluation {
     const continuous = this.#continuous && (this.#flags & USABLE) !== 0;
     this.#flags &= ~USABLE;
     if (work.boolean || work.threshold) this.#test(type, value, before, continuous ? difference : undefined);
-    else sheet.cells.set(TESTED * sheet.count + this.#row, type, isInteger(value) ? value : 0);
+    else this.#show(TESTED, type, isInteger(value) ? value : 0);
   }
 
   #admit(value: Integer): boolean {
@@ -258,7 +263,6 @@ class Evaluation {
   /** The boolean and threshold tests. */
   #test(type: Tag, value: Datum, before: Datum, step: Integer | undefined): void {
     const { delta, boolean, threshold, deltaThreshold } = this.work;
-    const { cells, count } = this.sheet;
     if (!isInteger(value)) this.#fail({ reason: 'badType', detail: 'the value is not an integer' });
     const moved = isInteger(value) ? this.#markerMoved() : undefined;
     const difference = moved === false ? step : undefined;
@@ -268,7 +272,7 @@ class Evaluation {
       this.#keepCounts();
       return;
     }
-    cells.set(TESTED * count + this.#row, type, tested);
+    this.#show(TESTED, type, tested);
     this.#lowest = Math.min(this.#lowest, Number(tested));
     this.#highest = Math.max(this.#highest, Number(tested));
     if (boolean)
@@ -284,7 +288,7 @@ class Evaluation {
     if (difference === undefined || !deltaThreshold) return;
     // A gauge that falls has fallen; only counters and clocks wrap.
     const change = type === Tag.gauge32 ? subtract(value as Integer, before as Integer) : difference;
-    cells.set(CHANGE * count + this.#row, type, change);
+    this.#show(CHANGE, type, change);
     this.#step(
       DELTA_SHIFT,
       stepThreshold(deltaThreshold, this.#state(DELTA_SHIFT), change),

@@ -8,11 +8,14 @@ import { Sheet } from '../sheet.js';
 import { HIGH, LOW } from './tests.js';
 import type { Cause, Kept, TriggerWork } from './work.js';
 
-/** The columns: what the tests saw in the latest round, the latest sample, what the delta thresholds saw, the marker. */
-export const [TESTED, LAST, CHANGE, MARKER] = [0, 1, 2, 3];
+/** The columns: the latest sample, what the tests and the delta thresholds saw in the latest round, and the marker. */
+export const [LAST, TESTED, CHANGE, MARKER] = [0, 1, 2, 3];
 
-export function widthOf({ discontinuity, deltaThreshold, delta, existence }: TriggerWork): number {
-  return 1 + (discontinuity ? MARKER : deltaThreshold ? CHANGE : delta || existence?.changed ? LAST : TESTED);
+/** A sheet ends with the last column that it needs. */
+export function widthOf({ discontinuity, keepsValues, deltaThreshold, hasDeltas, existence }: TriggerWork): number {
+  if (discontinuity) return MARKER + 1;
+  if (keepsValues) return (deltaThreshold ? CHANGE : TESTED) + 1;
+  return hasDeltas || existence?.changed ? LAST + 1 : 0;
 }
 
 /** A row's flags begin with the five bits of each test's state. */
@@ -67,7 +70,7 @@ export function memoryOf(work: TriggerWork, { started, instances }: Lasting): Me
     sheet.flags[row] = KNOWN | (armed[0] << BOOLEAN_SHIFT) | (armed[1] << THRESHOLD_SHIFT) | (armed[2] << DELTA_SHIFT);
     if (last && sheet.width > LAST) sheet.cells.set(LAST * sheet.count + row, last.type, last.value);
   }
-  return Sheet.close([[sheet]])[0] as Memory;
+  return Sheet.close([sheet]);
 }
 
 const FIRED_BITS: Partial<Record<Cause, number>> = {
@@ -82,7 +85,7 @@ const FIRED_BITS: Partial<Record<Cause, number>> = {
 export function rearmed(memory: Memory | undefined, cause: Cause): Memory | undefined {
   const [sheet] = Sheet.open(memory);
   sheet?.flags.set(sheet.flags.map((bits) => bits & ~(FIRED_BITS[cause] ?? 0)));
-  return sheet && Sheet.close([[sheet]])[0];
+  return sheet && Sheet.close([sheet]);
 }
 
 /** A memory, by instance. */

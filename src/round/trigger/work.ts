@@ -49,6 +49,8 @@ export interface TriggerWork {
   /** The causes whose firing stands as an alarm, and must hold for `holdDown` samples first. */
   readonly alarming: readonly Cause[];
   readonly holdDown: number;
+  /** Its memory holds the values that it tested last, for reminders. */
+  readonly keepsValues: boolean;
 }
 
 /** The states of the boolean test, the thresholds and the delta thresholds. */
