@@ -6,7 +6,7 @@ import { OFF_TIME, type Rounds, type Turn } from './rounds.js';
 import type { Targets } from './targets/targets.js';
 
 /** Rounds begin on one of these grids, so that one wake-up, and one Redis job, serves many devices. */
-const SLOTS_MS = [500, 250, 100, 50, 20];
+const SLOTS_MS = [1000, 500, 250, 100, 50, 20];
 const SMALL_FLEET_SLOT_MS = 100;
 /** Many more rounds at once would each last long enough to reach the collector's old generation. */
 const ROUNDS_PER_SLOT = 50;

@@ -56,7 +56,7 @@ interface Job {
 /** The agent's end of the BullMQ pool. Tasks that are asked for together, with one deadline, travel as one job. */
 export class RedisPool implements Pool {
   pending = 0;
-  readonly roundsPerSlot = 100;
+  readonly roundsPerSlot = MAX_TASKS_PER_JOB;
   readonly #queue: Queue<string>;
   readonly #name = randomUUID();
   readonly #jobs = new BusyMap<string, Job>();

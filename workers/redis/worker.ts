@@ -22,9 +22,9 @@ import { agentMismatch, QUEUE_NAME, VERSION_CHECK_MS } from './versions.js';
 /** A job with a dead device in it stays open for that device's timeouts, so many are open at once. */
 const CONCURRENCY = 1000;
 /** Results wait this long for others to share their message. */
-const GATHER_MS = 25;
+const GATHER_MS = 50;
 /** The agent handles a message in one turn, during which it answers no manager. */
-const MAX_RESULTS_PER_MESSAGE = 100;
+const MAX_RESULTS_PER_MESSAGE = 250;
 const MAX_MEMORY_PER_MESSAGE = MAX_PUBLISHED_BYTES / 2;
 /** A parcel that no agent fetches is gone after this. */
 const PARCEL_MS = 30_000;
