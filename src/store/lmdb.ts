@@ -6,6 +6,8 @@ import { checkLength, checkMagic } from './lmdb-damage.js';
 import { checkFormat, SPACES, type Space, type Store, type Write } from './store.js';
 
 const MAX_KEY_BYTES = 1900;
+/** Address space only. lmdb keeps each map that it outgrows, and their pages all count as resident. */
+const FIRST_MAP_BYTES = 1 << 28;
 
 /** Creates the file private if it is new, and returns its first bytes. */
 function peek(file: string): Buffer {
@@ -71,6 +73,7 @@ export async function openLmdbStore(folder: string): Promise<Store> {
       encoding: 'string',
       overlappingSync: false,
       eventTurnBatching: false,
+      mapSize: FIRST_MAP_BYTES,
     } as const;
     const db = open<string, string>(options);
     const store = new LmdbStore(db, release);
