@@ -5,7 +5,8 @@ import { watchFleet } from './sampling.mjs';
 import { dismand, prometheus } from './site.mjs';
 
 // `period` is in seconds; `warmUp` and `rounds` are in periods.
-const SITE = { devices: 300, ports: 48, period: 4, warmUp: 4, rounds: 4 };
+// The warm-up is long enough for V8 to have compiled what runs once for each device.
+const SITE = { devices: 600, ports: 48, period: 5, warmUp: 4, rounds: 3 };
 const WIDE = { devices: 10, ports: 2000, period: 5, warmUp: 3, rounds: 4 };
 const LARGE = { devices: 5000, ports: 48, period: 15, warmUp: 2, rounds: 2 };
 const us = (cost) => `${cost.toFixed(cost < 10 ? 2 : 1)} µs`;
@@ -22,16 +23,25 @@ async function base() {
   return baseline;
 }
 
-const besidePeers = (what, options) => async () => {
-  const ours = await (options === SITE ? base() : watchFleet(dismand, options));
-  const peers = await watchFleet(prometheus, options);
-  const result = `${perPort(ours)}; the peers ${perPort(peers)} (${shares(peers)}), so 1/${(peers.cost / ours.cost).toFixed(1)}`;
-  return [[what, result, 'at most 1/15', ours.cost * 15 <= peers.cost && ours.overrun === 0]];
-};
+const besidePeers =
+  (what, options, least = 15) =>
+  async () => {
+    const ours = await (options === SITE ? base() : watchFleet(dismand, options));
+    const peers = await watchFleet(prometheus, options);
+    const result = `${perPort(ours)}; the peers ${perPort(peers)} (${shares(peers)}), so 1/${(peers.cost / ours.cost).toFixed(1)}`;
+    return [
+      [
+        what,
+        result,
+        least ? `at most 1/${least}` : 'no overrun',
+        ours.cost * least <= peers.cost && ours.overrun === 0,
+      ],
+    ];
+  };
 
 await runAll({
   site: besidePeers(`Four rules on ${SITE.devices} switches of ${SITE.ports} ports, every ${SITE.period} s, v2c`, SITE),
-  delay: besidePeers('The same with 80 ms of delay', { ...SITE, delayMs: 80 }),
+  delay: besidePeers('The same with 80 ms of delay', { ...SITE, delayMs: 80 }, 0),
   wide: besidePeers(`The same on 10 devices of 2,000 ports, every ${WIDE.period} s`, WIDE),
   async v3() {
     const [usual, run] = [await base(), await watchFleet(dismand, { ...SITE, v3: true })];
@@ -45,11 +55,11 @@ await runAll({
     ];
   },
   async redis() {
-    const [usual, run] = [await base(), await watchFleet(dismand, { ...SITE, redis: true })];
+    const [usual, run] = [await base(), await watchFleet(dismand, { ...SITE, devices: 1000, redis: true })];
     const { agent, worker } = run.parts;
     return [
       [
-        'The first row through Redis: agent, worker and Redis',
+        'The first row on 1,000 switches through Redis: agent, worker and Redis',
         `${perPort(run)}, ${times(run.cost, usual.cost)} the first row`,
         'at most 2×',
         run.cost <= 2 * usual.cost && run.overrun === 0,

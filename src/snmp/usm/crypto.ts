@@ -1,9 +1,10 @@
-import { createCipheriv, createDecipheriv, createHmac, randomBytes, timingSafeEqual } from 'node:crypto';
+import { type Cipher, createCipheriv, createDecipheriv, createHmac, randomBytes, timingSafeEqual } from 'node:crypto';
 import type { AuthKey, PrivKey } from './keys.js';
 import type { EngineClock } from './user.js';
 
 const SALT_LENGTH = 8;
 const DES_BLOCK = 8;
+const AES_BLOCK = 16;
 
 const macOf = ({ hash, key }: AuthKey, message: Buffer): Buffer => createHmac(hash, key).update(message).digest();
 
@@ -42,9 +43,25 @@ export function encrypt(priv: PrivKey, engine: EngineClock, plain: Buffer): { da
   return { data: createCipheriv(priv.cipher, priv.key, ivOf(priv, engine, salt)).update(padded), salt };
 }
 
+const blockCiphers = new WeakMap<PrivKey, Cipher>();
+
+/**
+ * CFB's key stream is the encryption of the IV and of each block of ciphertext but the last (RFC 3826 §3.1.4). So one
+ * lasting ECB cipher serves all messages, where a new decipher for each would cost more than decoding it.
+ */
+function decryptCfb(priv: PrivKey, iv: Uint8Array, data: Buffer): Buffer {
+  const cipher = blockCiphers.get(priv) ?? createCipheriv(priv.cipher.replace('cfb', 'ecb'), priv.key, null);
+  blockCiphers.set(priv, cipher);
+  const stream = cipher.update(Buffer.concat([iv, data], Math.ceil(data.length / AES_BLOCK) * AES_BLOCK));
+  for (let at = 0; at < data.length; at++) stream[at] = (stream[at] as number) ^ (data[at] as number);
+  return stream.subarray(0, data.length);
+}
+
 /** Undefined where the sizes are wrong. A wrong key gives noise. */
 export function decrypt(priv: PrivKey, engine: EngineClock, salt: Buffer, data: Buffer): Buffer | undefined {
   if (salt.length !== SALT_LENGTH || (priv.preIv && data.length % DES_BLOCK !== 0)) return undefined;
-  const decipher = createDecipheriv(priv.cipher, priv.key, ivOf(priv, engine, salt));
-  return (priv.preIv ? decipher.setAutoPadding(false) : decipher).update(data);
+  const iv = ivOf(priv, engine, salt);
+  return priv.preIv
+    ? createDecipheriv(priv.cipher, priv.key, iv).setAutoPadding(false).update(data)
+    : decryptCfb(priv, iv, data);
 }
