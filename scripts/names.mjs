@@ -1,28 +1,82 @@
-// Writes mibs/names.txt, the names that work without MIB files. Run it after a change to DISMAND-MIB.
-// Usage, after a build: node scripts/names.mjs FOLDER-WITH-THE-STANDARD-MODULES
-import { readdirSync, writeFileSync } from 'node:fs';
-import { parseMibFiles } from '../dist/src/config/names/mib-files.js';
+// Writes mibs/built-in.txt, the names that work without MIB files. Run it after a build.
+//   node scripts/names.mjs              refreshes DISMAND-MIB
+//   node scripts/names.mjs FOLDER...    makes all of it, from folders with the modules of the IETF, IANA and Net-SNMP
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { isDeepStrictEqual } from 'node:util';
+import { builtInDefinitions, standardConvention } from '../dist/src/smi/built-in.js';
+import { Linker } from '../dist/src/smi/linker.js';
+import { parseMib } from '../dist/src/smi/parser.js';
+import { dotted } from '../dist/src/snmp/oid.js';
 
-const folder = process.argv[2];
-const wanted = /^(SNMPv2-(SMI|MIB|TM)|IF-MIB|HOST-RES|UCD-|NET-SNMP-MIB|DISMAN-|NOTIFICATION-|SNMP-)/;
-const paths = readdirSync(folder)
-  .filter((name) => wanted.test(name))
-  .map((name) => `${folder}/${name}`);
-const files = await parseMibFiles([...paths, 'mibs/DISMAND-MIB.txt']);
-if (files.some((file) => typeof file === 'string'))
-  throw new Error(files.filter((file) => typeof file === 'string').join());
+const OUTPUT = new URL('../mibs/built-in.txt', import.meta.url);
+const OWN = fileURLToPath(new URL('../mibs/DISMAND-MIB.txt', import.meta.url));
+const words = (text) => text.trim().split(/\s+/);
+// Where two modules share a name, the earlier one is meant.
+const MODULES = words(`
+  SNMPv2-SMI SNMPv2-MIB SNMPv2-TM IF-MIB HOST-RESOURCES-MIB UCD-SNMP-MIB NET-SNMP-MIB DISMAN-EXPRESSION-MIB
+  DISMAN-EVENT-MIB DISMAN-NSLOOKUP-MIB DISMAN-PING-MIB DISMAN-SCHEDULE-MIB DISMAN-TRACEROUTE-MIB NOTIFICATION-LOG-MIB
+  SNMP-COMMUNITY-MIB SNMP-FRAMEWORK-MIB SNMP-MPD-MIB SNMP-NOTIFICATION-MIB SNMP-TARGET-MIB SNMP-USER-BASED-SM-MIB
+  SNMP-VIEW-BASED-ACM-MIB DISMAND-MIB IANAifType-MIB HOST-RESOURCES-TYPES IP-MIB IP-FORWARD-MIB TCP-MIB UDP-MIB
+  EtherLike-MIB ENTITY-MIB ENTITY-SENSOR-MIB BGP4-MIB OSPF-MIB OSPF-TRAP-MIB UPS-MIB Printer-MIB NET-SNMP-AGENT-MIB
+  NET-SNMP-EXTEND-MIB UCD-DISKIO-MIB LM-SENSORS-MIB NET-SNMP-TC`);
+const CONVENTIONS = words(`
+  SNMPv2-TC SNMP-FRAMEWORK-MIB INET-ADDRESS-MIB HCNUM-TC IF-MIB IANAifType-MIB TRANSPORT-ADDRESS-MIB SNMP-TARGET-MIB
+  HOST-RESOURCES-MIB ENTITY-MIB ENTITY-SENSOR-MIB ENTITY-STATE-TC-MIB IANA-ENTITY-MIB IANA-RTPROTO-MIB
+  IANA-ADDRESS-FAMILY-NUMBERS-MIB IANA-CHARSET-MIB IANA-PRINTER-MIB PerfHist-TC-MIB RMON2-MIB RMON-MIB BRIDGE-MIB
+  P-BRIDGE-MIB Q-BRIDGE-MIB IPV6-TC DIFFSERV-DSCP-TC DISMAN-PING-MIB NET-SNMP-TC UCD-SNMP-MIB`);
 
-const definitions = [{ module: 'SNMPv2-SMI', name: 'iso', oid: '1' }, ...files.flatMap((file) => file.definitions)];
-const byName = new Map(definitions.map((one) => [one.name, one]));
-const absolute = ({ oid }) => oid.replace(/^[a-z][\w-]*/i, (parent) => absolute(byName.get(parent)));
-const lines = [...byName.values()]
-  .filter(({ name }) => !/Conformance|Compliances|Groups$/.test(name))
-  .map((one) => {
-    const labels = Object.entries(one.labels ?? {}).map((pair) => pair.join('='));
-    const facts = one.type ? [one.type, one.indexes, ...labels] : (one.objects ?? []).map((object) => `+${object}`);
-    return [one.module, one.name, absolute(one), ...facts].join(' ');
+const parse = (file) => parseMib(readFileSync(file, 'latin1'), file);
+const plain = (value) => value && JSON.parse(JSON.stringify(value));
+
+function linesOf(module, { definitions, unlinked }, conventionOf) {
+  const lost = unlinked.find((one) => one.module === module);
+  if (lost) throw new Error(lost.why);
+  const own = definitions.filter((one) => one.module === module);
+  if (own.length === 0) throw new Error(`${module} is in none of the folders`);
+  const short = (syntax) => {
+    const name = syntax?.conventions?.[0];
+    return name && isDeepStrictEqual(plain(syntax), plain(conventionOf(name))) ? name : syntax;
+  };
+  return own.map(({ name, oid, syntax, index, objects }, at) => {
+    const first = index?.length ? own.findIndex((one) => one.index === index) : at;
+    const parts = index?.map((one) => ({ ...one, syntax: short(one.syntax), implied: one.implied || undefined }));
+    const facts = { syntax: short(syntax), index: first < at ? at - first : parts, objects };
+    return `${module} ${name} ${dotted(oid)} ${JSON.stringify(facts)}`;
   });
-writeFileSync(
-  'mibs/names.txt',
-  `# Facts from the modules of the IETF and Net-SNMP. Made by scripts/names.mjs.\n${lines.join('\n')}\n`,
-);
+}
+
+function refreshed(modules) {
+  const others = builtInDefinitions().filter(({ module }) => module !== 'DISMAND-MIB');
+  const own = linesOf('DISMAND-MIB', new Linker(modules, others).link(), standardConvention);
+  const lines = readFileSync(OUTPUT, 'latin1').trimEnd().split('\n');
+  const isOwn = (line) => line.startsWith('DISMAND-MIB ');
+  return [...lines.slice(0, lines.findIndex(isOwn)), ...own, ...lines.slice(lines.findLastIndex(isOwn) + 1)];
+}
+
+function whole(own, folders) {
+  const files = folders.flatMap((folder) => readdirSync(folder).map((name) => `${folder}/${name}`));
+  const modules = [...own, ...files.flatMap((file) => parse(file).modules)];
+  const linker = new Linker(modules, []);
+  const conventions = new Map();
+  for (const wanted of CONVENTIONS) {
+    const module = modules.find(({ name }) => name === wanted);
+    if (!module) throw new Error(`${wanted} is in none of the folders`);
+    for (const name of module.types.keys()) {
+      const syntax = linker.convention(name, module);
+      if (syntax && !conventions.has(name)) conventions.set(name, syntax);
+    }
+  }
+  const linked = linker.link();
+  return [
+    '# Facts from the modules of the IETF, IANA and Net-SNMP. Made by scripts/names.mjs.',
+    ...[...conventions].map(([name, syntax]) => `= ${name} ${JSON.stringify(syntax)}`),
+    'SNMPv2-SMI iso 1 {}',
+    ...MODULES.flatMap((module) => linesOf(module, linked, (name) => conventions.get(name))),
+  ];
+}
+
+const { modules, damage } = parse(OWN);
+if (damage) throw new Error(`${OWN}: ${damage}`);
+const folders = process.argv.slice(2);
+writeFileSync(OUTPUT, `${(folders.length ? whole(modules, folders) : refreshed(modules)).join('\n')}\n`);
