@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import { Names } from '../dist/src/config/names/names.js';
+import { Names } from '../dist/src/smi/names.js';
 import { SnmpClient } from '../dist/src/snmp/client.js';
 import { Habits } from '../dist/src/snmp/habits.js';
 import { decodeMessage, encodeMessage } from '../dist/src/snmp/message.js';

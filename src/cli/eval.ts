@@ -1,8 +1,8 @@
 import { evaluateOnce } from '../mibs/expression/evaluate-once.js';
 import { ExpressionError } from '../round/expression/errors.js';
 import { convert, type Operand, VALUE_TAGS, VALUE_TYPES, type ValueType } from '../round/expression/operand.js';
+import { isText } from '../smi/values.js';
 import { ipToOctets, octetsToIp } from '../snmp/address.js';
-import { formatOctets } from '../snmp/format.js';
 import { dotted, type Oid, parseOid } from '../snmp/oid.js';
 import { type Datum, narrow, toOctets, toText, type Value } from '../snmp/value.js';
 import { complain, printable, say } from './terminal.js';
@@ -35,7 +35,9 @@ function shown(result: Operand): string {
   if (type === 'ipAddress') return octetsToIp(convert(result, type) as string);
   if (typeof value !== 'string') return String(value);
   if (type === 'objectId') return dotted(value as Oid);
-  return formatOctets(value);
+  return isText(value) && toOctets(toText(value)) === value && !value.endsWith('\0')
+    ? JSON.stringify(toText(value))
+    : `0x${Buffer.from(value, 'latin1').toString('hex')}`;
 }
 
 export function evaluateCommand(expression: string, values: readonly string[]): void {

@@ -56,6 +56,11 @@ const withAgent = (parent: Command): Command =>
     parent.argument('<agent>', 'such as 127.0.0.1:1161'),
   );
 
+const withNames = (parent: Command): Command =>
+  parent
+    .option('--mibdirs <dirs>', "folders of vendors' MIB files, with colons between them")
+    .option('--config <file>', 'take the MIB files that this config file names');
+
 // Each command's code is loaded only when it runs.
 withStore(command('run', 'run the daemon', 'run --config dismand.conf --data-dir ./data'))
   .option('--config <file>', 'a file in the format of snmpd.conf')
@@ -101,14 +106,22 @@ withAgent(
   .action(async (file, agent, options) => (await import('./apply.js')).apply(file, agent, options));
 
 withAgent(
-  command('status', 'show the alarms, rules and targets of a running agent', 'status -v2c -c public 127.0.0.1:1161'),
+  withNames(
+    command('status', 'show the alarms, rules and targets of a running agent', 'status -v2c -c public 127.0.0.1:1161'),
+  ),
 )
   .option('--json', 'for programs')
   .action(async (agent, options) => (await import('./status.js')).status(agent, options));
 
-command('listen', 'print v1 and v2c notifications, and acknowledge informs', 'listen udp:127.0.0.1:1162')
+withNames(
+  command('translate', 'show the OID, type, index and labels of objects', 'translate ifOperStatus 1.3.6.1.2.1.1.3.0'),
+)
+  .argument('<name...>', 'names or OIDs')
+  .action(async (words, options) => (await import('./translate.js')).translate(words, options));
+
+withNames(command('listen', 'print v1 and v2c notifications, and acknowledge informs', 'listen udp:127.0.0.1:1162'))
   .argument('<address>')
-  .action(async (address) => (await import('./listen.js')).listen(address));
+  .action(async (address, options) => (await import('./listen.js')).listen(address, options));
 
 command('demo', 'watch a simulated device on loopback, and print its alarms', 'demo').action(async () =>
   (await import('./demo/demo.js')).demo(),

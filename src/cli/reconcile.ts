@@ -1,8 +1,8 @@
-import { Names } from '../config/names/names.js';
 import { mteEventTable, mteObjectsTable, mteTriggerTable } from '../mibs/event/tables.js';
 import { expObjectTable } from '../mibs/expression/tables.js';
 import { schedTable } from '../mibs/schedule/tables.js';
 import { DISMAND_MIB } from '../smi/dismand-oids.js';
+import { Names } from '../smi/names.js';
 import { messageOf, SnmpError } from '../snmp/errors.js';
 import { concat, fromArcs, type Oid, suffix, toArcs, ZERO_DOT_ZERO } from '../snmp/oid.js';
 import type { Binding } from '../snmp/value.js';

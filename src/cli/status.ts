@@ -1,9 +1,10 @@
-import { Names } from '../config/names/names.js';
+import type { Names } from '../smi/names.js';
 import { octetsToIp } from '../snmp/address.js';
 import { type Oid, suffix } from '../snmp/oid.js';
 import { type Binding, type Octets, Tag, toText } from '../snmp/value.js';
 import { decodeIndex, type IndexPart, impliedIndex, integerIndex, stringIndex } from '../tables/table-index.js';
 import { type AgentOptions, Manager } from './manager.js';
+import { type NameOptions, namesOf } from './names.js';
 import { printable, say } from './terminal.js';
 
 type Cell = string | number;
@@ -175,9 +176,9 @@ function printTable(title: string, { index, columns }: Section, records: readonl
       );
 }
 
-export async function status(agent: string, options: AgentOptions): Promise<void> {
+export async function status(agent: string, options: AgentOptions & NameOptions): Promise<void> {
   const manager = new Manager(agent, options);
-  const names = new Names();
+  const names = await namesOf(options);
   const report: Record<string, Fields[]> = {};
   for (const [title, section] of Object.entries(SECTIONS)) report[title] = await readSection(manager, names, section);
   if (options.json) for (const line of JSON.stringify(report, undefined, 2).split('\n')) say(line);

@@ -1,8 +1,8 @@
 import type { Policy } from '../agent/vacm/policy.js';
+import type { Names } from '../smi/names.js';
 import type { Credentials, Endpoint } from '../snmp/peer.js';
 import type { Octets } from '../snmp/value.js';
 import type { ConfigRow } from '../tables/row-request.js';
-import type { Names } from './names/names.js';
 
 /** What a config file comes to. */
 export interface Config {

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { emptyPolicy } from '../agent/vacm/policy.js';
 import type { mteEventTable } from '../mibs/event/tables.js';
 import type { ValueType } from '../round/expression/operand.js';
+import { Names } from '../smi/names.js';
 import { child, concat, EMPTY_OID, type Oid, parseOid } from '../snmp/oid.js';
 import type { Octets } from '../snmp/value.js';
 import type { RowRequest } from '../tables/row-request.js';
@@ -9,7 +10,6 @@ import type { ValuesOf } from '../tables/table-spec.js';
 import type { Config } from './config.js';
 import type { Line } from './line.js';
 import { MonitorNames } from './long-names.js';
-import { Names } from './names/names.js';
 
 /** Reads one line into the draft, or throws an Error that names the cause. */
 export type Directive = (line: Line, draft: Draft) => void | Promise<void>;

@@ -5,14 +5,15 @@ import {
   MTE_TRIGGER_RISING,
 } from '../mibs/event/notifications.js';
 import { mteEventTable, mteObjectsTable } from '../mibs/event/tables.js';
+import { isScalar } from '../smi/definition.js';
+import type { Named } from '../smi/names.js';
+import { unknown } from '../smi/spelling.js';
 import type { Oid } from '../snmp/oid.js';
 import { type Octets, toText } from '../snmp/value.js';
 import { rowRequest } from '../tables/row-request.js';
 import type { ValuesOf } from '../tables/table-spec.js';
 import { type Draft, derivedName } from './draft.js';
 import type { Line } from './line.js';
-import type { Named } from './names/names.js';
-import { unknown } from './problems.js';
 import { instanceOf } from './rule-words.js';
 
 export type EventValues = Partial<ValuesOf<typeof mteEventTable>>;
@@ -25,7 +26,7 @@ export interface PayloadObject {
 /** What is already an instance takes no suffix. */
 export const payloadObject = (named: Named, wildcard: boolean): PayloadObject => ({
   oid: instanceOf(named),
-  wildcard: wildcard && !named.isInstance && named.definition?.indexes !== 0,
+  wildcard: wildcard && !named.isInstance && !isScalar(named.definition),
 });
 
 /** Returns the name of the group, or nothing for no objects. */

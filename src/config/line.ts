@@ -1,6 +1,7 @@
+import { plainDashes } from '../smi/spelling.js';
 import { type Octets, toOctets } from '../snmp/value.js';
 import { expandSecret } from './secrets.js';
-import { hiddenCause, plainDashes } from './typography.js';
+import { hiddenCause } from './typography.js';
 
 export const MAX_LINE_LENGTH = 8192;
 

@@ -1,3 +1,4 @@
+import type { Names } from '../smi/names.js';
 import { messageOf } from '../snmp/errors.js';
 import { ConfigError } from '../tables/config-rows.js';
 import type { Config } from './config.js';
@@ -14,8 +15,9 @@ import { userDirectives } from './directives/users.js';
 import { type Directives, Draft } from './draft.js';
 import { Files, type Statement } from './files.js';
 import type { Line } from './line.js';
-import { isMibStatement, loadMibs } from './mibs.js';
+import { isMibStatement, readMibs } from './mibs.js';
 import { unknownDirective } from './problems.js';
+
 import { warnOfLookalikeTags } from './target-warnings.js';
 
 const OWN: Directives = {
@@ -54,7 +56,7 @@ async function read(draft: Draft, { statements }: Files): Promise<Draft> {
       draft.fail(line, messageOf(error));
     }
   };
-  await loadMibs(statements.filter(isMibStatement), draft);
+  await readMibs(statements.filter(isMibStatement), draft);
   for (const statement of statements)
     if (!isMibStatement(statement)) await attempt(statement.line, () => obey(statement, draft));
   for (const [line, work] of draft.deferred) await attempt(line, work);
@@ -79,6 +81,16 @@ export function draftConfig(path: string | undefined, owner?: string): Promise<D
   const files = new Files(draft, isDirective);
   if (path !== undefined) files.addFile(path);
   return read(draft, files);
+}
+
+/** The names that a file's MIB lines give, whatever else is wrong with it. */
+export async function namesIn(path: string): Promise<Names> {
+  const draft = new Draft();
+  const files = new Files(draft, isDirective);
+  files.addFile(path);
+  if (files.statements.length === 0 && draft.problems.length > 0) throw new ConfigError(draft.problems);
+  await readMibs(files.statements.filter(isMibStatement), draft);
+  return draft.names;
 }
 
 /** Throws a ConfigError with every mistake. */

@@ -1,71 +1,60 @@
-import { readdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { accessSync, constants, statSync } from 'node:fs';
+import { basename } from 'node:path';
+import { builtInDefinitions } from '../smi/built-in.js';
+import { filesIn } from '../smi/folders.js';
+import { messageOf } from '../snmp/errors.js';
 import type { Draft } from './draft.js';
 import { besideFile, type Statement } from './files.js';
 import type { Line } from './line.js';
-import { MAX_MIB_FILES, parseMibFiles } from './names/mib-files.js';
 
-interface Source {
-  readonly path: string;
-  readonly line: Line;
-  /** A file that a line names must load. One that merely lies in a folder need not. */
-  readonly isNamed: boolean;
-}
-
-/** Modules that define types and macros only, whose absence costs no name. */
-const NEEDLESS = /^(SNMPv2-(TC|CONF)|RFC-?1(155|212|215)|RFC1213-MIB)/;
+const NAMED_IN_SUMMARY = 3;
 
 export const isMibStatement = ({ name }: Statement): boolean => /^mib(dirs|file)$/i.test(name);
 
-function sourcesOf({ name, line }: Statement, draft: Draft): Source[] {
+/** A file that a line names must be there. A folder need not, as in snmpd. */
+function filesOf({ name, line }: Statement, draft: Draft): string[] {
   const given = line.rest().replace(/^\+/, '');
-  if (name.toLowerCase() === 'mibfile') return [{ path: besideFile(line, given), line, isNamed: true }];
-  return given
-    .split(':')
-    .filter(Boolean)
-    .flatMap((folder) => {
-      const dir = besideFile(line, folder);
-      try {
-        const paths = readdirSync(dir)
-          .sort()
-          .filter((file) => !file.startsWith('.'))
-          .map((file) => join(dir, file));
-        return paths
-          .filter((path) => statSync(path, { throwIfNoEntry: false })?.isFile())
-          .map((path) => ({ path, line, isNamed: false }));
-      } catch {
-        draft.warn(line, `the folder ${dir} cannot be read`);
-        return [];
-      }
-    });
+  const isFile = name.toLowerCase() === 'mibfile';
+  return (isFile ? [given] : given.split(':').filter(Boolean)).flatMap((word) => {
+    const path = besideFile(line, word);
+    try {
+      if (!isFile) return filesIn(path);
+      accessSync(path, constants.R_OK);
+      if (statSync(path).isFile()) return [path];
+    } catch {
+      // It is told below.
+    }
+    if (isFile) draft.fail(line, `the file ${path} cannot be read`);
+    else draft.warn(line, `the folder ${path} cannot be read`, path);
+    return [];
+  });
 }
 
+const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+const some = (words: readonly string[]): string =>
+  words.slice(0, NAMED_IN_SUMMARY).join(', ') +
+  (words.length > NAMED_IN_SUMMARY ? ` and ${words.length - NAMED_IN_SUMMARY} more` : '');
+
 /** Before all other lines, so that a name may be used above the line that brings it. */
-export async function loadMibs(statements: readonly Statement[], draft: Draft): Promise<void> {
-  const sources = statements.flatMap((statement) => sourcesOf(statement, draft));
-  const excess = sources[MAX_MIB_FILES];
-  if (excess) return draft.fail(excess.line, `${MAX_MIB_FILES} MIB files can be loaded at most`);
-  const results = await parseMibFiles(sources.map(({ path }) => path));
-  const orphans = new Set(
-    draft.names.link(results.flatMap((result) => (typeof result === 'string' ? [] : result.definitions))),
-  );
-  for (const result of results)
-    if (typeof result !== 'string') for (const module of result.modules) draft.names.modules.add(module);
-  for (const [at, { path, line, isNamed }] of sources.entries()) {
-    const result = results[at] ?? '';
-    if (typeof result === 'string') {
-      const problem = result.includes(path) ? result : `cannot load ${path}: ${result}`;
-      if (isNamed) draft.fail(line, problem);
-      else draft.config.warnings.push(`${line.where}: ${problem}`);
-      continue;
-    }
-    const missing = result.imports.filter((module) => !draft.names.modules.has(module) && !NEEDLESS.test(module));
-    const lost = result.definitions.filter((definition) => orphans.has(definition)).length;
-    if (missing.length === 0 && lost === 0) continue;
-    const cause =
-      missing.length > 0 ? `imports ${missing.join(', ')}, which are not loaded` : 'names parents that are not defined';
-    draft.config.warnings.push(
-      `${line.where}: ${result.modules.join(', ')} ${cause}; ${result.definitions.length - lost} of its ${result.definitions.length} names work`,
-    );
+export async function readMibs(statements: readonly Statement[], draft: Draft): Promise<void> {
+  const files = statements.flatMap((statement) => filesOf(statement, draft));
+  if (files.length === 0) return;
+  const line = statements[0]?.line as Line;
+  try {
+    const { loadMibs } = await import('../smi/load.js');
+    const { definitions, unlinked, damaged } = loadMibs([...new Set(files)], builtInDefinitions());
+    draft.names.add(definitions, unlinked);
+    const broken = [...new Set(damaged.map(({ file }) => basename(file)))];
+    const parts = [
+      broken.length > 0 &&
+        `${counted(broken.length, 'MIB file')} cannot be read whole (${broken.length === 1 ? `${broken[0]}: ${damaged[0]?.why}` : some(broken)})`,
+      unlinked.length > 0 &&
+        `no OID is found for ${counted(unlinked.length, 'name')} of ${some([...new Set(unlinked.map(({ module }) => module))])}`,
+    ].filter(Boolean);
+    if (parts.length > 0)
+      draft.warn(line, `${parts.join('; ')}. All other names work, and a rule that needs a lost one is told why`);
+  } catch (error) {
+    draft.fail(line, messageOf(error));
   }
 }

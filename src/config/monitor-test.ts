@@ -2,13 +2,12 @@
 
 import type { mteTriggerTable } from '../mibs/event/tables.js';
 import type { Comparison } from '../round/trigger/work.js';
+import type { Named } from '../smi/names.js';
+import { plainDashes, quoted } from '../smi/spelling.js';
 import { type Integer, narrow } from '../snmp/value.js';
 import { INT32_MAX, INT32_MIN } from '../tables/syntax.js';
 import type { ValuesOf } from '../tables/table-spec.js';
-import type { Named } from './names/names.js';
-import { quoted } from './problems.js';
 import { integerOf } from './rule-words.js';
-import { plainDashes } from './typography.js';
 
 export type TriggerValues = Partial<ValuesOf<typeof mteTriggerTable>>;
 

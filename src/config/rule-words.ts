@@ -1,14 +1,15 @@
 // The words that the rule directives have in common.
 
 import { DISMAN_SUBTREES } from '../mibs/mibs.js';
+import { isScalar } from '../smi/definition.js';
+import type { Named } from '../smi/names.js';
+import { nearest, plainDashes, quoted, unknown } from '../smi/spelling.js';
 import { child, type Oid, oid } from '../snmp/oid.js';
 import { type Integer, narrow, type Octets, toText } from '../snmp/value.js';
 import { UINT32_MAX } from '../tables/syntax.js';
 import type { Draft } from './draft.js';
 import { type Line, limited } from './line.js';
-import type { Named } from './names/names.js';
-import { nearest, quoted, unknown } from './problems.js';
-import { appearance, plainDashes } from './typography.js';
+import { appearance } from './typography.js';
 
 const UNITS: Partial<Record<string, number>> = { '': 1, s: 1, m: 60, h: 3600, d: 86_400, w: 604_800 };
 
@@ -22,7 +23,7 @@ export function seconds(word: string, what: string, max = UINT32_MAX): number {
 
 /** A whole number, or a label of the object's enumeration. */
 export function integerOf(word: string, object?: Named): Integer {
-  const labels = object?.definition?.labels ?? {};
+  const labels = object?.definition?.syntax?.labels ?? {};
   const text = plainDashes(word).replace(/^\w+\((-?\d+)\)$/, '$1');
   if (Object.hasOwn(labels, text)) return labels[text] as number;
   if (/^[a-z]/i.test(text) && Object.keys(labels).length > 0) throw unknown('value', text, Object.keys(labels));
@@ -39,7 +40,7 @@ export function ruleName(word: string | undefined): Octets {
 
 /** A scalar means its one instance. */
 export const instanceOf = ({ oid: name, definition, instance }: Named): Oid =>
-  definition?.indexes === 0 && instance === '' ? child(name, 0) : name;
+  isScalar(definition) && instance === '' ? child(name, 0) : name;
 
 /** `OID = VALUE`, however it is spaced. */
 export function assignment(words: readonly string[], draft: Draft): { object: Named; value: number } {

@@ -1,12 +1,12 @@
 // The options of snmpcmd(1), as `target`, the sinks and the commands take them.
 
+import { plainDashes, quoted } from '../smi/spelling.js';
 import type { Credentials } from '../snmp/peer.js';
 import { type AuthProtocol, highestLevel, type PrivProtocol, type Secret, type UsmUser } from '../snmp/usm/user.js';
 import type { Octets } from '../snmp/value.js';
 import { chosen, type Line, limited, wholeNumber } from './line.js';
-import { quoted } from './problems.js';
 import { expandSecret } from './secrets.js';
-import { plainDashes } from './typography.js';
+
 import { authProtocol, engineIdOf, privProtocol, secretOf, securityLevelOf } from './usm-words.js';
 
 export interface SessionOptions {

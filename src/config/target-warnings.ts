@@ -1,10 +1,10 @@
 // Devices that the file lists, and that its rules would silently miss.
 
 import { schedTable } from '../mibs/schedule/tables.js';
+import { quoted } from '../smi/spelling.js';
 import { type Octets, toText } from '../snmp/value.js';
 import { columnOid } from '../tables/table-spec.js';
 import type { Draft, TargetLine } from './draft.js';
-import { quoted } from './problems.js';
 import { appearance } from './typography.js';
 
 const shown = (tag: Octets): string => quoted(toText(tag));

@@ -1,10 +1,8 @@
 // What web pages and word processors put into a line, unseen.
 
-const DASHES = /[\u2010-\u2015\u2212\ufe58\ufe63\uff0d]/g;
-const INVISIBLE = /[\p{Cf}\p{Default_Ignorable_Code_Point}]/gu;
+import { DASHES, plainDashes } from '../smi/spelling.js';
 
-/** Keeps the length, and with it every position in the text. */
-export const plainDashes = (text: string): string => text.replace(DASHES, '-');
+const INVISIBLE = /[\p{Cf}\p{Default_Ignorable_Code_Point}]/gu;
 
 /** The same for all words that a reader would take for one. */
 export const appearance = (word: string): string =>

@@ -1,5 +1,6 @@
 // Protocol names, secrets and levels, as createUser and snmpcmd's options spell them.
 
+import { plainDashes } from '../smi/spelling.js';
 import {
   AUTH_PROTOCOLS,
   type AuthProtocol,
@@ -10,7 +11,6 @@ import {
 } from '../snmp/usm/user.js';
 import { type Octets, toOctets } from '../snmp/value.js';
 import { chosen } from './line.js';
-import { plainDashes } from './typography.js';
 
 const MIN_PASSWORD = 8;
 const ALIASES: Partial<Record<string, string>> = { SHA1: 'SHA', AES128: 'AES' };

@@ -10,7 +10,7 @@ const REBIND_MS = 1000;
 
 /** It lasts for the process, so a standby answers too. With `patient`, a taken port is tried again: it may be the leader's. */
 export async function serveWeb(session: Session, endpoint: Endpoint, patient: boolean): Promise<WebServer | undefined> {
-  const page = new StatusPage((name) => session.config.names.nameOf(name));
+  const page = new StatusPage(() => session.config.names);
   session.onDaemon = (daemon) => page.watch(daemon?.core);
   const start = async (): Promise<WebServer> => {
     const server = await startWeb({

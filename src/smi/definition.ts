@@ -51,3 +51,12 @@ export interface Unlinked {
   /** For a person: the file, the line and the cause. */
   readonly why: string;
 }
+
+/** As the Expression MIB sees it, to which BITS are a string and an Opaque is no number. */
+export function valueTypeOf(definition: Definition | undefined): Exclude<BaseType, 'bits' | 'opaque'> | undefined {
+  const type = definition?.syntax?.type;
+  return type === 'bits' || type === 'opaque' ? 'octetString' : type;
+}
+
+export const isScalar = (definition: Definition | undefined): boolean =>
+  definition?.syntax !== undefined && definition.index?.length === 0;

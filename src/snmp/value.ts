@@ -52,3 +52,24 @@ export const narrow = (value: bigint): Integer => (value > MAX_SAFE || value < -
 export const toOctets = (text: string): Octets => Buffer.from(text, 'utf8').toString('latin1');
 
 export const toText = (octets: Octets): string => Buffer.from(octets, 'latin1').toString('utf8');
+
+/** A device's text, which is UTF-8 if it can be and else Latin-1, less the NULs that some end it with. */
+export function decodeText(octets: Octets): string {
+  let end = octets.length;
+  while (end > 0 && octets.charCodeAt(end - 1) === 0) end--;
+  const text = toText(octets.slice(0, end));
+  return text.includes('\ufffd') && toOctets(text).length !== end ? octets.slice(0, end) : text;
+}
+
+/** Net-SNMP wraps floats, doubles and 64-bit integers in an Opaque. */
+export function opaqueNumber(octets: Octets): number | undefined {
+  const bytes = Buffer.from(octets, 'latin1');
+  const [lead, tag, length] = bytes;
+  if (lead !== 0x9f || length !== bytes.length - 3) return undefined;
+  // A float has seven digits, and the rest would be noise.
+  if (tag === 0x78 && length === 4) return Number(bytes.readFloatBE(3).toPrecision(7));
+  if (tag === 0x79 && length === 8) return bytes.readDoubleBE(3);
+  if ((tag !== 0x76 && tag !== 0x7a && tag !== 0x7b) || length === 0 || length > 9) return undefined;
+  const value = BigInt(`0x${bytes.toString('hex', 3)}`);
+  return Number(tag === 0x7a ? BigInt.asIntN(length * 8, value) : value);
+}

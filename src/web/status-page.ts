@@ -4,7 +4,7 @@ import { extname, join } from 'node:path';
 import type { FastifyInstance } from 'fastify';
 import type { Running } from '../mibs/mibs.js';
 import { PACKAGE_ROOT } from '../package.js';
-import type { NameOf } from './rules.js';
+import type { Names } from '../smi/names.js';
 import { reportOf } from './status.js';
 import { Trends } from './trends.js';
 
@@ -23,7 +23,7 @@ const FILES = {
 export class StatusPage {
   #watched: { readonly running: Running; readonly trends: Trends } | undefined;
 
-  constructor(private readonly nameOf: NameOf) {}
+  constructor(private readonly names: () => Names) {}
 
   get running(): Running | undefined {
     return this.#watched?.running;
@@ -44,7 +44,7 @@ export class StatusPage {
       return reportOf(
         this.#watched.running,
         this.#watched.trends,
-        this.nameOf,
+        this.names(),
         String(query.filter ?? '')
           .trim()
           .toLowerCase(),

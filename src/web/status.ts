@@ -1,6 +1,6 @@
 import type { Running } from '../mibs/mibs.js';
 import type { Entry } from '../mibs/notification-log/entries.js';
-import { formatValue } from '../snmp/format.js';
+import type { Names } from '../smi/names.js';
 import { toText } from '../snmp/value.js';
 import type { Listing, Report } from './report.js';
 import { type NameOf, type Rule, rulesOf, titleOf } from './rules.js';
@@ -49,7 +49,8 @@ function latestNotifications({ mibs }: Running): Entry[] {
   return entries;
 }
 
-export function reportOf(running: Running, trends: Trends, nameOf: NameOf, filter: string): Report {
+export function reportOf(running: Running, trends: Trends, names: Names, filter: string): Report {
+  const nameOf: NameOf = (name) => names.nameOf(name);
   const { engine, services, mibs } = running;
   const ago = (wall: number): string => duration(engine.clock.wall() - wall);
   const alarms = mibs.event.alarms.rows.valuesArray().sort((a, b) => b.alarm.since - a.alarm.since);
@@ -60,7 +61,7 @@ export function reportOf(running: Running, trends: Trends, nameOf: NameOf, filte
   const objectsOf = ({ bindings }: Entry): string =>
     bindings
       .filter(({ value }) => value !== '')
-      .map((binding) => `${nameOf(binding.oid).replace(/^mteHot(\w+)\.0$/, '$1')} = ${formatValue(binding, nameOf)}`)
+      .map((binding) => `${nameOf(binding.oid).replace(/^mteHot(\w+)\.0$/, '$1')} = ${names.shown(binding)}`)
       .join(', ');
   const listed = {
     alarms: listing(

@@ -80,7 +80,7 @@ test('vendors’ modules give the names that can be resolved, in any order, with
   const { rows, warnings } = await loadConfig(
     lab.file('conf', ['target t t -c x 127.0.0.1', 'monitor -T t m A-MIB::acmeState == hot', 'mibdirs +mibs']),
   );
-  expect(warnings).toEqual([expect.stringMatching(/A-MIB imports GONE-MIB.*1 of its 2 names/)]);
+  expect(warnings).toEqual([expect.stringMatching(/no OID is found for 1 name of A-MIB/)]);
   expect(rows.at(-1).bindings).toEqual((await rowsOf('monitor -T t m 1.3.6.1.4.1.32473.1 == 2')).at(-1).bindings);
 });
 

@@ -1,11 +1,11 @@
 import type { CommunityLine, Grant, Membership } from '../../agent/vacm/policy.js';
 import { ALL_VIEW } from '../../agent/vacm/vacm.js';
+import { nearest, quoted } from '../../smi/spelling.js';
 import { dotted } from '../../snmp/oid.js';
 import { type Octets, toText } from '../../snmp/value.js';
 import { SecurityModel } from '../../tables/access.js';
 import { type Directive, type Directives, type Draft, derivedName } from '../draft.js';
 import type { Line } from '../line.js';
-import { nearest, quoted } from '../problems.js';
 import { parseSource } from '../source.js';
 import { securityLevelOf } from '../usm-words.js';
 

@@ -1,10 +1,10 @@
 import { carriesHotObjects } from '../../mibs/event/notifications.js';
+import { quoted } from '../../smi/spelling.js';
 import { type Octets, toText } from '../../snmp/value.js';
 import type { Directives, Draft } from '../draft.js';
 import { addPayload, type EventValues, type PayloadObject, payloadObject, putEvent } from '../event-rows.js';
 import type { Line } from '../line.js';
 import { distinctName } from '../long-names.js';
-import { quoted } from '../problems.js';
 import { assignment, isOwnObject, readArguments, tagOf } from '../rule-words.js';
 
 /** A notificationEvent and a setEvent may share a name, and are then one event with both actions. */

@@ -3,6 +3,7 @@ import { expExpressionTable, expObjectTable, valueColumnOid } from '../../mibs/e
 import { accumulates, compile, type Program } from '../../round/expression/compile.js';
 import { ExpressionError } from '../../round/expression/errors.js';
 import { VALUE_TYPES, type ValueType } from '../../round/expression/operand.js';
+import { quoted } from '../../smi/spelling.js';
 import { concat, type Oid, ZERO_DOT_ZERO } from '../../snmp/oid.js';
 import { type Octets, toText } from '../../snmp/value.js';
 import { rowRequest } from '../../tables/row-request.js';
@@ -11,7 +12,6 @@ import type { Directives, Draft } from '../draft.js';
 import { resultOf } from '../expression/result.js';
 import { scopeOf, type Translation, translate } from '../expression/translate.js';
 import { chosen, type Line, limited } from '../line.js';
-import { quoted } from '../problems.js';
 import { readArguments, ruleName, seconds, tagOf, warnIfNowhere } from '../rule-words.js';
 
 const DEFAULT_INTERVAL = 60;

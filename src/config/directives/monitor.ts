@@ -1,5 +1,8 @@
 import { mteTriggerTable } from '../../mibs/event/tables.js';
 import type { ValueType } from '../../round/expression/operand.js';
+import { valueTypeOf } from '../../smi/definition.js';
+import type { Named } from '../../smi/names.js';
+import { quoted } from '../../smi/spelling.js';
 import { concat, EMPTY_OID, type Oid, SYS_UP_TIME_INSTANCE } from '../../snmp/oid.js';
 import { type Octets, toOctets, toText } from '../../snmp/value.js';
 import { rowRequest } from '../../tables/row-request.js';
@@ -9,8 +12,6 @@ import { addPayload, linkEvent, notifies, payloadObject, requireEvent, standardE
 import { Line, limited, wholeNumber } from '../line.js';
 import { cut, distinctName } from '../long-names.js';
 import { isUsed, splitTest, type Test, type TriggerValues, testValues } from '../monitor-test.js';
-import type { Named } from '../names/names.js';
-import { quoted } from '../problems.js';
 import { instanceOf, readArguments, seconds, tagOf, warnIfNowhere } from '../rule-words.js';
 
 interface Monitor {
@@ -90,7 +91,7 @@ function subjectOf(line: Line, draft: Draft, monitor: Monitor, word: string): Su
   warnIfNowhere(line, draft, tag, object.oid);
   // snmpd would walk below a whole instance, and never find anything.
   const exact =
-    monitor.exact || object.isInstance || (object.definition?.type === undefined && object.oid.endsWith('\0'));
+    monitor.exact || object.isInstance || (valueTypeOf(object.definition) === undefined && object.oid.endsWith('\0'));
   const values = {
     mteTriggerValueID: exact ? instanceOf(object) : object.oid,
     mteTriggerValueIDWildcard: !exact,
@@ -99,7 +100,7 @@ function subjectOf(line: Line, draft: Draft, monitor: Monitor, word: string): Su
   return {
     values: { ...values, mteTriggerFrequency: monitor.frequency ?? 600 },
     object,
-    type: object.definition?.type,
+    type: valueTypeOf(object.definition),
     instance: exact ? object.instance : EMPTY_OID,
   };
 }
@@ -164,7 +165,7 @@ function addMonitor(line: Line, draft: Draft, monitor: Monitor, title: string, t
     mteTriggerDeltaDiscontinuityID: marker?.oid,
     mteTriggerDeltaDiscontinuityIDWildcard: marker?.wildcard,
     mteTriggerDeltaDiscontinuityIDType:
-      marker && (isClock ? 'timeTicks' : markerObject?.type === 'octetString' ? 'dateAndTime' : 'timeStamp'),
+      marker && (isClock ? 'timeTicks' : valueTypeOf(markerObject) === 'octetString' ? 'dateAndTime' : 'timeStamp'),
     ...(group ? { mteTriggerObjectsOwner: draft.owner, mteTriggerObjects: group } : {}),
     dismandTriggerHoldDown: monitor.holdDown,
     dismandTriggerRemindInterval: monitor.remind,

@@ -1,12 +1,12 @@
 import { lookupCtlTable } from '../../mibs/lookup/tables.js';
 import { pingCtlTable } from '../../mibs/ping/tables.js';
 import { type InetAddressType, typeOfIp } from '../../mibs/probing/inet-address.js';
+import { quoted } from '../../smi/spelling.js';
 import { ipToOctets, isHostName } from '../../snmp/address.js';
 import { type Octets, toText } from '../../snmp/value.js';
 import { rowRequest } from '../../tables/row-request.js';
 import type { Directives } from '../draft.js';
 import { chosen, wholeNumber } from '../line.js';
-import { quoted } from '../problems.js';
 import { readArguments, ruleName, seconds } from '../rule-words.js';
 
 const DEFAULT_PING_INTERVAL = 60;

@@ -5,13 +5,13 @@ import {
   snmpTargetAddrTable,
   snmpTargetParamsTable,
 } from '../../fleet/targets/tables.js';
+import { quoted } from '../../smi/spelling.js';
 import { formatEndpoint, parseEndpoint } from '../../snmp/address.js';
 import type { Credentials, Endpoint } from '../../snmp/peer.js';
 import { type Octets, toText } from '../../snmp/value.js';
 import { type RowRequest, rowRequest } from '../../tables/row-request.js';
 import { type Directive, type Directives, type Draft, derivedName } from '../draft.js';
 import { type Line, limited, wholeNumber } from '../line.js';
-import { quoted } from '../problems.js';
 import { credentialsOf, defaultSession, readSessionOptions, type SessionOptions } from '../snmpcmd.js';
 
 interface Target {

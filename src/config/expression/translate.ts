@@ -3,10 +3,11 @@
 import type { ObjectValues } from '../../mibs/expression/tables.js';
 import { FUNCTION_NAMES } from '../../round/expression/functions.js';
 import type { ValueType } from '../../round/expression/operand.js';
+import { valueTypeOf } from '../../smi/definition.js';
+import type { Named } from '../../smi/names.js';
+import { quoted, unknown } from '../../smi/spelling.js';
 import { dotted, type Oid } from '../../snmp/oid.js';
 import type { Draft } from '../draft.js';
-import type { Named } from '../names/names.js';
-import { quoted, unknown } from '../problems.js';
 import { instanceOf, integerOf } from '../rule-words.js';
 
 const SAMPLE_TYPES = { delta: 'deltaValue', changed: 'changedValue' } as const;
@@ -71,15 +72,15 @@ function namedBy(word: string, scope: Scope): Named | undefined {
 }
 
 const isNode = (word: string, named: Named | undefined): named is Named =>
-  named !== undefined && !named.definition?.type && named.instance === '' && /^[A-Za-z]/.test(word);
+  named !== undefined && !valueTypeOf(named.definition) && named.instance === '' && /^[A-Za-z]/.test(word);
 
 const typeOf = (word: string, scope: Scope): ValueType | undefined =>
-  scope.expressionNamed(word)?.type ?? namedBy(word, scope)?.definition?.type;
+  scope.expressionNamed(word)?.type ?? valueTypeOf(namedBy(word, scope)?.definition);
 
 /** The code of `word`, if it is meant as a label of `object`. */
 function labelCode(word: string, object: string, scope: Scope): string | undefined {
   const named = namedBy(object, scope);
-  const labels = named?.definition?.labels ?? {};
+  const labels = named?.definition?.syntax?.labels ?? {};
   if (Object.keys(labels).length === 0 || !/^[A-Za-z][\w-]*(\(-?\d+\))?$/.test(word) || typeOf(word, scope))
     return undefined;
   const [head = ''] = word.split(/[-(]/);
@@ -128,8 +129,13 @@ function objectOf(word: string, scope: Scope): Omit<Operand, 'sampleType'> {
   if (expression) return expression;
   const named = scope.names.resolve(word, { others: scope.above });
   const oid = instanceOf(named);
-  const exact = named.isInstance || oid !== named.oid || (!named.definition?.type && oid.endsWith('\0'));
-  return { oid, wildcard: !exact, type: named.definition?.type, codes: Object.values(named.definition?.labels ?? {}) };
+  const exact = named.isInstance || oid !== named.oid || (!valueTypeOf(named.definition) && oid.endsWith('\0'));
+  return {
+    oid,
+    wildcard: !exact,
+    type: valueTypeOf(named.definition),
+    codes: Object.values(named.definition?.syntax?.labels ?? {}),
+  };
 }
 
 export function translate(source: string, scope: Scope): Translation {
