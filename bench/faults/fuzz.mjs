@@ -7,6 +7,8 @@ import { parseConfig } from '../../dist/src/config/load.js';
 import { decodeText } from '../../dist/src/config/text-file.js';
 import { evaluateOnce } from '../../dist/src/mibs/expression/evaluate-once.js';
 import { ExpressionError } from '../../dist/src/round/expression/errors.js';
+import { builtInDefinitions } from '../../dist/src/smi/built-in.js';
+import { readMibText } from '../../dist/src/smi/load.js';
 import { ParseError } from '../../dist/src/snmp/ber.js';
 import { decodeMessage, encodeMessage } from '../../dist/src/snmp/message.js';
 import { PduType } from '../../dist/src/snmp/pdu.js';
@@ -37,7 +39,23 @@ function textOf(bytes) {
   }
 }
 
+class DamagedMib extends Error {}
+const OWN_MIB = readFileSync(new URL('../../mibs/DISMAND-MIB.txt', import.meta.url), 'latin1').split('\n\n');
+
 const PARSERS = {
+  mib: {
+    refusal: DamagedMib,
+    seeds: [
+      ...OWN_MIB,
+      'T ::= TEXTUAL-CONVENTION DISPLAY-HINT "1x:" SYNTAX OCTET STRING (SIZE (6)) U ::= [APPLICATION 1] IMPLICIT T',
+      'a OBJECT IDENTIFIER ::= { iso org(3) 6 } -- c -- t TRAP-TYPE ENTERPRISE a VARIABLES { a, M.b } ::= 1',
+      'r OBJECT-TYPE SYNTAX R INDEX { IMPLIED c } ::= { iso 3 } c OBJECT-TYPE SYNTAX BITS { x(0) } ::= { r 1 }',
+    ].map((text) => Buffer.from(`M DEFINITIONS ::= BEGIN\n${text}\nEND`)),
+    parse(bytes) {
+      if (readMibText(bytes.toString('latin1'), 'f', builtInDefinitions().slice(0, 50)).damaged.length > 0)
+        throw new DamagedMib();
+    },
+  },
   ber: {
     refusal: ParseError,
     seeds: LISTS.flatMap((bindings) => [

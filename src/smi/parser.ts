@@ -84,7 +84,7 @@ class Parser {
         ended = false;
       } else if (!module) this.at++;
       else if (word === 'IMPORTS') this.imports(module);
-      else if (this.peek(1) === 'MACRO') this.skipPast('END');
+      else if (this.peek(1) === 'MACRO' && this.peek(2) === '::=') this.skipPast('END');
       else if (this.startsNode()) this.node(module);
       else if (this.peek(1) === '::=' && isName(word)) this.typeAssignment(module);
       else if (this.next() === 'END') ended = true;
@@ -137,6 +137,8 @@ class Parser {
     this.modules.push(module);
     this.at++;
     if (this.peek(1) === 'TAGS') this.at += 2;
+    this.take('::=');
+    this.take('BEGIN');
     return module;
   }
 
