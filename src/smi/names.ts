@@ -88,7 +88,8 @@ export class Names {
     }
     const whole = concat(base?.oid ?? EMPTY_OID, tail);
     if (!isEncodable(whole) && !(subtree && whole.length === 1)) malformed();
-    const definition = base && (base.syntax || tail === '') ? base : this.holding(whole);
+    const definition =
+      base && (base.syntax || (tail === '' && !this.holding(whole)?.syntax)) ? base : this.holding(whole);
     const instance = definition ? suffix(whole, definition.oid) : EMPTY_OID;
     const hasStrings = index.some(([, , , word]) => word === undefined);
     const indexes = (definition?.syntax && definition.index?.length) ?? Number.NaN;
@@ -102,12 +103,16 @@ export class Names {
 
   /** The definition of the longest start of the name. */
   holding(name: Oid): Definition | undefined {
+    let node: Definition | undefined;
     for (let length = name.length; length > 0; length--) {
       const start = name.slice(0, length) as Oid;
       const [own, loaded] = [builtIn().byOid.get(start), this.#loaded.byOid.get(start)];
-      if (own ?? loaded) return own?.syntax || !loaded?.syntax ? (own ?? loaded) : loaded;
+      const found = own?.syntax || !loaded?.syntax ? (own ?? loaded) : loaded;
+      // An instance may have a name of its own, as sysUpTime.0 has. Its object says more.
+      if (found?.syntax || (found && node)) return found?.syntax ? found : node;
+      node ??= found;
     }
-    return undefined;
+    return node;
   }
 
   /** Such as ifDescr.3, or pingResultsAverageRtt."snmpd.conf"."gateway". */
