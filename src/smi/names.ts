@@ -22,20 +22,29 @@ const PART = /^(?:"([^"]*)"|'([^']*)'|([\w-]+))(?:\.(?=.)|$)/;
 class Dictionary {
   readonly modules = new Set<string>();
   readonly byName = new Map<string, Definition[]>();
-  readonly byOid = new Map<Oid, Definition>();
+  #byOid: Map<Oid, Definition> | undefined;
 
   add(definitions: readonly Definition[]): this {
+    this.#byOid = undefined;
     for (const definition of definitions) {
-      const { name, module, oid } = definition;
-      this.modules.add(module);
-      const known = this.byName.get(name);
+      this.modules.add(definition.module);
+      const known = this.byName.get(definition.name);
       if (known) known.push(definition);
-      else this.byName.set(name, [definition]);
-      // A node that one module only names, another may define in full.
-      const holder = this.byOid.get(oid);
-      if (!holder || (!holder.syntax && definition.syntax)) this.byOid.set(oid, definition);
+      else this.byName.set(definition.name, [definition]);
     }
     return this;
+  }
+
+  /** Made when first needed, since most starts do without. */
+  get byOid(): ReadonlyMap<Oid, Definition> {
+    if (this.#byOid) return this.#byOid;
+    this.#byOid = new Map();
+    for (const definition of [...this.byName.values()].flat()) {
+      // A node that one module only names, another may define in full.
+      const holder = this.#byOid.get(definition.oid);
+      if (!holder || (!holder.syntax && definition.syntax)) this.#byOid.set(definition.oid, definition);
+    }
+    return this.#byOid;
   }
 }
 
