@@ -2,6 +2,7 @@ import type { Logger } from 'pino';
 import type { Pool } from '../../workers/contract.js';
 import type { Clock } from '../scheduler/clock.js';
 import type { Scheduler } from '../scheduler/scheduler.js';
+import type { Names } from '../smi/names.js';
 import type { EngineClock } from '../snmp/usm/user.js';
 import { toText } from '../snmp/value.js';
 import type { Journal } from '../store/journal.js';
@@ -20,6 +21,8 @@ export interface Engine {
   readonly journal: Journal;
   readonly pool: Pool;
   readonly log: Logger;
+  /** As the config file has them now. */
+  readonly names: () => Names;
   /** In hundredths of a second. */
   sysUpTime(): number;
   snmpEngine(): EngineClock;

@@ -20,6 +20,7 @@ export interface Config {
   names: Names;
   strictDisman: boolean;
   failureNotifications: boolean;
+  unreachableAlarms: boolean;
   rows: ConfigRow[];
   warnings: string[];
 }

@@ -61,6 +61,7 @@ export class Draft {
     sessions: new Map(),
     strictDisman: false,
     failureNotifications: false,
+    unreachableAlarms: true,
     rows: [],
     warnings: [],
   };

@@ -55,9 +55,22 @@ export async function createCore({ config: first, store, pool, sender, clock, lo
   const statistics = newStatistics();
   const sysUpTime = (): number => Math.floor((clock.now() - startedAt) / 10);
   const snmpEngine = (): EngineClock => ({ id: engineId, boots, time: Math.floor(sysUpTime() / 100) });
-  const engine: Engine = { database, access, statistics, clock, scheduler, journal, pool, log, sysUpTime, snmpEngine };
-  const services = createServices(engine, sender, () => config);
-  const mibs = createMibs(engine, services, () => config, await store.read('alarms'));
+  const engine: Engine = {
+    database,
+    access,
+    statistics,
+    clock,
+    scheduler,
+    journal,
+    pool,
+    log,
+    names: () => config.names,
+    sysUpTime,
+    snmpEngine,
+  };
+  const stored = await store.read('alarms');
+  const services = createServices(engine, sender, () => config, stored);
+  const mibs = createMibs(engine, services, () => config, stored);
   const { system, event, schedule, notificationLog } = mibs;
   const written = ({ rows, policy, iquerySecName }: Config): WrittenRow[] => {
     const named = new Vacm(policy, salt);
@@ -94,12 +107,15 @@ export async function createCore({ config: first, store, pool, sender, clock, lo
       event.dropUnclaimed();
       services.outbox.restore(letters);
       system.coldStart();
+      services.alarms.withdrawUnclaimed();
+      services.unreachable.review();
     },
     async reload(next) {
       await database.reload(written(next));
       config = next;
       access.configure(next.policy);
       services.targets.forgetRoutes();
+      services.unreachable.review();
     },
     halt,
     async stop() {

@@ -31,15 +31,21 @@ export class Notifier {
       { oid: SNMP_TRAP_OID_INSTANCE, type: Tag.objectId, value: notification.trapOid },
       ...notification.bindings,
     ];
+    const { extras = [], subject } = notification;
     for (const receiver of this.targets.receivers()) {
-      if (this.#isFor(receiver.name, notification)) this.outbox.add(receiver, whole, notification.subject);
+      if (!this.#isFor(receiver.name, notification)) continue;
+      const allowed = extras.filter((extra) =>
+        this.#isFor(receiver.name, { ...notification, bindings: [extra] }, true),
+      );
+      this.outbox.add(receiver, [...whole, ...allowed], subject);
     }
-    if (this.outbox.master && !notification.isAboutAgent) this.outbox.add(AGENTX_MASTER, whole, notification.subject);
+    if (this.outbox.master && !notification.isAboutAgent)
+      this.outbox.add(AGENTX_MASTER, [...whole, ...extras], subject);
     for (const listener of this.listeners) listener(notification);
   }
 
   /** A receiver whose securityName is in no group has no view to limit it: it can be added by SET alone, and groups cannot. */
-  #isFor(receiver: Octets, notification: Notification): boolean {
+  #isFor(receiver: Octets, notification: Notification, isQuiet = false): boolean {
     const { access, log } = this.engine;
     const params = this.targets.paramsOf(receiver);
     if (!params) return true;
@@ -52,7 +58,7 @@ export class Notifier {
     };
     if (!access.hasGroup(principal) || isInView(access.view(principal, '', 'notify') ?? NOTHING, notification))
       return true;
-    if (this.#throttle.allows()) {
+    if (!isQuiet && this.#throttle.allows()) {
       log.warn(
         { receiver: toText(receiver), notification: dotted(notification.trapOid) },
         'a notification is outside the notify view of a receiver, and is not sent to it',

@@ -27,6 +27,8 @@ const UNKNOWN: Readonly<TargetHealth> = {
 
 /** dismandHealthTable. */
 export class Health implements RowSource<TargetHealth> {
+  /** They hear what each sample shows of its device. */
+  readonly listeners = new Set<(name: Octets, shown: 'up' | Failure) => void>();
   readonly sampled = new Map<Octets, TargetHealth>();
 
   constructor(
@@ -76,5 +78,6 @@ export class Health implements RowSource<TargetHealth> {
     health.failure = isDown ? shown : undefined;
     health.samples++;
     if (isDown) health.failures++;
+    for (const listener of this.listeners) listener(name, shown);
   }
 }

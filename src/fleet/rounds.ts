@@ -30,6 +30,7 @@ export class Rounds {
   samples = 0;
   /** What is still under way when the daemon stops fails for that reason alone, and is not told. */
   isHalted = false;
+  isAskedWhole = (_target: string): boolean => false;
   readonly planner: Planner;
   readonly #ownPlans = new WeakMap<Work, Plan>();
 
@@ -79,7 +80,9 @@ export class Rounds {
         : outcome;
     }
     if (this.isHalted) return;
-    if (judgement.health) this.health.record(place.target, judgement.health);
+    // Where the device as a whole is asked too, the silence of one of its contexts says nothing of it.
+    const isAside = place.byTag && place.context !== '' && judgement.health !== 'up' && this.isAskedWhole(place.target);
+    if (judgement.health && !isAside) this.health.record(place.target, judgement.health);
     this.#deliver(plan, steps, memory, judgement, turns);
   }
 

@@ -44,6 +44,8 @@ function fractionOf(name: Octets): number {
 /** Decides when each member is sampled. */
 export class Sampler {
   overruns = 0;
+  /** Hears the target of each member that is removed. */
+  onLeave: (target: Octets) => void = () => undefined;
   readonly #groups = new Map<Octets, Group[]>();
   /** The turns of this moment, by target and context. */
   #due = new Map<string, Map<Member, Turn>>();
@@ -53,6 +55,7 @@ export class Sampler {
     readonly rounds: Rounds,
     targets: Targets,
   ) {
+    rounds.isAskedWhole = (target) => this.asks(target, ({ place }) => !place.byTag || place.context === '');
     // An edited target may be another device, so no delta may span the edit.
     targets.onChange((name) => {
       for (const { members } of this.#groups.get(name) ?? []) for (const member of members) member.follows = false;
@@ -82,12 +85,19 @@ export class Sampler {
   remove(member: Member): void {
     const group = member.seat as Group | undefined;
     member.seat = undefined;
+    if (group) this.onLeave(member.place.target);
     if (!group?.members.delete(member) || group.members.size > 0) return;
     group.timer.cancel();
     const { target } = member.place;
     const others = (this.#groups.get(target) ?? []).filter((one) => one !== group);
     if (others.length > 0) this.#groups.set(target, others);
     else this.#groups.delete(target);
+  }
+
+  /** Whether any of these members sends requests to the target. */
+  asks(target: Octets, isCounted = (_member: Member): boolean => true): boolean {
+    const members = (this.#groups.get(target) ?? []).flatMap((group) => [...group.members].filter(isCounted));
+    return members.length > 0 && this.rounds.planner.plan(members).plan.queries.length > 0;
   }
 
   /** It keeps whole seconds from the device's other rounds, so that they meet. */

@@ -44,11 +44,12 @@ export function createMibs(
   const notificationLog = new NotificationLog(engine, services.filters);
   services.notifier.listeners.add((notification) => notificationLog.record(notification));
   addSecurityMibs(engine, services.targets);
+  const expression = new ExpressionMib(engine, services);
   return {
     notificationLog,
     system: new SystemMib(engine, services.notifier),
-    event: new EventMib(engine, services, settings, storedAlarms),
-    expression: new ExpressionMib(engine, services),
+    event: new EventMib(engine, services, settings, storedAlarms, (name) => expression.catalog.origin(name)),
+    expression,
     schedule: new ScheduleMib(engine, services),
     ping: addPingMib(engine, services),
     traceroute: addTracerouteMib(engine, services),

@@ -1,4 +1,8 @@
 import type { Engine } from '../agent/engine.js';
+import { alarmTable } from '../alarms/alarm-table.js';
+import { Alarms } from '../alarms/alarms.js';
+import { Unreachable } from '../alarms/unreachable.js';
+import { notificationOf } from '../delivery/alarm-notifications.js';
 import { Filters } from '../delivery/filters.js';
 import { Notifier } from '../delivery/notifier.js';
 import { Outbox, type Sender } from '../delivery/outbox.js';
@@ -17,21 +21,30 @@ export interface Services {
   readonly outbox: Outbox;
   readonly filters: Filters;
   readonly notifier: Notifier;
+  readonly alarms: Alarms;
+  readonly unreachable: Unreachable;
 }
 
-export function createServices(engine: Engine, sender: Sender, settings: () => TargetSettings): Services {
+/** `stored` is the store's `alarms` space. */
+export function createServices(
+  engine: Engine,
+  sender: Sender,
+  settings: () => TargetSettings & { readonly unreachableAlarms: boolean },
+  stored: Map<string, string>,
+): Services {
   const targets = new Targets(engine, settings);
   const filters = new Filters(engine);
   const health = new Health(engine, targets);
   const gateway = new Gateway(engine, targets);
+  const sampler = new Sampler(engine, new Rounds(engine, gateway, health), targets);
   const outbox = new Outbox(engine, targets, sender);
-  return {
-    targets,
-    gateway,
-    outbox,
-    health,
-    sampler: new Sampler(engine, new Rounds(engine, gateway, health), targets),
-    notifier: new Notifier(engine, targets, filters, outbox),
-    filters,
-  };
+  const notifier = new Notifier(engine, targets, filters, outbox);
+  const alarms = new Alarms(engine, stored);
+  const unreachable = new Unreachable({ alarms, targets, health, sampler }, settings);
+  engine.database.registry.add(alarmTable(alarms));
+  alarms.listeners.add((news) => {
+    const notification = notificationOf(news);
+    if (notification) notifier.notify(notification);
+  });
+  return { targets, gateway, outbox, health, sampler, notifier, filters, alarms, unreachable };
 }

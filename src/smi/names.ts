@@ -16,6 +16,7 @@ export interface Named {
   readonly isInstance: boolean;
 }
 
+const MAX_COLUMN = 100;
 const PART = /^(?:"([^"]*)"|'([^']*)'|([\w-]+))(?:\.(?=.)|$)/;
 
 /** Definitions by name and by OID. The first of equals wins. */
@@ -122,6 +123,13 @@ export class Names {
       node ??= found;
     }
     return node;
+  }
+
+  /** The columns of the table with this entry. */
+  columnsOf(entry: Oid): Definition[] {
+    return Array.from({ length: MAX_COLUMN }, (_, at) => concat(entry, arc(at + 1))).flatMap(
+      (name) => builtIn().byOid.get(name) ?? this.#loaded.byOid.get(name) ?? [],
+    );
   }
 
   /** Such as ifDescr.3, or pingResultsAverageRtt."snmpd.conf"."gateway". */

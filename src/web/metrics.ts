@@ -97,7 +97,7 @@ export function agentMetrics(running: () => Running | undefined): Registry {
   of('queue_depth', 'Tasks that wait for a worker or for its result.', ({ engine }) => engine.pool.pending);
   of('outbox_size', 'Notifications not yet sent or acknowledged.', ({ services }) => services.outbox.size);
   of('outbox_drops_total', 'Notifications given up.', ({ services }) => services.outbox.drops);
-  of('standing_alarms', 'Alarms now standing.', ({ mibs }) => mibs.event.alarms.rows.size);
+  of('standing_alarms', 'Alarms now standing.', ({ services }) => services.alarms.standing.size);
   of('targets', 'Targets, by their health.', targetsByHealth, 'status');
   of('agent_messages_total', 'Messages that reached the SNMP agent.', ({ engine }) => engine.statistics.snmpInPkts);
   const probes = ({ mibs }: Running): Series[] =>

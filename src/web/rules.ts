@@ -42,7 +42,7 @@ function triggerRule({ mibs: { event } }: Running, row: TriggerRow, trends: Tren
   const points = trends.of(trigger);
   const { lowest, highest } = points.at(-1) ?? {};
   const chart = (): Pick<Chart, 'times' | 'lines'> => {
-    const { threshold, boolean } = trigger?.definition.work ?? {};
+    const { threshold, boolean } = trigger?.subject.work ?? {};
     const limits = Object.entries({ rising: threshold?.rising, falling: threshold?.falling, limit: boolean?.value });
     const sides = points.some((point) => point.lowest !== point.highest)
       ? (['highest', 'lowest'] as const)

@@ -3,7 +3,7 @@ import type { Entry } from '../mibs/notification-log/entries.js';
 import type { Names } from '../smi/names.js';
 import { toText } from '../snmp/value.js';
 import type { Listing, Report } from './report.js';
-import { type NameOf, type Rule, rulesOf, titleOf } from './rules.js';
+import { type NameOf, type Rule, rulesOf } from './rules.js';
 import type { Trends } from './trends.js';
 
 export const MAX_LISTED = 100;
@@ -51,9 +51,9 @@ function latestNotifications({ mibs }: Running): Entry[] {
 
 export function reportOf(running: Running, trends: Trends, names: Names, filter: string): Report {
   const nameOf: NameOf = (name) => names.nameOf(name);
-  const { engine, services, mibs } = running;
+  const { engine, services } = running;
   const ago = (wall: number): string => duration(engine.clock.wall() - wall);
-  const alarms = mibs.event.alarms.rows.valuesArray().sort((a, b) => b.alarm.since - a.alarm.since);
+  const alarms = services.alarms.standing.valuesArray().sort((a, b) => b.since - a.since);
   const down = [...services.health.sampled].filter(([, { status }]) => status === 'down');
   const rules = rulesOf(running, trends, nameOf).sort((a, b) => Number(b.problem !== '') - Number(a.problem !== ''));
   const nextOf = ({ next }: Rule): string =>
@@ -67,13 +67,13 @@ export function reportOf(running: Running, trends: Trends, names: Names, filter:
     alarms: listing(
       alarms,
       filter,
-      ({ trigger, place, object, alarm }) => [
-        titleOf(trigger),
-        toText(place.target),
-        nameOf(object),
-        alarm.cause,
-        String(alarm.value),
-        ago(alarm.since),
+      ({ rule, target, label, severity, value, since }) => [
+        toText(rule),
+        toText(target),
+        label,
+        severity,
+        value,
+        ago(since),
       ],
       () => true,
     ),

@@ -29,7 +29,7 @@ export class Trends {
     if (!trigger) return;
     const points = this.#points.get(trigger) ?? [];
     this.#points.set(trigger, points);
-    const round = Math.floor(engine.clock.now() / 1000 / trigger.definition.row.values.mteTriggerFrequency);
+    const round = Math.floor(engine.clock.now() / 1000 / trigger.subject.row.values.mteTriggerFrequency);
     const last = points.at(-1);
     if (last?.round === round)
       Object.assign(last, { lowest: Math.min(last.lowest, lowest), highest: Math.max(last.highest, highest) });

@@ -1,3 +1,4 @@
+import { SEVERITIES, type Severity } from '../../alarms/alarm.js';
 import { mteTriggerTable } from '../../mibs/event/tables.js';
 import type { ValueType } from '../../round/expression/operand.js';
 import { valueTypeOf } from '../../smi/definition.js';
@@ -9,7 +10,7 @@ import { rowRequest } from '../../tables/row-request.js';
 import { UINT32_MAX } from '../../tables/syntax.js';
 import type { Directive, Directives, Draft } from '../draft.js';
 import { addPayload, linkEvent, notifies, payloadObject, requireEvent, standardEvent } from '../event-rows.js';
-import { Line, limited, wholeNumber } from '../line.js';
+import { chosen, Line, limited, wholeNumber } from '../line.js';
 import { cut, distinctName } from '../long-names.js';
 import { isUsed, splitTest, type Test, type TriggerValues, testValues } from '../monitor-test.js';
 import { instanceOf, readArguments, seconds, tagOf, warnIfNowhere } from '../rule-words.js';
@@ -26,6 +27,7 @@ interface Monitor {
   frequency?: number;
   holdDown?: number;
   remind?: number;
+  severity?: Severity;
   skipStartup?: boolean;
   securityName?: Octets;
 }
@@ -63,6 +65,7 @@ function readOptions(line: Line, draft: Draft): [Monitor, string[]] {
     '-T': (value) => set({ tag: tagOf(value(), line, draft) }),
     '--for': (value) => set({ holdDown: wholeNumber(value(), '--for', 1, UINT32_MAX) }),
     '--clear': (value) => set({ clear: distinctName(value()) }),
+    '--severity': (value) => set({ severity: chosen(value(), '--severity', SEVERITIES) }),
     '--remind': (value) => set({ remind: seconds(value(), '--remind') }),
   });
   return [monitor, words];
@@ -168,6 +171,7 @@ function addMonitor(line: Line, draft: Draft, monitor: Monitor, title: string, t
       marker && (isClock ? 'timeTicks' : valueTypeOf(markerObject) === 'octetString' ? 'dateAndTime' : 'timeStamp'),
     ...(group ? { mteTriggerObjectsOwner: draft.owner, mteTriggerObjects: group } : {}),
     dismandTriggerHoldDown: monitor.holdDown,
+    dismandTriggerSeverity: monitor.severity,
     dismandTriggerRemindInterval: monitor.remind,
     mteTriggerEnabled: true,
   };

@@ -154,6 +154,13 @@ export class Targets {
     return route;
   }
 
+  /** Its IP address or name. Empty if there is no such target. */
+  hostOf(name: Octets): string {
+    const { snmpTargetAddrTDomain: domain, snmpTargetAddrTAddress: address } =
+      this.addresses.active(name as Oid)?.values ?? {};
+    return (domain && address && toEndpoint(domain, address)?.host) || '';
+  }
+
   paramsOf(name: Octets): ParamsRow | undefined {
     return this.params.active((this.addresses.active(name as Oid)?.values.snmpTargetAddrParams ?? '') as Oid);
   }

@@ -1,4 +1,5 @@
-// Which firings stand as alarms, when they clear, and when they are notified again. It does no I/O and reads no clock.
+// Which firings stand as alarms, and when they end. It does no I/O and reads no clock.
+import type { Ending } from '../../alarms/alarm.js';
 import type { Cause, Transition } from '../../round/trigger/work.js';
 import type { Oid } from '../../snmp/oid.js';
 import type { Integer } from '../../snmp/value.js';
@@ -16,68 +17,82 @@ export interface Firing {
   readonly isReminder?: boolean;
 }
 
-export interface Alarm {
+/** A watch's hold on an alarm. It is there from the firing on, and has an id once the alarm is worded and raised. */
+export interface Hold {
   readonly cause: Cause;
-  readonly instance: Oid;
-  value: Integer;
-  /** On the wall clock. */
-  readonly since: number;
+  instance: Oid;
+  id: string | undefined;
   /** On the monotonic clock. */
   notifiedAt: number;
 }
 
-/** The alarms of one trigger at one place. */
+export interface Change {
+  readonly state: 'raised' | 'reminder' | Ending;
+  readonly hold: Hold;
+  readonly value: Integer;
+}
+
+/** What some transitions come to. */
+export interface Outcome {
+  readonly changes: Change[];
+  readonly firings: Firing[];
+}
+
+/** The alarms of one watch. */
 export class Standing {
-  readonly #byInstance = new Map<Oid, readonly Alarm[]>();
+  readonly #byInstance = new Map<Oid, readonly Hold[]>();
   /** Oldest first. */
-  readonly #absent = new Set<Alarm>();
+  readonly #absent = new Set<Hold>();
 
-  constructor(private readonly onChange: (alarm: Alarm, stands: boolean) => void) {}
-
-  all(): Alarm[] {
+  all(): Hold[] {
     return [...this.#byInstance.values()].flat();
   }
 
-  of(instance: Oid): readonly Alarm[] {
+  of(instance: Oid): readonly Hold[] {
     return this.#byInstance.get(instance) ?? [];
   }
 
-  add(alarm: Alarm): void {
-    this.#byInstance.set(alarm.instance, [...this.of(alarm.instance), alarm]);
-    if (alarm.cause === 'absent') this.#absent.add(alarm);
-    this.onChange(alarm, true);
+  add(hold: Hold): Hold {
+    this.#byInstance.set(hold.instance, [...this.of(hold.instance), hold]);
+    if (hold.cause === 'absent') this.#absent.add(hold);
+    return hold;
   }
 
-  remove(alarm: Alarm): void {
-    const others = this.of(alarm.instance).filter((one) => one !== alarm);
-    if (others.length > 0) this.#byInstance.set(alarm.instance, others);
-    else this.#byInstance.delete(alarm.instance);
-    this.#absent.delete(alarm);
-    this.onChange(alarm, false);
+  remove(hold: Hold): Hold {
+    const others = this.of(hold.instance).filter((one) => one !== hold);
+    if (others.length > 0) this.#byInstance.set(hold.instance, others);
+    else this.#byInstance.delete(hold.instance);
+    this.#absent.delete(hold);
+    return hold;
   }
 
-  /** Returns the instance whose alarm was forgotten, if there are too many. */
-  forgetOldestAbsent(): Oid | undefined {
-    const [oldest] = this.#absent.size > MAX_ABSENT_ALARMS ? this.#absent : [];
-    if (oldest) this.remove(oldest);
-    return oldest?.instance;
-  }
-
-  /** Returns all that fires: the recovery, if the instance's last alarm has ended, and then the new firings. */
-  settle({ instance, fired, ended }: Transition, alarming: readonly Cause[], since: number, now: number): Firing[] {
+  /** The clear event comes first, if the instance's last alarm has recovered, and then the new firings. */
+  settle(
+    { instance, kept, fired, ended }: Transition,
+    alarming: readonly Cause[],
+    now: number,
+    { changes, firings }: Outcome,
+  ): void {
+    const held = (cause: Cause): Hold | undefined => this.of(instance).find((one) => one.cause === cause);
     let clear: Firing | undefined;
-    for (const [cause, value] of [...ended, ...fired]) {
-      const alarm = this.of(instance).find((one) => one.cause === cause);
-      if (alarm) this.remove(alarm);
-      if (alarm) clear = { cause: 'clear', instance, value };
+    for (const [cause, value] of ended) {
+      const hold = held(cause);
+      // Only where being there is the trouble has an instance that is gone been seen to be well.
+      const state = kept || cause === 'present' ? 'recovered' : 'withdrawn';
+      if (hold) changes.push({ state, hold: this.remove(hold), value });
+      if (hold && state === 'recovered') clear = { cause: 'clear', instance, value };
     }
-    for (const [cause, value] of fired)
-      if (alarming.includes(cause)) this.add({ cause, instance, value, since, notifiedAt: now });
-    const firings = fired.map(([cause, value]): Firing => ({ cause, instance, value }));
-    return clear && this.of(instance).length === 0 ? [clear, ...firings] : firings;
+    for (const [cause, value] of fired) {
+      if (alarming.includes(cause) && !held(cause))
+        changes.push({ state: 'raised', hold: this.add({ cause, instance, id: undefined, notifiedAt: now }), value });
+    }
+    const [oldest] = this.#absent.size > MAX_ABSENT_ALARMS ? this.#absent : [];
+    if (oldest) changes.push({ state: 'withdrawn', hold: this.remove(oldest), value: 0 });
+    if (clear && this.of(instance).length === 0) firings.push(clear);
+    for (const [cause, value] of fired) firings.push({ cause, instance, value });
   }
 
-  dueForReminder(remindMs: number, now: number): Alarm[] {
+  dueForReminder(remindMs: number, now: number): Hold[] {
     return this.all().filter(({ notifiedAt }) => now - notifiedAt >= remindMs - REMINDER_SLACK_MS);
   }
 }

@@ -6,17 +6,17 @@ import { readOnlyScalars, readOnlyTable, shown } from '../../tables/objects.js';
 import { adminString, counter32, gauge32 } from '../../tables/syntax.js';
 import { amend, type ChangeOf, refusal, type TableOf } from '../../tables/table.js';
 import type { Services } from '../services.js';
-import { AlarmTable } from './alarm-table.js';
 import { Events } from './events.js';
 import { type EventSettings, Failures } from './failures.js';
 import { Payloads } from './payload.js';
-import { problemOf } from './problem.js';
+import { emptyAmong, problemOf } from './problem.js';
 import { Resources } from './resources.js';
 import { SetActions } from './set-action.js';
 import { byWatch } from './stored-state.js';
 import { MTE_EVENT, MTE_TRIGGER, mteEventTable, mteObjectsTable, mteTriggerTable, type TriggerRow } from './tables.js';
-import { Trigger } from './trigger.js';
-import type { Watch, WatchParts } from './watch.js';
+import { Trigger, type TriggerParts } from './trigger.js';
+import type { Origins } from './trigger-wording.js';
+import type { Watch } from './watch.js';
 
 const SUBJECT = ['mteTriggerValueID', 'mteTriggerValueIDWildcard', 'mteTriggerSampleType', 'mteTriggerTest'] as const;
 
@@ -29,26 +29,26 @@ export class EventMib {
   readonly table: TableOf<typeof mteTriggerTable>;
   readonly running = new Map<Oid, Trigger>();
   readonly failures: Failures;
-  readonly alarms: AlarmTable;
   /** For whoever keeps a record of values. */
-  onSampled: WatchParts['onSampled'] | undefined;
+  onSampled: TriggerParts['onSampled'] | undefined;
   readonly #events: TableOf<typeof mteEventTable>;
-  readonly #parts: WatchParts;
+  readonly #parts: TriggerParts;
 
   constructor(
     engine: Engine,
     private readonly services: Services,
     settings: () => EventSettings,
-    /** The store's `alarms` space, which this empties. */
+    /** The flags in the store's `alarms` space, which this empties. */
     stored: Map<string, string>,
+    origins: Origins,
   ) {
     const { database, log } = engine;
-    const { targets, gateway, sampler, notifier } = services;
-    const failures = new Failures(log, notifier, settings);
+    const { targets, gateway, notifier, unreachable } = services;
+    const failures = new Failures(log, engine.names, notifier, unreachable, settings);
     this.#events = database.table(mteEventTable);
-    this.alarms = new AlarmTable(engine);
     const events = new Events({
       table: this.#events,
+      targets,
       payloads: new Payloads(database.table(mteObjectsTable), gateway),
       setActions: new SetActions(targets, gateway, failures),
       failures,
@@ -57,12 +57,11 @@ export class EventMib {
     this.failures = failures;
     this.#parts = {
       engine,
-      sampler,
-      notifier,
+      services,
       events,
       failures,
       resources: new Resources(engine),
-      alarmTable: this.alarms,
+      origins,
       onSampled: (row, range) => this.onSampled?.(row, range),
       unclaimed: byWatch(stored),
     };
@@ -78,6 +77,7 @@ export class EventMib {
           this.watches(row).reduce((sum, { size }) => sum + size, 0),
         ),
         dismandTriggerProblem: shown(13, adminString(), (row) => this.problem(row).slice(0, 255)),
+        dismandTriggerEmptyTargets: shown(15, gauge32, (row) => emptyAmong(this.watches(row))),
       }),
       ...readOnlyScalars(MTE_TRIGGER, { mteTriggerFailures: shown(1, counter32, () => failures.mteTriggerFailures) }),
       ...readOnlyScalars(MTE_EVENT, { mteEventFailures: shown(1, counter32, () => failures.mteEventFailures) }),
@@ -89,7 +89,7 @@ export class EventMib {
   }
 
   problem(row: TriggerRow): Octets {
-    return problemOf(row, this.watches(row), this.#events);
+    return problemOf(row, this.watches(row), this.#events, this.services.unreachable);
   }
 
   /** Once all rows are loaded: removes the flags of triggers and targets that are gone. */
@@ -113,12 +113,12 @@ export class EventMib {
   #changed({ index, after }: ChangeOf<typeof mteTriggerTable>): void {
     const trigger = this.running.get(index);
     const runs = after?.status === 'active' && after.values.mteTriggerEnabled;
-    if (trigger && runs && sameSubject(trigger.definition.row, after)) {
+    if (trigger && runs && sameSubject(trigger.subject.row, after)) {
       trigger.edit(after);
       return;
     }
     trigger?.fleet.stop();
     this.running.delete(index);
-    if (runs) this.running.set(index, new Trigger(this.#parts, this.services.targets, after));
+    if (runs) this.running.set(index, new Trigger(this.#parts, after));
   }
 }

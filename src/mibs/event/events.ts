@@ -1,6 +1,8 @@
-import type { Notification } from '../../delivery/notification.js';
+import { trapAddress } from '../../delivery/alarm-notifications.js';
 import type { Place } from '../../fleet/places.js';
+import type { Targets } from '../../fleet/targets/targets.js';
 import { concat } from '../../snmp/oid.js';
+import type { Binding } from '../../snmp/value.js';
 import { joinWriters } from '../../tables/access.js';
 import type { TableOf } from '../../tables/table.js';
 import type { Firing } from './alarms.js';
@@ -9,16 +11,11 @@ import { carriesHotObjects, hotObjects } from './notifications.js';
 import type { Payload, Payloads } from './payload.js';
 import { eventOf, type Occasion, objectsOf, type Reference } from './rule.js';
 import type { SetActions } from './set-action.js';
+import type { Actions } from './subject.js';
 import { type EventRow, type mteEventTable, mteIndex, type TriggerRow } from './tables.js';
 
 /** Of the rows that `dismand apply` makes, which count as lines of a file. */
 export const APPLY_OWNER = 'dismand.conf';
-
-/** What one round's firings come to. The caller commits the notifications, and then runs the SETs. */
-export interface Actions {
-  readonly notifications: Notification[];
-  readonly sets: (() => Promise<void>)[];
-}
 
 interface Invocation {
   readonly event: EventRow;
@@ -27,6 +24,7 @@ interface Invocation {
 
 export interface EventParts {
   readonly table: TableOf<typeof mteEventTable>;
+  readonly targets: Targets;
   readonly payloads: Payloads;
   readonly setActions: SetActions;
   readonly failures: Failures;
@@ -38,11 +36,16 @@ export class Events {
   constructor(private readonly parts: EventParts) {}
 
   /** Reads the payloads. What it gives makes the actions, when their turn has come. */
-  async prepare(trigger: TriggerRow, place: Place, firings: readonly Firing[]): Promise<() => Actions> {
+  async prepare(
+    trigger: TriggerRow,
+    place: Place,
+    firings: readonly Firing[],
+  ): Promise<(firings: readonly Firing[]) => Actions> {
     const turn = this.parts.setActions.nextTurn();
     const causes = [...new Set(firings.map(({ cause }) => cause))];
     const invoked = await Promise.all(causes.map((cause) => this.#invoke(trigger, place, cause, firings)));
-    return () => this.#actions(trigger, place, firings, new Map(causes.map((cause, at) => [cause, invoked[at]])), turn);
+    return (chosen) =>
+      this.#actions(trigger, place, chosen, new Map(causes.map((cause, at) => [cause, invoked[at]])), turn);
   }
 
   #actions(
@@ -62,13 +65,24 @@ export class Events {
         const hot = hotObjects(trigger, place, oid, value);
         const bindings = carriesHotObjects(trapOid) ? [...hot, ...payload(instance, [])] : payload(instance, hot);
         // Two triggers often make a pair (linkDown and linkUp), so the subject leaves the trigger out.
-        actions.notifications.push({ trapOid, bindings, subject: place.target + oid });
+        actions.notifications.push({
+          trapOid,
+          bindings,
+          extras: this.#whereFrom(place, hot, bindings),
+          subject: place.target + oid,
+        });
       }
       if (event.values.mteEventActions.includes('set') && !isReminder) {
         actions.sets.push(() => this.parts.setActions.run(trigger, event, place, instance, turn));
       }
     }
     return actions;
+  }
+
+  /** A linkDown and its like do not say which device they are about. */
+  #whereFrom({ target }: Place, [, name]: readonly Binding[], bindings: readonly Binding[]): Binding[] {
+    if (target === '' || !name || bindings.some(({ oid }) => oid === name.oid)) return [];
+    return [name, ...trapAddress(this.parts.targets.hostOf(target))];
   }
 
   async #invoke(

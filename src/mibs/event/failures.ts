@@ -1,8 +1,10 @@
 import type { Logger } from 'pino';
+import type { Unreachable } from '../../alarms/unreachable.js';
 import type { Notifier } from '../../delivery/notifier.js';
 import type { Place } from '../../fleet/places.js';
+import type { Names } from '../../smi/names.js';
 import type { Failure } from '../../snmp/errors.js';
-import { dotted, type Oid } from '../../snmp/oid.js';
+import type { Oid } from '../../snmp/oid.js';
 import { type Octets, toText } from '../../snmp/value.js';
 import { failureObjects, MTE_EVENT_SET_FAILURE, MTE_TRIGGER_FAILURE } from './notifications.js';
 import type { TriggerRow } from './tables.js';
@@ -31,7 +33,9 @@ export class Failures {
 
   constructor(
     private readonly log: Logger,
+    private readonly names: () => Names,
     private readonly notifier: Notifier,
+    private readonly unreachable: Unreachable,
     private readonly settings: () => EventSettings,
   ) {}
 
@@ -42,7 +46,9 @@ export class Failures {
 
   began(kind: keyof typeof KINDS, trigger: TriggerRow, place: Place, oid: Oid, { reason, detail }: Failure): void {
     const { began, trapOid } = KINDS[kind];
-    this.log.warn({ ...describe(trigger, place), oid: dotted(oid), reason, detail }, began);
+    // The target's own alarm says it once for all its rules.
+    const level = kind === 'sample' && this.unreachable.stands(place.target) ? 'debug' : 'warn';
+    this.log[level]({ ...describe(trigger, place), oid: this.names().nameOf(oid), reason, detail }, began);
     if (!this.settings().failureNotifications) return;
     this.notifier.notify({ trapOid, bindings: failureObjects(trigger, place, oid, reason) });
   }

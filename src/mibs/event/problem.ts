@@ -1,28 +1,50 @@
+import type { Unreachable } from '../../alarms/unreachable.js';
 import type { Octets } from '../../snmp/value.js';
 import type { TableOf } from '../../tables/table.js';
-import { CAUSES, eventOf } from './rule.js';
+import { CAUSES, eventOf, type Reference } from './rule.js';
 import { type mteEventTable, mteIndex, type TriggerRow } from './tables.js';
 import type { Watch } from './watch.js';
+
+/** The places at which a row finds no object. */
+export const emptyAmong = (watches: readonly Watch[]): number =>
+  watches.filter(
+    ({ hasBeenWhole, size, isOutsideFleet, failure }) =>
+      hasBeenWhole && size === 0 && (!failure || failure.reason === 'noSuchName') && !isOutsideFleet,
+  ).length;
+
+/** What keeps some watches from their work. A target that is unreachable has an alarm of its own, and is no problem of theirs. */
+export function failureAmong(watches: readonly Watch[], unreachable: Unreachable): Octets {
+  const failing = watches.filter(({ failure, place }) => failure && !unreachable.stands(place.target));
+  const [{ failure, place } = {}] = failing;
+  if (!failure) return '';
+  const others = failing.length > 1 ? ` and ${failing.length - 1} more` : '';
+  return `${failure.reason}${place?.target ? ` on ${place.target}${others}` : ''}${failure.detail ? `: ${failure.detail}` : ''}`;
+}
+
+/** Why one of these events would tell nobody. Empty if all would. */
+export function idleAmong(references: readonly Reference[], events: TableOf<typeof mteEventTable>): Octets {
+  for (const { owner, name } of references) {
+    const { mteEventEnabled, mteEventActions } = events.active(mteIndex(owner, name))?.values ?? {};
+    if (!mteEventEnabled) return `the event ${name} is missing, not active, or disabled`;
+    if (mteEventActions?.length === 0) return `the event ${name} has no action`;
+  }
+  return '';
+}
 
 /** Why a trigger cannot raise its alarms, or not all of them. Empty if it can. */
 export function problemOf(
   { status, values }: TriggerRow,
   watches: readonly Watch[],
   events: TableOf<typeof mteEventTable>,
+  unreachable: Unreachable,
 ): Octets {
   if (status !== 'active') return `the row is ${status}`;
   if (!values.mteTriggerEnabled) return 'it is disabled';
   if (watches.length === 0)
     return values.mteTriggerTargetTag ? `no target has the tag ${values.mteTriggerTargetTag}` : 'no context matches';
-  const failing = watches.filter(({ failure }) => failure);
-  const [{ failure, place } = {}] = failing;
-  if (failure) {
-    const others = failing.length > 1 ? ` and ${failing.length - 1} more` : '';
-    return `${failure.reason}${place?.target ? ` on ${place.target}${others}` : ''}${failure.detail ? `: ${failure.detail}` : ''}`;
-  }
   const named = CAUSES.map((cause) => eventOf(values, cause)).filter(({ name }) => name !== '');
-  const idle = named.find(({ owner, name }) => !events.active(mteIndex(owner, name))?.values.mteEventEnabled);
-  if (idle) return `the event ${idle.name} is missing, not active, or disabled`;
+  const problem = failureAmong(watches, unreachable) || idleAmong(named, events);
+  if (problem) return problem;
   if (named.length === 0) return 'it names no event';
   const findsNothing = watches.every(({ hasBeenWhole, size }) => hasBeenWhole && size === 0);
   return findsNothing && !values.mteTriggerTest.includes('existence') ? 'the object has no instances' : '';

@@ -1,17 +1,16 @@
-// A watch's flags and alarms in the store: one record of all of them, and one for each instance that has changed since.
+// A watch's flags in the store: one record of all of them, and one for each instance that has changed since.
 import { createHash } from 'node:crypto';
 import type { Engine } from '../../agent/engine.js';
 import type { Place } from '../../fleet/places.js';
 import { VALUE_TYPES } from '../../round/expression/operand.js';
 import type { Lasting } from '../../round/trigger/memory.js';
 import type { Cause, Kept, TriggerWork } from '../../round/trigger/work.js';
-import { fromWall, toWall } from '../../scheduler/clock.js';
+import { fromWall } from '../../scheduler/clock.js';
 import { concat, dotted, type Oid, oid, suffix } from '../../snmp/oid.js';
-import { narrow } from '../../snmp/value.js';
+import { type Integer, narrow } from '../../snmp/value.js';
 import { restoreValue, type StoredValue, storeValue } from '../../store/stored-values.js';
 import { isExpressionValue } from '../expression/definition.js';
 import { valueColumnOid } from '../expression/tables.js';
-import type { Alarm } from './alarms.js';
 import type { TriggerRow } from './tables.js';
 
 /** Records of single instances, beyond two for each that the watch holds, before they are folded into the whole. */
@@ -32,7 +31,16 @@ interface StoredState {
   /** The bits of the existence test that the state belongs to. */
   readonly existence?: string | undefined;
   readonly instances: readonly StoredInstance[];
+  /** Only in format 1. */
   readonly alarms?: readonly StoredAlarm[];
+}
+
+export interface FormerAlarm {
+  readonly cause: Cause;
+  readonly instance: Oid;
+  readonly value: Integer;
+  readonly since: number;
+  readonly notifiedAt: number;
 }
 
 /** The records of the store's `alarms` space that no watch has taken yet, by their watch and then their own key. */
@@ -91,13 +99,16 @@ export class StoredWatch {
 
   constructor(
     private readonly engine: Engine,
-    private readonly key: string,
+    readonly key: string,
   ) {}
 
   /** Undefined where the records belong to another existence test. */
-  restore(work: TriggerWork, records: ReadonlyMap<string, string>): (Lasting & { alarms: Alarm[] }) | undefined {
+  restore(
+    work: TriggerWork,
+    records: ReadonlyMap<string, string>,
+  ): (Lasting & { formerAlarms: FormerAlarm[] }) | undefined {
     const instances = new Map<Oid, Kept>();
-    const alarms = new Map<Oid, Alarm[]>();
+    const formerAlarms: FormerAlarm[] = [];
     let started = false;
     this.#keys = new Set([...records.keys()].filter((key) => key !== this.key));
     // The whole comes first, since its key starts the others.
@@ -106,21 +117,19 @@ export class StoredWatch {
       if ((stored.existence ?? existenceOf(work)) !== existenceOf(work)) return undefined;
       started ||= stored.started === true;
       const [, only] = key.split('/');
-      if (only !== undefined) for (const known of [instances, alarms]) known.delete(oid(only));
+      if (only !== undefined) instances.delete(oid(only));
       for (const [name, boolean, threshold, delta, last] of stored.instances)
         instances.set(oid(name), { armed: [boolean, threshold, delta], last: last && restoreValue(last) });
-      for (const [cause, name, value, since, notifiedAt] of stored.alarms ?? []) {
-        const alarm = {
+      for (const [cause, name, value, since, notifiedAt] of stored.alarms ?? [])
+        formerAlarms.push({
           cause,
           instance: oid(name),
           value: narrow(BigInt(value)),
           since,
           notifiedAt: fromWall(this.engine.clock, notifiedAt),
-        };
-        alarms.set(alarm.instance, [...(alarms.get(alarm.instance) ?? []), alarm]);
-      }
+        });
     }
-    return { started, instances, alarms: [...alarms.values()].flat() };
+    return { started, instances, formerAlarms };
   }
 
   /** Whether records of instances that have come and gone have piled up. */
@@ -129,15 +138,12 @@ export class StoredWatch {
   }
 
   /** The text of the whole state. */
-  whole(work: TriggerWork, { started, instances }: Lasting, alarms: Iterable<Alarm>): string {
-    return this.#text(work, instances, alarms, started);
+  whole(work: TriggerWork, { started, instances }: Lasting): string {
+    return textOf(work, instances, started);
   }
 
-  part(work: TriggerWork, instance: Oid, kept: Kept | undefined, alarms: Iterable<Alarm>): string {
-    return this.#text(work, kept ? [[instance, kept]] : [], alarms);
-  }
-
-  writePart(instance: Oid, value: string): void {
+  writePart(work: TriggerWork, instance: Oid, kept: Kept | undefined): void {
+    const value = textOf(work, kept ? [[instance, kept]] : []);
     const key = `${this.key}/${dotted(instance)}`;
     this.#keys ??= new Set();
     this.#keys.add(key);
@@ -152,23 +158,13 @@ export class StoredWatch {
     for (const key of this.#keys ?? []) journal.write({ space: 'alarms', key, value: undefined });
     this.#keys = undefined;
   }
+}
 
-  #text(work: TriggerWork, kept: Iterable<readonly [Oid, Kept]>, standing: Iterable<Alarm>, started?: boolean): string {
-    const instances = Array.from(
-      kept,
-      ([instance, { armed, last }]): StoredInstance =>
-        last ? [dotted(instance), ...armed, storeValue(last)] : [dotted(instance), ...armed],
-    );
-    const alarms = Array.from(
-      standing,
-      ({ cause, instance, value, since, notifiedAt }): StoredAlarm => [
-        cause,
-        dotted(instance),
-        String(value),
-        since,
-        toWall(this.engine.clock, notifiedAt),
-      ],
-    );
-    return JSON.stringify({ started, existence: existenceOf(work), instances, alarms } satisfies StoredState);
-  }
+function textOf(work: TriggerWork, kept: Iterable<readonly [Oid, Kept]>, started?: boolean): string {
+  const instances = Array.from(
+    kept,
+    ([instance, { armed, last }]): StoredInstance =>
+      last ? [dotted(instance), ...armed, storeValue(last)] : [dotted(instance), ...armed],
+  );
+  return JSON.stringify({ started, existence: existenceOf(work), instances } satisfies StoredState);
 }

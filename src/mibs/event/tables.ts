@@ -1,5 +1,6 @@
 // DISMAN-EVENT-MIB (RFC 2981).
 
+import { severitySyntax } from '../../alarms/alarm-table.js';
 import { snmpTagValue } from '../../fleet/targets/tables.js';
 import { DISMAND_TRIGGER_ENTRY } from '../../smi/dismand-oids.js';
 import { child, type Oid, oid, SYS_UP_TIME_INSTANCE, ZERO_DOT_ZERO } from '../../snmp/oid.js';
@@ -139,6 +140,7 @@ export const mteTriggerTable = defineTable({
         dismandTriggerThresholdDeltaRising: column(8, dismandInteger, null),
         dismandTriggerThresholdDeltaFalling: column(9, dismandInteger, null),
         dismandTriggerThresholdStartup: column(10, truthValue, true),
+        dismandTriggerSeverity: column(14, severitySyntax, 'major'),
       },
     ),
   },

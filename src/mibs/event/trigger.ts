@@ -1,53 +1,72 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { Cause } from '../../alarms/alarm.js';
 import { Fleet } from '../../fleet/fleet.js';
-import type { Selector } from '../../fleet/places.js';
+import type { Place, Selector } from '../../fleet/places.js';
 import { tagColumn } from '../../fleet/tag-rights.js';
-import type { Targets } from '../../fleet/targets/targets.js';
+import type { Events } from './events.js';
 import { CAUSES, eventOf, workOf } from './rule.js';
+import { claim, stateKey, type Unclaimed } from './stored-state.js';
+import type { Subject } from './subject.js';
 import { mteTriggerTable, type TriggerRow } from './tables.js';
-import { type Definition, Watch, type WatchParts } from './watch.js';
+import { type Origins, wordTrigger } from './trigger-wording.js';
+import { Watch, type WatchParts } from './watch.js';
 
 /** After every expression. */
-const RANK = Number.MAX_SAFE_INTEGER;
+export const WATCH_RANK = Number.MAX_SAFE_INTEGER;
+
+export interface TriggerParts extends WatchParts {
+  readonly events: Events;
+  readonly unclaimed: Unclaimed;
+  readonly origins: Origins;
+  onSampled(row: TriggerRow, range: readonly [number, number]): void;
+}
+
+type TriggerSubject = Subject & { readonly row: TriggerRow };
 
 /** An edit that leaves the work as it was must not cost the rounds that are under way. */
-function define(row: TriggerRow, before?: Definition): Definition {
+function subjectOf(parts: TriggerParts, row: TriggerRow, before?: Subject): TriggerSubject {
+  const { failures, events, origins } = parts;
   const work = workOf(row.values);
   return {
     row,
     work: before && isDeepStrictEqual(before.work, work) ? before.work : work,
     writers: row.writers,
-    rank: RANK,
+    rank: WATCH_RANK,
+    severity: row.values.dismandTriggerSeverity,
+    remindMs: row.values.dismandTriggerRemindInterval * 1000,
+    causeOf: ({ hold }) => hold.cause as Cause,
+    word: (place, changes) => wordTrigger(parts, origins, row, place, changes),
+    prepare: (place, firings) => events.prepare(row, place, firings),
+    failing: (place, failure) =>
+      failure ? failures.began('sample', row, place, failure.oid, failure) : failures.ended('sample', row, place),
+    sampled: (range) => parts.onSampled(row, range),
   };
 }
 
 /** A trigger that is active and enabled, with a watch at each of its places. */
 export class Trigger {
-  definition: Definition;
+  subject: TriggerSubject;
   readonly fleet: Fleet<Watch>;
   readonly #inDefaultContext: boolean;
 
   constructor(
-    private readonly parts: WatchParts,
-    targets: Targets,
+    private readonly parts: TriggerParts,
     row: TriggerRow,
   ) {
-    this.definition = define(row);
+    this.subject = subjectOf(parts, row);
     const { registry } = parts.engine.database;
     const { mteTriggerValueID } = row.values;
     this.#inDefaultContext = registry.serves(mteTriggerValueID) && !registry.find(mteTriggerValueID)?.inEveryContext;
-    this.fleet = new Fleet(targets, this.#selector(), (place, fleetSize) =>
-      this.#seat(new Watch(parts, this, place), fleetSize),
+    this.fleet = new Fleet(parts.services.targets, this.#selector(), (place, fleetSize) =>
+      this.#seat(this.#watch(place), fleetSize),
     );
   }
 
   /** New thresholds apply to what is armed now. An event that is newly named has not fired yet, so it may. */
   edit(row: TriggerRow): void {
-    const {
-      row: { values: before },
-    } = this.definition;
+    const before = this.subject.row.values;
     const { values } = row;
-    this.definition = define(row, this.definition);
+    this.subject = subjectOf(this.parts, row, this.subject);
     this.fleet.select(this.#selector());
     const renamed = CAUSES.filter((cause) => cause !== 'clear').filter(
       (cause) => !isDeepStrictEqual(eventOf(before, cause), eventOf(values, cause)),
@@ -56,19 +75,32 @@ export class Trigger {
       renamed.includes('present') || String(before.mteTriggerExistenceTest) !== String(values.mteTriggerExistenceTest);
     for (const watch of this.fleet.members.values()) {
       if (before.mteTriggerFrequency !== values.mteTriggerFrequency) this.#seat(watch, this.fleet.members.size);
-      if (isAfresh) watch.reset();
+      if (isAfresh && values.mteTriggerTest.includes('existence')) watch.reset();
       else for (const cause of renamed) watch.rearm(cause);
+      watch.reconsider();
     }
   }
 
+  #watch(place: Place): Watch {
+    const { parts, subject } = this;
+    return new Watch(
+      parts,
+      this,
+      place,
+      stateKey(subject.row, place),
+      claim(parts.engine, parts.unclaimed, subject.row, place),
+    );
+  }
+
   #seat(watch: Watch, fleetSize: number): Watch {
-    this.parts.sampler.remove(watch);
-    this.parts.sampler.add(watch, this.definition.row.values.mteTriggerFrequency * 1000, fleetSize);
+    const { sampler } = this.parts.services;
+    sampler.remove(watch);
+    sampler.add(watch, this.subject.row.values.mteTriggerFrequency * 1000, fleetSize);
     return watch;
   }
 
   #selector(): Selector {
-    const { values, index } = this.definition.row;
+    const { values, index } = this.subject.row;
     return {
       tag: values.mteTriggerTargetTag,
       tagColumn: tagColumn(mteTriggerTable, 'mteTriggerTargetTag', index),

@@ -1,75 +1,73 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Engine } from '../../agent/engine.js';
-import type { Notifier } from '../../delivery/notifier.js';
-import { type Budget, type Job, Member } from '../../fleet/member.js';
+import type { Draft, Wording } from '../../alarms/alarm.js';
+import { type Budget, Member } from '../../fleet/member.js';
 import type { Place } from '../../fleet/places.js';
-import type { Sampler } from '../../fleet/sampler.js';
 import type { Memory } from '../../round/sheet.js';
 import { NO_ROOM } from '../../round/trigger/judge-trigger.js';
 import { lastingOf, latestOf, memoryOf, rearmed } from '../../round/trigger/memory.js';
-import type { Cause, Kept, TriggerVerdict, TriggerWork } from '../../round/trigger/work.js';
+import type { Cause, TriggerVerdict, TriggerWork } from '../../round/trigger/work.js';
 import type { Failure } from '../../snmp/errors.js';
 import type { Oid } from '../../snmp/oid.js';
-import type { AlarmTable } from './alarm-table.js';
-import { type Firing, Standing } from './alarms.js';
-import type { Events } from './events.js';
+import { narrow, type Octets } from '../../snmp/value.js';
+import type { Services } from '../services.js';
+import { type Change, type Hold, type Outcome, Standing } from './alarms.js';
 import type { Failures } from './failures.js';
 import type { Resources } from './resources.js';
-import { claim, StoredWatch, stateKey, type Unclaimed } from './stored-state.js';
-import type { TriggerRow } from './tables.js';
+import { type FormerAlarm, StoredWatch } from './stored-state.js';
+import type { Subject } from './subject.js';
 
 /** The instances of a storm that are dealt with before the agent answers others again. */
 export const SLICE = 100;
 
 export interface WatchParts {
   readonly engine: Engine;
-  readonly sampler: Sampler;
-  readonly notifier: Notifier;
-  readonly events: Events;
+  readonly services: Services;
   readonly failures: Failures;
   readonly resources: Resources;
-  readonly alarmTable: AlarmTable;
-  onSampled(row: TriggerRow, range: readonly [number, number]): void;
-  readonly unclaimed: Unclaimed;
-}
-
-/** A running trigger as it stands now: its dependent rows may be edited. */
-export interface Definition extends Job<TriggerWork> {
-  readonly row: TriggerRow;
 }
 
 const OVERRUN: Failure = { reason: 'sampleOverrun', detail: 'a round was missed' };
 
-/** One trigger at one place. */
+const nothingYet = (): Outcome => ({ changes: [], firings: [] });
+
+/** One trigger or rule at one place: it turns transitions into alarms and events, and stores them with its flags. */
 export class Watch extends Member<TriggerWork, TriggerVerdict> {
   /** Why the latest round failed, if it did. */
   failure: Failure | undefined = undefined;
   hasBeenWhole = false;
+  isOutsideFleet = false;
   readonly #stored: StoredWatch;
   #alarms: Standing | undefined = undefined;
   #overran = false;
+  #isStopped = false;
   /** The rounds whose transitions are still being settled, and those that are still to be committed. */
   #settling: Promise<void> | undefined = undefined;
   #commits: Promise<void> | undefined = undefined;
 
+  /** `key` names it in the store, where it had these `records`. */
   constructor(
     private readonly parts: WatchParts,
-    private readonly trigger: { readonly definition: Definition },
+    private readonly owner: { readonly subject: Subject },
     place: Place,
+    key: string,
+    records: ReadonlyMap<string, string> | undefined,
   ) {
     super(place);
-    const { row, work } = trigger.definition;
-    this.#stored = new StoredWatch(parts.engine, stateKey(row, place));
-    const records = claim(parts.engine, parts.unclaimed, row, place);
+    const { work } = owner.subject;
+    this.#stored = new StoredWatch(parts.engine, key);
     const restored = records && this.#stored.restore(work, records);
     if (records && !restored) this.#stored.writeWhole(undefined);
     if (!restored) return;
     this.remember(memoryOf(work, restored), restored.instances.size);
-    for (const alarm of restored.alarms) this.#standing.add(alarm);
+    for (const { cause, instance, id, notifiedAt } of parts.services.alarms.claim(key))
+      this.#standing.add({ cause: cause === 'rule' ? 'boolean' : (cause as Cause), instance, id, notifiedAt });
+    if (restored.formerAlarms.length > 0) this.#adopt(restored.formerAlarms);
+    this.reconsider();
   }
 
-  get job(): Definition {
-    return this.trigger.definition;
+  get job(): Subject {
+    return this.owner.subject;
   }
 
   get budget(): Budget {
@@ -77,22 +75,21 @@ export class Watch extends Member<TriggerWork, TriggerVerdict> {
   }
 
   judged(verdict: TriggerVerdict): void {
-    const { resources, failures } = this.parts;
-    const { row, work } = this.job;
+    const { job, memory } = this;
     const { failure, lacks = 0, isWhole, range } = verdict;
-    resources.lacks += lacks;
+    this.parts.resources.lacks += lacks;
     this.hasBeenWhole ||= isWhole;
+    this.isOutsideFleet = verdict.isOutsideFleet === true;
     if (failure) this.#fail(failure, failure.oid, Math.max(1, lacks));
     // A device that is always too slow is one run of failures, not one for each answer.
-    else if (this.#overran) this.#fail(OVERRUN, work.queries[0].oid, 0);
+    else if (this.#overran) this.#fail(OVERRUN, job.work.queries[0].oid, 0);
     else if (this.failure && (isWhole || this.failure === OVERRUN)) {
       this.failure = undefined;
-      failures.ended('sample', row, this.place);
+      job.failing(this.place, undefined);
     }
     this.#overran = false;
-    if (range) this.parts.onSampled(row, range);
-    const mayRemind = this.#alarms && row.values.dismandTriggerRemindInterval > 0;
-    const { job, memory } = this;
+    if (range) job.sampled(range);
+    const mayRemind = this.#alarms && job.remindMs > 0;
     if (verdict.transitions || verdict.isNew || mayRemind) this.#inTurn(() => this.#settle(job, verdict, memory));
   }
 
@@ -107,45 +104,87 @@ export class Watch extends Member<TriggerWork, TriggerVerdict> {
     this.parts.failures.countSamples(OVERRUN, rounds);
   }
 
-  /** Lets a condition that stands fire again. */
-  rearm(cause: Cause): void {
-    this.remember(rearmed(this.memory, cause), this.size);
-    this.#drop((one) => one === cause);
+  /** After an edit: what stands takes the new severity, and what is no longer an alarm is withdrawn. */
+  reconsider(): void {
+    if (!this.#alarms) return;
+    const { job } = this;
+    const { alarms } = this.parts.services;
+    this.#inTurn(async () => {
+      const changes = this.#withdrawn(({ cause }) => !job.work.alarming.includes(cause));
+      this.#commit(job, { changes, firings: [] }, undefined, () => {
+        for (const { id = '' } of this.#standing.all())
+          if (alarms.get(id)?.severity !== job.severity) alarms.amend(id, { severity: job.severity });
+      });
+    });
   }
 
-  /** Begins again as if the trigger had just been activated. */
+  /** Lets a newly named event hear of a condition that stands. An alarm that stands goes on. */
+  rearm(cause: Cause): void {
+    const { job } = this;
+    const holds = job.work.alarming.includes(cause)
+      ? (this.#alarms?.all() ?? []).filter((hold) => hold.cause === cause)
+      : [];
+    this.remember(rearmed(this.memory, cause, new Set(holds.map(({ instance }) => instance))), this.size);
+    const { memory } = this;
+    const testedOf = ({ id = '' }: Hold): bigint | number =>
+      narrow(BigInt(this.parts.services.alarms.get(id)?.integer ?? 0));
+    const firings = holds.map((hold) => ({ cause, instance: hold.instance, value: testedOf(hold) }));
+    this.#inTurn(async () => this.#commitWhole(job, { changes: [], firings }, memory));
+  }
+
+  /** Begins again as if the row had just been activated. */
   reset(): void {
+    const { job } = this;
     this.remember(undefined, 0);
-    this.#drop(() => true);
+    this.#inTurn(async () => this.#commitWhole(job, { changes: this.#withdrawn(() => true), firings: [] }, undefined));
   }
 
   stop(): void {
-    this.parts.sampler.remove(this);
+    this.#isStopped = true;
+    this.parts.services.sampler.remove(this);
     this.remember(undefined, 0);
-    for (const alarm of this.#alarms?.all() ?? []) this.#standing.remove(alarm);
+    for (const { hold } of this.#withdrawn(() => true))
+      if (hold.id) this.parts.services.alarms.end(hold.id, 'withdrawn');
     this.#stored.writeWhole(undefined);
   }
 
   get #standing(): Standing {
-    this.#alarms ??= new Standing((alarm, stands) =>
-      this.parts.alarmTable.update(alarm, stands, this.job.row, this.place),
-    );
+    this.#alarms ??= new Standing();
     return this.#alarms;
   }
 
-  #drop(isDropped: (cause: Cause) => boolean): void {
+  #withdrawn(isWithdrawn: (hold: Hold) => boolean): Change[] {
+    return (this.#alarms?.all() ?? [])
+      .filter(isWithdrawn)
+      .map((hold) => ({ state: 'withdrawn', hold: this.#standing.remove(hold), value: 0 }));
+  }
+
+  /** Format 1 kept a watch's alarms with its flags, and had no label for them. */
+  #adopt(formers: readonly FormerAlarm[]): void {
     const { job, memory } = this;
-    this.#inTurn(async () => {
-      for (const alarm of this.#alarms?.all() ?? []) if (isDropped(alarm.cause)) this.#standing.remove(alarm);
-      const text = this.#wholeText(job, memory);
-      this.#commit(job, [], () => this.#stored.writeWhole(text));
+    const changes = formers.map(
+      ({ cause, instance, value, notifiedAt }): Change => ({
+        state: 'raised',
+        hold: this.#standing.add({ cause, instance, id: undefined, notifiedAt }),
+        value,
+      }),
+    );
+    const text = this.#stored.whole(job.work, lastingOf(job.work, memory));
+    // Not before all rows are loaded, since a label may depend on an expression's.
+    const wording = Promise.resolve().then(() => job.word(this.place, changes, memory));
+    this.#inOrder(wording, (word) => {
+      if (this.#isStopped) return;
+      for (const [at, change] of changes.entries()) {
+        const { since, notifiedAt } = formers[at] as FormerAlarm;
+        change.hold.id = this.parts.services.alarms.adopt(this.#draft(job, change, word(change)), since, notifiedAt);
+      }
+      this.#stored.writeWhole(text);
     });
   }
 
   #fail(failure: Failure, oid: Oid, count: number): void {
-    const { failures } = this.parts;
-    failures.countSamples(failure, count);
-    if (failure.reason !== this.failure?.reason) failures.began('sample', this.job.row, this.place, oid, failure);
+    this.parts.failures.countSamples(failure, count);
+    if (failure.reason !== this.failure?.reason) this.job.failing(this.place, { ...failure, oid });
     this.failure = failure;
   }
 
@@ -162,83 +201,104 @@ export class Watch extends Member<TriggerWork, TriggerVerdict> {
     this.#settling = done;
   }
 
-  #wholeText({ work }: Definition, memory: Memory | undefined): string {
-    return this.#stored.whole(work, lastingOf(work, memory), this.#alarms?.all() ?? []);
-  }
-
-  /** What is stored follows the change. The whole is written only at first, and where that costs no more. */
-  async #settle(job: Definition, verdict: TriggerVerdict, memory: Memory | undefined): Promise<void> {
-    const { clock } = this.parts.engine;
-    const { transitions = [], isNew, isWithdrawn, size } = verdict;
-    const isStorm = transitions.length > SLICE;
-    const isCluttered = this.#stored.isCluttered(size);
-    const isWhole = isNew || isCluttered || (!isStorm && transitions.length * 2 > size);
-    if (isWithdrawn) for (const alarm of this.#alarms?.all() ?? []) this.#standing.remove(alarm);
-    let firings: Firing[] = [];
-    for (let from = 0; from < transitions.length && this.seat; from += SLICE) {
-      const changed = new Map<Oid, Kept | undefined>();
-      for (const transition of transitions.slice(from, from + SLICE)) {
-        changed.set(transition.instance, transition.kept);
-        if (transition.fired.length === 0 && !this.#alarms) continue;
-        firings.push(...this.#standing.settle(transition, job.work.alarming, clock.wall(), clock.now()));
-        const forgotten = this.#standing.forgetOldestAbsent();
-        if (forgotten !== undefined) changed.set(forgotten, undefined);
-      }
-      if (isWhole && !isStorm) break;
-      this.#commitParts(job, firings, changed);
-      firings = [];
-      if (isStorm) await nextTurn();
-    }
-    if (isWhole) {
-      const text = this.#wholeText(job, memory);
-      this.#commit(job, firings, () => this.#stored.writeWhole(text, isStorm && !isCluttered && !isWithdrawn));
-    }
-    if (job.row.values.dismandTriggerRemindInterval > 0) await this.#remind(job, memory);
-  }
-
-  async #remind(job: Definition, memory: Memory | undefined): Promise<void> {
-    const now = this.parts.engine.clock.now();
-    const due = this.#alarms?.dueForReminder(job.row.values.dismandTriggerRemindInterval * 1000, now) ?? [];
-    const latest = due.length > 0 ? latestOf(job.work, memory) : undefined;
-    for (let from = 0; latest && from < due.length && this.seat; from += SLICE) {
-      if (from > 0) await nextTurn();
-      const firings: Firing[] = [];
-      for (const alarm of due.slice(from, from + SLICE)) {
-        const value = latest.value(alarm.cause, alarm.instance);
-        if (value === undefined) continue;
-        Object.assign(alarm, { value, notifiedAt: now });
-        firings.push({ cause: alarm.cause, instance: alarm.instance, value, isReminder: true });
-      }
-      this.#commitParts(job, firings, new Map(firings.map(({ instance }) => [instance, latest.kept(instance)])));
-    }
-  }
-
-  #commitParts(job: Definition, firings: readonly Firing[], changed: ReadonlyMap<Oid, Kept | undefined>): void {
-    const parts = [...changed].map(
-      ([instance, kept]) =>
-        [instance, this.#stored.part(job.work, instance, kept, this.#alarms?.of(instance) ?? [])] as const,
-    );
-    this.#commit(job, firings, () => {
-      for (const [instance, text] of parts) this.#stored.writePart(instance, text);
-    });
-  }
-
-  /** Stores flags in one commit with their notifications, after those that came before. */
-  #commit({ row }: Definition, firings: readonly Firing[], store: () => void): void {
-    const { engine, events, notifier } = this.parts;
-    const done = Promise.all([events.prepare(row, this.place, firings), this.#commits])
-      .then(async ([actions]) => {
-        const { notifications, sets } = actions();
-        if (this.seat) store();
-        for (const notification of notifications) notifier.notify(notification);
-        await engine.journal.settled();
-        for (const set of sets) set().catch((err: unknown) => this.#fault(err));
-        if (firings.length >= SLICE) await nextTurn();
-      })
+  /** Uses what is being read, after all that came before has been used. */
+  #inOrder<T>(reading: Promise<T>, use: (read: T) => unknown): void {
+    const done = Promise.all([reading, this.#commits])
+      .then(([read]) => use(read))
       .catch((err: unknown) => this.#fault(err))
       .then(() => {
         if (this.#commits === done) this.#commits = undefined;
       });
     this.#commits = done;
+  }
+
+  /** What is stored follows the change. The whole is written only at first, and where that costs no more. */
+  async #settle(job: Subject, verdict: TriggerVerdict, memory: Memory | undefined): Promise<void> {
+    const { transitions = [], isNew, isWithdrawn, size } = verdict;
+    const isStorm = transitions.length > SLICE;
+    const isCluttered = this.#stored.isCluttered(size);
+    const isWhole = isNew || isCluttered || (!isStorm && transitions.length * 2 > size);
+    let outcome: Outcome = { changes: isWithdrawn ? this.#withdrawn(() => true) : [], firings: [] };
+    for (let from = 0; from < transitions.length && !this.#isStopped; from += SLICE) {
+      const slice = transitions.slice(from, from + SLICE);
+      for (const transition of slice)
+        if (transition.fired.length > 0 || this.#alarms)
+          this.#standing.settle(transition, job.work.alarming, this.parts.engine.clock.now(), outcome);
+      if (isWhole && !isStorm) break;
+      this.#commit(job, outcome, memory, () => {
+        for (const { instance, kept } of slice) this.#stored.writePart(job.work, instance, kept);
+      });
+      outcome = nothingYet();
+      if (isStorm) await nextTurn();
+    }
+    if (isWhole) this.#commitWhole(job, outcome, memory, isStorm && !isCluttered && !isWithdrawn);
+    if (job.remindMs > 0) await this.#remind(job, memory);
+  }
+
+  async #remind(job: Subject, memory: Memory | undefined): Promise<void> {
+    const now = this.parts.engine.clock.now();
+    const due = this.#alarms?.dueForReminder(job.remindMs, now) ?? [];
+    const latest = due.length > 0 ? latestOf(memory) : undefined;
+    for (let from = 0; latest && from < due.length && !this.#isStopped; from += SLICE) {
+      if (from > 0) await nextTurn();
+      const outcome = nothingYet();
+      for (const hold of due.slice(from, from + SLICE)) {
+        const value = latest(hold.cause, hold.instance);
+        if (value === undefined) continue;
+        hold.notifiedAt = now;
+        outcome.changes.push({ state: 'reminder', hold, value });
+        outcome.firings.push({ cause: hold.cause, instance: hold.instance, value, isReminder: true });
+      }
+      if (outcome.changes.length > 0) this.#commit(job, outcome, memory, () => undefined);
+    }
+  }
+
+  #commitWhole(job: Subject, outcome: Outcome, memory: Memory | undefined, partsAgree = false): void {
+    const text = this.#stored.whole(job.work, lastingOf(job.work, memory));
+    this.#commit(job, outcome, memory, () => this.#stored.writeWhole(text, partsAgree));
+  }
+
+  /** Stores flags in one commit with their alarms and notifications, after those that came before. */
+  #commit(job: Subject, { changes, firings }: Outcome, memory: Memory | undefined, store: () => void): void {
+    const { engine, services } = this.parts;
+    const reading = Promise.all([job.word(this.place, changes, memory), job.prepare(this.place, firings)]);
+    this.#inOrder(reading, async ([word, actionsOf]) => {
+      if (!this.#isStopped) store();
+      for (const change of changes) this.#apply(job, change, word(change));
+      const { notifications, sets } = actionsOf(firings);
+      for (const notification of notifications) services.notifier.notify(notification);
+      await engine.journal.settled();
+      for (const set of sets) set().catch((err: unknown) => this.#fault(err));
+      if (firings.length >= SLICE) await nextTurn();
+    });
+  }
+
+  #apply(job: Subject, change: Change, wording: Partial<Wording>): void {
+    const { alarms } = this.parts.services;
+    const { state, hold } = change;
+    if (state === 'raised' && !this.#isStopped) hold.id = alarms.raise(this.#draft(job, change, wording));
+    if (state === 'raised' || hold.id === undefined) return;
+    if (state === 'reminder') alarms.remind(hold.id, wording);
+    else alarms.end(hold.id, state, wording);
+  }
+
+  #draft(job: Subject, change: Change, wording: Partial<Wording>): Draft {
+    const [owner = '', rule = ''] = job.row.keys as Octets[];
+    const { target } = this.place;
+    const address = this.parts.services.targets.hostOf(target);
+    const { instance } = change.hold;
+    const plain = { label: '', value: '', text: '', object: job.work.queries[0].oid };
+    return {
+      source: this.#stored.key,
+      cause: job.causeOf(change),
+      owner,
+      rule,
+      target,
+      address,
+      instance,
+      severity: this.job.severity,
+      ...plain,
+      ...wording,
+    };
   }
 }

@@ -130,7 +130,8 @@ class Series extends Member<ExpressionWork, ExpressionVerdict> implements Values
     this.#failure = failure;
     const { log } = this.expression.parts.engine;
     const where = { ...describeRow(this.expression.definition.row), target: toText(this.place.target) };
-    if (failure) log.warn({ ...where, ...failure }, 'an expression cannot be sampled');
+    const level = this.expression.parts.services.unreachable.stands(this.place.target) ? 'debug' : 'warn';
+    if (failure) log[level]({ ...where, ...failure }, 'an expression cannot be sampled');
     else log.info(where, 'an expression is sampled again');
   }
 }

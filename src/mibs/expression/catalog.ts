@@ -1,7 +1,8 @@
 import type { Expressions } from '../../fleet/member.js';
 import { ExpressionError } from '../../round/expression/errors.js';
+import { evaluatorOf } from '../../round/expression/judge-expression.js';
 import type { Failure } from '../../snmp/errors.js';
-import { concat, EMPTY_OID, type Oid, suffix } from '../../snmp/oid.js';
+import { concat, EMPTY_OID, type Oid, suffix, ZERO_DOT_ZERO } from '../../snmp/oid.js';
 import type { Octets } from '../../snmp/value.js';
 import { OrderedMap } from '../../tables/ordered-map.js';
 import { type Definition, isExpressionValue } from './definition.js';
@@ -78,6 +79,22 @@ export class Catalog implements Expressions {
   isOutsideFleet(name: Oid, context: Octets): boolean {
     const [, running] = this.#holding(name) ?? [];
     return running?.isForFleet === true && !running.in(context);
+  }
+
+  /** Follows a value to the object whose instance it stands for: a wildcard, or else one of a table's. 0.0 for none. */
+  origin(name: Oid, depth = 0): { expression: Octets; object: Oid; instance: Oid } | undefined {
+    const [root, running] = this.#holding(name) ?? [];
+    if (!root || !running || depth > MAX_CHAIN) return undefined;
+    const { row, work, undefinedObject } = running.definition;
+    const expression = row.keys[1] as Octets;
+    const [wildcard] = undefinedObject ? [] : evaluatorOf(work).roots;
+    const query =
+      wildcard === undefined
+        ? work.queries.find((one) => !one.wildcard && !one.oid.endsWith('\0'))
+        : work.queries[wildcard];
+    const instance = wildcard === undefined ? EMPTY_OID : suffix(name, root);
+    const object = query ? concat(query.oid, instance) : ZERO_DOT_ZERO;
+    return { object, instance, ...this.origin(object, depth + 1), expression };
   }
 
   shortage(within: Oid, context: Octets): Failure | undefined {

@@ -52,6 +52,7 @@ function prefixOf([row, ...objects]: Expression['rows']): Oid {
 export class ExpressionMib {
   readonly expressions = new OrderedMap<Oid, Expression>();
   readonly errors = new OrderedMap<Oid, ErrorEntry>();
+  readonly catalog = new Catalog();
   readonly #table: TableOf<typeof expExpressionTable>;
   readonly #objects: TableOf<typeof expObjectTable>;
   readonly #resources: Resources;
@@ -59,7 +60,7 @@ export class ExpressionMib {
 
   constructor(engine: Engine, services: Services) {
     const { database } = engine;
-    const [catalog, passes] = [new Catalog(), new Passes(engine)];
+    const [catalog, passes] = [this.catalog, new Passes(engine)];
     this.#resources = new Resources(engine);
     this.#parts = {
       engine,

@@ -35,6 +35,7 @@ interface StoredEntry {
   readonly wall: number;
   readonly trapOid: string;
   readonly bindings: readonly StoredBinding[];
+  readonly reveals?: readonly string[] | undefined;
 }
 
 const keyOf = (serial: number): string => String(serial).padStart(16, '0');
@@ -87,11 +88,24 @@ export class NotificationLog {
   /** Once the logs' rows are loaded. */
   restore(stored: ReadonlyMap<string, string>): void {
     for (const key of [...stored.keys()].sort()) {
-      const { log: index, number, wall, trapOid, bindings } = JSON.parse(stored.get(key) as string) as StoredEntry;
+      const {
+        log: index,
+        number,
+        wall,
+        trapOid,
+        bindings,
+        reveals,
+      } = JSON.parse(stored.get(key) as string) as StoredEntry;
       const log = this.#logs.get(oid(index));
       this.#serial = Number(key);
       const times = { wall, time: fromWall(this.engine.clock, wall), sysUpTime: 0 };
-      if (log) this.#add(log, number, { trapOid: oid(trapOid), bindings: bindings.map(restoreBinding), ...times });
+      if (log)
+        this.#add(log, number, {
+          trapOid: oid(trapOid),
+          bindings: bindings.map(restoreBinding),
+          reveals: reveals?.map(oid),
+          ...times,
+        });
       else this.engine.journal.write({ space: 'log', key, value: undefined });
     }
     this.#trim();
@@ -100,7 +114,7 @@ export class NotificationLog {
   record(notification: Notification): void {
     const { access, clock, journal } = this.engine;
     const { trapOid } = notification;
-    const bindings = notification.bindings.filter(isLoggable);
+    const bindings = [...notification.bindings, ...(notification.extras ?? [])].filter(isLoggable);
     for (const log of this.#logs.values()) {
       const { index, values, writers } = log.row;
       const filter = this.filters.named(values.nlmConfigLogFilterName);
@@ -113,11 +127,13 @@ export class NotificationLog {
         wall: clock.wall(),
         trapOid: dotted(trapOid),
         bindings: bindings.map(storeBinding),
+        reveals: notification.reveals?.map(dotted),
       };
       journal.write({ space: 'log', key: keyOf(++this.#serial), value: JSON.stringify(stored) });
       this.#add(log, number, {
         trapOid,
         bindings,
+        reveals: notification.reveals,
         wall: stored.wall,
         time: clock.now(),
         sysUpTime: this.engine.sysUpTime(),

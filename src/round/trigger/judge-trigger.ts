@@ -17,6 +17,8 @@ import {
   keptAt,
   LAST,
   MARKER,
+  MISSED,
+  MISSED_BITS,
   STARTED,
   TEST_BITS,
   TESTED,
@@ -39,6 +41,8 @@ const HELD: Readonly<Record<Cause, number>> = {
   deltaRising: 10,
   deltaFalling: 11,
 };
+
+const MISSES_TO_GO = 3;
 
 export const NO_ROOM: Failure = { reason: 'localResourceLack', detail: 'mteResourceSampleInstanceMaximum is reached' };
 
@@ -127,6 +131,7 @@ class Evaluation {
     for (let row = 0; row < sheet.count; row++) {
       this.#begin(row);
       const type = values.type(row);
+      if (type !== NONE) this.#flags &= ~MISSED_BITS;
       if (type === PENDING) this.#hold();
       else if (type !== NONE) this.#observe(type, values.value(row));
       else if (!isWhole) this.#counted = -1;
@@ -147,6 +152,7 @@ class Evaluation {
       transitions: this.#transitions,
       isNew: starts || isWithdrawn || undefined,
       isWithdrawn: isWithdrawn || undefined,
+      isOutsideFleet: reading.outsideFleet || undefined,
       failure: this.#failure,
       lacks: this.#lacks || undefined,
     };
@@ -244,6 +250,12 @@ class Evaluation {
   #vanish(): void {
     const { existence, alarming } = this.work;
     if (existence?.absent && this.#holdsDown('absent')) return;
+    // Devices drop a row from a walk now and then. Only an existence test is about that.
+    this.#flags += MISSED;
+    if (!existence && (this.#flags & MISSED_BITS) < MISSES_TO_GO * MISSED) {
+      this.#counted = -1;
+      return;
+    }
     this.#flags = 0;
     this.#changed = true;
     for (const cause of alarming) if (cause !== 'absent') this.#end(cause, 0);

@@ -27,6 +27,9 @@ export const KNOWN = 1 << 15;
 export const USABLE = 1 << 16;
 /** It was there at the start, but has had no value yet, so the start-up rule is still to be applied to it. */
 export const FROM_START = 1 << 17;
+/** Two bits count the whole samples running that have not shown it. */
+export const MISSED = 1 << 18;
+export const MISSED_BITS = 3 * MISSED;
 
 /** The sheet's state: there has been a whole sample, after which the existence test's start-up rule is spent. */
 export const STARTED = 1;
@@ -81,36 +84,27 @@ const FIRED_BITS: Partial<Record<Cause, number>> = {
   deltaFalling: LOW << DELTA_SHIFT,
 };
 
-/** Lets a condition that stands fire again. */
-export function rearmed(memory: Memory | undefined, cause: Cause): Memory | undefined {
-  const [sheet] = Sheet.open(memory);
-  sheet?.flags.set(sheet.flags.map((bits) => bits & ~(FIRED_BITS[cause] ?? 0)));
-  return sheet && Sheet.close([sheet]);
+/** Lets a condition that stands fire again, in all instances but those that are spared. */
+export function rearmed(memory: Memory | undefined, cause: Cause, spared: ReadonlySet<Oid>): Memory | undefined {
+  const sheets = Sheet.open(memory);
+  const [sheet] = sheets;
+  if (!sheet) return undefined;
+  for (const [row, instance] of splitInstances(sheet.instances).entries())
+    if (!spared.has(instance)) sheet.flags[row] = (sheet.flags[row] as number) & ~(FIRED_BITS[cause] ?? 0);
+  return Sheet.close(sheets);
 }
 
-/** A memory, by instance. */
-export interface Latest {
-  /** What a cause's test saw in the latest round; undefined if that round did not show its alarm to stand. */
-  value(cause: Cause, instance: Oid): Integer | undefined;
-  kept(instance: Oid): Kept | undefined;
-}
-
-export function latestOf(work: TriggerWork, memory: Memory | undefined): Latest {
+/** Gives what a cause's test saw in the latest round; undefined if that round did not show its alarm to stand. */
+export function latestOf(memory: Memory | undefined): (cause: Cause, instance: Oid) => Integer | undefined {
   const [sheet = Sheet.blank()] = Sheet.open(memory);
   const list = splitInstances(sheet.instances);
-  const rowOf = (instance: Oid): number => {
+  return (cause, instance) => {
+    if (cause === 'absent') return sheet.state & WHOLE ? 0 : undefined;
     const row = rowAfter(list, instance) - 1;
-    return list[row] === instance ? row : -1;
-  };
-  return {
-    value(cause, instance) {
-      if (cause === 'absent') return sheet.state & WHOLE ? 0 : undefined;
-      const [row, column] = [rowOf(instance), cause === 'deltaRising' || cause === 'deltaFalling' ? CHANGE : TESTED];
-      const cell = column * sheet.count + row;
-      return row < 0 || column >= sheet.width || sheet.cells.type(cell) === NONE
-        ? undefined
-        : (sheet.cells.get(cell) as Integer);
-    },
-    kept: (instance) => keptAt(work, sheet, rowOf(instance)),
+    const column = cause === 'deltaRising' || cause === 'deltaFalling' ? CHANGE : TESTED;
+    const cell = column * sheet.count + row;
+    return list[row] !== instance || column >= sheet.width || sheet.cells.type(cell) === NONE
+      ? undefined
+      : (sheet.cells.get(cell) as Integer);
   };
 }

@@ -88,6 +88,8 @@ export interface TriggerVerdict {
   readonly isNew?: true | undefined;
   /** The device is no longer watched, so its alarms end without a word. */
   readonly isWithdrawn?: true | undefined;
+  /** Its object is an expression that does not run on this device. */
+  readonly isOutsideFleet?: true | undefined;
   /** The first thing that went wrong, and the object that it concerns. */
   readonly failure?: (Failure & { readonly oid: Oid }) | undefined;
   /** New instances for which there was no room. */

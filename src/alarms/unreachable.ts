@@ -1,0 +1,95 @@
+import type { Health } from '../fleet/health.js';
+import type { Sampler } from '../fleet/sampler.js';
+import type { Targets } from '../fleet/targets/targets.js';
+import { DISMAND_HEALTH_ENTRY } from '../smi/dismand-oids.js';
+import type { Failure } from '../snmp/errors.js';
+import { child, concat, EMPTY_OID, type Oid } from '../snmp/oid.js';
+import { type Octets, toText } from '../snmp/value.js';
+import type { Alarms } from './alarms.js';
+
+const SOURCE = 'unreachable';
+const HEALTH_STATUS = child(DISMAND_HEALTH_ENTRY, 1);
+
+/** A refusal is an answer. */
+export const isSilence = ({ reason, isAlive }: Failure): boolean =>
+  !isAlive && (reason === 'noResponse' || reason === 'destinationUnreachable' || reason === 'badDestination');
+
+export interface UnreachableParts {
+  readonly alarms: Alarms;
+  readonly targets: Targets;
+  readonly health: Health;
+  readonly sampler: Sampler;
+}
+
+/** One alarm for each target that does not answer, whatever watches it. */
+export class Unreachable {
+  /** The alarms' ids, by target. */
+  readonly #ids = new Map<Octets, string>();
+  #isStarted = false;
+
+  constructor(
+    private readonly parts: UnreachableParts,
+    private readonly settings: () => { readonly unreachableAlarms: boolean },
+  ) {
+    for (const { target, id } of parts.alarms.claim(SOURCE)) this.#ids.set(target, id);
+    parts.health.listeners.add((target, shown) => this.#sampled(target, shown));
+    // A row that is edited leaves and joins again at once.
+    parts.sampler.onLeave = (target) => this.#ids.has(target) && queueMicrotask(() => this.#review(target));
+    parts.targets.onChange((target) => this.#ids.has(target) && queueMicrotask(() => this.#review(target)));
+  }
+
+  stands(target: Octets): boolean {
+    return this.#ids.has(target);
+  }
+
+  /** After a start or a reload. */
+  review(): void {
+    this.#isStarted = true;
+    for (const target of this.#ids.keys()) this.#review(target);
+  }
+
+  /** Nothing would ever end the alarm of a target that is no longer asked. */
+  #review(target: Octets): void {
+    if (!this.#isStarted) return;
+    const { targets, sampler } = this.parts;
+    if (!this.settings().unreachableAlarms || !targets.addresses.active(target as Oid) || !sampler.asks(target))
+      this.#end(target, 'withdrawn');
+  }
+
+  #sampled(target: Octets, shown: 'up' | Failure): void {
+    if (shown === 'up' || !isSilence(shown)) this.#end(target, 'recovered');
+    else if (!this.#ids.has(target) && this.settings().unreachableAlarms && this.parts.sampler.asks(target))
+      this.#raise(target, shown);
+  }
+
+  #raise(target: Octets, { reason, detail }: Failure): void {
+    const address = this.parts.targets.hostOf(target);
+    const why = reason === 'noResponse' ? '' : `: ${detail ?? reason}`;
+    const id = this.parts.alarms.raise({
+      source: SOURCE,
+      cause: 'unreachable',
+      owner: '',
+      rule: 'unreachable',
+      target,
+      address,
+      instance: EMPTY_OID,
+      severity: 'critical',
+      label: '',
+      value: reason,
+      text: `${toText(target)}${address && ` (${address})`} does not answer SNMP${why}`,
+      object: concat(HEALTH_STATUS, target as Oid),
+    });
+    this.#ids.set(target, id);
+  }
+
+  #end(target: Octets, ending: 'recovered' | 'withdrawn'): void {
+    const id = this.#ids.get(target);
+    if (id === undefined) return;
+    this.#ids.delete(target);
+    this.parts.alarms.end(
+      id,
+      ending,
+      ending === 'recovered' ? { value: 'up', text: `${toText(target)} answers again` } : {},
+    );
+  }
+}
