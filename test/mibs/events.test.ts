@@ -87,7 +87,7 @@ describe('durability', () => {
     rig.store.commits = [];
     await rig.play('ifSpeed.1', [60, 90, 70, 95]);
     expect(rig.store.commits.map((writes) => writes.map(({ space }) => space))).toEqual([
-      ['alarms', 'outbox', 'log'],
+      ['alarms', 'alarms', 'outbox', 'log'],
       ['outbox'],
     ]);
   });

@@ -194,7 +194,7 @@ describe('sampling', () => {
   });
 
   test('silence is one run of failures, and changes nothing that is armed', async () => {
-    const rig = await Rig.with([{ 'ifSpeed.1': 90 }], ['failureNotifications yes']);
+    const rig = await Rig.with([{ 'ifSpeed.1': 90 }], ['failureNotifications yes', 'unreachableAlarms no']);
     await rig.thresholdAlarm('ifSpeed.1');
     for (const silent of [false, true, true, false, true]) {
       rig.device.silent = silent;

@@ -21,6 +21,14 @@ const FOREIGN = {
   ifInOctets: '1.3.6.1.2.1.2.2.1.10',
   ifHCInOctets: '1.3.6.1.2.1.31.1.1.1.6',
   ifCounterDiscontinuityTime: '1.3.6.1.2.1.31.1.1.1.19',
+  dismandAlarmRaised: '1.3.6.1.4.1.8072.9999.9999.2981.0.1',
+  dismandAlarmEnded: '1.3.6.1.4.1.8072.9999.9999.2981.0.2',
+  ...Object.fromEntries(
+    ['Rule', 'Target', 'Label', 'Severity', 'Value', 'Text', 'Id', 'Ending'].map((name, at) => [
+      `dismandHot${name}`,
+      `1.3.6.1.4.1.8072.9999.9999.2981.1.10.${at + 1}`,
+    ]),
+  ),
   coldStart: '1.3.6.1.6.3.1.1.5.1',
   linkDown: '1.3.6.1.6.3.1.1.5.3',
   linkUp: '1.3.6.1.6.3.1.1.5.4',
@@ -85,7 +93,9 @@ export class MemoryStore {
 class Device {
   values = new Map();
   written = [];
+  /** Its rounds, and its reads of payloads and labels. */
   tasks = [];
+  gets = [];
   silent = false;
   walksFail = false;
   delayMs = 0;
@@ -110,7 +120,7 @@ class Device {
   }
 
   async sample(task) {
-    this.tasks.push({ ...task, time: this.rig.clock.time });
+    (task.isGet ? this.gets : this.tasks).push({ ...task, time: this.rig.clock.time });
     if (this.delayMs) await new Promise((resolve) => this.rig.clock.wake(this.delayMs, resolve));
     if (this.silent) return failedSample(task.queries, { reason: 'noResponse' });
     const names = [...this.values.keys()].sort();
@@ -143,6 +153,8 @@ export class Rig {
   devices = {};
   /** Each: { name, names, and every binding's value under its object's name }. */
   received = [];
+  /** What the alarm model told its listeners, over all starts. */
+  news = [];
   receiverAway = false;
   logged = [];
   /** Handlers for the kinds of job that no Device answers. */
@@ -188,7 +200,11 @@ export class Rig {
         return sample.dropped ? sample : judge(plan, memory, { ...sample, beganAt, endedAt: this.clock.now() }, terms);
       },
       get: async ({ peer, names }) => {
-        const sample = await run('sample', { peer, queries: names.map((name) => ({ oid: name, wildcard: false })) });
+        const sample = await run('sample', {
+          peer,
+          isGet: true,
+          queries: names.map((name) => ({ oid: name, wildcard: false })),
+        });
         return sample.dropped
           ? sample
           : { bindings: names.flatMap((name, at) => bindingsOf(name, sample.readings[at])) };
@@ -208,6 +224,7 @@ export class Rig {
       clock: this.clock,
       log,
     });
+    this.core.services.alarms.listeners.add((news) => this.news.push(news));
     await this.core.start();
     await this.clock.advance(0);
     return this;
@@ -317,6 +334,11 @@ export class Rig {
 
   of(prefix) {
     return this.received.filter(({ name }) => name.startsWith(prefix));
+  }
+
+  /** Such as ['raised down dev1 Gi0/1']. */
+  get told() {
+    return this.news.map(({ state, alarm }) => `${state} ${alarm.rule} ${alarm.target} ${alarm.label}`.trim());
   }
 
   /** Such as ['Rising 80', 'Falling 20']. */

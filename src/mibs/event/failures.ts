@@ -30,6 +30,8 @@ export class Failures {
   mteTriggerFailures = 0;
   mteEventFailures = 0;
   readonly byReason = new Map<Failure['reason'], number>();
+  /** Where a run of failures has begun without a word in the log. */
+  readonly #untold = new WeakSet<Place>();
 
   constructor(
     private readonly log: Logger,
@@ -48,13 +50,15 @@ export class Failures {
     const { began, trapOid } = KINDS[kind];
     // The target's own alarm says it once for all its rules.
     const level = kind === 'sample' && this.unreachable.stands(place.target) ? 'debug' : 'warn';
+    if (level === 'debug') this.#untold.add(place);
+    else this.#untold.delete(place);
     this.log[level]({ ...describe(trigger, place), oid: this.names().nameOf(oid), reason, detail }, began);
     if (!this.settings().failureNotifications) return;
     this.notifier.notify({ trapOid, bindings: failureObjects(trigger, place, oid, reason) });
   }
 
   ended(kind: keyof typeof KINDS, trigger: TriggerRow, place: Place): void {
-    this.log.info(describe(trigger, place), KINDS[kind].ended);
+    if (!this.#untold.delete(place)) this.log.info(describe(trigger, place), KINDS[kind].ended);
   }
 
   eventMissing(trigger: TriggerRow, place: Place, event: Octets, count: number): void {

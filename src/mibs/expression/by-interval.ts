@@ -45,6 +45,7 @@ class Series extends Member<ExpressionWork, ExpressionVerdict> implements Values
   #failure: Failure | undefined = undefined;
   /** An interval has passed without a sample. */
   #isStale = false;
+  #isTold = false;
 
   constructor(
     private readonly expression: ByInterval,
@@ -127,12 +128,14 @@ class Series extends Member<ExpressionWork, ExpressionVerdict> implements Values
 
   #log(failure: Failure | undefined): void {
     if (this.#failure?.reason === failure?.reason) return;
+    const wasTold = this.#isTold;
     this.#failure = failure;
+    // The target's own alarm says it once for all its rules.
+    this.#isTold = !this.expression.parts.services.unreachable.stands(this.place.target);
     const { log } = this.expression.parts.engine;
     const where = { ...describeRow(this.expression.definition.row), target: toText(this.place.target) };
-    const level = this.expression.parts.services.unreachable.stands(this.place.target) ? 'debug' : 'warn';
-    if (failure) log[level]({ ...where, ...failure }, 'an expression cannot be sampled');
-    else log.info(where, 'an expression is sampled again');
+    if (failure) log[this.#isTold ? 'warn' : 'debug']({ ...where, ...failure }, 'an expression cannot be sampled');
+    else if (wasTold) log.info(where, 'an expression is sampled again');
   }
 }
 
