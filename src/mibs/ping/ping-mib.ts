@@ -1,11 +1,12 @@
 import type { Engine } from '../../agent/engine.js';
 import { DISMAND_PING_HISTORY_ENTRY, DISMAND_PING_RESULTS_ENTRY } from '../../smi/dismand-oids.js';
 import { child, type Oid } from '../../snmp/oid.js';
+import { toOctets } from '../../snmp/value.js';
 import { dateAndTime } from '../../tables/date-and-time.js';
 import { readOnlyTable, shown } from '../../tables/objects.js';
 import type { OrderedMap } from '../../tables/ordered-map.js';
 import { settledTable } from '../../tables/settled-values.js';
-import { gauge32, integer32, labels } from '../../tables/syntax.js';
+import { adminString, gauge32, integer32, labels } from '../../tables/syntax.js';
 import { type ChangeOf, refusal } from '../../tables/table.js';
 import { aimOf } from '../probing/aim.js';
 import { Control } from '../probing/control.js';
@@ -45,6 +46,9 @@ export function addPingMib(engine: Engine, services: Services): { bed: TestBed; 
   database.registry.add([
     ...readOnlyTable(child(PING_OBJECTS, 3, 1), control.tests, {
       pingResultsOperStatus: shown(1, labels('enabled', 'disabled', 'completed'), (test) => test.operStatus),
+      dismandPingProblem: shown(child(DISMAND_PING_RESULTS_ENTRY, 4), adminString(), (test) =>
+        toOctets(test.problem).slice(0, 255),
+      ),
     }),
     ...settledTable<PingResults, PingTest>(child(PING_OBJECTS, 3, 1), control.tests, (test) => test.finished, {
       pingResultsIpTargetAddressType: shown(2, inetAddressType, (test) => typeOfIp(test.resolved)),

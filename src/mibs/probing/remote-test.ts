@@ -35,6 +35,8 @@ export abstract class RemoteTest<R extends Row> {
   operStatus: 'enabled' | 'disabled' | 'completed' = 'disabled';
   /** What a DNS name resolved to. */
   resolved: Octets = '';
+  /** Why the latest probe could not be sent, where the cause lies with dismand or its host. */
+  problem = '';
   readonly history: History;
   timer: Timer | undefined;
   #run: Run<R> | undefined;
@@ -67,6 +69,7 @@ export abstract class RemoteTest<R extends Row> {
     this.timer?.cancel();
     this.timer = undefined;
     this.#end();
+    this.problem = '';
     this.operStatus = 'disabled';
   }
 
@@ -89,6 +92,8 @@ export abstract class RemoteTest<R extends Row> {
     const advice = isDropped(outcome) ? `probes are dropped: ${outcome.dropped.detail}` : outcome.advice;
     if (advice) this.bed.advise(advice);
     const result = isDropped(outcome) ? NO_WORKER : outcome;
+    this.problem =
+      result.status === 'internalError' ? (advice ?? `the probe cannot be sent (error ${result.code})`) : '';
     this.bed.results.set(result.status, (this.bed.results.get(result.status) ?? 0) + 1);
     return result;
   }
@@ -106,6 +111,7 @@ export abstract class RemoteTest<R extends Row> {
   #launch(): void {
     const run = { row: this.row, aim: this.aim, live: true };
     const admitted = this.bed.admit();
+    if (!admitted) this.problem = 'the test is turned away at the limit of concurrent requests';
     this.#run = admitted ? run : undefined;
     this.timer = undefined;
     this.operStatus = 'enabled';
@@ -132,6 +138,7 @@ export abstract class RemoteTest<R extends Row> {
     if (isDropped(outcome)) return this.resultOf(outcome);
     const ip = outcome.answers.flatMap((text) => ipToOctets(text) ?? []).find((one) => canReach(run.aim, one));
     if (run.live) this.resolved = ip ?? '';
+    if (!ip || !isUnicast(ip)) this.problem = '';
     if (!ip) return { ...notSent('unableToResolveDnsName'), code: outcome.rc };
     return isUnicast(ip) ? ip : notSent('invalidHostAddress');
   }
