@@ -25,7 +25,10 @@ describe('actions', () => {
     });
     await rig.seconds(1);
     expect(rig.of('linkDown')).toMatchObject([
-      { names: ['ifDescr.7', 'ifSpeed.7', 'ifSpeed.1', 'mteHotValue.0'], mteHotValue: 9 },
+      {
+        names: ['ifDescr.7', 'ifSpeed.7', 'ifSpeed.1', 'mteHotValue.0', 'mteHotTargetName.0', '1.3.6.1.6.3.18.1.3.0'],
+        mteHotValue: 9,
+      },
     ]);
   });
 

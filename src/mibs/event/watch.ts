@@ -8,7 +8,7 @@ import { NO_ROOM } from '../../round/trigger/judge-trigger.js';
 import { lastingOf, latestOf, memoryOf, rearmed } from '../../round/trigger/memory.js';
 import type { Cause, TriggerVerdict, TriggerWork } from '../../round/trigger/work.js';
 import type { Failure } from '../../snmp/errors.js';
-import type { Oid } from '../../snmp/oid.js';
+import { concat, type Oid } from '../../snmp/oid.js';
 import { narrow, type Octets } from '../../snmp/value.js';
 import type { Services } from '../services.js';
 import { type Change, type Hold, type Outcome, Standing } from './alarms.js';
@@ -159,27 +159,28 @@ export class Watch extends Member<TriggerWork, TriggerVerdict> {
       .map((hold) => ({ state: 'withdrawn', hold: this.#standing.remove(hold), value: 0 }));
   }
 
-  /** Format 1 kept a watch's alarms with its flags, and had no label for them. */
+  /** Format 1 kept a watch's alarms with its flags. They stand at once, and get their label when the device has given it. */
   #adopt(formers: readonly FormerAlarm[]): void {
     const { job, memory } = this;
-    const changes = formers.map(
-      ({ cause, instance, value, notifiedAt }): Change => ({
+    const { alarms } = this.parts.services;
+    const changes = formers.map(({ cause, instance, value, since, notifiedAt }) => {
+      const change: Change = {
         state: 'raised',
         hold: this.#standing.add({ cause, instance, id: undefined, notifiedAt }),
         value,
-      }),
-    );
-    const text = this.#stored.whole(job.work, lastingOf(job.work, memory));
+      };
+      const wording = {
+        value: String(value),
+        integer: String(value),
+        object: concat(job.work.queries[0].oid, instance),
+      };
+      change.hold.id = alarms.adopt(this.#draft(job, change, wording), since, notifiedAt);
+      return change;
+    });
+    this.#stored.writeWhole(this.#stored.whole(job.work, lastingOf(job.work, memory)));
     // Not before all rows are loaded, since a label may depend on an expression's.
     const wording = Promise.resolve().then(() => job.word(this.place, changes, memory));
-    this.#inOrder(wording, (word) => {
-      if (this.#isStopped) return;
-      for (const [at, change] of changes.entries()) {
-        const { since, notifiedAt } = formers[at] as FormerAlarm;
-        change.hold.id = this.parts.services.alarms.adopt(this.#draft(job, change, word(change)), since, notifiedAt);
-      }
-      this.#stored.writeWhole(text);
-    });
+    this.#inOrder(wording, (word) => changes.map((change) => alarms.amend(change.hold.id ?? '', word(change))));
   }
 
   #fail(failure: Failure, oid: Oid, count: number): void {
