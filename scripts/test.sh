@@ -3,7 +3,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-packages=(snmp snmpd snmptrapd iproute2 nftables traceroute redis-server openssl faketime prometheus chromium)
+packages=(snmp snmpd snmptrapd iproute2 nftables traceroute redis-server openssl faketime prometheus chromium smitools)
 
 missing=()
 for package in "${packages[@]}"; do
