@@ -90,7 +90,7 @@ test('the manual has every directive', () => {
 });
 
 describe('alarms', () => {
-  const watching = (line) => Rig.with([{}], ['defaultTarget lab', line, 'notificationEvent well linkUp']);
+  const watching = (...lines) => Rig.with([{}], ['defaultTarget lab', ...lines, 'notificationEvent well linkUp']);
 
   test('a threshold holds down, reminds, stands across a restart, and clears only after an alarm', async () => {
     const rig = await watching('monitor -r 1 --for 2 --remind 3 --clear well m ifSpeed 20 80');
