@@ -1,5 +1,6 @@
 import { lookup } from 'node:dns/promises';
 import { bindError } from '../agent/listeners/udp.js';
+import { sentenceOf } from '../alarms/words.js';
 import type { Names } from '../smi/names.js';
 import { formatEndpoint, parseEndpoint } from '../snmp/address.js';
 import { type Received, receiveNotifications } from '../snmp/receiver.js';
@@ -7,7 +8,8 @@ import { type NameOptions, namesOf } from './names.js';
 import { complain, say, stopSignal } from './terminal.js';
 
 function print(names: Names, { from, type, trapOid, bindings }: Received): void {
-  say(`${new Date().toISOString()} ${names.nameOf(trapOid)} (${type} from ${from})`);
+  say(`${new Date().toISOString()} ${sentenceOf(names, { trapOid, bindings }, from)}`);
+  say(`    ${names.nameOf(trapOid)} (${type} from ${from})`);
   for (const binding of bindings) say(`    ${names.nameOf(binding.oid)} = ${names.shown(binding)}`);
 }
 

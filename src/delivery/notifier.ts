@@ -1,13 +1,15 @@
 import type { Engine } from '../agent/engine.js';
 import type { Targets } from '../fleet/targets/targets.js';
 import { Throttle } from '../scheduler/throttle.js';
-import { dotted, SNMP_TRAP_OID_INSTANCE, SYS_UP_TIME_INSTANCE } from '../snmp/oid.js';
+import { Names } from '../smi/names.js';
+import { SNMP_TRAP_OID_INSTANCE, SYS_UP_TIME_INSTANCE } from '../snmp/oid.js';
 import { SecurityLevel } from '../snmp/usm/user.js';
-import { type Binding, type Octets, Tag, toText } from '../snmp/value.js';
+import { type Binding, type Octets, Tag } from '../snmp/value.js';
 import { NOTHING } from '../tables/access.js';
 import { type Filters, passes } from './filters.js';
 import { isInView, type Notification } from './notification.js';
 import { AGENTX_MASTER, type Outbox } from './outbox.js';
+import { describeReceiver } from './receiver-name.js';
 
 /** RFC 3413's notification originator. */
 export class Notifier {
@@ -60,7 +62,7 @@ export class Notifier {
       return true;
     if (!isQuiet && this.#throttle.allows()) {
       log.warn(
-        { receiver: toText(receiver), notification: dotted(notification.trapOid) },
+        { ...describeReceiver(this.targets, receiver), notification: new Names().nameOf(notification.trapOid) },
         'a notification is outside the notify view of a receiver, and is not sent to it',
       );
     }

@@ -4,18 +4,18 @@ import type { Receiver, Targets } from '../fleet/targets/targets.js';
 import { fromWall } from '../scheduler/clock.js';
 import { Throttle } from '../scheduler/throttle.js';
 import { DISMAND_OUTBOX } from '../smi/dismand-oids.js';
-import { formatEndpoint } from '../snmp/address.js';
 import type { SnmpClient } from '../snmp/client.js';
 import { errorStatus, type Failure } from '../snmp/errors.js';
 import type { Oid } from '../snmp/oid.js';
 import { type Pdu, PduType } from '../snmp/pdu.js';
 import { bindingSize } from '../snmp/pdu-codec.js';
 import type { Endpoint } from '../snmp/peer.js';
-import { type Binding, type Octets, Tag, toText } from '../snmp/value.js';
+import { type Binding, type Octets, Tag } from '../snmp/value.js';
 import { restoreBinding, type StoredBinding, storeBinding } from '../store/stored-values.js';
 import { readOnlyScalars, shown } from '../tables/objects.js';
 import { counter32, gauge32 } from '../tables/syntax.js';
 import { DeliveryQueue } from './delivery-queue.js';
+import { describeReceiver } from './receiver-name.js';
 
 export const MAX_OUTBOX_SIZE = 100_000;
 export const MAX_AGE_MS = 24 * 3_600_000;
@@ -124,12 +124,11 @@ export class Outbox {
       this.#removed.delete(name);
       return;
     }
-    const endpoint = this.#endpoints.get(name);
-    this.#endpoints.delete(name);
+    if (waiting === 0) this.#endpoints.delete(name);
     if (waiting === 0 || this.#removed.has(name)) return;
     this.#removed.add(name);
     this.engine.log.warn(
-      { receiver: toText(name), address: endpoint && formatEndpoint(endpoint), waiting },
+      { ...this.#describe(name), waiting },
       'a receiver was removed or pointed elsewhere, so the notifications that wait for it will be dropped',
     );
   }
@@ -198,12 +197,16 @@ export class Outbox {
   #note(name: Octets, failure: Failure | undefined): boolean {
     const { log } = this.engine;
     if (!failure) {
-      if (this.#failing.delete(name)) log.info({ receiver: toText(name) }, 'a receiver takes notifications again');
+      if (this.#failing.delete(name)) log.info(this.#describe(name), 'a receiver takes notifications again');
     } else if (!this.#failing.has(name)) {
       this.#failing.add(name);
-      log.warn({ receiver: toText(name), ...failure }, 'a receiver takes no notifications; they wait in the outbox');
+      log.warn({ ...this.#describe(name), ...failure }, 'a receiver takes no notifications; they wait in the outbox');
     }
     return !failure;
+  }
+
+  #describe(name: Octets): object {
+    return describeReceiver(this.targets, name, this.#endpoints.get(name));
   }
 
   #remove({ key }: Letter): void {
@@ -216,7 +219,7 @@ export class Outbox {
     this.drops++;
     if (this.#dropLog.allows()) {
       this.engine.log.error(
-        { receiver: toText(letter.receiver.name), drops: this.drops },
+        { ...this.#describe(letter.receiver.name), drops: this.drops },
         `a notification was dropped: ${why}`,
       );
     }

@@ -1,3 +1,5 @@
+import { SEVERITIES } from '../alarms/alarm.js';
+import { duration, sentenceOf } from '../alarms/words.js';
 import type { Running } from '../mibs/mibs.js';
 import type { Entry } from '../mibs/notification-log/entries.js';
 import type { Names } from '../smi/names.js';
@@ -11,18 +13,6 @@ const MAX_CHARTS = 12;
 const MAX_NOTIFICATIONS = 500;
 const LISTED_NOTIFICATIONS = 15;
 const MAX_CELL = 400;
-
-function duration(ms: number): string {
-  const seconds = Math.max(0, Math.round(ms / 1000));
-  const [size, unit] = (
-    [
-      [86_400, 'd'],
-      [3600, 'h'],
-      [60, 'min'],
-    ] as const
-  ).find(([least]) => seconds >= 2 * least) ?? [1, 's'];
-  return `${Math.round(seconds / size)} ${unit}`;
-}
 
 /** Without a filter, only the rows that are shown are worded. */
 function listing<T>(
@@ -53,7 +43,9 @@ export function reportOf(running: Running, trends: Trends, names: Names, filter:
   const nameOf: NameOf = (name) => names.nameOf(name);
   const { engine, services } = running;
   const ago = (wall: number): string => duration(engine.clock.wall() - wall);
-  const alarms = services.alarms.standing.valuesArray().sort((a, b) => b.since - a.since);
+  const alarms = services.alarms.standing
+    .valuesArray()
+    .sort((a, b) => SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity) || b.since - a.since);
   const down = [...services.health.sampled].filter(([, { status }]) => status === 'down');
   const rules = rulesOf(running, trends, nameOf).sort((a, b) => Number(b.problem !== '') - Number(a.problem !== ''));
   const nextOf = ({ next }: Rule): string =>
@@ -67,13 +59,14 @@ export function reportOf(running: Running, trends: Trends, names: Names, filter:
     alarms: listing(
       alarms,
       filter,
-      ({ rule, target, label, severity, value, since }) => [
+      ({ rule, target, label, severity, value, since, text }) => [
         toText(rule),
         toText(target),
         label,
         severity,
         value,
         ago(since),
+        text,
       ],
       () => true,
     ),
@@ -90,7 +83,12 @@ export function reportOf(running: Running, trends: Trends, names: Names, filter:
     notifications: listing(
       latestNotifications(running),
       filter,
-      (entry) => [`${ago(entry.wall)} ago`, nameOf(entry.trapOid), objectsOf(entry)],
+      (entry) => [
+        `${ago(entry.wall)} ago`,
+        nameOf(entry.trapOid),
+        sentenceOf(names, entry, 'dismand'),
+        objectsOf(entry),
+      ],
       () => false,
       LISTED_NOTIFICATIONS,
     ),

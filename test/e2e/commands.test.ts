@@ -29,11 +29,12 @@ test('apply creates, leaves alone, replaces and deletes, and status and listen s
   const listener = lab.spawn(process.execPath, [BIN, 'listen', `127.0.0.1:${port}`]);
   expect(await apply(RULES)).toMatch(/10 created/);
   expect(await apply(RULES)).toMatch(/0 created, 0 replaced, 0 removed, 10 unchanged/);
-  await listener.prints(/mteTriggerFired \(inform.*hrDeviceDescr.1 = "Route processor"/s);
-  expect((await lab.dismand('status', ...agent)).out).toMatch(
-    /ALARMS\n.*\n +dismand.conf +it's hot +sw +hrProcessorLoad.1 +boolean +93/,
+  await listener.prints(
+    /trigger "it's hot" fired on sw.*is 93\n +mteTriggerFired \(inform.*hrDeviceDescr.1 = "Route processor"/s,
   );
+  expect((await lab.dismand('status', ...agent)).out).toMatch(/ALARMS\n.*\n +major +it's hot +sw +.* 93 +\d\d? s\b/);
   expect(JSON.parse((await lab.dismand('status', '--json', ...agent)).out)).toMatchObject({
+    alarms: [{ name: "it's hot", rule: "it's hot", value: '93', severity: 'major', silenced: false }],
     targets: [{ name: 'sw', health: 'up' }],
     pings: [{ host: '127.0.0.1' }],
   });

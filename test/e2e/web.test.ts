@@ -59,7 +59,7 @@ test('the page shows what is wrong, keeps markup as text, updates itself and fil
   page.on('request', (request) => request.url().startsWith(url) || surprises.push(request.url()));
   await page.goto(url);
   const text = (selector) => page.locator(selector).innerText();
-  await eventually(() => text('#alarms')).toMatch(/jumbo\slive\sifMtu.1\sboolean\s9000/);
+  await eventually(() => text('#alarms')).toMatch(/jumbo\slive\s.*\smajor\s9000/);
   await eventually(() => text('#down')).toMatch(/dead\snoResponse/);
   await eventually(() => text('#notifications')).toContain(MARKUP);
   await eventually(() => page.locator('#charts canvas').count()).toBe(2);

@@ -8,9 +8,10 @@ import { startDaemon } from '../../daemon/daemon.js';
 import type { Session } from '../../daemon/serve.js';
 import { serveWeb } from '../../daemon/web.js';
 import { MTE_TRIGGER_FALLING, MTE_TRIGGER_RISING } from '../../mibs/event/notifications.js';
+import { Names } from '../../smi/names.js';
 import { isFailure, SnmpClient } from '../../snmp/client.js';
 import { errorStatus } from '../../snmp/errors.js';
-import { dotted, type Oid } from '../../snmp/oid.js';
+import type { Oid } from '../../snmp/oid.js';
 import { PduType } from '../../snmp/pdu.js';
 import type { Endpoint, Peer } from '../../snmp/peer.js';
 import { type Received, receiveNotifications } from '../../snmp/receiver.js';
@@ -29,7 +30,7 @@ function print({ trapOid, bindings }: Received): void {
   if (!NAMES.has(trapOid)) return;
   const [trigger, target, , name, value, what] = bindings.map((binding) => binding.value);
   say(
-    `${new Date().toLocaleTimeString()}  ${NAMES.get(trapOid)}  ${trigger} on ${target}: ${dotted(name as Oid)} = ${value} (${what})`,
+    `${new Date().toLocaleTimeString()}  ${NAMES.get(trapOid)}  ${trigger} on ${target}: ${new Names().nameOf(name as Oid)} = ${value} (${what})`,
   );
 }
 

@@ -1,0 +1,96 @@
+// Ages and notifications as people say them, for the commands and the status page.
+import type { Names } from '../smi/names.js';
+import type { Oid } from '../snmp/oid.js';
+import type { Binding } from '../snmp/value.js';
+
+export function duration(ms: number): string {
+  const seconds = Math.max(0, Math.round(ms / 1000));
+  const [size, unit] = (
+    [
+      [86_400, 'd'],
+      [3600, 'h'],
+      [60, 'min'],
+    ] as const
+  ).find(([least]) => seconds >= 2 * least) ?? [1, 's'];
+  return `${Math.round(seconds / size)} ${unit}`;
+}
+
+const phrase = (...parts: string[]): string => parts.filter(Boolean).join(' ');
+const after = (word: string, text: string): string => text && `${word} ${text}`;
+const saying = (what: string, detail: string): string => (detail ? `${what}: ${detail}` : what);
+
+const TRIGGER_VERBS: Readonly<Record<string, string>> = {
+  mteTriggerFired: 'fired',
+  mteTriggerRising: 'reached its rising threshold',
+  mteTriggerFalling: 'reached its falling threshold',
+  mteTriggerFailure: 'could not sample',
+  mteEventSetFailure: 'could not carry out its SET',
+};
+
+const PROBE_VERBS: Readonly<Record<string, string>> = {
+  pingProbeFailed: 'lost a probe',
+  pingTestFailed: 'failed',
+  pingTestCompleted: 'completed',
+  traceRoutePathChange: 'found another path',
+  traceRouteTestFailed: 'failed',
+  traceRouteTestCompleted: 'completed',
+};
+
+const DEVICE_VERBS: Readonly<Record<string, string>> = {
+  coldStart: 'has started',
+  warmStart: 'has restarted',
+  authenticationFailure: 'got a request that failed authentication',
+};
+
+/** Any binding may be missing. `sender` is named where the notification names no device. */
+export function sentenceOf(
+  names: Names,
+  { trapOid, bindings }: { readonly trapOid: Oid; readonly bindings: readonly Binding[] },
+  sender: string,
+): string {
+  const kind = names.nameOf(trapOid);
+  const byObject = new Map(bindings.map((binding) => [names.holding(binding.oid)?.name, binding]));
+  const text = (object: string): string => {
+    const binding = byObject.get(object);
+    return binding && binding.value !== null ? names.textOf(binding) : '';
+  };
+  const target = text('mteHotTargetName') || text('mteHotContextName');
+  const device = target || text('sysName') || text('snmpTrapAddress') || sender;
+  const label =
+    ['ifName', 'ifDescr', 'hrStorageDescr', 'hrDeviceDescr', 'entPhysicalName'].map(text).find(Boolean) ?? '';
+
+  if (kind === 'dismandAlarmRaised' || kind === 'dismandAlarmEnded') {
+    const place = phrase(text('dismandHotTarget'), text('dismandHotLabel'));
+    const alarm = phrase(text('dismandHotSeverity'), `alarm "${text('dismandHotRule')}"`, after('on', place));
+    if (kind === 'dismandAlarmRaised')
+      return saying(`${alarm} is raised`, text('dismandHotText') || text('dismandHotValue'));
+    const ending = text('dismandHotEnding');
+    return `${alarm} ${ending === 'recovered' ? 'has recovered' : ending === 'withdrawn' ? 'is withdrawn' : 'has ended'}`;
+  }
+  if (Object.hasOwn(TRIGGER_VERBS, kind)) {
+    const [object, value] = [byObject.get('mteHotOID')?.value, byObject.get('mteHotValue')];
+    // mteHotValue is a bare integer. The object that it came from may have a word for it.
+    const word = typeof object === 'string' && value ? names.labelOf(object as Oid, value.value) : undefined;
+    return saying(
+      phrase(
+        `trigger "${text('mteHotTrigger')}"`,
+        TRIGGER_VERBS[kind] ?? '',
+        after('on', phrase(target || sender, label)),
+      ),
+      phrase(text('mteHotOID'), after('is', word ?? text('mteHotValue')), after('gave', text('mteFailedReason'))),
+    );
+  }
+  if (kind === 'linkDown' || kind === 'linkUp')
+    return phrase('port', label || text('ifIndex'), 'on', device, kind === 'linkUp' ? 'is up' : 'is down');
+  if (Object.hasOwn(PROBE_VERBS, kind)) {
+    const probe = kind.startsWith('ping') ? 'ping' : 'traceRoute';
+    const sent = text('pingResultsSentProbes');
+    return saying(
+      phrase(probe.toLowerCase(), after('to', text(`${probe}CtlTargetAddress`)), PROBE_VERBS[kind] ?? ''),
+      sent && `${text('pingResultsProbeResponses') || 0} of ${sent} answered`,
+    );
+  }
+  if (kind === 'schedActionFailure') return saying(`a scheduled action failed on ${device}`, text('schedLastFailure'));
+  if (Object.hasOwn(DEVICE_VERBS, kind)) return `${device} ${DEVICE_VERBS[kind]}`;
+  return phrase(device, 'reports', kind, after('for', label));
+}

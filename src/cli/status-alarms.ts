@@ -1,0 +1,61 @@
+import { SEVERITIES, type Severity } from '../alarms/alarm.js';
+import { duration } from '../alarms/words.js';
+import { integerIndex, stringIndex } from '../tables/table-index.js';
+import type { Fields, Section } from './status-reader.js';
+
+/** An agent of release 0.1.0 has no id, label, severity or text. */
+const completed = (alarm: Fields): Fields => ({
+  id: '',
+  rule: alarm.name ?? '',
+  label: '',
+  severity: 'major',
+  text: '',
+  silenced: false,
+  ...alarm,
+});
+
+const rank = ({ severity }: Fields): number => SEVERITIES.indexOf(severity as Severity);
+
+export const ALARMS: Section = {
+  index: { owner: stringIndex(0, 32), name: stringIndex(0, 255), number: integerIndex() },
+  columns: {
+    target: 'dismandAlarmTarget',
+    object: 'dismandAlarmObject',
+    cause: 'dismandAlarmCause',
+    value: 'dismandAlarmValue',
+    since: 'dismandAlarmSince',
+    raisedAt: 'dismandAlarmSince',
+    id: 'dismandAlarmId',
+    severity: 'dismandAlarmSeverity',
+    label: 'dismandAlarmLabel',
+    valueText: 'dismandAlarmValueText',
+    text: 'dismandAlarmText',
+  },
+  forJson: (records) => records.map(({ raisedAt: _, ...alarm }) => completed(alarm)),
+  forPeople: (records) =>
+    records
+      .map(completed)
+      .sort((a, b) => rank(a) - rank(b) || Number(b.raisedAt) - Number(a.raisedAt))
+      .map(
+        ({
+          severity = '',
+          rule = '',
+          target = '',
+          label = '',
+          value = '',
+          valueText,
+          raisedAt,
+          text,
+          object,
+          cause,
+        }) => ({
+          severity,
+          rule,
+          target,
+          label,
+          value: valueText || value,
+          age: raisedAt === undefined ? '' : duration(Date.now() - Number(raisedAt)),
+          text: text || `${object} (${cause})`,
+        }),
+      ),
+};

@@ -1,0 +1,106 @@
+// What `status` shows, in order. Each section is one table of the agent.
+import { impliedIndex, stringIndex } from '../tables/table-index.js';
+import { ALARMS } from './status-alarms.js';
+import type { Fields, Section } from './status-reader.js';
+
+const OWNED = { owner: stringIndex(0, 32), name: stringIndex(0, 32) };
+
+function withEmptyTargets({ emptyTargets, ...rule }: Fields): Fields {
+  if (!emptyTargets) return rule;
+  const empty = `finds no object on ${emptyTargets} of ${rule.targets} target${rule.targets === 1 ? '' : 's'}`;
+  return { ...rule, problem: [rule.problem, empty].filter(Boolean).join('; ') };
+}
+
+export const SECTIONS: Readonly<Record<string, Section>> = {
+  alarms: ALARMS,
+  triggers: {
+    index: { ...OWNED, name: impliedIndex(1, 32) },
+    columns: {
+      status: 'mteTriggerEntryStatus',
+      enabled: 'mteTriggerEnabled',
+      object: 'mteTriggerValueID',
+      tag: 'mteTriggerTargetTag',
+      seconds: 'mteTriggerFrequency',
+      targets: 'dismandTriggerTargets',
+      instances: 'dismandTriggerInstances',
+      problem: 'dismandTriggerProblem',
+      emptyTargets: 'dismandTriggerEmptyTargets',
+    },
+    forPeople: (records) => records.map(withEmptyTargets),
+  },
+  events: {
+    index: { ...OWNED, name: impliedIndex(1, 32) },
+    columns: { status: 'mteEventEntryStatus', enabled: 'mteEventEnabled' },
+  },
+  targets: {
+    index: { name: impliedIndex(1, 32) },
+    columns: {
+      health: 'dismandHealthStatus',
+      since: 'dismandHealthSince',
+      problem: 'dismandHealthReason',
+      samples: 'dismandHealthSamples',
+      failures: 'dismandHealthFailures',
+      tags: 'snmpTargetAddrTagList',
+    },
+  },
+  expressions: {
+    index: OWNED,
+    columns: {
+      status: 'expExpressionEntryStatus',
+      expression: 'expExpression',
+      tag: 'dismandExpTargetTag',
+      seconds: 'expExpressionDeltaInterval',
+      errors: 'expExpressionErrors',
+      lastError: 'expErrorCode',
+    },
+  },
+  schedules: {
+    index: OWNED,
+    columns: {
+      status: 'schedRowStatus',
+      admin: 'schedAdminStatus',
+      state: 'schedOperStatus',
+      type: 'schedType',
+      description: 'schedDescr',
+      runs: 'schedTriggers',
+      failures: 'schedFailures',
+      lastFailure: 'schedLastFailure',
+    },
+  },
+  pings: {
+    index: OWNED,
+    columns: {
+      status: 'pingCtlRowStatus',
+      admin: 'pingCtlAdminStatus',
+      state: 'pingResultsOperStatus',
+      hostType: 'pingCtlTargetAddressType',
+      host: 'pingCtlTargetAddress',
+      sent: 'pingResultsSentProbes',
+      replies: 'pingResultsProbeResponses',
+      averageMicroseconds: 'dismandPingAverageRtt',
+      problem: 'dismandPingProblem',
+    },
+  },
+  traceroutes: {
+    index: OWNED,
+    columns: {
+      status: 'traceRouteCtlRowStatus',
+      admin: 'traceRouteCtlAdminStatus',
+      state: 'traceRouteResultsOperStatus',
+      hostType: 'traceRouteCtlTargetAddressType',
+      host: 'traceRouteCtlTargetAddress',
+      attempts: 'traceRouteResultsTestAttempts',
+      successes: 'traceRouteResultsTestSuccesses',
+    },
+  },
+  lookups: {
+    index: OWNED,
+    columns: {
+      status: 'lookupCtlRowStatus',
+      state: 'lookupCtlOperStatus',
+      hostType: 'lookupCtlTargetAddressType',
+      host: 'lookupCtlTargetAddress',
+      returnCode: 'lookupCtlRc',
+    },
+  },
+};
