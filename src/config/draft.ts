@@ -4,6 +4,7 @@ import type { mteEventTable } from '../mibs/event/tables.js';
 import type { ValueType } from '../round/expression/operand.js';
 import { Names } from '../smi/names.js';
 import { child, concat, EMPTY_OID, type Oid, parseOid } from '../snmp/oid.js';
+import type { Endpoint } from '../snmp/peer.js';
 import type { Octets } from '../snmp/value.js';
 import type { RowRequest } from '../tables/row-request.js';
 import type { ValuesOf } from '../tables/table-spec.js';
@@ -46,6 +47,7 @@ export interface TargetLine {
   readonly name: Octets;
   /** The name among them. */
   readonly tags: readonly Octets[];
+  readonly endpoint: Endpoint;
 }
 
 /** A config while it is read, with what one line leaves for the next. */

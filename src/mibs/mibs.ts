@@ -53,7 +53,7 @@ export function createMibs(
     schedule: new ScheduleMib(engine, services),
     ping: addPingMib(engine, services),
     traceroute: addTracerouteMib(engine, services),
-    lookup: new LookupMib(engine),
+    lookup: new LookupMib(engine, services.alarms),
   };
 }
 

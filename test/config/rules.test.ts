@@ -250,7 +250,7 @@ describe('examples', () => {
     await rig.seconds(100);
     rig.jobs.probe = async () => ({ status: 'requestTimedOut', microseconds: 3e6, code: 0 });
     await rig.seconds(30);
-    expect(names(rig).slice(-2)).toEqual(['mteTriggerFired', '1.3.6.1.2.1.80.0.2']);
+    expect(names(rig).slice(-3)).toEqual(['mteTriggerFired', '1.3.6.1.2.1.80.0.2', 'dismandAlarmRaised']);
   });
 
   test('maintenance window', async () => {

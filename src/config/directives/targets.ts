@@ -118,7 +118,7 @@ export const targetDirectives: Directives = {
       .split(/[, \t]/)
       .filter(Boolean);
     for (const tag of [name, ...tagList]) draft.tags.add(tag);
-    draft.targets.push({ line, name, tags: [name, ...tagList] });
+    draft.targets.push({ line, name, endpoint, tags: [name, ...tagList] });
     draft.later(line, () => addTarget(line, draft, { name, tags: [name, ...tagList], endpoint, session }));
   },
   trapcommunity(line, draft) {

@@ -1,6 +1,7 @@
 import { isDropped } from '../../../workers/contract.js';
 import type { LookupResult } from '../../../workers/probe-contract.js';
 import type { Engine } from '../../agent/engine.js';
+import type { Alarms } from '../../alarms/alarms.js';
 import type { Timer } from '../../scheduler/scheduler.js';
 import { ipToOctets, octetsToIp } from '../../snmp/address.js';
 import { child, type Oid } from '../../snmp/oid.js';
@@ -12,13 +13,17 @@ import { gauge32, integer32, labels } from '../../tables/syntax.js';
 import { amend, type ChangeOf, type TableOf } from '../../tables/table.js';
 import { checkAddress } from '../probing/aim.js';
 import { type InetAddressType, inetAddress, inetAddressType, ipOf, typeOfIp } from '../probing/inet-address.js';
+import { ProbeAlarms } from '../probing/probe-alarms.js';
 import { LOOKUP_DEADLINE, LOOKUP_OBJECTS, type LookupRow, lookupCtlTable, lookupSettings } from './tables.js';
+import { subjectOf, verdictOf } from './verdict.js';
 
 /** The resolver's own return codes are negative. These are OperationResponseStatus values. */
 const INTERNAL_ERROR: LookupResult = { rc: 3, answers: [], milliseconds: 0 };
 const OVER_LIMIT: LookupResult = { rc: 9, answers: [], milliseconds: 0 };
 const NOT_STARTED: LookupResult = { rc: 0, answers: [], milliseconds: 0 };
 const PURGE_RETRY_MS = 5000;
+/** Of a lookup that does not repeat, while its alarm stands: nothing else would end that. */
+const ALARM_RETRY_SECONDS = 60;
 const [START, IDLE] = [1, 2];
 
 export interface Lookup {
@@ -62,9 +67,14 @@ export class LookupMib {
   readonly #table: TableOf<typeof lookupCtlTable>;
   /** The changes that wrote START, which is not kept in the row. */
   readonly #starts = new WeakSet<object>();
+  readonly #alarms: ProbeAlarms;
   #active = 0;
 
-  constructor(private readonly engine: Engine) {
+  constructor(
+    private readonly engine: Engine,
+    alarms: Alarms,
+  ) {
+    this.#alarms = new ProbeAlarms(alarms, 'lookup');
     const { database } = engine;
     this.#settings = database.table(lookupSettings, {
       changed: () => this.lookups.forEach((lookup) => void this.#plan(lookup)),
@@ -104,6 +114,7 @@ export class LookupMib {
 
   #changed(change: ChangeOf<typeof lookupCtlTable>): void {
     const { index, after } = change;
+    this.#alarms.watch(index, after && subjectOf(after));
     const known = this.lookups.get(index);
     if (!after) {
       if (known?.operStatus === 'enabled') this.#active--;
@@ -141,6 +152,10 @@ export class LookupMib {
     const outcome = await this.engine.pool.run('lookup', task, LOOKUP_DEADLINE);
     if (this.lookups.get(index) !== lookup) return;
     this.#active--;
+    const subject = subjectOf(lookup.row);
+    // The row was pointed at another host meanwhile.
+    if (subject && lookup.row.values.lookupCtlTargetAddress !== values.lookupCtlTargetAddress) return this.#run(lookup);
+    if (subject && !isDropped(outcome)) this.#alarms.report(index, subject, verdictOf(lookup.row, subject, outcome));
     this.#complete(lookup, isDropped(outcome) ? INTERNAL_ERROR : outcome);
   }
 
@@ -163,7 +178,8 @@ export class LookupMib {
     const { row, completedAt } = lookup;
     const { scheduler } = this.engine;
     const { lookupPurgeTime } = this.#settings.scalars;
-    const frequency = row.status === 'active' ? row.values.dismandLookupFrequency : 0;
+    const retry = this.#alarms.stands(row.index) ? ALARM_RETRY_SECONDS : 0;
+    const frequency = row.status === 'active' ? row.values.dismandLookupFrequency || retry : 0;
     lookup.timer?.cancel();
     lookup.timer = undefined;
     if (lookup.operStatus !== 'completed') return;

@@ -12,12 +12,14 @@ import { aimOf } from '../probing/aim.js';
 import { Control } from '../probing/control.js';
 import { operationResponseStatus } from '../probing/history.js';
 import { inetAddress, inetAddressType, typeOfIp } from '../probing/inet-address.js';
+import { ProbeAlarms } from '../probing/probe-alarms.js';
 import { ifRun } from '../probing/remote-test.js';
 import { toMilliseconds } from '../probing/round-trips.js';
 import { TestBed } from '../probing/test-bed.js';
 import type { Services } from '../services.js';
 import { type PingResults, PingTest } from './ping-test.js';
 import { PING_OBJECTS, pingCtlTable, pingLimits } from './tables.js';
+import { subjectOf } from './verdict.js';
 
 /** An option that the type of probe cannot apply is refused. */
 function check(change: ChangeOf<typeof pingCtlTable>): void {
@@ -36,10 +38,12 @@ export function addPingMib(engine: Engine, services: Services): { bed: TestBed; 
   const { database } = engine;
   const limits = database.table(pingLimits);
   const bed = new TestBed(engine, services, () => limits.scalars.pingMaxConcurrentRequests);
+  const alarms = new ProbeAlarms(services.alarms, 'ping');
   const control = new Control<typeof pingCtlTable.columns, PingTest>({
     stem: 'pingCtl',
     aimOf: (values) => aimOf('pingCtl', values),
-    create: (row, aim) => new PingTest(bed, row, aim),
+    create: (row, aim) => new PingTest(bed, row, aim, alarms),
+    changed: (index, row) => alarms.watch(index, row && subjectOf(row)),
     check,
   });
   database.table(pingCtlTable, control);

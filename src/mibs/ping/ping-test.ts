@@ -1,13 +1,16 @@
-import type { ProbeResult, ProbeTask } from '../../../workers/probe-contract.js';
+import type { ProbeResult, ProbeTask, ResponseStatus } from '../../../workers/probe-contract.js';
 import { encodeMessage } from '../../snmp/message.js';
 import { arc, child, concat, SYS_UP_TIME_INSTANCE } from '../../snmp/oid.js';
 import { PduType } from '../../snmp/pdu.js';
 import { discoveryMessage } from '../../snmp/usm/sessions.js';
 import { type Octets, unspecified } from '../../snmp/value.js';
+import type { Aim } from '../probing/aim.js';
+import type { ProbeAlarms } from '../probing/probe-alarms.js';
 import { OVER_LIMIT, RemoteTest, type Run, wasNotRun } from '../probing/remote-test.js';
 import { RoundTrips } from '../probing/round-trips.js';
-import { probeDeadline } from '../probing/test-bed.js';
+import { probeDeadline, type TestBed } from '../probing/test-bed.js';
 import { PING_MIB, type PingRow } from './tables.js';
+import { subjectOf, verdictOf } from './verdict.js';
 
 const NOTIFICATIONS = {
   probeFailure: child(PING_MIB, 0, 1),
@@ -42,6 +45,15 @@ export class PingTest extends RemoteTest<PingRow> implements PingResults {
   /** Of the latest test that ended, unless one of its probes was not run. They outlast the start of the next. */
   finished: PingResults | undefined;
 
+  constructor(
+    bed: TestBed,
+    row: PingRow,
+    aim: Aim,
+    private readonly alarms: ProbeAlarms,
+  ) {
+    super(bed, row, aim);
+  }
+
   protected reinitialize(): void {
     this.trips = new RoundTrips();
   }
@@ -55,6 +67,8 @@ export class PingTest extends RemoteTest<PingRow> implements PingResults {
     let failures = 0;
     let failuresRunning = 0;
     let isWhole = true;
+    let isOurFault = false;
+    let failure: ResponseStatus | undefined;
     for (let probe = 0; probe < count; probe++) {
       const result = task
         ? this.resultOf(await pool.run('probe', task, probeDeadline(task.timeoutMs)))
@@ -72,6 +86,8 @@ export class PingTest extends RemoteTest<PingRow> implements PingResults {
         failuresRunning = 0;
         continue;
       }
+      failure = result.status;
+      isOurFault ||= failure === 'internalError';
       // With no address, every probe of the test has failed.
       const weight = task ? 1 : values.pingCtlProbeCount;
       failures += weight;
@@ -84,6 +100,8 @@ export class PingTest extends RemoteTest<PingRow> implements PingResults {
     this.complete();
     if (failures >= Math.max(1, values.pingCtlTrapTestFailureFilter)) this.#notify('testFailure');
     if (destination !== OVER_LIMIT) this.#notify('testCompletion');
+    const subject = isWhole && !isOurFault && subjectOf(run.row);
+    if (subject) this.alarms.report(index, subject, verdictOf(this.row, subject, trips, count, failure));
   }
 
   #task({ row: { values }, aim: { egress, timeoutMs } }: Run<PingRow>, address: Octets): ProbeTask {

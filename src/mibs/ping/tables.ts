@@ -1,5 +1,6 @@
 // DISMAN-PING-MIB (RFC 4560).
 
+import { severitySyntax } from '../../alarms/alarm-table.js';
 import { DISMAND_PING_CTL_ENTRY } from '../../smi/dismand-oids.js';
 import { child, oid } from '../../snmp/oid.js';
 import {
@@ -57,6 +58,12 @@ export const pingCtlTable = defineTable({
     pingCtlByPassRouteTable: column(21, truthValue, false),
     pingCtlDSField: column(22, unsigned32(0, 255), 0),
     dismandPingPort: column(child(DISMAND_PING_CTL_ENTRY, 1), unsigned32(0, 65_535), 0),
+    dismandPingAlarm: column(child(DISMAND_PING_CTL_ENTRY, 2), truthValue, false),
+    dismandPingSeverity: column(child(DISMAND_PING_CTL_ENTRY, 3), severitySyntax, 'major'),
+    dismandPingMaxLoss: column(child(DISMAND_PING_CTL_ENTRY, 4), unsigned32(0, 100), 100),
+    dismandPingRttLimit: column(child(DISMAND_PING_CTL_ENTRY, 5), unsigned32(), 0),
+    dismandPingAlarmRule: column(child(DISMAND_PING_CTL_ENTRY, 6), adminString(0, 32), ''),
+    dismandPingAlarmTarget: column(child(DISMAND_PING_CTL_ENTRY, 7), adminString(), ''),
   },
   status: { name: 'pingCtlRowStatus', id: 23 },
   storage: 'pingCtlStorageType',

@@ -14,6 +14,8 @@ export interface ControlParts<C extends Columns, T> {
   create(row: Row<C>, aim: Aim): T;
   /** The MIB's own rules for a row. */
   check?(change: Change<C>): void;
+  /** Hears of a change before the test does. */
+  changed?(index: Oid, row: Row<C> | undefined): void;
   destroyed?(test: T): void;
 }
 
@@ -41,6 +43,7 @@ export class Control<C extends Columns, T extends RemoteTest<Row<C>>> implements
   }
 
   changed({ index, after, written }: Change<C>): void {
+    this.parts.changed?.(index, after);
     const known = this.tests.get(index);
     if (!after) {
       if (known) this.#destroy(index, known);

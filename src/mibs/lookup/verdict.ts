@@ -1,0 +1,42 @@
+// When a lookup is an alarm, and what that says.
+import type { LookupResult } from '../../../workers/probe-contract.js';
+import { ipToOctets, octetsToIp } from '../../snmp/address.js';
+import { child, concat } from '../../snmp/oid.js';
+import { type Octets, toText } from '../../snmp/value.js';
+import { hostOf, type Subject, type Verdict } from '../probing/probe-alarms.js';
+import { LOOKUP_OBJECTS, type LookupRow } from './tables.js';
+
+const RC = child(LOOKUP_OBJECTS, 3, 1, 7);
+const RESULTS_ADDRESS = child(LOOKUP_OBJECTS, 4, 1, 3);
+
+/** One spelling for each address and each name. */
+function canonical(answer: string): string {
+  const ip = ipToOctets(answer);
+  return ip ? octetsToIp(ip) : answer.toLowerCase().replace(/\.$/, '');
+}
+
+const setOf = (answers: readonly string[]): string => [...new Set(answers.map(canonical))].sort().join(', ');
+
+export function subjectOf({ keys, values, status }: LookupRow): Subject | undefined {
+  if (!values.dismandLookupAlarm || status !== 'active') return undefined;
+  const [owner, rule] = keys as readonly [Octets, Octets];
+  const address = hostOf(values.lookupCtlTargetAddressType, values.lookupCtlTargetAddress);
+  const target = values.dismandLookupAlarmTarget || address;
+  return { owner, rule, target, address, severity: values.dismandLookupSeverity };
+}
+
+export function verdictOf({ index, values }: LookupRow, { target }: Subject, { rc, answers }: LookupResult): Verdict {
+  const host = toText(target);
+  const object = concat(RC, index);
+  if (rc !== 0 || answers.length === 0)
+    return { isWell: false, object, reveals: [], value: 'no answer', text: `${host} does not resolve` };
+  const value = setOf(answers);
+  const expected = setOf(
+    toText(values.dismandLookupExpect)
+      .split(/[\s,]+/)
+      .filter(Boolean),
+  );
+  const isWell = expected === '' || expected === value;
+  const text = `${host} resolves to ${value}${isWell ? '' : ` instead of ${expected}`}`;
+  return { isWell, object, reveals: [child(concat(RESULTS_ADDRESS, index), 1)], value, text };
+}
