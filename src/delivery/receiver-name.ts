@@ -17,6 +17,6 @@ export function describeReceiver(
   const endpoint = 'reason' in route ? last : route.peer.endpoint;
   const address = endpoint ? formatEndpoint(endpoint) : targets.hostOf(name) || undefined;
   return DERIVED.test(name)
-    ? { receiver: address ?? 'one that has left the config file' }
+    ? { receiver: address ?? 'one that has left the config file', address }
     : { receiver: toText(name), address };
 }

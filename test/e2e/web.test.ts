@@ -60,12 +60,13 @@ test('the page shows what is wrong, keeps markup as text, updates itself and fil
   await page.goto(url);
   const text = (selector) => page.locator(selector).innerText();
   await eventually(() => text('#alarms')).toMatch(/jumbo\slive\s.*\smajor\s9000/);
+  await eventually(() => text('#alarms')).toMatch(/unreachable\sdead\s+critical.*jumbo/s);
   await eventually(() => text('#down')).toMatch(/dead\snoResponse/);
   await eventually(() => text('#notifications')).toContain(MARKUP);
   await eventually(() => page.locator('#charts canvas').count()).toBe(2);
   expect(await text('#rules')).toMatch(/schedule.*0 runs\sin \d/);
   live.values.set(oid('1.3.6.1.2.1.2.2.1.4.1'), { type: Tag.integer, value: 1 });
-  await eventually(() => text('#count-alarms b')).toBe('0');
+  await eventually(() => text('#count-alarms b')).toBe('1');
   await page.fill('#filter', 'LOOKUP');
   await eventually(() => page.locator('#rules tbody tr').count()).toBe(1);
   expect([surprises, await page.locator('img').count()]).toEqual([[], 0]);
@@ -76,7 +77,7 @@ test('the page shows what is wrong, keeps markup as text, updates itself and fil
 test('metrics satisfy promtool, and the Host header and the token are checked', async () => {
   const { lab, url } = await served(() => []);
   await eventually(() => promtool(lab, url)).toMatch(
-    /failures_total\{reason="noResponse"\} [1-9].*standing_alarms 1.*targets\{status="down"\} 1/s,
+    /failures_total\{reason="noResponse"\} [1-9].*standing_alarms 2.*targets\{status="down"\} 1/s,
   );
   expect(await Promise.all([statusOf(url), statusOf(url, { host: 'evil.example' }), statusOf(`${url}readyz`)])).toEqual(
     [200, 403, 200],
