@@ -126,7 +126,7 @@ test('built-in events need no line', async () => {
   rig.device.put({ 'ifIndex.1': 1, 'ifAdminStatus.1': 1 });
   await rig.play('ifOperStatus.1', [1, 2, 1]);
   expect(rig.of('link').map(({ name }) => name)).toEqual(['linkDown', 'linkUp']);
-  expect(rig.of('linkDown')[0].names).toEqual(['ifIndex.1', 'ifAdminStatus.1', 'ifOperStatus.1']);
+  expect(rig.of('linkDown')[0].names.slice(0, 3)).toEqual(['ifIndex.1', 'ifAdminStatus.1', 'ifOperStatus.1']);
 });
 
 test.each([

@@ -58,9 +58,8 @@ function complaints(text) {
   return stderr.split('\n').filter((line) => line !== '');
 }
 
-// RFC 4181 §4.6.6 allows such an index where the row's description states the limit.
-test("smilint warns of nothing in DISMAND-MIB but the length of a rule's name", () => {
-  expect(complaints(MIB)).toEqual([expect.stringMatching(/index-exceeds-too-large.*dismandAlarmEntry/)]);
+test('smilint warns of nothing in DISMAND-MIB', () => {
+  expect(complaints(MIB)).toEqual([]);
 });
 
 test.each([
