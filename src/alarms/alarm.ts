@@ -22,6 +22,8 @@ export interface Wording {
   readonly object: Oid;
   /** The object that the label was read from. */
   readonly labelObject?: Oid | undefined;
+  /** By which a rule finds the port again under another index. */
+  readonly portName?: string | undefined;
   /** Any other objects that the value and the text give away. */
   readonly reveals?: readonly Oid[] | undefined;
   /** The value, where it is an integer, in decimal and without a label. */

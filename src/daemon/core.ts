@@ -46,6 +46,8 @@ export interface Core extends Running {
 
 export async function createCore({ config: first, store, pool, sender, clock, log }: CoreParts): Promise<Core> {
   let config = first;
+  // The rows of a file that is being loaded are read with its own names.
+  let { names } = first;
   const startedAt = clock.now();
   const scheduler = new Scheduler(clock, (err) => log.error({ err }, 'a timer failed because of a fault in dismand'));
   const database = new Database(store, log);
@@ -64,7 +66,7 @@ export async function createCore({ config: first, store, pool, sender, clock, lo
     journal,
     pool,
     log,
-    names: () => config.names,
+    names: () => names,
     sysUpTime,
     snmpEngine,
   };
@@ -111,10 +113,15 @@ export async function createCore({ config: first, store, pool, sender, clock, lo
       services.unreachable.review();
     },
     async reload(next) {
-      await database.reload(written(next));
+      names = next.names;
+      await database.reload(written(next)).catch((error: unknown) => {
+        names = config.names;
+        throw error;
+      });
       config = next;
       access.configure(next.policy);
       services.targets.forgetRoutes();
+      mibs.rule.recompile();
       services.unreachable.review();
     },
     halt,

@@ -105,16 +105,22 @@ export class Planner {
       const limits = view === EVERYTHING ? {} : { views: view.families };
       if (lent) return { ...lent, ...limits };
       const key = `${query.wildcard} ${query.oid}`;
-      const asked = queries.get(key) ?? { ...query, at: queries.size };
+      const asked = queries.get(key) ?? { oid: query.oid, wildcard: query.wildcard, at: queries.size };
       queries.set(key, asked);
       return { query: asked.at, ...limits };
     };
+    // What is always read comes first.
+    for (const member of members.slice(0, count))
+      for (const query of member.job.work.queries) if (!('isSpare' in query)) inputOf(member, query);
+    const eager = queries.size;
     const steps = members.slice(0, count).map((member) => {
       const { work } = member.job;
       return { work, inputs: work.queries.map((query) => inputOf(member, query)) };
     });
+    const all = [...queries.values()].map(({ oid, wildcard }) => ({ oid, wildcard }));
     const content = {
-      queries: [...queries.values()].map(({ oid, wildcard }) => ({ oid, wildcard })),
+      queries: all.slice(0, eager),
+      spares: all.slice(eager),
       withSysUpTime: steps.some(({ work, inputs }) => work.hasDeltas && inputs.some((input) => 'query' in input)),
       steps,
     };

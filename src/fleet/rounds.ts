@@ -1,4 +1,5 @@
 // Has each round judged, by the pool where a device must be asked, and gives the members their verdicts.
+
 import { isDropped } from '../../workers/contract.js';
 import type { Engine } from '../agent/engine.js';
 import { judge } from '../round/judge.js';
@@ -11,6 +12,7 @@ import type { Health } from './health.js';
 import { readLocally } from './local-reading.js';
 import type { Member } from './member.js';
 import { mayRead, NO_ACCESS, Planner } from './planner.js';
+import type { Targets } from './targets/targets.js';
 
 /** A walk may outlast a short period. Its result still counts, and the rounds that it overran fail. */
 const MIN_FINISH_MS = 60_000;
@@ -38,6 +40,7 @@ export class Rounds {
     private readonly engine: Engine,
     private readonly gateway: Gateway,
     private readonly health: Health,
+    private readonly targets: Targets,
   ) {
     this.planner = new Planner(engine.access);
   }
@@ -98,6 +101,7 @@ export class Rounds {
     const plan = this.#ownPlans.get(work) ?? {
       hash: '',
       queries: work.queries,
+      spares: [],
       withSysUpTime: false,
       steps: [{ work, inputs: work.queries.map((_, query) => ({ query })) }],
     };
@@ -126,7 +130,13 @@ export class Rounds {
       room[member.job.work.kind] = member.budget.room;
       return until;
     });
-    return { continuesUntil, sizes: steps.map(({ size }) => size), room };
+    const naming = steps.find(({ job: { work } }) => work.kind === 'trigger' && work.rule?.usesTarget);
+    return {
+      continuesUntil,
+      sizes: steps.map(({ size }) => size),
+      room,
+      facts: naming && this.targets.factsOf(naming.place.target),
+    };
   }
 
   #deliver(

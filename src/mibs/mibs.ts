@@ -10,6 +10,7 @@ import { NotificationLog } from './notification-log/notification-log.js';
 import { addPingMib } from './ping/ping-mib.js';
 import type { PingTest } from './ping/ping-test.js';
 import type { TestBed } from './probing/test-bed.js';
+import { RuleMib } from './rule/rule-mib.js';
 import { ScheduleMib } from './schedule/schedule-mib.js';
 import { addSecurityMibs } from './security/security-mibs.js';
 import type { Services } from './services.js';
@@ -27,6 +28,7 @@ export interface Mibs {
   readonly system: SystemMib;
   readonly notificationLog: NotificationLog;
   readonly event: EventMib;
+  readonly rule: RuleMib;
   readonly expression: ExpressionMib;
   readonly schedule: ScheduleMib;
   readonly ping: { readonly bed: TestBed; readonly tests: OrderedMap<Oid, PingTest> };
@@ -45,10 +47,12 @@ export function createMibs(
   services.notifier.listeners.add((notification) => notificationLog.record(notification));
   addSecurityMibs(engine, services.targets);
   const expression = new ExpressionMib(engine, services);
+  const event = new EventMib(engine, services, settings, storedAlarms, (name) => expression.catalog.origin(name));
   return {
     notificationLog,
     system: new SystemMib(engine, services.notifier),
-    event: new EventMib(engine, services, settings, storedAlarms, (name) => expression.catalog.origin(name)),
+    event,
+    rule: new RuleMib(event),
     expression,
     schedule: new ScheduleMib(engine, services),
     ping: addPingMib(engine, services),

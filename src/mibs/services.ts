@@ -36,7 +36,7 @@ export function createServices(
   const filters = new Filters(engine);
   const health = new Health(engine, targets);
   const gateway = new Gateway(engine, targets);
-  const sampler = new Sampler(engine, new Rounds(engine, gateway, health), targets);
+  const sampler = new Sampler(engine, new Rounds(engine, gateway, health, targets), targets);
   const outbox = new Outbox(engine, targets, sender);
   const notifier = new Notifier(engine, targets, filters, outbox);
   const alarms = new Alarms(engine, stored);

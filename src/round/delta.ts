@@ -51,6 +51,10 @@ export interface Moment {
   readonly follows: boolean;
 }
 
+export function hasRebooted({ upTime, time: before }: Sheet, { time, sysUpTime }: Moment): boolean {
+  return upTime !== undefined && sysUpTime !== undefined && clockWasReset(upTime, sysUpTime, time - before);
+}
+
 /** Notes the moment in the sheet, and tells whether it goes on from the one before with no reboot between. */
 export function continues(sheet: Sheet, { time, sysUpTime, follows }: Moment): boolean {
   const before = sheet.upTime;

@@ -1,7 +1,7 @@
 // The reading that a step gets for each of its queries.
 import { FamilyView } from '../snmp/family-view.js';
 import type { Oid } from '../snmp/oid.js';
-import { entriesOf, failedReading, type Query, type Reading, readingOf, type Sample } from '../snmp/sample.js';
+import { entriesOf, failedReading, type Query, type Reading, readingOf, type Sample, UNASKED } from '../snmp/sample.js';
 import type { Input, Lender } from './plan.js';
 
 const viewsOf = new WeakMap<Input, FamilyView[]>();
@@ -41,7 +41,7 @@ export function readingFor(input: Input, query: Query, sample: Sample, valuesAt:
   if ('refusal' in input) return failedReading(input.refusal);
   const reading =
     'query' in input
-      ? (sample.readings[input.query] as Reading)
+      ? (sample.readings[input.query] ?? UNASKED)
       : lent(query, input.lenders, input.outsideFleet, valuesAt);
-  return input.views ? within(input, query, reading) : reading;
+  return input.views && reading !== UNASKED ? within(input, query, reading) : reading;
 }

@@ -1,10 +1,10 @@
 // A round: from a plan, a device's memory and a sample to the next memory and what has changed. No I/O, and no clock.
 import type { Failure, FailureReason } from '../snmp/errors.js';
 import type { Query, Reading, Sample } from '../snmp/sample.js';
-import type { Moment } from './delta.js';
 import { judgeExpression, valuesIn } from './expression/judge-expression.js';
 import { readingFor } from './inputs.js';
 import type { Judgement, Plan, Terms, Verdict } from './plan.js';
+import { type Circumstances, judgeRule } from './rule/judge-rule.js';
 import type { Memory } from './sheet.js';
 import { Sheet } from './sheet.js';
 import { judgeTrigger } from './trigger/judge-trigger.js';
@@ -13,6 +13,8 @@ import { judgeTrigger } from './trigger/judge-trigger.js';
 export interface TimedSample extends Sample {
   readonly beganAt: number;
   readonly endedAt: number;
+  /** Turns the time of a stamp into the agent's. */
+  readonly clockShift?: number;
 }
 
 /** Trouble of our own says nothing about the device. */
@@ -27,7 +29,7 @@ const DOWN: ReadonlySet<FailureReason> = new Set([
 
 function healthIn(readings: readonly Reading[]): Judgement['health'] {
   let cause: Failure | undefined;
-  for (const { count, failure } of readings) {
+  for (const { count, failure } of readings.filter(Boolean)) {
     if (failure && count === 0 && OWN_TROUBLE.has(failure.reason)) continue;
     if (!failure || failure.isAlive || !DOWN.has(failure.reason)) return 'up';
     cause ??= failure;
@@ -44,11 +46,18 @@ export function judge(
 ): Judgement {
   const sheets: Sheet[][] = [];
   const verdicts: Verdict[] = [];
+  let wants: Set<number> | undefined;
   const room = { ...terms.room };
   const valuesAt = (slot: number): Reading => valuesIn((sheets[slot] ?? Sheet.open(memory[slot]))[0]);
   for (const [at, { work, inputs }] of steps.entries()) {
     const readings = inputs.map((input, query) => readingFor(input, work.queries[query] as Query, sample, valuesAt));
-    const moment: Moment = {
+    const moment: Circumstances = {
+      clockShift: sample.clockShift ?? 0,
+      facts: terms.facts,
+      want(query) {
+        const input = inputs[query];
+        if (input && 'query' in input) wants = (wants ?? new Set()).add(input.query);
+      },
       time: sample.endedAt,
       // It must not come and go with what other steps ask for.
       sysUpTime: work.hasDeltas && inputs.some((input) => 'query' in input) ? sample.sysUpTime : undefined,
@@ -57,11 +66,17 @@ export function judge(
     const before = Sheet.open(memory[at]);
     const [after, verdict] =
       work.kind === 'trigger'
-        ? judgeTrigger(work, before, readings, moment, room.trigger)
+        ? (work.rule ? judgeRule : judgeTrigger)(work, before, readings, moment, room.trigger)
         : judgeExpression(work, before, readings, moment, room.expression);
     room[work.kind] -= verdict.size - (terms.sizes[at] as number);
     sheets.push(after);
     verdicts.push(verdict);
   }
-  return { memory: sheets.map(Sheet.close), verdicts, beganAt: sample.beganAt, health: healthIn(sample.readings) };
+  return {
+    memory: sheets.map(Sheet.close),
+    verdicts,
+    beganAt: sample.beganAt,
+    wants: wants && [...wants],
+    health: healthIn(sample.readings),
+  };
 }

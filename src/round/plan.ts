@@ -38,6 +38,8 @@ export interface Plan {
   readonly hash: string;
   /** Distinct, though one may lie inside another's subtree. */
   readonly queries: readonly Query[];
+  /** They are read only when a judgement wants them. An input counts them after `queries`. */
+  readonly spares: readonly Query[];
   readonly withSysUpTime: boolean;
   /** Each comes after the expressions that it reads. */
   readonly steps: readonly Step[];
@@ -49,6 +51,8 @@ export interface Terms {
   readonly continuesUntil: readonly number[];
   /** For each step: the size of its last verdict. */
   readonly sizes: readonly number[];
+  /** The target's name, address and labels, where a rule uses them. */
+  readonly facts?: Readonly<Record<string, string>> | undefined;
   /** How many more instances triggers, and the deltas of expressions, may take on. */
   readonly room: Readonly<Record<Work['kind'], number>>;
 }
@@ -58,6 +62,8 @@ export interface Judgement {
   readonly memory: readonly Memory[];
   readonly verdicts: readonly Verdict[];
   readonly beganAt: number;
+  /** The spare queries without which it is not the whole truth. */
+  readonly wants?: readonly number[] | undefined;
   /** What the sample shows of the device: that it answers, why it does not, or nothing. */
   readonly health: 'up' | Failure | undefined;
 }

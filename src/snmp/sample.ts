@@ -45,6 +45,9 @@ export interface Sample {
 
 export const ABSENT: Reading = { instances: NO_INSTANCES, count: 0, cells: Cells.blank(0), complete: true };
 
+/** For an object that is read only when a round wants it, and has not been. */
+export const UNASKED: Reading = { ...ABSENT };
+
 /** Without a failure, it is just not known yet which instances there are. */
 export const failedReading = (failure: Failure | undefined): Reading => ({ ...ABSENT, complete: false, failure });
 

@@ -3,7 +3,7 @@
 import pino from 'pino';
 import { parseConfig } from '../../src/config/load.js';
 import { createCore } from '../../src/daemon/core.js';
-import { judge } from '../../src/round/judge.js';
+import { runRound } from '../../src/round/run.js';
 import { ERROR_STATUSES } from '../../src/snmp/errors.js';
 import { decodeMessage, encodeMessage } from '../../src/snmp/message.js';
 import { dotted, oid } from '../../src/snmp/oid.js';
@@ -194,11 +194,13 @@ export class Rig {
     const run = async (kind, task) =>
       this.jobs[kind] ? this.jobs[kind](task) : this.devices[task.peer.name][kind](task);
     const sampled = {
-      round: async ({ peer, plan, memory, terms }) => {
-        const beganAt = this.clock.now();
-        const sample = await run('sample', { peer, queries: plan.queries, withSysUpTime: plan.withSysUpTime });
-        return sample.dropped ? sample : judge(plan, memory, { ...sample, beganAt, endedAt: this.clock.now() }, terms);
-      },
+      round: ({ peer, plan, memory, terms }) =>
+        runRound(plan, memory, terms, async (queries) => {
+          const beganAt = this.clock.now();
+          const sample = await run('sample', { peer, queries, withSysUpTime: plan.withSysUpTime });
+          if (sample.dropped) throw sample;
+          return { ...sample, beganAt, endedAt: this.clock.now() };
+        }).catch((error) => (error.dropped ? error : Promise.reject(error))),
       get: async ({ peer, names }) => {
         const sample = await run('sample', {
           peer,

@@ -4,7 +4,7 @@ import type { Failure } from '../../snmp/errors.js';
 import type { Oid } from '../../snmp/oid.js';
 import type { Credentials, Peer } from '../../snmp/peer.js';
 import { highestLevel, SecurityLevel } from '../../snmp/usm/user.js';
-import type { Octets } from '../../snmp/value.js';
+import { type Octets, toText } from '../../snmp/value.js';
 import { SecurityModel } from '../../tables/access.js';
 import { readOnlyScalars, shown } from '../../tables/objects.js';
 import { addSpinLock } from '../../tables/spin-lock.js';
@@ -31,6 +31,7 @@ const VERSIONS: Partial<Record<number, Credentials['version']>> = { 0: '1', 1: '
 export interface TargetSettings {
   /** From `target` lines, by the name of their row of snmpTargetParamsTable. */
   readonly sessions: ReadonlyMap<Octets, { readonly credentials: Credentials; readonly contextName: Octets }>;
+  readonly targetLabels: ReadonlyMap<Octets, Readonly<Record<string, string>>>;
   readonly policy: Pick<Policy, 'users'>;
 }
 
@@ -159,6 +160,15 @@ export class Targets {
     const { snmpTargetAddrTDomain: domain, snmpTargetAddrTAddress: address } =
       this.addresses.active(name as Oid)?.values ?? {};
     return (domain && address && toEndpoint(domain, address)?.host) || '';
+  }
+
+  labelsOf(name: Octets): Readonly<Record<string, string>> {
+    return this.settings().targetLabels.get(name) ?? {};
+  }
+
+  /** What a rule knows as `target.…`. */
+  factsOf(name: Octets): Record<string, string> {
+    return { ...this.labelsOf(name), name: toText(name), address: this.hostOf(name) };
   }
 
   paramsOf(name: Octets): ParamsRow | undefined {

@@ -32,6 +32,12 @@ export interface Change {
   readonly value: Integer;
 }
 
+/** An alarm whose instance has another index now, or none. */
+export interface Move {
+  readonly hold: Hold;
+  readonly to: Oid | undefined;
+}
+
 /** What some transitions come to. */
 export interface Outcome {
   readonly changes: Change[];

@@ -31,8 +31,8 @@ export class EventMib {
   readonly failures: Failures;
   /** For whoever keeps a record of values. */
   onSampled: TriggerParts['onSampled'] | undefined;
-  readonly #events: TableOf<typeof mteEventTable>;
-  readonly #parts: TriggerParts;
+  readonly events: TableOf<typeof mteEventTable>;
+  readonly parts: TriggerParts;
 
   constructor(
     engine: Engine,
@@ -45,9 +45,9 @@ export class EventMib {
     const { database, log } = engine;
     const { targets, gateway, notifier, unreachable } = services;
     const failures = new Failures(log, engine.names, notifier, unreachable, settings);
-    this.#events = database.table(mteEventTable);
+    this.events = database.table(mteEventTable);
     const events = new Events({
-      table: this.#events,
+      table: this.events,
       targets,
       payloads: new Payloads(database.table(mteObjectsTable), gateway),
       setActions: new SetActions(targets, gateway, failures),
@@ -55,7 +55,7 @@ export class EventMib {
       settings,
     });
     this.failures = failures;
-    this.#parts = {
+    this.parts = {
       engine,
       services,
       events,
@@ -89,12 +89,12 @@ export class EventMib {
   }
 
   problem(row: TriggerRow): Octets {
-    return problemOf(row, this.watches(row), this.#events, this.services.unreachable);
+    return problemOf(row, this.watches(row), this.events, this.services.unreachable);
   }
 
   /** Once all rows are loaded: removes the flags of triggers and targets that are gone. */
   dropUnclaimed(): void {
-    const { unclaimed, engine } = this.#parts;
+    const { unclaimed, engine } = this.parts;
     for (const records of unclaimed.values())
       for (const key of records.keys()) engine.journal.write({ space: 'alarms', key, value: undefined });
     unclaimed.clear();
@@ -102,7 +102,7 @@ export class EventMib {
 
   #checkFrequency(change: ChangeOf<typeof mteTriggerTable>): void {
     const { before, after, written } = change;
-    const minimum = this.#parts.resources.sampleMinimum;
+    const minimum = this.parts.resources.sampleMinimum;
     if (!after || after.fromConfig || after.values.mteTriggerFrequency >= minimum) return;
     if (written.has('mteTriggerFrequency')) {
       throw refusal(change, 'inconsistentValue', `mteResourceSampleMinimum is ${minimum}`, 'mteTriggerFrequency');
@@ -119,6 +119,6 @@ export class EventMib {
     }
     trigger?.fleet.stop();
     this.running.delete(index);
-    if (runs) this.running.set(index, new Trigger(this.#parts, after));
+    if (runs) this.running.set(index, new Trigger(this.parts, after));
   }
 }

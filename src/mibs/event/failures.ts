@@ -16,6 +16,7 @@ export interface EventSettings {
 
 const KINDS = {
   sample: { began: 'a trigger cannot be checked', ended: 'a trigger is checked again', trapOid: MTE_TRIGGER_FAILURE },
+  rule: { began: 'a rule cannot be checked', ended: 'a rule is checked again', trapOid: MTE_TRIGGER_FAILURE },
   set: { began: 'a SET action fails', ended: 'a SET action works again', trapOid: MTE_EVENT_SET_FAILURE },
 } as const;
 
@@ -49,7 +50,7 @@ export class Failures {
   began(kind: keyof typeof KINDS, trigger: TriggerRow, place: Place, oid: Oid, { reason, detail }: Failure): void {
     const { began, trapOid } = KINDS[kind];
     // The target's own alarm says it once for all its rules.
-    const level = kind === 'sample' && this.unreachable.stands(place.target) ? 'debug' : 'warn';
+    const level = kind !== 'set' && this.unreachable.stands(place.target) ? 'debug' : 'warn';
     if (level === 'debug') this.#untold.add(place);
     else this.#untold.delete(place);
     this.log[level]({ ...describe(trigger, place), oid: this.names().nameOf(oid), reason, detail }, began);

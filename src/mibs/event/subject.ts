@@ -8,7 +8,7 @@ import type { TriggerWork } from '../../round/trigger/work.js';
 import type { Failure } from '../../snmp/errors.js';
 import type { Oid } from '../../snmp/oid.js';
 import type { Row } from '../../tables/table-spec.js';
-import type { Change, Firing } from './alarms.js';
+import type { Change, Firing, Hold, Move } from './alarms.js';
 
 /** The caller commits the notifications, and then runs the SETs. */
 export interface Actions {
@@ -31,6 +31,10 @@ export interface Subject extends Job<TriggerWork> {
   ): Promise<(change: Change) => Partial<Wording>>;
   /** Reads the payloads of the events for these firings. What it gives makes the actions of some of them. */
   prepare(place: Place, firings: readonly Firing[]): Promise<(firings: readonly Firing[]) => Actions>;
+  /** Finds the alarms that must follow their instance to another index. */
+  readonly relocate?:
+    | ((place: Place, holds: readonly Hold[], memory: Memory | undefined) => Promise<Move[]>)
+    | undefined;
   /** A run of failures has begun, has a new reason or, without one, has ended. */
   failing(place: Place, failure: (Failure & { readonly oid: Oid }) | undefined): void;
   /** The lowest and the highest value of a round. */

@@ -5,8 +5,9 @@ import { type Budget, Member } from '../../fleet/member.js';
 import type { Place } from '../../fleet/places.js';
 import type { Memory } from '../../round/sheet.js';
 import { NO_ROOM } from '../../round/trigger/judge-trigger.js';
-import { lastingOf, latestOf, memoryOf, rearmed } from '../../round/trigger/memory.js';
-import type { Cause, TriggerVerdict, TriggerWork } from '../../round/trigger/work.js';
+import { lastingOf, latestOf, memoryOf, rearmed, withFired } from '../../round/trigger/memory.js';
+import { booleanState } from '../../round/trigger/tests.js';
+import type { Cause, Transition, TriggerVerdict, TriggerWork } from '../../round/trigger/work.js';
 import type { Failure } from '../../snmp/errors.js';
 import { concat, type Oid } from '../../snmp/oid.js';
 import { narrow, type Octets } from '../../snmp/value.js';
@@ -90,7 +91,8 @@ export class Watch extends Member<TriggerWork, TriggerVerdict> {
     this.#overran = false;
     if (range) job.sampled(range);
     const mayRemind = this.#alarms && job.remindMs > 0;
-    if (verdict.transitions || verdict.isNew || mayRemind) this.#inTurn(() => this.#settle(job, verdict, memory));
+    if (verdict.transitions || verdict.isNew || mayRemind || (verdict.isRenumbered && this.#alarms))
+      this.#inTurn(() => this.#settle(job, verdict, memory));
   }
 
   refused(lacks: number): void {
@@ -215,10 +217,15 @@ export class Watch extends Member<TriggerWork, TriggerVerdict> {
 
   /** What is stored follows the change. The whole is written only at first, and where that costs no more. */
   async #settle(job: Subject, verdict: TriggerVerdict, memory: Memory | undefined): Promise<void> {
-    const { transitions = [], isNew, isWithdrawn, size } = verdict;
+    const { isNew, isWithdrawn, size } = verdict;
+    const transitions =
+      job.relocate && this.#alarms ? await this.#relocate(job, verdict, memory) : (verdict.transitions ?? []);
     const isStorm = transitions.length > SLICE;
     const isCluttered = this.#stored.isCluttered(size);
-    const isWhole = isNew || isCluttered || (!isStorm && transitions.length * 2 > size);
+    // After a move, this round's memory is not what must be stored.
+    const isAsJudged =
+      transitions.length === (verdict.transitions?.length ?? 0) && !(verdict.isRenumbered && this.#alarms);
+    const isWhole = isNew || (isAsJudged && (isCluttered || (!isStorm && transitions.length * 2 > size)));
     let outcome: Outcome = { changes: isWithdrawn ? this.#withdrawn(() => true) : [], firings: [] };
     for (let from = 0; from < transitions.length && !this.#isStopped; from += SLICE) {
       const slice = transitions.slice(from, from + SLICE);
@@ -234,6 +241,39 @@ export class Watch extends Member<TriggerWork, TriggerVerdict> {
     }
     if (isWhole) this.#commitWhole(job, outcome, memory, isStorm && !isCluttered && !isWithdrawn);
     if (job.remindMs > 0) await this.#remind(job, memory);
+  }
+
+  /** Moves alarms after their ports, and gives the transitions that still hold. */
+  async #relocate(
+    job: Subject,
+    { transitions = [], isRenumbered }: TriggerVerdict,
+    memory: Memory | undefined,
+  ): Promise<readonly Transition[]> {
+    const mayHaveSwapped =
+      transitions.some(({ fired }) => fired.length > 0) && transitions.some(({ ended }) => ended.length > 0);
+    const moves =
+      isRenumbered || mayHaveSwapped ? ((await job.relocate?.(this.place, this.#standing.all(), memory)) ?? []) : [];
+    if (moves.length === 0 || this.#isStopped) return transitions;
+    const fired = new Map(moves.map(({ hold }) => [this.#standing.remove(hold).instance, false]));
+    const changes: Change[] = [];
+    for (const { hold, to } of moves) {
+      // An alarm at the new index is about a port that is no longer there.
+      for (const other of to === undefined ? [hold] : this.#standing.of(to))
+        changes.push({ state: 'withdrawn', hold: other === hold ? hold : this.#standing.remove(other), value: 0 });
+      if (to !== undefined) fired.set(this.#standing.add(Object.assign(hold, { instance: to })).instance, true);
+    }
+    this.remember(withFired(this.memory, fired), this.size);
+    this.#commit(job, { changes, firings: [] }, memory, () => {
+      for (const [instance, hasFired] of fired)
+        this.#stored.writePart(job.work, instance, { armed: [booleanState(hasFired), 0, 0] });
+      for (const { hold, to } of moves)
+        if (to !== undefined)
+          this.parts.services.alarms.amend(hold.id ?? '', {
+            instance: to,
+            object: concat(job.work.queries[0].oid, to),
+          });
+    });
+    return transitions.filter(({ instance }) => !fired.has(instance));
   }
 
   async #remind(job: Subject, memory: Memory | undefined): Promise<void> {

@@ -14,6 +14,9 @@ export const LOW = 4;
 const HIGH_WITHHELD = 8;
 const LOW_WITHHELD = 16;
 
+/** Of a boolean test that has run. */
+export const booleanState = (hasFired: boolean): number => TESTED | (hasFired ? HIGH : 0);
+
 /** Whether the step from `before` to `after` fires the event of `side`. */
 export const fires = (before: number, after: number, side: number): boolean => (after & ~before & side) !== 0;
 
@@ -35,7 +38,7 @@ function compare(comparison: Comparison, value: Integer, operand: Integer): bool
 }
 
 export function stepBoolean(test: BooleanTest, state: number, value: Integer): number {
-  if (!compare(test.comparison, value, test.value)) return TESTED;
+  if (!compare(test.comparison, value, test.value)) return value === test.keepsAt && state & HIGH ? state : TESTED;
   const withheld = state === FRESH ? !test.startup : (state & HIGH_WITHHELD) !== 0;
   return TESTED | (withheld ? HIGH_WITHHELD : HIGH);
 }

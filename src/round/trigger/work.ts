@@ -1,9 +1,11 @@
 // A trigger's part in a round.
+
 import type { Failure } from '../../snmp/errors.js';
 import type { Oid } from '../../snmp/oid.js';
 import type { Query } from '../../snmp/sample.js';
 import type { Integer, Value } from '../../snmp/value.js';
 import type { DiscontinuityType } from '../delta.js';
+import type { RuleProgram } from '../rule/program.js';
 
 /** The ways in which a trigger fires. */
 export type Cause =
@@ -23,6 +25,8 @@ export interface BooleanTest {
   readonly comparison: Comparison;
   readonly value: Integer;
   readonly startup: boolean;
+  /** At this value an alarm stands on, though the test is false. */
+  readonly keepsAt?: Integer;
 }
 
 export interface ThresholdTest {
@@ -34,8 +38,8 @@ export interface ThresholdTest {
 
 export interface TriggerWork {
   readonly kind: 'trigger';
-  /** The value, and then the marker if there is a `discontinuity`. */
-  readonly queries: readonly [Query, ...Query[]];
+  /** The value, and then the marker if there is a `discontinuity`. For a rule, its subject and then its other objects. */
+  readonly queries: readonly [Query, ...(Query & { readonly isSpare?: true })[]];
   readonly hasDeltas: boolean;
   readonly contextWildcard: boolean;
   /** Whether boolean and threshold tests see the difference between samples. */
@@ -49,6 +53,10 @@ export interface TriggerWork {
   /** The causes whose firing stands as an alarm, and must hold for `holdDown` samples first. */
   readonly alarming: readonly Cause[];
   readonly holdDown: number;
+  /** The samples running for which an alarm must be well before it ends. */
+  readonly settle?: number;
+  /** For a rule: it gives the values that are tested. */
+  readonly rule?: RuleProgram;
   /** Its memory holds the values that it tested last, for reminders. */
   readonly keepsValues: boolean;
 }
@@ -90,6 +98,8 @@ export interface TriggerVerdict {
   readonly isWithdrawn?: true | undefined;
   /** Its object is an expression that does not run on this device. */
   readonly isOutsideFleet?: true | undefined;
+  /** The instances of a rule differ from those before, or the device has restarted. */
+  readonly isRenumbered?: true | undefined;
   /** The first thing that went wrong, and the object that it concerns. */
   readonly failure?: (Failure & { readonly oid: Oid }) | undefined;
   /** New instances for which there was no room. */

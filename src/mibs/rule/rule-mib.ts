@@ -1,0 +1,105 @@
+import { describeRow } from '../../agent/engine.js';
+import { child, concat, type Oid } from '../../snmp/oid.js';
+import { decodeText, type Octets, toOctets } from '../../snmp/value.js';
+import { readOnlyScalars, readOnlyTable, shown } from '../../tables/objects.js';
+import { adminString, gauge32 } from '../../tables/syntax.js';
+import { type ChangeOf, refusal, type TableOf } from '../../tables/table.js';
+import type { EventMib } from '../event/event-mib.js';
+import { emptyAmong, failureAmong, idleAmong } from '../event/problem.js';
+import type { Watch } from '../event/watch.js';
+import type { Parsed } from './clauses.js';
+import { compileRule } from './compile.js';
+import { parseRule } from './language/parse-rule.js';
+import { identityOf, Rule } from './rule.js';
+import { DISMAND_RULES, dismandRuleTable, type RuleRow } from './tables.js';
+
+const reasonOf = ({ mistakes: [first] }: Parsed): string =>
+  first?.line ? `line ${first.line}: ${first.message}` : (first?.message ?? '');
+
+/** dismandRuleTable. */
+export class RuleMib {
+  readonly table: TableOf<typeof dismandRuleTable>;
+  readonly running = new Map<Oid, Rule>();
+  /** Why an active row cannot run: a stored rule may name an object whose MIB file is no longer loaded. */
+  readonly #broken = new Map<Oid, string>();
+  /** Why the latest wrong text was refused, and the name of its column, which a reader's view must hold. */
+  #refused: { readonly reason: string; readonly name: Oid } | undefined;
+
+  constructor(private readonly event: EventMib) {
+    const { database } = event.parts.engine;
+    this.table = database.table(dismandRuleTable, {
+      check: (change) => this.#check(change),
+      changed: ({ index, after }) => this.#changed(index, after),
+    });
+    database.registry.add([
+      ...readOnlyTable(dismandRuleTable.entry, this.table.rows, {
+        dismandRuleTargets: shown(6, gauge32, (row) => this.watches(row).length),
+        dismandRuleInstances: shown(7, gauge32, (row) => this.watches(row).reduce((sum, { size }) => sum + size, 0)),
+        dismandRuleEmptyTargets: shown(8, gauge32, (row) => emptyAmong(this.watches(row))),
+        dismandRuleProblem: shown(9, adminString(), (row) => this.problem(row).slice(0, 255)),
+        dismandRuleInterval: shown(
+          10,
+          gauge32,
+          ({ index }) => (this.running.get(index)?.compiled.clauses.periodMs ?? 0) / 1000,
+        ),
+      }),
+      ...readOnlyScalars(DISMAND_RULES, {
+        dismandRuleLastError: shown(2, adminString(), (_, { view }) =>
+          this.#refused && view.contains(this.#refused.name) ? toOctets(this.#refused.reason).slice(0, 255) : '',
+        ),
+      }),
+    ]);
+  }
+
+  watches({ index }: RuleRow): Watch[] {
+    return [...(this.running.get(index)?.fleet.members.values() ?? [])];
+  }
+
+  /** Why it cannot raise its alarms, or not all of them. Empty if it can. */
+  problem(row: RuleRow): Octets {
+    const rule = this.running.get(row.index);
+    if (!rule) return toOctets(this.#broken.get(row.index) ?? `the row is ${row.status}`);
+    const watches = this.watches(row);
+    if (watches.length === 0) return `no target has the tag ${row.values.dismandRuleTargetTag}`;
+    const { event, clear } = rule.compiled.clauses;
+    const named = [event, clear].filter(Boolean).map((name) => ({ owner: row.keys[0] as Octets, name }));
+    const problem = failureAmong(watches, this.event.parts.services.unreachable) || idleAmong(named, this.event.events);
+    return problem || (emptyAmong(watches) === watches.length ? 'it finds no instance to watch' : '');
+  }
+
+  /** After a reload, which may have brought other MIB files. */
+  recompile(): void {
+    for (const row of this.table.rows.valuesArray()) this.#changed(row.index, row);
+  }
+
+  #parse({ values }: RuleRow): Parsed {
+    return parseRule(decodeText(values.dismandRuleText), this.event.parts.engine.names());
+  }
+
+  #check(change: ChangeOf<typeof dismandRuleTable>): void {
+    if (!change.after || !change.written.has('dismandRuleText')) return;
+    const parsed = this.#parse(change.after);
+    if (parsed.clauses) return;
+    this.#refused = { reason: reasonOf(parsed), name: concat(child(dismandRuleTable.entry, 4), change.index) };
+    throw refusal(change, 'wrongValue', this.#refused.reason, 'dismandRuleText');
+  }
+
+  #changed(index: Oid, row: RuleRow | undefined): void {
+    const { parts } = this.event;
+    const parsed = row?.status === 'active' ? this.#parse(row) : undefined;
+    const compiled = parsed?.clauses && compileRule(parsed.clauses, parts.engine.names());
+    const rule = this.running.get(index);
+    this.#broken.delete(index);
+    if (row && parsed && !compiled) {
+      this.#broken.set(index, reasonOf(parsed));
+      parts.engine.log.warn({ ...describeRow(row), cause: reasonOf(parsed) }, 'a rule cannot run');
+    }
+    if (rule && row && compiled && identityOf(rule.compiled) === identityOf(compiled)) {
+      rule.edit(row, compiled);
+      return;
+    }
+    rule?.fleet.stop();
+    this.running.delete(index);
+    if (row && compiled) this.running.set(index, new Rule(parts, row, compiled));
+  }
+}

@@ -1,0 +1,23 @@
+// DISMAND-MIB's rules.
+import { snmpTagValue } from '../../fleet/targets/tables.js';
+import { DISMAND_OBJECTS } from '../../smi/dismand-oids.js';
+import { child } from '../../snmp/oid.js';
+import { octetString } from '../../tables/syntax.js';
+import { stringIndex } from '../../tables/table-index.js';
+import { column, defineTable, type RowOf } from '../../tables/table-spec.js';
+
+export const DISMAND_RULES = child(DISMAND_OBJECTS, 11);
+export const MAX_RULE_BYTES = 8192;
+
+export const dismandRuleTable = defineTable({
+  name: 'dismandRuleTable',
+  entry: child(DISMAND_RULES, 1),
+  index: [stringIndex(0, 32), stringIndex(1, 32)],
+  columns: {
+    dismandRuleTargetTag: column(3, snmpTagValue, ''),
+    dismandRuleText: column(4, octetString(1, MAX_RULE_BYTES)),
+  },
+  status: { name: 'dismandRuleStatus', id: 5 },
+});
+
+export type RuleRow = RowOf<typeof dismandRuleTable>;

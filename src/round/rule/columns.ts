@@ -1,0 +1,133 @@
+// The values of a formula over a device's instances, and the operators on them. Arithmetic is that of doubles.
+import { RE2JS } from 're2js';
+import { scratch } from '../../snmp/cells.js';
+import type { Operator } from './formula.js';
+
+export interface Column {
+  /** NaN where there is no number. */
+  readonly numbers: Float64Array;
+  readonly texts: (string | undefined)[] | undefined;
+  /** 1 where a value is only not known yet: a first delta, or a walk that failed. */
+  readonly pending: Uint8Array | undefined;
+}
+
+export function numbersOf(count: number, value = Number.NaN): Float64Array {
+  const { buffer, byteOffset } = scratch(count * 8);
+  return new Float64Array(buffer, byteOffset, count).fill(value);
+}
+
+export const constantColumn = (count: number, value: number | string | undefined): Column => ({
+  numbers: numbersOf(count, typeof value === 'number' ? value : Number.NaN),
+  texts: typeof value === 'string' ? new Array<string>(count).fill(value) : undefined,
+  pending: undefined,
+});
+
+export function valueAt({ numbers, texts }: Column, row: number): number | string | undefined {
+  const number = numbers[row] as number;
+  return Number.isNaN(number) ? texts?.[row] : number;
+}
+
+/** NaN is neither true nor false. */
+export const isTrue = (number: number): boolean => number > 0 || number < 0;
+
+function eitherPending({ pending: a }: Column, { pending: b }: Column): Uint8Array | undefined {
+  return a && b && a !== b ? a.map((bit, row) => bit | (b[row] as number)) : (a ?? b);
+}
+
+/** NaN if either is. */
+const truth = (holds: boolean, a: number, b: number): number =>
+  Number.isNaN(a) || Number.isNaN(b) ? Number.NaN : holds ? 1 : 0;
+
+function onNumbers(op: Operator, a: number, b: number): number {
+  switch (op) {
+    case '*':
+      return a * b;
+    case '/':
+      return a / b;
+    case '>':
+      return truth(a > b, a, b);
+    case '==':
+      return truth(a === b, a, b);
+    case '&&':
+      return a === 0 || b === 0 ? 0 : truth(true, a, b);
+    case '||':
+      return isTrue(a) || isTrue(b) ? 1 : truth(false, a, b);
+    case '!=':
+      return truth(a !== b, a, b);
+    case '+':
+      return a + b;
+    case '-':
+      return a - b;
+    case '<':
+      return truth(a < b, a, b);
+    case '<=':
+      return truth(a <= b, a, b);
+    case '>=':
+      return truth(a >= b, a, b);
+    case '%':
+      return a % b;
+    case 'pow':
+      return Number.isNaN(a) ? a : a ** b;
+    case 'min':
+      return Math.min(a, b);
+    case 'max':
+      return Math.max(a, b);
+    case '!':
+      return truth(a === 0, a, a);
+    case 'neg':
+      return -a;
+    case 'abs':
+      return Math.abs(a);
+    case 'unsigned':
+      return a < 0 ? a + 2 ** 32 : a;
+    default:
+      return a;
+  }
+}
+
+const FIRST_NUMBER = /(?:(?<![\w.])[-+\u2212])?(?:\d+(?:\.\d+)?|(?<![\w.])\.\d+)(?:e[-+]?\d+)?/i;
+
+/** An operator of one operand gets it twice. What is infinite, as after a division by zero, has no value. */
+export function applied(op: Operator, left: Column, right: Column): Column {
+  const [a, b] = [left.numbers, right.numbers];
+  const numbers = numbersOf(a.length);
+  for (let row = 0; row < a.length; row++) {
+    const result = onNumbers(op, a[row] as number, b[row] as number);
+    if (Number.isFinite(result)) numbers[row] = result + 0;
+  }
+  if (left.texts && right.texts && (op === '==' || op === '!=' || op === 'number')) {
+    for (const [row, text] of left.texts.entries()) {
+      const other = right.texts[row];
+      if (text === undefined || other === undefined) continue;
+      const result =
+        op === 'number'
+          ? Number(FIRST_NUMBER.exec(text)?.[0].replace('\u2212', '-'))
+          : Number((text === other) === (op === '=='));
+      if (Number.isFinite(result)) numbers[row] = result;
+    }
+  }
+  return { numbers, texts: undefined, pending: eitherPending(left, right) };
+}
+
+const MAX_PATTERNS = 1000;
+const MAX_ANSWERS = 10_000;
+const MAX_REMEMBERED_LENGTH = 100;
+
+/** A fleet has the same few thousand port names in every round, so answers are remembered. */
+const patterns = new Map<string, { readonly compiled: RE2JS; readonly answers: Map<string, number> }>();
+
+export function matched(pattern: string, { numbers: given, texts, pending }: Column): Column {
+  const known = patterns.get(pattern) ?? { compiled: RE2JS.compile(pattern), answers: new Map<string, number>() };
+  if (patterns.size >= MAX_PATTERNS) patterns.clear();
+  patterns.set(pattern, known);
+  const { compiled, answers } = known;
+  const numbers = numbersOf(given.length);
+  for (let row = 0; row < given.length; row++) {
+    const text = texts?.[row] ?? (Number.isNaN(given[row]) ? undefined : String(given[row]));
+    if (text === undefined) continue;
+    numbers[row] = answers.get(text) ?? Number(compiled.matcher(text).find());
+    if (answers.size >= MAX_ANSWERS) answers.clear();
+    if (text.length <= MAX_REMEMBERED_LENGTH) answers.set(text, numbers[row] as number);
+  }
+  return { numbers, texts: undefined, pending };
+}

@@ -1,0 +1,91 @@
+// A rule's formulas, arranged for a round: what must be sampled, and what only when it is needed.
+import type { Oid } from '../../snmp/oid.js';
+import type { Query } from '../../snmp/sample.js';
+import { argumentsOf, type Formula, isAggregate, isChange } from './formula.js';
+
+/** A rule's part of a trigger's work. It gives the state of each instance, on which the trigger's boolean test runs. */
+export interface RuleProgram {
+  readonly where: Formula | undefined;
+  readonly value: Formula;
+  readonly when: Formula;
+  readonly until: Formula | undefined;
+  /** What the alarm's words need of the sample. They are kept only for instances that have an alarm. */
+  readonly captures: readonly Formula[];
+  /** The position of ifCounterDiscontinuityTime among the queries, for a rule on ports' counters. */
+  readonly marker: number | undefined;
+  /** Whether it has an alarm for each instance of a table, or one for the device. */
+  readonly hasInstances: boolean;
+  readonly usesTarget: boolean;
+}
+
+/** The states of an instance. */
+export const [WELL, BETWEEN, ALARMING] = [0, 1, 2];
+
+export type ObjectFormula = Extract<Formula, { op: 'object' }>;
+
+export const keyOf = ({ oid, wildcard }: Query): string => `${wildcard ? '*' : '='}${oid}`;
+
+/** Itself and all below it, left to right. With `stops`, not below those. */
+export function partsOf(formula: Formula, stops = (_: Formula): boolean => false): Formula[] {
+  return [formula, ...(stops(formula) ? [] : argumentsOf(formula).flatMap((one) => partsOf(one, stops)))];
+}
+
+export const objectsIn = (formula: Formula, stops?: (one: Formula) => boolean): ObjectFormula[] =>
+  partsOf(formula, stops).filter((part): part is ObjectFormula => part.op === 'object');
+
+export const isAggregated = ({ op }: Formula): boolean => isAggregate(op);
+
+/** Those that are not only in a fallback of first(). */
+export function firstChoicesIn(formula: Formula): ObjectFormula[] {
+  if (formula.op === 'object') return [formula];
+  return argumentsOf(formula)
+    .slice(0, formula.op === 'first' ? 1 : undefined)
+    .flatMap(firstChoicesIn);
+}
+
+/** A counter's wrap can be seen only on the counter itself, so a rate or a delta is moved inwards where that is the same. */
+export function inward(formula: Formula): Formula {
+  if (formula.op === 'match') return { ...formula, args: [inward(formula.args[0])] };
+  if (!('args' in formula)) return formula;
+  const { op } = formula;
+  const [inner] = formula.args;
+  if (isChange(op) && inner && 'args' in inner && inner.op !== 'match') {
+    const around = (one: Formula): Formula => inward({ op, args: [one] });
+    const scaled = inner.args.filter((one) => one.op !== 'constant');
+    if (inner.op === 'first' && scaled.length === inner.args.length)
+      return { op: 'first', args: inner.args.map(around) };
+    if (op !== 'changed' && (inner.op === '+' || inner.op === '-') && scaled.length === 2)
+      return { op: inner.op, args: inner.args.map(around) };
+    if (
+      op !== 'changed' &&
+      scaled.length === 1 &&
+      (inner.op === '*' || (inner.op === '/' && inner.args[0] === scaled[0]))
+    )
+      return { op: inner.op, args: inner.args.map((one) => (one.op === 'constant' ? one : around(one))) };
+  }
+  return { op, args: formula.args.map(inward) };
+}
+
+/** With the `value` clause in the place of its name. */
+export function withValue(formula: Formula, value: Formula): Formula {
+  if (formula.op === 'value') return value;
+  if (formula.op === 'match') return { ...formula, args: [withValue(formula.args[0], value)] };
+  return 'args' in formula ? { op: formula.op, args: formula.args.map((one) => withValue(one, value)) } : formula;
+}
+
+/** The first is the rule's subject. A fallback is asked for only when a round wants it. */
+export function queriesOf(
+  formulas: readonly Formula[],
+  subject: Query,
+  marker: Oid | undefined,
+): (Query & { readonly isSpare?: true })[] {
+  const eager = new Set(formulas.flatMap(firstChoicesIn).map(keyOf));
+  const all = [
+    subject,
+    ...formulas.flatMap((formula) => objectsIn(formula)),
+    ...(marker ? [{ oid: marker, wildcard: true }] : []),
+  ];
+  return [...new Map(all.map((query) => [keyOf(query), query])).values()].map(({ oid, wildcard }) =>
+    eager.has(keyOf({ oid, wildcard })) ? { oid, wildcard } : { oid, wildcard, isSpare: true },
+  );
+}
