@@ -10,6 +10,8 @@ export interface Config {
   policy: Policy;
   /** By the name of a row of snmpTargetParamsTable. */
   sessions: Map<Octets, { credentials: Credentials; contextName: Octets }>;
+  /** By the name of a target. The keys are in lower case. */
+  targetLabels: Map<Octets, Readonly<Record<string, string>>>;
   engineId?: Octets;
   iquerySecName?: Octets;
   subagent: boolean;

@@ -50,6 +50,25 @@ export interface TargetLine {
   readonly endpoint: Endpoint;
 }
 
+export interface Clause {
+  /** What follows the clause's word. */
+  readonly text: string;
+  readonly line: Line;
+}
+
+/** All the `alarm` blocks of one name. */
+export interface AlarmBlock {
+  readonly name: string;
+  /** Of the first block. */
+  readonly line: Line;
+  /** The defaultTarget above the first block. */
+  readonly defaultTag: Octets;
+  /** By their words, in lower case. */
+  readonly clauses: Map<string, Clause>;
+  /** One of its lines could not be read. */
+  hasLostLine?: boolean;
+}
+
 /** A config while it is read, with what one line leaves for the next. */
 export class Draft {
   readonly names = new Names();
@@ -61,6 +80,7 @@ export class Draft {
     agentAddresses: [],
     policy: emptyPolicy(),
     sessions: new Map(),
+    targetLabels: new Map(),
     strictDisman: false,
     failureNotifications: false,
     unreachableAlarms: true,
@@ -70,9 +90,10 @@ export class Draft {
   readonly problems: string[] = [];
   readonly tags = new Set<Octets>();
   readonly targets: TargetLine[] = [];
-  /** Those that monitors and events act on. */
+  /** Those that alarms, monitors and events act on. */
   readonly ruleTags = new Set<Octets>();
   readonly monitorNames = new MonitorNames();
+  readonly alarms = new Map<string, AlarmBlock>();
   hasDirectives = false;
   readonly events = new Map<Octets, Partial<ValuesOf<typeof mteEventTable>>>();
   readonly expressions = new Map<string, Expression>();

@@ -20,6 +20,8 @@ export interface Statement {
   /** The directive, as it was typed. */
   readonly name: string;
   readonly line: Line;
+  /** Of an `alarm` line alone: the lines below it, up to the next directive or the end of its file. */
+  readonly clauses?: Statement[];
 }
 
 /** Paths in a file are relative to that file. */
@@ -34,6 +36,7 @@ export class Files {
   constructor(
     private readonly draft: Draft,
     private readonly isDirective: (word: string) => boolean,
+    private readonly isClause: (word: string) => boolean,
   ) {}
 
   addFile(path: string): void {
@@ -51,10 +54,11 @@ export class Files {
 
   addText(text: string, file: string): void {
     const lines = text.split(/\r\n|\r|\n/);
+    let block: Statement[] | undefined;
     for (let at = 0; at < lines.length && !this.draft.isHopeless; at++) {
       const number = at + 1;
       let content = lines[at] as string;
-      while (content.length <= MAX_LINE_LENGTH && this.#continues(content, lines[at + 1] ?? ''))
+      while (content.length <= MAX_LINE_LENGTH && this.#continues(content, lines[at + 1] ?? '', block !== undefined))
         content = `${content.trimEnd().slice(0, -1).trimEnd()} ${lines[++at]?.trimStart()}`;
       const line = new Line(content.replace(SECTION_MARK, ''), file, number);
       try {
@@ -65,25 +69,33 @@ export class Files {
             'the next line does not continue this one, so its last backslash is read as text',
             'backslash',
           );
-        if (line.hasMore) this.#add(line.word('the directive'), line);
+        if (!line.hasMore) continue;
+        const name = line.word('the directive');
+        if (block && !this.isDirective(name)) block.push({ name, line });
+        else {
+          block = name.toLowerCase() === 'alarm' ? [] : undefined;
+          this.#add({ name, line, clauses: block });
+        }
       } catch (error) {
         this.draft.fail(line, messageOf(error));
       }
     }
   }
 
-  /** A community or a path may end in a backslash, which must not swallow the directive below it. */
-  #continues(content: string, next: string): boolean {
+  /** A community or a path may end in a backslash, which must not swallow the directive or clause below it. */
+  #continues(content: string, next: string, isInBlock: boolean): boolean {
     if (!endsWithBackslash(content)) return false;
     const [first = ''] = next.replace(SECTION_MARK, '').trim().split(/\s/, 1);
     if (first === '' || first.startsWith('#')) return false;
-    return !this.isDirective(first) || (/\s\\\s*$/.test(content) && indentOf(next) > indentOf(content));
+    const beginsLine = this.isDirective(first) || (isInBlock && this.isClause(first));
+    return !beginsLine || (/\s\\\s*$/.test(content) && indentOf(next) > indentOf(content));
   }
 
-  #add(name: string, line: Line): void {
+  #add(statement: Statement): void {
+    const { name, line } = statement;
     const kind = name.toLowerCase();
     if (kind !== 'includefile' && kind !== 'includedir') {
-      this.statements.push({ name, line });
+      this.statements.push(statement);
       return;
     }
     const path = besideFile(line, line.word('the path'));

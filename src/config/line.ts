@@ -107,6 +107,27 @@ export class Line {
     return inQuotes ?? text.slice(0, /(^|\s)#(\s|$)/.exec(text)?.index).trimEnd();
   }
 
+  /** The rest of the line as it was typed. */
+  verbatim(): string {
+    const text = this.text.slice(this.#at).trim();
+    this.#at = this.text.length;
+    return text;
+  }
+
+  /** Takes `FLAG KEY=VALUE` if it comes next. Quotes may be around the pair, or around the value. */
+  pairAfter(flag: string): [key: string, value: string] | undefined {
+    if (!this.atOption) return undefined;
+    // Word processors make one dash of two.
+    const [typed, name] = /^--?(\w+)(?:=|\s+|$)/.exec(plainDashes(this.text.slice(this.#at))) ?? [];
+    if (typed === undefined || `--${name}` !== flag) return undefined;
+    this.#at += typed.length;
+    const [beforeQuote = ''] = /^[^\s="'“‘]+=(?=["'“‘])/.exec(this.text.slice(this.#at)) ?? [];
+    this.#at += beforeQuote.length;
+    const [, key, value = ''] = /^([^=]+)=(.*)$/s.exec(beforeQuote + this.word(`the value of ${flag}`)) ?? [];
+    if (key === undefined) throw new Error(`${flag} takes KEY=VALUE`);
+    return [key, value];
+  }
+
   end(): void {
     if (this.hasMore) throw new Error('there are more words than this directive takes');
   }

@@ -1,6 +1,7 @@
 import type { Names } from '../smi/names.js';
 import { messageOf } from '../snmp/errors.js';
 import { ConfigError } from '../tables/config-rows.js';
+import { isClause, readAlarmBlock, strayClause } from './alarm-block.js';
 import type { Config } from './config.js';
 import { accessDirectives } from './directives/access.js';
 import { agentDirectives } from './directives/agent.js';
@@ -35,12 +36,15 @@ const DIRECTIVES = new Map(
   Object.entries({ ...foreignDirectives, ...OWN }).map(([name, directive]) => [name.toLowerCase(), directive]),
 );
 
-export const DIRECTIVE_NAMES = [...Object.keys(OWN), 'includeFile', 'includeDir', 'mibdirs', 'mibfile'];
+export const DIRECTIVE_NAMES = [...Object.keys(OWN), 'alarm', 'includeFile', 'includeDir', 'mibdirs', 'mibfile'];
 
 const KNOWN = new Set([...DIRECTIVES.keys(), ...DIRECTIVE_NAMES.map((name) => name.toLowerCase())]);
 const isDirective = (word: string): boolean => KNOWN.has(word.toLowerCase());
 
-async function obey({ name, line }: Statement, draft: Draft): Promise<void> {
+async function obey(statement: Statement, draft: Draft): Promise<void> {
+  const { name, line, clauses } = statement;
+  if (clauses) return readAlarmBlock(statement, draft, DIRECTIVE_NAMES);
+  if (isClause(name)) throw strayClause(name);
   const directive = DIRECTIVES.get(name.toLowerCase());
   if (!directive) throw unknownDirective(name, DIRECTIVE_NAMES);
   await directive(line, draft);
@@ -78,7 +82,7 @@ function configOf({ config, problems }: Draft): Config {
 /** With no file, the agent listens on loopback and lets nobody in. */
 export function draftConfig(path: string | undefined, owner?: string): Promise<Draft> {
   const draft = new Draft(owner);
-  const files = new Files(draft, isDirective);
+  const files = new Files(draft, isDirective, isClause);
   if (path !== undefined) files.addFile(path);
   return read(draft, files);
 }
@@ -86,7 +90,7 @@ export function draftConfig(path: string | undefined, owner?: string): Promise<D
 /** The names that a file's MIB lines give, whatever else is wrong with it. */
 export async function namesIn(path: string): Promise<Names> {
   const draft = new Draft();
-  const files = new Files(draft, isDirective);
+  const files = new Files(draft, isDirective, isClause);
   files.addFile(path);
   if (files.statements.length === 0 && draft.problems.length > 0) throw new ConfigError(draft.problems);
   await readMibs(files.statements.filter(isMibStatement), draft);
@@ -99,7 +103,7 @@ export const loadConfig = async (path: string | undefined, owner?: string): Prom
 
 export async function parseConfig(text: string, file: string): Promise<Config> {
   const draft = new Draft();
-  const files = new Files(draft, isDirective);
+  const files = new Files(draft, isDirective, isClause);
   files.addText(text, file);
   return configOf(await read(draft, files));
 }

@@ -101,10 +101,10 @@ export function tagOf(word: string, line: Line, draft: Draft): Octets {
   return tag;
 }
 
-export function warnIfNowhere(line: Line, draft: Draft, tag: Octets, object: Oid): void {
+export function warnIfNowhere(line: Line, draft: Draft, tag: Octets, object: Oid, option = '-T'): void {
   if (tag !== '' || isOwnObject(object)) return;
   draft.warn(
     line,
-    `dismand itself has no ${draft.names.nameOf(object)}; name the devices to watch with defaultTarget or -T`,
+    `dismand itself has no ${draft.names.nameOf(object)}; name the devices to watch with defaultTarget or ${option}`,
   );
 }

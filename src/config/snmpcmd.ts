@@ -52,19 +52,26 @@ export const SESSION_OPTIONS: Readonly<Record<string, (value: string) => Partial
   '-3K': (value) => ({ privSecret: secretOf('localizedKey', value) }),
 };
 
-interface SinkOptions {
+interface OtherOptions {
   readonly takesInform?: boolean;
   /** Told of each of snmpd's options for a sink that has no effect here. */
   readonly skip?: (option: string) => void;
+  /** Told of each --label, where the directive takes them. */
+  readonly label?: (key: string, value: string) => void;
 }
 
 /** Takes the options that come next, as `-v 2c` or `-v2c`. */
 export function readSessionOptions(
   line: Line,
   session: SessionOptions,
-  { takesInform = false, skip }: SinkOptions = {},
+  { takesInform = false, skip, label }: OtherOptions = {},
 ): void {
   while (line.atOption) {
+    const pair = label && line.pairAfter('--label');
+    if (pair) {
+      label(...pair);
+      continue;
+    }
     const word = line.word('an option').replace(/^\W+/, plainDashes);
     if (skip && /^-(name|tag|s)$/.test(word)) {
       line.word(`the value of ${word}`);
@@ -79,8 +86,10 @@ export function readSessionOptions(
     }
     const flag = word.slice(0, word[1] === '3' ? 3 : 2);
     const option = SESSION_OPTIONS[flag];
-    if (!option)
-      throw new Error(`unknown option ${quoted(flag)}; the options are ${Object.keys(SESSION_OPTIONS).join(' ')}`);
+    if (!option) {
+      const known = [...Object.keys(SESSION_OPTIONS), ...(label ? ['--label'] : [])];
+      throw new Error(`unknown option ${quoted(flag)}; the options are ${known.join(' ')}`);
+    }
     Object.assign(
       session,
       option(expandSecret(word.slice(flag.length) || line.word(`the value of ${flag}`), line.file)),

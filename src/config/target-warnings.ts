@@ -49,7 +49,7 @@ export function warnOfUnwatchedTargets(draft: Draft): void {
   for (const { line, name } of draft.targets.filter((target) => !isWatched(target)))
     draft.warn(
       line,
-      `no rule in this file watches the target ${shown(name)}; give one of its tags to -T, or to a defaultTarget above the rules`,
+      `no rule in this file watches the target ${shown(name)}; give one of its tags to on or -T, or to a defaultTarget above the rules`,
       'unwatched',
     );
 }

@@ -13,6 +13,7 @@ import { type RowRequest, rowRequest } from '../../tables/row-request.js';
 import { type Directive, type Directives, type Draft, derivedName } from '../draft.js';
 import { type Line, limited, wholeNumber } from '../line.js';
 import { credentialsOf, defaultSession, readSessionOptions, type SessionOptions } from '../snmpcmd.js';
+import { addLabel } from '../target-labels.js';
 
 interface Target {
   readonly name: Octets;
@@ -111,9 +112,12 @@ export const targetDirectives: Directives = {
     let tags = line.word('the tag');
     while (tags.endsWith(',') && !line.atOption) tags += line.word('the tag');
     const session = defaultSession();
-    readSessionOptions(line, session);
+    const labels = new Map<string, string>();
+    const label = (key: string, value: string): void => addLabel(labels, key, value);
+    readSessionOptions(line, session, { label });
     const endpoint = parseEndpoint(line.word('the address'), { defaultPort: 161 });
-    readSessionOptions(line, session);
+    readSessionOptions(line, session, { label });
+    if (labels.size > 0) draft.config.targetLabels.set(name, Object.fromEntries(labels));
     const tagList = limited(tags, 'the list of tags', 255)
       .split(/[, \t]/)
       .filter(Boolean);

@@ -1,0 +1,19 @@
+// A target's own labels, which rules read as target.KEY and receivers get with each alarm.
+import { quoted } from '../smi/spelling.js';
+import { limited } from './line.js';
+
+export const MAX_LABELS = 32;
+export const MAX_LABEL_KEY_BYTES = 64;
+export const MAX_LABEL_VALUE_BYTES = 255;
+
+/** No error quotes a value, which may be a misplaced secret. */
+export function addLabel(labels: Map<string, string>, typedKey: string, value: string): void {
+  const key = typedKey.toLowerCase();
+  limited(key, "a label's key", MAX_LABEL_KEY_BYTES);
+  limited(value, `the label ${quoted(key)}`, MAX_LABEL_VALUE_BYTES);
+  if (key === 'name' || key === 'address')
+    throw new Error(`a label cannot be called ${key}, since target.${key} is the target's own`);
+  if (labels.has(key)) throw new Error(`the label ${quoted(key)} is given twice`);
+  if (labels.size === MAX_LABELS) throw new Error(`a target has ${MAX_LABELS} labels at most`);
+  labels.set(key, value);
+}
