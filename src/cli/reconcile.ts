@@ -5,13 +5,23 @@ import { DISMAND_MIB } from '../smi/dismand-oids.js';
 import { Names } from '../smi/names.js';
 import { messageOf, SnmpError } from '../snmp/errors.js';
 import { concat, fromArcs, type Oid, suffix, toArcs, ZERO_DOT_ZERO } from '../snmp/oid.js';
-import type { Binding } from '../snmp/value.js';
+import { type Binding, toText } from '../snmp/value.js';
 import { rowStatus } from '../tables/row-status.js';
 import { encodeIndex } from '../tables/table-index.js';
 import { columnOid, type TableSpec } from '../tables/table-spec.js';
 import { descriptionOf, isFromFile, isFromLine, ownerPrefix, type Source, sortOut } from './applied-schedules.js';
 import type { Manager } from './manager.js';
-import { columnsOf, creation, destruction, type RuleRow, statusOid, trimmed, valueIn } from './rule-rows.js';
+import {
+  columnsOf,
+  creation,
+  destruction,
+  type RuleRow,
+  replacement,
+  statusOid,
+  trimmed,
+  valueIn,
+} from './rule-rows.js';
+import { printable } from './terminal.js';
 
 /** A row as the agent has it. */
 interface Found extends RuleRow {
@@ -149,7 +159,7 @@ export class Reconciler {
     }
     await this.#rememberObjects(row, before);
     this.#undo.push({ row, before });
-    await this.#send(row, [...(before ? destruction(row) : []), ...creation(row)]);
+    await this.#send(row, before ? replacement(row) : creation(row));
     this.tally[before ? 'replaced' : 'created']++;
   }
 
@@ -180,20 +190,31 @@ export class Reconciler {
         JSON.stringify(now.bindings) === JSON.stringify(before.bindings)
       )
         continue;
-      await this.#send(row, [...(now ? destruction(row) : []), ...(before ? creation(before, before.active) : [])]);
+      if (before) await this.#send(row, (now ? replacement : creation)(before, before.active));
+      else if (now) await this.#send(row, destruction(row));
     }
   }
 
   async #send({ where }: RuleRow, steps: readonly Binding[][]): Promise<void> {
     for (const bindings of steps) {
-      await this.manager.set(bindings).catch((error: unknown) => {
+      await this.manager.set(bindings).catch(async (error: unknown) => {
         if (!(error instanceof SnmpError)) throw error;
         const name = (bindings[error.index - 1] ?? bindings[0])?.oid as Oid;
-        const hint = name.startsWith(DISMAND_MIB) && error.status !== 'noAccess' ? ' (only dismand has it)' : '';
-        throw new Error(
-          `${where}: the agent answers ${error.status} for ${new Names().nameOf(name).split('.')[0]}${hint}`,
-        );
+        throw new Error(`${where}: the agent answers ${error.status} for ${await this.#explain(name, error)}`);
       });
     }
+  }
+
+  /** The column that was refused, and the likely reason. */
+  async #explain(name: Oid, { status }: SnmpError): Promise<string> {
+    const names = new Names();
+    const [column = ''] = names.nameOf(name).split('.');
+    if (column === 'dismandRuleText' && status === 'wrongValue') {
+      const query = { oid: names.resolve('dismandRuleLastError.0').oid, wildcard: false };
+      const reason = (await this.manager.read([query]).catch(() => []))[0]?.[0]?.value;
+      return reason ? `${column} (${printable(toText(String(reason)))})` : column;
+    }
+    if (!name.startsWith(DISMAND_MIB) || status === 'noAccess') return column;
+    return `${column} (only dismand has it${column.startsWith('dismandRule') ? ', in releases after 0.1.0' : ''})`;
   }
 }

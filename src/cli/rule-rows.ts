@@ -4,6 +4,7 @@ import { mteEventTable, mteObjectsTable, mteTriggerTable } from '../mibs/event/t
 import { expExpressionTable, expObjectTable } from '../mibs/expression/tables.js';
 import { lookupCtlTable } from '../mibs/lookup/tables.js';
 import { pingCtlTable } from '../mibs/ping/tables.js';
+import { dismandRuleTable } from '../mibs/rule/tables.js';
 import { schedTable } from '../mibs/schedule/tables.js';
 import { concat, type Oid } from '../snmp/oid.js';
 import { type Binding, Tag } from '../snmp/value.js';
@@ -20,6 +21,7 @@ const RULE_TABLES: readonly TableSpec[] = [
   mteObjectsTable,
   mteEventTable,
   mteTriggerTable,
+  dismandRuleTable,
   schedTable,
 ];
 
@@ -61,6 +63,7 @@ const status = (row: RuleRow, action: Exclude<RowAction, 'otherColumn'>): Bindin
 
 /** The SETs that make a row, in the steps that snmpd needs: it has no dependent row until the parent's columns are in. */
 export function creation(row: RuleRow, active = true): Binding[][] {
+  if (row.spec === dismandRuleTable) return [[...row.bindings, status(row, active ? 'createAndGo' : 'createAndWait')]];
   const dependent = new Set(columnsOf(row).flatMap(({ oid, column }) => (column.dependent ? [oid] : [])));
   const [own, dependents] = [false, true].map((wanted) =>
     row.bindings.filter(({ oid }) => dependent.has(oid) === wanted),
@@ -68,6 +71,12 @@ export function creation(row: RuleRow, active = true): Binding[][] {
   return [[status(row, 'createAndWait')], own ?? [], dependents ?? [], active ? [status(row, 'active')] : []].filter(
     (step) => step.length > 0,
   );
+}
+
+/** The SETs that turn a row that exists into this one. A rule is edited in place, so that its alarms are not repeated. */
+export function replacement(row: RuleRow, active = true): Binding[][] {
+  if (row.spec === dismandRuleTable) return [[...row.bindings, status(row, active ? 'active' : 'notInService')]];
+  return [...destruction(row), ...creation(row, active)];
 }
 
 /** RFC 3231 lets no enabled schedule be destroyed. */

@@ -13,6 +13,19 @@ function withEmptyTargets({ emptyTargets, ...rule }: Fields): Fields {
 
 export const SECTIONS: Readonly<Record<string, Section>> = {
   alarms: ALARMS,
+  rules: {
+    index: OWNED,
+    columns: {
+      status: 'dismandRuleStatus',
+      tag: 'dismandRuleTargetTag',
+      seconds: 'dismandRuleInterval',
+      targets: 'dismandRuleTargets',
+      instances: 'dismandRuleInstances',
+      problem: 'dismandRuleProblem',
+      emptyTargets: 'dismandRuleEmptyTargets',
+    },
+    forPeople: (records) => records.map(withEmptyTargets),
+  },
   triggers: {
     index: { ...OWNED, name: impliedIndex(1, 32) },
     columns: {

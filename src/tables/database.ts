@@ -86,7 +86,7 @@ export class Database {
     return this.#configRows.flatMap((line) => {
       const { spec, rows } = this.#tables.get(line.table) as Table;
       const row = rows.get(line.index);
-      const isSwitched = row && isOff(spec, row) && leftOff(spec, line).bindings.length < line.bindings.length;
+      const isSwitched = row && isOff(spec, row) && leftOff(spec, line) !== line;
       return isSwitched ? [{ table: line.table, row }] : [];
     });
   }

@@ -49,7 +49,10 @@ export function editRow(table: Table, before: Row | undefined, edit: RowEdit, au
   const { index, keys, written, action } = edit;
   const { columns, status: statusColumn } = table.spec;
   if (before?.fromConfig) {
-    const fixed = [...written.keys()].find((name) => !columns[name]?.control);
+    const isSwitching = statusColumn?.control && (action === 'active' || action === 'notInService');
+    const fixed = [...written.keys()].find(
+      (name) => !(name === statusColumn?.name ? isSwitching : columns[name]?.control),
+    );
     if (fixed) throw refusal(edit, 'notWritable', 'the row comes from the config file', fixed);
   }
   const refuse = (outcome: 'inconsistentValue' | 'inconsistentName', why: string): Error =>

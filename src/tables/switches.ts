@@ -2,6 +2,7 @@
 import { concat, dotted, type Oid } from '../snmp/oid.js';
 import type { Write } from '../store/store.js';
 import type { RowRequest } from './row-request.js';
+import { rowStatus } from './row-status.js';
 import { columnOid, type Row, type TableSpec } from './table-spec.js';
 
 /** Not `rows`, where a row of the same name may be stored, and where earlier releases refuse a key that they do not know. */
@@ -12,7 +13,9 @@ export const switchKey = (table: string, index: Oid): string => `${PREFIX}${tabl
 
 export const isSwitchKey = (key: string): boolean => key.startsWith(PREFIX);
 
-export function isOff({ columns }: TableSpec, { values }: Row): boolean {
+export function isOff(spec: TableSpec, { values, status }: Row): boolean {
+  const { columns } = spec;
+  if (spec.status?.control) return status !== 'active';
   for (const name in columns) if (columns[name]?.control) return values[name] === columns[name].initial;
   return false;
 }
@@ -23,10 +26,16 @@ export function switchWrite(spec: TableSpec, from: Row | undefined, to: Row | un
   return { space: SWITCH_SPACE, key: switchKey(spec.name, to.index), value: isOff(spec, to) ? 'true' : undefined };
 }
 
-/** The request without the binding that switches its row on, so that the row does not run even for a moment. */
-export function leftOff<R extends RowRequest>({ entry, columns }: TableSpec, request: R): R {
+/** The request as it makes its row switched off, so that it does not run even for a moment. The same one if it does so already. */
+export function leftOff<R extends RowRequest>({ entry, columns, status }: TableSpec, request: R): R {
+  if (status?.control) {
+    const name = concat(columnOid(entry, status.id), request.index);
+    const value = rowStatus.encode('createAndWait');
+    return { ...request, bindings: request.bindings.map((one) => (one.oid === name ? { ...one, value } : one)) };
+  }
   const controls = Object.values(columns)
     .filter(({ control }) => control)
     .map(({ id }) => concat(columnOid(entry, id), request.index));
-  return { ...request, bindings: request.bindings.filter(({ oid }) => !controls.includes(oid)) };
+  const bindings = request.bindings.filter(({ oid }) => !controls.includes(oid));
+  return bindings.length < request.bindings.length ? { ...request, bindings } : request;
 }

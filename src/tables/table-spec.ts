@@ -58,7 +58,12 @@ export interface TableSpec<C extends Columns = Columns> {
   readonly index: readonly IndexPart[];
   readonly columns: C;
   /** The RowStatus column. A group of scalars has none, and one row that always exists. */
-  readonly status?: { readonly name: string; readonly id: number };
+  readonly status?: {
+    readonly name: string;
+    readonly id: number;
+    /** It stands in for a control column: a row from the config file may be set to notInService and to active. */
+    readonly control?: boolean;
+  };
   /** The StorageType column. Without one, rows made by SET always persist. */
   readonly storage?: string;
   /**

@@ -79,7 +79,7 @@ export function agentMetrics(running: () => Running | undefined): Registry {
   );
   of(
     'sample_failures_total',
-    'Failed checks of triggers.',
+    'Failed checks of rules and triggers.',
     ({ mibs }) => reasons.map((reason) => [{ reason }, mibs.event.failures.byReason.get(reason) ?? 0]),
     'reason',
   );

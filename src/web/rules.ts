@@ -1,14 +1,17 @@
 // Each kind of rule as a line of the status page.
 
 import { describeRow } from '../agent/engine.js';
+import { emptyAmong } from '../mibs/event/problem.js';
 import type { TriggerRow } from '../mibs/event/tables.js';
+import type { Watch } from '../mibs/event/watch.js';
 import type { Running } from '../mibs/mibs.js';
 import type { PingTest } from '../mibs/ping/ping-test.js';
 import type { Aim } from '../mibs/probing/aim.js';
 import { ipOf } from '../mibs/probing/inet-address.js';
+import type { RuleRow } from '../mibs/rule/tables.js';
 import { octetsToIp } from '../snmp/address.js';
 import type { Oid } from '../snmp/oid.js';
-import { toText } from '../snmp/value.js';
+import { decodeText, toText } from '../snmp/value.js';
 import type { Row } from '../tables/table-spec.js';
 import type { Chart, Line } from './report.js';
 import { POINTS, type Trends } from './trends.js';
@@ -37,6 +40,38 @@ const hostOf = ({ type, target }: Pick<Aim, 'type' | 'target'>): string => {
   return ip ? octetsToIp(ip) : (target ?? '');
 };
 
+function nextSample(watches: readonly Watch[]): Rule['next'] {
+  const due = watches.reduce((soonest, { seat }) => Math.min(soonest, seat?.due ?? soonest), Number.POSITIVE_INFINITY);
+  return Number.isFinite(due) ? due : 'off';
+}
+
+/** The clauses that say what a rule looks for. */
+function conditionOf({ values }: RuleRow): string {
+  const clauses = decodeText(values.dismandRuleText)
+    .split(/[\r\n]/)
+    .map((line) => line.trim());
+  const said = ['value', 'when'].flatMap((word) =>
+    clauses.filter((line) => line.split(/\s/, 1)[0]?.toLowerCase() === word),
+  );
+  return said.join(', ');
+}
+
+function alarmRule({ mibs: { rule } }: Running, row: RuleRow): Rule {
+  const watches = rule.watches(row);
+  const tag = row.values.dismandRuleTargetTag;
+  const range = rule.running.get(row.index)?.range?.filter(Number.isFinite) ?? [];
+  const values = [...new Set(range.map((value) => Math.round(value * 100) / 100 || Number(value.toPrecision(2))))];
+  const empty = emptyAmong(watches);
+  return {
+    kind: 'rule',
+    name: titleOf(row),
+    subject: conditionOf(row) + (tag && ` on ${toText(tag)}`),
+    last: [values.join(' to '), empty > 0 && `no object on ${empty} of ${watches.length}`].filter(Boolean).join('; '),
+    problem: row.status === 'active' ? toText(rule.problem(row)) : '',
+    next: nextSample(watches),
+  };
+}
+
 function triggerRule({ mibs: { event } }: Running, row: TriggerRow, trends: Trends, nameOf: NameOf): Rule {
   const trigger = event.running.get(row.index);
   const points = trends.of(trigger);
@@ -62,16 +97,13 @@ function triggerRule({ mibs: { event } }: Running, row: TriggerRow, trends: Tren
     return { times: points.map(({ time }) => time / 1000), lines };
   };
   const { mteTriggerValueID, mteTriggerTargetTag: tag } = row.values;
-  const due = event
-    .watches(row)
-    .reduce((soonest, { seat }) => Math.min(soonest, seat?.due ?? soonest), Number.POSITIVE_INFINITY);
   return {
     kind: 'trigger',
     name: titleOf(row),
     subject: nameOf(mteTriggerValueID) + (tag && ` on ${toText(tag)}`),
     last: lowest === highest ? String(highest ?? '') : `${lowest} to ${highest}`,
     problem: row.values.mteTriggerEnabled ? toText(event.problem(row)) : '',
-    next: Number.isFinite(due) ? due : 'off',
+    next: nextSample(event.watches(row)),
     chart: points.length > 0 ? chart : undefined,
   };
 }
@@ -116,8 +148,9 @@ function switchedOffRules({ engine, mibs }: Running): Rule[] {
 }
 
 export function rulesOf(running: Running, trends: Trends, nameOf: NameOf): Rule[] {
-  const { event, ping, expression, schedule, traceroute, lookup } = running.mibs;
+  const { rule, event, ping, expression, schedule, traceroute, lookup } = running.mibs;
   return [
+    ...rule.table.rows.valuesArray().map((row) => alarmRule(running, row)),
     ...event.table.rows.valuesArray().map((row) => triggerRule(running, row, trends, nameOf)),
     ...ping.tests.valuesArray().map((test) => pingRule(running, test)),
     ...switchedOffRules(running),

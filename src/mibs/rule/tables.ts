@@ -17,7 +17,7 @@ export const dismandRuleTable = defineTable({
     dismandRuleTargetTag: column(3, snmpTagValue, ''),
     dismandRuleText: column(4, octetString(1, MAX_RULE_BYTES)),
   },
-  status: { name: 'dismandRuleStatus', id: 5 },
+  status: { name: 'dismandRuleStatus', id: 5, control: true },
 });
 
 export type RuleRow = RowOf<typeof dismandRuleTable>;
