@@ -39,9 +39,9 @@ function folder(files) {
 
 describe('a block', () => {
   test('is one row, whatever its indentation, case, comments and blank lines', async () => {
-    expect(await rules('Alarm "big mtu" # why', '\tON core # there', '', '# a note', `${WHEN} # bytes`, '   For   2')).toEqual([
-      { owner: 'snmpd.conf', name: 'big mtu', tag: 'core', text: `${WHEN}\nfor 2` },
-    ]);
+    expect(
+      await rules('Alarm "big mtu" # why', '\tON core # there', '', '# a note', `${WHEN} # bytes`, '   For   2'),
+    ).toEqual([{ owner: 'snmpd.conf', name: 'big mtu', tag: 'core', text: `${WHEN}\nfor 2` }]);
   });
 
   test.each([
@@ -67,11 +67,16 @@ describe('a block', () => {
       { tag: 'lab', text: `for 5\n${WHEN}\nseverity minor\nevery 10` },
     ]);
     expect(await rules(...first, 'alarm x', 'on core')).toMatchObject([{ tag: 'core' }]);
-    expect(await problems(...first, 'alarm x', 'when ifMut > 1')).toEqual([expect.stringMatching(/^a.conf:7: .*ifMtu/)]);
+    expect(await problems(...first, 'alarm x', 'when ifMut > 1')).toEqual([
+      expect.stringMatching(/^a.conf:7: .*ifMtu/),
+    ]);
   });
 
   test('ends with its file, and at an include', async () => {
-    const dir = folder({ 'a.conf': ['alarm a', WHEN, 'includeFile b.conf', 'for 2'], 'b.conf': ['settle 2', 'alarm b', WHEN] });
+    const dir = folder({
+      'a.conf': ['alarm a', WHEN, 'includeFile b.conf', 'for 2'],
+      'b.conf': ['settle 2', 'alarm b', WHEN],
+    });
     expect((await draftConfig(join(dir, 'a.conf'))).problems).toEqual([
       expect.stringMatching(/b.conf:1: settle is a clause/),
       expect.stringMatching(/a.conf:4: for is a clause/),
@@ -80,7 +85,15 @@ describe('a block', () => {
 
   test('keeps long names apart, and finds an event by its long name', async () => {
     const long = 'n'.repeat(40);
-    const config = await read('defaultTarget lab', `alarm ${long}1`, WHEN, `event ${long}`, `alarm ${long}2`, WHEN, `setEvent ${long} ifAdminStatus = down`);
+    const config = await read(
+      'defaultTarget lab',
+      `alarm ${long}1`,
+      WHEN,
+      `event ${long}`,
+      `alarm ${long}2`,
+      WHEN,
+      `setEvent ${long} ifAdminStatus = down`,
+    );
     const [one, two] = rulesIn(config);
     expect([one.name.length, one.name === two.name]).toEqual([32, false]);
     expect(one.text).toMatch(/\nevent "?n{25}~[\da-f]{6}"?$/);
@@ -101,7 +114,10 @@ describe('a block', () => {
     [['alarm big mtu', WHEN], /:1: put a name with blanks in quotes/],
     [['alarm x', 'on lab core', WHEN], /:2: a rule takes one tag/],
     [['alarm x', 'on lab', '', '# note', 'when ifOperStatus == dwon'], /:5: .*down/],
-    [['alarm x', WHEN, 'clear shutt', 'setEvent shut ifAdminStatus = down'], /:3: unknown event "shutt"; did you mean shut\?/],
+    [
+      ['alarm x', WHEN, 'clear shutt', 'setEvent shut ifAdminStatus = down'],
+      /:3: unknown event "shutt"; did you mean shut\?/,
+    ],
     [['alarm x', WHEN, `say ${'é'.repeat(4100)}`], /:1: .*longer than 8192 bytes/],
   ])('mistake %#', async (lines, cause) => {
     expect(await problems(...lines)).toEqual([expect.stringMatching(cause)]);
@@ -172,7 +188,7 @@ describe('a running block', () => {
   test.each([
     ['', ['raised']],
     ['noauth 1.3.6.1.2.1', []],
-  ])("acts with the rights of iquerySecName, who must see its tag: rouser ops %s", async (view, told) => {
+  ])('acts with the rights of iquerySecName, who must see its tag: rouser ops %s', async (view, told) => {
     const user = ['createUser ops SHA password1', `rouser ops ${view}`, 'iquerySecName ops'];
     const rig = await Rig.with([BIG], [...user, ...block()]);
     await rig.seconds(3);
@@ -202,7 +218,9 @@ describe('--label', () => {
   const target = (options) => `target sw2 lab -c x ${options}`;
 
   test('is repeatable, stands anywhere among the options, and keeps its key in lower case', async () => {
-    const { targetLabels } = await read(target('--label Site="Main Hall" --label=a=b=c 127.0.0.1 –label "rack=R 4" --label e='));
+    const { targetLabels } = await read(
+      target('--label Site="Main Hall" --label=a=b=c 127.0.0.1 –label "rack=R 4" --label e='),
+    );
     expect([...targetLabels]).toEqual([['sw2', { site: 'Main Hall', a: 'b=c', rack: 'R 4', e: '' }]]);
   });
 

@@ -3,7 +3,12 @@ import { Lab, until } from '../support/lab.js';
 
 const RULE_TEXT = '1.3.6.1.4.1.8072.9999.9999.2981.1.11.1.1.4';
 const RAISED = '1.3.6.1.4.1.8072.9999.9999.2981.0.1';
-const block = (limit) => ['alarm "has run"', '  every 1', `  when sysUpTime > ${limit}`, `  say it's "up" #1 in Zürich`];
+const block = (limit) => [
+  'alarm "has run"',
+  '  every 1',
+  `  when sysUpTime > ${limit}`,
+  `  say it's "up" #1 in Zürich`,
+];
 
 async function started(lines = []) {
   const lab = new Lab();
@@ -22,7 +27,14 @@ test('apply makes a rule, edits it in place and deletes it, and status shows it'
   await until(() => lab.of(RAISED).length > 0);
   const before = JSON.parse(await status('--json'));
   expect(before.alarms).toMatchObject([{ rule: 'has run', text: `it's "up" #1 in Zürich` }]);
-  expect(before.rules.find(({ name }) => name === 'has run')).toMatchObject({ status: 'active', seconds: 1, targets: 1, instances: 1, emptyTargets: 0, problem: '' });
+  expect(before.rules.find(({ name }) => name === 'has run')).toMatchObject({
+    status: 'active',
+    seconds: 1,
+    targets: 1,
+    instances: 1,
+    emptyTargets: 0,
+    problem: '',
+  });
 
   expect((await apply(block(0))).out).toContain('1 unchanged');
   expect((await apply(block(1))).out).toContain('1 replaced');
