@@ -7,9 +7,7 @@ import type { AlarmBlock, Clause, Draft } from './draft.js';
 import type { Statement } from './files.js';
 import { unknownDirective } from './problems.js';
 
-const WORDS: readonly string[] = [...CLAUSE_WORDS];
-
-export const isClause = (word: string): boolean => WORDS.includes(word.toLowerCase());
+export const isClause = (word: string): boolean => CLAUSE_WORDS.includes(word.toLowerCase());
 
 export const strayClause = (word: string): Error =>
   new Error(`${word.toLowerCase()} is a clause, and belongs below an alarm line, before the next directive`);
@@ -18,9 +16,9 @@ export const strayClause = (word: string): Error =>
 function unknownClause(word: string, directives: readonly string[]): Error {
   const [head = ''] = word.toLowerCase().split(/[=:("]/);
   if (isClause(head)) return new Error(`unknown clause; did you mean ${head}, with a blank after it?`);
-  const guess = nearest(head, [...WORDS, ...directives]);
-  if (guess === undefined) return new Error(`unknown clause or directive; the clauses are ${WORDS.join(', ')}`);
-  return isClause(guess) ? unknown('clause', head, WORDS) : unknownDirective(word, directives);
+  const guess = nearest(head, [...CLAUSE_WORDS, ...directives]);
+  if (guess === undefined) return new Error(`unknown clause or directive; the clauses are ${CLAUSE_WORDS.join(', ')}`);
+  return isClause(guess) ? unknown('clause', head, CLAUSE_WORDS) : unknownDirective(word, directives);
 }
 
 const QUOTED_OR_COMMENT = /("(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|“[^”]*”|‘[^’]*’)|(?<=^|\s)#.*/g;

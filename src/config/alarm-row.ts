@@ -25,7 +25,7 @@ function eventText(clause: Clause, draft: Draft): string {
   const word = onlyWord(clause, 'the event', 'a clause names one event; put a name with blanks in quotes');
   const name = distinctName(word);
   requireEvent(clause.line, draft, name);
-  return name === toOctets(word) ? clause.text : JSON.stringify(toText(name));
+  return toText(name) === clause.text ? clause.text : `"${toText(name)}"`;
 }
 
 export function addAlarmRow({ name: title, line, defaultTag, clauses, hasLostLine }: AlarmBlock, draft: Draft): void {
