@@ -44,7 +44,7 @@ export class RuleMib {
         ),
       }),
       ...readOnlyScalars(DISMAND_RULES, {
-        dismandRuleLastError: shown(2, adminString(), (_, { view }) =>
+        dismandRuleLastError: shown(1, adminString(), (_, { view }) =>
           this.#refused && view.contains(this.#refused.name) ? toOctets(this.#refused.reason).slice(0, 255) : '',
         ),
       }),

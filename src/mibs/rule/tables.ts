@@ -6,12 +6,13 @@ import { octetString } from '../../tables/syntax.js';
 import { stringIndex } from '../../tables/table-index.js';
 import { column, defineTable, type RowOf } from '../../tables/table-spec.js';
 
-export const DISMAND_RULES = child(DISMAND_OBJECTS, 11);
+/** The scalars, since SMI allows nothing but its entry below a table. */
+export const DISMAND_RULES = child(DISMAND_OBJECTS, 12);
 export const MAX_RULE_BYTES = 8192;
 
 export const dismandRuleTable = defineTable({
   name: 'dismandRuleTable',
-  entry: child(DISMAND_RULES, 1),
+  entry: child(DISMAND_OBJECTS, 11, 1),
   index: [stringIndex(0, 32), stringIndex(1, 32)],
   columns: {
     dismandRuleTargetTag: column(3, snmpTagValue, ''),
