@@ -127,11 +127,18 @@ command('demo', 'watch a simulated device on loopback, and print its alarms', 'd
   (await import('./demo/demo.js')).demo(),
 );
 
-command('eval', 'evaluate an expression of RFC 2982', "eval '$1 * 8 / 60' counter64:7500000000")
+withNames(
+  command('eval', 'try an expression of a rule, or of RFC 2982', "eval --rule 'ifHighSpeed * 1M / 8' ifHighSpeed=100"),
+)
   .argument('<expression>')
-  .argument('[value...]', 'for $1, $2 and so on: a number, an OID, text, or TYPE:VALUE as in counter32:5')
+  .argument('[value...]', 'NAME=VALUE; without --rule, for $1, $2 and so on: a number, an OID, text, or TYPE:VALUE')
+  .option('--rule', 'in the language of alarm blocks')
   .allowUnknownOption()
-  .action(async (expression, values) => (await import('./eval.js')).evaluateCommand(expression, values));
+  .action(async (expression, values, options) =>
+    options.rule
+      ? (await import('./eval-rule.js')).evaluateRuleCommand(expression, values, options)
+      : (await import('./eval.js')).evaluateCommand(expression, values),
+  );
 
 try {
   await program.parseAsync();

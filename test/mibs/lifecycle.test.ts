@@ -88,6 +88,13 @@ test('a reader sees a label only if the view holds its object', async () => {
 });
 
 const RULES = {
+  rule: (limit, more) => [
+    'alarm big',
+    'on lab',
+    'every 1',
+    `when ifMtu > ${limit}`,
+    ...(more ? ['for 2', 'severity minor', 'say {ifDescr} has {value}'] : []),
+  ],
   trigger: (limit, more) => [
     `monitor -T lab -r 1 ${more ? '--for 2 -o ifDescr --severity minor' : ''} big ifMtu > ${limit}`,
   ],

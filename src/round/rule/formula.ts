@@ -50,3 +50,7 @@ export const isChange = (op: string): op is Change => op === 'rate' || op === 'd
 export const isAggregate = (op: string): op is Aggregate => ['sum', 'avg', 'count', 'highest', 'lowest'].includes(op);
 
 export const argumentsOf = (formula: Formula): readonly Formula[] => ('args' in formula ? formula.args : []);
+
+const CONDITIONS = ['==', '!=', '<', '<=', '>', '>=', '&&', '||', '!', 'match', 'changed'];
+
+export const isCondition = ({ op }: Formula): boolean => CONDITIONS.includes(op);

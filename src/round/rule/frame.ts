@@ -8,7 +8,7 @@ import { advance } from '../delta.js';
 import { Joined } from '../join.js';
 import type { Sheet } from '../sheet.js';
 import { applied, type Column, constantColumn, isTrue, matched, numbersOf, valueAt } from './columns.js';
-import { type Aggregate, type Change, type Formula, isAggregate, isChange } from './formula.js';
+import { type Aggregate, type Change, type Formula, isAggregate, isChange, isCondition } from './formula.js';
 import { type ObjectFormula, objectsIn } from './program.js';
 
 /** A rate keeps three columns: the value, and when the device took it and when it arrived. */
@@ -18,7 +18,6 @@ export const columnsFor = (op: Change): number => (op === 'rate' ? 3 : 1);
 const [CLOCK_SHARE, CLOCK_SLACK_MS] = [0.1, 3000];
 const WRAP = 2 ** 32;
 const PLAIN = /^[ -~]*$/;
-const CONDITIONS = ['==', '!=', '<', '<=', '>', '>=', '&&', '||', '!', 'match', 'changed'];
 
 /** One sample, as all frames of a rule see it. */
 export interface Surroundings {
@@ -163,7 +162,7 @@ export class Frame {
   /** Null while a term is still to come, since a sum without it would be falsely low. */
   #aggregate(op: Aggregate, formula: Formula): number | undefined | null {
     const column = this.evaluate(formula);
-    const countsTrue = CONDITIONS.includes(formula.op);
+    const countsTrue = isCondition(formula);
     const { watched } = this;
     let [terms, sum, highest, lowest] = [0, 0, Number.NEGATIVE_INFINITY, Number.POSITIVE_INFINITY];
     const readings = objectsIn(formula).map((object) => this.around.reading(object));
