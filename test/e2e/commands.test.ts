@@ -23,6 +23,17 @@ async function running(lines = []) {
   return { lab, agent, apply, stored };
 }
 
+test('eval --rule gives a value for each instance, and names a mistake', async () => {
+  const tried = async (...words) => (await new Lab().dismand('eval', '--rule', ...words)).out.trim();
+  expect(await tried('rate(ifInOctets) * 8 / ifSpeed', 'ifInOctets=4294967286..90', 'ifSpeed=1000,0')).toBe(
+    '0.8\nno value',
+  );
+  expect(await tried('ifOperStatus != up && target.site =~ "^l"', 'ifOperStatus=down', 'target.site=lyon')).toBe(
+    'true',
+  );
+  expect(await tried('ifMtu > 80%')).toMatch(/^dismand: .*%/);
+});
+
 test('apply creates, leaves alone, replaces and deletes, and status and listen show the alarm', async () => {
   const port = await freePort();
   const { lab, agent, apply, stored } = await running([`informsink 127.0.0.1:${port}`]);

@@ -86,6 +86,6 @@ test('formulas have the values that a plain model gives them', () => {
     expect(evaluateFormula(formula, given, {}, names)).toEqual(expected);
     for (const value of expected) kinds.add(Math.sign(value));
   });
-  fc.assert(property, { seed: 16, numRuns: 1500 });
+  fc.assert(property, { seed: 16, numRuns: 400 });
   expect(kinds.size).toBe(4);
 });

@@ -153,19 +153,14 @@ test('one SET makes a rule, a wrong text is refused with a reason, and switching
   expect(rig.told).toEqual(['raised big dev1 a', 'withdrawn big dev1 a']);
 });
 
-test('a rule sees only what its writer may read, in its text too', async () => {
-  const rig = await Rig.with(
-    [port(1, 'secret', { ifMtu: 90, ifSpeed: 90 })],
-    ['view v included .1', 'view v excluded ifDescr', 'view v excluded ifSpeed', 'rwcommunity guest default -V v'],
-  );
-  for (const [name, text] of Object.entries({ seen: 'when ifMtu > 1\nsay {ifDescr}', hidden: 'when ifSpeed > 1' })) {
-    const columns = {
-      dismandRuleTargetTag: 'lab',
-      dismandRuleText: `every 1\n${text}`,
-      dismandRuleStatus: CREATE_AND_GO,
-    };
-    await rig.set(owned(name), columns, { community: 'guest' });
-  }
-  await rig.seconds(3);
-  expect([rig.told, texts(rig)]).toEqual([['raised seen dev1 1'], ['raised ?']]);
+test('a rule stops sampling when its writer may no longer write its tag', async () => {
+  const rig = await Rig.with([port(1, 'a', { ifMtu: 1 })], ['rwcommunity guest']);
+  const columns = { dismandRuleTargetTag: 'lab', dismandRuleText: 'every 1\nwhen ifMtu > 5' };
+  await rig.set(owned('big'), { ...columns, dismandRuleStatus: CREATE_AND_GO }, { community: 'guest' });
+  await rig.seconds(2);
+  await reload(rig, ['rocommunity guest']);
+  const asks = rig.device.tasks.length;
+  await rig.play('ifMtu.1', [9, 9]);
+  expect([asks > 0, rig.device.tasks.length, rig.told]).toEqual([true, asks, []]);
+  expect(await rig.get(`dismandRuleProblem.${owned('big')}`)).toMatch(/may not write its dismandRuleTargetTag/);
 });

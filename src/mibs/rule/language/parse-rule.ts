@@ -71,9 +71,10 @@ class Lines {
   }
 }
 
-/** The first object of a condition, or the aggregate around it. */
+/** The first object of a condition, or the aggregate, rate or delta around it: a raw counter tells nobody anything. */
 function measureIn(formula: Formula): Formula | undefined {
-  return partsOf(formula, isAggregated).find((part) => part.op === 'object' || isAggregated(part));
+  const isMeasure = (part: Formula): boolean => ['object', 'rate', 'delta'].includes(part.op) || isAggregated(part);
+  return partsOf(formula, isMeasure).find(isMeasure);
 }
 
 export function parseRule(text: string, names: Names): Parsed {
