@@ -39,10 +39,10 @@ function linesOf(module, { definitions, unlinked }, conventionOf) {
     const name = syntax?.conventions?.[0];
     return name && isDeepStrictEqual(plain(syntax), plain(conventionOf(name))) ? name : syntax;
   };
-  return own.map(({ name, oid, syntax, index, objects }, at) => {
+  return own.map(({ name, oid, syntax, index, objects, inaccessible }, at) => {
     const first = index?.length ? own.findIndex((one) => one.index === index) : at;
     const parts = index?.map((one) => ({ ...one, syntax: short(one.syntax), implied: one.implied || undefined }));
-    const facts = { syntax: short(syntax), index: first < at ? at - first : parts, objects };
+    const facts = { syntax: short(syntax), index: first < at ? at - first : parts, objects, inaccessible };
     return `${module} ${name} ${dotted(oid)} ${JSON.stringify(facts)}`;
   });
 }

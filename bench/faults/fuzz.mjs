@@ -6,9 +6,12 @@ import { DEMO_ROWS } from '../../dist/src/cli/demo/scene.js';
 import { parseConfig } from '../../dist/src/config/load.js';
 import { decodeText } from '../../dist/src/config/text-file.js';
 import { evaluateOnce } from '../../dist/src/mibs/expression/evaluate-once.js';
+import { compileRule } from '../../dist/src/mibs/rule/compile.js';
+import { parseRule } from '../../dist/src/mibs/rule/language/parse-rule.js';
 import { ExpressionError } from '../../dist/src/round/expression/errors.js';
 import { builtInDefinitions } from '../../dist/src/smi/built-in.js';
 import { readMibText } from '../../dist/src/smi/load.js';
+import { Names } from '../../dist/src/smi/names.js';
 import { ParseError } from '../../dist/src/snmp/ber.js';
 import { decodeMessage, encodeMessage } from '../../dist/src/snmp/message.js';
 import { PduType } from '../../dist/src/snmp/pdu.js';
@@ -41,6 +44,11 @@ function textOf(bytes) {
 
 class DamagedMib extends Error {}
 const OWN_MIB = readFileSync(new URL('../../mibs/DISMAND-MIB.txt', import.meta.url), 'latin1').split('\n\n');
+
+class WrongRule extends Error {}
+const NAMES = new Names();
+/** A reader turns any error into a mistake of the text, so a fault of its own would hide there. */
+const OWN_FAULT = /Cannot read|is not (a function|iterable)|Cannot convert|Maximum call|Invalid (array|string)/;
 
 const PARSERS = {
   mib: {
@@ -112,6 +120,23 @@ const PARSERS = {
         { type: Tag.octetString, value: 'text' },
       ]),
   },
+  rule: {
+    refusal: WrongRule,
+    seeds: [
+      'value rate(ifHCInOctets) * 8 / (ifHighSpeed * 1M)\nwhen value > 0.8\nuntil value-1 < 6e-1',
+      'where ifAlias =~ "(?i)^up(link){1,3}\\d"\r\nwhen not ifOperStatus in (up, dormant(5))',
+      'when avg(hrProcessorLoad) > first(number(target.max), 80)\nfor 5m\nsettle 2\nevery 1h30m',
+      'when IF-MIB::ifMtu.1 % 2 != −1 or changed(sysName)\nsay {{{sysName}}} is {pow(value, 2)}',
+      'when hrStorageType == hrStorageFixedDisk && .1.3.6.1.4.1.9.0 == 192.0.2.1 # why\nlabel “a”',
+      'when nsExtendResult."a" > 0\nseverity minor\nstartup no\nremind 1d\nevent e\nclear "c"',
+    ].map((text) => Buffer.from(text)),
+    parse(bytes) {
+      const { clauses, mistakes } = parseRule(bytes.toString(), NAMES);
+      if (clauses) return compileRule(clauses, NAMES);
+      const fault = mistakes.find(({ message }) => OWN_FAULT.test(message));
+      throw fault || mistakes.length === 0 ? new Error(fault?.message ?? 'refused without a reason') : new WrongRule();
+    },
+  },
   config: {
     refusal: ConfigError,
     // No line that reads a file or resolves a name: a mutation would send it anywhere.
@@ -131,12 +156,7 @@ const PARSERS = {
       .map((line) => Buffer.from(line)),
     async parse(bytes) {
       await parseConfig(textOf(bytes), 'f').catch((error) => {
-        // The reader turns any error into a problem, so a fault of its own would hide there.
-        throw /Cannot read|is not (a function|iterable)|Cannot convert|Maximum call|Invalid (array|string)/.test(
-          error.message,
-        )
-          ? new Error(error.message)
-          : error;
+        throw OWN_FAULT.test(error.message) ? new Error(error.message) : error;
       });
     },
   },

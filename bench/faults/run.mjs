@@ -32,6 +32,8 @@ await runAll({
   loss: scenario('20% packet loss, each way, to device and receiver', 'nothing lost', packetLoss),
   receiver: scenario('The receiver away for a minute', 'nothing lost', receiverAway),
   clock: scenario('Wall clock steps of up to 400 days', 'nothing lost', clockSteps),
-  ...Object.fromEntries(['ber', 'agentx', 'expression', 'config', 'mib'].map((parser) => [parser, fuzz(parser)])),
+  ...Object.fromEntries(
+    ['ber', 'agentx', 'expression', 'rule', 'config', 'mib'].map((parser) => [parser, fuzz(parser)]),
+  ),
   churn: scenario('20 minutes of churn under load', 'the last quarter within 5% of the second', () => churn(20)),
 });

@@ -15,6 +15,7 @@ interface Facts {
   /** A number says how many lines above a column its row is. */
   readonly index?: readonly { name: string; syntax?: StoredSyntax; implied?: true }[] | number;
   readonly objects?: readonly string[];
+  readonly inaccessible?: true;
 }
 
 const expand = (syntax: StoredSyntax): Syntax | undefined =>
@@ -57,6 +58,10 @@ class BuiltInDefinition implements Definition {
 
   get objects(): readonly string[] | undefined {
     return this.facts().objects;
+  }
+
+  get inaccessible(): true | undefined {
+    return this.facts().inaccessible;
   }
 
   private facts(): Facts {

@@ -40,6 +40,8 @@ export interface Definition {
   readonly syntax?: Syntax | undefined;
   /** Of a row and of its columns, through AUGMENTS. Empty for a scalar, and undefined for any other node. */
   readonly index?: readonly IndexObject[] | undefined;
+  /** For a column that is not-accessible, as most of those in an index are. */
+  readonly inaccessible?: true | undefined;
   /** For notifications, each as `MODULE::name`. */
   readonly objects?: readonly string[] | undefined;
 }

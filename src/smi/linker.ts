@@ -88,7 +88,8 @@ export class Linker {
         }
         const syntax = node.type && this.syntaxOf(node.type, node.module, 0);
         const objects = node.objects?.map((object) => this.qualified(object, node.module));
-        definitions.push({ name, module, oid, syntax, index: this.indexFor(node, oid, rows), objects });
+        const inaccessible = syntax && node.inaccessible;
+        definitions.push({ name, module, oid, syntax, index: this.indexFor(node, oid, rows), objects, inaccessible });
       }
     }
     return { definitions, unlinked };

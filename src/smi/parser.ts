@@ -19,6 +19,7 @@ export interface ParsedNode {
   /** Why it has no usable value. */
   fault?: string;
   type?: ParsedType;
+  inaccessible?: true;
   index?: { readonly type: ParsedType; readonly implied: boolean }[];
   augments?: string | undefined;
   objects?: string[];
@@ -259,6 +260,7 @@ class Parser {
       const word = this.next();
       if (macro === 'OBJECT-TYPE') {
         if (word === 'SYNTAX') node.type ??= this.type();
+        else if (word.endsWith('ACCESS') && this.peek() === 'not-accessible') node.inaccessible = true;
         else if (word === 'INDEX') node.index = this.index();
         else if (word === 'AUGMENTS') node.augments = this.names()[0];
       } else if (node.objects) {

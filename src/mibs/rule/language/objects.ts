@@ -48,6 +48,10 @@ function objectOf(word: string, { oid, definition, instance }: Named, names: Nam
     return sampled(oid, !dotted(oid).endsWith('.0'), 'unknown', word);
   }
   const { name, syntax, index = [] } = definition;
+  if (definition.inaccessible)
+    throw new Error(
+      `${quoted(word)} is not-accessible: it is only an index, so no device gives it; name another column`,
+    );
   const kind = KINDS[syntax.type] ?? 'number';
   const labels = kind === 'number' ? syntax.labels : undefined;
   if (isScalar(definition)) {
