@@ -7,23 +7,21 @@ export const RULES = ['down', 'loadIn', 'loadOut', 'errors'];
 const V3 = '-v3 -u bench -a SHA-256 -A bench-secret -x AES -X bench-secret';
 
 function ruleLines(period) {
-  const percent = (counter) => `delta(${counter}) * 8 / ${period * 10_000} / (ifHighSpeed + !ifHighSpeed)`;
-  return [
-    `expression -r ${period} lostLink "ifAdminStatus == 1 && ifOperStatus == 2"`,
-    `expression -r ${period} percentIn "${percent('ifHCInOctets')}"`,
-    `expression -r ${period} percentOut "${percent('ifHCOutOctets')}"`,
-    'monitor -o ifName down lostLink != 0',
-    'monitor -o ifName loadIn percentIn > 80',
-    'monitor -o ifName loadOut percentOut > 80',
-    `monitor -o ifName -r ${period} -D errors ifInErrors > 100`,
-  ];
+  const busy = (counter) => [`value rate(${counter}) * 8 / (ifHighSpeed * 1M) * 100`, 'when value > 80'];
+  const clauses = {
+    down: ['where ifAdminStatus == up', 'when ifOperStatus == down'],
+    loadIn: busy('ifHCInOctets'),
+    loadOut: busy('ifHCOutOctets'),
+    errors: ['value delta(ifInErrors)', 'when value > 100'],
+  };
+  return RULES.flatMap((rule) => [`alarm ${rule}`, `every ${period}s`, ...clauses[rule]]);
 }
 
-/** Reads what `ruleLines` sends: mteHotTrigger, mteHotTargetName, mteHotContextName and mteHotOID come first. */
+/** dismandHotRule, dismandHotTarget and dismandHotLabel come first. The label is ifName, which ends in the port's number. */
 const alarmsOf = (stage) =>
   stage
-    .of('mteTrigger')
-    .map(({ values: [rule, target, , instance] }) => ({ target, rule, port: dotted(instance).split('.').at(-1) }));
+    .of('dismandAlarmRaised')
+    .map(({ values: [rule, target, label] }) => ({ target, rule, port: label.replace(/^ge/, '') }));
 
 export async function dismand(stage, fleet, { period, v3, redis }) {
   const [server, worker] = redis ? await stage.redis() : [];

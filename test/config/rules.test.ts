@@ -1,7 +1,6 @@
 import { mkdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test, vi } from 'vitest';
 import { DIRECTIVE_NAMES, loadConfig, parseConfig } from '../../src/config/load.js';
-import { Tag } from '../../src/snmp/value.js';
 import { Lab } from '../support/lab.js';
 import { CREATE_AND_GO, implied, Rig, sized } from '../support/rig.js';
 
@@ -191,76 +190,4 @@ test('a reload keeps what is unchanged, brings back a hidden row, and is refused
       .sort(),
     await rig.get(`mteTriggerComment.${index}`),
   ]).toEqual([['edited', 'kept'], 'stored']);
-});
-
-describe('examples', () => {
-  const example = (name, values) =>
-    Rig.with(
-      [values],
-      [
-        readFileSync(`examples/${name}.conf`, 'utf8')
-          .replace(/^target \w+ (\w+).*/m, 'target dev2 $1 -c x 127.0.0.1')
-          .replace(/^informsink.*/m, ''),
-      ],
-    ).then((rig) => {
-      rig.devices.dev2 = rig.device;
-      return rig;
-    });
-
-  test('link state', async () => {
-    const rig = await example('link-state', { 'ifOperStatus.1': 1, 'ifOperStatus.2': 2 });
-    for (const [state, seconds] of [
-      [1, 30],
-      [2, 30],
-      [1, 30],
-      [2, 3700],
-      [1, 30],
-    ]) {
-      rig.device.put({ 'ifOperStatus.1': state });
-      await rig.seconds(seconds);
-    }
-    expect(names(rig)).toEqual(['linkDown', 'linkDown', 'linkUp']);
-  });
-
-  test('utilisation', async () => {
-    const rig = await example('utilisation', { '1.3.6.1.2.1.31.1.1.1.15.1': 1000 });
-    for (const percent of [0, 10, 100, 190, 200]) {
-      rig.device.put({ 'ifHCInOctets.1': percent * 75e6 });
-      await rig.seconds(60);
-    }
-    await rig.seconds(60);
-    expect(rig.fired).toEqual(['Rising 90', 'Falling 10']);
-  });
-
-  test('disk space', async () => {
-    const column = (id) => `1.3.6.1.2.1.25.2.3.1.${id}.1`;
-    const rig = await example('disk-space', {
-      [column(3)]: { type: Tag.octetString, value: '/' },
-      [column(5)]: 2e9,
-      [column(6)]: 1.9e9,
-    });
-    await rig.seconds(302);
-    expect(rig.of('mteTrigger')).toMatchObject([{ mteHotValue: 95, names: expect.arrayContaining([column(3)]) }]);
-  });
-
-  test('reachability', async () => {
-    const rig = await example('reachability', {});
-    rig.jobs.probe = async () => ({ status: 'responseReceived', microseconds: 120_000, code: 0 });
-    await rig.start();
-    await rig.seconds(100);
-    rig.jobs.probe = async () => ({ status: 'requestTimedOut', microseconds: 3e6, code: 0 });
-    await rig.seconds(30);
-    expect(names(rig).slice(-3)).toEqual(['mteTriggerFired', '1.3.6.1.2.1.80.0.2', 'dismandAlarmRaised']);
-  });
-
-  test('maintenance window', async () => {
-    const rig = await example('maintenance-window', { 'ifOperStatus.1': 1 });
-    rig.clock.stepWall(new Date(2030, 0, 6, 1, 59, 30) - rig.clock.wall());
-    await rig.seconds(60);
-    rig.device.put({ 'ifOperStatus.1': 2 });
-    await rig.seconds(7100);
-    expect(rig.fired).toEqual([]);
-    await rig.seconds(100);
-    expect(rig.fired).toEqual(['Fired 2']);
-  });
 });

@@ -3,15 +3,16 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { LocalPool } from '../../../workers/local-pool.js';
+import { sentenceOf } from '../../alarms/words.js';
 import { parseConfig } from '../../config/load.js';
 import { startDaemon } from '../../daemon/daemon.js';
 import type { Session } from '../../daemon/serve.js';
 import { serveWeb } from '../../daemon/web.js';
+import { DISMAND_ALARM_ENDED, DISMAND_ALARM_RAISED } from '../../delivery/alarm-notifications.js';
 import { MTE_TRIGGER_FALLING, MTE_TRIGGER_RISING } from '../../mibs/event/notifications.js';
 import { Names } from '../../smi/names.js';
 import { isFailure, SnmpClient } from '../../snmp/client.js';
 import { errorStatus } from '../../snmp/errors.js';
-import type { Oid } from '../../snmp/oid.js';
 import { PduType } from '../../snmp/pdu.js';
 import type { Endpoint, Peer } from '../../snmp/peer.js';
 import { type Received, receiveNotifications } from '../../snmp/receiver.js';
@@ -19,19 +20,14 @@ import { openLmdbStore } from '../../store/lmdb.js';
 import { createLog } from '../log.js';
 import { say, stopSignal } from '../terminal.js';
 import { SimulatedDevice } from './device.js';
-import { act, DEMO_ROWS, STEP_MS } from './scene.js';
+import { act, actPorts, DEMO_ROWS, DEMO_RULE, STEP_MS } from './scene.js';
 
-const NAMES = new Map([
-  [MTE_TRIGGER_RISING, 'mteTriggerRising '],
-  [MTE_TRIGGER_FALLING, 'mteTriggerFalling'],
-]);
+const SHOWN = [DISMAND_ALARM_RAISED, DISMAND_ALARM_ENDED, MTE_TRIGGER_RISING, MTE_TRIGGER_FALLING];
 
-function print({ trapOid, bindings }: Received): void {
-  if (!NAMES.has(trapOid)) return;
-  const [trigger, target, , name, value, what] = bindings.map((binding) => binding.value);
-  say(
-    `${new Date().toLocaleTimeString()}  ${NAMES.get(trapOid)}  ${trigger} on ${target}: ${new Names().nameOf(name as Oid)} = ${value} (${what})`,
-  );
+function print(names: Names, received: Received): void {
+  if (!SHOWN.includes(received.trapOid)) return;
+  const kind = names.nameOf(received.trapOid).padEnd(18);
+  say(`${new Date().toLocaleTimeString()}  ${kind}  ${sentenceOf(names, received, 'dismand')}`);
 }
 
 async function createRows(endpoint: Endpoint): Promise<void> {
@@ -58,7 +54,8 @@ export async function demo(): Promise<void> {
   const device = await SimulatedDevice.start();
   const unplugged = await SimulatedDevice.start();
   unplugged.quirk = () => [];
-  const receiver = await receiveNotifications('127.0.0.1', 0, print);
+  const names = new Names();
+  const receiver = await receiveNotifications('127.0.0.1', 0, (received) => print(names, received));
   const lines = [
     'agentAddress udp:127.0.0.1:0',
     'rocommunity public 127.0.0.1',
@@ -67,6 +64,7 @@ export async function demo(): Promise<void> {
     `target sw2 switches -v 2c -c public -t 0.4 -r 0 127.0.0.1:${unplugged.port}`,
     `ping -r 1 --type snmp --port ${device.port} sw1 127.0.0.1`,
     `informsink 127.0.0.1:${receiver.port} public`,
+    ...DEMO_RULE,
   ];
   const config = await parseConfig(lines.join('\n'), 'demo');
   const dir = mkdtempSync(join(tmpdir(), 'dismand-demo-'));
@@ -78,9 +76,16 @@ export async function demo(): Promise<void> {
     session.onDaemon?.(daemon);
     const endpoint = daemon.addresses[0] as Endpoint;
     let step = 0;
-    act(device, step);
-    setInterval(() => act(device, ++step), STEP_MS);
+    const play = (): void => {
+      act(device, step);
+      actPorts(device, step++);
+    };
+    play();
+    setInterval(play, STEP_MS);
     say(`dismand is on 127.0.0.1:${endpoint.port}, watching a simulated switch on 127.0.0.1:${device.port}.`);
+    say('Its config file has this rule:');
+    for (const line of DEMO_RULE) say(`  ${line}`);
+    say('A manager adds a trigger of RFC 2981:');
     await createRows(endpoint);
     say('The trigger "cpu" rises at 80% and falls at 20%. To see its rows, try:');
     say(`  snmpwalk -v2c -c public 127.0.0.1:${endpoint.port} 1.3.6.1.2.1.88`);

@@ -1,4 +1,4 @@
-// What the demo shows: a switch whose processor load swings, and the rows that watch it.
+// What the demo shows: a switch whose processor load swings and whose uplink comes and goes, and what watches it.
 
 import { MTE_TRIGGER_FALLING, MTE_TRIGGER_RISING } from '../../mibs/event/notifications.js';
 import { mteEventTable, mteObjectsTable, mteTriggerTable } from '../../mibs/event/tables.js';
@@ -10,6 +10,13 @@ import type { SimulatedDevice } from './device.js';
 export const HR_PROCESSOR_LOAD = oid('1.3.6.1.2.1.25.3.3.1.2');
 export const HR_DEVICE_DESCR = oid('1.3.6.1.2.1.25.3.2.1.3');
 
+const IF_ENTRY = oid('1.3.6.1.2.1.2.2.1');
+const IF_X_ENTRY = oid('1.3.6.1.2.1.31.1.1.1');
+const [IF_NAME, IF_ALIAS] = [child(IF_X_ENTRY, 1), child(IF_X_ENTRY, 18)];
+const IF_OPER_STATUS = child(IF_ENTRY, 8);
+const [UP, DOWN] = [1, 2];
+
+const UPLINK_STATES = [UP, UP, DOWN, DOWN, DOWN, UP, UP, UP, UP, UP];
 const LOADS = [45, 93, 88, 12, 35, 50, 62, 48, 70, 55];
 export const STEP_MS = 1200;
 
@@ -24,6 +31,28 @@ export function act(device: SimulatedDevice, step: number): void {
     device.values.set(child(HR_PROCESSOR_LOAD, at + 1), { type: Tag.integer, value: load });
   }
 }
+
+/** The same for its ports, of which the second is unused. */
+export function actPorts(device: SimulatedDevice, step: number): void {
+  const ports = [
+    ['uplink core1', UPLINK_STATES[step % UPLINK_STATES.length] as number],
+    ['spare', DOWN],
+  ] as const;
+  for (const [at, [alias, state]] of ports.entries()) {
+    device.values.set(child(IF_NAME, at + 1), { type: Tag.octetString, value: `Gi0/${at + 1}` });
+    device.values.set(child(IF_ALIAS, at + 1), { type: Tag.octetString, value: alias });
+    device.values.set(child(IF_OPER_STATUS, at + 1), { type: Tag.integer, value: state });
+  }
+}
+
+export const DEMO_RULE: readonly string[] = [
+  'alarm "uplink down"',
+  '  on     switches',
+  '  every  1s',
+  '  where  ifAlias =~ "^uplink"',
+  '  when   ifOperStatus != up',
+  '  say    {ifName} ({ifAlias}) is {ifOperStatus}',
+];
 
 const event = (name: string, mteEventNotification: Oid): RowRequest =>
   rowRequest(mteEventTable, ['demo', name], {
