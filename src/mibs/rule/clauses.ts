@@ -9,7 +9,7 @@ export type Template = readonly (string | Formula)[];
 export interface Clauses {
   readonly periodMs: number;
   readonly where: Formula | undefined;
-  /** As given, or else the first object of `when`; the aggregate, rate or delta around that object, if there is one. */
+  /** As given, or else the first object of `when`; the aggregate, rate, delta or first around that object, if there is one. */
   readonly value: Formula;
   readonly when: Formula;
   readonly until: Formula | undefined;

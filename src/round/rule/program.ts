@@ -89,3 +89,7 @@ export function queriesOf(
     eager.has(keyOf({ oid, wildcard })) ? { oid, wildcard } : { oid, wildcard, isSpare: true },
   );
 }
+
+/** What can stand for a rule's value. A raw counter tells nobody anything, and a first choice may be missing. */
+export const isMeasure = (formula: Formula): boolean =>
+  (['object', 'rate', 'delta', 'first'].includes(formula.op) || isAggregated(formula)) && objectsIn(formula).length > 0;

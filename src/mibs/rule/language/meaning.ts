@@ -7,7 +7,7 @@ import {
   isChange,
   type Operator,
 } from '../../../round/rule/formula.js';
-import { keyOf, partsOf } from '../../../round/rule/program.js';
+import { isMeasure, keyOf, partsOf } from '../../../round/rule/program.js';
 import type { Names } from '../../../smi/names.js';
 import { quoted, unknown } from '../../../smi/spelling.js';
 import { dotted } from '../../../snmp/oid.js';
@@ -49,7 +49,7 @@ const TOO_LARGE = `a rule has ${MAX_PARTS} operands and operators at most, with 
 export class Reader {
   /** Doubts, for the caller to take away. */
   readonly warnings: string[] = [];
-  /** The terms of the objects and aggregates read so far, in that order. */
+  /** The terms read so far that could be a rule's value, each after its operands. */
   readonly measured = new Map<Formula, Term>();
   readonly #objects = new Set<string>();
   #parts = 0;
@@ -199,8 +199,7 @@ export class Reader {
     if (!this.#objects.has(key) && this.#objects.size >= MAX_OBJECTS)
       throw new Error(`${quoted(word)} is one too many: a rule reads ${MAX_OBJECTS} objects at most`);
     this.#objects.add(key);
-    this.measured.set(term.formula, term);
-    return term;
+    return this.#measure(term);
   }
 
   #call({ word, operands }: Node, beside: Term | undefined): Term {
@@ -215,14 +214,19 @@ export class Reader {
       const other = OVER_INSTANCES[name];
       throw new Error(`${name}(…) takes ${wanted}${other ? `; over a device's instances, write ${other}(…)` : ''}`);
     }
-    if (name === 'first') return this.#first(operands, beside);
+    if (name === 'first') return this.#measure(this.#first(operands, beside));
     const terms = operands.map((one) => this.#term(one));
     const [inner] = terms as [Term];
     if (name === 'number' && !isText(inner) && inner.kind !== 'unknown') return { ...inner, labels: undefined };
     if (name !== 'number' && name !== 'changed' && name !== 'count') terms.forEach(asNumber);
     const term = combined(name, name === 'changed' ? 'condition' : 'number', terms, `${name}(${inner.word})`);
     if (isChange(name)) this.#checkChange(name, inner);
-    return isAggregate(name) ? this.#aggregate(term, inner) : term;
+    return this.#measure(isAggregate(name) ? this.#aggregate(term, inner) : term);
+  }
+
+  #measure(term: Term): Term {
+    if (isMeasure(term.formula)) this.measured.set(term.formula, term);
+    return term;
   }
 
   #first(operands: readonly Node[], beside: Term | undefined): Term {
@@ -251,9 +255,7 @@ export class Reader {
       throw new Error(`${whole.formula.op}(…) needs a column, and ${quoted(inner.word)} has only one value`);
     const doubt = doubtAbout(inner.columns);
     if (doubt) this.warnings.push(doubt);
-    const term: Term = { ...whole, varies: 'bySample', columns: [] };
-    this.measured.set(term.formula, term);
-    return term;
+    return { ...whole, varies: 'bySample', columns: [] };
   }
 }
 

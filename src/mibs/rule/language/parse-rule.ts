@@ -1,7 +1,7 @@
 // From dismandRuleText to a rule's clauses.
 import { SEVERITIES } from '../../../alarms/alarm.js';
 import type { Formula } from '../../../round/rule/formula.js';
-import { isAggregated, partsOf } from '../../../round/rule/program.js';
+import { isMeasure, partsOf } from '../../../round/rule/program.js';
 import type { Names } from '../../../smi/names.js';
 import { nearest, quoted } from '../../../smi/spelling.js';
 import type { Parsed, Remark } from '../clauses.js';
@@ -71,11 +71,8 @@ class Lines {
   }
 }
 
-/** The first object of a condition, or the aggregate, rate or delta around it: a raw counter tells nobody anything. */
-function measureIn(formula: Formula): Formula | undefined {
-  const isMeasure = (part: Formula): boolean => ['object', 'rate', 'delta'].includes(part.op) || isAggregated(part);
-  return partsOf(formula, isMeasure).find(isMeasure);
-}
+/** The first object of a condition, or the function around it that makes it a measurement. */
+const measureIn = (formula: Formula): Formula | undefined => partsOf(formula, isMeasure).find(isMeasure);
 
 export function parseRule(text: string, names: Names): Parsed {
   const excess = tooLong(text);
@@ -91,7 +88,7 @@ export function parseRule(text: string, names: Names): Parsed {
     if (given.has('value') || misspelt.has('value') || current !== 'when') throw new Consequence();
     const [first] = reader.measured.values();
     if (!first) throw new Error('"value" has no meaning yet; add a value clause, or name an object here');
-    return first;
+    return [...reader.measured.values()].findLast(({ formula }) => partsOf(formula).includes(first.formula)) ?? first;
   });
 
   function clause<Result>(word: string, read: (text: string) => Result): Result | undefined {
