@@ -6,12 +6,15 @@ const HEADROOM_WITH_REDIS = 64 << 20;
 const [LEAST_GROWTH_PERCENT, MOST_GROWTH_PERCENT] = [30, 300];
 const ADJUST_MS = 2000;
 
-/** Fits V8's collector to a heap of long-lived state through which short-lived samples stream. */
+/** Fits V8 to a heap of long-lived state through which short-lived samples stream. */
 export function tuneCollector(): void {
   // Little survives a young collection, so waking helper threads for it costs more CPU than they save.
   setFlagsFromString('--no-parallel-scavenge');
   // One collection in the middle of a burst would have all later samples allocated in the old generation.
   setFlagsFromString('--no-allocation-site-pretenuring');
+  // Much of a round's code runs once for each device, which V8 takes for too seldom to compile for thousands of rounds.
+  setFlagsFromString('--always-sparkplug');
+  if (process.versions.v8.startsWith('11.')) setFlagsFromString('--interrupt-budget=20000');
 }
 
 /**

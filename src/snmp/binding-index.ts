@@ -94,6 +94,23 @@ export class BindingIndex {
     return order === 0 && this.#length(at) > root.length ? INSIDE : BEFORE;
   }
 
+  /** Whether name `at` has the same first `shared` units as name `other`, and comes after it. */
+  continues(at: number, shared: number, other: number): boolean {
+    const { units, starts } = this;
+    const stop = starts[at + 1] as number;
+    const end = starts[other + 1] as number;
+    const start = starts[at] as number;
+    let mine = start;
+    let theirs = starts[other] as number;
+    while (mine < stop && theirs < end && units[mine] === units[theirs]) {
+      mine++;
+      theirs++;
+    }
+    return (
+      mine - start >= shared && mine < stop && (theirs === end || (units[mine] as number) > (units[theirs] as number))
+    );
+  }
+
   /** Whether name `at`, without its first `skipped` units, comes after the one in `other` from `start` to `end`. */
   follows(at: number, skipped: number, other: Uint16Array, start: number, end: number): boolean {
     const { units } = this;

@@ -8,15 +8,35 @@ export type CellType = Tag | typeof NONE | typeof PENDING;
 
 const SLAB_BYTES = 1 << 16;
 let slab = new ArrayBuffer(0);
+let slabSize = 0;
 let used = 0;
+
+/** Where in `slab` that many bytes lie. */
+function reserve(size: number): number {
+  if (used + size > slabSize) {
+    slabSize = Math.max(SLAB_BYTES, size);
+    slab = new ArrayBuffer(slabSize);
+    used = 0;
+  }
+  const at = used;
+  used += (size + 7) & ~7;
+  return at;
+}
 
 /** Zeroed room, aligned for doubles, for what lives no longer than a round. A buffer of its own would cost more than its contents. */
 export function scratch(size: number): Uint8Array {
-  if (size > SLAB_BYTES / 4) return new Uint8Array(size);
-  if (used + size > slab.byteLength) [slab, used] = [new ArrayBuffer(SLAB_BYTES), 0];
-  const bytes = new Uint8Array(slab, used, size);
-  used += (size + 7) & ~7;
-  return bytes;
+  const at = reserve(size);
+  return new Uint8Array(slab, at, size);
+}
+
+export function scratchNumbers(count: number): Float64Array {
+  const at = reserve(count * 8);
+  return new Float64Array(slab, at, count);
+}
+
+export function scratchUnits(count: number): Uint16Array {
+  const at = reserve(count * 2);
+  return new Uint16Array(slab, at, count);
 }
 
 /** Values without an object for each. */
@@ -30,11 +50,7 @@ export class Cells {
   ) {}
 
   static blank(count: number): Cells {
-    const { buffer, byteOffset } = scratch(count * 9);
-    return new Cells(
-      new Uint8Array(buffer, byteOffset + count * 8, count),
-      new Float64Array(buffer, byteOffset, count),
-    );
+    return new Cells(scratch(count), scratchNumbers(count));
   }
 
   /** A copy with room for `count`, which takes over `others`. */

@@ -1,5 +1,5 @@
 import type { BindingIndex } from './binding-index.js';
-import { Cells, scratch } from './cells.js';
+import { Cells, scratchUnits } from './cells.js';
 import { END_UNIT, type Instances, instancesFrom, joinInstances, splitInstances } from './instances.js';
 import { compareOids, type Oid } from './oid.js';
 import type { Stamp } from './sample.js';
@@ -10,11 +10,6 @@ export interface Column {
   readonly count: number;
   readonly cells: Cells;
   readonly stamps: readonly Stamp[];
-}
-
-function blankUnits(count: number): Uint16Array {
-  const { buffer, byteOffset } = scratch(count * 2);
-  return new Uint16Array(buffer, byteOffset, count);
 }
 
 /** Gathers a column's rows straight from replies. */
@@ -36,7 +31,7 @@ export class ColumnBuilder {
   ) {
     this.#cells = Cells.blank(expectedRows);
     this.#stamps = new Array<Stamp>(expectedRows);
-    this.#units = blankUnits(expectedRows * 2);
+    this.#units = scratchUnits(expectedRows * 2);
   }
 
   /** Whether the binding, which is inside the subtree, comes after the last row. */
@@ -84,7 +79,7 @@ export class ColumnBuilder {
   #appendInstance(source: Uint16Array, start: number, end: number): void {
     let used = this.#used;
     if (used + end - start >= this.#units.length) {
-      const larger = blankUnits(2 * (used + end - start) + 32);
+      const larger = scratchUnits(2 * (used + end - start) + 32);
       larger.set(this.#units);
       this.#units = larger;
     }

@@ -45,13 +45,15 @@ export class ColumnWalk {
   orderlyRows(index: BindingIndex, first: number, step: number): number {
     let rows = 0;
     let ended = false;
+    const shared = this.root.length;
     for (let at = first; at < index.count; at += step) {
+      if (rows > 0 && !ended && index.type(at) !== Tag.endOfMibView && index.continues(at, shared, at - step)) {
+        rows++;
+        continue;
+      }
       const place = this.#place(index, at);
       if (place === PAST) ended = true;
-      else if (ended || place === BEFORE) return -1;
-      else if (rows++ === 0) {
-        if (index.place(at, this.cursor) === BEFORE) return -1;
-      } else if (!index.followsBinding(at, this.root.length, at - step)) return -1;
+      else if (ended || place === BEFORE || rows++ > 0 || index.place(at, this.cursor) === BEFORE) return -1;
     }
     return rows;
   }

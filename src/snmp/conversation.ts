@@ -55,7 +55,7 @@ export class Conversation {
 
   /** For a sample that had nothing to ask, which must notice a death all the same. */
   async checkAlive(): Promise<void> {
-    this.#settle(await this.#send(this.#signOfLife));
+    this.#settle(await this.#send(this.#signOfLife()));
   }
 
   /** Undefined also after a large reply was lost: the caller then asks for less. */
@@ -66,7 +66,7 @@ export class Conversation {
     let answer: Answer;
     if (frames > 1) {
       // Fragments may be filtered on the way, so a large reply gets one try.
-      const outcome = await this.#send(request, 0, this.#briefMs, frames);
+      const outcome = await this.#send(request, 0, this.#briefMs(), frames);
       answer = isSilence(outcome) ? undefined : this.#settle(outcome);
     } else answer = await (this.#wary ? this.test(request) : this.#askPatiently(request));
     if (!answer || answer === IGNORED) this.habits.unanswered(size);
@@ -104,7 +104,7 @@ export class Conversation {
 
   /** Gives up waiting in time to read the other objects, where the target's timeouts would leave none for that. */
   #withinHalfTime(pending: Promise<Outcome>): Promise<Outcome | undefined> {
-    const halfMs = this.#leftMs / 2;
+    const halfMs = this.#leftMs() / 2;
     if (this.peer.timeoutMs * (this.peer.retries + 1) <= halfMs) return pending;
     return new Promise((resolve, reject) => {
       const { deadlines } = this.client;
@@ -127,28 +127,28 @@ export class Conversation {
     return IGNORED;
   }
 
-  get #signOfLife(): ReadRequest {
+  #signOfLife(): ReadRequest {
     const { silences } = this.habits;
     return this.#witness ?? (silences.hangsOn(SYS_UP_TIME_INSTANCE) ? silences.standIn : undefined) ?? GET_SYS_UP_TIME;
   }
 
   async #probe(retries: number): Promise<Outcome> {
     const sentAt = performance.now();
-    const outcome = await this.#send(this.#signOfLife, retries);
+    const outcome = await this.#send(this.#signOfLife(), retries);
     this.#roundTripMs = performance.now() - sentAt;
     return outcome;
   }
 
-  get #leftMs(): number {
+  #leftMs(): number {
     return (this.options.notAfter ?? Number.POSITIVE_INFINITY) - performance.now();
   }
 
-  get #briefMs(): number {
-    return Math.min(this.peer.timeoutMs, Math.max(this.#leftMs * BRIEF_SHARE, 2 * this.#roundTripMs, MIN_BRIEF_MS));
+  #briefMs(): number {
+    return Math.min(this.peer.timeoutMs, Math.max(this.#leftMs() * BRIEF_SHARE, 2 * this.#roundTripMs, MIN_BRIEF_MS));
   }
 
   #tryOnce(request: ReadRequest): Promise<Outcome> {
-    return this.#send(request, 0, this.#briefMs);
+    return this.#send(request, 0, this.#briefMs());
   }
 
   #send(

@@ -8,7 +8,7 @@ import { type Deadline, Deadlines } from './deadlines.js';
 import type { Failure } from './errors.js';
 import { FlowControl, type Lane, type Turn } from './flow-control.js';
 import { type CommunityMessage, readMessage } from './message.js';
-import type { Peer } from './peer.js';
+import type { Endpoint, Peer } from './peer.js';
 import { TcpTransport } from './tcp.js';
 import { UdpTransport } from './udp.js';
 import { isV3, parseV3, type Sealed } from './usm/message.js';
@@ -88,6 +88,7 @@ export class Exchanger {
   readonly #udp = new UdpTransport((bytes) => this.#receive(bytes));
   readonly #tcp = new TcpTransport((bytes) => this.#receive(bytes));
   readonly #flow = new FlowControl();
+  readonly #lanes = new WeakMap<Endpoint, { readonly address: string; readonly key: string }>();
   readonly #pending = new BusyMap<number, Pending>();
   readonly #proceed = (pending: Pending): void => (pending.bytes ? this.#transmit(pending) : this.#begin(pending));
   #closed = false;
@@ -95,7 +96,7 @@ export class Exchanger {
   exchange<T>(terms: Terms, question: Question<T>): Promise<T | Failure> {
     return new Promise((resolve) => {
       const pending = new Pending(terms, question, resolve as Pending['resolve'], this.#proceed);
-      if (!this.#flow.acquire(`${terms.address} ${terms.peer.endpoint.port}`, terms.window, pending)) resolve(CROWDED);
+      if (!this.#flow.acquire(this.#laneOf(terms), terms.window, pending)) resolve(CROWDED);
     });
   }
 
@@ -124,6 +125,15 @@ export class Exchanger {
     this.#flow.close();
     this.#udp.close();
     this.#tcp.close();
+  }
+
+  /** A new string for each request would have to be flattened and hashed. */
+  #laneOf({ address, peer: { endpoint } }: Terms): string {
+    const known = this.#lanes.get(endpoint);
+    if (known?.address === address) return known.key;
+    const key = `${address} ${endpoint.port}`;
+    this.#lanes.set(endpoint, { address, key });
+    return key;
   }
 
   #write({ endpoint }: Peer, address: string, bytes: Buffer, done: (error: Error | null) => void): Socket | undefined {

@@ -45,7 +45,7 @@ export class FlowControl {
     turn.lane = lane;
     if (lane.active < window) {
       lane.active++;
-      if (this.#waiting.size === 0 && this.#hasRoom) this.#start(turn);
+      if (this.#waiting.size === 0 && this.#hasRoom()) this.#start(turn);
       else {
         this.#waiting.push(turn);
         this.#drain();
@@ -72,7 +72,7 @@ export class FlowControl {
     clearTimeout(this.#timer);
   }
 
-  get #hasRoom(): boolean {
+  #hasRoom(): boolean {
     return this.#inBurst < BURST && this.#inFlight < MAX_IN_FLIGHT;
   }
 
@@ -90,7 +90,7 @@ export class FlowControl {
   }
 
   #drain(): void {
-    while (this.#waiting.size > 0 && this.#hasRoom) this.#start(this.#waiting.shift() as Turn);
+    while (this.#waiting.size > 0 && this.#hasRoom()) this.#start(this.#waiting.shift() as Turn);
     if (this.#waiting.size === 0 || this.#timer) return;
     this.#timer = setTimeout(() => {
       this.#timer = undefined;

@@ -126,12 +126,12 @@ export class SampleRun {
       queries,
       walks.filter((walk) => walk !== undefined),
     );
-    if (!conversation.heard && !this.#aborted && queries.length > 0) await conversation.checkAlive();
+    if (!conversation.heard && !this.#aborted() && queries.length > 0) await conversation.checkAlive();
     if (conversation.heard) silences.deadSamples = 0;
-    else if (this.#aborted?.reason === 'noResponse') silences.deadSamples++;
-    if (!this.#aborted) this.habits.sampled();
-    if (!this.#aborted && !silences.isEmpty) void silences.retry((request) => conversation.retry(request));
-    const unfinished = this.#aborted ?? NO_PROGRESS;
+    else if (this.#aborted()?.reason === 'noResponse') silences.deadSamples++;
+    if (!this.#aborted()) this.habits.sampled();
+    if (!this.#aborted() && !silences.isEmpty) void silences.retry((request) => conversation.retry(request));
+    const unfinished = this.#aborted() ?? NO_PROGRESS;
     const readings = queries.map(({ oid }, at) => {
       const walk = walks[at];
       if (!conversation.heard) return failedReading(unfinished);
@@ -146,11 +146,12 @@ export class SampleRun {
     return { readings, sysUpTime: this.#sysUpTime };
   }
 
-  get #aborted(): Failure | undefined {
+  // Methods, since V8 reads a private getter through its runtime.
+  #aborted(): Failure | undefined {
     return this.#conversation.aborted;
   }
 
-  get #riding(): boolean {
+  #riding(): boolean {
     return this.#mayRide && this.habits.limit > 1 && !this.habits.silences.hangsOn(SYS_UP_TIME_INSTANCE);
   }
 
@@ -158,11 +159,11 @@ export class SampleRun {
     const exact = queries.filter(({ wildcard }) => !wildcard).map(({ oid }) => oid);
     const names = this.withSysUpTime ? exact.filter((name) => name !== SYS_UP_TIME_INSTANCE) : exact;
     // Where it cannot ride, it is read before and after the rest, so that a reboot between them shows.
-    if (this.withSysUpTime && !this.#riding) await this.#getSysUpTime();
+    if (this.withSysUpTime && !this.#riding()) await this.#getSysUpTime();
     if (names.length > 0) await this.#get(names);
     if (walks.length > 0) await this.#walk(walks);
     if (!this.withSysUpTime) return;
-    if (!this.#riding) await this.#getSysUpTime();
+    if (!this.#riding()) await this.#getSysUpTime();
     if (names.length === exact.length) return;
     const value = this.#sysUpTime;
     if (value === undefined) {
@@ -176,7 +177,7 @@ export class SampleRun {
 
   async #get(names: readonly Oid[]): Promise<void> {
     let again: Oid[] = [];
-    for (let next = 0; !this.#aborted && (again.length > 0 || next < names.length); ) {
+    for (let next = 0; !this.#aborted() && (again.length > 0 || next < names.length); ) {
       const room = this.#room(FRAME_BINDINGS);
       const fresh = names.slice(next, next + Math.max(0, room - again.length));
       next += fresh.length;
@@ -193,7 +194,7 @@ export class SampleRun {
       return false;
     });
     if (names.length === 0) return [];
-    const request: ReadRequest = { type: 'get', names, repetitions: 1, riding: this.#riding };
+    const request: ReadRequest = { type: 'get', names, repetitions: 1, riding: this.#riding() };
     const skipped = Number(request.riding);
     const reply = await this.#ask(request);
     if (reply === IGNORED) return this.#diagnoseGet(request);
@@ -237,7 +238,7 @@ export class SampleRun {
       }
       return !walk.done;
     };
-    for (let open = walks.filter(goesOn); !this.#aborted && open.length > 0; open = open.filter(goesOn)) {
+    for (let open = walks.filter(goesOn); !this.#aborted() && open.length > 0; open = open.filter(goesOn)) {
       await this.#walkOnce(open.slice(0, this.#room(FRAME_BINDINGS)));
     }
   }
@@ -248,7 +249,7 @@ export class SampleRun {
     const bulk = takesBulk && !walks.some(({ careful }) => careful);
     const repetitions = bulk ? this.#repetitions(walks) : 1;
     const names = walks.map(({ cursor }) => cursor);
-    const request: ReadRequest = { type: bulk ? 'getBulk' : 'getNext', names, repetitions, riding: this.#riding };
+    const request: ReadRequest = { type: bulk ? 'getBulk' : 'getNext', names, repetitions, riding: this.#riding() };
     const skipped = Number(request.riding);
     const reply = await this.#ask(request);
     if (reply === IGNORED) return this.#diagnosed(await this.#diagnosis.ofWalks(request, walks));
@@ -267,7 +268,7 @@ export class SampleRun {
 
   /** The bindings that one reply may hold, sysUpTime aside. */
   #room(most = this.habits.limit): number {
-    return Math.max(1, Math.min(most, this.habits.limit) - (this.#riding ? 1 : 0));
+    return Math.max(1, Math.min(most, this.habits.limit) - (this.#riding() ? 1 : 0));
   }
 
   /** As many as fit, but only one past where the walks ended last time, and none past where one hangs. */

@@ -1,6 +1,6 @@
 // The values of a formula over a device's instances, and the operators on them. Arithmetic is that of doubles.
 import { RE2JS } from 're2js';
-import { scratch } from '../../snmp/cells.js';
+import { scratchNumbers } from '../../snmp/cells.js';
 import type { Operator } from './formula.js';
 
 export interface Column {
@@ -12,8 +12,9 @@ export interface Column {
 }
 
 export function numbersOf(count: number, value = Number.NaN): Float64Array {
-  const { buffer, byteOffset } = scratch(count * 8);
-  return new Float64Array(buffer, byteOffset, count).fill(value);
+  const numbers = scratchNumbers(count);
+  for (let at = 0; at < count; at++) numbers[at] = value;
+  return numbers;
 }
 
 export const constantColumn = (count: number, value: number | string | undefined): Column => ({
@@ -38,63 +39,49 @@ function eitherPending({ pending: a }: Column, { pending: b }: Column): Uint8Arr
 const truth = (holds: boolean, a: number, b: number): number =>
   Number.isNaN(a) || Number.isNaN(b) ? Number.NaN : holds ? 1 : 0;
 
-function onNumbers(op: Operator, a: number, b: number): number {
-  switch (op) {
-    case '*':
-      return a * b;
-    case '/':
-      return a / b;
-    case '>':
-      return truth(a > b, a, b);
-    case '==':
-      return truth(a === b, a, b);
-    case '&&':
-      return a === 0 || b === 0 ? 0 : truth(true, a, b);
-    case '||':
-      return isTrue(a) || isTrue(b) ? 1 : truth(false, a, b);
-    case '!=':
-      return truth(a !== b, a, b);
-    case '+':
-      return a + b;
-    case '-':
-      return a - b;
-    case '<':
-      return truth(a < b, a, b);
-    case '<=':
-      return truth(a <= b, a, b);
-    case '>=':
-      return truth(a >= b, a, b);
-    case '%':
-      return a % b;
-    case 'pow':
-      return Number.isNaN(a) ? a : a ** b;
-    case 'min':
-      return Math.min(a, b);
-    case 'max':
-      return Math.max(a, b);
-    case '!':
-      return truth(a === 0, a, a);
-    case 'neg':
-      return -a;
-    case 'abs':
-      return Math.abs(a);
-    case 'unsigned':
-      return a < 0 ? a + 2 ** 32 : a;
-    default:
-      return a;
+const ON_NUMBERS: Readonly<Record<Operator, (a: number, b: number) => number>> = {
+  '+': (a, b) => a + b,
+  '-': (a, b) => a - b,
+  '*': (a, b) => a * b,
+  '/': (a, b) => a / b,
+  '%': (a, b) => a % b,
+  neg: (a) => -a,
+  '==': (a, b) => truth(a === b, a, b),
+  '!=': (a, b) => truth(a !== b, a, b),
+  '<': (a, b) => truth(a < b, a, b),
+  '<=': (a, b) => truth(a <= b, a, b),
+  '>': (a, b) => truth(a > b, a, b),
+  '>=': (a, b) => truth(a >= b, a, b),
+  '&&': (a, b) => (a === 0 || b === 0 ? 0 : truth(true, a, b)),
+  '||': (a, b) => (isTrue(a) || isTrue(b) ? 1 : truth(false, a, b)),
+  '!': (a) => truth(a === 0, a, a),
+  abs: (a) => Math.abs(a),
+  pow: (a, b) => (Number.isNaN(a) ? a : a ** b),
+  min: Math.min,
+  max: Math.max,
+  unsigned: (a) => (a < 0 ? a + 2 ** 32 : a),
+  number: (a) => a,
+  first: (a) => a,
+};
+
+/** The usual operators have a loop each, since a call for every cell would box its result. */
+function onNumbers(op: Operator, a: Float64Array, b: Float64Array, into: Float64Array): void {
+  const { length } = into;
+  if (op === '*') for (let at = 0; at < length; at++) into[at] = (a[at] as number) * (b[at] as number);
+  else if (op === '/') for (let at = 0; at < length; at++) into[at] = (a[at] as number) / (b[at] as number);
+  else {
+    const apply = ON_NUMBERS[op];
+    for (let at = 0; at < length; at++) into[at] = apply(a[at] as number, b[at] as number);
   }
+  for (let at = 0; at < length; at++) into[at] = Number.isFinite(into[at]) ? (into[at] as number) + 0 : Number.NaN;
 }
 
 const FIRST_NUMBER = /(?:(?<![\w.])[-+\u2212])?(?:\d+(?:\.\d+)?|(?<![\w.])\.\d+)(?:e[-+]?\d+)?/i;
 
 /** An operator of one operand gets it twice. What is infinite, as after a division by zero, has no value. */
 export function applied(op: Operator, left: Column, right: Column): Column {
-  const [a, b] = [left.numbers, right.numbers];
-  const numbers = numbersOf(a.length);
-  for (let row = 0; row < a.length; row++) {
-    const result = onNumbers(op, a[row] as number, b[row] as number);
-    if (Number.isFinite(result)) numbers[row] = result + 0;
-  }
+  const numbers = scratchNumbers(left.numbers.length);
+  onNumbers(op, left.numbers, right.numbers, numbers);
   if (left.texts && right.texts && (op === '==' || op === '!=' || op === 'number')) {
     for (const [row, text] of left.texts.entries()) {
       const other = right.texts[row];

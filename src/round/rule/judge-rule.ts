@@ -71,8 +71,10 @@ function rangeOf({ numbers }: Column, { cells }: Reading): [number, number] | un
 /** An object's own value keeps its type, by which it is worded. */
 function capture(frame: Frame, formulas: readonly Formula[], rows: readonly number[]): void {
   const { cells, count } = frame.sheet;
-  cells.types.fill(NONE, 0, formulas.length * count);
-  cells.numbers.fill(0, 0, formulas.length * count);
+  for (let cell = 0; cell < formulas.length * count; cell++) {
+    cells.types[cell] = NONE;
+    cells.numbers[cell] = 0;
+  }
   for (const cell of cells.others?.keys() ?? []) if (cell < formulas.length * count) cells.others?.delete(cell);
   for (const [at, formula] of formulas.entries()) {
     const column = frame.evaluate(formula);
@@ -169,9 +171,12 @@ export function judgeRule(
     return { ...transition, fired: transition.fired.map(told), ended: transition.ended.map(told) };
   });
   const isRenumbered = (states.count > 0 && (isRebooted || hadInstances !== states.instances)) || undefined;
+  const { size, isWhole, isNew, isWithdrawn, isOutsideFleet, failure, lacks } = verdict;
+  const range = rangeOf(value, states);
+  // A spread would give each verdict a hidden class of its own, which slows all who read it.
   return [
     [after as Sheet, ...frames.map(({ sheet }) => sheet)],
-    { ...verdict, transitions, range: rangeOf(value, states), isRenumbered },
+    { size, isWhole, range, transitions, isNew, isWithdrawn, isOutsideFleet, failure, lacks, isRenumbered },
   ];
 }
 
