@@ -3,7 +3,8 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-packages=(snmp snmpd snmptrapd iproute2 nftables traceroute redis-server openssl faketime prometheus chromium smitools)
+packages=(snmp snmpd snmptrapd iproute2 nftables traceroute redis-server openssl faketime prometheus
+  prometheus-alertmanager chromium smitools)
 
 missing=()
 for package in "${packages[@]}"; do

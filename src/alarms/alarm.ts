@@ -51,6 +51,8 @@ export interface Alarm extends Draft {
   readonly since: number;
   /** When it was last told, on the monotonic clock. */
   readonly notifiedAt: number;
+  /** Nobody has been told of it, because of a silence or a dead parent. */
+  readonly isUntold?: boolean | undefined;
 }
 
 /** What receivers are told. */

@@ -162,6 +162,10 @@ export class Targets {
     return (domain && address && toEndpoint(domain, address)?.host) || '';
   }
 
+  tagsOf(name: Octets): Octets[] {
+    return tagsOf(this.addresses.rows.get(name as Oid));
+  }
+
   labelsOf(name: Octets): Readonly<Record<string, string>> {
     return this.settings().targetLabels.get(name) ?? {};
   }

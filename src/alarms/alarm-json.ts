@@ -1,0 +1,37 @@
+import { toText } from '../snmp/value.js';
+import type { News, Severity } from './alarm.js';
+
+/** An alarm as programs get it: from a webhook, the history and `try`. Times are ISO 8601, in UTC. */
+export interface AlarmJson {
+  readonly id: string;
+  readonly state: News['state'];
+  readonly rule: string;
+  readonly target: string;
+  readonly address: string;
+  readonly label: string;
+  readonly severity: Severity;
+  readonly value: string;
+  readonly text: string;
+  readonly since: string;
+  readonly at: string;
+  /** The target's. */
+  readonly labels: Readonly<Record<string, string>>;
+}
+
+export function alarmJson({ state, alarm, at }: News, labels: AlarmJson['labels']): AlarmJson {
+  const { id, rule, target, address, label, severity, value, text, since } = alarm;
+  const times = { since: new Date(since).toISOString(), at: new Date(at).toISOString() };
+  return {
+    id,
+    state,
+    rule: toText(rule),
+    target: toText(target),
+    address,
+    label,
+    severity,
+    value,
+    text,
+    ...times,
+    labels,
+  };
+}
