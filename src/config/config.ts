@@ -1,4 +1,5 @@
 import type { Policy } from '../agent/vacm/policy.js';
+import type { ReceiverSettings } from '../delivery/receiver-settings.js';
 import type { Names } from '../smi/names.js';
 import type { Credentials, Endpoint } from '../snmp/peer.js';
 import type { Octets } from '../snmp/value.js';
@@ -23,6 +24,8 @@ export interface Config {
   strictDisman: boolean;
   failureNotifications: boolean;
   unreachableAlarms: boolean;
+  /** Webhooks, mail and Alertmanagers. SNMP receivers are rows. */
+  receivers: ReceiverSettings[];
   rows: ConfigRow[];
   warnings: string[];
 }

@@ -84,6 +84,7 @@ export class Draft {
     strictDisman: false,
     failureNotifications: false,
     unreachableAlarms: true,
+    receivers: [],
     rows: [],
     warnings: [],
   };

@@ -10,6 +10,7 @@ import { expressionDirectives } from './directives/expression.js';
 import { foreignDirectives } from './directives/foreign.js';
 import { monitorDirectives } from './directives/monitor.js';
 import { probeDirectives } from './directives/probes.js';
+import { receiverDirectives } from './directives/receivers.js';
 import { scheduleDirectives } from './directives/schedules.js';
 import { targetDirectives } from './directives/targets.js';
 import { userDirectives } from './directives/users.js';
@@ -26,6 +27,7 @@ const OWN: Directives = {
   ...accessDirectives,
   ...userDirectives,
   ...targetDirectives,
+  ...receiverDirectives,
   ...monitorDirectives,
   ...eventDirectives,
   ...expressionDirectives,

@@ -18,7 +18,7 @@ export function inertCore(config: Config): ReturnType<typeof createCore> {
     store,
     clock,
     pool: { run: never, pending: 0, close: never },
-    sender: { request: never, send: never },
+    sender: { request: never, send: never, tell: never },
   };
   return createCore({ ...parts, config, log: pino({ level: 'silent' }) });
 }

@@ -8,7 +8,7 @@ import { CommandResponder } from '../agent/responder.js';
 import { newStatistics } from '../agent/statistics.js';
 import { Vacm } from '../agent/vacm/vacm.js';
 import type { Config } from '../config/config.js';
-import type { Sender } from '../delivery/outbox.js';
+import type { Sender } from '../delivery/sender.js';
 import { createMibs, type Running } from '../mibs/mibs.js';
 import { bootIdentity } from '../mibs/security/identity.js';
 import { createServices } from '../mibs/services.js';
@@ -95,6 +95,7 @@ export async function createCore({ config: first, store, pool, sender, clock, lo
     services.sampler.rounds.isHalted = true;
     schedule.stop();
     services.outbox.stop();
+    services.receivers.stop();
   };
   return {
     engine,
@@ -111,6 +112,7 @@ export async function createCore({ config: first, store, pool, sender, clock, lo
       system.coldStart();
       services.alarms.withdrawUnclaimed();
       services.unreachable.review();
+      services.receivers.configure(config.receivers);
     },
     async reload(next) {
       names = next.names;
@@ -121,6 +123,7 @@ export async function createCore({ config: first, store, pool, sender, clock, lo
       config = next;
       access.configure(next.policy);
       services.targets.forgetRoutes();
+      services.receivers.configure(next.receivers);
       mibs.rule.recompile();
       services.unreachable.review();
     },

@@ -3,7 +3,8 @@ import type { Dispatcher } from '../agent/dispatcher.js';
 import { listenStream } from '../agent/listeners/stream.js';
 import { type Listener, listenUdp } from '../agent/listeners/udp.js';
 import type { Config } from '../config/config.js';
-import { AGENTX_MASTER, type Sender } from '../delivery/outbox.js';
+import { AGENTX_MASTER } from '../delivery/outbox.js';
+import type { Sender } from '../delivery/sender.js';
 import { DISMAN_SUBTREES } from '../mibs/mibs.js';
 import { systemClock } from '../scheduler/clock.js';
 import { SnmpClient } from '../snmp/client.js';
@@ -12,7 +13,8 @@ import type { Endpoint } from '../snmp/peer.js';
 import { type Core, type CoreParts, createCore } from './core.js';
 
 const REBIND_MS = 250;
-const STEPPED_DOWN: Failure = { reason: 'localResourceLack', detail: 'another agent has taken over' };
+const TAKEN_OVER = 'another agent has taken over';
+const STEPPED_DOWN: Failure = { reason: 'localResourceLack', detail: TAKEN_OVER };
 
 export interface DaemonParts extends Omit<CoreParts, 'sender' | 'clock'> {
   /** Asked before each notification leaves. */
@@ -47,6 +49,8 @@ export async function startDaemon({ mayAct = () => true, waitForPorts, ...parts 
   const sender: Sender = {
     request: async (...args) => ((await mayAct()) ? client.request(...args) : STEPPED_DOWN),
     send: async (...args) => ((await mayAct()) ? client.send(...args) : STEPPED_DOWN),
+    tell: async (channel, ...args) =>
+      (await mayAct()) ? channel.send(...args) : { kind: 'retry', reason: TAKEN_OVER },
   };
   const core = await createCore({ ...parts, sender, clock: systemClock });
   const subagent = parts.config.subagent ? subagentOf(core, parts.config) : undefined;

@@ -4,7 +4,6 @@ import type { Receiver, Targets } from '../fleet/targets/targets.js';
 import { fromWall } from '../scheduler/clock.js';
 import { Throttle } from '../scheduler/throttle.js';
 import { DISMAND_OUTBOX } from '../smi/dismand-oids.js';
-import type { SnmpClient } from '../snmp/client.js';
 import { errorStatus, type Failure } from '../snmp/errors.js';
 import type { Oid } from '../snmp/oid.js';
 import { type Pdu, PduType } from '../snmp/pdu.js';
@@ -16,6 +15,7 @@ import { readOnlyScalars, shown } from '../tables/objects.js';
 import { counter32, gauge32 } from '../tables/syntax.js';
 import { DeliveryQueue } from './delivery-queue.js';
 import { describeReceiver } from './receiver-name.js';
+import type { Sender } from './sender.js';
 
 export const MAX_OUTBOX_SIZE = 100_000;
 export const MAX_AGE_MS = 24 * 3_600_000;
@@ -38,8 +38,6 @@ type StoredLetter = Omit<Letter, 'key' | 'bindings'> & { readonly bindings: read
 
 /** No target has an empty name. */
 export const AGENTX_MASTER: Receiver = { name: '', type: 'inform' };
-
-export type Sender = Pick<SnmpClient, 'request' | 'send'>;
 
 /** Payload that would make a notification undeliverable is left off, from the end. */
 function fitted(bindings: readonly Binding[]): readonly Binding[] {

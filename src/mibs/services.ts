@@ -5,7 +5,9 @@ import { Unreachable } from '../alarms/unreachable.js';
 import { notificationOf } from '../delivery/alarm-notifications.js';
 import { Filters } from '../delivery/filters.js';
 import { Notifier } from '../delivery/notifier.js';
-import { Outbox, type Sender } from '../delivery/outbox.js';
+import { Outbox } from '../delivery/outbox.js';
+import { Receivers } from '../delivery/receivers.js';
+import type { Sender } from '../delivery/sender.js';
 import { Gateway } from '../fleet/gateway.js';
 import { Health } from '../fleet/health.js';
 import { Rounds } from '../fleet/rounds.js';
@@ -19,6 +21,7 @@ export interface Services {
   readonly gateway: Gateway;
   readonly sampler: Sampler;
   readonly outbox: Outbox;
+  readonly receivers: Receivers;
   readonly filters: Filters;
   readonly notifier: Notifier;
   readonly alarms: Alarms;
@@ -46,5 +49,6 @@ export function createServices(
     const notification = notificationOf(news);
     if (notification) notifier.notify(notification);
   });
-  return { targets, gateway, outbox, health, sampler, notifier, filters, alarms, unreachable };
+  const receivers = new Receivers([]);
+  return { receivers, targets, gateway, outbox, health, sampler, notifier, filters, alarms, unreachable };
 }

@@ -1,0 +1,46 @@
+// An incoming webhook of Slack or Mattermost. The two read different markup, and the text must be inert in both.
+import type { AlarmJson } from '../alarms/alarm-json.js';
+import type { Channel } from './channel.js';
+import { postJson } from './http-post.js';
+import type { HttpAddress } from './receiver-settings.js';
+import { summarize } from './summary.js';
+
+export const MAX_CHAT_LENGTH = 3900;
+const MAX_CHAT_LINES = 20;
+
+const ENTITIES: Readonly<Record<string, string>> = { '&': '&amp;', '<': '&lt;', '>': '&gt;' };
+
+/** Slack has no escape for markup, so each such character gives way to one that looks like it. */
+const LOOKALIKES: Readonly<Record<string, string>> = {
+  '*': '∗',
+  _: 'ˍ',
+  '~': '∼',
+  '`': 'ˋ',
+  '|': '¦',
+  '\\': '⧵',
+  $: '＄',
+};
+
+/** Between two letters or digits, one underscore formats nothing. */
+const MARKUP = /[*~`|\\]|\$(?=.*\$)|(?<![A-Za-z\d])_|_(?![A-Za-z\d])/g;
+
+/** Where a zero-width space spoils a mention, channel, link, emoji or entity. Addresses and numbers can still be copied. */
+const JOINTS = /[@#](?=\S)|\](?=[([:])|:(?=\/|[a-z+-][\w+-]*:|[a-z]{3})|\.(?=\p{L}{2})|(?<=www)\.|&(?=#?\w+;)/giu;
+
+const inert = (text: string): string =>
+  text
+    .replace(MARKUP, (char) => LOOKALIKES[char] as string)
+    .replace(JOINTS, '$&\u200b')
+    .replace(/[&<>]/g, (char) => ENTITIES[char] as string);
+
+export function chatText(alarms: readonly AlarmJson[]): string {
+  // Each line begins with a word of ours, so that none becomes a heading, list or quotation.
+  const { lines } = summarize(alarms, { maxLines: MAX_CHAT_LINES, maxLength: MAX_CHAT_LENGTH, escaped: inert });
+  return lines.join('\n');
+}
+
+export const chatChannel = (address: HttpAddress): Channel => ({
+  maxAlarms: Number.POSITIVE_INFINITY,
+  gapMs: 1000,
+  send: (alarms, signal) => postJson(address, { text: chatText(alarms) }, { signal }),
+});

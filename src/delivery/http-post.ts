@@ -1,0 +1,104 @@
+// The one request that webhooks, chat and Alertmanager make.
+import { VERSION } from '../package.js';
+import { messageOf } from '../snmp/errors.js';
+import { DONE, type Outcome } from './channel.js';
+import type { HttpAddress } from './receiver-settings.js';
+import { scrubbed } from './secret.js';
+
+export const HTTP_TIMEOUT_MS = 10_000;
+export const MAX_REPLY_BYTES = 4096;
+export const MAX_RETRY_AFTER_MS = 3_600_000;
+
+export interface PostOptions {
+  readonly signal?: AbortSignal | undefined;
+  readonly timeoutMs?: number;
+}
+
+/** RFC 9110 §10.2.3: seconds, or a date. That is measured by the receiver's own clock if it tells the time. */
+export function retryAfterMs(headers: Headers, now: number): number | undefined {
+  const text = headers.get('retry-after')?.trim() ?? '';
+  const ms = /^\d+(\.\d+)?$/.test(text)
+    ? Number(text) * 1000
+    : Date.parse(text) - (Date.parse(headers.get('date') ?? '') || now);
+  return ms > 0 ? Math.min(ms, MAX_RETRY_AFTER_MS) : undefined;
+}
+
+/** The status has been heard, so a body that breaks off or never ends changes nothing. */
+async function startOf({ body }: Response): Promise<string> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  try {
+    for await (const chunk of body ?? []) {
+      chunks.push(chunk);
+      size += chunk.length;
+      if (size >= MAX_REPLY_BYTES) break;
+    }
+  } catch {
+    size = MAX_REPLY_BYTES;
+  }
+  const text = Buffer.concat(chunks).toString('utf8', 0, MAX_REPLY_BYTES);
+  // Half a secret would not be recognized as one.
+  return size < MAX_REPLY_BYTES ? text : text.replace(/(?<!\S)\S*$/, '');
+}
+
+async function outcomeOf(response: Response, { secrets }: HttpAddress): Promise<Outcome> {
+  const { status, ok, headers } = response;
+  if (ok) {
+    await response.body?.cancel().catch(() => undefined);
+    return DONE;
+  }
+  const body = await startOf(response);
+  // The body of a redirect names the new URL, which is as secret as the old.
+  const said = status < 400 ? 'a redirect, which is not followed' : scrubbed(body, secrets);
+  const reason = `HTTP ${status}${said && `: ${said}`}`;
+  if (status === 401 || status === 403 || status === 407) return { kind: 'refused', reason };
+  if (status >= 500 || status === 429 || status === 408)
+    return { kind: 'retry', reason, afterMs: retryAfterMs(headers, Date.now()) };
+  return { kind: 'dropped', reason, isTooLarge: status === 413 };
+}
+
+/** fetch says only "fetch failed", and keeps the reason as the cause: one for each address of the host. */
+function causeOf(error: unknown): string {
+  if (error instanceof AggregateError) return causeOf(error.errors[0]);
+  if (!(error instanceof Error)) return messageOf(error);
+  if (error.cause) return causeOf(error.cause);
+  if (error.message === 'bad port') return 'this port belongs to another protocol, and HTTP is not sent to it';
+  return 'library' in error && 'reason' in error ? `TLS failed: ${error.reason}` : error.message;
+}
+
+/** Half of a surrogate pair, as a cut text may end with, makes strict parsers refuse the whole batch. */
+const wellFormed = (_key: string, value: unknown): unknown =>
+  typeof value === 'string' ? value.replace(/\p{Cs}/gu, '\ufffd') : value;
+
+/** It never rejects. */
+export async function postJson(
+  address: HttpAddress,
+  body: unknown,
+  { signal, timeoutMs = HTTP_TIMEOUT_MS }: PostOptions = {},
+): Promise<Outcome> {
+  const { url, authorization, secrets } = address;
+  const request = new AbortController();
+  const abort = (): void => request.abort(new Error('dismand is stopping'));
+  const timer = setTimeout(() => request.abort(new Error(`no answer within ${timeoutMs / 1000} s`)), timeoutMs);
+  if (signal?.aborted) abort();
+  signal?.addEventListener('abort', abort);
+  try {
+    const response = await fetch(url.reveal(), {
+      method: 'POST',
+      headers: {
+        'content-type': 'application/json',
+        'user-agent': `dismand/${VERSION}`,
+        ...(authorization && { authorization: authorization.reveal() }),
+      },
+      body: JSON.stringify(body, wellFormed),
+      redirect: 'manual',
+      signal: request.signal,
+    });
+    return await outcomeOf(response, address);
+  } catch (error) {
+    return { kind: 'retry', reason: scrubbed(causeOf(error), secrets) };
+  } finally {
+    clearTimeout(timer);
+    signal?.removeEventListener('abort', abort);
+  }
+}
