@@ -1,6 +1,9 @@
 // Every kind of receiver that the config file can name.
+
+import { alertmanagerChannel } from './alertmanager.js';
 import { type Channel, type Outcome, testAlarm } from './channel.js';
 import { chatChannel } from './chat.js';
+import { mailChannel } from './mail.js';
 import type { ReceiverSettings } from './receiver-settings.js';
 import { webhookChannel } from './webhook.js';
 
@@ -8,8 +11,10 @@ export function channelOf(settings: ReceiverSettings): Channel {
   switch (settings.kind) {
     case 'webhook':
       return (settings.format === 'slack' ? chatChannel : webhookChannel)(settings.address);
-    default:
-      throw new Error(`this build cannot send to ${settings.kind}`);
+    case 'mail':
+      return mailChannel(settings);
+    case 'alertmanager':
+      return alertmanagerChannel(settings.address);
   }
 }
 

@@ -3,6 +3,7 @@ import { alarmTable } from '../alarms/alarm-table.js';
 import { Alarms } from '../alarms/alarms.js';
 import { Unreachable } from '../alarms/unreachable.js';
 import { notificationOf } from '../delivery/alarm-notifications.js';
+import { Alertmanagers } from '../delivery/alertmanagers.js';
 import { Filters } from '../delivery/filters.js';
 import { Notifier } from '../delivery/notifier.js';
 import { Outbox } from '../delivery/outbox.js';
@@ -49,6 +50,6 @@ export function createServices(
     const notification = notificationOf(news);
     if (notification) notifier.notify(notification);
   });
-  const receivers = new Receivers([]);
+  const receivers = new Receivers([new Alertmanagers(engine, alarms, targets, sender, stored)]);
   return { receivers, targets, gateway, outbox, health, sampler, notifier, filters, alarms, unreachable };
 }

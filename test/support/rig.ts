@@ -216,6 +216,7 @@ export class Rig {
     const sender = {
       request: async (_peer, pdu) => (this.receiverAway ? { reason: 'noResponse' } : this.#receive(pdu)),
       send: async (_peer, pdu) => void this.#receive(pdu),
+      tell: (channel, ...args) => channel.send(...args),
     };
     const log = pino({ base: null }, { write: (line) => this.logged.push(JSON.parse(line)) });
     this.core = await createCore({
