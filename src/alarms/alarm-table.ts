@@ -24,7 +24,7 @@ const causeSyntax = labels<Cause>(
   'unreachable',
 );
 
-const text: Syntax<string> = { ...octetString(), encode: toOctets };
+export const textSyntax: Syntax<string> = { ...octetString(), encode: toOctets };
 
 /** A reader sees the column only if the view holds the objects that it gives away. */
 function guarded<T>(
@@ -38,31 +38,32 @@ function guarded<T>(
   );
 }
 
-export const alarmTable = ({ standing }: Alarms): MibObject[] =>
-  readOnlyTable(DISMAND_ALARM_ENTRY, standing, {
+export const alarmTable = (alarms: Alarms): MibObject[] =>
+  readOnlyTable(DISMAND_ALARM_ENTRY, alarms.standing, {
     dismandAlarmTarget: guarded(2, adminString(), ({ target }) => target),
     dismandAlarmObject: guarded(3, objectId, ({ object }) => object),
     dismandAlarmCause: guarded(4, causeSyntax, ({ cause }) => cause),
     dismandAlarmValue: guarded(
       5,
-      text,
+      textSyntax,
       ({ integer = '' }) => integer,
       (alarm) => [alarm.object, ...(alarm.reveals ?? [])],
     ),
     dismandAlarmSince: guarded(6, dateAndTime, ({ since }) => since),
-    dismandAlarmId: guarded(7, text, ({ id }) => id),
+    dismandAlarmId: guarded(7, textSyntax, ({ id }) => id),
     dismandAlarmSeverity: guarded(8, severitySyntax, ({ severity }) => severity),
     dismandAlarmLabel: guarded(
       9,
-      text,
+      textSyntax,
       ({ label }) => label,
       ({ object, labelObject = object }) => [object, labelObject],
     ),
     dismandAlarmValueText: guarded(
       10,
-      text,
+      textSyntax,
       ({ value }) => value,
       (alarm) => [alarm.object, ...(alarm.reveals ?? [])],
     ),
-    dismandAlarmText: guarded(11, text, (alarm) => alarm.text, revealedBy),
+    dismandAlarmText: guarded(11, textSyntax, (alarm) => alarm.text, revealedBy),
+    dismandAlarmQuiet: guarded(13, labels('no', 'silence', 'parent'), (alarm) => alarms.quietOf(alarm) ?? 'no'),
   });

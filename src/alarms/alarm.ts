@@ -55,6 +55,9 @@ export interface Alarm extends Draft {
   readonly isUntold?: boolean | undefined;
 }
 
+/** Why an alarm tells nobody. */
+export type Quiet = 'silence' | 'parent';
+
 /** What receivers are told. */
 export interface News {
   readonly state: 'raised' | 'reminder' | Ending;

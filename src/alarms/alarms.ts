@@ -13,6 +13,7 @@ import {
   MAX_LABEL_LENGTH,
   MAX_TEXT_LENGTH,
   type News,
+  type Quiet,
   type Wording,
 } from './alarm.js';
 import { restoreAlarm, storeAlarm } from './stored-alarm.js';
@@ -34,6 +35,14 @@ export class Alarms {
   readonly standing = new OrderedMap<Oid, Alarm>();
   /** They hear what receivers are to be told. */
   readonly listeners = new Set<(news: News) => void>();
+  /** Hears of every end, told or not, and gets the alarm as it stood. */
+  onEnd: (news: News, standing: Alarm) => void = () => undefined;
+  isSilenced: (alarm: Pick<Alarm, 'rule' | 'target'>) => boolean = () => false;
+  isBehindParent: (alarm: Alarm) => boolean = () => false;
+  /** The ids of the alarms that nobody has been told of, each with its teller if its source has events to run then. */
+  readonly #untold = new Map<string, (() => void) | undefined>();
+  #isReleasing = false;
+  #isStarted = false;
   readonly #indexes = new Map<string, Oid>();
   /** The ids of the alarms that stood before the start, by their source, until that takes them. */
   readonly #unclaimed = new Map<string, string[]>();
@@ -69,6 +78,8 @@ export class Alarms {
   withdrawUnclaimed(): void {
     for (const id of [...this.#unclaimed.values()].flat()) this.end(id, 'withdrawn');
     this.#unclaimed.clear();
+    this.#isStarted = true;
+    this.release();
   }
 
   /** Returns its id. */
@@ -76,9 +87,52 @@ export class Alarms {
     const { clock } = this.engine;
     const id = this.adopt(draft, clock.wall(), clock.now());
     const alarm = this.get(id) as Alarm;
-    this.#log(alarm, 'warn', 'an alarm is raised');
-    this.#tell('raised', alarm);
+    const quiet = this.quietOf({ ...alarm, isUntold: true });
+    this.#log(alarm, 'warn', 'an alarm is raised', quiet);
+    if (quiet) {
+      this.amend(id, { isUntold: true });
+      this.#untold.set(id, undefined);
+    } else this.#tell('raised', alarm);
     return id;
+  }
+
+  quietOf(alarm: Alarm): Quiet | undefined {
+    return this.isSilenced(alarm) ? 'silence' : this.isBehindParent(alarm) ? 'parent' : undefined;
+  }
+
+  /** `release` then calls the teller, once for all its alarms, and that calls `tell`. */
+  leaveTellingTo(id: string, teller: () => void): void {
+    if (this.#untold.has(id)) this.#untold.set(id, teller);
+  }
+
+  /** Whether it is untold, and nothing keeps it quiet any more. */
+  isDue(id: string): boolean {
+    return this.#untold.has(id) && !this.quietOf(this.get(id) as Alarm);
+  }
+
+  /** For when a reason for quiet may have ended. Many calls cost as much as one. */
+  release(): void {
+    if (this.#isReleasing || !this.#isStarted || this.#untold.size === 0) return;
+    this.#isReleasing = true;
+    this.engine.scheduler.after(0, () => {
+      this.#isReleasing = false;
+      const tellers = new Set<() => void>();
+      for (const [id, teller] of this.#untold) {
+        if (!teller) this.tell(id);
+        else if (!tellers.has(teller) && this.isDue(id)) tellers.add(teller);
+      }
+      for (const teller of tellers) teller();
+    });
+  }
+
+  /** Tells of one that is due, and says whether it was. */
+  tell(id: string): boolean {
+    if (!this.isDue(id)) return false;
+    this.#untold.delete(id);
+    const alarm = this.amend(id, { isUntold: undefined, notifiedAt: this.engine.clock.now() }) as Alarm;
+    this.#log(alarm, 'warn', 'an alarm that was kept quiet is told');
+    this.#tell('raised', alarm);
+    return true;
   }
 
   /** For an alarm that an earlier release raised and told of. */
@@ -94,7 +148,7 @@ export class Alarms {
   }
 
   /** Changes it without a word. */
-  amend(id: string, changes: Partial<Draft & Pick<Alarm, 'notifiedAt'>>): Alarm | undefined {
+  amend(id: string, changes: Partial<Draft & Pick<Alarm, 'notifiedAt' | 'isUntold'>>): Alarm | undefined {
     const before = this.get(id);
     const alarm = before && fitted({ ...before, ...changes });
     if (!alarm) return undefined;
@@ -103,27 +157,34 @@ export class Alarms {
     return alarm;
   }
 
-  remind(id: string, wording: Partial<Wording>): void {
+  /** Says whether it was told. */
+  remind(id: string, wording: Partial<Wording>): boolean {
     const alarm = this.amend(id, { ...wording, notifiedAt: this.engine.clock.now() });
-    if (alarm) this.#tell('reminder', alarm);
+    if (!alarm || alarm.isUntold || this.quietOf(alarm)) return false;
+    this.#tell('reminder', alarm);
+    return true;
   }
 
-  /** `wording` has what was seen last. An alarm that has ended already is left alone. */
-  end(id: string, ending: Ending, wording: Partial<Wording> = {}): void {
+  /** `wording` has what was seen last. An alarm that has ended already is left alone. Says whether it was told. */
+  end(id: string, ending: Ending, wording: Partial<Wording> = {}): boolean {
     const standing = this.get(id);
-    if (!standing) return;
+    if (!standing) return false;
     const alarm = fitted({ ...standing, ...wording });
     this.standing.delete(this.#indexes.get(id) as Oid);
     this.#indexes.delete(id);
     this.engine.journal.write({ space: 'alarms', key: PREFIX + id, value: undefined });
     this.#log(alarm, 'info', ending === 'recovered' ? 'an alarm has recovered' : 'an alarm is withdrawn');
+    this.onEnd({ state: ending, alarm, at: this.engine.clock.wall() }, standing);
+    if (this.#untold.delete(id)) return false;
     this.#tell(ending, alarm);
+    return true;
   }
 
   #list(alarm: Alarm): void {
     this.#lastIndex = (this.#lastIndex % UINT32_MAX) + 1;
     const index = child(concat(sized(alarm.owner), sized(alarm.rule)), this.#lastIndex);
     this.#indexes.set(alarm.id, index);
+    if (alarm.isUntold) this.#untold.set(alarm.id, undefined);
     this.standing.set(index, alarm);
   }
 
@@ -132,8 +193,10 @@ export class Alarms {
     journal.write({ space: 'alarms', key: PREFIX + alarm.id, value: JSON.stringify(storeAlarm(alarm, clock)) });
   }
 
-  #log({ rule, target, label, severity, value, text, id }: Alarm, level: 'warn' | 'info', message: string): void {
-    this.engine.log[level]({ rule: toText(rule), target: toText(target), label, severity, value, text, id }, message);
+  #log(alarm: Alarm, level: 'warn' | 'info', message: string, quiet?: Quiet): void {
+    const { rule, target, label, severity, value, text, id } = alarm;
+    const fields = { rule: toText(rule), target: toText(target), label, severity, value, text, id, quiet };
+    this.engine.log[level](fields, message);
   }
 
   #tell(state: News['state'], alarm: Alarm): void {

@@ -1,11 +1,14 @@
+import type { Gateway } from '../fleet/gateway.js';
 import type { Health } from '../fleet/health.js';
 import type { Sampler } from '../fleet/sampler.js';
 import type { Targets } from '../fleet/targets/targets.js';
+import type { Clock } from '../scheduler/clock.js';
 import { DISMAND_HEALTH_ENTRY } from '../smi/dismand-oids.js';
 import type { Failure } from '../snmp/errors.js';
 import { child, concat, EMPTY_OID, type Oid } from '../snmp/oid.js';
 import { type Octets, toText } from '../snmp/value.js';
 import type { Alarms } from './alarms.js';
+import { Parents } from './parents.js';
 
 const SOURCE = 'unreachable';
 const HEALTH_STATUS = child(DISMAND_HEALTH_ENTRY, 1);
@@ -19,12 +22,15 @@ export interface UnreachableParts {
   readonly targets: Targets;
   readonly health: Health;
   readonly sampler: Sampler;
+  readonly gateway: Gateway;
+  readonly clock: Clock;
 }
 
 /** One alarm for each target that does not answer, whatever watches it. */
 export class Unreachable {
   /** The alarms' ids, by target. */
   readonly #ids = new Map<Octets, string>();
+  readonly #parents: Parents;
   #isStarted = false;
 
   constructor(
@@ -32,7 +38,17 @@ export class Unreachable {
     private readonly settings: () => { readonly unreachableAlarms: boolean },
   ) {
     for (const { target, id } of parts.alarms.claim(SOURCE)) this.#ids.set(target, id);
-    parts.health.listeners.add((target, shown) => this.#sampled(target, shown));
+    this.#parents = new Parents({
+      clock: parts.clock,
+      gateway: parts.gateway,
+      parentsOf: (target) => parts.targets.parentsOf(target),
+      isUnreachable: (target) => this.stands(target),
+      isSampled: (target) => parts.sampler.asks(target),
+      onVerdict: () => parts.alarms.release(),
+    });
+    parts.alarms.isBehindParent = ({ cause, target, isUntold }) =>
+      cause === 'unreachable' && isUntold === true && this.#parents.excuse(target);
+    parts.health.listeners.add((target, shown, beganAt) => this.#sampled(target, shown, beganAt));
     // A row that is edited leaves and joins again at once.
     parts.sampler.onLeave = (target) => this.#ids.has(target) && queueMicrotask(() => this.#review(target));
     parts.targets.onChange((target) => this.#ids.has(target) && queueMicrotask(() => this.#review(target)));
@@ -46,6 +62,7 @@ export class Unreachable {
   review(): void {
     this.#isStarted = true;
     for (const target of this.#ids.keys()) this.#review(target);
+    this.parts.alarms.release();
   }
 
   /** Nothing would ever end the alarm of a target that is no longer asked. */
@@ -56,10 +73,16 @@ export class Unreachable {
       this.#end(target, 'withdrawn');
   }
 
-  #sampled(target: Octets, shown: 'up' | Failure): void {
-    if (shown === 'up' || !isSilence(shown)) this.#end(target, 'recovered');
-    else if (!this.#ids.has(target) && this.settings().unreachableAlarms && this.parts.sampler.asks(target))
+  #sampled(target: Octets, shown: 'up' | Failure, beganAt: number): void {
+    if (shown === 'up' || !isSilence(shown)) {
+      const hasReturned = this.#ids.has(target);
+      this.#end(target, 'recovered');
+      this.#parents.answered(target, hasReturned);
+      return;
+    }
+    if (!this.#ids.has(target) && this.settings().unreachableAlarms && this.parts.sampler.asks(target))
       this.#raise(target, shown);
+    if (this.parts.alarms.get(this.#ids.get(target) ?? '')?.isUntold) this.#parents.failed(target, beganAt);
   }
 
   #raise(target: Octets, { reason, detail }: Failure): void {
@@ -86,6 +109,7 @@ export class Unreachable {
     const id = this.#ids.get(target);
     if (id === undefined) return;
     this.#ids.delete(target);
+    this.#parents.forget(target);
     this.parts.alarms.end(
       id,
       ending,

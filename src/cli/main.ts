@@ -50,16 +50,18 @@ const SNMPCMD_OPTIONS = {
   '-r <count>': 'retries (default: 5)',
 };
 
-const withAgent = (parent: Command): Command =>
-  Object.entries(SNMPCMD_OPTIONS).reduce(
-    (all, [flags, text]) => all.option(flags, text),
-    parent.argument('<agent>', 'such as 127.0.0.1:1161'),
-  );
+const withSnmpcmd = (parent: Command): Command =>
+  Object.entries(SNMPCMD_OPTIONS).reduce((all, [flags, text]) => all.option(flags, text), parent);
+
+const withAgent = (parent: Command, argument = '[agent]'): Command =>
+  withSnmpcmd(parent.argument(argument, 'such as 127.0.0.1:1161'));
+
+const FINDS_AGENT = ['--config <file>', 'find the agent, and a community or user, in this config file'] as const;
+
+const MIBDIRS = ['--mibdirs <dirs>', "folders of vendors' MIB files, with colons between them"] as const;
 
 const withNames = (parent: Command): Command =>
-  parent
-    .option('--mibdirs <dirs>', "folders of vendors' MIB files, with colons between them")
-    .option('--config <file>', 'take the MIB files that this config file names');
+  parent.option(...MIBDIRS).option('--config <file>', 'take the MIB files that this config file names');
 
 // Each command's code is loaded only when it runs.
 withStore(command('run', 'run the daemon', 'run --config dismand.conf --data-dir ./data'))
@@ -99,19 +101,37 @@ withAgent(
     'create the rules of a file on a running agent, by SNMP SET',
     'apply rules.conf -v2c -c private 127.0.0.1:1161',
   ).argument('<file>'),
+  '<agent>',
 )
   .option('--print', 'show the snmpset commands, and send nothing')
   .option('--delete', 'remove the rules')
   .option('--owner <name>', 'of the rows (default: dismand.conf)')
   .action(async (file, agent, options) => (await import('./apply.js')).apply(file, agent, options));
 
-withAgent(
-  withNames(
-    command('status', 'show the alarms, rules and targets of a running agent', 'status -v2c -c public 127.0.0.1:1161'),
-  ),
-)
+withAgent(command('status', 'show the alarms, rules and targets of a running agent', 'status --config dismand.conf'))
+  .option(...FINDS_AGENT)
+  .option(...MIBDIRS)
   .option('--json', 'for programs')
   .action(async (agent, options) => (await import('./status.js')).status(agent, options));
+
+withSnmpcmd(
+  command('silence', 'keep the alarms of some targets from being told', 'silence sw1 2h --config dismand.conf'),
+)
+  .usage('[options] (TAG DURATION | --end TAG | --list) [agent]')
+  .argument('[words...]', "a tag, a target's name or '*'; a duration such as 30m or 2h; and the agent")
+  .option(...FINDS_AGENT)
+  .option('--rule <name>', 'only the alarms of this rule')
+  .option('--comment <text>', 'why')
+  .option('--end <tag>', 'end its silence now')
+  .option('--list', 'show the silences')
+  .option('--json', 'with --list: for programs')
+  .action(async (words, options) => (await import('./silence.js')).silence(words, options));
+
+withAgent(command('history', 'list the alarms that have ended', 'history --since 12h --config dismand.conf'))
+  .option(...FINDS_AGENT)
+  .option('--since <duration>', 'only those that ended in the last 30m, 12h, 7d or the like')
+  .option('--json', 'for programs')
+  .action(async (agent, options) => (await import('./history.js')).history(agent, options));
 
 withNames(
   command('translate', 'show the OID, type, index and labels of objects', 'translate ifOperStatus 1.3.6.1.2.1.1.3.0'),

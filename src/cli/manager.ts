@@ -5,7 +5,7 @@ import { isFailure, SnmpClient } from '../snmp/client.js';
 import { DeviceReader } from '../snmp/device-reader.js';
 import { errorStatus, type Failure, SnmpError } from '../snmp/errors.js';
 import { PduType } from '../snmp/pdu.js';
-import type { Peer } from '../snmp/peer.js';
+import type { Credentials, Peer } from '../snmp/peer.js';
 import { bindingsOf, type Query, type Reading } from '../snmp/sample.js';
 import type { Binding, Octets } from '../snmp/value.js';
 import { ExitError } from './terminal.js';
@@ -22,7 +22,7 @@ export class Manager {
   readonly #peer: Peer;
   readonly #contextName: Octets;
 
-  constructor(address: string, given: AgentOptions) {
+  constructor(address: string, given: AgentOptions, credentials?: Credentials) {
     const session = defaultSession();
     for (const [flag, take] of Object.entries(SESSION_OPTIONS)) {
       const value = given[flag.slice(1)];
@@ -33,7 +33,7 @@ export class Manager {
     this.#peer = {
       name: address,
       endpoint,
-      credentials: credentialsOf(session),
+      credentials: credentials ?? credentialsOf(session),
       timeoutMs: session.timeoutMs,
       retries: session.retries,
     };

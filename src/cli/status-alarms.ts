@@ -10,8 +10,9 @@ const completed = (alarm: Fields): Fields => ({
   label: '',
   severity: 'major',
   text: '',
-  silenced: false,
+  quiet: 'no',
   ...alarm,
+  silenced: (alarm.quiet ?? 'no') !== 'no',
 });
 
 const rank = ({ severity }: Fields): number => SEVERITIES.indexOf(severity as Severity);
@@ -30,12 +31,16 @@ export const ALARMS: Section = {
     label: 'dismandAlarmLabel',
     valueText: 'dismandAlarmValueText',
     text: 'dismandAlarmText',
+    quiet: 'dismandAlarmQuiet',
   },
   forJson: (records) => records.map(({ raisedAt: _, ...alarm }) => completed(alarm)),
   forPeople: (records) =>
     records
       .map(completed)
-      .sort((a, b) => rank(a) - rank(b) || Number(b.raisedAt) - Number(a.raisedAt))
+      .sort(
+        (a, b) =>
+          Number(a.silenced) - Number(b.silenced) || rank(a) - rank(b) || Number(b.raisedAt) - Number(a.raisedAt),
+      )
       .map(
         ({
           severity = '',
@@ -48,6 +53,7 @@ export const ALARMS: Section = {
           text,
           object,
           cause,
+          quiet,
         }) => ({
           severity,
           rule,
@@ -55,6 +61,7 @@ export const ALARMS: Section = {
           label,
           value: valueText || value,
           age: raisedAt === undefined ? '' : duration(Date.now() - Number(raisedAt)),
+          quiet: quiet === 'parent' ? 'behind a parent' : quiet === 'silence' ? 'silenced' : '',
           text: text || `${object} (${cause})`,
         }),
       ),

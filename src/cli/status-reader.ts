@@ -20,9 +20,12 @@ export interface Section {
 
 /** A DateAndTime in milliseconds since the epoch. One without a zone is taken as local. */
 function timeOf(octets: Octets): number {
-  const [high = 0, low = 0, month = 1, day = 1, hour = 0, minute = 0, second = 0, , sign, hours = 0, minutes = 0] =
-    Buffer.from(octets, 'latin1');
-  const parts = [high * 256 + low, month - 1, day, hour, minute, second] as const;
+  const [high = 0, low = 0, month = 1, day = 1, hour = 0, minute = 0, second = 0, tenths = 0, ...zone] = Buffer.from(
+    octets,
+    'latin1',
+  );
+  const [sign, hours = 0, minutes = 0] = zone;
+  const parts = [high * 256 + low, month - 1, day, hour, minute, second, tenths * 100] as const;
   if (sign === undefined) return new Date(...parts).getTime();
   return Date.UTC(...parts) - (String.fromCharCode(sign) === '-' ? -1 : 1) * (hours * 60 + minutes) * 60_000;
 }
@@ -36,8 +39,8 @@ function formatDate(octets: Octets): string {
 function cellOf(names: Names, heading: string, { oid, type, value }: Binding, record: Fields): Cell {
   if (typeof value !== 'string') return names.labelOf(oid, value)?.replace(/^noError$/, '') ?? Number(value);
   if (type === Tag.objectId) return names.nameOf(value as Oid);
-  if (heading === 'since') return formatDate(value);
-  if (heading === 'raisedAt') return timeOf(value);
+  if (heading === 'since' || heading === 'ends') return formatDate(value);
+  if (heading === 'raisedAt' || heading === 'endedAt') return timeOf(value);
   const isBinary = heading === 'host' && value.length === { ipv4: 4, ipv6: 16 }[record.hostType as string];
   return isBinary ? octetsToIp(value) : toText(value);
 }

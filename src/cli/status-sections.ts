@@ -1,4 +1,5 @@
 // What `status` shows, in order. Each section is one table of the agent.
+import { duration } from '../alarms/words.js';
 import { impliedIndex, stringIndex } from '../tables/table-index.js';
 import { ALARMS } from './status-alarms.js';
 import type { Fields, Section } from './status-reader.js';
@@ -11,8 +12,28 @@ function withEmptyTargets({ emptyTargets, ...rule }: Fields): Fields {
   return { ...rule, problem: [rule.problem, empty].filter(Boolean).join('; ') };
 }
 
+export const SILENCES: Section = {
+  index: { name: stringIndex(1, 32) },
+  columns: {
+    tag: 'dismandSilenceTag',
+    rule: 'dismandSilenceRule',
+    targets: 'dismandSilenceTargets',
+    ends: 'dismandSilenceEnds',
+    seconds: 'dismandSilenceDuration',
+    recurs: 'dismandSilenceSchedule',
+    comment: 'dismandSilenceComment',
+  },
+  forPeople: (records) =>
+    records.map(({ name: _, seconds, recurs, comment = '', ...silence }) => ({
+      ...silence,
+      recurs: recurs ? `${recurs} for ${duration(Number(seconds) * 1000)}` : '',
+      comment,
+    })),
+};
+
 export const SECTIONS: Readonly<Record<string, Section>> = {
   alarms: ALARMS,
+  silences: SILENCES,
   rules: {
     index: OWNED,
     columns: {

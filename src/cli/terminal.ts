@@ -29,3 +29,10 @@ export class ExitError extends Error {
     super(message);
   }
 }
+
+/** Each escape that `printable` adds is one of JSON's too, but for those beyond 16 bits. */
+export function sayJson(value: object): void {
+  const asUnits = (char: string): string => char.replace(/./gs, (unit) => `\\u${unit.charCodeAt(0).toString(16)}`);
+  const text = JSON.stringify(value, undefined, 2).replace(/(?=\p{Cf})[\u{10000}-\u{10ffff}]/gu, asUnits);
+  for (const line of text.split('\n')) say(line);
+}

@@ -13,6 +13,8 @@ export interface Config {
   sessions: Map<Octets, { credentials: Credentials; contextName: Octets }>;
   /** By the name of a target. The keys are in lower case. */
   targetLabels: Map<Octets, Readonly<Record<string, string>>>;
+  /** By the name of a target. */
+  targetParents: Map<Octets, readonly Octets[]>;
   engineId?: Octets;
   iquerySecName?: Octets;
   subagent: boolean;

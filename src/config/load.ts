@@ -12,12 +12,14 @@ import { monitorDirectives } from './directives/monitor.js';
 import { probeDirectives } from './directives/probes.js';
 import { receiverDirectives } from './directives/receivers.js';
 import { scheduleDirectives } from './directives/schedules.js';
+import { silenceDirectives } from './directives/silences.js';
 import { targetDirectives } from './directives/targets.js';
 import { userDirectives } from './directives/users.js';
 import { type Directives, Draft } from './draft.js';
 import { Files, type Statement } from './files.js';
 import type { Line } from './line.js';
 import { isMibStatement, readMibs } from './mibs.js';
+import { checkParents } from './parents.js';
 import { unknownDirective } from './problems.js';
 
 import { warnOfLookalikeTags } from './target-warnings.js';
@@ -33,6 +35,7 @@ const OWN: Directives = {
   ...expressionDirectives,
   ...scheduleDirectives,
   ...probeDirectives,
+  ...silenceDirectives,
 };
 const DIRECTIVES = new Map(
   Object.entries({ ...foreignDirectives, ...OWN }).map(([name, directive]) => [name.toLowerCase(), directive]),
@@ -66,6 +69,7 @@ async function read(draft: Draft, { statements }: Files): Promise<Draft> {
   for (const statement of statements)
     if (!isMibStatement(statement)) await attempt(statement.line, () => obey(statement, draft));
   for (const [line, work] of draft.deferred) await attempt(line, work);
+  checkParents(draft);
   warnOfLookalikeTags(draft);
   draft.hasDirectives = statements.length > 0;
   const { agentAddresses } = draft.config;

@@ -58,13 +58,15 @@ interface OtherOptions {
   readonly skip?: (option: string) => void;
   /** Told of each --label, where the directive takes them. */
   readonly label?: (key: string, value: string) => void;
+  /** The directive's own long options, each of which takes a value. */
+  readonly own?: Readonly<Record<string, (value: string) => void>>;
 }
 
 /** Takes the options that come next, as `-v 2c` or `-v2c`. */
 export function readSessionOptions(
   line: Line,
   session: SessionOptions,
-  { takesInform = false, skip, label }: OtherOptions = {},
+  { takesInform = false, skip, label, own = {} }: OtherOptions = {},
 ): void {
   while (line.atOption) {
     const pair = label && line.pairAfter('--label');
@@ -73,6 +75,14 @@ export function readSessionOptions(
       continue;
     }
     const word = line.word('an option').replace(/^\W+/, plainDashes);
+    // Word processors make one dash of two.
+    const [, long = '', attached] = /^--?(\w+)(?:=(.*))?$/s.exec(word) ?? [];
+    if (Object.hasOwn(own, `--${long}`)) {
+      let value = attached ?? line.word(`the value of --${long}`);
+      while (value.endsWith(',') && line.hasMore && !line.atOption) value += line.word(`the value of --${long}`);
+      own[`--${long}`]?.(value);
+      continue;
+    }
     if (skip && /^-(name|tag|s)$/.test(word)) {
       line.word(`the value of ${word}`);
       skip(word);
@@ -87,7 +97,7 @@ export function readSessionOptions(
     const flag = word.slice(0, word[1] === '3' ? 3 : 2);
     const option = SESSION_OPTIONS[flag];
     if (!option) {
-      const known = [...Object.keys(SESSION_OPTIONS), ...(label ? ['--label'] : [])];
+      const known = [...Object.keys(SESSION_OPTIONS), ...(label ? ['--label'] : []), ...Object.keys(own)];
       throw new Error(`unknown option ${quoted(flag)}; the options are ${known.join(' ')}`);
     }
     Object.assign(

@@ -71,7 +71,7 @@ export async function createCore({ config: first, store, pool, sender, clock, lo
     snmpEngine,
   };
   const stored = await store.read('alarms');
-  const services = createServices(engine, sender, () => config, stored);
+  const services = createServices(engine, sender, () => config, stored, await store.read('history'));
   const mibs = createMibs(engine, services, () => config, stored);
   const { system, event, schedule, notificationLog } = mibs;
   const written = ({ rows, policy, iquerySecName }: Config): WrittenRow[] => {

@@ -27,8 +27,8 @@ const UNKNOWN: Readonly<TargetHealth> = {
 
 /** dismandHealthTable. */
 export class Health implements RowSource<TargetHealth> {
-  /** They hear what each sample shows of its device. */
-  readonly listeners = new Set<(name: Octets, shown: 'up' | Failure) => void>();
+  /** They hear what each sample shows of its device, and when it began, on the monotonic clock. */
+  readonly listeners = new Set<(name: Octets, shown: 'up' | Failure, beganAt: number) => void>();
   readonly sampled = new Map<Octets, TargetHealth>();
 
   constructor(
@@ -64,7 +64,7 @@ export class Health implements RowSource<TargetHealth> {
     return undefined;
   }
 
-  record(name: Octets, shown: 'up' | Failure): void {
+  record(name: Octets, shown: 'up' | Failure, beganAt: number): void {
     let health = this.sampled.get(name);
     if (!health && !this.targets.isContext(name)) return;
     if (!health) {
@@ -78,6 +78,6 @@ export class Health implements RowSource<TargetHealth> {
     health.failure = isDown ? shown : undefined;
     health.samples++;
     if (isDown) health.failures++;
-    for (const listener of this.listeners) listener(name, shown);
+    for (const listener of this.listeners) listener(name, shown, beganAt);
   }
 }

@@ -85,7 +85,7 @@ export class Rounds {
     if (this.isHalted) return;
     // Where the device as a whole is asked too, the silence of one of its contexts says nothing of it.
     const isAside = place.byTag && place.context !== '' && judgement.health !== 'up' && this.isAskedWhole(place.target);
-    if (judgement.health && !isAside) this.health.record(place.target, judgement.health);
+    if (judgement.health && !isAside) this.health.record(place.target, judgement.health, judgement.beganAt);
     this.#deliver(plan, steps, memory, judgement, turns);
   }
 

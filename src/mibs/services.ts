@@ -1,6 +1,8 @@
 import type { Engine } from '../agent/engine.js';
 import { alarmTable } from '../alarms/alarm-table.js';
 import { Alarms } from '../alarms/alarms.js';
+import { History } from '../alarms/history.js';
+import { Silences } from '../alarms/silences.js';
 import { Unreachable } from '../alarms/unreachable.js';
 import { notificationOf } from '../delivery/alarm-notifications.js';
 import { Alertmanagers } from '../delivery/alertmanagers.js';
@@ -27,14 +29,17 @@ export interface Services {
   readonly notifier: Notifier;
   readonly alarms: Alarms;
   readonly unreachable: Unreachable;
+  readonly silences: Silences;
+  readonly history: History;
 }
 
-/** `stored` is the store's `alarms` space. */
+/** `stored` is the store's `alarms` space, and `ended` its `history`. */
 export function createServices(
   engine: Engine,
   sender: Sender,
   settings: () => TargetSettings & { readonly unreachableAlarms: boolean },
   stored: Map<string, string>,
+  ended: ReadonlyMap<string, string>,
 ): Services {
   const targets = new Targets(engine, settings);
   const filters = new Filters(engine);
@@ -44,12 +49,27 @@ export function createServices(
   const outbox = new Outbox(engine, targets, sender);
   const notifier = new Notifier(engine, targets, filters, outbox);
   const alarms = new Alarms(engine, stored);
-  const unreachable = new Unreachable({ alarms, targets, health, sampler }, settings);
+  const silences = new Silences(engine, targets, alarms);
+  const history = new History(engine, targets, alarms, ended);
+  const unreachable = new Unreachable({ alarms, targets, health, sampler, gateway, clock: engine.clock }, settings);
   engine.database.registry.add(alarmTable(alarms));
   alarms.listeners.add((news) => {
     const notification = notificationOf(news);
     if (notification) notifier.notify(notification);
   });
   const receivers = new Receivers([new Alertmanagers(engine, alarms, targets, sender, stored)]);
-  return { receivers, targets, gateway, outbox, health, sampler, notifier, filters, alarms, unreachable };
+  return {
+    receivers,
+    targets,
+    gateway,
+    outbox,
+    health,
+    sampler,
+    notifier,
+    filters,
+    alarms,
+    unreachable,
+    silences,
+    history,
+  };
 }

@@ -52,3 +52,15 @@ export function nextMatch(bits: CalendarBits, wall: number): number | undefined 
   }
   return undefined;
 }
+
+/** The latest match that is not after `wall`, and less than `withinMs` before it. */
+export function lastMatch(bits: CalendarBits, wall: number, withinMs: number): number | undefined {
+  const quarter = 15 * MINUTE_MS;
+  const anyMinute = { ...bits, minute: [0, 15, 30, 45] };
+  for (let start = wall - (wall % quarter); start + quarter > wall - withinMs; start -= quarter) {
+    if (!matches(anyMinute, new Date(start))) continue;
+    for (let time = start + quarter - MINUTE_MS; time >= start; time -= MINUTE_MS)
+      if (time <= wall && matches(bits, new Date(time))) return time > wall - withinMs ? time : undefined;
+  }
+  return undefined;
+}

@@ -7,6 +7,10 @@ export class Fifo<T> {
     return this.#items.length - this.#head;
   }
 
+  get first(): T | undefined {
+    return this.#items[this.#head];
+  }
+
   /** The newest `count`, oldest first. */
   last(count: number): T[] {
     return this.#items.slice(Math.max(this.#head, this.#items.length - count));

@@ -1,7 +1,7 @@
 /** The layout of what is stored. Raising it takes a migration, and a test that opens the older layout. */
 export const FORMAT_VERSION = 2;
 
-export const SPACES = ['meta', 'rows', 'alarms', 'outbox', 'log'] as const;
+export const SPACES = ['meta', 'rows', 'alarms', 'outbox', 'log', 'history'] as const;
 export type Space = (typeof SPACES)[number];
 
 export interface Write {

@@ -8,10 +8,11 @@ import {
 import { quoted } from '../../smi/spelling.js';
 import { formatEndpoint, parseEndpoint } from '../../snmp/address.js';
 import type { Credentials, Endpoint } from '../../snmp/peer.js';
-import { type Octets, toText } from '../../snmp/value.js';
+import { type Octets, toOctets, toText } from '../../snmp/value.js';
 import { type RowRequest, rowRequest } from '../../tables/row-request.js';
 import { type Directive, type Directives, type Draft, derivedName } from '../draft.js';
 import { type Line, limited, wholeNumber } from '../line.js';
+import { MAX_PARENTS } from '../parents.js';
 import { credentialsOf, defaultSession, readSessionOptions, type SessionOptions } from '../snmpcmd.js';
 import { addLabel } from '../target-labels.js';
 
@@ -114,10 +115,18 @@ export const targetDirectives: Directives = {
     const session = defaultSession();
     const labels = new Map<string, string>();
     const label = (key: string, value: string): void => addLabel(labels, key, value);
-    readSessionOptions(line, session, { label });
+    const parents = new Set<Octets>();
+    const own = {
+      '--parent': (names: string): void => {
+        for (const parent of names.split(',').filter(Boolean)) parents.add(toOctets(parent));
+        if (parents.size > MAX_PARENTS) throw new Error(`a target has ${MAX_PARENTS} parents at most`);
+      },
+    };
+    readSessionOptions(line, session, { label, own });
     const endpoint = parseEndpoint(line.word('the address'), { defaultPort: 161 });
-    readSessionOptions(line, session, { label });
+    readSessionOptions(line, session, { label, own });
     if (labels.size > 0) draft.config.targetLabels.set(name, Object.fromEntries(labels));
+    if (parents.size > 0) draft.config.targetParents.set(name, [...parents]);
     const tagList = limited(tags, 'the list of tags', 255)
       .split(/[, \t]/)
       .filter(Boolean);

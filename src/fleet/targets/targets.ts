@@ -32,6 +32,7 @@ export interface TargetSettings {
   /** From `target` lines, by the name of their row of snmpTargetParamsTable. */
   readonly sessions: ReadonlyMap<Octets, { readonly credentials: Credentials; readonly contextName: Octets }>;
   readonly targetLabels: ReadonlyMap<Octets, Readonly<Record<string, string>>>;
+  readonly targetParents: ReadonlyMap<Octets, readonly Octets[]>;
   readonly policy: Pick<Policy, 'users'>;
 }
 
@@ -164,6 +165,10 @@ export class Targets {
 
   tagsOf(name: Octets): Octets[] {
     return tagsOf(this.addresses.rows.get(name as Oid));
+  }
+
+  parentsOf(name: Octets): readonly Octets[] {
+    return this.settings().targetParents.get(name) ?? [];
   }
 
   labelsOf(name: Octets): Readonly<Record<string, string>> {

@@ -27,7 +27,8 @@ export interface Hold {
 }
 
 export interface Change {
-  readonly state: 'raised' | 'reminder' | Ending;
+  /** One that was kept quiet is `told` later. */
+  readonly state: 'raised' | 'told' | 'reminder' | Ending;
   readonly hold: Hold;
   readonly value: Integer;
 }
@@ -101,4 +102,22 @@ export class Standing {
   dueForReminder(remindMs: number, now: number): Hold[] {
     return this.all().filter(({ notifiedAt }) => now - notifiedAt >= remindMs - REMINDER_SLACK_MS);
   }
+}
+
+/**
+ * The firings whose events run. One goes with the alarm that it raises or else ends, and `told` has those of `changes`
+ * that were told. One that is about no alarm runs unless its rule and target are silenced.
+ */
+export function unmuted({ changes, firings }: Outcome, told: ReadonlySet<Change>, isSilenced: boolean): Firing[] {
+  if (!isSilenced && told.size === changes.length) return firings;
+  const byInstance = new Map<Oid, Change[]>();
+  for (const change of changes)
+    byInstance.set(change.hold.instance, [...(byInstance.get(change.hold.instance) ?? []), change]);
+  const isEnd = ({ state }: Change): boolean => state === 'recovered' || state === 'withdrawn';
+  return firings.filter(({ cause, instance }) => {
+    const all = byInstance.get(instance) ?? [];
+    const own = all.filter((change) => !isEnd(change) && change.hold.cause === cause);
+    const related = own.length > 0 ? own : all.filter(isEnd);
+    return related.length > 0 ? related.some((change) => told.has(change)) : !isSilenced;
+  });
 }

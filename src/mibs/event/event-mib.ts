@@ -43,8 +43,8 @@ export class EventMib {
     origins: Origins,
   ) {
     const { database, log } = engine;
-    const { targets, gateway, notifier, unreachable } = services;
-    const failures = new Failures(log, engine.names, notifier, unreachable, settings);
+    const { targets, gateway } = services;
+    const failures = new Failures(log, engine.names, services, settings);
     this.events = database.table(mteEventTable);
     const events = new Events({
       table: this.events,

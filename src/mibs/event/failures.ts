@@ -1,11 +1,10 @@
 import type { Logger } from 'pino';
-import type { Unreachable } from '../../alarms/unreachable.js';
-import type { Notifier } from '../../delivery/notifier.js';
 import type { Place } from '../../fleet/places.js';
 import type { Names } from '../../smi/names.js';
 import type { Failure } from '../../snmp/errors.js';
 import type { Oid } from '../../snmp/oid.js';
 import { type Octets, toText } from '../../snmp/value.js';
+import type { Services } from '../services.js';
 import { failureObjects, MTE_EVENT_SET_FAILURE, MTE_TRIGGER_FAILURE } from './notifications.js';
 import type { TriggerRow } from './tables.js';
 
@@ -37,8 +36,7 @@ export class Failures {
   constructor(
     private readonly log: Logger,
     private readonly names: () => Names,
-    private readonly notifier: Notifier,
-    private readonly unreachable: Unreachable,
+    private readonly services: Pick<Services, 'notifier' | 'unreachable' | 'silences'>,
     private readonly settings: () => EventSettings,
   ) {}
 
@@ -48,14 +46,15 @@ export class Failures {
   }
 
   began(kind: keyof typeof KINDS, trigger: TriggerRow, place: Place, oid: Oid, { reason, detail }: Failure): void {
+    const { notifier, unreachable, silences } = this.services;
     const { began, trapOid } = KINDS[kind];
     // The target's own alarm says it once for all its rules.
-    const level = kind !== 'set' && this.unreachable.stands(place.target) ? 'debug' : 'warn';
+    const level = kind !== 'set' && unreachable.stands(place.target) ? 'debug' : 'warn';
     if (level === 'debug') this.#untold.add(place);
     else this.#untold.delete(place);
     this.log[level]({ ...describe(trigger, place), oid: this.names().nameOf(oid), reason, detail }, began);
-    if (!this.settings().failureNotifications) return;
-    this.notifier.notify({ trapOid, bindings: failureObjects(trigger, place, oid, reason) });
+    if (!this.settings().failureNotifications || silences.covers(trigger.keys[1] as Octets, place.target)) return;
+    notifier.notify({ trapOid, bindings: failureObjects(trigger, place, oid, reason) });
   }
 
   ended(kind: keyof typeof KINDS, trigger: TriggerRow, place: Place): void {

@@ -12,7 +12,7 @@ import type { Failure } from '../../snmp/errors.js';
 import { concat, type Oid } from '../../snmp/oid.js';
 import { narrow, type Octets } from '../../snmp/value.js';
 import type { Services } from '../services.js';
-import { type Change, type Hold, type Outcome, Standing } from './alarms.js';
+import { type Change, type Firing, type Hold, type Outcome, Standing, unmuted } from './alarms.js';
 import type { Failures } from './failures.js';
 import type { Resources } from './resources.js';
 import { type FormerAlarm, StoredWatch } from './stored-state.js';
@@ -40,6 +40,7 @@ export class Watch extends Member<TriggerWork, TriggerVerdict> {
   isOutsideFleet = false;
   readonly #stored: StoredWatch;
   #alarms: Standing | undefined = undefined;
+  #teller: (() => void) | undefined = undefined;
   #overran = false;
   #isStopped = false;
   /** The rounds whose transitions are still being settled, and those that are still to be committed. */
@@ -61,8 +62,10 @@ export class Watch extends Member<TriggerWork, TriggerVerdict> {
     if (records && !restored) this.#stored.writeWhole(undefined);
     if (!restored) return;
     this.remember(memoryOf(work, restored), restored.instances.size);
-    for (const { cause, instance, id, notifiedAt } of parts.services.alarms.claim(key))
+    for (const { cause, instance, id, notifiedAt } of parts.services.alarms.claim(key)) {
       this.#standing.add({ cause: cause === 'rule' ? 'boolean' : (cause as Cause), instance, id, notifiedAt });
+      this.#awaitRelease(id);
+    }
     if (restored.formerAlarms.length > 0) this.#adopt(restored.formerAlarms);
     this.reconsider();
   }
@@ -128,9 +131,7 @@ export class Watch extends Member<TriggerWork, TriggerVerdict> {
       : [];
     this.remember(rearmed(this.memory, cause, new Set(holds.map(({ instance }) => instance))), this.size);
     const { memory } = this;
-    const testedOf = ({ id = '' }: Hold): bigint | number =>
-      narrow(BigInt(this.parts.services.alarms.get(id)?.integer ?? 0));
-    const firings = holds.map((hold) => ({ cause, instance: hold.instance, value: testedOf(hold) }));
+    const firings = holds.map((hold) => this.#firingOf(hold));
     this.#inTurn(async () => this.#commitWhole(job, { changes: [], firings }, memory));
   }
 
@@ -153,6 +154,26 @@ export class Watch extends Member<TriggerWork, TriggerVerdict> {
   get #standing(): Standing {
     this.#alarms ??= new Standing();
     return this.#alarms;
+  }
+
+  #firingOf({ cause, instance, id = '' }: Hold): Firing {
+    const { integer, value } = this.parts.services.alarms.get(id) ?? {};
+    return { cause, instance, value: integer ? narrow(BigInt(integer)) : Math.round(Number(value)) || 0 };
+  }
+
+  /** An alarm that is kept quiet runs its event when it is told, in one commit with that. */
+  #awaitRelease(id: string): void {
+    const { alarms } = this.parts.services;
+    this.#teller ??= () =>
+      this.#inTurn(async () => {
+        const due = this.#standing.all().filter((hold) => alarms.isDue(hold.id ?? ''));
+        for (let from = 0; from < due.length; from += SLICE) {
+          const holds = due.slice(from, from + SLICE);
+          const changes = holds.map((hold): Change => ({ state: 'told', hold, value: 0 }));
+          this.#commit(this.job, { changes, firings: holds.map((hold) => this.#firingOf(hold)) }, undefined, () => {});
+        }
+      });
+    alarms.leaveTellingTo(id, this.#teller);
   }
 
   #withdrawn(isWithdrawn: (hold: Hold) => boolean): Change[] {
@@ -302,11 +323,13 @@ export class Watch extends Member<TriggerWork, TriggerVerdict> {
   /** Stores flags in one commit with their alarms and notifications, after those that came before. */
   #commit(job: Subject, { changes, firings }: Outcome, memory: Memory | undefined, store: () => void): void {
     const { engine, services } = this.parts;
-    const reading = Promise.all([job.word(this.place, changes, memory), job.prepare(this.place, firings)]);
+    const worded = changes.filter(({ state }) => state !== 'told');
+    const reading = Promise.all([job.word(this.place, worded, memory), job.prepare(this.place, firings)]);
     this.#inOrder(reading, async ([word, actionsOf]) => {
       if (!this.#isStopped) store();
-      for (const change of changes) this.#apply(job, change, word(change));
-      const { notifications, sets } = actionsOf(firings);
+      const told = new Set(changes.filter((change) => this.#apply(job, change, word)));
+      const isSilenced = services.silences.covers(job.row.keys[1] as Octets, this.place.target);
+      const { notifications, sets } = actionsOf(unmuted({ changes, firings }, told, isSilenced));
       for (const notification of notifications) services.notifier.notify(notification);
       await engine.journal.settled();
       for (const set of sets) set().catch((err: unknown) => this.#fault(err));
@@ -314,13 +337,19 @@ export class Watch extends Member<TriggerWork, TriggerVerdict> {
     });
   }
 
-  #apply(job: Subject, change: Change, wording: Partial<Wording>): void {
+  /** Says whether it was told. */
+  #apply(job: Subject, change: Change, word: (change: Change) => Partial<Wording>): boolean {
     const { alarms } = this.parts.services;
     const { state, hold } = change;
-    if (state === 'raised' && !this.#isStopped) hold.id = alarms.raise(this.#draft(job, change, wording));
-    if (state === 'raised' || hold.id === undefined) return;
-    if (state === 'reminder') alarms.remind(hold.id, wording);
-    else alarms.end(hold.id, state, wording);
+    if (state === 'raised' && !this.#isStopped) hold.id = alarms.raise(this.#draft(job, change, word(change)));
+    if (hold.id === undefined)
+      return !this.parts.services.silences.covers(job.row.keys[1] as Octets, this.place.target);
+    if (state === 'told') return alarms.tell(hold.id);
+    if (state === 'reminder') return alarms.remind(hold.id, word(change));
+    if (state !== 'raised') return alarms.end(hold.id, state, word(change));
+    if (!alarms.get(hold.id)?.isUntold) return true;
+    this.#awaitRelease(hold.id);
+    return false;
   }
 
   #draft(job: Subject, change: Change, wording: Partial<Wording>): Draft {

@@ -132,7 +132,7 @@ export class PingTest extends RemoteTest<PingRow> implements PingResults {
   }
 
   #notify(kind: keyof typeof NOTIFICATIONS): void {
-    if (this.row.values.pingCtlTrapGeneration.includes(kind))
+    if (this.row.values.pingCtlTrapGeneration.includes(kind) && !this.alarms.isSilenced(this.row.index))
       this.bed.notify(NOTIFICATIONS[kind], NOTIFIED_OBJECTS, this.row.index);
   }
 }

@@ -43,6 +43,11 @@ export class ProbeAlarms {
     return this.#rows.get(index)?.id !== undefined;
   }
 
+  isSilenced(index: Oid): boolean {
+    const { subject } = this.#rows.get(index) ?? {};
+    return subject !== undefined && this.alarms.isSilenced(subject);
+  }
+
   /** After each change of a row. One that is gone or switched off has no subject. */
   watch(index: Oid, subject: Subject | undefined): void {
     const before = this.#rows.get(index);

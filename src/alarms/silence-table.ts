@@ -1,0 +1,45 @@
+// DISMAND-MIB's silences.
+import { snmpTagValue } from '../fleet/targets/tables.js';
+import type { CalendarBits } from '../scheduler/calendar.js';
+import { parseCrontab } from '../scheduler/crontab.js';
+import { DISMAND_OBJECTS } from '../smi/dismand-oids.js';
+import { child } from '../snmp/oid.js';
+import { Tag } from '../snmp/value.js';
+import { adminString, restricted, type Syntax, unsigned32 } from '../tables/syntax.js';
+import { stringIndex } from '../tables/table-index.js';
+import { column, defineTable, type RowOf } from '../tables/table-spec.js';
+
+export const MAX_SILENCES = 1000;
+export const MAX_SILENCE_SECONDS = 366 * 86_400;
+export const MAX_RECURRING_SECONDS = 31 * 86_400;
+/** The tag that stands for every target, and for dismand's own objects. */
+export const EVERY_TARGET = '*';
+
+const wallTime: Syntax<number> = { type: Tag.counter64, decode: Number, encode: (wall) => wall };
+
+export function parseSchedule(text: string): CalendarBits {
+  const fields = text.trim().split(/\s+/);
+  if (fields.length !== 5) throw new Error('a silence recurs by five fields: MINUTE HOUR DAY MONTH WEEKDAY');
+  return parseCrontab(fields);
+}
+
+export const dismandSilenceTable = defineTable({
+  name: 'dismandSilenceTable',
+  entry: child(DISMAND_OBJECTS, 14, 1),
+  index: [stringIndex(1, 32)],
+  columns: {
+    dismandSilenceTag: column(
+      2,
+      restricted(snmpTagValue, (tag) => tag !== '', 'must not be empty'),
+    ),
+    dismandSilenceRule: column(3, adminString(0, 32), ''),
+    dismandSilenceDuration: column(4, unsigned32(1, MAX_SILENCE_SECONDS)),
+    dismandSilenceSchedule: column(5, adminString(), ''),
+    dismandSilenceComment: column(6, adminString(), ''),
+    // Of one that does not recur, so that a restart does not make it longer.
+    began: column(0, wallTime, 0, { internal: true }),
+  },
+  status: { name: 'dismandSilenceStatus', id: 7 },
+});
+
+export type SilenceRow = RowOf<typeof dismandSilenceTable>;

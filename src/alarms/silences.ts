@@ -1,0 +1,154 @@
+import type { Engine } from '../agent/engine.js';
+import { tagColumn, tagRefusal } from '../fleet/tag-rights.js';
+import type { Targets } from '../fleet/targets/targets.js';
+import { lastMatch } from '../scheduler/calendar.js';
+import type { Timer } from '../scheduler/scheduler.js';
+import { messageOf } from '../snmp/errors.js';
+import type { Oid } from '../snmp/oid.js';
+import { type Octets, toText } from '../snmp/value.js';
+import { dateAndTime, NEVER } from '../tables/date-and-time.js';
+import { readOnlyTable, shown } from '../tables/objects.js';
+import { gauge32 } from '../tables/syntax.js';
+import { amend, type ChangeOf, refusal, type TableOf } from '../tables/table.js';
+import type { Alarms } from './alarms.js';
+import {
+  dismandSilenceTable,
+  EVERY_TARGET,
+  MAX_RECURRING_SECONDS,
+  MAX_SILENCES,
+  parseSchedule,
+  type SilenceRow,
+} from './silence-table.js';
+
+/** Silences run on the wall clock, which may step, so their ends are looked for and not waited for. */
+const REVIEW_MS = 1000;
+const MINUTE_MS = 60_000;
+
+const describe = ({ values }: SilenceRow): object => ({
+  tag: toText(values.dismandSilenceTag),
+  rule: toText(values.dismandSilenceRule) || undefined,
+  comment: toText(values.dismandSilenceComment) || undefined,
+});
+
+/** dismandSilenceTable. */
+export class Silences {
+  readonly table: TableOf<typeof dismandSilenceTable>;
+  readonly #byTag = new Map<Octets, Set<SilenceRow>>();
+  /** When each recurring one began last, as of a minute of the wall clock. */
+  readonly #beginnings = new WeakMap<SilenceRow, { minute: number; began: number | undefined }>();
+  /** Those that were in force at the last review. */
+  #inForce = new Map<Oid, SilenceRow>();
+  /** Those that an alarm may be waiting for. */
+  readonly #applied = new Set<SilenceRow>();
+  #timer: Timer | undefined;
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly targets: Targets,
+    private readonly alarms: Alarms,
+  ) {
+    this.table = engine.database.table(dismandSilenceTable, {
+      check: (change) => this.#check(change),
+      changed: (change) => this.#changed(change),
+    });
+    engine.database.registry.add(
+      readOnlyTable(dismandSilenceTable.entry, this.table.rows, {
+        dismandSilenceEnds: shown(8, dateAndTime, (row) => this.endOf(row) ?? NEVER),
+        dismandSilenceTargets: shown(9, gauge32, ({ values: { dismandSilenceTag: tag } }) =>
+          tag === EVERY_TARGET ? targets.contexts('').length : targets.tagged(tag).size,
+        ),
+      }),
+    );
+    alarms.isSilenced = ({ rule, target }) => this.covers(rule, target);
+    // A target that loses its tag leaves the silence.
+    targets.onChange(() => this.#byTag.size > 0 && alarms.release());
+  }
+
+  covers(rule: Octets, target: Octets): boolean {
+    if (this.#byTag.size === 0) return false;
+    const applies = (row: SilenceRow): boolean =>
+      ['', rule].includes(row.values.dismandSilenceRule) && this.endOf(row) !== undefined;
+    const tags = [EVERY_TARGET, target, ...this.targets.tagsOf(target)];
+    const row = tags.flatMap((tag) => [...(this.#byTag.get(tag) ?? [])]).find(applies);
+    if (row) this.#applied.add(row);
+    return row !== undefined;
+  }
+
+  /** On the wall clock. Undefined unless it is in force. */
+  endOf(row: SilenceRow): number | undefined {
+    if (row.status !== 'active') return undefined;
+    const end = this.#plannedEnd(row);
+    if (end <= this.engine.clock.wall()) return undefined;
+    // Whoever has lost the right to make it no longer keeps others from being told.
+    const column = tagColumn(dismandSilenceTable, 'dismandSilenceTag', row.index);
+    return !row.fromConfig && tagRefusal(this.engine.access, column, row.writers, 'set') ? undefined : end;
+  }
+
+  #plannedEnd(row: SilenceRow): number {
+    const { began, dismandSilenceSchedule: schedule, dismandSilenceDuration: seconds } = row.values;
+    if (schedule === '') return began + seconds * 1000;
+    const wall = this.engine.clock.wall();
+    const minute = Math.floor(wall / MINUTE_MS);
+    let known = this.#beginnings.get(row);
+    if (known?.minute !== minute) {
+      known = { minute, began: lastMatch(parseSchedule(schedule), wall, seconds * 1000) };
+      this.#beginnings.set(row, known);
+    }
+    return known.began === undefined ? 0 : known.began + seconds * 1000;
+  }
+
+  #check(change: ChangeOf<typeof dismandSilenceTable>): void {
+    const { before, after, written } = change;
+    if (!after) return;
+    if (!before && !after.fromConfig && this.table.rows.size >= MAX_SILENCES)
+      throw refusal(change, 'resourceUnavailable', `there are ${MAX_SILENCES} silences at most`);
+    const { dismandSilenceSchedule: schedule, dismandSilenceDuration: seconds } = after.values;
+    const isNew = before?.status !== 'active' || written.has('dismandSilenceDuration');
+    if (isNew || written.has('dismandSilenceSchedule')) amend(change, { began: Math.round(this.engine.clock.wall()) });
+    if (schedule === '') return;
+    try {
+      parseSchedule(schedule);
+    } catch (error) {
+      throw refusal(change, 'wrongValue', messageOf(error), 'dismandSilenceSchedule');
+    }
+    if (seconds > MAX_RECURRING_SECONDS)
+      throw refusal(change, 'inconsistentValue', 'one that recurs lasts 31 days at most', 'dismandSilenceDuration');
+  }
+
+  #changed({ before, after }: ChangeOf<typeof dismandSilenceTable>): void {
+    const { scheduler, clock } = this.engine;
+    if (before) {
+      const rows = this.#byTag.get(before.values.dismandSilenceTag);
+      if (rows?.delete(before) && rows.size === 0) this.#byTag.delete(before.values.dismandSilenceTag);
+    }
+    if (after) {
+      const tag = after.values.dismandSilenceTag;
+      this.#byTag.set(tag, (this.#byTag.get(tag) ?? new Set<SilenceRow>()).add(after));
+    }
+    this.#timer?.cancel();
+    this.#timer = scheduler.every(Math.ceil(clock.now()), REVIEW_MS, () => this.#review());
+  }
+
+  #review(): void {
+    const { log, database, clock } = this.engine;
+    const rows = this.table.rows.valuesArray();
+    const before = this.#inForce;
+    this.#inForce = new Map(rows.filter((row) => this.endOf(row) !== undefined).map((row) => [row.index, row]));
+    for (const [index, row] of this.#inForce) if (!before.has(index)) log.info(describe(row), 'a silence is in force');
+    for (const [index, row] of before) if (!this.#inForce.has(index)) log.info(describe(row), 'a silence has ended');
+    if (rows.length === 0) this.#timer?.cancel();
+    for (const row of this.#applied)
+      if (this.#inForce.get(row.index) !== row && this.#applied.delete(row)) this.alarms.release();
+    const isOver = (row: SilenceRow): boolean =>
+      row.status === 'active' && row.values.dismandSilenceSchedule === '' && this.#plannedEnd(row) <= clock.wall();
+    const over = rows.filter(isOver);
+    if (over.length === 0) return;
+    database
+      .transact((transaction) => {
+        for (const row of over)
+          if (transaction.row(this.table, row.index) === row) transaction.remove(this.table, row.index);
+      })
+      // The store has said why it fails, and the next review tries again.
+      .catch(() => undefined);
+  }
+}

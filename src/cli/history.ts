@@ -1,0 +1,82 @@
+import type { Severity } from '../alarms/alarm.js';
+import type { AlarmJson } from '../alarms/alarm-json.js';
+import { DISMAND_HISTORY_ENTRY } from '../alarms/history.js';
+import { duration } from '../alarms/words.js';
+import { seconds } from '../config/rule-words.js';
+import { Names } from '../smi/names.js';
+import { integerIndex, stringIndex } from '../tables/table-index.js';
+import { managerOf } from './find-agent.js';
+import type { AgentOptions } from './manager.js';
+import { type Fields, readSection, type Section } from './status-reader.js';
+import { tableLines } from './status-table.js';
+import { say, sayJson } from './terminal.js';
+
+export interface HistoryOptions extends AgentOptions {
+  readonly since?: string;
+  readonly json?: boolean;
+}
+
+const HISTORY: Section = {
+  index: { owner: stringIndex(0, 32), rule: stringIndex(0, 255), number: integerIndex() },
+  columns: {
+    endedAt: 'dismandHistoryEnded',
+    ends: 'dismandHistoryEnded',
+    raisedAt: 'dismandHistorySince',
+    state: 'dismandHistoryEnding',
+    id: 'dismandHistoryId',
+    severity: 'dismandHistorySeverity',
+    target: 'dismandHistoryTarget',
+    address: 'dismandHistoryAddress',
+    labels: 'dismandHistoryTargetLabels',
+    told: 'dismandHistoryTold',
+    label: 'dismandHistoryLabel',
+    value: 'dismandHistoryValue',
+    text: 'dismandHistoryText',
+    standingText: 'dismandHistoryStandingText',
+  },
+};
+
+function forJson(record: Fields): AlarmJson & { readonly silenced: boolean } {
+  const text = (key: string): string => String(record[key] ?? '');
+  return {
+    id: text('id'),
+    state: text('state') as AlarmJson['state'],
+    rule: text('rule'),
+    target: text('target'),
+    address: text('address'),
+    label: text('label'),
+    severity: text('severity') as Severity,
+    value: text('value'),
+    text: text('text'),
+    since: new Date(Number(record.raisedAt ?? record.endedAt)).toISOString(),
+    at: new Date(Number(record.endedAt)).toISOString(),
+    labels: JSON.parse(text('labels') || '{}'),
+    silenced: record.told === 'false',
+  };
+}
+
+function forPeople({
+  ends = '',
+  state,
+  told,
+  severity = '',
+  rule = '',
+  target = '',
+  label = '',
+  ...rest
+}: Fields): Fields {
+  const lasted = duration(Number(rest.endedAt) - Number(rest.raisedAt));
+  const end = `${state}${told === 'false' ? ', untold' : ''}`;
+  return { ended: ends, end, lasted, severity, rule, target, label, text: rest.standingText ?? '' };
+}
+
+/** Oldest first, so that a terminal shows the latest. */
+export async function history(agent: string | undefined, options: HistoryOptions): Promise<void> {
+  const from = options.since === undefined ? 0 : Date.now() - seconds(options.since, '--since') * 1000;
+  const manager = await managerOf(agent, options, { right: 'read', root: DISMAND_HISTORY_ENTRY });
+  const records = (await readSection(manager, new Names(), HISTORY))
+    .filter(({ endedAt }) => Number(endedAt) >= from)
+    .sort((a, b) => Number(a.number) - Number(b.number));
+  if (options.json) sayJson({ alarms: records.map(forJson) });
+  else for (const line of tableLines('history', records.map(forPeople))) say(line);
+}

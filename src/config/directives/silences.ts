@@ -1,0 +1,31 @@
+import { dismandSilenceTable, EVERY_TARGET, MAX_RECURRING_SECONDS, parseSchedule } from '../../alarms/silence-table.js';
+import { rowRequest } from '../../tables/row-request.js';
+import { type Directives, derivedName } from '../draft.js';
+import { limited } from '../line.js';
+import { distinctName } from '../long-names.js';
+import { readArguments, seconds, tagOf } from '../rule-words.js';
+
+export const silenceDirectives: Directives = {
+  silence(line, draft) {
+    const options = { rule: '', comment: '' };
+    const words = readArguments(line, {
+      '--rule': (value) => Object.assign(options, { rule: distinctName(value()) }),
+      '--comment': (value) => Object.assign(options, { comment: limited(value(), 'the comment', 255) }),
+    });
+    const [tag, duration = '', ...fields] = words;
+    if (!tag || fields.length !== 5)
+      throw new Error('write silence [--rule NAME] TAG DURATION MINUTE HOUR DAY MONTH WEEKDAY');
+    const schedule = limited(fields.join(' '), 'the times', 255);
+    parseSchedule(schedule);
+    draft.replace(
+      line,
+      rowRequest(dismandSilenceTable, [derivedName('silence', JSON.stringify([options.rule, words]))], {
+        dismandSilenceTag: tag === EVERY_TARGET ? tag : tagOf(tag, line, draft),
+        dismandSilenceRule: options.rule,
+        dismandSilenceDuration: seconds(duration, 'the duration', MAX_RECURRING_SECONDS),
+        dismandSilenceSchedule: schedule,
+        dismandSilenceComment: options.comment,
+      }),
+    );
+  },
+};

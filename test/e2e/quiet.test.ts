@@ -1,0 +1,36 @@
+import { expect, test } from 'vitest';
+import { act } from '../../src/cli/demo/scene.js';
+import { Lab } from '../support/lab.js';
+
+test('silence, status and history find the agent in the config file', async () => {
+  const lab = new Lab();
+  const device = await lab.device();
+  act(device, 0);
+  const rule = ['alarm hot', 'on sw', 'every 1', 'when hrProcessorLoad > 90'];
+  await lab.start([`target sw1 sw --label rack=4 -c public 127.0.0.1:${device.port}`, ...rule]);
+  const file = lab.file('client.conf', [
+    `agentAddress udp:${lab.port}`,
+    'rocommunity public',
+    'rwcommunity private',
+    `httpToken \${ONLY_THE_DAEMON_HAS_IT}`,
+  ]);
+  const run = async (...words) => (await lab.dismand(...words, '--config', file)).out;
+  expect(await run('silence', 'sw1', '1h')).toMatch(/^sw1 is silenced until 20\d\d-/);
+  expect(await run('silence', 'sw1', '2h', '--comment', 'new card')).toMatch(/^sw1 is silenced/);
+  act(device, 1);
+  await lab.daemon.prints(/an alarm is raised/);
+  expect(JSON.parse(await run('status', '--json'))).toMatchObject({
+    alarms: [{ rule: 'hot', silenced: true }],
+    silences: [{ tag: 'sw1', seconds: 7200, comment: 'new card', targets: 1 }],
+  });
+  expect(await run('silence', '--list')).toMatch(/sw1 .* new card/);
+  expect(await run('silence', '--end', 'sw2')).toMatch(/there is no silence for sw2/);
+  expect(await run('silence', '--end', 'sw1')).toMatch(/has ended/);
+  await lab.daemon.prints(/kept quiet is told/);
+  act(device, 0);
+  await lab.daemon.prints(/has recovered/);
+  expect(JSON.parse(await run('history', '--json', '--since', '1h')).alarms).toMatchObject([
+    { state: 'recovered', rule: 'hot', target: 'sw1', address: '127.0.0.1', labels: { rack: '4' }, silenced: false },
+  ]);
+  expect(await run('history')).toMatch(/recovered +\d+ s +major +hot +sw1/);
+});
