@@ -10,7 +10,6 @@ test('silence, status and history find the agent in the config file', async () =
   await lab.start([`target sw1 sw --label rack=4 -c public 127.0.0.1:${device.port}`, ...rule]);
   const file = lab.file('client.conf', [
     `agentAddress udp:${lab.port}`,
-    'rocommunity public',
     'rwcommunity private',
     `httpToken \${ONLY_THE_DAEMON_HAS_IT}`,
   ]);

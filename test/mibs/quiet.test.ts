@@ -114,7 +114,7 @@ test('whatever is silenced when, a receiver ends up with the alarms that stand',
 });
 
 async function family(parents, lines = DOWN) {
-  const rig = await Rig.with(parents.map(() => port(1, 1)));
+  const rig = await Rig.with(parents.map(() => ({ ...port(1, 1), '1.3.6.1.2.1.1.3.0': 1 })));
   const targets = parents.map(
     (names, at) => `target dev${at + 1} lab ${names && `--parent ${names}`} -c x 127.0.0.1:9`,
   );
