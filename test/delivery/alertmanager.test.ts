@@ -172,3 +172,10 @@ test('names of labels become legal and stay apart', () => {
     target_9: '5',
   });
 });
+
+test('a silenced alarm becomes an alert when the silence is lifted', async () => {
+  const { am, reload } = await setUp([LINE, 'silence lab 1h 0 0 * * *', ...rule()]);
+  expect(am.posts).toEqual([]);
+  await reload([LINE, ...rule()]);
+  expect(am.shown()).toEqual(['a']);
+});
