@@ -6,6 +6,7 @@ import { rowRequest } from '../../dist/src/tables/row-request.js';
 import { rowStatus } from '../../dist/src/tables/row-status.js';
 import { range, Stage, seeded, sleep } from '../harness.mjs';
 import { AlarmRecord } from './alarm-record.mjs';
+import { WebhookRecord } from './webhook-record.mjs';
 
 const SLOTS = 24;
 
@@ -36,11 +37,12 @@ export const kills = (rounds, redis) =>
   Stage.with(async (stage) => {
     const random = seeded(200);
     const record = await AlarmRecord.start(stage, random);
+    const webhook = await WebhookRecord.start(stage, seeded(503));
     if (redis) await stage.redis();
     let slots = range(SLOTS).map(() => [0]);
     let [version, acknowledged] = [0, 0];
     for (const round of range(rounds)) {
-      await stage.start(record.lines);
+      await stage.start([...record.lines, webhook.line]);
       slots = await verify(stage, slots);
       record.plant();
       let alive = true;
@@ -67,5 +69,5 @@ export const kills = (rounds, redis) =>
     }
     await stage.start();
     await verify(stage, slots);
-    return `${acknowledged} acknowledged SETs kept, no half row; ${await record.settle()}`;
+    return `${acknowledged} acknowledged SETs kept, no half row; ${await record.settle()}; ${await webhook.settle(record)}`;
   });

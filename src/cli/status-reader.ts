@@ -39,7 +39,7 @@ function formatDate(octets: Octets): string {
 function cellOf(names: Names, heading: string, { oid, type, value }: Binding, record: Fields): Cell {
   if (typeof value !== 'string') return names.labelOf(oid, value)?.replace(/^noError$/, '') ?? Number(value);
   if (type === Tag.objectId) return names.nameOf(value as Oid);
-  if (heading === 'since' || heading === 'ends') return formatDate(value);
+  if (heading === 'since' || heading === 'ends' || heading === 'failedAt') return formatDate(value);
   if (heading === 'raisedAt' || heading === 'endedAt') return timeOf(value);
   const isBinary = heading === 'host' && value.length === { ipv4: 4, ipv6: 16 }[record.hostType as string];
   return isBinary ? octetsToIp(value) : toText(value);

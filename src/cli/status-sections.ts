@@ -1,6 +1,6 @@
 // What `status` shows, in order. Each section is one table of the agent.
 import { duration } from '../alarms/words.js';
-import { impliedIndex, stringIndex } from '../tables/table-index.js';
+import { impliedIndex, integerIndex, stringIndex } from '../tables/table-index.js';
 import { ALARMS } from './status-alarms.js';
 import type { Fields, Section } from './status-reader.js';
 
@@ -11,6 +11,8 @@ function withEmptyTargets({ emptyTargets, ...rule }: Fields): Fields {
   const empty = `finds no object on ${emptyTargets} of ${rule.targets} target${rule.targets === 1 ? '' : 's'}`;
   return { ...rule, problem: [rule.problem, empty].filter(Boolean).join('; ') };
 }
+
+const withoutPositions = (records: readonly Fields[]): Fields[] => records.map(({ position: _, ...rest }) => rest);
 
 export const SILENCES: Section = {
   index: { name: stringIndex(1, 32) },
@@ -76,6 +78,20 @@ export const SECTIONS: Readonly<Record<string, Section>> = {
       failures: 'dismandHealthFailures',
       tags: 'snmpTargetAddrTagList',
     },
+  },
+  receivers: {
+    index: { position: integerIndex() },
+    columns: {
+      kind: 'dismandReceiverKind',
+      name: 'dismandReceiverName',
+      state: 'dismandReceiverState',
+      backlog: 'dismandReceiverBacklog',
+      drops: 'dismandReceiverDrops',
+      failedAt: 'dismandReceiverLastErrorTime',
+      lastError: 'dismandReceiverLastError',
+    },
+    forJson: withoutPositions,
+    forPeople: withoutPositions,
   },
   expressions: {
     index: OWNED,

@@ -94,7 +94,6 @@ export async function createCore({ config: first, store, pool, sender, clock, lo
     scheduler.stop();
     services.sampler.rounds.isHalted = true;
     schedule.stop();
-    services.outbox.stop();
     services.receivers.stop();
   };
   return {
@@ -105,14 +104,16 @@ export async function createCore({ config: first, store, pool, sender, clock, lo
     defaultWriters: () => (config.iquerySecName === undefined ? [] : [access.principalNamed(config.iquerySecName)]),
     async start() {
       const [letters, entries] = await Promise.all([store.read('outbox'), store.read('log')]);
+      services.outbox.restore(letters);
+      services.batchedReceivers.restore(letters, config.receivers);
       await database.load(written(config));
       notificationLog.restore(entries);
       event.dropUnclaimed();
-      services.outbox.restore(letters);
       system.coldStart();
       services.alarms.withdrawUnclaimed();
       services.unreachable.review();
       services.receivers.configure(config.receivers);
+      services.outbox.open();
     },
     async reload(next) {
       names = next.names;

@@ -3,8 +3,8 @@ import type { Dispatcher } from '../agent/dispatcher.js';
 import { listenStream } from '../agent/listeners/stream.js';
 import { type Listener, listenUdp } from '../agent/listeners/udp.js';
 import type { Config } from '../config/config.js';
-import { AGENTX_MASTER } from '../delivery/outbox.js';
 import type { Sender } from '../delivery/sender.js';
+import { AGENTX_MASTER } from '../delivery/snmp-receivers.js';
 import { DISMAN_SUBTREES } from '../mibs/mibs.js';
 import { systemClock } from '../scheduler/clock.js';
 import { SnmpClient } from '../snmp/client.js';
@@ -40,7 +40,7 @@ function subagentOf(
     pingIntervalMs: agentXPingInterval * 1000,
     subtrees: DISMAN_SUBTREES,
     writers: defaultWriters,
-    onRegistered: () => services.outbox.retryNow(AGENTX_MASTER.name),
+    onRegistered: () => services.snmpReceivers.retryNow(AGENTX_MASTER.name),
   });
 }
 
@@ -54,7 +54,7 @@ export async function startDaemon({ mayAct = () => true, waitForPorts, ...parts 
   };
   const core = await createCore({ ...parts, sender, clock: systemClock });
   const subagent = parts.config.subagent ? subagentOf(core, parts.config) : undefined;
-  core.services.outbox.master = subagent && {
+  core.services.snmpReceivers.master = subagent && {
     notify: async (bindings) => ((await mayAct()) ? subagent.notify(bindings) : STEPPED_DOWN),
   };
   const listeners: Listener[] = [];

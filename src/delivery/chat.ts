@@ -24,8 +24,20 @@ const LOOKALIKES: Readonly<Record<string, string>> = {
 /** Between two letters or digits, one underscore formats nothing. */
 const MARKUP = /[*~`|\\]|\$(?=.*\$)|(?<![A-Za-z\d])_|_(?![A-Za-z\d])/g;
 
-/** Where a zero-width space spoils a mention, channel, link, emoji or entity. Addresses and numbers can still be copied. */
-const JOINTS = /[@#](?=\S)|\](?=[([:])|:(?=\/|[a-z+-][\w+-]*:|[a-z]{3})|\.(?=\p{L}{2})|(?<=www)\.|&(?=#?\w+;)/giu;
+/** Where a zero-width space goes. IP addresses and numbers get none, so they can still be copied. */
+const JOINTS = new RegExp(
+  [
+    // A mention, a channel, or an entity that could spell either.
+    /[@#](?=\S)|&(?=#?\w+;)/,
+    // A link, with or without markup.
+    /\](?=[([:])|:(?=\/)|(?<=mailto|tel|xmpp):|\.(?=\p{L}{2})|(?<=www)\./u,
+    // An emoji.
+    /(?<![\da-f:]):(?=[\w+-]+:)|:(?![\da-f]+:)(?=[\w+-]+:)/,
+  ]
+    .map(({ source }) => source)
+    .join('|'),
+  'giu',
+);
 
 const inert = (text: string): string =>
   text

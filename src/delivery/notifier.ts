@@ -8,8 +8,8 @@ import { type Binding, type Octets, Tag } from '../snmp/value.js';
 import { NOTHING } from '../tables/access.js';
 import { type Filters, passes } from './filters.js';
 import { isInView, type Notification } from './notification.js';
-import { AGENTX_MASTER, type Outbox } from './outbox.js';
 import { describeReceiver } from './receiver-name.js';
+import { AGENTX_MASTER, type SnmpReceivers } from './snmp-receivers.js';
 
 /** RFC 3413's notification originator. */
 export class Notifier {
@@ -21,7 +21,7 @@ export class Notifier {
     private readonly engine: Engine,
     private readonly targets: Targets,
     private readonly filters: Filters,
-    private readonly outbox: Outbox,
+    private readonly receivers: SnmpReceivers,
   ) {
     this.#throttle = new Throttle(engine.clock, 1, 60_000);
   }
@@ -39,10 +39,10 @@ export class Notifier {
       const allowed = extras.filter((extra) =>
         this.#isFor(receiver.name, { ...notification, bindings: [extra] }, true),
       );
-      this.outbox.add(receiver, [...whole, ...allowed], subject);
+      this.receivers.add(receiver, [...whole, ...allowed], subject);
     }
-    if (this.outbox.master && !notification.isAboutAgent)
-      this.outbox.add(AGENTX_MASTER, [...whole, ...extras], subject);
+    if (this.receivers.master && !notification.isAboutAgent)
+      this.receivers.add(AGENTX_MASTER, [...whole, ...extras], subject);
     for (const listener of this.listeners) listener(notification);
   }
 

@@ -1,79 +1,48 @@
-import type { Subagent } from '../agent/agentx/subagent.js';
+// Letters, from their commit until their receiver has taken them. A letter is one notification or alarm for one receiver.
+// The store, the order and the limits are here. How a letter is sent is up to each kind of receiver.
 import type { Engine } from '../agent/engine.js';
-import type { Receiver, Targets } from '../fleet/targets/targets.js';
 import { fromWall } from '../scheduler/clock.js';
-import { Throttle } from '../scheduler/throttle.js';
 import { DISMAND_OUTBOX } from '../smi/dismand-oids.js';
-import { errorStatus, type Failure } from '../snmp/errors.js';
-import type { Oid } from '../snmp/oid.js';
-import { type Pdu, PduType } from '../snmp/pdu.js';
-import { bindingSize } from '../snmp/pdu-codec.js';
-import type { Endpoint } from '../snmp/peer.js';
-import { type Binding, type Octets, Tag } from '../snmp/value.js';
-import { restoreBinding, type StoredBinding, storeBinding } from '../store/stored-values.js';
+import { Fifo } from '../snmp/fifo.js';
 import { readOnlyScalars, shown } from '../tables/objects.js';
 import { counter32, gauge32 } from '../tables/syntax.js';
-import { DeliveryQueue } from './delivery-queue.js';
-import { describeReceiver } from './receiver-name.js';
-import type { Sender } from './sender.js';
+import type { ReceiverHealth } from './receiver-health.js';
 
 export const MAX_OUTBOX_SIZE = 100_000;
 export const MAX_AGE_MS = 24 * 3_600_000;
-/** Leaves room in one datagram for any header. */
-export const MAX_NOTIFICATION_BYTES = 64_000;
-/** Nothing tells us that a receiver of traps is falling behind, so they are paced. */
-export const TRAPS_PER_SECOND = 4000;
-const TRAP_BURST_MS = 20;
+export const REMOVED = 'its receiver was removed';
 
-interface Letter {
+/** What the outbox knows of a letter. */
+export interface Stamp {
   readonly key: string;
-  readonly receiver: Receiver;
-  readonly subject: string;
   /** On the monotonic clock, but in the store on the wall clock. */
   readonly createdAt: number;
-  readonly bindings: readonly Binding[];
 }
 
-type StoredLetter = Omit<Letter, 'key' | 'bindings'> & { readonly bindings: readonly StoredBinding[] };
-
-/** No target has an empty name. */
-export const AGENTX_MASTER: Receiver = { name: '', type: 'inform' };
-
-/** Payload that would make a notification undeliverable is left off, from the end. */
-function fitted(bindings: readonly Binding[]): readonly Binding[] {
-  let room = MAX_NOTIFICATION_BYTES;
-  return bindings.filter((binding) => {
-    room -= bindingSize(binding);
-    return room >= 0;
-  });
+/** One receiver's letters. */
+export interface Backlog {
+  readonly queue: { readonly size: number; evict(): Stamp | undefined };
+  readonly health: ReceiverHealth;
 }
 
-/** Notifications from their commit until they are sent (traps) or acknowledged (informs). */
+export const warnOfRemoval = ({ log }: Engine, receiver: object, waiting: number): void =>
+  log.warn(
+    { ...receiver, waiting },
+    'a receiver was removed or pointed elsewhere, so the notifications that wait for it will be dropped',
+  );
+
 export class Outbox {
   size = 0;
   drops = 0;
-  master: Pick<Subagent, 'notify'> | undefined;
-  readonly #queues = new Map<Octets, DeliveryQueue<Letter>>();
-  readonly #failing = new Set<Octets>();
-  /** Where each receiver was last tried. One from the config file has no name that its operator would know. */
-  readonly #endpoints = new Map<Octets, Endpoint>();
-  /** Removed receivers of which the log has told. */
-  readonly #removed = new Set<Octets>();
+  readonly backlogs = new Set<Backlog>();
+  readonly #readers = new Map<string, (content: never, stamp: Stamp) => () => void>();
+  /** Each puts a letter into its queue. They run in the order of the letters' numbers. */
+  readonly #arrivals = new Fifo<{ readonly number: number; readonly enqueue: () => void }>();
   #sequence = 0;
-  readonly #dropLog: Throttle;
-  #nextTrapAt = 0;
-  #stopped = false;
+  #committed = 0;
+  #isOpen = false;
 
-  constructor(
-    private readonly engine: Engine,
-    private readonly targets: Targets,
-    private readonly sender: Sender,
-  ) {
-    this.#dropLog = new Throttle(engine.clock, 1, 10_000);
-    targets.onChange((name) => {
-      this.#warnIfRemoved(name, this.#queues.get(name)?.size ?? 0);
-      this.retryNow(name);
-    });
+  constructor(private readonly engine: Engine) {
     engine.database.registry.add(
       readOnlyScalars(DISMAND_OUTBOX, {
         dismandOutboxSize: shown(1, gauge32, () => this.size),
@@ -82,145 +51,82 @@ export class Outbox {
     );
   }
 
+  /** `read` gets the stored letters that have this field, and returns the way to enqueue each. */
+  reads<C>(field: keyof C & string, read: (content: C, stamp: Stamp) => () => void): void {
+    this.#readers.set(field, read);
+  }
+
+  /** Before anything is added, so that no new letter overtakes an old one or takes its key. */
   restore(stored: ReadonlyMap<string, string>): void {
-    const letters = [...stored.keys()]
-      .sort()
-      .map((key) => [key, JSON.parse(stored.get(key) as string) as StoredLetter] as const);
-    const waiting = new Map<Octets, number>();
-    for (const [, { receiver }] of letters) waiting.set(receiver.name, (waiting.get(receiver.name) ?? 0) + 1);
-    for (const [name, count] of waiting) this.#warnIfRemoved(name, count);
-    for (const [key, letter] of letters) {
-      this.#sequence = Number(key);
-      const createdAt = fromWall(this.engine.clock, letter.createdAt);
-      this.#enqueue({ ...letter, key, createdAt, bindings: letter.bindings.map(restoreBinding) });
+    for (const key of [...stored.keys()].filter((one) => /^\d+$/.test(one)).sort()) {
+      const content: { createdAt: number } = JSON.parse(stored.get(key) as string);
+      const stamp = { key, createdAt: fromWall(this.engine.clock, content.createdAt) };
+      this.#sequence = this.#committed = Number(key);
+      for (const [field, read] of this.#readers)
+        if (field in content) this.#arrivals.push({ number: this.#sequence, enqueue: read(content as never, stamp) });
     }
   }
 
-  add(receiver: Receiver, bindings: readonly Binding[], subject: string | undefined): void {
-    const key = String(++this.#sequence).padStart(16, '0');
-    const envelope = { receiver, subject: subject ?? key };
-    const letter = { ...envelope, key, createdAt: this.engine.clock.now(), bindings: fitted(bindings) };
-    const stored: StoredLetter = {
-      ...envelope,
-      createdAt: this.engine.clock.wall(),
-      bindings: letter.bindings.map(storeBinding),
-    };
-    this.engine.journal.write({ space: 'outbox', key, value: JSON.stringify(stored) });
-    void this.engine.journal.settled().then(() => this.#enqueue(letter));
+  /** Nothing leaves before this, since the receivers are not all known. */
+  open(): void {
+    this.#isOpen = true;
+    this.#release(this.#committed);
   }
 
-  retryNow(receiver: Octets): void {
-    this.#queues.get(receiver)?.retryNow();
+  /** It is stored in one commit with whatever else the caller writes before yielding, and enqueued after that. */
+  add(content: object, enqueue: (stamp: Stamp) => void): void {
+    const { clock, journal } = this.engine;
+    const number = ++this.#sequence;
+    const stamp = { key: String(number).padStart(16, '0'), createdAt: clock.now() };
+    journal.write({ space: 'outbox', key: stamp.key, value: JSON.stringify({ ...content, createdAt: clock.wall() }) });
+    this.#arrivals.push({ number, enqueue: () => enqueue(stamp) });
+    void journal.settled().then(() => this.#release(number));
   }
 
-  stop(): void {
-    this.#stopped = true;
+  /** Makes room for a letter that is about to be enqueued, or else drops it. */
+  admits(letter: Stamp, health: ReceiverHealth): boolean {
+    if (this.size++ < MAX_OUTBOX_SIZE) return true;
+    // The longest queue pays, so that one absent receiver costs the others nothing.
+    const longest = [...this.backlogs].reduce((a, b) => (b.queue.size > a.queue.size ? b : a));
+    const victim = longest.queue.evict();
+    this.drop([victim ?? letter], victim ? longest.health : health, 'the outbox is full');
+    return victim !== undefined;
   }
 
-  #warnIfRemoved(name: Octets, waiting: number): void {
-    if (name === AGENTX_MASTER.name || this.targets.addresses.rows.has(name as Oid)) {
-      this.#removed.delete(name);
-      return;
-    }
-    if (waiting === 0) this.#endpoints.delete(name);
-    if (waiting === 0 || this.#removed.has(name)) return;
-    this.#removed.add(name);
-    this.engine.log.warn(
-      { ...this.#describe(name), waiting },
-      'a receiver was removed or pointed elsewhere, so the notifications that wait for it will be dropped',
-    );
+  /** Drops the letter if it is past its age. */
+  expires(letter: Stamp, health: ReceiverHealth): boolean {
+    const isOld = this.engine.clock.now() - letter.createdAt > MAX_AGE_MS;
+    if (isOld) this.drop([letter], health, 'it is too old');
+    return isOld;
   }
 
-  #enqueue(letter: Letter): void {
-    const { name } = letter.receiver;
-    if (this.size++ >= MAX_OUTBOX_SIZE) {
-      // The longest queue pays, so that one absent receiver costs the others nothing.
-      const longest = [...this.#queues.values()].reduce((a, b) => (b.size > a.size ? b : a));
-      const victim = longest.evict() ?? letter;
-      this.#drop(victim, 'the outbox is full');
-      if (victim === letter) return;
-    }
-    const queue = this.#queues.get(name) ?? new DeliveryQueue(this.engine.scheduler, (next) => this.#deliver(next));
-    this.#queues.set(name, queue);
-    queue.add(letter);
+  /** The receiver has taken them. */
+  deliver(letters: readonly Stamp[], health: ReceiverHealth): void {
+    this.#remove(letters);
+    health.succeeded();
   }
 
-  async #deliver(letter: Letter): Promise<boolean> {
-    const { name } = letter.receiver;
-    const master = name === AGENTX_MASTER.name ? this.master : undefined;
-    if (this.#stopped) return false;
-    if (this.engine.clock.now() - letter.createdAt > MAX_AGE_MS) return this.#drop(letter, 'it is too old');
-    if (!master && !this.targets.addresses.rows.has(name as Oid)) return this.#drop(letter, 'its receiver was removed');
-    // The master puts its own sysUpTime first, and sends on without waiting for anyone.
-    const answer = await (master
-      ? this.#pace().then(() => master.notify(letter.bindings.slice(1)))
-      : this.#send(letter));
-    if (answer && 'reason' in answer) return !this.#stopped && this.#note(name, answer);
-    if (answer?.errorStatus) return this.#drop(letter, `the receiver answered ${errorStatus(answer.errorStatus)}`);
-    this.#remove(letter);
-    return this.#note(name, undefined);
+  /** The receiver has turned them down for good. */
+  reject(letters: readonly Stamp[], health: ReceiverHealth, why: string): void {
+    this.#remove(letters);
+    this.drops += letters.length;
+    health.rejected(why, letters.length);
   }
 
-  async #send(letter: Letter): Promise<Pdu | Failure | undefined> {
-    const { name, type } = letter.receiver;
-    const { statistics } = this.engine;
-    const route = this.targets.route(name);
-    if ('reason' in route) return route;
-    this.#endpoints.set(name, route.peer.endpoint);
-    const v1 = route.peer.credentials.version === '1';
-    // SNMPv1 has neither informs nor Counter64. The alarm matters more than either.
-    const bindings = v1 ? letter.bindings.filter((binding) => binding.type !== Tag.counter64) : letter.bindings;
-    const pdu = { errorStatus: 0, errorIndex: 0, bindings };
-    const isTrap = v1 || type === 'trap';
-    if (isTrap) await this.#pace();
-    statistics.snmpOutPkts++;
-    if (isTrap) statistics.snmpOutTraps++;
-    return isTrap
-      ? this.sender.send(route.peer, { ...pdu, type: v1 ? PduType.trapV1 : PduType.trap }, this.engine.snmpEngine())
-      : this.sender.request(
-          route.peer,
-          { ...pdu, type: PduType.inform },
-          { contextEngineId: this.engine.snmpEngine().id },
-        );
+  drop(letters: readonly Stamp[], health: ReceiverHealth, why: string): void {
+    this.#remove(letters);
+    this.drops += letters.length;
+    health.dropped(why, letters.length);
   }
 
-  async #pace(): Promise<void> {
-    const { clock, scheduler } = this.engine;
-    this.#nextTrapAt = Math.max(this.#nextTrapAt, clock.now() - TRAP_BURST_MS) + 1000 / TRAPS_PER_SECOND;
-    if (this.#nextTrapAt > clock.now())
-      await new Promise<void>((due) => scheduler.at(Math.ceil(this.#nextTrapAt), due));
+  #release(committed: number): void {
+    this.#committed = Math.max(this.#committed, committed);
+    while (this.#isOpen && (this.#arrivals.at(0)?.number ?? Number.POSITIVE_INFINITY) <= this.#committed)
+      this.#arrivals.shift()?.enqueue();
   }
 
-  /** Logs where a run of failures begins and ends, and tells whether the receiver is well. */
-  #note(name: Octets, failure: Failure | undefined): boolean {
-    const { log } = this.engine;
-    if (!failure) {
-      if (this.#failing.delete(name)) log.info(this.#describe(name), 'a receiver takes notifications again');
-    } else if (!this.#failing.has(name)) {
-      this.#failing.add(name);
-      log.warn({ ...this.#describe(name), ...failure }, 'a receiver takes no notifications; they wait in the outbox');
-    }
-    return !failure;
-  }
-
-  #describe(name: Octets): object {
-    return describeReceiver(this.targets, name, this.#endpoints.get(name));
-  }
-
-  #remove({ key }: Letter): void {
-    this.size--;
-    this.engine.journal.write({ space: 'outbox', key, value: undefined });
-  }
-
-  #drop(letter: Letter, why: string): true {
-    this.#remove(letter);
-    this.drops++;
-    if (this.#dropLog.allows()) {
-      this.engine.log.error(
-        { ...this.#describe(letter.receiver.name), drops: this.drops },
-        `a notification was dropped: ${why}`,
-      );
-    }
-    return true;
+  #remove(letters: readonly Stamp[]): void {
+    this.size -= letters.length;
+    for (const { key } of letters) this.engine.journal.write({ space: 'outbox', key, value: undefined });
   }
 }

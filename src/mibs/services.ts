@@ -6,11 +6,14 @@ import { Silences } from '../alarms/silences.js';
 import { Unreachable } from '../alarms/unreachable.js';
 import { notificationOf } from '../delivery/alarm-notifications.js';
 import { Alertmanagers } from '../delivery/alertmanagers.js';
+import { BatchedReceivers } from '../delivery/batched-receivers.js';
 import { Filters } from '../delivery/filters.js';
 import { Notifier } from '../delivery/notifier.js';
 import { Outbox } from '../delivery/outbox.js';
+import { receiverTable } from '../delivery/receiver-table.js';
 import { Receivers } from '../delivery/receivers.js';
 import type { Sender } from '../delivery/sender.js';
+import { SnmpReceivers } from '../delivery/snmp-receivers.js';
 import { Gateway } from '../fleet/gateway.js';
 import { Health } from '../fleet/health.js';
 import { Rounds } from '../fleet/rounds.js';
@@ -25,6 +28,8 @@ export interface Services {
   readonly sampler: Sampler;
   readonly outbox: Outbox;
   readonly receivers: Receivers;
+  readonly snmpReceivers: SnmpReceivers;
+  readonly batchedReceivers: BatchedReceivers;
   readonly filters: Filters;
   readonly notifier: Notifier;
   readonly alarms: Alarms;
@@ -46,8 +51,10 @@ export function createServices(
   const health = new Health(engine, targets);
   const gateway = new Gateway(engine, targets);
   const sampler = new Sampler(engine, new Rounds(engine, gateway, health, targets), targets);
-  const outbox = new Outbox(engine, targets, sender);
-  const notifier = new Notifier(engine, targets, filters, outbox);
+  const outbox = new Outbox(engine);
+  const snmpReceivers = new SnmpReceivers(engine, targets, outbox, sender);
+  const batchedReceivers = new BatchedReceivers(engine, targets, outbox, sender);
+  const notifier = new Notifier(engine, targets, filters, snmpReceivers);
   const alarms = new Alarms(engine, stored);
   const silences = new Silences(engine, targets, alarms);
   const history = new History(engine, targets, alarms, ended);
@@ -56,10 +63,15 @@ export function createServices(
   alarms.listeners.add((news) => {
     const notification = notificationOf(news);
     if (notification) notifier.notify(notification);
+    batchedReceivers.hear(news);
   });
-  const receivers = new Receivers([new Alertmanagers(engine, alarms, targets, sender, stored)]);
+  const alertmanagers = new Alertmanagers(engine, alarms, targets, sender, stored);
+  const receivers = new Receivers([snmpReceivers, batchedReceivers, alertmanagers]);
+  engine.database.registry.add(receiverTable(receivers));
   return {
     receivers,
+    snmpReceivers,
+    batchedReceivers,
     targets,
     gateway,
     outbox,

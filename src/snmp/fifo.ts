@@ -11,6 +11,11 @@ export class Fifo<T> {
     return this.#items[this.#head];
   }
 
+  /** Counted from the oldest. */
+  at(position: number): T | undefined {
+    return this.#items[this.#head + position];
+  }
+
   /** The newest `count`, oldest first. */
   last(count: number): T[] {
     return this.#items.slice(Math.max(this.#head, this.#items.length - count));

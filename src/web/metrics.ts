@@ -1,9 +1,13 @@
-// Every label comes from a fixed list, never from a row or a device.
+// Labels come from fixed lists, or name a rule or a receiver. No device can add a series.
 import { Counter, Gauge, Registry } from 'prom-client';
 import type { Pool } from '../../workers/contract.js';
 import { RESPONSE_STATUSES } from '../../workers/probe-contract.js';
+import type { ReceiverReport } from '../delivery/receiver-health.js';
 import type { Running } from '../mibs/mibs.js';
 import { FAILURE_CODES, type FailureReason } from '../snmp/errors.js';
+import { toText } from '../snmp/value.js';
+
+export const MAX_RULE_SERIES = 4000;
 
 type Series = readonly [labels: Record<string, string>, value: number];
 
@@ -55,6 +59,34 @@ function targetsByHealth({ services: { targets, health } }: Running): Series[] {
   return Object.entries(counts).map(([status, count]) => [{ status }, count]);
 }
 
+/** Past the limit, further rules are counted together under an empty name. */
+function alarmsByRule({ services }: Running): Series[] {
+  const series = new Map<string, [Record<string, string>, number]>();
+  for (const { rule, severity } of services.alarms.standing.values()) {
+    const name = series.size < MAX_RULE_SERIES || series.has(`${severity} ${rule}`) ? rule : '';
+    const one = series.get(`${severity} ${name}`) ?? [{ rule: toText(name), severity }, 0];
+    series.set(`${severity} ${name}`, one);
+    one[1]++;
+  }
+  return [...series.values()];
+}
+
+const byReceiver =
+  (read: (report: ReceiverReport) => number) =>
+  ({ services }: Running): Series[] =>
+    services.receivers.reports().map((report) => [{ kind: report.kind, receiver: report.name }, read(report)]);
+
+/** What follows the colon is the receiver's own text, which could make a new series at each try. */
+function lastErrors({ services }: Running): Series[] {
+  const series = new Map<string, Series>();
+  for (const { kind, name, health } of services.receivers.reports()) {
+    if (!health.lastError) continue;
+    const [error = ''] = health.lastError.reason.split(/(?<!refused): /);
+    series.set(`${kind} ${name}`, [{ kind, receiver: name, error }, health.lastError.at / 1000]);
+  }
+  return [...series.values()];
+}
+
 /** `running` gives nothing while the agent stands by. */
 export function agentMetrics(running: () => Running | undefined): Registry {
   const registry = processMetrics();
@@ -98,6 +130,20 @@ export function agentMetrics(running: () => Running | undefined): Registry {
   of('outbox_size', 'Notifications not yet sent or acknowledged.', ({ services }) => services.outbox.size);
   of('outbox_drops_total', 'Notifications given up.', ({ services }) => services.outbox.drops);
   of('standing_alarms', 'Alarms now standing.', ({ services }) => services.alarms.standing.size);
+  of('alarms', 'Alarms now standing, by rule and severity.', alarmsByRule, 'rule', 'severity');
+  const ofReceivers = (name: string, help: string, read: (report: ReceiverReport) => number): void =>
+    of(`receiver_${name}`, help, byReceiver(read), 'kind', 'receiver');
+  ofReceivers('backlog', 'Notifications or alarms that a receiver has yet to take.', ({ backlog }) => backlog);
+  ofReceivers('drops_total', 'Those given up for a receiver.', ({ health }) => health.drops);
+  ofReceivers('failing', '1 if the latest try of a receiver failed.', ({ health }) => Number(health.isFailing));
+  of(
+    'receiver_last_error_timestamp_seconds',
+    'When a try of a receiver last failed.',
+    lastErrors,
+    'kind',
+    'receiver',
+    'error',
+  );
   of('targets', 'Targets, by their health.', targetsByHealth, 'status');
   of('agent_messages_total', 'Messages that reached the SNMP agent.', ({ engine }) => engine.statistics.snmpInPkts);
   const probes = ({ mibs }: Running): Series[] =>

@@ -157,6 +157,8 @@ export class Rig {
   news = [];
   receiverAway = false;
   logged = [];
+  /** A test may replace it, to keep batches of alarms off the network. */
+  tell = (channel, ...args) => channel.send(...args);
   /** Handlers for the kinds of job that no Device answers. */
   jobs = {};
   /** More names for `oid` and `nameOf`. */
@@ -216,7 +218,7 @@ export class Rig {
     const sender = {
       request: async (_peer, pdu) => (this.receiverAway ? { reason: 'noResponse' } : this.#receive(pdu)),
       send: async (_peer, pdu) => void this.#receive(pdu),
-      tell: (channel, ...args) => channel.send(...args),
+      tell: (...args) => this.tell(...args),
     };
     const log = pino({ base: null }, { write: (line) => this.logged.push(JSON.parse(line)) });
     this.core = await createCore({
