@@ -45,7 +45,10 @@ test('apply creates, leaves alone, replaces and deletes, and status and listen s
   );
   expect((await lab.dismand('status', ...agent)).out).toMatch(/ALARMS\n.*\n +major +it's hot +sw +.* 93 +\d\d? s\b/);
   expect(JSON.parse((await lab.dismand('status', '--json', ...agent)).out)).toMatchObject({
-    alarms: [{ name: "it's hot", rule: "it's hot", value: '93', severity: 'major', silenced: false }],
+    alarms: [
+      { rule: 'p', cause: 'ping' },
+      { name: "it's hot", rule: "it's hot", value: '93', severity: 'major', silenced: false },
+    ],
     targets: [{ name: 'sw', health: 'up' }],
     pings: [{ host: '127.0.0.1' }],
   });

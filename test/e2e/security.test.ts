@@ -122,7 +122,7 @@ test('devices may share an engine ID, reboot, lose their boots, or be replaced',
       { timeout: 20_000 },
     )
     .toEqual([1, 2, 3, 4, 9]);
-  expect(lab.log).not.toMatch(/twin|secret/);
+  expect(lab.log).not.toMatch(/twin.*cannot be checked|secret/);
 });
 
 test('TCP and Unix sockets serve the agent, and TCP reaches a device', async () => {

@@ -66,7 +66,7 @@ test('the page shows what is wrong, keeps markup as text, updates itself and fil
   await eventually(() => page.locator('#charts canvas').count()).toBe(2);
   expect(await text('#rules')).toMatch(/schedule.*0 runs\sin \d/);
   live.values.set(oid('1.3.6.1.2.1.2.2.1.4.1'), { type: Tag.integer, value: 1 });
-  await eventually(() => text('#count-alarms b')).toBe('1');
+  await eventually(() => text('#count-alarms b')).toBe('2');
   await page.fill('#filter', 'LOOKUP');
   await eventually(() => page.locator('#rules tbody tr').count()).toBe(1);
   expect([surprises, await page.locator('img').count()]).toEqual([[], 0]);
