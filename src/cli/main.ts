@@ -95,6 +95,18 @@ command('check', 'find the mistakes in a config file', 'check dismand.conf')
   .argument('<file>')
   .action(async (file) => (await import('./check.js')).check(file));
 
+command('try', 'show what the rules of a config file find now, and would raise', 'try dismand.conf --target sw1')
+  .argument('<file>')
+  .option('--target <name>', 'only this one, with every instance and its operands')
+  .option(
+    '--recording <file>',
+    'in place of the targets: a .snmprec file, or what snmpwalk prints; may be repeated',
+    (file, files: string[] = []) => [...files, file],
+  )
+  .option('--send', 'also send a test alarm to each receiver')
+  .option('--json', 'for programs')
+  .action(async (file, options) => (await import('./try/try.js')).tryCommand(file, options));
+
 withAgent(
   command(
     'apply',

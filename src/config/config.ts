@@ -15,6 +15,7 @@ export interface Config {
   targetLabels: Map<Octets, Readonly<Record<string, string>>>;
   /** By the name of a target. */
   targetParents: Map<Octets, readonly Octets[]>;
+  targetTitles: Map<Octets, Octets>;
   engineId?: Octets;
   iquerySecName?: Octets;
   subagent: boolean;

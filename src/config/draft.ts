@@ -81,6 +81,7 @@ export class Draft {
     policy: emptyPolicy(),
     sessions: new Map(),
     targetLabels: new Map(),
+    targetTitles: new Map(),
     targetParents: new Map(),
     strictDisman: false,
     failureNotifications: false,

@@ -86,8 +86,7 @@ function configOf({ config, problems }: Draft): Config {
 }
 
 /** With no file, the agent listens on loopback and lets nobody in. */
-export function draftConfig(path: string | undefined, owner?: string): Promise<Draft> {
-  const draft = new Draft(owner);
+export function draftConfig(path: string | undefined, draft = new Draft()): Promise<Draft> {
   const files = new Files(draft, isDirective, isClause);
   if (path !== undefined) files.addFile(path);
   return read(draft, files);
@@ -105,7 +104,7 @@ export async function namesIn(path: string): Promise<Names> {
 
 /** Throws a ConfigError with every mistake. */
 export const loadConfig = async (path: string | undefined, owner?: string): Promise<Config> =>
-  configOf(await draftConfig(path, owner));
+  configOf(await draftConfig(path, new Draft(owner)));
 
 export async function parseConfig(text: string, file: string): Promise<Config> {
   const draft = new Draft();

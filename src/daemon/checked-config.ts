@@ -1,27 +1,24 @@
 // A config file is good only if the MIBs take its rows too.
 import { pino } from 'pino';
 import type { Config } from '../config/config.js';
-import type { Draft } from '../config/draft.js';
+import { Draft } from '../config/draft.js';
 import { draftConfig, inLineOrder } from '../config/load.js';
-import type { Clock } from '../scheduler/clock.js';
 import { ConfigError } from '../tables/config-rows.js';
-import { createCore } from './core.js';
+import { type Core, type CoreParts, createCore } from './core.js';
 
 const never = (): Promise<never> => new Promise(() => undefined);
 const nothing = (): void => undefined;
 
-/** A daemon that has no store, no network and no time. */
-export function inertCore(config: Config): ReturnType<typeof createCore> {
-  const clock: Clock = { now: () => 0, wall: () => 0, wake: () => nothing, tickEachMinute: () => nothing };
-  const store = { read: async () => new Map(), commit: async () => undefined, close: never };
-  const parts = {
-    store,
-    clock,
-    pool: { run: never, pending: 0, close: never },
-    sender: { request: never, send: never, tell: never },
-  };
-  return createCore({ ...parts, config, log: pino({ level: 'silent' }) });
-}
+/** For a daemon that has no store, no network and no time. */
+export const inertParts = (): Omit<CoreParts, 'config'> => ({
+  clock: { now: () => 0, wall: () => 0, wake: () => nothing, tickEachMinute: () => nothing },
+  store: { read: async () => new Map(), commit: async () => undefined, close: never },
+  pool: { run: never, pending: 0, close: never },
+  sender: { request: never, send: never, tell: never },
+  log: pino({ level: 'silent' }),
+});
+
+export const inertCore = (config: Config): Promise<Core> => createCore({ ...inertParts(), config });
 
 /** What the MIBs make of the rows. */
 async function rowProblems(config: Config): Promise<readonly string[]> {
@@ -45,5 +42,5 @@ export async function checkedConfig(
   path: string | undefined,
   { always = false, owner = undefined as string | undefined } = {},
 ): Promise<Config> {
-  return checked(await draftConfig(path, owner), always);
+  return checked(await draftConfig(path, new Draft(owner)), always);
 }

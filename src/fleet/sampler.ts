@@ -41,6 +41,16 @@ function fractionOf(name: Octets): number {
   return (Math.imul(hash ^ (hash >>> 15), 0x9e3779b1) >>> 0) / 2 ** 32;
 }
 
+/** The members that are sampled together. */
+export interface Seat {
+  readonly target: Octets;
+  readonly periodMs: number;
+  readonly members: readonly Member[];
+}
+
+const contextOf = ({ place: { target, byTag, context, key } }: Member): string =>
+  byTag && context !== '' ? key : target;
+
 /** Decides when each member is sampled. */
 export class Sampler {
   overruns = 0;
@@ -100,6 +110,19 @@ export class Sampler {
     return members.length > 0 && this.rounds.planner.plan(members).plan.queries.length > 0;
   }
 
+  seats(): Seat[] {
+    return [...this.#groups].flatMap(([target, groups]) =>
+      groups.map(({ periodMs, members }) => ({ target, periodMs, members: [...members] })),
+    );
+  }
+
+  /** For members of one seat, out of their turn. */
+  async sampleNow(members: readonly Member[], periodMs: number): Promise<void> {
+    const turn = { periodMs, onTimeUntil: Number.POSITIVE_INFINITY };
+    for (const context of new Set(members.map(contextOf)))
+      await this.rounds.run(new Map(members.filter((one) => contextOf(one) === context).map((one) => [one, turn])));
+  }
+
   /** It keeps whole seconds from the device's other rounds, so that they meet. */
   #firstRound(target: Octets, sibling: Group | undefined, spreadMs: number, fleetSize: number): number {
     const most = this.engine.pool.roundsPerSlot ?? ROUNDS_PER_SLOT;
@@ -130,8 +153,7 @@ export class Sampler {
 
   #enter(member: Member, turn: Turn): void {
     if (this.#due.size === 0) queueMicrotask(() => this.#flush());
-    const { target, byTag, context, key } = member.place;
-    const where = byTag && context !== '' ? key : target;
+    const where = contextOf(member);
     const turns = this.#due.get(where);
     if (turns) turns.set(member, turn);
     else this.#due.set(where, new Map<Member, Turn>().set(member, turn));

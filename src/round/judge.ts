@@ -39,7 +39,7 @@ function healthIn(readings: readonly Reading[]): Judgement['health'] {
 
 /** `memory` has that of each step, and then that of each expression that lends its values without being due. */
 export function judge(
-  { steps }: Plan,
+  { steps, queries }: Plan,
   memory: readonly (Memory | undefined)[],
   sample: TimedSample,
   terms: Terms,
@@ -56,7 +56,7 @@ export function judge(
       facts: terms.facts,
       want(query) {
         const input = inputs[query];
-        if (input && 'query' in input) wants = (wants ?? new Set()).add(input.query);
+        if (input && 'query' in input && input.query >= queries.length) wants = (wants ?? new Set()).add(input.query);
       },
       time: sample.endedAt,
       // It must not come and go with what other steps ask for.

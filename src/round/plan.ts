@@ -62,7 +62,7 @@ export interface Judgement {
   readonly memory: readonly Memory[];
   readonly verdicts: readonly Verdict[];
   readonly beganAt: number;
-  /** The spare queries without which it is not the whole truth. */
+  /** The spare queries that it needs. Without them, it is not the whole truth. */
   readonly wants?: readonly number[] | undefined;
   /** What the sample shows of the device: that it answers, why it does not, or nothing. */
   readonly health: 'up' | Failure | undefined;

@@ -6,22 +6,44 @@ import type { Memory } from './sheet.js';
 /** A fallback may have a fallback of its own. */
 const MAX_READS = 4;
 
-/** Samples and judges. Where the judgement wants spare objects, they are read too, and the round is judged again. */
+/**
+ * Samples and judges. Where the judgement wants spare objects, they are read too, and the round is judged again.
+ * The `likely` ones, which the round before wanted, are read at once.
+ */
 export async function runRound(
   plan: Plan,
   memory: readonly (Memory | undefined)[],
   terms: Terms,
   read: (queries: readonly Query[]) => Promise<TimedSample>,
+  likely: readonly number[] = [],
 ): Promise<Judgement> {
-  let sample = await read(plan.queries);
+  const { queries, spares } = plan;
+  const spareAt = (query: number): Query => spares[query - queries.length] as Query;
+  let sample = await read(likely.length === 0 ? queries : [...queries, ...likely.map(spareAt)]);
+  if (likely.length > 0) {
+    const { readings } = sample;
+    sample = joined(sample, readings.slice(0, queries.length), likely, {
+      ...sample,
+      readings: readings.slice(queries.length),
+    });
+  }
   for (let reads = 1; ; reads++) {
     const judgement = judge(plan, memory, sample, terms);
-    const { wants } = judgement;
-    if (!wants || reads === MAX_READS) return judgement;
-    const more = await read(wants.map((query) => plan.spares[query - plan.queries.length] as Query));
-    const readings = [...sample.readings];
-    for (const [at, query] of wants.entries()) readings[query] = more.readings[at] as Reading;
-    // A reboot between the two reads then shows.
-    sample = { ...sample, readings, sysUpTime: more.sysUpTime ?? sample.sysUpTime, endedAt: more.endedAt };
+    const { readings } = sample;
+    const missing = judgement.wants?.filter((query) => !readings[query]);
+    if (!missing?.length || reads === MAX_READS) return judgement;
+    sample = joined(sample, [...readings], missing, await read(missing.map(spareAt)));
   }
+}
+
+function joined(
+  sample: TimedSample,
+  readings: Reading[],
+  positions: readonly number[],
+  more: TimedSample,
+): TimedSample {
+  for (const [at, query] of positions.entries()) readings[query] = more.readings[at] as Reading;
+  // A reboot between two reads then shows.
+  const sysUpTime = more.sysUpTime ?? sample.sysUpTime;
+  return { readings, sysUpTime, beganAt: sample.beganAt, endedAt: more.endedAt, clockShift: sample.clockShift };
 }

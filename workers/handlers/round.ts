@@ -1,14 +1,30 @@
 import { runRound } from '../../src/round/run.js';
 import type { DeviceReader } from '../../src/snmp/device-reader.js';
+import { ExpiringCache } from '../../src/snmp/expiring-cache.js';
 import type { Handler } from './handler.js';
 
+const KEEP_WANTS_MS = 3 * 3_600_000;
+
 export function roundHandler(reader: DeviceReader): Handler<'round'> {
-  return ({ peer, contextName, plan, memory, terms, finishBy }, notAfter) => {
+  /** The spares that each device's last round of a plan needed. It will most likely need them again. */
+  const wanted = new ExpiringCache<readonly number[]>();
+  return async ({ peer, contextName, plan, memory, terms, finishBy }, notAfter) => {
     const clockShift = finishBy - notAfter;
-    return runRound(plan, memory, terms, async (queries) => {
-      const beganAt = performance.now() + clockShift;
-      const { readings, sysUpTime } = await reader.read(peer, contextName, queries, plan.withSysUpTime, notAfter);
-      return { readings, sysUpTime, beganAt, endedAt: performance.now() + clockShift, clockShift };
-    });
+    const key = plan.spares.length > 0 ? `${plan.hash} ${peer.name} ${contextName}` : undefined;
+    const likely = key === undefined ? undefined : wanted.get(key);
+    const judgement = await runRound(
+      plan,
+      memory,
+      terms,
+      async (queries) => {
+        const beganAt = performance.now() + clockShift;
+        const { readings, sysUpTime } = await reader.read(peer, contextName, queries, plan.withSysUpTime, notAfter);
+        return { readings, sysUpTime, beganAt, endedAt: performance.now() + clockShift, clockShift };
+      },
+      likely,
+    );
+    if (key !== undefined && (judgement.wants || likely?.length))
+      wanted.keep(key, judgement.wants ?? [], KEEP_WANTS_MS);
+    return judgement;
   };
 }

@@ -33,6 +33,8 @@ export interface TargetSettings {
   readonly sessions: ReadonlyMap<Octets, { readonly credentials: Credentials; readonly contextName: Octets }>;
   readonly targetLabels: ReadonlyMap<Octets, Readonly<Record<string, string>>>;
   readonly targetParents: ReadonlyMap<Octets, readonly Octets[]>;
+  /** The whole names of the targets whose rows have a shorter one. */
+  readonly targetTitles: ReadonlyMap<Octets, Octets>;
   readonly policy: Pick<Policy, 'users'>;
 }
 
@@ -165,6 +167,11 @@ export class Targets {
 
   tagsOf(name: Octets): Octets[] {
     return tagsOf(this.addresses.rows.get(name as Oid));
+  }
+
+  /** Its name as people know it. */
+  titleOf(name: Octets): Octets {
+    return this.settings().targetTitles.get(name) ?? name;
   }
 
   parentsOf(name: Octets): readonly Octets[] {

@@ -142,6 +142,12 @@ export class Watch extends Member<TriggerWork, TriggerVerdict> {
     this.#inTurn(async () => this.#commitWhole(job, { changes: this.#withdrawn(() => true), firings: [] }, undefined));
   }
 
+  /** Resolves when the rounds so far have become alarms. */
+  async settled(): Promise<void> {
+    await this.#settling;
+    await this.#commits;
+  }
+
   stop(): void {
     this.#isStopped = true;
     this.parts.services.sampler.remove(this);

@@ -2,14 +2,14 @@
 import { octetsToIp } from '../../snmp/address.js';
 import { NONE, PENDING } from '../../snmp/cells.js';
 import { dotted, type Oid } from '../../snmp/oid.js';
-import { type Reading, type Stamp, UNASKED } from '../../snmp/sample.js';
+import type { Reading, Stamp } from '../../snmp/sample.js';
 import { type Datum, decodeText, opaqueNumber, Tag } from '../../snmp/value.js';
 import { advance } from '../delta.js';
 import { Joined } from '../join.js';
 import type { Sheet } from '../sheet.js';
 import { applied, type Column, constantColumn, isTrue, matched, numbersOf, valueAt } from './columns.js';
 import { type Aggregate, type Change, type Formula, isAggregate, isChange, isCondition } from './formula.js';
-import { type ObjectFormula, objectsIn } from './program.js';
+import { firstChoicesIn, type ObjectFormula, objectsIn } from './program.js';
 
 /** A rate keeps three columns: the value, and when the device took it and when it arrived. */
 export const columnsFor = (op: Change): number => (op === 'rate' ? 3 : 1);
@@ -22,7 +22,7 @@ const PLAIN = /^[ -~]*$/;
 /** One sample, as all frames of a rule see it. */
 export interface Surroundings {
   reading(object: ObjectFormula): Reading;
-  /** Asks for an object that is UNASKED. */
+  /** Says that an object is needed, which may be UNASKED so far. */
   want(object: ObjectFormula): void;
   readonly marker: ObjectFormula | undefined;
   readonly facts: Readonly<Record<string, string>> | undefined;
@@ -145,7 +145,7 @@ export class Frame {
     for (const choice of choices) {
       const column = this.evaluate(choice);
       if (count === 0 || open.some((row) => this.watched?.numbers[row] !== 0))
-        for (const object of objectsIn(choice)) if (this.around.reading(object) === UNASKED) this.around.want(object);
+        for (const object of choice === choices[0] ? [] : firstChoicesIn(choice)) this.around.want(object);
       open = open.filter((row) => {
         const value = valueAt(column, row);
         if (typeof value === 'string') {
@@ -244,7 +244,7 @@ export class Frame {
   #wasCleared(row: number): boolean {
     const { marker, upTimeBefore, continuous } = this.around;
     if (!marker || upTimeBefore === undefined || !continuous) return false;
-    if (this.around.reading(marker) === UNASKED) this.around.want(marker);
+    this.around.want(marker);
     return (this.evaluate(marker).numbers[row] as number) >= upTimeBefore;
   }
 }

@@ -1,0 +1,93 @@
+import { Draft } from '../../config/draft.js';
+import { draftConfig, inLineOrder } from '../../config/load.js';
+import { warnOfUnwatchedTargets } from '../../config/target-warnings.js';
+import { checked } from '../../daemon/checked-config.js';
+import { reportOf } from '../../daemon/trial/report.js';
+import { Trial } from '../../daemon/trial/trial.js';
+import { RECORDED, trialConfig } from '../../daemon/trial/trial-config.js';
+import { sendTestAlarm } from '../../delivery/channels.js';
+import type { ReceiverSettings } from '../../delivery/receiver-settings.js';
+import { rowNameOf } from '../../fleet/targets/row-name.js';
+import { unknown } from '../../smi/spelling.js';
+import { toOctets, toText } from '../../snmp/value.js';
+import { tableLines } from '../status-table.js';
+import { complain, say, sayJson } from '../terminal.js';
+import { reportLines } from './print.js';
+import { readRecordings } from './recordings.js';
+import { sendTestNotifications, type Tested } from './test-notification.js';
+
+export interface TryOptions {
+  readonly target?: string;
+  readonly recording?: readonly string[];
+  readonly json?: boolean;
+  readonly send?: boolean;
+}
+
+const QUIET_MS = 3000;
+
+/** A short trial says nothing. A terminal gets one line that changes, and anything else a line every few seconds. */
+function progress(): { show(done: number, total: number): void; clear(): void } {
+  const { isTTY } = process.stderr;
+  let next = performance.now() + QUIET_MS;
+  return {
+    show(done, total) {
+      if (performance.now() < next || total < 20) return;
+      next = performance.now() + (isTTY ? 200 : QUIET_MS);
+      process.stderr.write(`${done} of ${total} samples taken${isTTY ? '\r' : '\n'}`);
+    },
+    clear: () => isTTY && process.stderr.write('\x1b[K'),
+  };
+}
+
+async function tested(receiver: ReceiverSettings): Promise<Tested> {
+  const outcome = await sendTestAlarm(receiver);
+  const isSent = outcome.kind === 'done';
+  return {
+    kind: receiver.kind,
+    name: receiver.name,
+    isSent,
+    outcome: isSent ? 'it took the test alarm' : outcome.reason,
+  };
+}
+
+export async function tryCommand(file: string, { target, recording = [], json, send }: TryOptions): Promise<void> {
+  const draft = new Draft();
+  const isRecorded = recording.length > 0;
+  if (isRecorded) draft.defaultTarget = RECORDED;
+  await draftConfig(file, draft);
+  if (!isRecorded) warnOfUnwatchedTargets(draft);
+  const config = await checked(draft, false);
+  for (const warning of inLineOrder(config.warnings))
+    if (!isRecorded || !warning.includes('no target line has')) complain(warning.replace(/: /, ': warning: '));
+  const recordings = isRecorded ? await readRecordings(recording, config.names) : undefined;
+  const only = target === undefined ? undefined : rowNameOf(toOctets(target));
+  const meter = progress();
+  const trial = new Trial({
+    config: trialConfig(config, recordings?.targets),
+    recordings: recordings?.bindings ?? new Map(),
+    only,
+    onProgress: meter.show,
+  });
+  try {
+    await trial.start();
+    const { targets } = trial.core.services;
+    if (only !== undefined && !targets.isContext(only))
+      throw unknown(
+        'target',
+        target as string,
+        targets.contexts('').map((name) => toText(targets.titleOf(name))),
+      );
+    await trial.run();
+    meter.clear();
+    const report = await reportOf(trial, only !== undefined);
+    const receivers = send
+      ? (await Promise.all([...config.receivers.map(tested), sendTestNotifications(config)])).flat()
+      : undefined;
+    if (receivers?.some(({ isSent }) => !isSent) || receivers?.length === 0) process.exitCode = 1;
+    if (json) return sayJson({ ...report, receivers });
+    const told = receivers?.map(({ kind, name, outcome }) => ({ kind, name, text: outcome }));
+    for (const line of [...reportLines(report), ...(told ? tableLines('receivers', told) : [])]) say(line);
+  } finally {
+    await trial.close();
+  }
+}

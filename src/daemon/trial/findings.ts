@@ -1,0 +1,53 @@
+// What one rule or trigger found on one target.
+import type { RoundTask } from '../../../workers/contract.js';
+import type { Watch } from '../../mibs/event/watch.js';
+import { readingFor } from '../../round/inputs.js';
+import type { TimedSample } from '../../round/judge.js';
+import { type Explained, explainRule } from '../../round/rule/explain.js';
+import { lastingOf, latestOf } from '../../round/trigger/memory.js';
+import type { TriggerWork } from '../../round/trigger/work.js';
+import type { Names } from '../../smi/names.js';
+import { ABSENT, type Query, type Reading, UNASKED } from '../../snmp/sample.js';
+
+export interface Finding {
+  readonly instances: readonly Explained[];
+  /** One for each of the work's queries, where they were read from the device. */
+  readonly readings: readonly Reading[];
+}
+
+/** For the step at `at` of a round. A trigger's instances are known only from its memory, afterwards. */
+export function findingOf({ plan, memory, terms }: RoundTask, at: number, sample: TimedSample): Finding {
+  const { work, inputs } = plan.steps[at] as (typeof plan.steps)[number];
+  const readings = inputs.map((input, query) => readingFor(input, work.queries[query] as Query, sample, () => ABSENT));
+  if (work.kind !== 'trigger' || !work.rule) return { instances: [], readings };
+  const instances = explainRule(work, memory[at], readings, {
+    time: sample.endedAt,
+    sysUpTime: work.hasDeltas ? sample.sysUpTime : undefined,
+    follows: sample.beganAt <= (terms.continuesUntil[at] as number),
+    clockShift: 0,
+    facts: terms.facts,
+    want: () => undefined,
+  });
+  return { instances, readings };
+}
+
+export function instancesInMemory({ job: { work }, memory }: Watch): Explained[] {
+  const latest = latestOf(memory);
+  return [...lastingOf(work, memory).instances.keys()].map((instance) => {
+    const value = latest('boolean', instance);
+    return {
+      instance,
+      value: value === undefined ? value : Number(value),
+      state: value === undefined ? 'no value' : 'well',
+    };
+  });
+}
+
+/** Why a watch has no instance with a value. */
+export function reasonForNothing(work: TriggerWork, { instances, readings }: Finding, names: Names): string {
+  const absent = work.queries.filter((_, at) => readings[at] !== UNASKED && readings[at]?.count === 0);
+  const lacks = absent.length > 0 ? `it has no ${absent.map(({ oid }) => names.nameOf(oid)).join(', ')}` : '';
+  if (instances.length === 0 || readings.every(({ count }) => count === 0)) return lacks || 'it has no instances';
+  if (instances.every(({ state }) => state === 'left out')) return 'where picks none of its instances';
+  return `no instance has a value: ${lacks || 'an operand is missing or no number, or a divisor is 0'}`;
+}

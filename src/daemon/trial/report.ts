@@ -1,0 +1,136 @@
+// What a trial has found, as data.
+import { SEVERITIES } from '../../alarms/alarm.js';
+import { type AlarmJson, alarmJson } from '../../alarms/alarm-json.js';
+import { labellingOf } from '../../alarms/labels.js';
+import type { Watch } from '../../mibs/event/watch.js';
+import type { Explained } from '../../round/rule/explain.js';
+import { concat, EMPTY_OID } from '../../snmp/oid.js';
+import { bindingsOf } from '../../snmp/sample.js';
+import { toText } from '../../snmp/value.js';
+import { instancesInMemory, reasonForNothing } from './findings.js';
+import type { Trial } from './trial.js';
+
+export interface InstanceReport {
+  readonly label: string;
+  readonly state: Explained['state'];
+  readonly value: number | string | null;
+  /** By the objects' names. One that the instance lacks is null. */
+  readonly operands: Readonly<Record<string, string | null>>;
+}
+
+export interface RuleReport {
+  readonly name: string;
+  readonly targets: number;
+  readonly instances: number;
+  /** The lowest and the highest value. */
+  readonly range: readonly [number, number] | null;
+  /** The targets on which it has no instance with a value, and why. */
+  readonly noData: readonly string[];
+  readonly reasons: Readonly<Record<string, string>>;
+  /** What else keeps it from raising what one might expect. */
+  readonly remark: string;
+  /** For one target only. */
+  readonly details?: readonly InstanceReport[];
+}
+
+export interface Report {
+  readonly alarms: readonly AlarmJson[];
+  readonly rules: readonly RuleReport[];
+}
+
+function instancesOf(trial: Trial, watch: Watch): readonly Explained[] {
+  const explained = watch.job.work.rule && trial.findingOf(watch)?.instances;
+  return explained || instancesInMemory(watch);
+}
+
+function reasonOf(trial: Trial, watch: Watch): string {
+  const { services, engine } = trial.core;
+  const failure = services.health.sampled.get(watch.place.target)?.failure ?? watch.failure;
+  if (failure?.reason === 'noResponse' && !failure.isAlive) return 'it does not answer';
+  if (failure && failure.reason !== 'noSuchName') return [failure.reason, failure.detail].filter(Boolean).join(': ');
+  const readings = trial.findingOf(watch)?.readings ?? [];
+  return reasonForNothing(watch.job.work, { instances: instancesOf(trial, watch), readings }, engine.names());
+}
+
+async function detailsOf(trial: Trial, watch: Watch): Promise<InstanceReport[]> {
+  const { engine, services } = trial.core;
+  const names = engine.names();
+  const { work, writers, row } = watch.job;
+  const [subject] = work.queries;
+  const isOfDevice = work.rule ? !work.rule.hasInstances : false;
+  const instances = instancesOf(trial, watch).map((one) => ({
+    ...one,
+    labelling: labellingOf(names, isOfDevice ? EMPTY_OID : concat(subject.oid, one.instance), one.instance),
+  }));
+  const [found = new Map()] = await services.gateway.get(watch.place, [
+    { names: instances.flatMap(({ labelling }) => labelling.names), writers },
+  ]);
+  const readings = trial.findingOf(watch)?.readings ?? [];
+  const columns = work.queries.flatMap(({ oid, wildcard, ...query }, at) => {
+    const bindings = readings[at] ? bindingsOf(oid, readings[at]) : [];
+    const isUnused = bindings.length === 0 && ('isSpare' in query || !work.rule);
+    return isUnused ? [] : [{ oid, wildcard, bindings: new Map(bindings.map((one) => [one.oid, one])) }];
+  });
+  const raised = new Set(
+    services.alarms.standing
+      .valuesArray()
+      .filter(({ rule }) => rule === row.keys[1])
+      .map(({ instance }) => instance),
+  );
+  return instances.map(({ instance, labelling, state, value = null }) => ({
+    label: labelling.from(found).label,
+    state: raised.has(instance) ? 'alarm' : state,
+    value,
+    operands: Object.fromEntries(
+      columns.map(({ oid, wildcard, bindings }) => {
+        const own = bindings.get(wildcard ? concat(oid, instance) : oid);
+        const texts = (isOfDevice ? [...bindings.values()] : own ? [own] : []).map((one) => names.shown(one));
+        return [names.nameOf(oid), texts.length > 0 ? texts.join(' ') : null];
+      }),
+    ),
+  }));
+}
+
+export async function reportOf(trial: Trial, withDetails: boolean): Promise<Report> {
+  const { alarms, targets } = trial.core.services;
+  const rules: RuleReport[] = [];
+  for (const { name, tag, watches } of trial.rules()) {
+    if (withDetails && watches.length === 0) continue;
+    const reasons = new Map<string, string>();
+    let [instances, alarming, lowest, highest] = [0, 0, Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+    for (const watch of watches) {
+      const valued = instancesOf(trial, watch).filter(({ state }) => state === 'well' || state === 'alarm');
+      const count = watch.job.work.existence ? watch.size : valued.length;
+      if (count === 0) reasons.set(toText(targets.titleOf(watch.place.target)) || 'dismand', reasonOf(trial, watch));
+      instances += count;
+      for (const { value, state } of valued) {
+        if (state === 'alarm') alarming++;
+        if (typeof value === 'number') [lowest, highest] = [Math.min(lowest, value), Math.max(highest, value)];
+      }
+    }
+    const [first] = watches;
+    const isHeld = alarming > 0 && first?.job.work.boolean?.startup === false;
+    const held = `"when" holds for ${alarming}, but with startup no, only what has been seen well is raised`;
+    rules.push({
+      name: toText(name),
+      targets: watches.length,
+      instances,
+      range: lowest <= highest ? [lowest, highest] : null,
+      noData: [...reasons.keys()],
+      reasons: Object.fromEntries(reasons),
+      remark: first ? (isHeld ? held : '') : `no target has the tag ${toText(tag)}`,
+      ...(withDetails && first && { details: await detailsOf(trial, first) }),
+    });
+  }
+  const standing = alarms.standing
+    .valuesArray()
+    .sort(
+      (a, b) => SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity) || a.target.localeCompare(b.target),
+    );
+  return {
+    alarms: standing.map((alarm) =>
+      alarmJson({ state: 'raised', alarm, at: alarm.since }, targets.labelsOf(alarm.target)),
+    ),
+    rules,
+  };
+}

@@ -1,0 +1,49 @@
+// A config file as a trial runs it: it acts on nothing, tells nobody, and waits for no hold-down.
+import type { Config } from '../../config/config.js';
+import { snmpNotifyTable } from '../../fleet/targets/tables.js';
+import { mteTriggerTable } from '../../mibs/event/tables.js';
+import { expExpressionTable, expObjectTable } from '../../mibs/expression/tables.js';
+import { dismandRuleTable } from '../../mibs/rule/tables.js';
+import type { Octets } from '../../snmp/value.js';
+import type { ConfigRow } from '../../tables/row-request.js';
+import { type Column, columnOid, type TableSpec } from '../../tables/table-spec.js';
+
+/** The tag of all recordings. */
+export const RECORDED = '_recorded';
+
+const WATCHING = [dismandRuleTable, mteTriggerTable, expExpressionTable, expObjectTable].map(({ name }) => name);
+const isOfTarget = ({ table }: ConfigRow): boolean =>
+  /^snmp(Target|Community)/.test(table) || table === snmpNotifyTable.name;
+
+function edited(row: ConfigRow, spec: TableSpec, column: string, edit: (old: never) => Octets | number): ConfigRow {
+  if (row.table !== spec.name) return row;
+  const root = columnOid(spec.entry, (spec.columns[column] as Column<unknown>).id);
+  const bindings = row.bindings.map((one) =>
+    one.oid.startsWith(root) ? { ...one, value: edit(one.value as never) } : one,
+  );
+  return { ...row, bindings };
+}
+
+function withoutHoldDown(row: ConfigRow): ConfigRow {
+  const rule = edited(row, dismandRuleTable, 'dismandRuleText', (text: Octets) => text.replace(/^for .*$/m, ''));
+  return edited(rule, mteTriggerTable, 'dismandTriggerHoldDown', () => 1);
+}
+
+function onRecordings(row: ConfigRow): ConfigRow {
+  const retag = (tag: Octets): Octets => tag && RECORDED;
+  const rule = edited(row, dismandRuleTable, 'dismandRuleTargetTag', retag);
+  const trigger = edited(rule, mteTriggerTable, 'mteTriggerTargetTag', retag);
+  return edited(trigger, expExpressionTable, 'dismandExpTargetTag', retag);
+}
+
+/** `recordings` has their targets, which then take the place of the file's. */
+export function trialConfig(config: Config, recordings: Config | undefined): Config {
+  const watching = config.rows.filter(({ table }) => WATCHING.includes(table)).map(withoutHoldDown);
+  const rows = [
+    ...(recordings ?? config).rows.filter(isOfTarget),
+    ...(recordings ? watching.map(onRecordings) : watching),
+  ];
+  const { names, policy, iquerySecName, targetLabels, unreachableAlarms } = config;
+  const base = recordings ? { ...recordings, names, policy, iquerySecName, targetLabels, unreachableAlarms } : config;
+  return { ...base, rows, receivers: [], failureNotifications: false };
+}
