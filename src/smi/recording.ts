@@ -13,7 +13,7 @@ export interface Recording {
 }
 
 const RECORD = /^\s*(\.?\d+(?:\.\d+)+)\|(\d+)([xe]?)(:[^|]*)?\|(.*)$/;
-const WALKED = /^(\.?\d+(?:\.\d+)+|[A-Za-z][\w-]*(?:::[\w-]+)?\.(?:"[^"]*"|'[^']*'|[^\s"'])+) = ?(.*)$/;
+const WALKED = /^((?:\.?\d+\.|\.?[A-Za-z][\w-]*(?:\.|::))(?:"[^"]*"|'[^']*'|[^\s"'])+) = ?(.*)$/;
 const NOTHING_THERE = /^(No Such (Object|Instance)|No more variables|NULL$)/;
 const INTEGER_TAGS: Partial<Record<string, Tag>> = {
   INTEGER: Tag.integer,
@@ -77,7 +77,7 @@ function walked(printed: string, name: Oid, names: Names): Value | undefined {
   const [, kind = '', rest = text] = /^([A-Z][\w -]*):(?: |$)(.*)$/s.exec(text) ?? [];
   if (NOTHING_THERE.test(text)) return undefined;
   if (Object.hasOwn(INTEGER_TAGS, kind)) return walkedInteger(INTEGER_TAGS[kind] as Tag, rest, name, names);
-  if (kind === 'OID') return { type: Tag.objectId, value: names.resolve(rest).oid };
+  if (kind === 'OID') return { type: Tag.objectId, value: names.resolve(rest.replace(/^ccitt\b/, '0')).oid };
   if (kind === 'IpAddress') return address(ipToOctets(rest));
   if (kind === 'Network Address') return address(fromHex(rest));
   if (kind === 'Opaque') return opaqueFloat(rest);

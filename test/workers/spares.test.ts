@@ -1,0 +1,28 @@
+import { expect, test } from 'vitest';
+import { oid } from '../../src/snmp/oid.js';
+import { Tag } from '../../src/snmp/value.js';
+import { roundHandler } from '../../workers/handlers/round.js';
+import { Rig } from '../support/rig.js';
+
+test('a fallback rides with the other objects for as long as the device needs it', async () => {
+  const rig = await Rig.with(
+    [{ 'ifInOctets.1': 5 }],
+    ['alarm a', 'on lab', 'when first(ifHCInOctets, ifInOctets) > 1'],
+  );
+  const { sampler } = rig.core.services;
+  const { plan } = sampler.rounds.planner.plan(sampler.seats()[0].members);
+  const round = roundHandler({ read: (_peer, _context, queries) => rig.device.sample({ queries }) });
+  const terms = { continuesUntil: [0], sizes: [0], room: { trigger: 9, expression: 9 } };
+  const reads = async () => {
+    rig.device.tasks.length = 0;
+    const { verdicts } = await round(
+      { peer: { name: 'dev1' }, contextName: '', plan, memory: [], terms, finishBy: 0 },
+      0,
+    );
+    expect(verdicts[0].transitions).toHaveLength(1);
+    return rig.device.tasks.map(({ queries }) => queries.length);
+  };
+  expect([await reads(), await reads()]).toEqual([[1, 1], [2]]);
+  rig.device.values.set(oid('1.3.6.1.2.1.31.1.1.1.6.1'), { type: Tag.counter64, value: 5 });
+  expect([await reads(), await reads()]).toEqual([[2], [1]]);
+});
