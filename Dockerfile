@@ -10,6 +10,7 @@ COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/dist dist
 COPY --from=build /app/mibs mibs
 COPY --from=build /app/public public
+COPY --from=build /app/rules rules
 # It pings through an unprivileged socket, which the sysctl in docker-compose.yml allows.
 USER node
 ENTRYPOINT ["node", "/app/dist/src/cli/main.js"]

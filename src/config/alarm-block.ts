@@ -24,12 +24,23 @@ function unknownClause(word: string, directives: readonly string[]): Error {
 const QUOTED_OR_COMMENT = /("(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|“[^”]*”|‘[^’]*’)|(?<=^|\s)#.*/g;
 
 /** `say` is free text to the end of its line. Elsewhere a `#` that begins a word, outside quotes, begins a comment. */
-function clauseOf({ name, line }: Statement): Clause {
+export function clauseOf({ name, line }: Statement): Clause {
   const word = name.toLowerCase();
   const typed = line.verbatim();
   const text = word === 'say' ? typed : typed.replace(QUOTED_OR_COMMENT, '$1').trimEnd();
   if (text === '') throw new Error(`nothing follows ${word}`);
   return { text, line };
+}
+
+export function defineAlarm(block: AlarmBlock, draft: Draft): void {
+  draft.alarms.set(block.name, block);
+  draft.later(block.line, () => addAlarmRow(block, draft));
+}
+
+/** If a shipped clause turns wrong, the block at `line` has made it so. */
+function change({ clauses }: AlarmBlock, given: ReadonlyMap<string, Clause>, line: Line): void {
+  for (const [word, clause] of clauses) if (clause.isShipped) clauses.set(word, { ...clause, line });
+  for (const [word, clause] of given) clauses.set(word, clause);
 }
 
 /** A later block of the same name changes just the clauses that it gives. */
@@ -56,8 +67,9 @@ export function readAlarmBlock(
       if (!draft.isHopeless) draft.fail(statement.line, messageOf(error));
     }
   }
-  for (const [word, clause] of given) block.clauses.set(word, clause);
-  if (earlier) return;
-  draft.alarms.set(name, block);
-  draft.later(line, () => addAlarmRow(block, draft));
+  change(block, given, line);
+  // Each copy is there for its own tag.
+  given.delete('on');
+  for (const copy of block.copies ?? []) change(copy, given, line);
+  if (!earlier) defineAlarm(block, draft);
 }

@@ -28,7 +28,8 @@ function eventText(clause: Clause, draft: Draft): string {
   return toText(name) === clause.text ? clause.text : `"${toText(name)}"`;
 }
 
-export function addAlarmRow({ name: title, line, defaultTag, clauses, hasLostLine }: AlarmBlock, draft: Draft): void {
+export function addAlarmRow(block: AlarmBlock, draft: Draft): void {
+  const { name: title, line, defaultTag, clauses, hasLostLine, copies } = block;
   const written: Clause[] = [];
   let tag: Octets | undefined = clauses.has('on') ? undefined : defaultTag;
   for (const [word, clause] of clauses) {
@@ -57,7 +58,7 @@ export function addAlarmRow({ name: title, line, defaultTag, clauses, hasLostLin
   for (const warning of parsed.warnings) draft.warn(lineOf(warning), warning.message, warning.message);
   if (!parsed.clauses || tag === undefined) return;
 
-  warnIfNowhere(line, draft, tag, compileRule(parsed.clauses, draft.names).subject.oid, 'on');
+  warnIfNowhere(line, draft, tag, compileRule(parsed.clauses, draft.names).subject.oid, copies ? '-T' : 'on');
   const name = distinctName(title);
   if (name !== toOctets(title))
     draft.warn(line, `a name has 32 bytes at most, so notifications call this alarm ${quoted(toText(name))}`, 'name');

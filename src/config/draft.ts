@@ -54,6 +54,8 @@ export interface Clause {
   /** What follows the clause's word. */
   readonly text: string;
   readonly line: Line;
+  /** It came by `use`. */
+  readonly isShipped?: boolean;
 }
 
 /** All the `alarm` blocks of one name. */
@@ -67,6 +69,18 @@ export interface AlarmBlock {
   readonly clauses: Map<string, Clause>;
   /** One of its lines could not be read. */
   hasLostLine?: boolean;
+  /** Of a shipped rule alone: the same rule for further tags. */
+  readonly copies?: AlarmBlock[];
+}
+
+/** A set of shipped rules, for one tag. */
+export interface UsedSet {
+  readonly set: string;
+  readonly tag: Octets;
+  readonly line: Line;
+  readonly blocks: readonly AlarmBlock[];
+  /** `isNamed` is false where it came by `all`. */
+  period?: { readonly seconds: number; readonly isNamed: boolean; readonly line: Line };
 }
 
 /** A config while it is read, with what one line leaves for the next. */
@@ -97,6 +111,7 @@ export class Draft {
   readonly ruleTags = new Set<Octets>();
   readonly monitorNames = new MonitorNames();
   readonly alarms = new Map<string, AlarmBlock>();
+  readonly usedSets: UsedSet[] = [];
   hasDirectives = false;
   readonly events = new Map<Octets, Partial<ValuesOf<typeof mteEventTable>>>();
   readonly expressions = new Map<string, Expression>();

@@ -14,6 +14,7 @@ import { receiverDirectives } from './directives/receivers.js';
 import { scheduleDirectives } from './directives/schedules.js';
 import { silenceDirectives } from './directives/silences.js';
 import { targetDirectives } from './directives/targets.js';
+import { useDirectives } from './directives/use.js';
 import { userDirectives } from './directives/users.js';
 import { type Directives, Draft } from './draft.js';
 import { Files, type Statement } from './files.js';
@@ -36,6 +37,7 @@ const OWN: Directives = {
   ...scheduleDirectives,
   ...probeDirectives,
   ...silenceDirectives,
+  ...useDirectives,
 };
 const DIRECTIVES = new Map(
   Object.entries({ ...foreignDirectives, ...OWN }).map(([name, directive]) => [name.toLowerCase(), directive]),

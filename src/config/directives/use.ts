@@ -1,0 +1,92 @@
+// `use` brings in the `alarm` blocks of rules/SET.conf.
+import { join } from 'node:path';
+import { PACKAGE_ROOT } from '../../package.js';
+import { quoted, unknown } from '../../smi/spelling.js';
+import { type Octets, toText } from '../../snmp/value.js';
+import { clauseOf, defineAlarm, isClause } from '../alarm-block.js';
+import type { AlarmBlock, Directives, Draft, UsedSet } from '../draft.js';
+import { Files } from '../files.js';
+import type { Line } from '../line.js';
+import { readArguments, seconds, tagOf } from '../rule-words.js';
+
+export const SETS = ['interfaces', 'storage', 'cpu', 'memory', 'sensors', 'bgp', 'ospf', 'ups'];
+const CHOICES = [...SETS, 'all'];
+
+/** Their mistakes and warnings are told at `line`, since nobody is to edit the shipped files. */
+function shippedBlocks(set: string, tag: Octets, line: Line, draft: Draft): AlarmBlock[] {
+  const files = new Files(draft, (word) => word === 'alarm', isClause);
+  files.addFile(join(PACKAGE_ROOT, 'rules', `${set}.conf`));
+  return files.statements.map(({ line: head, clauses = [] }) => ({
+    name: head.word('the name'),
+    line,
+    defaultTag: tag,
+    clauses: new Map(clauses.map((clause) => [clause.name, { text: clauseOf(clause).text, line, isShipped: true }])),
+    copies: [],
+  }));
+}
+
+function warnOfOverlap({ set, tag, line }: UsedSet, others: readonly UsedSet[], draft: Draft): void {
+  for (const { name, tags } of draft.targets) {
+    const other = tags.includes(tag) && others.find((one) => tags.includes(one.tag));
+    if (!other) continue;
+    const twice = `${quoted(toText(name))} gets the set ${set} from ${other.line.where} too`;
+    draft.warn(line, `${twice}, so each of its alarms will come twice; give it only one of the two tags`, 'overlap');
+    return;
+  }
+}
+
+/** A rule has one tag, so a set's rules for a further tag are copies, with that tag in their names. */
+function bringIn(set: string, tag: Octets, line: Line, draft: Draft): UsedSet {
+  const others = draft.usedSets.filter((one) => one.set === set);
+  const blocks = shippedBlocks(set, tag, line, draft).map((shipped, at) => {
+    const original = others[0]?.blocks[at];
+    const block = original ? { ...shipped, name: `${shipped.name} (${toText(tag)})` } : shipped;
+    const own = draft.alarms.get(block.name);
+    if (own)
+      throw new Error(
+        `the set ${set} has an alarm ${quoted(block.name)}, and so has ${own.line.where}; move that block below this line to change the shipped rule, or give it another name`,
+      );
+    original?.copies?.push(block);
+    defineAlarm(block, draft);
+    return block;
+  });
+  const used = { set, tag, line, blocks };
+  draft.usedSets.push(used);
+  if (others.length > 0) draft.later(line, () => warnOfOverlap(used, others, draft));
+  return used;
+}
+
+/** The period of a set that is named goes before that of `all`, in either order. */
+function setPeriod(used: UsedSet, period: NonNullable<UsedSet['period']>): void {
+  const earlier = used.period;
+  if (earlier?.isNamed && !period.isNamed) return;
+  if (earlier?.isNamed === period.isNamed && earlier.seconds !== period.seconds)
+    throw new Error(`${earlier.line.where} gives the set ${used.set} another period for the same targets`);
+  used.period = period;
+  for (const { clauses } of used.blocks)
+    if (clauses.get('every')?.isShipped ?? true)
+      clauses.set('every', { text: `${period.seconds}s`, line: period.line, isShipped: true });
+}
+
+export const useDirectives: Directives = {
+  use(line, draft) {
+    const tags: Octets[] = [];
+    const periods: number[] = [];
+    const words = readArguments(line, {
+      '-T': (value) => tags.push(tagOf(value(), line, draft)),
+      '-r': (value) => periods.push(seconds(value(), '-r')),
+    });
+    const named = words.flatMap((word) => word.toLowerCase().split(',')).filter(Boolean);
+    if (named.length === 0) throw new Error(`name the sets to use: ${CHOICES.join(', ')}`);
+    if (tags.length > 1 || periods.length > 1)
+      throw new Error('the line takes one -T and one -r; write another use line for another tag');
+    for (const word of named) if (!CHOICES.includes(word)) throw unknown('set', word, CHOICES);
+    const [[tag = draft.defaultTarget], [period]] = [tags, periods];
+    for (const set of SETS) {
+      const isNamed = named.includes(set);
+      if (!isNamed && !named.includes('all')) continue;
+      const used = draft.usedSets.find((one) => one.set === set && one.tag === tag) ?? bringIn(set, tag, line, draft);
+      if (period !== undefined) setPeriod(used, { seconds: period, isNamed, line });
+    }
+  },
+};
