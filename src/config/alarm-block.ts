@@ -5,6 +5,7 @@ import { messageOf } from '../snmp/errors.js';
 import { addAlarmRow } from './alarm-row.js';
 import type { AlarmBlock, Clause, Draft } from './draft.js';
 import type { Statement } from './files.js';
+import type { Line } from './line.js';
 import { unknownDirective } from './problems.js';
 
 export const isClause = (word: string): boolean => CLAUSE_WORDS.includes(word.toLowerCase());

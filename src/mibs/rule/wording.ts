@@ -81,8 +81,9 @@ export class Words {
     const named = label !== undefined ? { label } : own ? { label: own } : port;
     const value = textOf(compiled.value);
     const usual = `${name}: ${named.label ? `${named.label} is ` : ''}${value ?? UNKNOWN}`;
-    const text =
-      compiled.say?.map((part) => (typeof part === 'string' ? part : (textOf(part) ?? UNKNOWN))).join('') ?? usual;
+    const parts = compiled.say?.map((part) => (typeof part === 'string' ? part : (textOf(part) ?? UNKNOWN)));
+    // "{ifName} ({ifAlias})" should read well for a port without a description too.
+    const text = parts?.includes('') ? parts.join('').replaceAll(' ()', '') : (parts?.join('') ?? usual);
     const [number] = this.#captured(instance);
     const revealed = (formula: Formula | string | undefined): Oid[] =>
       formula && typeof formula !== 'string' ? objectsIn(formula).map((object) => nameIn(object, instance)) : [];
