@@ -1,6 +1,7 @@
 import type { Gateway } from '../fleet/gateway.js';
 import type { Health } from '../fleet/health.js';
 import type { Sampler } from '../fleet/sampler.js';
+import { rowNameOf } from '../fleet/targets/row-name.js';
 import type { Targets } from '../fleet/targets/targets.js';
 import type { Clock } from '../scheduler/clock.js';
 import { DISMAND_HEALTH_ENTRY } from '../smi/dismand-oids.js';
@@ -28,7 +29,7 @@ export interface UnreachableParts {
 
 /** One alarm for each target that does not answer, whatever watches it. */
 export class Unreachable {
-  /** The alarms' ids, by target. */
+  /** The alarms' ids, by the name of the target's row. The alarms carry the whole name. */
   readonly #ids = new Map<Octets, string>();
   readonly #parents: Parents;
   #isStarted = false;
@@ -37,7 +38,7 @@ export class Unreachable {
     private readonly parts: UnreachableParts,
     private readonly settings: () => { readonly unreachableAlarms: boolean },
   ) {
-    for (const { target, id } of parts.alarms.claim(SOURCE)) this.#ids.set(target, id);
+    for (const { target, id } of parts.alarms.claim(SOURCE)) this.#ids.set(rowNameOf(target), id);
     this.#parents = new Parents({
       clock: parts.clock,
       gateway: parts.gateway,
@@ -47,7 +48,7 @@ export class Unreachable {
       onVerdict: () => parts.alarms.release(),
     });
     parts.alarms.isBehindParent = ({ cause, target, isUntold }) =>
-      cause === 'unreachable' && isUntold === true && this.#parents.excuse(target);
+      cause === 'unreachable' && isUntold === true && this.#parents.excuse(rowNameOf(target));
     parts.health.listeners.add((target, shown, beganAt) => this.#sampled(target, shown, beganAt));
     // A row that is edited leaves and joins again at once.
     parts.sampler.onLeave = (target) => this.#ids.has(target) && queueMicrotask(() => this.#review(target));
@@ -87,19 +88,20 @@ export class Unreachable {
 
   #raise(target: Octets, { reason, detail }: Failure): void {
     const address = this.parts.targets.hostOf(target);
+    const title = this.parts.targets.titleOf(target);
     const why = reason === 'noResponse' ? '' : `: ${detail ?? reason}`;
     const id = this.parts.alarms.raise({
       source: SOURCE,
       cause: 'unreachable',
       owner: '',
       rule: 'unreachable',
-      target,
+      target: title,
       address,
       instance: EMPTY_OID,
       severity: 'critical',
       label: '',
       value: reason,
-      text: `${toText(target)}${address && ` (${address})`} does not answer SNMP${why}`,
+      text: `${toText(title)}${address && ` (${address})`} does not answer SNMP${why}`,
       object: concat(HEALTH_STATUS, target as Oid),
     });
     this.#ids.set(target, id);
@@ -113,7 +115,9 @@ export class Unreachable {
     this.parts.alarms.end(
       id,
       ending,
-      ending === 'recovered' ? { value: 'up', text: `${toText(target)} answers again` } : {},
+      ending === 'recovered'
+        ? { value: 'up', text: `${toText(this.parts.targets.titleOf(target))} answers again` }
+        : {},
     );
   }
 }

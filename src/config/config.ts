@@ -11,10 +11,11 @@ export interface Config {
   policy: Policy;
   /** By the name of a row of snmpTargetParamsTable. */
   sessions: Map<Octets, { credentials: Credentials; contextName: Octets }>;
-  /** By the name of a target. The keys are in lower case. */
+  /** By the name of a target's row, as are the next three. The keys are in lower case. */
   targetLabels: Map<Octets, Readonly<Record<string, string>>>;
-  /** By the name of a target. */
   targetParents: Map<Octets, readonly Octets[]>;
+  targetSites: Map<Octets, Octets>;
+  /** The whole names of those whose rows have a shorter one. */
   targetTitles: Map<Octets, Octets>;
   engineId?: Octets;
   iquerySecName?: Octets;

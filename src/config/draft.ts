@@ -11,6 +11,7 @@ import type { ValuesOf } from '../tables/table-spec.js';
 import type { Config } from './config.js';
 import type { Line } from './line.js';
 import { MonitorNames } from './long-names.js';
+import type { Access, SessionOptions } from './snmpcmd.js';
 
 /** Reads one line into the draft, or throws an Error that names the cause. */
 export type Directive = (line: Line, draft: Draft) => void | Promise<void>;
@@ -48,6 +49,7 @@ export interface TargetLine {
   /** The name among them. */
   readonly tags: readonly Octets[];
   readonly endpoint: Endpoint;
+  readonly parents: readonly Octets[];
 }
 
 export interface Clause {
@@ -95,6 +97,7 @@ export class Draft {
     policy: emptyPolicy(),
     sessions: new Map(),
     targetLabels: new Map(),
+    targetSites: new Map(),
     targetTitles: new Map(),
     targetParents: new Map(),
     strictDisman: false,
@@ -107,6 +110,10 @@ export class Draft {
   readonly problems: string[] = [];
   readonly tags = new Set<Octets>();
   readonly targets: TargetLine[] = [];
+  /** By their names, in lower case. A line with a mistake has no session. */
+  readonly credentials = new Map<string, { readonly line: Line; readonly session?: SessionOptions }>();
+  /** The timeout, retries and parameter row of each set of credentials that inventories use. */
+  readonly sharedAccess = new Map<string, Access | undefined>();
   /** Those that alarms, monitors and events act on. */
   readonly ruleTags = new Set<Octets>();
   readonly monitorNames = new MonitorNames();

@@ -1,3 +1,4 @@
+import { pauses } from '../scheduler/pause.js';
 import type { Names } from '../smi/names.js';
 import { messageOf } from '../snmp/errors.js';
 import { ConfigError } from '../tables/config-rows.js';
@@ -60,19 +61,23 @@ async function obey(statement: Statement, draft: Draft): Promise<void> {
 
 /** A draft with problems still has the rows of its good lines. */
 async function read(draft: Draft, { statements }: Files): Promise<Draft> {
+  const pause = pauses();
   const attempt = async (line: Line, work: () => unknown): Promise<void> => {
     try {
       if (!draft.isHopeless) await work();
     } catch (error) {
       draft.fail(line, messageOf(error));
     }
+    await pause();
   };
   await readMibs(statements.filter(isMibStatement), draft);
   for (const statement of statements)
     if (!isMibStatement(statement)) await attempt(statement.line, () => obey(statement, draft));
   for (const [line, work] of draft.deferred) await attempt(line, work);
   checkParents(draft);
+  await pause();
   warnOfLookalikeTags(draft);
+  await pause();
   draft.hasDirectives = statements.length > 0;
   const { agentAddresses } = draft.config;
   if (agentAddresses.length === 0) agentAddresses.push({ transport: 'udp', host: '127.0.0.1', port: 1161 });

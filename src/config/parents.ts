@@ -4,6 +4,7 @@ import { type Octets, toText } from '../snmp/value.js';
 import type { Draft } from './draft.js';
 
 export const MAX_PARENTS = 16;
+const MAX_COMPARED = 10_000;
 
 const shown = (name: Octets): string => quoted(toText(name));
 
@@ -32,17 +33,20 @@ function circleIn(parents: ReadonlyMap<Octets, readonly Octets[]>): Octets[] | u
 }
 
 export function checkParents(draft: Draft): void {
-  const { targetParents } = draft.config;
+  const { targetParents, targetTitles } = draft.config;
   if (targetParents.size === 0) return;
   const lines = new Map(draft.targets.map(({ name, line }) => [name, line]));
-  for (const [name, line] of lines) {
-    for (const parent of targetParents.get(name) ?? []) {
-      if (lines.has(parent) || draft.isHopeless) continue;
-      const guess = nearest(parent, lines.keys());
+  const missing = new Set<Octets>();
+  for (const { line, parents } of draft.targets) {
+    for (const parent of parents) {
+      if (lines.has(parent) || missing.has(parent) || draft.isHopeless) continue;
+      missing.add(parent);
+      // Each guess is a pass over the fleet.
+      const guess = missing.size * lines.size <= MAX_COMPARED ? nearest(parent, lines.keys()) : undefined;
       draft.fail(line, `the parent ${shown(parent)} is no target${guess ? `; did you mean ${toText(guess)}?` : ''}`);
     }
   }
-  const circle = circleIn(targetParents);
+  const circle = circleIn(targetParents)?.map((name) => targetTitles.get(name) ?? name);
   const line = circle && lines.get(circle[0] as Octets);
   if (!circle || !line) return;
   const way = circle.length > 8 ? [...circle.slice(0, 7).map(shown), '…'] : circle.map(shown);

@@ -87,15 +87,25 @@ const OWN_SUBTREES = [
 export const isOwnObject = (name: Oid): boolean =>
   OWN_SUBTREES.some((root) => name.startsWith(root) || root.startsWith(name));
 
+const MAX_GUESSED_TAGS = 500;
+
+/** In a large fleet the guess leaves out the names, which would take too long to compare. */
+function guessTag(tag: Octets, draft: Draft): string | undefined {
+  const isLarge = draft.tags.size > MAX_GUESSED_TAGS;
+  const known = isLarge ? new Set(draft.targets.flatMap(({ tags }) => tags.slice(1))) : draft.tags;
+  const candidates = [...known].slice(0, MAX_GUESSED_TAGS);
+  const look = appearance(toText(tag));
+  const twin = candidates.map(toText).find((other) => appearance(other) === look);
+  return twin === undefined ? nearest(tag, candidates) : quoted(twin);
+}
+
 /** A target may yet be added by SET, so a tag that no line gives is only a warning. */
 export function tagOf(word: string, line: Line, draft: Draft): Octets {
   const tag = limited(word, 'the tag', 255);
   if (/[ \t,]/.test(tag)) throw new Error('a rule takes one tag');
   draft.later(line, () => {
     if (tag === '' || draft.tags.has(tag)) return;
-    const look = appearance(toText(tag));
-    const twin = [...draft.tags].map(toText).find((other) => appearance(other) === look);
-    const guess = twin === undefined ? nearest(tag, draft.tags) : quoted(twin);
+    const guess = guessTag(tag, draft);
     draft.warn(line, `no target line has the tag ${quoted(toText(tag))}${guess ? `; did you mean ${guess}?` : ''}`);
   });
   return tag;

@@ -25,6 +25,14 @@ export interface SessionOptions {
   retries: number;
 }
 
+/** What a row of snmpTargetAddrTable takes from the options. */
+export interface Access {
+  /** The name of a row of snmpTargetParamsTable. */
+  readonly params: Octets;
+  readonly timeoutMs: number;
+  readonly retries: number;
+}
+
 export const defaultSession = (): SessionOptions => ({ timeoutMs: 1000, retries: 5 });
 
 function timeout(word: string): number {
@@ -58,14 +66,14 @@ interface OtherOptions {
   readonly skip?: (option: string) => void;
   /** Told of each --label, where the directive takes them. */
   readonly label?: (key: string, value: string) => void;
-  /** The directive's own long options, each of which takes a value. */
+  /** The directive's own options, each of which takes a value. */
   readonly own?: Readonly<Record<string, (value: string) => void>>;
 }
 
 /** Takes the options that come next, as `-v 2c` or `-v2c`. */
 export function readSessionOptions(
   line: Line,
-  session: SessionOptions,
+  session: Partial<SessionOptions>,
   { takesInform = false, skip, label, own = {} }: OtherOptions = {},
 ): void {
   while (line.atOption) {
@@ -95,6 +103,10 @@ export function readSessionOptions(
       continue;
     }
     const flag = word.slice(0, word[1] === '3' ? 3 : 2);
+    if (Object.hasOwn(own, flag)) {
+      own[flag]?.(word.slice(flag.length) || line.word(`the value of ${flag}`));
+      continue;
+    }
     const option = SESSION_OPTIONS[flag];
     if (!option) {
       const known = [...Object.keys(SESSION_OPTIONS), ...(label ? ['--label'] : []), ...Object.keys(own)];

@@ -49,17 +49,28 @@ const decodeMixed = (bytes: Buffer): string =>
     return isUtf8(sequence) ? sequence.toString() : run;
   });
 
-export function decodeText(bytes: Buffer): Text {
-  const encoding = encodingOf(bytes);
-  const text = encoding ? new TextDecoder(encoding).decode(bytes) : decodeMixed(bytes);
+/** As a stream, since some releases of Node otherwise take windows-1252 for Latin-1. */
+function decodeAs(encoding: string, bytes: Buffer): string {
+  const decoder = new TextDecoder(encoding);
+  return decoder.decode(bytes, { stream: true }) + decoder.decode();
+}
+
+/** For guessed text: where Latin-1 has control characters, Windows has the euro sign, dashes and quotes. */
+export const asWindows1252 = (text: string): string =>
+  text.replace(/[\x80-\x9f]+/g, (run) => decodeAs('windows-1252', Buffer.from(run, 'latin1')));
+
+/** `codePage` is for bytes that are not Unicode. */
+export function decodeText(bytes: Buffer, codePage?: string): Text {
+  const encoding = encodingOf(bytes) ?? codePage;
+  const text = encoding ? decodeAs(encoding, bytes) : decodeMixed(bytes);
   if (text.includes('\0')) throw new Error('it is not text in UTF-8, UTF-16 or Latin-1');
   // Joined files have marks in the middle, and old DOS editors end with Ctrl-Z.
   return { text: text.replaceAll('\ufeff', '').replaceAll('\x1a', ''), guessed: !encoding };
 }
 
-export function readTextFile(path: string): Text {
+export function readTextFile(path: string, codePage?: string): Text {
   try {
-    return decodeText(readBounded(path));
+    return decodeText(readBounded(path), codePage);
   } catch (error) {
     throw new Error(`cannot read ${path}: ${CAUSES[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error)}`);
   }

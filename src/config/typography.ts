@@ -4,6 +4,8 @@ import { DASHES, plainDashes } from '../smi/spelling.js';
 
 const INVISIBLE = /[\p{Cf}\p{Default_Ignorable_Code_Point}]/gu;
 
+export const withoutInvisibles = (text: string): string => text.replace(INVISIBLE, '');
+
 /** The same for all words that a reader would take for one. */
 export const appearance = (word: string): string =>
   plainDashes(word.normalize('NFKC')).replace(INVISIBLE, '').replace(/\s/g, '').toLowerCase();

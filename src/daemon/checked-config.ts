@@ -1,8 +1,10 @@
 // A config file is good only if the MIBs take its rows too.
+
 import { pino } from 'pino';
 import type { Config } from '../config/config.js';
 import { Draft } from '../config/draft.js';
 import { draftConfig, inLineOrder } from '../config/load.js';
+import { snmpTargetAddrTable } from '../fleet/targets/tables.js';
 import { ConfigError } from '../tables/config-rows.js';
 import { type Core, type CoreParts, createCore } from './core.js';
 
@@ -32,7 +34,9 @@ async function rowProblems(config: Config): Promise<readonly string[]> {
 }
 
 export async function checked({ config, problems }: Draft, always: boolean): Promise<Config> {
-  if (always || problems.length > 0) problems.push(...(await rowProblems(config)));
+  // A file that is refused anyway must not hold a running agent up with the addresses of its whole fleet.
+  const rows = always ? config.rows : config.rows.filter(({ table }) => table !== snmpTargetAddrTable.name);
+  if (always || problems.length > 0) problems.push(...(await rowProblems({ ...config, rows })));
   if (problems.length > 0) throw new ConfigError(inLineOrder(problems));
   return config;
 }

@@ -1,7 +1,9 @@
 // Webhooks and mail: the receivers that get alarms in batches, through the outbox.
+
 import type { Engine } from '../agent/engine.js';
 import type { News } from '../alarms/alarm.js';
 import { type AlarmJson, alarmJson } from '../alarms/alarm-json.js';
+import { rowNameOf } from '../fleet/targets/row-name.js';
 import type { Targets } from '../fleet/targets/targets.js';
 import type { Oid } from '../snmp/oid.js';
 import { type Audience, Audiences } from './audiences.js';
@@ -89,7 +91,7 @@ export class BatchedReceivers implements ReceiverGroup {
   #audienceOf({ state, alarm: { id, target, severity } }: News): Audience | undefined {
     if (state === 'recovered' || state === 'withdrawn') {
       const told = this.#audiences.take(id);
-      const isThere = told && this.targets.addresses.rows.has(target as Oid);
+      const isThere = told && this.targets.addresses.rows.has(rowNameOf(target) as Oid);
       return isThere ? { ...told, labels: this.targets.labelsOf(target) } : told;
     }
     if (this.#destinations.size === 0) return undefined;

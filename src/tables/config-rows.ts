@@ -15,7 +15,14 @@ export class ConfigError extends Error {
 }
 
 const keyOf = ({ table, index }: ConfigRow): string => `${table} ${index}`;
-const contentOf = ({ bindings, writers }: WrittenRow): string => JSON.stringify([bindings, writers]);
+
+const isSame = (one: WrittenRow, other: WrittenRow): boolean =>
+  one.bindings.length === other.bindings.length &&
+  one.bindings.every(({ oid, type, value }, at) => {
+    const twin = other.bindings[at];
+    return twin?.oid === oid && twin.type === type && twin.value === value;
+  }) &&
+  JSON.stringify(one.writers) === JSON.stringify(other.writers);
 
 /** A row that is the same in both is in neither list, and so keeps all its state. */
 export function difference(
@@ -26,7 +33,7 @@ export function difference(
   const fresh = after.filter((row) => {
     const twin = old.get(keyOf(row));
     old.delete(keyOf(row));
-    return !twin || contentOf(twin) !== contentOf(row);
+    return !twin || !isSame(twin, row);
   });
   return { gone: [...old.values()], fresh };
 }

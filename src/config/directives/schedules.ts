@@ -1,7 +1,9 @@
+import { rowNameOf } from '../../fleet/targets/row-name.js';
 import { schedTable } from '../../mibs/schedule/tables.js';
 import { parseCrontab } from '../../scheduler/crontab.js';
 import { rowRequest } from '../../tables/row-request.js';
 import type { ValuesOf } from '../../tables/table-spec.js';
+import { MAX_NAME_BYTES } from '../devices.js';
 import { type Directive, type Directives, derivedName } from '../draft.js';
 import { limited } from '../line.js';
 import { assignment, instanceOf, isOwnObject, readArguments, seconds } from '../rule-words.js';
@@ -18,7 +20,7 @@ const schedule =
   (line, draft) => {
     const options = { target: '' };
     const words = readArguments(line, {
-      '-T': (value) => Object.assign(options, { target: limited(value(), 'the target', 32) }),
+      '-T': (value) => Object.assign(options, { target: limited(value(), 'the target', MAX_NAME_BYTES) }),
     });
     const isPeriodic = schedType === 'periodic';
     const timing = isPeriodic ? { schedInterval: seconds(words[0] ?? '', 'the interval') } : calendar(words);
@@ -34,7 +36,7 @@ const schedule =
         ...timing,
         schedType,
         schedDescr: text.replace(/[^ -~]/g, '?').slice(0, 255),
-        schedContextName: options.target,
+        schedContextName: rowNameOf(options.target),
         schedVariable: instanceOf(object),
         schedValue: value,
         schedAdminStatus: 'enabled',

@@ -1,70 +1,18 @@
-import { toTransportAddress } from '../../fleet/targets/address.js';
-import {
-  snmpCommunityTable,
-  snmpNotifyTable,
-  snmpTargetAddrTable,
-  snmpTargetParamsTable,
-} from '../../fleet/targets/tables.js';
-import { quoted } from '../../smi/spelling.js';
+import { snmpNotifyTable } from '../../fleet/targets/tables.js';
 import { formatEndpoint, parseEndpoint } from '../../snmp/address.js';
-import type { Credentials, Endpoint } from '../../snmp/peer.js';
-import { type Octets, toOctets, toText } from '../../snmp/value.js';
-import { type RowRequest, rowRequest } from '../../tables/row-request.js';
+import type { Endpoint } from '../../snmp/peer.js';
+import { type Octets, toOctets } from '../../snmp/value.js';
+import { rowRequest } from '../../tables/row-request.js';
+import { credentials, overridden, sessionNamed } from '../credentials.js';
+import { declareDevice, deviceName } from '../devices.js';
 import { type Directive, type Directives, type Draft, derivedName } from '../draft.js';
 import { type Line, limited, wholeNumber } from '../line.js';
-import { MAX_PARENTS } from '../parents.js';
-import { credentialsOf, defaultSession, readSessionOptions, type SessionOptions } from '../snmpcmd.js';
+import { defaultSession, readSessionOptions, type SessionOptions } from '../snmpcmd.js';
 import { addLabel } from '../target-labels.js';
+import { addAccess, addAddress, type Target } from '../target-rows.js';
 
-interface Target {
-  readonly name: Octets;
-  readonly tags: readonly Octets[];
-  readonly endpoint: Endpoint;
-  readonly session: SessionOptions;
-}
-
-const MODELS = { '1': [0, 1], '2c': [1, 2], '3': [3, 3] } as const;
-
-function securityRows(name: Octets, credentials: Credentials): RowRequest[] {
-  const isV3 = credentials.version === '3';
-  const params = rowRequest(snmpTargetParamsTable, [name], {
-    snmpTargetParamsMPModel: MODELS[credentials.version][0],
-    snmpTargetParamsSecurityModel: MODELS[credentials.version][1],
-    snmpTargetParamsSecurityName: isV3 ? credentials.user.name : name,
-    snmpTargetParamsSecurityLevel: (['noAuthNoPriv', 'authNoPriv', 'authPriv'] as const)[
-      isV3 ? credentials.level - 1 : 0
-    ],
-  });
-  if (isV3) return [params];
-  return [
-    params,
-    rowRequest(snmpCommunityTable, [name], {
-      snmpCommunityName: credentials.community,
-      snmpCommunitySecurityName: name,
-    }),
-  ];
-}
-
-function addTarget(line: Line, draft: Draft, { name, tags, endpoint, session }: Target): void {
-  const { timeoutMs, retries, contextName = '' } = session;
-  const credentials = credentialsOf(session, draft.config.policy.users);
-  const tagList = [...new Set(tags)].join(' ');
-  if (tagList.length > 255) throw new Error('the name and the tags are longer than 255 bytes together');
-  const { domain, address } = toTransportAddress(endpoint);
-  const params = derivedName('params', name);
-  const rows = [
-    rowRequest(snmpTargetAddrTable, [name], {
-      snmpTargetAddrTDomain: domain,
-      snmpTargetAddrTAddress: address,
-      snmpTargetAddrTimeout: Math.round(timeoutMs / 10),
-      snmpTargetAddrRetryCount: retries,
-      snmpTargetAddrTagList: tagList,
-      snmpTargetAddrParams: params,
-    }),
-    ...securityRows(params, credentials),
-  ];
-  draft.config.sessions.set(params, { credentials, contextName });
-  for (const row of rows) draft.add(line, row, `the target ${quoted(toText(name))}`);
+function addTarget(line: Line, draft: Draft, target: Target, session: SessionOptions): void {
+  addAddress(line, draft, target, addAccess(line, draft, derivedName('params', target.name), session));
 }
 
 /** Pending informs are stored under the receiver's name, so it comes from the address and not from the line's place. */
@@ -80,7 +28,7 @@ function addReceiver(
     const name = derivedName(type, `${formatEndpoint(endpoint)} ${twin}`);
     const notify = rowRequest(snmpNotifyTable, [name], { snmpNotifyTag: name, snmpNotifyType: type });
     if (draft.has(notify)) continue;
-    addTarget(line, draft, { name, tags: [name], endpoint, session });
+    addTarget(line, draft, { name, tags: [name], endpoint }, session);
     draft.add(line, notify, 'the receiver');
     return;
   }
@@ -105,34 +53,46 @@ const sink =
     draft.later(line, () => addReceiver(line, draft, type, endpoint, session));
   };
 
-export const targetDirectives: Directives = {
-  target(line, draft) {
-    const name = line.octets('the name', 32);
-    if (name === '' || /[ \t]/.test(name)) throw new Error('the name is a tag too, so it must be one word');
-    if (line.atOption) throw new Error('the tags are missing: write target NAME TAG[,TAG…] OPTIONS ADDRESS');
-    let tags = line.word('the tag');
-    while (tags.endsWith(',') && !line.atOption) tags += line.word('the tag');
-    const session = defaultSession();
-    const labels = new Map<string, string>();
-    const label = (key: string, value: string): void => addLabel(labels, key, value);
-    const parents = new Set<Octets>();
-    const own = {
+const target: Directive = (line, draft) => {
+  const name = deviceName(line.word('the name'));
+  if (line.atOption) throw new Error('the tags are missing: write target NAME TAG[,TAG…] OPTIONS ADDRESS');
+  let tags = line.word('the tag');
+  while (tags.endsWith(',') && !line.atOption) tags += line.word('the tag');
+  const session: Partial<SessionOptions> = {};
+  const labels = new Map<string, string>();
+  const parents = new Set<Octets>();
+  const given: { site?: string; credentials?: string } = {};
+  const others = {
+    label: (key: string, value: string): void => addLabel(labels, key, value),
+    own: {
+      '-C': (credentials: string) => Object.assign(given, { credentials }),
+      '--site': (site: string) => Object.assign(given, { site }),
       '--parent': (names: string): void => {
         for (const parent of names.split(',').filter(Boolean)) parents.add(toOctets(parent));
-        if (parents.size > MAX_PARENTS) throw new Error(`a target has ${MAX_PARENTS} parents at most`);
       },
-    };
-    readSessionOptions(line, session, { label, own });
-    const endpoint = parseEndpoint(line.word('the address'), { defaultPort: 161 });
-    readSessionOptions(line, session, { label, own });
-    if (labels.size > 0) draft.config.targetLabels.set(name, Object.fromEntries(labels));
-    if (parents.size > 0) draft.config.targetParents.set(name, [...parents]);
-    const tagList = limited(tags, 'the list of tags', 255)
-      .split(/[, \t]/)
-      .filter(Boolean);
-    for (const tag of [name, ...tagList]) draft.tags.add(tag);
-    draft.targets.push({ line, name, endpoint, tags: [name, ...tagList] });
-    draft.later(line, () => addTarget(line, draft, { name, tags: [name, ...tagList], endpoint, session }));
+    },
+  };
+  readSessionOptions(line, session, others);
+  const endpoint = parseEndpoint(line.word('the address'), { defaultPort: 161 });
+  readSessionOptions(line, session, others);
+  const tagList = limited(tags, 'the list of tags', 255)
+    .split(/[, \t]/)
+    .filter(Boolean);
+  const device = { line, name, endpoint, tags: [name, ...tagList], parents: [...parents], labels, site: given.site };
+  declareDevice(draft, device);
+  draft.later(line, () => {
+    const named = given.credentials === undefined ? defaultSession() : sessionNamed(given.credentials, draft);
+    if (named) addTarget(line, draft, device, overridden(named, session));
+  });
+};
+
+export const targetDirectives: Directives = {
+  credentials,
+  target,
+  async inventory(line, draft) {
+    // Only those who have an inventory pay for loading the CSV parser.
+    const { readInventory } = await import('../inventory/inventory.js');
+    await readInventory(line, draft);
   },
   trapcommunity(line, draft) {
     draft.trapCommunity = line.community();

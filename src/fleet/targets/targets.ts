@@ -12,6 +12,7 @@ import { counter32 } from '../../tables/syntax.js';
 import { amend, type ChangeOf, refusal, type TableOf } from '../../tables/table.js';
 import type { RowOf } from '../../tables/table-spec.js';
 import { toEndpoint } from './address.js';
+import { rowNameOf } from './row-name.js';
 import {
   SNMP_TARGET_OBJECTS,
   snmpCommunityTable,
@@ -127,7 +128,11 @@ export class Targets {
 
   /** The names of the active targets with this tag. */
   tagged(tag: Octets): ReadonlySet<Octets> {
-    return this.#byTag.get(tag);
+    const [asTag, rowName] = [this.#byTag.get(tag), rowNameOf(tag)];
+    if (rowName === tag) return asTag;
+    // A long name is in its row's tag list in the short form.
+    const asName = this.#byTag.get(rowName);
+    return asName.size === 0 ? asTag : new Set([...asTag, ...asName]);
   }
 
   /** Every active target that is not a receiver is also a context of the same name. */
@@ -161,12 +166,15 @@ export class Targets {
   /** Its IP address or name. Empty if there is no such target. */
   hostOf(name: Octets): string {
     const { snmpTargetAddrTDomain: domain, snmpTargetAddrTAddress: address } =
-      this.addresses.active(name as Oid)?.values ?? {};
+      this.addresses.active(rowNameOf(name) as Oid)?.values ?? {};
     return (domain && address && toEndpoint(domain, address)?.host) || '';
   }
 
+  /** Like the look-ups around it, this takes the whole name or that of the row. */
   tagsOf(name: Octets): Octets[] {
-    return tagsOf(this.addresses.rows.get(name as Oid));
+    const rowName = rowNameOf(name);
+    const [tags, title] = [tagsOf(this.addresses.rows.get(rowName as Oid)), this.titleOf(rowName)];
+    return title === rowName ? tags : [title, ...tags];
   }
 
   /** Its name as people know it. */
@@ -175,16 +183,16 @@ export class Targets {
   }
 
   parentsOf(name: Octets): readonly Octets[] {
-    return this.settings().targetParents.get(name) ?? [];
+    return this.settings().targetParents.get(rowNameOf(name)) ?? [];
   }
 
   labelsOf(name: Octets): Readonly<Record<string, string>> {
-    return this.settings().targetLabels.get(name) ?? {};
+    return this.settings().targetLabels.get(rowNameOf(name)) ?? {};
   }
 
   /** What a rule knows as `target.…`. */
   factsOf(name: Octets): Record<string, string> {
-    return { ...this.labelsOf(name), name: toText(name), address: this.hostOf(name) };
+    return { ...this.labelsOf(name), name: toText(this.titleOf(name)), address: this.hostOf(name) };
   }
 
   paramsOf(name: Octets): ParamsRow | undefined {

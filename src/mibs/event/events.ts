@@ -62,7 +62,7 @@ export class Events {
       if (payload) {
         const trapOid = event.values.mteEventNotification;
         const oid = concat(trigger.values.mteTriggerValueID, instance);
-        const hot = hotObjects(trigger, place, oid, value);
+        const hot = hotObjects(trigger, { ...place, target: this.parts.targets.titleOf(place.target) }, oid, value);
         const bindings = carriesHotObjects(trapOid) ? [...hot, ...payload(instance, [])] : payload(instance, hot);
         // Two triggers often make a pair (linkDown and linkUp), so the subject leaves the trigger out.
         actions.notifications.push({

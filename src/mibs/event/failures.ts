@@ -36,7 +36,7 @@ export class Failures {
   constructor(
     private readonly log: Logger,
     private readonly names: () => Names,
-    private readonly services: Pick<Services, 'notifier' | 'unreachable' | 'silences'>,
+    private readonly services: Pick<Services, 'notifier' | 'unreachable' | 'silences' | 'targets'>,
     private readonly settings: () => EventSettings,
   ) {}
 
@@ -52,20 +52,27 @@ export class Failures {
     const level = kind !== 'set' && unreachable.stands(place.target) ? 'debug' : 'warn';
     if (level === 'debug') this.#untold.add(place);
     else this.#untold.delete(place);
-    this.log[level]({ ...describe(trigger, place), oid: this.names().nameOf(oid), reason, detail }, began);
+    this.log[level](
+      { ...describe(trigger, this.#titled(place)), oid: this.names().nameOf(oid), reason, detail },
+      began,
+    );
     if (!this.settings().failureNotifications || silences.covers(trigger.keys[1] as Octets, place.target)) return;
-    notifier.notify({ trapOid, bindings: failureObjects(trigger, place, oid, reason) });
+    notifier.notify({ trapOid, bindings: failureObjects(trigger, this.#titled(place), oid, reason) });
   }
 
   ended(kind: keyof typeof KINDS, trigger: TriggerRow, place: Place): void {
-    if (!this.#untold.delete(place)) this.log.info(describe(trigger, place), KINDS[kind].ended);
+    if (!this.#untold.delete(place)) this.log.info(describe(trigger, this.#titled(place)), KINDS[kind].ended);
   }
 
   eventMissing(trigger: TriggerRow, place: Place, event: Octets, count: number): void {
     this.mteEventFailures += count;
     this.log.warn(
-      { ...describe(trigger, place), event: toText(event) },
+      { ...describe(trigger, this.#titled(place)), event: toText(event) },
       'a trigger fired, but its event is not an active row',
     );
+  }
+
+  #titled(place: Place): Place {
+    return { ...place, target: this.services.targets.titleOf(place.target) };
   }
 }

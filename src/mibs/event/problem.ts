@@ -15,10 +15,10 @@ export const emptyAmong = (watches: readonly Watch[]): number =>
 /** What keeps some watches from their work. A target that is unreachable has an alarm of its own, and is no problem of theirs. */
 export function failureAmong(watches: readonly Watch[], unreachable: Unreachable): Octets {
   const failing = watches.filter(({ failure, place }) => failure && !unreachable.stands(place.target));
-  const [{ failure, place } = {}] = failing;
+  const [{ failure, title } = {}] = failing;
   if (!failure) return '';
   const others = failing.length > 1 ? ` and ${failing.length - 1} more` : '';
-  return `${failure.reason}${place?.target ? ` on ${place.target}${others}` : ''}${failure.detail ? `: ${failure.detail}` : ''}`;
+  return `${failure.reason}${title ? ` on ${title}${others}` : ''}${failure.detail ? `: ${failure.detail}` : ''}`;
 }
 
 /** Why one of these events would tell nobody. Empty if all would. */

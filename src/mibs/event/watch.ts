@@ -358,9 +358,14 @@ export class Watch extends Member<TriggerWork, TriggerVerdict> {
     return false;
   }
 
+  /** Its target's whole name. */
+  get title(): Octets {
+    return this.parts.services.targets.titleOf(this.place.target);
+  }
+
   #draft(job: Subject, change: Change, wording: Partial<Wording>): Draft {
     const [owner = '', rule = ''] = job.row.keys as Octets[];
-    const { target } = this.place;
+    const target = this.title;
     const address = this.parts.services.targets.hostOf(target);
     const { instance } = change.hold;
     const plain = { label: '', value: '', text: '', object: job.work.queries[0].oid };

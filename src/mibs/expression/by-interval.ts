@@ -133,7 +133,10 @@ class Series extends Member<ExpressionWork, ExpressionVerdict> implements Values
     // The target's own alarm says it once for all its rules.
     this.#isTold = !this.expression.parts.services.unreachable.stands(this.place.target);
     const { log } = this.expression.parts.engine;
-    const where = { ...describeRow(this.expression.definition.row), target: toText(this.place.target) };
+    const where = {
+      ...describeRow(this.expression.definition.row),
+      target: toText(this.expression.parts.services.targets.titleOf(this.place.target)),
+    };
     if (failure) log[this.#isTold ? 'warn' : 'debug']({ ...where, ...failure }, 'an expression cannot be sampled');
     else if (wasTold) log.info(where, 'an expression is sampled again');
   }
