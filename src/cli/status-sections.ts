@@ -77,6 +77,7 @@ export const SECTIONS: Readonly<Record<string, Section>> = {
       samples: 'dismandHealthSamples',
       failures: 'dismandHealthFailures',
       tags: 'snmpTargetAddrTagList',
+      name: 'dismandHealthTarget',
     },
   },
   receivers: {

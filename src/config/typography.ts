@@ -3,8 +3,15 @@
 import { DASHES, plainDashes } from '../smi/spelling.js';
 
 const INVISIBLE = /[\p{Cf}\p{Default_Ignorable_Code_Point}]/gu;
+const SHAPING = '\u200c\u200d\ufe0f';
 
-export const withoutInvisibles = (text: string): string => text.replace(INVISIBLE, '');
+/** Within other scripts and emoji such characters shape the text, so there they stay. */
+export const withoutInvisibles = (text: string): string =>
+  text.replace(INVISIBLE, (char, at: number) =>
+    SHAPING.includes(char) && text.charCodeAt(at - 1) > 0x24f ? char : '',
+  );
+
+export const plainWidth = (text: string): string => text.replace(/[\uff01-\uff5e]/g, (char) => char.normalize('NFKC'));
 
 /** The same for all words that a reader would take for one. */
 export const appearance = (word: string): string =>

@@ -6,7 +6,7 @@ import type { Octets } from '../snmp/value.js';
 import { dateAndTime, NEVER } from '../tables/date-and-time.js';
 import { type RowSource, readOnlyTable, shown } from '../tables/objects.js';
 import { settledTable } from '../tables/settled-values.js';
-import { counter32, failureReason, labels } from '../tables/syntax.js';
+import { adminString, counter32, failureReason, labels } from '../tables/syntax.js';
 import type { Targets } from './targets/targets.js';
 
 export interface TargetHealth {
@@ -48,6 +48,9 @@ export class Health implements RowSource<TargetHealth> {
         dismandHealthSamples: shown(4, counter32, ({ samples }) => samples),
         dismandHealthFailures: shown(5, counter32, ({ failures }) => failures),
       }),
+      ...readOnlyTable<Octets>(DISMAND_HEALTH_ENTRY, this.#titles(), {
+        dismandHealthTarget: shown(6, adminString(), (title) => title),
+      }),
     ]);
   }
 
@@ -62,6 +65,16 @@ export class Health implements RowSource<TargetHealth> {
       if (health) return [next, health];
     }
     return undefined;
+  }
+
+  #titles(): RowSource<Octets> {
+    return {
+      get: (name) => this.get(name) && this.targets.titleOf(name),
+      nextHigherPair: (name) => {
+        const [next] = this.nextHigherPair(name) ?? [];
+        return next === undefined ? undefined : [next, this.targets.titleOf(next)];
+      },
+    };
   }
 
   record(name: Octets, shown: 'up' | Failure, beganAt: number): void {

@@ -74,7 +74,7 @@ export function reportOf(running: Running, trends: Trends, names: Names, filter:
       down,
       filter,
       ([name, { failure, since }]) => [
-        toText(name),
+        toText(services.targets.titleOf(name)),
         [failure?.reason, failure?.detail].filter(Boolean).join(': '),
         ago(since),
       ],

@@ -90,7 +90,7 @@ export class MemoryStore {
   }
 }
 
-class Device {
+export class Device {
   values = new Map();
   written = [];
   /** Its rounds, and its reads of payloads and labels. */

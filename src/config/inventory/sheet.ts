@@ -2,7 +2,7 @@
 import { Readable } from 'node:stream';
 import { CsvError, parse } from 'csv-parse';
 import { parse as parseAtOnce } from 'csv-parse/sync';
-import { withoutInvisibles } from '../typography.js';
+import { plainWidth, withoutInvisibles } from '../typography.js';
 
 const MAX_TITLE_ROWS = 20;
 const MAX_ROW_BYTES = 1 << 16;
@@ -39,7 +39,7 @@ export interface SheetRow {
 /** What the eye sees in a cell. `="007"` is how exports keep a spreadsheet from making a number of it. */
 function tidy(cell: string): string {
   if (/^[!-<>-~]*$/.test(cell)) return cell;
-  const text = withoutInvisibles(cell).normalize('NFC').replace(/\s+/g, ' ').trim();
+  const text = plainWidth(withoutInvisibles(cell)).normalize('NFC').replace(/\s+/g, ' ').trim();
   return text.replace(/^="([^"]*)"$/, '$1');
 }
 
