@@ -9,7 +9,7 @@ import { Tag } from '../dist/src/snmp/value.js';
 import { boundSocket, isDead, oidOf, range } from './harness.mjs';
 import { FAULTS, switchObjects } from './switch.mjs';
 
-const { devices: count, ports = 48, deadEvery = 0, delayMs = 0 } = JSON.parse(process.argv[2]);
+const { devices: count, ports = 48, deadEvery = 0, delayMs = 0, roundAsks } = JSON.parse(process.argv[2]);
 /** An MTU of 1,500, less the headers of IPv4 and UDP. */
 const FRAME = 1472;
 /** No binding of these tables is shorter, so a frame holds no more than this many. */
@@ -22,6 +22,9 @@ const OBJECTS = switchObjects(ports);
 const POSITIONS = new Map(OBJECTS.map(({ oid }, at) => [oid, at]));
 /** A device counts a round when it sends this. No walk of another watched column runs over into it. */
 const ROUND_END = oidOf(`ifHCInOctets.${ports}`);
+/** Or else, when it is asked for this. */
+const ROUND_MARK = roundAsks && oidOf(roundAsks);
+let requests = 0;
 const statistics = newStatistics();
 const followers = new Map();
 const clock = () => Math.floor(performance.now());
@@ -63,7 +66,8 @@ function answer(device, request, encode) {
     found.length = Math.floor((found.length * FRAME) / bytes.length);
     bytes = response(found);
   }
-  if (found.some(({ oid }) => oid === ROUND_END)) device.rounds.push(clock());
+  requests++;
+  if (found.some(({ oid }) => oid === (ROUND_MARK ?? ROUND_END))) device.rounds.push(clock());
   return bytes;
 }
 
@@ -97,7 +101,7 @@ process.on('message', ({ plant = [] }) => {
     const [column, spoil] = FAULTS[fault];
     devices[device].faults.set(POSITIONS.get(oidOf(`${column}.${port}`)), (value, ms) => spoil(value, ms - now));
   }
-  process.send({ now, rounds: devices.map(({ rounds }) => rounds.splice(0)) });
+  process.send({ now, requests, rounds: devices.map(({ rounds }) => rounds.splice(0)) });
 });
 process.on('disconnect', () => process.exit());
 process.send(devices.map(({ socket }) => socket.address().port));

@@ -2,6 +2,7 @@
 import { costOfFping, costOfGet, costOfPing, manyTriggers, statusPage, storm } from './agent.mjs';
 import { runAll } from './harness.mjs';
 import { watchFleet } from './sampling.mjs';
+import { costOfUseAll } from './shipped.mjs';
 import { dismand, prometheus } from './site.mjs';
 
 // `period` is in seconds; `warmUp` and `rounds` are in periods.
@@ -43,6 +44,22 @@ await runAll({
   site: besidePeers(`Four rules on ${SITE.devices} switches of ${SITE.ports} ports, every ${SITE.period} s, v2c`, SITE),
   delay: besidePeers('The same with 80 ms of delay', { ...SITE, delayMs: 80 }, 0),
   wide: besidePeers(`The same on 10 devices of 2,000 ports, every ${WIDE.period} s`, WIDE),
+  async shipped() {
+    const rows = [];
+    for (const [what, ports, most] of [
+      [`switches of ${SITE.ports} ports`, SITE.ports, Number.POSITIVE_INFINITY],
+      ['devices that have none of the objects', 0, 2],
+    ]) {
+      const { requests, cost, keptUp } = await costOfUseAll({ ...SITE, ports, devices: 300 });
+      rows.push([
+        `\`use all\` on 300 ${what}, every ${SITE.period} s`,
+        `${requests.toFixed(1)} requests and ${us(cost)} a device and round`,
+        ports ? 'no overrun' : `at most ${most} requests`,
+        keptUp && Math.round(requests) <= most,
+      ]);
+    }
+    return rows;
+  },
   async v3() {
     const [usual, run] = [await base(), await watchFleet(dismand, { ...SITE, v3: true })];
     return [

@@ -1,25 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { Names } from '../../src/smi/names.js';
-import { dotted } from '../../src/snmp/oid.js';
-import { Tag } from '../../src/snmp/value.js';
 import { Rig } from '../support/rig.js';
+import { row, said } from '../support/rows.js';
 
-const names = new Names();
 const [UP, DOWN, TESTING, NOT_PRESENT, LOWER_LAYER_DOWN] = [1, 2, 3, 6, 7];
-const TAGS = { ...Tag, integer32: Tag.integer, unsigned32: Tag.gauge32 };
 const blocksOf = (page) => [...readFileSync(page, 'utf8').matchAll(/^```conf\n(.*?)^```/gms)].map(([, text]) => text);
-
-/** One row of a table, as `Device.put` takes it. Each value gets its object's type. */
-function row(index, cells) {
-  return Object.fromEntries(
-    Object.entries(cells).map(([name, given]) => {
-      const { oid } = names.resolve(name);
-      const type = TAGS[names.holding(oid).syntax.type];
-      return [`${dotted(oid)}.${index}`, { type, value: type === Tag.objectId ? names.resolve(given).oid : given }];
-    }),
-  );
-}
 
 /** Points the text's rules at one simulated device. */
 async function watching(text, ...rows) {
@@ -30,14 +15,11 @@ async function watching(text, ...rows) {
 }
 
 const example = (name, ...rows) => watching(readFileSync(`examples/${name}.conf`, 'utf8'), ...rows);
-const said = (rig) => rig.news.map(({ state, alarm }) => (state === 'raised' ? alarm.text : state));
 const port = (index, ifOperStatus, more = {}) =>
   row(index, { ifDescr: `Gi0/${index}`, ifAdminStatus: UP, ifOperStatus, ...more });
 
-test.each([
-  ['the README', blocksOf('README.md')[0], []],
-  ['link-state.conf', readFileSync('examples/link-state.conf', 'utf8'), ['reminder']],
-])('%s tells of a port that was up, and of no unused or shut one', async (_, text, reminders) => {
+test('the README tells of a port that was up, and of no unused or shut one', async () => {
+  const [text] = blocksOf('README.md');
   const rig = await watching(text, port(1, UP), port(2, DOWN), port(3, NOT_PRESENT), port(4, UP));
   await rig.seconds(60);
   rig.device.put({ ...port(3, DOWN), ...port(4, DOWN, { ifAdminStatus: DOWN }) });
@@ -45,43 +27,15 @@ test.each([
     rig.device.put(port(1, state));
     await rig.seconds(1300);
   }
-  expect(said(rig)).toEqual(['Gi0/1 is lowerLayerDown', ...reminders, 'recovered']);
+  expect(said(rig)).toEqual(['Gi0/1 is lowerLayerDown', 'recovered']);
 });
 
-test.each([
-  ['64-bit counters', (octets) => ({ ifHCInOctets: octets, ifHighSpeed: 100 }), true],
-  ['32-bit counters that wrap', (octets) => ({ ifInOctets: (4e9 + octets) % 2 ** 32, ifSpeed: 1e8 }), true],
-  ['a speed of 0', (octets) => ({ ifHCInOctets: octets, ifHighSpeed: 0, ifSpeed: 0 }), false],
-])('utilisation.conf on a port with %s', async (_, cells, isRaised) => {
-  const rig = await example('utilisation', port(1, UP, cells(0)));
-  let octets = 0;
-  for (const percent of [10, 90, 90, 90, 70, 90, 10]) {
-    octets += (percent / 100) * (1e8 / 8) * 30;
-    rig.device.put(row(1, cells(octets)));
-    await rig.seconds(30);
-  }
-  expect(said(rig)).toEqual(isRaised ? ['Gi0/1 is 90% full inbound', 'recovered'] : []);
-});
-
-test('disk-space.conf tells of full disks, however large, and of nothing that is always full', async () => {
-  const rows = [
-    ['/', 1000, 950],
-    ['/big', 3e9 | 0, 2.76e9 | 0],
-    ['/roomy', 3e9 | 0, 1e9],
-    ['/wrapped', 1000, 7250],
-    ['/empty', 0, 0],
-    ['/dev', 2, 2],
-    ['/snap/core/1', 9, 9],
-    ['/dev/md0.uzip, mounted on: /', 9, 9],
-    ['/dev/md1, mounted on: /packages/mnt/jbase', 9, 9],
-    ['Cached memory', 9, 9, 'hrStorageOther'],
-    ['Physical memory', 100, 99, 'hrStorageRam'],
-  ].map(([hrStorageDescr, hrStorageSize, hrStorageUsed, hrStorageType = 'hrStorageFixedDisk'], at) =>
-    row(at + 1, { hrStorageDescr, hrStorageSize, hrStorageUsed, hrStorageType }),
-  );
-  const rig = await example('disk-space', ...rows);
-  await rig.seconds(300);
-  expect(said(rig)).toEqual(['/ is 95% full', '/big is 92% full']);
+test('own-limits.conf tells of a disk at its own limit, and reminds of it', async () => {
+  const text = readFileSync('examples/own-limits.conf', 'utf8').replace('-T net', '-T lab -r 1h');
+  const disk = { hrStorageDescr: '/', hrStorageSize: 100, hrStorageUsed: 87, hrStorageType: 'hrStorageFixedDisk' };
+  const rig = await watching(text, row(1, disk));
+  await rig.seconds(27 * 3600);
+  expect(said(rig)).toEqual(['/ is 87% full', 'reminder']);
 });
 
 test('reachability.conf tells of a slow gateway, which has not recovered when it falls silent', async () => {

@@ -64,7 +64,7 @@ function setPeriod(used: UsedSet, period: NonNullable<UsedSet['period']>): void 
     throw new Error(`${earlier.line.where} gives the set ${used.set} another period for the same targets`);
   used.period = period;
   for (const { clauses } of used.blocks)
-    if (clauses.get('every')?.isShipped ?? true)
+    if (!clauses.has('every') || clauses.get('every')?.isShipped)
       clauses.set('every', { text: `${period.seconds}s`, line: period.line, isShipped: true });
 }
 

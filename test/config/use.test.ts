@@ -1,0 +1,88 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { SETS } from '../../src/config/directives/use.js';
+import { parseConfig } from '../../src/config/load.js';
+
+const TARGETS = ['target a core -c x 127.0.0.1', 'target b access -c x 127.0.0.2'];
+const read = (...lines) => parseConfig([...lines, ...TARGETS].join('\n'), 'site.conf');
+
+/** Each: the name, the tag and the clauses, as one text. */
+async function rulesOf(...lines) {
+  const { rows, warnings } = await read(...lines);
+  expect(warnings).toEqual([]);
+  return rows
+    .filter(({ table }) => table === 'dismandRuleTable')
+    .map(({ index, bindings }) => {
+      const texts = bindings.map(({ value }) => value).filter((value) => typeof value === 'string');
+      return [index.slice(2 + 'snmpd.conf'.length), ...texts].join('\n');
+    });
+}
+
+test('all is every file of rules/, the manual has each rule, and no hold-down is above five samples', async () => {
+  expect(readdirSync('rules').sort()).toEqual(SETS.map((set) => `${set}.conf`).sort());
+  const rules = await rulesOf('use -T core all');
+  const page = readFileSync('docs/shipped-rules.md', 'utf8').replace(/ +/g, ' ');
+  expect(rules).toHaveLength(18);
+  for (const rule of rules) {
+    const clause = (word, usual) => new RegExp(`^${word} (.*)`, 'm').exec(rule)?.[1] ?? usual;
+    const samples = `${clause('for', 1)}, ${clause('settle', 1)}`;
+    expect(samples).toMatch(/^[1-5], [1-5]$/);
+    expect(page).toMatch(
+      new RegExp(`\\| ${rule.split('\n')[0]} \\|.*\\| ${samples} \\| ${clause('severity', 'major')} `),
+    );
+  }
+});
+
+test('the examples of the manual read without a warning', async () => {
+  const blocks = [...readFileSync('docs/shipped-rules.md', 'utf8').matchAll(/^```conf\n(.*?)^```/gms)];
+  expect(blocks).toHaveLength(3);
+  for (const [, text] of blocks) expect((await parseConfig(text, 'page')).warnings).toEqual([]);
+});
+
+test('without -T it watches the defaultTarget, and warns where there is none', async () => {
+  expect(await rulesOf('defaultTarget access', 'USE CPU')).toEqual([expect.stringMatching(/^cpu busy\naccess\n/)]);
+  expect((await read('use all')).warnings).toEqual([expect.stringMatching(/^site.conf:1: .*defaultTarget or -T$/)]);
+});
+
+test.each([[['use -T core -r 30 cpu', 'use -T core -r 5m all']], [['use -T core -r 5m all', 'use -T core -r 30 cpu']]])(
+  'a set comes once, with the period of the line that names it: %j',
+  async (lines) => {
+    const rules = await rulesOf(...lines);
+    expect(rules).toHaveLength(18);
+    expect(rules.filter((rule) => !rule.includes('every 300s'))).toEqual([
+      expect.stringMatching(/^cpu busy.*every 30s/s),
+    ]);
+  },
+);
+
+test('use all keeps what a block above it has changed', async () => {
+  const [rule] = await rulesOf(
+    'use -T core cpu',
+    'alarm "cpu busy"',
+    'when value > 7',
+    'every 9',
+    'use -T core -r 5m all',
+  );
+  expect(rule).toMatch(/when value > 7\n.*every 9$/s);
+});
+
+test('a second tag gets copies, which change with the rule and by themselves', async () => {
+  const lines = ['use -T core -r 30 cpu', 'use -T access -r 5m cpu', 'alarm "cpu busy"', 'on a', 'when value > 70'];
+  expect(await rulesOf(...lines, 'alarm "cpu busy (access)"', 'for 2')).toEqual([
+    expect.stringMatching(/^cpu busy\na\n.*value > 70\nfor 5.*every 30s$/s),
+    expect.stringMatching(/^cpu busy \(access\)\naccess\n.*value > 70\nfor 2.*every 300s$/s),
+  ]);
+  expect((await read('use -T core cpu', 'use -T a cpu')).warnings).toEqual([expect.stringMatching(/:2: "a" .* twice/)]);
+});
+
+test.each([
+  [['use'], /:1: name the sets to use: interfaces, .*all/],
+  [['use interface'], /:1: unknown set "interface"; did you mean interfaces\?/],
+  [['use ../examples/compose'], /:1: unknown set/],
+  [['use -T core -T access cpu'], /:1: .*another use line/],
+  [['use -r 0 cpu'], /:1: -r must be/],
+  [['use -r 30 cpu', 'use -r 60 cpu'], /:2: site.conf:1 gives the set cpu another period/],
+  [['alarm "cpu busy"', 'when hrProcessorLoad > 1', 'use all'], /:3: .*site.conf:1; move that block below/],
+  [['use cpu', 'alarm "cpu busy"', 'when valeu > 1'], /site.conf:3: .*valeu/],
+  [['use cpu', 'alarm "cpu busy"', 'value sysDescr.0'], /site.conf:2: .*text/],
+])('%j is refused at the line', (lines, problem) => expect(read(...lines)).rejects.toThrow(problem));

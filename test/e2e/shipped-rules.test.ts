@@ -1,0 +1,40 @@
+import { readFileSync, statfsSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { Lab, until } from '../support/lab.js';
+
+test('the host sets measure a real snmpd as the kernel does, and the sets that it lacks are no problem', async () => {
+  const lab = new Lab();
+  const { address } = await lab.netSnmp('snmpd', ['rocommunity public 127.0.0.1']);
+  // snmpd needs a minute before it has a load for the cores, so a second one gives a fixed figure.
+  const loaded = await lab.netSnmp('snmpd', [
+    'rocommunity public 127.0.0.1',
+    'override .1.3.6.1.2.1.25.3.3.1.2.1 integer 97',
+  ]);
+  await lab.start([
+    `target host servers -v 2c -c public ${address}`,
+    `target loaded cores -v 2c -c public ${loaded.address}`,
+    'use -T servers -r 1 all',
+    'alarm "cpu busy"',
+    'on cores',
+    ...['disk full', 'memory full'].flatMap((name) => [`alarm "${name}"`, 'when value >= 0']),
+  ]);
+  const status = async () => JSON.parse((await lab.dismand('status', '--json', '--config', 'dismand.conf')).out);
+  await until(() => ['cpu busy', 'memory full', 'disk full'].every((rule) => lab.log.includes(rule)));
+  const { alarms } = await status();
+  const of = (name) => alarms.filter(({ rule }) => rule === name);
+  const percent = ({ text }) => Number(/([\d.]+)%/.exec(text)[1]);
+
+  expect(of('cpu busy').map(percent)).toEqual([97]);
+  const kilobytes = (name) => Number(new RegExp(`${name}: +(\\d+)`).exec(readFileSync('/proc/meminfo', 'utf8'))[1]);
+  const used = 100 * (1 - kilobytes('MemAvailable') / kilobytes('MemTotal'));
+  expect(Math.abs(percent(of('memory full')[0]) - used)).toBeLessThan(15);
+  expect(of('disk full').length).toBeGreaterThan(0);
+  for (const alarm of of('disk full')) {
+    expect(alarm.label).toMatch(/^\/(?!proc\/|sys\/|dev\/shm$)/);
+    const { blocks, bfree } = statfsSync(alarm.label);
+    expect(Math.abs(percent(alarm) - 100 * (1 - bfree / blocks))).toBeLessThan(5);
+  }
+  expect(new Set(alarms.map(({ rule }) => rule)).size).toBe(3);
+  const lines = lab.log.split('\n').filter((line) => /ups|bgp|ospf|sensor|too hot|fan /.test(line));
+  expect(lines).toEqual([]);
+});
