@@ -8,7 +8,10 @@ const blocksOf = (page) => [...readFileSync(page, 'utf8').matchAll(/^```conf\n(.
 
 /** Points the text's rules at one simulated device. */
 async function watching(text, ...rows) {
-  const rules = text.replace(/^(target|informsink|rocommunity|httpAddress) .*/gm, '').replace(/^( +on +).*/gm, '$1lab');
+  const rules = text
+    .replace(/^(target|informsink|rocommunity|httpAddress) .*/gm, '')
+    .replace(/^( +on +).*/gm, '$1lab')
+    .replace(/^(silence .*)switches/m, '$1lab');
   const rig = await Rig.with([Object.assign({}, ...rows)], [rules]);
   await rig.seconds(1);
   return rig;

@@ -34,6 +34,13 @@ describe('interfaces', () => {
     expect((await through(rig, port(1, 'up'), port(4, 'down'))).slice(1)).toEqual(['recovered', 'Gi4 is down']);
   });
 
+  test('a port that was only ever dormant has not been up, even after a restart', async () => {
+    const rig = await using('interfaces', [port(1, 'dormant')]);
+    await rig.start();
+    expect(await through(rig, {}, port(1, 'down'), port(1, 'testing'), port(1, 'down'))).toEqual([]);
+    expect(await through(rig, port(1, 'up'), port(1, 'dormant'), port(1, 'down'))).toEqual(['Gi1 is down']);
+  });
+
   const FAST = { ifHighSpeed: 100 };
   const LOAD = 11_250_000;
   const BUSY = ['Gi1 is 90% busy', 'recovered'];
@@ -47,6 +54,7 @@ describe('interfaces', () => {
     ['no speed', { ifHighSpeed: 0, ifSpeed: 0 }, { ifHCInOctets: LOAD }, []],
     ['a tunnel', { ...FAST, ifType: 'tunnel' }, { ifHCInOctets: LOAD }, []],
     ['a tap', { ...FAST, ifDescr: 'tap0' }, { ifHCInOctets: LOAD }, []],
+    ['a bond of no known speed', { ifHighSpeed: 10, ifDescr: 'bond0' }, { ifHCInOctets: LOAD / 10 }, []],
     ['far more than its speed', { ifHighSpeed: 10 }, { ifHCInOctets: LOAD }, []],
     ['errors inbound', {}, { ifInErrors: 20, ifHCInUcastPkts: 980 }, LOSSY],
     ['errors outbound', {}, { ifInErrors: 0, ifInUcastPkts: 0, ifOutErrors: 20, ifOutUcastPkts: 980 }, LOSSY],
@@ -206,7 +214,7 @@ test.each([
     'ups',
     'the UPS is on battery, with 12 minutes left',
     [ups('battery', 'inProgress')],
-    [ups('battery'), ups('none')],
+    [ups('battery'), ups('other')],
     ups('normal'),
   ],
   [

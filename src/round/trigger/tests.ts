@@ -38,8 +38,10 @@ function compare(comparison: Comparison, value: Integer, operand: Integer): bool
 }
 
 export function stepBoolean(test: BooleanTest, state: number, value: Integer): number {
-  if (!compare(test.comparison, value, test.value)) return value === test.keepsAt && state & HIGH ? state : TESTED;
   const withheld = state === FRESH ? !test.startup : (state & HIGH_WITHHELD) !== 0;
+  // Between wrong and well, an alarm does not end, and an instance has not been seen well.
+  if (value === test.keepsAt) return TESTED | (withheld ? HIGH_WITHHELD : state & HIGH);
+  if (!compare(test.comparison, value, test.value)) return TESTED;
   return TESTED | (withheld ? HIGH_WITHHELD : HIGH);
 }
 
