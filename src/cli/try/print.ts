@@ -4,13 +4,13 @@ import { numberText } from '../../mibs/rule/wording.js';
 import type { Fields } from '../status-reader.js';
 import { tableLines } from '../status-table.js';
 
-const MAX_NAMED = 20;
+const MAX_NAMED = 10;
 
 const rangeText = ([lowest, highest]: readonly [number, number]): string =>
   [...new Set([lowest, highest].map(numberText))].join(' to ');
 
-/** One record for each reason. */
-function withoutData({ name, reasons }: RuleReport): Fields[] {
+/** One record for each reason. Most devices lack most tables, so where a rule finds nothing anywhere, it names no target. */
+function withoutData({ name, reasons, targets }: RuleReport): Fields[] {
   const byReason = new Map<string, string[]>();
   for (const [target, reason] of Object.entries(reasons)) {
     if (!byReason.has(reason)) byReason.set(reason, []);
@@ -18,7 +18,8 @@ function withoutData({ name, reasons }: RuleReport): Fields[] {
   }
   return [...byReason].map(([reason, all]) => {
     const more = all.length > MAX_NAMED ? ` and ${all.length - MAX_NAMED} more, which --json lists` : '';
-    return { rule: name, targets: all.length, text: `${all.slice(0, MAX_NAMED).join(', ')}${more}: ${reason}` };
+    const named = all.length === targets && targets > 3 ? 'each' : all.slice(0, MAX_NAMED).join(', ') + more;
+    return { rule: name, targets: all.length, text: `${named}: ${reason}` };
   });
 }
 

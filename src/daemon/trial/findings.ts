@@ -4,10 +4,14 @@ import type { Watch } from '../../mibs/event/watch.js';
 import { readingFor } from '../../round/inputs.js';
 import type { TimedSample } from '../../round/judge.js';
 import { type Explained, explainRule } from '../../round/rule/explain.js';
+import { isChange } from '../../round/rule/formula.js';
+import { partsOf } from '../../round/rule/program.js';
 import { lastingOf, latestOf } from '../../round/trigger/memory.js';
 import type { TriggerWork } from '../../round/trigger/work.js';
 import type { Names } from '../../smi/names.js';
 import { ABSENT, type Query, type Reading, UNASKED } from '../../snmp/sample.js';
+
+const MAX_NAMED = 2;
 
 export interface Finding {
   readonly instances: readonly Explained[];
@@ -43,11 +47,16 @@ export function instancesInMemory({ job: { work }, memory }: Watch): Explained[]
   });
 }
 
+const isOnRates = ({ rule }: TriggerWork): boolean =>
+  rule?.where !== undefined && partsOf(rule.where).some(({ op }) => isChange(op));
+
 /** Why a watch has no instance with a value. */
 export function reasonForNothing(work: TriggerWork, { instances, readings }: Finding, names: Names): string {
   const absent = work.queries.filter((_, at) => readings[at] !== UNASKED && readings[at]?.count === 0);
-  const lacks = absent.length > 0 ? `it has no ${absent.map(({ oid }) => names.nameOf(oid)).join(', ')}` : '';
+  const named = absent.slice(0, MAX_NAMED).map(({ oid }) => names.nameOf(oid));
+  const lacks = absent.length > 0 ? `it has no ${named.join(', ')}${absent.length > MAX_NAMED ? ', …' : ''}` : '';
   if (instances.length === 0 || readings.every(({ count }) => count === 0)) return lacks || 'it has no instances';
-  if (instances.every(({ state }) => state === 'left out')) return 'where picks none of its instances';
+  if (instances.every(({ state }) => state === 'left out'))
+    return `where picks none of its instances${isOnRates(work) ? ' at the rates seen' : ''}`;
   return `no instance has a value: ${lacks || 'an operand is missing or no number, or a divisor is 0'}`;
 }
