@@ -5,5 +5,8 @@ export function unknownDirective(word: string, names: readonly string[]): Error 
   const [head = ''] = word.split(/[=:]/);
   const name = names.findLast((one) => head.toLowerCase().startsWith(one.toLowerCase()));
   if (name !== undefined) return new Error(`unknown directive; did you mean ${name}, with a blank after it?`);
-  return nearest(head, names) === undefined ? new Error('unknown directive') : unknown('directive', head, names);
+  // Almost any short word is two edits from one of three letters.
+  const near = nearest(head, names);
+  const isFar = near === undefined || (near.length <= 3 && head[0]?.toLowerCase() !== near[0]);
+  return isFar ? new Error('unknown directive') : unknown('directive', head, names);
 }
