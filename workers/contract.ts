@@ -75,9 +75,24 @@ export const FULL: Dropped = { dropped: { reason: 'localResourceLack', detail: '
 
 export const isDropped = (outcome: object): outcome is Dropped => 'dropped' in outcome;
 
+export const DEFAULT_SITE = 'default';
+
+/** Names of sites match in any case, as a spreadsheet and a command line seldom agree on that. */
+export const siteKey = (name: string): string => name.trim().normalize().toLowerCase();
+
+/** Which sites have workers. A site is given by its key. */
+export interface Sites {
+  /** Hears when a site has had work and no worker for 10 s, and when a worker has come. */
+  onChange(site: string, hasWorker: boolean): void;
+  /** Takes up the wait for a site's worker, or gives it up. */
+  seek(site: string, isSought: boolean): void;
+}
+
 export interface Pool {
   /** Settles exactly once, by the deadline, and never rejects. */
-  run<K extends JobKind>(kind: K, task: Task<K>, deadline: Deadline): Promise<Result<K> | Dropped>;
+  run<K extends JobKind>(kind: K, task: Task<K>, deadline: Deadline, site?: string): Promise<Result<K> | Dropped>;
+  /** A pool without them ignores sites. */
+  readonly sites?: Sites | undefined;
   /** Where each job has a price: how many rounds of a large fleet had best begin together. */
   readonly roundsPerSlot?: number;
   /** Tasks that have not settled yet. */

@@ -22,6 +22,7 @@ const causeSyntax = labels<Cause>(
   'ping',
   'lookup',
   'unreachable',
+  'noWorker',
 );
 
 export const textSyntax: Syntax<string> = { ...octetString(), encode: toOctets };

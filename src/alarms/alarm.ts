@@ -7,7 +7,7 @@ export const SEVERITIES = ['critical', 'major', 'minor', 'warning'] as const;
 export type Severity = (typeof SEVERITIES)[number];
 
 /** Which test of a trigger raised an alarm, or else what did. */
-export type Cause = Exclude<TriggerCause, 'changed'> | 'rule' | 'ping' | 'lookup' | 'unreachable';
+export type Cause = Exclude<TriggerCause, 'changed'> | 'rule' | 'ping' | 'lookup' | 'unreachable' | 'noWorker';
 
 /** An alarm has recovered only if it was seen to be well. */
 export type Ending = 'recovered' | 'withdrawn';
@@ -70,7 +70,8 @@ export const MAX_LABEL_LENGTH = 255;
 export const MAX_TEXT_LENGTH = 1024;
 
 /** A trigger sends its own events, as RFC 2981 says. */
-export const isOfTrigger = ({ cause }: Draft): boolean => !['rule', 'ping', 'lookup', 'unreachable'].includes(cause);
+export const isOfTrigger = ({ cause }: Draft): boolean =>
+  !['rule', 'ping', 'lookup', 'unreachable', 'noWorker'].includes(cause);
 
 /** All the objects that its wording gives away. */
 export const revealedBy = ({ object, labelObject, reveals = [] }: Wording): Oid[] => [

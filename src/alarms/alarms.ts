@@ -42,7 +42,8 @@ export class Alarms {
   /** The ids of the alarms that nobody has been told of, each with its teller if its source has events to run then. */
   readonly #untold = new Map<string, (() => void) | undefined>();
   #isReleasing = false;
-  #isStarted = false;
+  /** All rows are loaded. */
+  isStarted = false;
   readonly #indexes = new Map<string, Oid>();
   /** The ids of the alarms that stood before the start, by their source, until that takes them. */
   readonly #unclaimed = new Map<string, string[]>();
@@ -78,7 +79,7 @@ export class Alarms {
   withdrawUnclaimed(): void {
     for (const id of [...this.#unclaimed.values()].flat()) this.end(id, 'withdrawn');
     this.#unclaimed.clear();
-    this.#isStarted = true;
+    this.isStarted = true;
     this.release();
   }
 
@@ -112,7 +113,7 @@ export class Alarms {
 
   /** For when a reason for quiet may have ended. Many calls cost as much as one. */
   release(): void {
-    if (this.#isReleasing || !this.#isStarted || this.#untold.size === 0) return;
+    if (this.#isReleasing || !this.isStarted || this.#untold.size === 0) return;
     this.#isReleasing = true;
     this.engine.scheduler.after(0, () => {
       this.#isReleasing = false;

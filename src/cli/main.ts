@@ -71,6 +71,7 @@ withStore(command('run', 'run the daemon', 'run --config dismand.conf --data-dir
 
 command('worker', 'do the sampling, SETs and probes of agents that use Redis', 'worker --redis redis://127.0.0.1:6379')
   .addOption(redisUrl().makeOptionMandatory())
+  .addOption(new Option('--site <name>', 'serve the targets of this site (default: default)').env('DISMAND_SITE'))
   .option('--http-address <address>', 'serve /metrics, /healthz and /readyz; off loopback it needs DISMAND_HTTP_TOKEN')
   .addOption(redisPrefix())
   .addOption(logLevel())

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { DEFAULT_SITE, siteKey } from '../../workers/contract.js';
 import { LocalPool } from '../../workers/local-pool.js';
 import { JobWorker } from '../../workers/redis/worker.js';
 import { httpEndpoint } from '../config/http-address.js';
@@ -11,9 +12,13 @@ import { stopSignal } from './terminal.js';
 /** After this, the agent sees the rest as lost. */
 const DRAIN_MS = 5000;
 
-export async function worker(options: StoreOptions & { logLevel: string; httpAddress?: string }): Promise<void> {
+export async function worker(
+  options: StoreOptions & { logLevel: string; httpAddress?: string; site?: string },
+): Promise<void> {
   limitHeapGrowth(true);
   const stopping = stopSignal();
+  const site = siteKey(options.site ?? DEFAULT_SITE);
+  if (site === '') throw new Error('--site needs a name');
   const log = createLog(options.logLevel);
   const link = await linkOf(options, log);
   const pool = new LocalPool();
@@ -29,9 +34,9 @@ export async function worker(options: StoreOptions & { logLevel: string; httpAdd
     await startWeb({ endpoint, token: () => token, metrics: workerMetrics(pool, () => jobs), whyNotReady });
   }
   if (!(await Promise.race([link.open().then(() => true), stopping]))) return;
-  jobs = new JobWorker(link, pool);
+  jobs = new JobWorker(link, pool, site);
   await jobs.checkAgent();
-  log.info({ version: VERSION, redis: link.where }, 'the worker is running');
+  log.info({ version: VERSION, redis: link.where, site }, 'the worker is running');
   await Promise.race([stopping, jobs.failed]);
   await Promise.race([jobs.close(), sleep(DRAIN_MS)]);
   await pool.close();

@@ -8,14 +8,15 @@ import { type Session, serve } from './serve.js';
 
 /** An agent that wakes from a pause must not have devices written to before it knows that it still leads. */
 const fenced = (pool: Pool, lease: Lease): Pool => ({
-  run(kind, task, deadline) {
+  run(kind, task, deadline, site) {
     const mayAct = lease.mayAct();
-    if (mayAct === true) return pool.run(kind, task, deadline);
-    return Promise.resolve(mayAct).then((may) => (may ? pool.run(kind, task, deadline) : LATE));
+    if (mayAct === true) return pool.run(kind, task, deadline, site);
+    return Promise.resolve(mayAct).then((may) => (may ? pool.run(kind, task, deadline, site) : LATE));
   },
   get pending() {
     return pool.pending;
   },
+  sites: pool.sites,
   roundsPerSlot: pool.roundsPerSlot,
   close: () => pool.close(),
 });

@@ -63,6 +63,7 @@ export class Gateway {
         'get',
         { peer: route.peer, contextName: route.contextName, names: [...remote] },
         GET_DEADLINE,
+        route.site,
       );
       for (const binding of isDropped(outcome) ? [] : outcome.bindings) found.set(binding.oid, binding);
     }
@@ -83,14 +84,20 @@ export class Gateway {
     const refusal = this.#writeRefusal(place, binding, writers);
     if (refusal) return refusal;
     // Two targets may be one device, and one address may have a context for each community.
-    const object = JSON.stringify([route?.peer.endpoint, route?.peer.credentials, route?.contextName, binding.oid]);
+    const object = JSON.stringify([
+      route?.site,
+      route?.peer.endpoint,
+      route?.peer.credentials,
+      route?.contextName,
+      binding.oid,
+    ]);
     if (!this.#order.admit(object, binding.value, turn)) return undefined;
     if (route) {
       return this.#order.send(object, route.peer, async (peer) => {
         const withdrawn = this.#writeRefusal(place, binding, writers);
         if (withdrawn) return withdrawn;
         const task = { peer, contextName: route.contextName, bindings: [binding] };
-        const outcome = await pool.run('set', task, SET_DEADLINE);
+        const outcome = await pool.run('set', task, SET_DEADLINE, route.site);
         return isDropped(outcome) ? outcome.dropped : outcome.failure;
       });
     }

@@ -77,7 +77,7 @@ export class Rounds {
       const deadline = { startWithinMs: shortest, finishWithinMs: Math.min(longest, MAX_FINISH_MS) };
       const finishBy = this.engine.clock.now() + deadline.finishWithinMs;
       const task = { peer: route.peer, contextName: route.contextName, plan, memory, terms, finishBy };
-      const outcome = await this.engine.pool.run('round', task, deadline);
+      const outcome = await this.engine.pool.run('round', task, deadline, route.site);
       judgement = isDropped(outcome)
         ? this.#judgeHere(plan, memory, failedSample(plan.queries, outcome.dropped), terms)
         : outcome;

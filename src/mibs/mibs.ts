@@ -1,4 +1,6 @@
+import { DEFAULT_SITE } from '../../workers/contract.js';
 import type { Engine } from '../agent/engine.js';
+import { NoWorker } from '../alarms/no-worker.js';
 import { DISMAND_MIB } from '../smi/dismand-oids.js';
 import { type Oid, oid } from '../snmp/oid.js';
 import type { OrderedMap } from '../tables/ordered-map.js';
@@ -36,6 +38,9 @@ export interface Mibs {
   readonly lookup: LookupMib;
 }
 
+const hasProbesOfNoSite = ({ ping, traceroute, lookup }: Mibs): boolean =>
+  lookup.lookups.size + traceroute.tests.size > 0 || ping.tests.valuesArray().some(({ site }) => site === DEFAULT_SITE);
+
 /** `storedAlarms` is the store's space of that name. */
 export function createMibs(
   engine: Engine,
@@ -48,7 +53,7 @@ export function createMibs(
   addSecurityMibs(engine, services.targets);
   const expression = new ExpressionMib(engine, services);
   const event = new EventMib(engine, services, settings, storedAlarms, (name) => expression.catalog.origin(name));
-  return {
+  const mibs = {
     notificationLog,
     system: new SystemMib(engine, services.notifier),
     event,
@@ -59,6 +64,9 @@ export function createMibs(
     traceroute: addTracerouteMib(engine, services),
     lookup: new LookupMib(engine, services.alarms),
   };
+  const { sites } = engine.pool;
+  if (sites) new NoWorker(engine, sites, services.targets, services.alarms, () => hasProbesOfNoSite(mibs));
+  return mibs;
 }
 
 /** A running daemon, as those who only look at it see it. */

@@ -106,3 +106,41 @@ test('with no worker, a job holds no secret in the clear, and is removed at its 
   expect(await outcome).toMatchObject({ dropped: { reason: 'sampleOverrun' } });
   await expect.poll(() => link.redis.exists(`test:${QUEUE_NAME}:wait`, `test:batch:${id}`)).toBe(0);
 });
+
+test.each([
+  ['its worker dies before its first word', (link, key) => link.redis.hset(key, 'processedOn', 1)],
+  ['Redis loses it', (link, key) => link.redis.del(key)],
+])('a job is handed out again if %s, and the first copy is void', async (_, mishap) => {
+  const { lab, link } = await linked();
+  const pool = await RedisPool.open(link);
+  const outcome = pool.run('set', { bindings: [] }, { startWithinMs: 30_000, finishWithinMs: 30_000 });
+  const id = await until(() => link.redis.lpop(`test:${QUEUE_NAME}:wait`));
+  await mishap(link, `test:${QUEUE_NAME}:${id}`);
+  const worker = new JobWorker(link, { run: async () => ({ isDone: true }) });
+  lab.defer(() => Promise.all([worker.close(), pool.close()]));
+  expect([await outcome, await link.redis.exists(`test:batch:${id}`)]).toEqual([{ isDone: true }, 0]);
+});
+
+test('a worker that is held up while it fetches a SET does not send it beside the copy that was handed on', async () => {
+  const { lab, link } = await linked();
+  const pool = await RedisPool.open(link);
+  const take = link.take.bind(link);
+  let wake;
+  link.take = async (...args) => {
+    link.take = take;
+    const sealed = await take(...args);
+    await new Promise((resolve) => {
+      wake = resolve;
+    });
+    return sealed;
+  };
+  let runs = 0;
+  const worker = new JobWorker(link, { run: async () => ({ run: ++runs }) });
+  lab.defer(() => Promise.all([worker.close(), pool.close()]));
+  expect(await pool.run('set', { bindings: [] }, { startWithinMs: 30_000, finishWithinMs: 30_000 })).toEqual({
+    run: 1,
+  });
+  wake();
+  await until(() => worker.lateJobs > 0 || runs > 1);
+  expect(runs).toBe(1);
+});

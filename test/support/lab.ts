@@ -200,8 +200,8 @@ export class Lab {
     return server;
   }
 
-  async worker() {
-    const worker = this.spawn(process.execPath, [BIN, 'worker', '--redis', this.redisUrl]);
+  async worker(...options) {
+    const worker = this.spawn(process.execPath, [BIN, 'worker', '--redis', this.redisUrl, ...options]);
     await worker.prints(/worker is running/);
     return worker;
   }

@@ -7,6 +7,8 @@ import type { Link } from './link.js';
 import type { Vault } from './vault.js';
 
 export const HEARTBEAT_MS = 1000;
+/** A worker that was held up for longer while it fetched a SET leaves it to the agent, which may have handed it on. */
+export const SET_FETCH_MS = 1500;
 export const MAX_CACHED_PLANS = 1000;
 /** Redis cuts off a subscriber that has 32 MiB waiting. A larger message goes into a key, and only its name is published. */
 export const MAX_PUBLISHED_BYTES = 1 << 20;

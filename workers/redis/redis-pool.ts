@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { Queue } from 'bullmq';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { BusyMap } from '../../src/snmp/busy-map.js';
 import {
+  DEFAULT_SITE,
   type Deadline,
   type Dropped,
   FULL,
@@ -23,8 +24,10 @@ import {
   PARCEL_ID_LENGTH,
   type Progress,
   parcelKey,
+  SET_FETCH_MS,
   sealBatch,
 } from './messages.js';
+import { SiteQueues } from './site-queues.js';
 import { otherWorkerVersions, QUEUE_NAME, resultsChannel, VERSION_CHECK_MS, versionOf } from './versions.js';
 
 export const MAX_TASKS_PER_JOB = 250;
@@ -35,6 +38,7 @@ const SILENCE_MS = 3 * HEARTBEAT_MS;
 /** For a worker's word to reach us. */
 const GRACE_MS = 200;
 const SWEEP_MS = 100;
+const KNOCK_MS = 10_000;
 
 const NO_REDIS: Dropped = { dropped: { reason: 'localResourceLack', detail: 'Redis cannot be reached' } };
 const LOST: Dropped = { dropped: { reason: 'localResourceLack', detail: 'the worker that had the job went silent' } };
@@ -45,19 +49,24 @@ interface Waiting extends Order {
 
 interface Job {
   readonly id: string;
+  readonly site: string;
   readonly startBy: number;
   readonly finishBy: number;
   /** By their position in the batch, until they settle. */
   readonly tasks: BusyMap<number, Waiting>;
   bytes: number;
+  /** When its worker last spoke, or when it was first seen to have left the queue. */
   heardAt: number | undefined;
+  hasReported: boolean;
+  /** When to look whether it is still in the queue. */
+  lookAt: number;
 }
 
 /** The agent's end of the BullMQ pool. Tasks that are asked for together, with one deadline, travel as one job. */
 export class RedisPool implements Pool {
   pending = 0;
   readonly roundsPerSlot = MAX_TASKS_PER_JOB;
-  readonly #queue: Queue<string>;
+  readonly sites: SiteQueues;
   readonly #name = randomUUID();
   readonly #jobs = new BusyMap<string, Job>();
   readonly #filling = new BusyMap<string, Job>();
@@ -68,25 +77,16 @@ export class RedisPool implements Pool {
   #otherVersions = new Set<string>();
 
   private constructor(private readonly link: Link) {
-    const defaultJobOptions = { removeOnComplete: true, removeOnFail: true };
-    this.#queue = new Queue(QUEUE_NAME, {
-      connection: link.redis,
-      prefix: link.prefix,
-      defaultJobOptions,
-      streams: { events: { maxLen: 100 } },
-      skipVersionCheck: true,
-    });
-    this.#queue.on('error', () => undefined);
+    this.sites = new SiteQueues(link, (site) => this.#knock(site));
   }
 
-  /** Jobs that an earlier agent left waiting are removed: nobody wants their results. */
   static async open(link: Link): Promise<RedisPool> {
     const pool = new RedisPool(link);
     const subscriber = link.connect({ maxRetriesPerRequest: null });
     pool.#unsubscribe = () => subscriber.disconnect();
     subscriber.on('messageBuffer', (_channel: Buffer, message: Buffer) => pool.#receive(message));
     try {
-      await Promise.all([subscriber.subscribe(pool.#channel), pool.#queue.drain()]);
+      await Promise.all([subscriber.subscribe(pool.#channel), pool.sites.open(DEFAULT_SITE)]);
     } catch (error) {
       await pool.close();
       throw error;
@@ -105,14 +105,15 @@ export class RedisPool implements Pool {
     kind: K,
     task: Task<K>,
     { startWithinMs, finishWithinMs }: Deadline,
+    site = DEFAULT_SITE,
   ): Promise<Result<K> | Dropped> {
     if (startWithinMs <= 0) return Promise.resolve(LATE);
     if (this.pending >= MAX_PENDING_TASKS) return Promise.resolve(FULL);
-    const key = `${startWithinMs} ${finishWithinMs}`;
+    const key = `${startWithinMs} ${finishWithinMs} ${site}`;
     let job = this.#filling.get(key);
     const now = this.link.now();
     if (!job || job.tasks.size >= MAX_TASKS_PER_JOB || job.bytes >= MAX_BYTES_PER_JOB) {
-      const fresh = this.#newJob(now + startWithinMs, now + finishWithinMs, []);
+      const fresh = this.#newJob(site, now + startWithinMs, now + finishWithinMs, []);
       this.#filling.set(key, fresh);
       setImmediate(() => {
         this.#filling.delete(key);
@@ -134,7 +135,7 @@ export class RedisPool implements Pool {
     clearInterval(this.#versionCheck);
     this.#unsubscribe();
     for (const job of this.#jobs.values()) this.#drop(job, NO_REDIS);
-    await this.#queue.close();
+    await this.sites.close();
   }
 
   /** Warns once of each other version, for as long as its workers stay. Redis may refuse to list them. */
@@ -149,30 +150,43 @@ export class RedisPool implements Pool {
     this.#otherVersions = versions;
   }
 
-  #newJob(startBy: number, finishBy: number, tasks: readonly Waiting[]): Job {
+  #newJob(site: string, startBy: number, finishBy: number, tasks: readonly Waiting[]): Job {
     return {
       id: `${this.#name}-${++this.#serial}`,
+      site,
       startBy,
       finishBy,
       tasks: new BusyMap(tasks.entries()),
       bytes: 0,
       heardAt: undefined,
+      hasReported: false,
+      lookAt: Number.POSITIVE_INFINITY,
     };
   }
 
+  #knock(site: string): void {
+    if ([...this.#jobs.values()].some((job) => job.site === site)) return;
+    const until = this.link.now() + KNOCK_MS;
+    void this.#submit(this.#newJob(site, until, until, []));
+  }
+
   async #submit(job: Job): Promise<void> {
-    const { id, startBy, finishBy } = job;
+    const { id, site, startBy, finishBy } = job;
     const { link } = this;
     this.#jobs.set(id, job);
     this.#sweeper ??= setInterval(() => setImmediate(() => this.#sweep()), SWEEP_MS).unref();
     try {
+      const queue = await this.sites.open(site);
+      if (!this.#jobs.get(id)) return;
       const batch = { id, channel: this.#channel, startBy, finishBy, orders: [...job.tasks.values()] };
       const lifeMs = Math.max(Math.ceil(startBy - link.now()), 0) + GRACE_MS;
       // They share a connection, so the batch is there before its job.
       await Promise.all([
         link.redis.set(batchKey(link, id), sealBatch(link.vault, batch), 'PX', lifeMs),
-        this.#queue.add('batch', id, { jobId: id }),
+        queue.add('batch', id, { jobId: id }),
       ]);
+      job.lookAt = link.now() + HEARTBEAT_MS;
+      if (!job.hasReported) this.sites.gotWork(site);
     } catch {
       this.#drop(job, NO_REDIS);
     }
@@ -198,6 +212,8 @@ export class RedisPool implements Pool {
       const job = this.#jobs.get(id);
       if (!job || now > job.finishBy + 2 * GRACE_MS) continue;
       job.heardAt = now;
+      job.hasReported = true;
+      this.sites.heardFrom(job.site);
       for (const [position, result] of results) {
         const waiting = job.tasks.get(position);
         if (!waiting) continue;
@@ -214,22 +230,37 @@ export class RedisPool implements Pool {
     for (const job of this.#jobs.values()) {
       if (job.heardAt === undefined) {
         if (now > job.startBy + GRACE_MS) this.#drop(job, LATE);
+        else if (now > job.lookAt) void this.#lookFor(job);
       } else if (now > job.finishBy + 2 * GRACE_MS) this.#drop(job, LATE);
-      else if (now - job.heardAt > SILENCE_MS) this.#recover(job, now);
+      else if (now - job.heardAt > SILENCE_MS) void this.#recover(job);
     }
     if (this.#jobs.size > 0) return;
     clearInterval(this.#sweeper);
     this.#sweeper = undefined;
   }
 
+  /** A worker may die before its first word, and Redis may lose a job. Silence counts from when it has left the queue. */
+  async #lookFor(job: Job): Promise<void> {
+    job.lookAt = Number.POSITIVE_INFINITY;
+    const key = this.sites.queue(job.site).toKey(job.id);
+    const [name, takenAt] = await this.link.redis.hmget(key, 'name', 'processedOn').catch(() => ['unknown']);
+    job.lookAt = this.link.now() + HEARTBEAT_MS;
+    if (!name || takenAt) job.heardAt ??= this.link.now();
+  }
+
   /** What a dead worker left undone goes to another, if it may still start. */
-  #recover(job: Job, now: number): void {
-    if (now >= job.startBy) {
-      this.#drop(job, LOST);
-      return;
+  async #recover(job: Job): Promise<void> {
+    const { link } = this;
+    if (!job.hasReported) {
+      // The worker may only be held up. It must not fetch the batch later, nor still act on a SET that it has fetched.
+      job.heardAt = Number.POSITIVE_INFINITY;
+      const wasThere = await link.redis.unlink(batchKey(link, job.id)).catch(() => 0);
+      if (!wasThere && [...job.tasks.values()].some(({ kind }) => kind === 'set')) await sleep(SET_FETCH_MS);
+      if (job.hasReported) return;
     }
-    this.#jobs.delete(job.id);
-    void this.#submit(this.#newJob(job.startBy, job.finishBy, [...job.tasks.values()]));
+    if (link.now() >= job.startBy) this.#drop(job, LOST);
+    else if (this.#jobs.delete(job.id))
+      void this.#submit(this.#newJob(job.site, job.startBy, job.finishBy, [...job.tasks.values()]));
   }
 
   #drop(job: Job, outcome: Dropped): void {
@@ -238,6 +269,9 @@ export class RedisPool implements Pool {
     for (const { resolve } of job.tasks.values()) resolve(outcome);
     // This is what bounds the queue while there is no worker.
     if (job.heardAt === undefined)
-      void Promise.allSettled([this.#queue.remove(job.id), this.link.redis.unlink(batchKey(this.link, job.id))]);
+      void Promise.allSettled([
+        this.sites.queue(job.site).remove(job.id),
+        this.link.redis.unlink(batchKey(this.link, job.id)),
+      ]);
   }
 }

@@ -1,12 +1,16 @@
 // Each version has a queue of its own, so a worker of another one gets no job. Here each side finds out about the
 // other, in order to say so. Both go by Redis's lists of connections, which forget a process as soon as it ends.
 import { VERSION } from '../../src/package.js';
+import { DEFAULT_SITE } from '../contract.js';
 import type { Link } from './link.js';
 
 /** Raise it with any change to tasks, results, plans, memory or messages. */
 export const JOB_FORMAT = 3;
 export const QUEUE_NAME = `jobs-${JOB_FORMAT}-${VERSION}`;
 export const VERSION_CHECK_MS = 2000;
+
+export const queueOf = (site: string): string =>
+  site === DEFAULT_SITE ? QUEUE_NAME : `${QUEUE_NAME}@${encodeURIComponent(site)}`;
 
 /** Its name holds no version, and the channel of its agent names no queue. */
 const QUEUE_OF_0_1_0 = 'jobs-2';
@@ -42,7 +46,7 @@ export async function otherWorkerVersions(link: Link): Promise<Set<string>> {
   const clients = (await link.redis.client('LIST')) as string;
   const versions = new Set<string>();
   for (const [, prefix, name = '', database] of clients.matchAll(/ name=([^\s:]+):([\w+/=]+) .*? db=(\d+) /g)) {
-    const queue = Buffer.from(name, 'base64').toString();
+    const [queue = ''] = Buffer.from(name, 'base64').toString().split('@');
     if (prefix === link.prefix && database === databaseOf(link) && queue.startsWith('jobs-') && queue !== QUEUE_NAME)
       versions.add(versionOf(queue));
   }

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
-import { LATE, type Pool } from '../contract.js';
+import { DEFAULT_SITE, LATE, type Pool } from '../contract.js';
 import type { Link } from './link.js';
 import {
   type Batch,
@@ -14,10 +14,11 @@ import {
   PlanCache,
   type Progress,
   parcelKey,
+  SET_FETCH_MS,
   sealReports,
 } from './messages.js';
 import { WrongSecret } from './vault.js';
-import { agentMismatch, QUEUE_NAME, VERSION_CHECK_MS } from './versions.js';
+import { agentMismatch, queueOf, VERSION_CHECK_MS } from './versions.js';
 
 /** A job with a dead device in it stays open for that device's timeouts, so many are open at once. */
 const CONCURRENCY = 1000;
@@ -54,6 +55,7 @@ export class JobWorker {
   constructor(
     private readonly link: Link,
     private readonly pool: Pool,
+    site = DEFAULT_SITE,
   ) {
     this.#connection = link.connect({ maxRetriesPerRequest: null });
     // The agent decides what is tried again, so BullMQ must never hand a job out twice.
@@ -65,7 +67,7 @@ export class JobWorker {
       skipVersionCheck: true,
       runRetryDelay: 500,
     };
-    this.#worker = new Worker<string>(QUEUE_NAME, (job) => this.#run(job.data), options);
+    this.#worker = new Worker<string>(queueOf(site), (job) => this.#run(job.data), options);
     this.#worker.on('error', (error) => link.log.debug({ cause: error.message }, 'the queue reports an error'));
     this.failed = new Promise((_, reject) =>
       this.#worker.on('failed', (_job, error) => error instanceof WrongSecret && reject(error)),
@@ -92,9 +94,12 @@ export class JobWorker {
   async #run(id: string): Promise<void> {
     const { link } = this;
     this.jobs++;
+    const askedAt = performance.now();
     await link.take(batchKey(link, id), this.#connection).then((sealed) => {
-      if (sealed) return this.#start(openBatch(link.vault, id, sealed, this.#plans));
-      // It has expired, and the agent has given it up.
+      const batch = sealed && openBatch(link.vault, id, sealed, this.#plans);
+      const isStale = performance.now() - askedAt > SET_FETCH_MS && batch?.orders.some(({ kind }) => kind === 'set');
+      if (batch && !isStale) return this.#start(batch);
+      // The agent has given it up, or will.
       this.lateJobs++;
     });
     // Nothing more of this batch will come, so there is nothing to wait for.

@@ -1,3 +1,4 @@
+import { DEFAULT_SITE, siteKey } from '../../../workers/contract.js';
 import type { Engine } from '../../agent/engine.js';
 import type { Policy } from '../../agent/vacm/policy.js';
 import type { Failure } from '../../snmp/errors.js';
@@ -34,6 +35,7 @@ export interface TargetSettings {
   readonly sessions: ReadonlyMap<Octets, { readonly credentials: Credentials; readonly contextName: Octets }>;
   readonly targetLabels: ReadonlyMap<Octets, Readonly<Record<string, string>>>;
   readonly targetParents: ReadonlyMap<Octets, readonly Octets[]>;
+  readonly targetSites: ReadonlyMap<Octets, Octets>;
   /** The whole names of the targets whose rows have a shorter one. */
   readonly targetTitles: ReadonlyMap<Octets, Octets>;
   readonly policy: Pick<Policy, 'users'>;
@@ -45,6 +47,7 @@ export interface Route {
   readonly key: string;
   readonly peer: Peer;
   readonly contextName: Octets;
+  readonly site: string;
 }
 
 export interface Receiver {
@@ -73,13 +76,15 @@ export class Targets {
   readonly #bySecurityName = new TagIndex();
   readonly #notifyByTag = new TagIndex();
   readonly #byAddress = new TagIndex();
+  readonly #hasSites: boolean;
   readonly #routes = new Map<Octets, Route | Failure>();
   readonly #listeners = new Set<(name: Octets) => void>();
 
   constructor(
-    { database, snmpEngine }: Engine,
+    { database, snmpEngine, pool }: Engine,
     private readonly settings: () => TargetSettings,
   ) {
+    this.#hasSites = pool.sites !== undefined;
     this.addresses = database.table(snmpTargetAddrTable, {
       check: checkAddress,
       changed: ({ index, before, after }) => {
@@ -182,6 +187,12 @@ export class Targets {
     return this.settings().targetTitles.get(name) ?? name;
   }
 
+  /** As the pool knows it. */
+  siteOf(name: Octets): string {
+    const site = this.#hasSites ? this.settings().targetSites.get(rowNameOf(name)) : undefined;
+    return site === undefined ? DEFAULT_SITE : siteKey(toText(site));
+  }
+
   parentsOf(name: Octets): readonly Octets[] {
     return this.settings().targetParents.get(rowNameOf(name)) ?? [];
   }
@@ -204,9 +215,10 @@ export class Targets {
     this.#routes.clear();
   }
 
-  /** Those of a target with this IP address and port. */
-  credentialsAt(ip: Octets, port: number): Credentials | undefined {
-    const [name] = this.#byAddress.get(ip + String.fromCharCode(port >> 8, port & 0xff));
+  /** Those of a target with this IP address and port, which another site may use too. */
+  credentialsAt(ip: Octets, port: number, site: string): Credentials | undefined {
+    const names = this.#byAddress.get(ip + String.fromCharCode(port >> 8, port & 0xff));
+    const name = [...names].find((one) => this.siteOf(one) === site);
     const route = name === undefined ? undefined : this.route(name);
     return route && 'peer' in route ? route.peer.credentials : undefined;
   }
@@ -235,7 +247,7 @@ export class Targets {
       timeoutMs,
       retries: row.values.snmpTargetAddrRetryCount,
     };
-    return { key: JSON.stringify([name, asked]), peer, contextName: access.contextName };
+    return { key: JSON.stringify([name, asked]), peer, contextName: access.contextName, site: this.siteOf(name) };
   }
 
   #accessBy(

@@ -54,6 +54,10 @@ export class PingTest extends RemoteTest<PingRow> implements PingResults {
     super(bed, row, aim);
   }
 
+  override get site(): string {
+    return this.bed.services.targets.siteOf(this.row.values.dismandPingAlarmTarget);
+  }
+
   protected reinitialize(): void {
     this.trips = new RoundTrips();
   }
@@ -71,7 +75,7 @@ export class PingTest extends RemoteTest<PingRow> implements PingResults {
     let failure: ResponseStatus | undefined;
     for (let probe = 0; probe < count; probe++) {
       const result = task
-        ? this.resultOf(await pool.run('probe', task, probeDeadline(task.timeoutMs)))
+        ? this.resultOf(await pool.run('probe', task, probeDeadline(task.timeoutMs), this.site))
         : (destination as ProbeResult);
       if (!run.live) return;
       trips.add(result, clock.wall());
@@ -115,7 +119,7 @@ export class PingTest extends RemoteTest<PingRow> implements PingResults {
 
   /** A GET of sysUpTime, with the credentials of the target at that very address, if there is one. */
   #snmpQuery(address: Octets, port: number): Buffer {
-    const credentials = this.bed.services.targets.credentialsAt(address, port) ?? {
+    const credentials = this.bed.services.targets.credentialsAt(address, port, this.site) ?? {
       version: '2c',
       community: 'public',
     };

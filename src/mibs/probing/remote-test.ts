@@ -1,4 +1,4 @@
-import { type Dropped, isDropped } from '../../../workers/contract.js';
+import { DEFAULT_SITE, type Dropped, isDropped } from '../../../workers/contract.js';
 import type { ProbeResult, ResponseStatus } from '../../../workers/probe-contract.js';
 import type { Timer } from '../../scheduler/scheduler.js';
 import { ipToOctets } from '../../snmp/address.js';
@@ -48,6 +48,11 @@ export abstract class RemoteTest<R extends Row> {
     public aim: Aim,
   ) {
     this.history = new History(bed.historyTable);
+  }
+
+  /** From where its probes leave. */
+  get site(): string {
+    return DEFAULT_SITE;
   }
 
   /** Gives the results entry the values of a new one. */
@@ -134,6 +139,7 @@ export abstract class RemoteTest<R extends Row> {
       'lookup',
       { query: run.aim.target, reverse: false },
       LOOKUP_DEADLINE,
+      this.site,
     );
     if (isDropped(outcome)) return this.resultOf(outcome);
     const ip = outcome.answers.flatMap((text) => ipToOctets(text) ?? []).find((one) => canReach(run.aim, one));
