@@ -40,7 +40,7 @@ function subagentOf(
     pingIntervalMs: agentXPingInterval * 1000,
     subtrees: DISMAN_SUBTREES,
     writers: defaultWriters,
-    onRegistered: () => services.snmpReceivers.retryNow(AGENTX_MASTER.name),
+    onOpen: () => services.snmpReceivers.retryNow(AGENTX_MASTER.name),
   });
 }
 

@@ -165,13 +165,13 @@ export class Lab {
   }
 
   /** Starts Net-SNMP's snmpd or snmptrapd. */
-  async netSnmp(program, lines, address) {
+  async netSnmp(program, lines, address, extraOptions = []) {
     const where = address ?? `127.0.0.1:${await freePort()}`;
     const name = `${program}-${where.replace(/\W/g, '')}`;
     const options = program === 'snmptrapd' ? ['-On', '-n'] : ['-I', '-smux'];
     const child = this.spawn(
       `/usr/sbin/${program}`,
-      ['-f', '-Lo', ...options, '-C', '-c', this.file(`${name}.cfg`, lines), where],
+      ['-f', '-Lo', ...options, ...extraOptions, '-C', '-c', this.file(`${name}.cfg`, lines), where],
       { SNMP_PERSISTENT_DIR: join(this.dir, name) },
     );
     await child.prints(/NET-SNMP version/);

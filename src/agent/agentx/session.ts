@@ -18,6 +18,9 @@ export class Session {
   id = 0;
   /** Resolves with why. */
   readonly ended: Promise<string>;
+  readonly #end = new AbortController();
+  /** Cuts short a wait that is pointless once the session has ended. */
+  readonly over = this.#end.signal;
   readonly #socket: Socket;
   readonly #asked = new Map<number, (reply: Reply | undefined) => void>();
   #packetId = 0;
@@ -32,6 +35,7 @@ export class Session {
     this.#socket.on('error', () => undefined);
     this.ended = new Promise((resolve) => {
       this.#socket.on('close', () => {
+        this.#end.abort();
         for (const settle of this.#asked.values()) settle(undefined);
         void this.#requests.then(() => requests.finishSet());
         resolve(this.#socket.errored?.message ?? 'the master closed the connection');
@@ -59,6 +63,7 @@ export class Session {
   }
 
   abort(why: string): void {
+    this.#end.abort();
     this.#socket.destroy(new Error(why));
   }
 

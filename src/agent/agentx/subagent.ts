@@ -2,19 +2,16 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { formatEndpoint } from '../../snmp/address.js';
 import type { Failure } from '../../snmp/errors.js';
-import { child, EMPTY_OID, fromArcs, type Oid, toArcs } from '../../snmp/oid.js';
+import { dotted, EMPTY_OID, type Oid } from '../../snmp/oid.js';
 import type { Endpoint } from '../../snmp/peer.js';
 import type { Binding } from '../../snmp/value.js';
-import { EVERYTHING, type Writers } from '../../tables/access.js';
+import type { Writers } from '../../tables/access.js';
 import type { Database } from '../../tables/database.js';
-import { SCALAR_INDEX } from '../../tables/objects.js';
-import type { Registry } from '../../tables/registry.js';
 import { AgentxType } from './codec.js';
+import { Registration } from './registration.js';
 import { MasterRequests } from './requests.js';
 import { Session } from './session.js';
 
-/** Lower wins, and snmpd's own modules have 127. */
-const PRIORITY = 100;
 /** How long the master is to wait for us; a SET includes a write to the disk. */
 const TIMEOUT_S = 5;
 const FIRST_BACK_OFF_MS = 250;
@@ -27,27 +24,15 @@ export interface SubagentParts {
   readonly pingIntervalMs: number;
   readonly subtrees: readonly Oid[];
   writers(): Writers;
-  onRegistered(): void;
+  /** From now on the master takes notifications. */
+  onOpen(): void;
 }
 
-/**
- * A longer registration beats any priority (RFC 2741 §7.1.4.1), and snmpd registers its own DISMAN modules table by
- * table and scalar by scalar. So every node down to each entry and each scalar's instance is registered.
- */
-function regions(registry: Registry, subtrees: readonly Oid[]): Oid[] {
-  const all = registry.objects.flatMap((object) => {
-    const root = subtrees.find((subtree) => object.oid.startsWith(subtree));
-    if (!root) return [];
-    const isScalar = object.get(SCALAR_INDEX, { context: '', view: EVERYTHING }) !== undefined;
-    const arcs = isScalar ? toArcs(child(object.oid, 0)) : toArcs(object.oid).slice(0, -1);
-    return arcs.map((_, at) => fromArcs(arcs.slice(0, at + 1))).filter((name) => name.startsWith(root));
-  });
-  return [...new Set(all)];
-}
+const longer = (backOff: number) => Math.min(backOff * 2 || FIRST_BACK_OFF_MS, LONGEST_BACK_OFF_MS);
 
 /** Keeps a session with the AgentX master, for as long as it runs. */
 export class Subagent {
-  isRegistered = false;
+  #isOpen = false;
   readonly #stop = new AbortController();
   #session: Session | undefined;
 
@@ -63,25 +48,26 @@ export class Subagent {
         async () => (await session.ask(AgentxType.ping))?.error && session.abort('the master has forgotten us'),
         this.parts.pingIntervalMs,
       );
-      this.isRegistered = await this.#register(session);
-      if (this.isRegistered) {
+      this.#isOpen = await this.#open(session);
+      if (this.#isOpen) {
         backOff = 0;
-        log.info({ master }, 'registered with the AgentX master');
-        this.parts.onRegistered();
+        // A Notify needs no registration (RFC 2741 §7.1.10).
+        this.parts.onOpen();
+        await this.#register(session);
       }
       const cause = await session.ended;
       clearInterval(ping);
-      this.isRegistered = false;
+      this.#isOpen = false;
       if (backOff === 0 && !this.#stop.signal.aborted)
         log.warn({ master, cause }, 'the AgentX master is away; trying again');
-      backOff = Math.min(backOff * 2 || FIRST_BACK_OFF_MS, LONGEST_BACK_OFF_MS);
+      backOff = longer(backOff);
       await sleep(backOff, undefined, { signal: this.#stop.signal }).catch(() => undefined);
     }
   }
 
   /** Resolves with why the master did not take it, or with its error where it never will. */
   async notify(bindings: readonly Binding[]): Promise<Failure | { errorStatus: number }> {
-    const reply = this.isRegistered
+    const reply = this.#isOpen
       ? await this.#session?.ask(AgentxType.notify, (writer) => writer.bindings(bindings))
       : undefined;
     return reply ? { errorStatus: reply.error } : { reason: 'noResponse', detail: 'the AgentX master is away' };
@@ -92,17 +78,31 @@ export class Subagent {
     await this.#session?.close();
   }
 
-  async #register(session: Session): Promise<boolean> {
+  async #open(session: Session): Promise<boolean> {
     const opened = await session.ask(AgentxType.open, (writer) =>
       writer.bytes(TIMEOUT_S, 0, 0, 0).oid(EMPTY_OID).octets('dismand'),
     );
     session.id = opened?.sessionId ?? 0;
-    const names = opened?.error === 0 ? regions(this.parts.database.registry, this.parts.subtrees) : [];
-    const replies = await Promise.all(
-      names.map((name) => session.ask(AgentxType.register, (writer) => writer.bytes(0, PRIORITY, 0, 0).oid(name))),
-    );
-    const refusal = [opened, ...replies].find((reply) => reply?.error);
-    if (refusal) session.abort(`the master refuses us with error ${refusal.error}; is another dismand registered?`);
-    return [opened, ...replies].every((reply) => reply?.error === 0);
+    if (opened?.error) session.abort(`the master refuses a session with AgentX error ${opened.error}`);
+    return opened?.error === 0;
+  }
+
+  /** Goes on until every subtree is ours, or the session ends. */
+  async #register(session: Session): Promise<void> {
+    const { database, endpoint, log, subtrees } = this.parts;
+    const master = formatEndpoint(endpoint);
+    const registration = new Registration(session, database.registry, subtrees);
+    for (let backOff = 0; ; ) {
+      const refusals = await registration.attempt();
+      if (session.over.aborted) return;
+      if (refusals.length === 0) return log.info({ master }, 'registered with the AgentX master');
+      if (backOff === 0)
+        log.warn(
+          { master, subtrees: refusals.map(({ subtree }) => dotted(subtree)), cause: refusals[0]?.cause },
+          'the AgentX master refuses to register subtrees; notifications still go through it; trying again',
+        );
+      backOff = longer(backOff);
+      await sleep(backOff, undefined, { signal: session.over }).catch(() => undefined);
+    }
   }
 }
