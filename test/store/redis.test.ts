@@ -125,7 +125,7 @@ test('a worker that is held up while it fetches a SET does not send it beside th
   const { lab, link } = await linked();
   const pool = await RedisPool.open(link);
   const take = link.take.bind(link);
-  let wake;
+  let wake = () => undefined;
   link.take = async (...args) => {
     link.take = take;
     const sealed = await take(...args);
