@@ -79,7 +79,11 @@ export function octetsText(octets: Octets, syntax: Syntax | undefined): string {
   if (isAddress(syntax) && (length === 4 || length === 16) && !/^[a-z\d][\w.-]+[a-z]$/i.test(octets))
     return octetsToIp(octets);
   const hinted = syntax?.hint && !/^\d+[at]$/.test(syntax.hint) ? hintedOctets(octets, syntax.hint) : undefined;
-  return hinted ?? (isText(octets) ? decodeText(octets) : hexOf(octets));
+  if (hinted !== undefined || isText(octets)) return hinted ?? decodeText(octets);
+  // One stray escape must not turn a port's description into hex.
+  const text = decodeText(octets).replace(/[^\P{Cc}\t\r\n]/gu, '\ufffd');
+  const isMostlyText = syntax?.hint !== undefined && text.replaceAll('\ufffd', '').length * 2 > text.length;
+  return isMostlyText ? text : hexOf(octets);
 }
 
 export function valueText({ type, value }: Value, syntax: Syntax | undefined, nameOf: (name: Oid) => string): string {

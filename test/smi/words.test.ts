@@ -85,3 +85,9 @@ test('translate goes on past a name that is unknown, lost or ambiguous, and says
     expect(out).toMatch(/^IF-MIB::ifAdminStatus.4 .*integer32 {2}index ifIndex {2}labels up\(1\) down\(2\)/m);
   }
 });
+
+test('text with a stray control character stays readable, and binary stays hex', () => {
+  const own = new Names();
+  const textOf = (value) => own.textOf({ oid: own.resolve('ifAlias.1').oid, type: Tag.octetString, value });
+  expect([textOf('B\xfcro\x1b[2J'), textOf('\x01\x02a')]).toEqual(['Büro\ufffd[2J', '01:02:61']);
+});
