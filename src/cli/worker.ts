@@ -30,7 +30,7 @@ export async function worker(
       import('../web/server.js'),
       import('../web/metrics.js'),
     ]);
-    const whyNotReady = (): string | undefined => (jobs && link.isUp ? jobs.mismatch : 'Redis cannot be reached');
+    const whyNotReady = (): string | undefined => link.whyNotReady ?? (jobs ? jobs.mismatch : 'starting');
     await startWeb({ endpoint, token: () => token, metrics: workerMetrics(pool, () => jobs), whyNotReady });
   }
   if (!(await Promise.race([link.open().then(() => true), stopping]))) return;
