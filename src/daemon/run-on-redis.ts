@@ -40,7 +40,7 @@ async function lead(session: Session, link: Link, lease: Lease, tookOver: boolea
 /** Leads while it holds the lease, and stands by while another agent does. */
 export async function runOnRedis(session: Session, link: Link): Promise<void> {
   const { log } = session;
-  session.whyNotReady = () => (link.isUp ? undefined : 'Redis cannot be reached');
+  session.whyNotReady = () => link.whyNotReady;
   const stop = new AbortController();
   const stopped = session.stopping.then(() => stop.abort());
   await Promise.race([link.open(), stopped]);
