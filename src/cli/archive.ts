@@ -2,7 +2,8 @@ import { readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { type Archive, parseArchive, restoreArchive, toArchive } from '../store/archive.js';
 import { Lease } from '../store/lease.js';
 import { openLmdbStore, readLmdbFolder } from '../store/lmdb.js';
-import { openRedisStore, readSpace } from '../store/redis.js';
+import { openRedisStore } from '../store/redis.js';
+import { Transfer } from '../store/redis-transfer.js';
 import type { Store } from '../store/store.js';
 import { createLog } from './log.js';
 import { dataDirOf, linkOf, type StoreOptions } from './options.js';
@@ -14,7 +15,8 @@ async function read(options: StoreOptions): Promise<Archive> {
   if (!options.redis) return toArchive(readLmdbFolder(dataDirOf(options)));
   const link = await linkOf(options, createLog('silent'));
   await link.open(false);
-  return toArchive((space) => readSpace(link, space));
+  const spaces = await new Transfer(link).snapshot();
+  return toArchive(async (space) => spaces[space]);
 }
 
 async function open(options: StoreOptions): Promise<Store> {

@@ -4,6 +4,7 @@ import { tuneCollector } from '../daemon/tuning.js';
 import { VERSION } from '../package.js';
 import { messageOf } from '../snmp/errors.js';
 import { ConfigError } from '../tables/config-rows.js';
+import { chooseStore } from './options.js';
 import { complain, ExitError } from './terminal.js';
 
 tuneCollector();
@@ -33,7 +34,8 @@ const withStore = (parent: Command): Command =>
       'where state is kept without Redis (default: /var/lib/dismand for root, else ~/.local/state/dismand)',
     )
     .addOption(redisUrl())
-    .addOption(redisPrefix());
+    .addOption(redisPrefix())
+    .hook('preAction', chooseStore);
 
 const SNMPCMD_OPTIONS = {
   '-v <version>': '1, 2c or 3',

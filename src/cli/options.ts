@@ -1,12 +1,25 @@
 import { homedir } from 'node:os';
 import { join } from 'node:path';
+import type { Command } from 'commander';
 import type { Logger } from 'pino';
 import type { Link } from '../../workers/redis/link.js';
+import { complain } from './terminal.js';
 
 export interface StoreOptions {
   readonly dataDir?: string;
   readonly redis?: string;
   readonly redisPrefix: string;
+}
+
+/** What is typed beats the environment. Of two stores that are both typed, Redis is used. */
+export function chooseStore(command: Command): void {
+  const { dataDir, redis } = command.opts<StoreOptions>();
+  if (dataDir === undefined || !redis) return;
+  if (command.getOptionValueSource('redis') === 'env') {
+    command.setOptionValue('redis', undefined);
+    complain('dismand: using the data folder that --data-dir names, and not the Redis of DISMAND_REDIS');
+  } else if (command.name() !== 'run')
+    complain('dismand: using the Redis that --redis names, and not the data folder of --data-dir');
 }
 
 export function dataDirOf({ dataDir }: StoreOptions): string {

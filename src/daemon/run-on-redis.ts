@@ -1,10 +1,15 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { LATE, type Pool } from '../../workers/contract.js';
 import type { Link } from '../../workers/redis/link.js';
 import { RedisPool } from '../../workers/redis/redis-pool.js';
 import { messageOf } from '../snmp/errors.js';
 import { Lease } from '../store/lease.js';
-import { openRedisStore } from '../store/redis.js';
+import { openRedisStore, type RedisStore, reclaim } from '../store/redis.js';
+import { Refusal } from '../store/redis-transfer.js';
+import type { HeldState } from '../store/state.js';
 import { type Session, serve } from './serve.js';
+
+const RETRY_MS = 250;
 
 /** An agent that wakes from a pause must not have devices written to before it knows that it still leads. */
 const fenced = (pool: Pool, lease: Lease): Pool => ({
@@ -21,8 +26,7 @@ const fenced = (pool: Pool, lease: Lease): Pool => ({
   close: () => pool.close(),
 });
 
-async function lead(session: Session, link: Link, lease: Lease, tookOver: boolean): Promise<void> {
-  const store = await openRedisStore(link, lease);
+async function lead(session: Session, link: Link, lease: Lease, store: RedisStore, tookOver: boolean): Promise<void> {
   let pool: Pool | undefined;
   try {
     pool = fenced(await RedisPool.open(link), lease);
@@ -37,34 +41,69 @@ async function lead(session: Session, link: Link, lease: Lease, tookOver: boolea
   }
 }
 
+/** Tries until it has the lease, and says whether it has. It gives up once Redis no longer lacks what is held. */
+async function takeBack(link: Link, lease: Lease, held: HeldState, signal: AbortSignal): Promise<boolean> {
+  for (;;) {
+    const outcome = await reclaim(link, lease, held).catch(() => 'busy');
+    if (outcome !== 'busy' || signal.aborted) return outcome === 'held';
+    await sleep(RETRY_MS);
+  }
+}
+
+const passes = (error: unknown): boolean =>
+  error instanceof Error &&
+  (error instanceof Refusal || /timed out|^(READONLY|LOADING|BUSY)/.test(error.message) || passes(error.cause));
+
 /** Leads while it holds the lease, and stands by while another agent does. */
 export async function runOnRedis(session: Session, link: Link): Promise<void> {
   const { log } = session;
   session.whyNotReady = () => link.whyNotReady;
   const stop = new AbortController();
   const stopped = session.stopping.then(() => stop.abort());
+  let wasAway = false;
+  link.redis.once('reconnecting', () => {
+    wasAway = true;
+  });
   await Promise.race([link.open(), stopped]);
+  /** Possibly the only copy of acknowledged rows, so it is kept until Redis has it. */
+  let held: HeldState | undefined;
   for (let first = true; !stop.signal.aborted; first = false) {
     const lease = new Lease(link);
-    const atOnce = first && (await lease.tryAcquire().catch(() => false));
-    if (!atOnce) {
-      log.info('dismand is standing by: another agent holds the lease');
-      if (
-        !(await lease.acquire(stop.signal).then(
-          () => true,
-          () => false,
-        ))
-      )
+    if (held && !(await takeBack(link, lease, held, stop.signal))) held = undefined;
+    const atOnce = first && !wasAway && (await lease.tryAcquire().catch(() => false));
+    if (!atOnce && !held) {
+      const givesWay = first && wasAway;
+      const why = givesWay ? 'Redis was away, and another agent may hold newer data' : 'another agent holds the lease';
+      log.info(`dismand is standing by: ${why}`);
+      try {
+        await lease.acquire(stop.signal, givesWay);
+      } catch {
         return;
+      }
     }
     const { readySince } = link;
+    let store: RedisStore | undefined;
     try {
-      await lead(session, link, lease, !atOnce);
-      if (!stop.signal.aborted) log.warn('another agent has taken over, so this one steps down');
+      store = await openRedisStore(link, lease, held);
+      if (held) log.info('the data of both agents is merged, and Redis holds it');
+      held = undefined;
+      await lead(session, link, lease, store, !atOnce);
+      if (!stop.signal.aborted && !store.diverged) log.warn('another agent has taken over, so this one steps down');
     } catch (error) {
       // Only trouble with Redis itself passes.
-      if (link.isUp && link.readySince === readySince && !/timed out|too slow/.test(messageOf(error))) throw error;
+      if (link.isUp && link.readySince === readySince && !passes(error) && !held && !store?.diverged) throw error;
       log.error({ cause: messageOf(error) }, 'dismand could not start, and will try again');
+      await sleep(4 * RETRY_MS);
+    }
+    if (store) {
+      held = store.diverged;
+      if (held) log.warn('Redis lost data and another agent went on without it; this one takes over to merge the two');
     }
   }
+  if (held) await saveOnExit(link, held);
+}
+
+async function saveOnExit(link: Link, held: HeldState): Promise<void> {
+  const lease = new Lease(link);
+  if ((await reclaim(link, lease, held)) === 'held') await (await openRedisStore(link, lease, held)).close();
 }

@@ -45,5 +45,6 @@ export async function restoreArchive(store: Store, { spaces }: Archive, replace:
     key: 'identity',
     value: JSON.stringify({ ...identity, boots: Math.max(present.boots ?? 0, identity?.boots ?? 0) }),
   });
-  await store.commit([...writes, { space: 'meta', key: 'format', value: String(FORMAT_VERSION) }]);
+  writes.push({ space: 'meta', key: 'format', value: String(FORMAT_VERSION) });
+  await (store.replace ? store.replace(writes) : store.commit(writes));
 }

@@ -1,36 +1,69 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Link } from '../../workers/redis/link.js';
+import { FIRST_COMMIT, formatTerm, type Lineage } from './lineage.js';
 
 export const LEASE_MS = 5000;
 const RENEW_MS = 1000;
 const POLL_MS = 100;
-/** After Redis was away, the agent that led gets this long to renew before a standby steps in. */
+/** After Redis was away or emptied, the agent that led gets this long to renew before a standby steps in. */
 const HEAD_START_MS = 2500;
 
-/** `lease` expires. `holder` stays, and names the only agent that may write. */
+/** `lease` expires. `holder` stays, and names the only agent that may write. `repairing` names one that has seized it. */
+const KEY_NAMES = ['lease', 'holder', 'proof', 'lineage', 'repairing'];
+
+const LATEST = `
+  local function latest(token) return tonumber(string.match(redis.call('HGET', KEYS[4], token) or '0', '%d+')) end`;
+
 const ACQUIRE = `
-  if not redis.call('SET', KEYS[1], ARGV[1], 'NX', 'PX', ARGV[2]) then return 0 end
+  if ARGV[4] == 'unless empty' and not redis.call('GET', KEYS[2]) then return 'empty' end
+  if not redis.call('SET', KEYS[1], ARGV[1], 'NX', 'PX', ARGV[2]) then return 'busy' end
   redis.call('SET', KEYS[2], ARGV[1])
   redis.call('SET', KEYS[3], ARGV[3], 'NX')
-  return 1`;
-
-const RENEW = `
-  local holder = redis.call('GET', KEYS[2])
-  if not holder then return 'empty' end
-  if holder ~= ARGV[1] then return 'fenced' end
-  redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2])
+  redis.call('HSET', KEYS[4], ARGV[1], '${formatTerm(FIRST_COMMIT)}')
   return 'held'`;
+
+/** Only from the state that was judged, and not from an agent that is itself in the middle of a repair. */
+const SEIZE = `${LATEST}
+  local lease = redis.call('GET', KEYS[1])
+  if lease and lease ~= ARGV[1] and lease == redis.call('GET', KEYS[5]) then return 'busy' end
+  local seen = cjson.decode(ARGV[4])
+  if (redis.call('HGET', KEYS[4], 'imported') or '0') ~= ARGV[5] then return 'busy' end
+  local fields = redis.call('HGETALL', KEYS[4])
+  for at = 1, #fields, 2 do
+    local token = fields[at]
+    if string.match(token, '^%d') then
+      if not seen[token] or (ARGV[6] == 'unchanged' and latest(token) ~= seen[token]) then return 'busy' end
+    end
+  end
+  redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2])
+  redis.call('SET', KEYS[2], ARGV[1])
+  redis.call('SET', KEYS[3], ARGV[3])
+  redis.call('SET', KEYS[5], ARGV[1])
+  if ARGV[6] ~= 'unchanged' then redis.call('HSET', KEYS[4], ARGV[1], '${formatTerm(FIRST_COMMIT)}') end
+  return 'held'`;
+
+const RENEW = `${LATEST}
+  if redis.call('GET', KEYS[2]) ~= ARGV[1] then return 'fenced' end
+  redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2])
+  return latest(ARGV[1]) < tonumber(ARGV[3]) and 'behind' or 'held'`;
 
 const RELEASE = `if redis.call('GET', KEYS[1]) == ARGV[1] then redis.call('DEL', KEYS[1]) end`;
 
+/** What a renewal found: all is well, Redis lacks commits of ours, or it names another holder or none. */
+export type Renewal = 'held' | 'behind' | 'fenced';
+
 /** The right to serve and to write. One that ran out is still good if no other agent has had it since. */
 export class Lease {
-  readonly token = randomUUID();
-  /** Resolves when another agent has taken over. */
+  readonly token: string;
+  /** Resolves when this agent must stop serving. */
   readonly lost: Promise<void>;
-  /** Hears of each renewal, and whether Redis had lost its data. */
-  onRenewed: (wasEmpty: boolean) => void = () => undefined;
+  /** The latest commit of this term that Redis has acknowledged. */
+  commit = FIRST_COMMIT.commit;
+  /** Whoever holds the state decides what follows. Until one does, there is nothing to defend. */
+  onRenewed = async (found: Renewal): Promise<void> => {
+    if (found !== 'held') this.lose();
+  };
   isLost = false;
   #markLost = (): void => undefined;
   #validUntil = 0;
@@ -38,32 +71,54 @@ export class Lease {
   #timer: NodeJS.Timeout | undefined;
 
   constructor(private readonly link: Link) {
+    this.token = `${link.now()}-${randomUUID()}`;
     this.lost = new Promise((resolve) => {
       this.#markLost = resolve;
     });
   }
 
   async tryAcquire(): Promise<boolean> {
-    if (!(await this.#take())) return false;
-    this.#timer = setInterval(() => this.#renew(), RENEW_MS);
-    return true;
+    return (await this.#take(ACQUIRE, 'even if empty')) === 'held';
   }
 
   /** Tries until it has the lease, or is aborted. */
-  async acquire(signal: AbortSignal): Promise<void> {
-    const since = this.link.readySince;
+  async acquire(signal: AbortSignal, wasAway = false): Promise<void> {
+    const since = wasAway ? undefined : this.link.readySince;
+    let emptySince = wasAway ? 0 : Infinity;
     for (;;) {
       await sleep(POLL_MS, undefined, { signal });
-      const { readySince } = this.link;
-      const mayTry = readySince === since || performance.now() - readySince > HEAD_START_MS;
-      if (mayTry && (await this.tryAcquire().catch(() => false))) return;
+      const [{ readySince }, now] = [this.link, performance.now()];
+      if (readySince !== since && now - readySince < HEAD_START_MS) continue;
+      const when = now - emptySince > HEAD_START_MS ? 'even if empty' : 'unless empty';
+      const answer = await this.#take(ACQUIRE, when).catch(() => undefined);
+      if (answer === 'held') return;
+      emptySince = answer === 'empty' ? Math.min(emptySince, now) : Infinity;
     }
+  }
+
+  /** Takes the lease from whoever has it, to overwrite the state `seen`. It fails if that has had a commit since. */
+  seizeToRepair(seen: Lineage): Promise<boolean> {
+    return this.#seize(seen, 'unchanged');
+  }
+
+  /** The same for a new term, which will read the state first. So the agents that were seen may have gone on. */
+  seizeToMerge(seen: Lineage): Promise<boolean> {
+    return this.#seize(seen, 'same terms');
   }
 
   /** Whether to act on the world. After a pause it asks Redis first; if Redis is away, nobody else can have taken over through it. */
   mayAct(): boolean | Promise<boolean> {
     if (this.isLost || performance.now() < this.#validUntil || !this.link.isUp) return !this.isLost;
-    return this.#renew().then(() => !this.isLost);
+    return this.renew().then(() => !this.isLost);
+  }
+
+  renew(): Promise<void> {
+    this.#renewal ??= this.#ask()
+      .catch(() => undefined)
+      .finally(() => {
+        this.#renewal = undefined;
+      });
+    return this.#renewal;
   }
 
   lose(): void {
@@ -77,42 +132,32 @@ export class Lease {
     await this.#eval(RELEASE).catch(() => undefined);
   }
 
-  #eval(script: string, ...extra: Buffer[]): Promise<unknown> {
-    const { link } = this;
-    return link.redis.eval(
-      script,
-      3,
-      link.key('lease'),
-      link.key('holder'),
-      link.key('proof'),
-      this.token,
-      LEASE_MS,
-      ...extra,
-    );
+  #eval(script: string, ...extra: (Buffer | string | number)[]): Promise<unknown> {
+    const keys = KEY_NAMES.map((name) => this.link.key(name));
+    return this.link.redis.eval(script, keys.length, ...keys, this.token, LEASE_MS, ...extra);
   }
 
-  async #take(): Promise<boolean> {
+  async #seize({ terms, imported }: Lineage, provided: string): Promise<boolean> {
+    const commits = Object.fromEntries([...terms].map(([token, { commit }]) => [token, commit]));
+    return (await this.#take(SEIZE, JSON.stringify(commits), `${imported}`, provided)) === 'held';
+  }
+
+  async #take(script: string, ...extra: string[]): Promise<unknown> {
     const asked = performance.now();
-    if ((await this.#eval(ACQUIRE, this.link.vault.seal('proof', 'dismand'))) !== 1) return false;
-    this.#validUntil = asked + LEASE_MS;
-    return true;
-  }
-
-  #renew(): Promise<void> {
-    this.#renewal ??= this.#ask()
-      .catch(() => undefined)
-      .finally(() => {
-        this.#renewal = undefined;
-      });
-    return this.#renewal;
+    const answer = await this.#eval(script, this.link.vault.seal('proof', 'dismand'), ...extra);
+    if (answer === 'held' && !this.isLost) {
+      this.#validUntil = asked + LEASE_MS;
+      this.#timer ??= setInterval(() => this.renew(), RENEW_MS);
+    }
+    return answer;
   }
 
   async #ask(): Promise<void> {
-    const asked = performance.now();
-    const answer = await this.#eval(RENEW);
     if (this.isLost) return;
-    if (answer === 'fenced' || (answer === 'empty' && !(await this.#take()))) return this.lose();
-    this.#validUntil = asked + LEASE_MS;
-    this.onRenewed(answer === 'empty');
+    const asked = performance.now();
+    const found = (await this.#eval(RENEW, this.commit)) as Renewal;
+    if (this.isLost) return;
+    this.#validUntil = found === 'fenced' ? 0 : asked + LEASE_MS;
+    await this.onRenewed(found);
   }
 }

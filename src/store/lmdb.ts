@@ -2,16 +2,16 @@ import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { open, type RootDatabase } from 'lmdb';
 import { claimFolder, folderError } from './data-folder.js';
-import { checkLength, checkMagic } from './lmdb-damage.js';
-import { checkFormat, SPACES, type Space, type Store, type Write } from './store.js';
+import { checkLength, checkMagic, readApart } from './lmdb-damage.js';
+import { checkFormat, type Space, type Store, type Write } from './store.js';
 
 const MAX_KEY_BYTES = 1900;
 /** Address space only. lmdb keeps each map that it outgrows, and their pages all count as resident. */
 const FIRST_MAP_BYTES = 1 << 28;
 
-/** Creates the file private if it is new, and returns its first bytes. */
-function peek(file: string): Buffer {
-  const fd = openSync(file, 'a+', 0o600);
+/** Returns the file's first bytes. Unless it only reads, it creates the file private if it is new. */
+function peek(file: string, flags = 'a+'): Buffer {
+  const fd = openSync(file, flags, 0o600);
   const head = Buffer.alloc(64);
   const size = readSync(fd, head, 0, head.length, 0);
   closeSync(fd);
@@ -87,17 +87,22 @@ export async function openLmdbStore(folder: string): Promise<Store> {
   }
 }
 
-/** Reads a folder that a daemon may be using. All spaces are read in one turn, and so from one snapshot. */
+/** Reads a folder that a daemon may be using. All spaces come from one snapshot. */
 export function readLmdbFolder(folder: string): Store['read'] {
   try {
     if (!statSync(join(folder, 'data.mdb'), { throwIfNoEntry: false })?.size)
       throw new Error('it holds no data of dismand');
-    checkMagic(peek(join(folder, 'data.mdb')));
-    const db = open<string, string>({ path: resolve(folder), noSubdir: false, encoding: 'string', readOnly: true });
-    const spaces = new Map(SPACES.map((space) => [space, readSpace(db, space)]));
-    void db.close();
-    return async (space) => spaces.get(space) ?? new Map();
+    checkMagic(peek(join(folder, 'data.mdb'), 'r'));
+    const entries = readApart(resolve(folder));
+    return async (space) =>
+      new Map(
+        entries
+          .filter(([key]) => key.startsWith(`${space}/`))
+          .map(([key, value]) => [key.slice(space.length + 1), value]),
+      );
   } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'EACCES')
+      throw folderError(folder, new Error('it is not readable (permission denied)'));
     throw folderError(folder, error);
   }
 }

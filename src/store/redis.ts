@@ -1,134 +1,233 @@
-import { COMMAND_TIMEOUT_MS, type Link } from '../../workers/redis/link.js';
-import type { Lease } from './lease.js';
-import { checkFormat, SPACES, type Space, type Store, type Write } from './store.js';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Link } from '../../workers/redis/link.js';
+import { WrongSecret } from '../../workers/redis/vault.js';
+import { messageOf } from '../snmp/errors.js';
+import type { Lease, Renewal } from './lease.js';
+import { compare, FIRST_COMMIT, type Lineage, leadOver, MAX_TERMS, termOf, trimmed, withTerm } from './lineage.js';
+import { COMMIT_WITHIN_MS, Refusal, readLineage, Transfer } from './redis-transfer.js';
+import { apply, copyOf, type HeldState, isEdit, merge, nameOf, type Spaces, type State, writesOf } from './state.js';
+import { checkFormat, refuseNewerFormat, type Space, type Store, type Write } from './store.js';
 
-/** A commit that reaches Redis later than this is void, for we may have given it up by then. */
-const COMMIT_WITHIN_MS = COMMAND_TIMEOUT_MS - 700;
+/** Rows that were removed count too, so the list of edited rows needs an end. */
+const MAX_EDITED_ROWS = 200_000;
 
-/** KEYS: the holder, then a hash for each space. ARGV: token, deadline, then hash number, field and value (empty removes). */
-const COMMIT = `
-  local holder = redis.call('GET', KEYS[1])
-  if not holder then return 'empty' end
-  if holder ~= ARGV[1] then return 'fenced' end
-  local time = redis.call('TIME')
-  if time[1] * 1000 + time[2] / 1000 > tonumber(ARGV[2]) then return 'late' end
-  for at = 3, #ARGV, 3 do
-    local hash = KEYS[tonumber(ARGV[at])]
-    if ARGV[at + 2] == '' then redis.call('HDEL', hash, ARGV[at + 1])
-    else redis.call('HSET', hash, ARGV[at + 1], ARGV[at + 2]) end
-  end
-  return 'done'`;
-
-const REFUSALS: Partial<Record<string, string>> = {
-  empty: 'Redis has lost its data',
-  fenced: 'another agent has taken over',
-  late: 'Redis was too slow',
-};
-
-/** It must be readable by any release, with any secret. */
-const isPlain = (space: Space, key: string): boolean => space === 'meta' && key === 'format';
-
-export async function readSpace(link: Link, space: Space): Promise<Map<string, string>> {
-  const values = new Map<string, string>();
-  const fields = await link.redis.hgetallBuffer(link.key(space));
-  for (const [key, value] of Object.entries(fields))
-    values.set(key, isPlain(space, key) ? value.toString() : link.vault.open(`${space}/${key}`, value));
-  return values;
-}
+export const readSpace = (link: Link, space: Space): Promise<Map<string, string>> =>
+  new Transfer(link).readSpace(space);
 
 /** A hash for each space, with every value encrypted. Only the holder of the lease can write. */
-class RedisStore implements Store {
-  /** What Redis should hold. From it a commit of unknown outcome is undone, and a Redis that came back empty is filled. */
-  readonly #mirror = new Map<Space, Map<string, string>>();
-  readonly #doubtful = new Map<string, Pick<Write, 'space' | 'key'>>();
+export class RedisStore implements Store {
+  /** What Redis should hold. From it a commit of unknown outcome is undone, and a Redis that went back is repaired. */
+  #spaces = copyOf();
+  #lineage: Lineage = { terms: new Map(), imported: 0, forgotten: 0 };
+  readonly #transfer: Transfer;
+  readonly #doubtful = new Map<string, Write>();
+  /** The engine's own writes that Redis has not taken. Unlike a refused SET, they have happened. */
+  readonly #unsaved = new Map<string, Write>();
+  readonly #edited = new Map<string, number>();
+  /** Each attempt has a number of its own, so that one which arrives late cannot pass for another. */
+  #attempt = FIRST_COMMIT.commit;
   #queue: Promise<unknown> = Promise.resolve();
+  #writing: Promise<unknown> = Promise.resolve();
+  #repair: Promise<void> | undefined;
+  #isFailing = false;
+  #hasDiverged = false;
 
   constructor(
     private readonly link: Link,
     private readonly lease: Lease,
-  ) {}
+  ) {
+    this.#transfer = new Transfer(link);
+  }
 
-  async load(): Promise<void> {
-    this.#mirror.set('meta', await readSpace(this.link, 'meta'));
+  /** The state to merge, if the lease was given up because Redis holds another agent's that lacks part of this one. */
+  get diverged(): HeldState | undefined {
+    if (!this.#hasDiverged) return undefined;
+    const spaces = copyOf(this.#spaces);
+    apply(spaces, this.#unsaved.values());
+    return { spaces, lineage: this.#lineage, token: this.lease.token, edited: this.#edited };
+  }
+
+  async load(held?: HeldState): Promise<void> {
+    const { lease } = this;
+    const stored = await this.#readStored(held);
+    if (!stored?.lineage.terms.has(lease.token)) throw new Refusal('changed');
+    refuseNewerFormat(stored.spaces.meta.get('format'));
+    const { spaces, lineage } = held ? merge(held, stored) : stored;
+    [this.#spaces, this.#lineage] = [spaces, lineage];
+    // Forgetting terms takes a write of all, so it is done for many at once.
+    if (held || lineage.terms.size > 2 * MAX_TERMS) await this.#writeAll(spaces, trimmed(lineage, lease.token));
+    lease.onRenewed = (found) => this.#renewed(found);
     await checkFormat(this);
-    for (const space of SPACES) this.#mirror.set(space, await readSpace(this.link, space));
-    this.lease.onRenewed = (wasEmpty) => {
-      if (wasEmpty) {
-        this.link.log.warn('Redis has lost its data, which is now written again');
-        for (const [space, values] of this.#mirror) for (const key of values.keys()) this.#doubt({ space, key });
-      }
-      if (this.#doubtful.size > 0) this.commit([]).catch(() => undefined);
-    };
   }
 
   async read(space: Space): Promise<Map<string, string>> {
-    return new Map(this.#mirror.get(space));
+    return new Map(this.#spaces[space]);
   }
 
   commit(writes: readonly Write[]): Promise<void> {
     // Counted from now, so that a line of commits behind a stalled one is refused with it.
-    const deadline = this.link.now() + COMMIT_WITHIN_MS;
+    const deadline = performance.now() + COMMIT_WITHIN_MS;
     const done = this.#queue.then(() => this.#commit(writes, deadline));
-    this.#queue = done.catch(() => undefined);
+    this.#queue = done.then(
+      () => this.#note(writes, true),
+      () => this.#note(writes, false),
+    );
     return done;
+  }
+
+  /** For an import: the result outranks whatever state an agent still holds. */
+  async replace(writes: readonly Write[]): Promise<void> {
+    const spaces = copyOf(this.#spaces);
+    apply(spaces, writes);
+    const imported = Math.max(this.link.now(), this.#lineage.imported + 1);
+    await this.#alone(() => this.#writeAll(spaces, { ...this.#lineage, imported }));
   }
 
   async close(): Promise<void> {
     await this.#queue;
+    // Redis may have gone back since the last renewal, and this is the last chance to put that right.
+    await this.lease.renew();
+    await this.#repair;
     await this.lease.release();
   }
 
-  #doubt({ space, key }: Pick<Write, 'space' | 'key'>): void {
-    this.#doubtful.set(`${space}/${key}`, { space, key });
+  async #readStored(held: HeldState | undefined): Promise<State | undefined> {
+    try {
+      return await this.#transfer.read();
+    } catch (error) {
+      if (!held || !(error instanceof WrongSecret)) throw error;
+      // An agent with another secret found Redis empty. That must not cost the state that is held.
+      const { terms, ...rest } = await readLineage(this.link);
+      const idle = [...terms].map(([token, term]) => [token, { ...term, work: 0, edits: 0 }] as const);
+      return { spaces: copyOf(), lineage: { ...rest, terms: new Map(idle) } };
+    }
+  }
+
+  #note(writes: readonly Write[], isSaved: boolean): void {
+    this.#isFailing = !isSaved;
+    if (isSaved) for (const write of this.#unsaved.size > 0 ? writes : []) this.#unsaved.delete(nameOf(write));
+    else if (writes.every(({ space }) => space !== 'rows' && space !== 'meta'))
+      for (const write of writes) this.#unsaved.set(nameOf(write), write);
+  }
+
+  /** Commits and repairs take turns. */
+  #alone(write: () => Promise<void>): Promise<void> {
+    const done = this.#writing.then(write);
+    this.#writing = done.catch(() => undefined);
+    return done;
+  }
+
+  async #renewed(found: Renewal): Promise<void> {
+    const { link, lease } = this;
+    if (found === 'held') {
+      if (this.#doubtful.size > 0) this.commit([]).catch(() => undefined);
+      return;
+    }
+    if (this.#repair) return;
+    const stored = await readLineage(link);
+    const standing = compare(this.#lineage, lease.token, stored);
+    if (standing === 'newer' && (await lease.seizeToRepair(stored))) this.#startRepair(stored);
+    else if (standing !== 'superseded' || found === 'fenced') {
+      this.#hasDiverged = standing !== 'superseded';
+      if (stored.imported > this.#lineage.imported)
+        link.log.warn('an import has replaced the state that this agent held');
+      lease.lose();
+    }
+  }
+
+  /** It runs beside the renewals, which keep the lease alive for as long as it takes. */
+  #startRepair(stored: Lineage): void {
+    const { log } = this.link;
+    const what = stored.terms.size === 0 ? 'has lost its data' : 'has gone back to older data';
+    log.warn({ commits: leadOver(this.#lineage, stored, 'work') }, `Redis ${what}, which is now written again`);
+    this.#repair = this.#alone(() => this.#writeAll(this.#spaces, this.#lineage))
+      .then(
+        () => log.info('Redis holds all data again'),
+        (error) => log.error({ cause: messageOf(error) }, 'the data could not be written to Redis; trying again'),
+      )
+      .finally(() => {
+        this.#repair = undefined;
+      });
+  }
+
+  async #writeAll(spaces: Spaces, from: Lineage): Promise<void> {
+    const { token } = this.lease;
+    const lineage = withTerm(from, token, { ...termOf(from, token), commit: ++this.#attempt });
+    await this.#transfer.write(token, lineage, 0, writesOf(spaces));
+    [this.#spaces, this.#lineage, this.lease.commit] = [spaces, lineage, this.#attempt];
+    this.#doubtful.clear();
   }
 
   async #commit(writes: readonly Write[], deadline: number): Promise<void> {
-    const { link, lease } = this;
-    if (lease.isLost) throw new Error(REFUSALS.fenced);
-    if (!link.isUp || link.now() > deadline) throw new Error('Redis cannot be reached');
-    const repairs = [...this.#doubtful.values()].map(({ space, key }) => ({
-      space,
-      key,
-      value: this.#mirror.get(space)?.get(key),
-    }));
-    const fields = [...repairs, ...writes].flatMap(({ space, key, value }) => [
-      SPACES.indexOf(space) + 2,
-      key,
-      value === undefined ? '' : isPlain(space, key) ? value : link.vault.seal(`${space}/${key}`, value),
-    ]);
-    const keys = [link.key('holder'), ...SPACES.map((space) => link.key(space))];
-    this.#doubtful.clear();
     try {
-      // Sealing a large commit takes a while, which is no fault of Redis.
-      const answer = await link.redis.call('EVAL', [
-        COMMIT,
-        keys.length,
-        ...keys,
-        lease.token,
-        link.now() + COMMIT_WITHIN_MS,
-        ...fields,
-      ]);
-      if (answer === 'fenced') lease.lose();
-      if (answer !== 'done') throw new Error(REFUSALS[String(answer)]);
+      await this.#tryCommit(writes, deadline);
     } catch (error) {
-      for (const write of [...repairs, ...writes]) this.#doubt(write);
+      if (!(error instanceof Refusal && (error.reason === 'behind' || error.reason === 'fenced'))) throw error;
+      await this.lease.renew();
+      await this.#tryCommit(writes, deadline);
+    }
+  }
+
+  async #tryCommit(writes: readonly Write[], deadline: number): Promise<void> {
+    const { link, lease } = this;
+    // A long repair must not hold back alarms, which wait for their commit to end one way or the other.
+    if (this.#repair)
+      await Promise.race([this.#repair, sleep(Math.max(0, deadline - performance.now()), undefined, { ref: false })]);
+    if (lease.isLost) throw new Refusal('fenced');
+    if (this.#repair) throw new Refusal('behind');
+    if (!link.isUp || (this.#isFailing && performance.now() > deadline)) throw new Refusal('away');
+    await this.#alone(() => this.#write(writes));
+  }
+
+  async #write(writes: readonly Write[]): Promise<void> {
+    const { lease } = this;
+    const all = new Map<string, Write>();
+    for (const [name, { space, key }] of this.#doubtful)
+      all.set(name, { space, key, value: this.#spaces[space].get(key) });
+    for (const write of writes) all.set(nameOf(write), write);
+    const { work, edits } = termOf(this.#lineage, lease.token);
+    const rows = writes.filter(isEdit);
+    const commit = ++this.#attempt;
+    const lineage = withTerm(this.#lineage, lease.token, {
+      commit,
+      work: work + Number(writes.some(({ space }) => space !== 'meta')),
+      edits: edits + Number(rows.length > 0),
+    });
+    try {
+      await this.#transfer.write(lease.token, lineage, lease.commit, all.values());
+    } catch (error) {
+      for (const [name, write] of all) this.#doubtful.set(name, write);
       throw error;
     }
-    for (const { space, key, value } of writes) {
-      if (value === undefined) this.#mirror.get(space)?.delete(key);
-      else this.#mirror.get(space)?.set(key, value);
+    this.#doubtful.clear();
+    apply(this.#spaces, writes);
+    [this.#lineage, lease.commit] = [lineage, commit];
+    for (const key of rows.map(nameOf)) {
+      this.#edited.delete(key);
+      this.#edited.set(key, commit);
+    }
+    for (const key of this.#edited.keys()) {
+      if (this.#edited.size <= MAX_EDITED_ROWS) break;
+      this.#edited.delete(key);
     }
   }
 }
 
-/** For the holder of the lease, which closing the store releases. */
-export async function openRedisStore(link: Link, lease: Lease): Promise<Store> {
+/** For the holder of the lease, which closing the store releases. A state that is `held` is merged with Redis's. */
+export async function openRedisStore(link: Link, lease: Lease, held?: HeldState): Promise<RedisStore> {
   const store = new RedisStore(link, lease);
   try {
-    await store.load();
+    await store.load(held);
   } catch (error) {
     await lease.release();
-    throw new Error(`cannot use the data in Redis: ${(error as Error).message}`, { cause: error });
+    throw new Error(`cannot use the data in Redis: ${messageOf(error)}`, { cause: error });
   }
   return store;
+}
+
+/** Takes the lease in order to merge a held state. `superseded` says that Redis has no need of it any more. */
+export async function reclaim(link: Link, lease: Lease, held: HeldState): Promise<'held' | 'busy' | 'superseded'> {
+  const stored = await readLineage(link);
+  if (compare(held.lineage, held.token, stored) === 'superseded') return 'superseded';
+  return (await lease.seizeToMerge(stored)) ? 'held' : 'busy';
 }

@@ -16,7 +16,14 @@ export interface Store {
   read(space: Space): Promise<Map<string, string>>;
   /** All or nothing, in the order of the calls. It resolves once the writes are durable. */
   commit(writes: readonly Write[]): Promise<void>;
+  /** A commit that replaces the state on purpose, where a store tells the two apart. */
+  replace?(writes: readonly Write[]): Promise<void>;
   close(): Promise<void>;
+}
+
+export function refuseNewerFormat(format: string | undefined): void {
+  if (format !== undefined && !(Number(format) <= FORMAT_VERSION))
+    throw new Error(`it has the newer format ${format}, and this release reads up to ${FORMAT_VERSION}`);
 }
 
 /**
@@ -25,8 +32,7 @@ export interface Store {
  */
 export async function checkFormat(store: Store): Promise<void> {
   const format = (await store.read('meta')).get('format');
-  if (format !== undefined && !(Number(format) <= FORMAT_VERSION))
-    throw new Error(`it has the newer format ${format}, and this release reads up to ${FORMAT_VERSION}`);
+  refuseNewerFormat(format);
   if (Number(format) !== FORMAT_VERSION)
     await store.commit([{ space: 'meta', key: 'format', value: String(FORMAT_VERSION) }]);
 }

@@ -2,7 +2,7 @@ import { readdirSync, statSync, truncateSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { open } from 'lmdb';
 import { expect, test } from 'vitest';
-import { openLmdbStore } from '../../src/store/lmdb.js';
+import { openLmdbStore, readLmdbFolder } from '../../src/store/lmdb.js';
 import { Lab } from '../support/lab.js';
 import { storeContract } from './contract.js';
 
@@ -41,6 +41,7 @@ test.each([8192, 100_000])('a data file cut to %i bytes is refused', async (size
   );
   await store.close();
   truncateSync(join(dir, 'data.mdb'), size);
+  expect(() => readLmdbFolder(dir)).toThrow(/data.mdb is damaged/);
   await expect(openLmdbStore(dir)).rejects.toThrow(/data.mdb is damaged/);
 });
 
