@@ -59,6 +59,26 @@ function mergeEdits(held: HeldState, stored: State, space: 'rows' | 'meta'): Map
   return merged;
 }
 
+/** Webhooks and mail go by an id, which a state that began from nothing gives out anew. */
+function receiverIds(from: State, to: State): Map<number, number> {
+  const listed = ({ spaces }: State): { id: number; name: string }[] =>
+    JSON.parse(spaces.outbox.get('receivers') ?? '{"known":[]}').known;
+  const left = listed(to);
+  const ids = new Map<number, number>();
+  for (const { id, name } of listed(from)) {
+    const at = left.findIndex((other) => other.name === name);
+    for (const match of at < 0 ? [] : left.splice(at, 1)) ids.set(id, match.id);
+  }
+  return ids;
+}
+
+/** Nothing, if the winner does not know its receiver. */
+function readdressed(text: string, ids: ReadonlyMap<number, number>): string[] {
+  const queued: { to?: number } = JSON.parse(text);
+  if (queued.to === undefined) return [text];
+  return ids.has(queued.to) ? [JSON.stringify({ ...queued, to: ids.get(queued.to) })] : [];
+}
+
 /** Both sides numbered their queued notifications from the same point, so the loser's get new keys. */
 function mergeOutbox(winner: State, loser: State): Map<string, string> {
   const since = partedAt(loser.lineage, winner.lineage) - CLOCK_SKEW_MS;
@@ -67,10 +87,13 @@ function mergeOutbox(winner: State, loser: State): Map<string, string> {
       .filter(([key]) => isQueued(key))
       .sort(([a], [b]) => Number(a) - Number(b))
       .map(([, text]) => ({ text, createdAt: JSON.parse(text).createdAt }));
+  const ids = receiverIds(loser, winner);
   const kept = queued(winner);
   const known = new Set(kept.map(({ text }) => text));
   // The winner has had the older ones too, and has delivered those that it no longer holds.
-  const extra = queued(loser).filter(({ text, createdAt }) => createdAt >= since && !known.has(text));
+  const extra = queued(loser)
+    .filter(({ text, createdAt }) => createdAt >= since && !known.has(text))
+    .flatMap(({ text, createdAt }) => readdressed(text, ids).map((one) => ({ text: one, createdAt })));
   if (extra.length === 0) return new Map(winner.spaces.outbox);
   const outbox = new Map([...winner.spaces.outbox].filter(([key]) => !isQueued(key)));
   for (const [at, { text }] of [...kept, ...extra].sort((a, b) => a.createdAt - b.createdAt).entries())
