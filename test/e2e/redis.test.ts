@@ -122,3 +122,18 @@ test('export and import move rows and standing alarms between the stores', async
   const [a, c] = ['a', 'c'].map((name) => JSON.parse(readFileSync(`${lab.dir}/${name}.json`)).spaces.rows);
   expect(c).toEqual(a);
 });
+
+test('a leader that wakes to find a standby serving an emptied Redis takes back over, with its rows', async () => {
+  const { lab, device } = await alarmed();
+  const standby = agent(lab);
+  await standby.prints(/standing by/);
+  lab.daemon.kill('SIGSTOP');
+  await lab.run('redis-cli', '-p', lab.redisPort, 'flushall');
+  await standby.prints(/dismand is running/);
+  lab.daemon.kill('SIGCONT');
+  await standby.prints(/steps down/);
+  await lab.daemon.prints(/is merged.*dismand is running/s);
+  expect(await lab.snmp('snmpwalk', '-Ov', TRIGGER_STATUS)).toBe('1');
+  act(device, CALM);
+  await hears(lab, [93, 12]);
+});

@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import pino from 'pino';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { restoreArchive } from '../../src/store/archive.js';
 import { Lease } from '../../src/store/lease.js';
 import { openRedisStore, readSpace, reclaim } from '../../src/store/redis.js';
 import { Transfer } from '../../src/store/redis-transfer.js';
 import { Link } from '../../workers/redis/link.js';
-import { Lab } from '../support/lab.js';
+import { Lab, until } from '../support/lab.js';
 
 const row = (key, value = '1') => [{ space: 'rows', key, value }];
 const boots = (count) => [{ space: 'meta', key: 'identity', value: JSON.stringify({ boots: count }) }];
@@ -24,11 +24,11 @@ async function site() {
   lab.defer(() => link.close());
   await link.open();
   const { redis } = link;
-  const paused = async (take) => {
+  vi.useFakeTimers({ toFake: ['setInterval'] });
+  lab.defer(() => vi.useRealTimers());
+  const leased = async (take) => {
     const lease = new Lease(link);
-    const { setInterval } = globalThis;
-    globalThis.setInterval = () => undefined;
-    await take(lease).finally(() => Object.assign(globalThis, { setInterval }));
+    await take(lease);
     lab.defer(() => lease.lose());
     return lease;
   };
@@ -38,7 +38,7 @@ async function site() {
     rows: async () => [...(await readSpace(link, 'rows')).keys()].sort(),
     async takeOver() {
       await redis.del('test:lease');
-      const lease = await paused(async (one) => expect(await one.tryAcquire()).toBe(true));
+      const lease = await leased(async (one) => expect(await one.tryAcquire()).toBe(true));
       return { lease, store: await openRedisStore(link, lease) };
     },
     /** What the daemon does when it wakes. Undefined if it steps down. */
@@ -47,7 +47,7 @@ async function site() {
       await agent.store.commit([]).catch(() => undefined);
       const held = agent.store.diverged;
       if (!held) return agent.lease.isLost ? undefined : agent;
-      const lease = await paused(async (one) => expect(await reclaim(link, one, held)).toBe('held'));
+      const lease = await leased(async (one) => expect(await reclaim(link, one, held)).toBe('held'));
       return { lease, store: await openRedisStore(link, lease, held) };
     },
     async snapshot() {
@@ -152,7 +152,7 @@ test('a large state goes both ways in pieces, and no reader sees half of a commi
   await writing;
   await redis.flushall();
   await wake(agent);
-  await expect.poll(() => redis.hlen('test:rows')).toBe(1000);
+  await until(async () => (await redis.hlen('test:rows')) === 1000);
   expect([await redis.keys('test:staging*'), await redis.pttl('test:rows')]).toEqual([[], -1]);
   expect(await (await takeOver()).store.read('rows')).toEqual(await agent.store.read('rows'));
 });
