@@ -1,9 +1,9 @@
 // What the benchmark and the fault runs share: processes, a manager, a receiver, and CPU accounting. All is on loopback.
 import { fork, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { Names } from '../dist/src/smi/names.js';
@@ -102,9 +102,11 @@ export class Stage {
   async spawn(command, args, ready, env = {}) {
     const child = this.#own(spawn(command, args, { cwd: this.dir, env: { ...this.env, ...env } }));
     child.output = '';
+    const logFile = process.env.LOGS && join(process.env.LOGS, `${basename(command)}-${child.pid}.log`);
     for (const stream of [child.stdout, child.stderr]) {
       stream.on('data', (text) => {
         child.output = (child.output + text).slice(-4e6);
+        if (logFile) appendFileSync(logFile, text);
       });
     }
     await until(command, () => {
@@ -167,11 +169,11 @@ export class Stage {
   }
 
   /** Starts the daemon, or starts it again on the same data. */
-  async start(lines = this.lines, env = {}) {
+  async start(lines = this.lines, env = {}, ready = /is running/) {
     this.lines = lines;
     this.port ??= await freePort();
     this.receiverPort ??= await this.#receiver();
-    const config = this.file('conf', [
+    const config = this.file(`conf-${this.port}`, [
       `agentAddress 127.0.0.1:${this.port}`,
       'rwcommunity private',
       `informsink 127.0.0.1:${this.receiverPort}`,
@@ -187,7 +189,7 @@ export class Stage {
       this.dataDir ?? 'data',
       ...(this.storeArguments ?? []),
     ];
-    this.daemon = await this.spawn(process.execPath, args, /is running/, env);
+    this.daemon = await this.spawn(process.execPath, args, ready, env);
     return this.daemon;
   }
 
@@ -195,10 +197,10 @@ export class Stage {
     return this.received.filter(({ name }) => name.startsWith(prefix));
   }
 
-  peer(timeoutMs = 10_000) {
+  peer(timeoutMs = 10_000, port = this.port) {
     return {
       name: 'agent',
-      endpoint: { transport: 'udp', host: '127.0.0.1', port: this.port },
+      endpoint: { transport: 'udp', host: '127.0.0.1', port },
       credentials: { version: '2c', community: 'private' },
       timeoutMs,
       retries: 0,
@@ -206,9 +208,14 @@ export class Stage {
   }
 
   /** The error status, or undefined for no answer. */
-  async set(bindings, timeoutMs) {
+  async set(bindings, timeoutMs, port) {
     return (
-      await this.client.request(this.peer(timeoutMs), { type: PduType.set, errorStatus: 0, errorIndex: 0, bindings })
+      await this.client.request(this.peer(timeoutMs, port), {
+        type: PduType.set,
+        errorStatus: 0,
+        errorIndex: 0,
+        bindings,
+      })
     ).errorStatus;
   }
 

@@ -12,12 +12,12 @@ export class AlarmRecord {
   planted = range(PORTS).map(() => []);
   #serial = 0;
 
-  static async start(stage, random) {
+  static async start(stage, random, timeoutS = 0.1) {
     const device = await SimulatedDevice.start();
     stage.cleanups.push(() => device.close());
     for (const port of range(PORTS)) device.values.set(child(COLUMN, port), { type: Tag.integer, value: 0 });
     const lines = [
-      `target d d -c public -t 0.1 -r 5 127.0.0.1:${device.port}`,
+      `target d d -c public -t ${timeoutS} -r 5 127.0.0.1:${device.port}`,
       'monitor -T d -r 1 -o ifMtu m ifMtu -1 1',
     ];
     return Object.assign(new AlarmRecord(), { stage, random, device, lines });
@@ -44,11 +44,22 @@ export class AlarmRecord {
     }
   }
 
-  /** Every planted value must arrive, in order. A repeat must be the same notification, down to its sysUpTime. */
-  async settle() {
-    await until('the last alarms', () =>
+  /** Waits until a value that is planted from now on is notified. */
+  flows() {
+    const [serial, from] = [this.#serial, this.stage.received.length];
+    const isNew = ({ values }) => String(values[3]).startsWith(COLUMN) && Math.abs(values[4]) > serial;
+    return until('a new alarm', () => this.stage.received.slice(from).some(isNew));
+  }
+
+  caughtUp() {
+    return until('the last alarms', () =>
       this.planted.every((values, port) => this.#heard(port).at(-1)?.values[4] === values.at(-1)),
     );
+  }
+
+  /** Every planted value must arrive, in order. A repeat must be the same notification, down to its sysUpTime. */
+  async settle() {
+    await this.caughtUp();
     await sleep(2500);
     let repeats = 0;
     for (const [port, values] of this.planted.entries()) {

@@ -1,6 +1,10 @@
 // Feeds one parser mutated inputs. run.mjs starts it under a memory cap and a time limit: node fuzz.mjs PARSER COUNT
 
-import { readdirSync, readFileSync } from 'node:fs';
+import dns from 'node:dns/promises';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { syncBuiltinESMExports } from 'node:module';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { AgentxReader, AgentxWriter, agentxSize } from '../../dist/src/agent/agentx/codec.js';
 import { DEMO_ROWS } from '../../dist/src/cli/demo/scene.js';
 import { parseConfig } from '../../dist/src/config/load.js';
@@ -12,6 +16,7 @@ import { ExpressionError } from '../../dist/src/round/expression/errors.js';
 import { builtInDefinitions } from '../../dist/src/smi/built-in.js';
 import { readMibText } from '../../dist/src/smi/load.js';
 import { Names } from '../../dist/src/smi/names.js';
+import { parseRecording } from '../../dist/src/smi/recording.js';
 import { ParseError } from '../../dist/src/snmp/ber.js';
 import { decodeMessage, encodeMessage } from '../../dist/src/snmp/message.js';
 import { PduType } from '../../dist/src/snmp/pdu.js';
@@ -20,6 +25,14 @@ import { encodeV3, isAuthentic, isV3, parseV3, unseal } from '../../dist/src/snm
 import { Tag } from '../../dist/src/snmp/value.js';
 import { ConfigError } from '../../dist/src/tables/config-rows.js';
 import { range, seeded } from '../harness.mjs';
+import { CONFIGS, INVENTORIES, RECORDINGS } from './text-seeds.mjs';
+
+// A mutated address is often a host name, and no resolver is to be asked for it.
+dns.lookup = () => Promise.reject(new Error('no such name'));
+syncBuiltinESMExports();
+
+const SCRATCH = mkdtempSync(join(tmpdir(), 'dismand-fuzz-'));
+process.on('exit', () => rmSync(SCRATCH, { recursive: true }));
 
 const random = seeded(1_000_000);
 const pick = (items) => items[Math.floor(random() * items.length)];
@@ -32,7 +45,6 @@ const LISTS = [...DEMO_ROWS.map(({ bindings }) => bindings), ODD];
 const secret = { kind: 'password', octets: 'fuzz-secret' };
 const keys = keysFor({ name: 'u', auth: { protocol: 'SHA', secret }, priv: { protocol: 'AES', secret } }, 'engine');
 const pduOf = (bindings, type = PduType.set) => ({ type, requestId: 7, errorStatus: 0, errorIndex: 0, bindings });
-const EXAMPLES = new URL('../../examples/', import.meta.url);
 
 function textOf(bytes) {
   try {
@@ -49,6 +61,13 @@ class WrongRule extends Error {}
 const NAMES = new Names();
 /** A reader turns any error into a mistake of the text, so a fault of its own would hide there. */
 const OWN_FAULT = /Cannot read|is not (a function|iterable)|Cannot convert|Maximum call|Invalid (array|string)/;
+
+const readConfig = (text) =>
+  parseConfig(text, join(SCRATCH, 'f')).catch((error) => {
+    throw OWN_FAULT.test(error.message) ? new Error(error.message) : error;
+  });
+
+class SkippedLine extends Error {}
 
 const PARSERS = {
   mib: {
@@ -139,25 +158,30 @@ const PARSERS = {
   },
   config: {
     refusal: ConfigError,
-    // No line that reads a file or resolves a name: a mutation would send it anywhere.
-    seeds: [
-      ...readdirSync(EXAMPLES)
-        .filter((name) => name.endsWith('.conf'))
-        .flatMap((name) => readFileSync(new URL(name, EXAMPLES), 'utf8').split('\n')),
-      'createUser u SHA-256 password1 AES',
-      'view v included .1.3 ff:a0',
-      'access g "" any noauth exact v v none',
-      'rwuser u priv system',
-      'trapsess -Ci -v3 -u u -A password1 udp6:[::1]:162',
-      'setEvent e -I ifMtu.1 = 5',
-      'at 1-5/2 * -1 jan 7 sysServices = 1',
-    ]
-      .filter((line) => /^(?!r[ow]community|com2sec)\w/.test(line))
-      .map((line) => Buffer.from(line)),
-    async parse(bytes) {
-      await parseConfig(textOf(bytes), 'f').catch((error) => {
-        throw OWN_FAULT.test(error.message) ? new Error(error.message) : error;
-      });
+    seeds: CONFIGS.map((text) => Buffer.from(text)),
+    areSeedsValid: true,
+    parse: (bytes) => readConfig(textOf(bytes)),
+  },
+  inventory: {
+    refusal: ConfigError,
+    seeds: INVENTORIES.map((text) => Buffer.from(text)),
+    areSeedsValid: true,
+    parse(bytes) {
+      writeFileSync(join(SCRATCH, 'devices.csv'), bytes);
+      return readConfig('credentials usual -c public\ninventory -C usual -T net devices.csv');
+    },
+  },
+  recording: {
+    refusal: SkippedLine,
+    seeds: RECORDINGS.map((text) => Buffer.from(text)),
+    areSeedsValid: true,
+    parse(bytes) {
+      const { bindings, skipped } = parseRecording(bytes.toString(), NAMES);
+      if (bindings.some(({ oid }, at) => at > 0 && oid <= bindings[at - 1].oid)) throw new Error('out of order');
+      // What was read is served, so it must survive the wire.
+      decodeMessage(encodeMessage({ version: '2c', community: 'c', pdu: pduOf(bindings, PduType.response) }));
+      const fault = skipped.find(({ why }) => OWN_FAULT.test(why));
+      if (skipped.length > 0) throw fault ? new Error(fault.why) : new SkippedLine(skipped[0].why);
     },
   },
 };
@@ -178,7 +202,9 @@ function mutate(seed, seeds) {
 }
 
 const [name, count] = process.argv.slice(2);
-const { seeds, parse, refusal } = PARSERS[name];
+const { seeds, parse, refusal, areSeedsValid } = PARSERS[name];
+// From a seed that is refused, few mutations would get past its mistake.
+if (areSeedsValid) for (const seed of seeds) await parse(seed);
 let [refused, slowest] = [0, 0];
 for (let turn = 0; turn < Number(count); turn++) {
   const input = range(random(3) + 1).reduce((bytes) => mutate(bytes, seeds), pick(seeds));

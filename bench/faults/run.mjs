@@ -1,4 +1,5 @@
-// npm run faults [-- SCENARIO…]. Each is seeded and bounded, and throws if its own record and the daemon disagree.
+// [ROUNDS=N] [INPUTS=N] [LOGS=DIR] npm run faults [-- SCENARIO…]
+// Each is seeded and bounded, and throws if its own record and the daemon disagree.
 import { execFile } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
@@ -6,7 +7,16 @@ import { runAll } from '../harness.mjs';
 import { churn } from './churn.mjs';
 import { kills } from './kills.mjs';
 import { clockSteps, fullDisk, packetLoss, receiverAway } from './outages.mjs';
+import { emptied, nothing, oldSnapshot, promotion, sentinelFailover, silentConnections } from './redis-faults.mjs';
+import { withStandby } from './with-standby.mjs';
 
+function count(variable, usual) {
+  const text = process.env[variable] || String(usual);
+  if (!/^[1-9]\d*$/.test(text)) throw new Error(`${variable} must be a whole number above 0`);
+  return Number(text);
+}
+
+const [KILLS, STRIKES, INPUTS] = [count('ROUNDS', 200), count('ROUNDS', 12), count('INPUTS', 1_000_000)];
 const FUZZ = fileURLToPath(new URL('fuzz.mjs', import.meta.url));
 
 const scenario = (what, wanted, run) => () =>
@@ -16,24 +26,40 @@ const scenario = (what, wanted, run) => () =>
   );
 
 const fuzz = (parser) =>
-  scenario(`A million mutated inputs: ${parser}`, 'no crash or hang in a 128 MiB heap', async () => {
-    const { stdout } = await promisify(execFile)(
-      process.execPath,
-      ['--max-old-space-size=128', FUZZ, parser, '1000000'],
-      { timeout: 1_800_000 },
-    );
-    return stdout.trim();
-  });
+  scenario(
+    `${INPUTS.toLocaleString('en')} mutated inputs: ${parser}`,
+    'no crash or hang in a 128 MiB heap',
+    async () => {
+      const { stdout } = await promisify(execFile)(
+        process.execPath,
+        ['--max-old-space-size=128', FUZZ, parser, String(INPUTS)],
+        { timeout: 60_000 + 5 * INPUTS },
+      );
+      return stdout.trim();
+    },
+  );
+
+const struck = (what, fault) =>
+  scenario(`${STRIKES} × ${what}`, 'nothing lost, and all resumes', () => withStandby(fault, STRIKES));
 
 await runAll({
-  kills: scenario('200 × kill -9, LMDB', 'nothing lost', () => kills(200, false)),
-  'kills-redis': scenario('200 × kill -9, Redis', 'nothing lost', () => kills(200, true)),
+  kills: scenario(`${KILLS} × kill -9, LMDB`, 'nothing lost', () => kills(KILLS, false)),
+  'kills-redis': scenario(`${KILLS} × kill -9, Redis`, 'nothing lost', () => kills(KILLS, true)),
+  takeover: struck('a standby takes over', nothing),
+  failover: struck('a failover by Sentinel', sentinelFailover),
+  promotion: struck('a replica promoted behind one address', promotion),
+  emptied: struck('Redis emptied', emptied),
+  snapshot: struck('Redis back at an old snapshot', oldSnapshot),
+  silent: struck('connections to Redis fall silent', silentConnections),
   disk: scenario('A full disk', 'nothing lost', fullDisk),
   loss: scenario('20% packet loss, each way, to device and receiver', 'nothing lost', packetLoss),
   receiver: scenario('The receiver away for a minute', 'nothing lost', receiverAway),
   clock: scenario('Wall clock steps of up to 400 days', 'nothing lost', clockSteps),
   ...Object.fromEntries(
-    ['ber', 'agentx', 'expression', 'rule', 'config', 'mib'].map((parser) => [parser, fuzz(parser)]),
+    ['ber', 'agentx', 'expression', 'rule', 'config', 'inventory', 'recording', 'mib'].map((parser) => [
+      parser,
+      fuzz(parser),
+    ]),
   ),
   churn: scenario('20 minutes of churn under load', 'the last quarter within 5% of the second', () => churn(20)),
 });

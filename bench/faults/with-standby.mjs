@@ -1,0 +1,98 @@
+// Strikes Redis under load, and then kills the leader: what the standby finds shows whether Redis was repaired.
+import { child } from '../../dist/src/snmp/oid.js';
+import { Tag } from '../../dist/src/snmp/value.js';
+import { BIN, oidOf, range, Stage, seeded } from '../harness.mjs';
+import { Agents } from './agents.mjs';
+import { AlarmRecord } from './alarm-record.mjs';
+import { Alertmanager } from './alertmanager.mjs';
+import { SetRecord } from './set-record.mjs';
+import { WebhookRecord } from './webhook-record.mjs';
+
+/** Alarms that stand throughout, so only a leader that repeats them brings them back to an Alertmanager. */
+const STEADY = range(5);
+const STEADY_VALUE = 1_000_000_000;
+
+async function setUp(stage, faultOf) {
+  const fault = await faultOf(stage, seeded(19));
+  // The device lives in this process, and must not seem dead when that is busy.
+  const alarms = await AlarmRecord.start(stage, seeded(7), 1);
+  for (const port of STEADY)
+    alarms.device.values.set(child(oidOf('ifSpeed'), port), { type: Tag.gauge32, value: STEADY_VALUE });
+  const webhook = await WebhookRecord.start(stage, seeded(503));
+  const alertmanager = await Alertmanager.start(stage);
+  stage.storeArguments = ['--redis', fault.url];
+  const worker = await stage.spawn(process.execPath, [BIN, 'worker', ...stage.storeArguments], /is running/);
+  const lines = [...alarms.lines, 'monitor -T d -r 1 steady ifSpeed > 0', webhook.line, alertmanager.line];
+  const agents = new Agents(stage, lines);
+  await agents.add();
+  return { fault, alarms, webhook, alertmanager, worker, agents, sets: new SetRecord(stage, agents, seeded(4)) };
+}
+
+/** Gives the seconds from the end of `harm` until both a new SET and a new alarm have gone through. */
+async function underLoad({ sets, alarms }, harm) {
+  const swings = setInterval(() => alarms.plant(), 300);
+  const flowing = () => Promise.all([sets.flows(), alarms.flows()]);
+  sets.start();
+  try {
+    await flowing();
+    await harm();
+    const start = performance.now();
+    await flowing();
+    return (performance.now() - start) / 1000;
+  } finally {
+    clearInterval(swings);
+    await sets.stop();
+  }
+}
+
+async function check({ sets, alarms, alertmanager, agents, worker }) {
+  const ended = [worker, ...agents.living].find((one) => one.exitCode !== null || one.signalCode !== null);
+  if (ended) throw new Error(`a process ended by itself: ${ended.output.slice(-300)}`);
+  await sets.check();
+  await alarms.caughtUp();
+  const high = alarms.planted.flatMap((values, port) => (values.at(-1) > 0 ? [`m ${port} ${values.at(-1)}`] : []));
+  await alertmanager.holds([...high, ...STEADY.map((port) => `steady ${port} ${STEADY_VALUE}`)]);
+}
+
+async function settle({ sets, alarms, webhook }) {
+  const results = [sets.summary, await alarms.settle(), await webhook.settle(alarms)];
+  const raised = [...new Map(webhook.others.map(({ id, rule }) => [id, rule])).values()];
+  if (String(raised) !== String(STEADY.map(() => 'steady')))
+    throw new Error(`${STEADY.length} steady alarms stood throughout, but these were raised: ${raised}`);
+  return results.join('; ');
+}
+
+export const withStandby = (faultOf, rounds) =>
+  Stage.with(async (stage) => {
+    const world = await setUp(stage, faultOf);
+    const { fault, agents, alertmanager } = world;
+    const [resumed, takenOver] = [[], []];
+    const start = performance.now();
+    for (const round of range(rounds)) {
+      let step = 'after the fault';
+      try {
+        await agents.add();
+        resumed.push(await underLoad(world, () => fault.strike(round, agents)));
+        await check(world);
+        step = 'after the takeover';
+        takenOver.push(
+          await underLoad(world, async () => {
+            await agents.killLeader();
+            if (round % 2 === 0) await alertmanager.restart();
+          }),
+        );
+        await check(world);
+        await fault.mend?.();
+      } catch (error) {
+        throw new Error(`round ${round + 1}, ${step}: ${error.message}`);
+      }
+    }
+    const each = (performance.now() - start) / 1000 / rounds;
+    const longest = (seconds) => `${Math.max(...seconds).toFixed(1)} s`;
+    return [
+      await settle(world),
+      `Alertmanager whole at ${2 * rounds} checks`,
+      `resumed within ${longest(resumed)}, and ${longest(takenOver)} after a kill`,
+      `${each.toFixed(0)} s a round`,
+    ].join('; ');
+  });
