@@ -16,7 +16,7 @@ function count(variable, usual) {
   return Number(text);
 }
 
-const [KILLS, STRIKES, INPUTS] = [count('ROUNDS', 200), count('ROUNDS', 12), count('INPUTS', 1_000_000)];
+const [KILLS, STRIKES] = [count('ROUNDS', 200), count('ROUNDS', 12)];
 const FUZZ = fileURLToPath(new URL('fuzz.mjs', import.meta.url));
 
 const scenario = (what, wanted, run) => () =>
@@ -25,19 +25,21 @@ const scenario = (what, wanted, run) => () =>
     (error) => [[what, error.message, wanted, false]],
   );
 
-const fuzz = (parser) =>
+const fuzz = (parser, inputs) =>
   scenario(
-    `${INPUTS.toLocaleString('en')} mutated inputs: ${parser}`,
+    `${inputs.toLocaleString('en')} mutated inputs: ${parser}`,
     'no crash or hang in a 128 MiB heap',
     async () => {
       const { stdout } = await promisify(execFile)(
         process.execPath,
-        ['--max-old-space-size=128', FUZZ, parser, String(INPUTS)],
-        { timeout: 60_000 + 5 * INPUTS },
+        ['--max-old-space-size=128', FUZZ, parser, String(inputs)],
+        { timeout: 1_800_000 },
       );
       return stdout.trim();
     },
   );
+
+const fuzzed = (parsers, inputs) => Object.fromEntries(parsers.map((parser) => [parser, fuzz(parser, inputs)]));
 
 const struck = (what, fault) =>
   scenario(`${STRIKES} × ${what}`, 'nothing lost, and all resumes', () => withStandby(fault, STRIKES));
@@ -55,11 +57,8 @@ await runAll({
   loss: scenario('20% packet loss, each way, to device and receiver', 'nothing lost', packetLoss),
   receiver: scenario('The receiver away for a minute', 'nothing lost', receiverAway),
   clock: scenario('Wall clock steps of up to 400 days', 'nothing lost', clockSteps),
-  ...Object.fromEntries(
-    ['ber', 'agentx', 'expression', 'rule', 'config', 'inventory', 'recording', 'mib'].map((parser) => [
-      parser,
-      fuzz(parser),
-    ]),
-  ),
+  ...fuzzed(['ber', 'agentx', 'expression', 'rule', 'recording', 'mib'], count('INPUTS', 1_000_000)),
+  // A whole file takes milliseconds to read.
+  ...fuzzed(['config', 'inventory'], count('INPUTS', 100_000)),
   churn: scenario('20 minutes of churn under load', 'the last quarter within 5% of the second', () => churn(20)),
 });
