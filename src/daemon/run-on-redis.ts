@@ -64,7 +64,7 @@ export async function runOnRedis(session: Session, link: Link): Promise<void> {
   link.redis.once('reconnecting', () => {
     wasAway = true;
   });
-  await Promise.race([link.open(), stopped]);
+  await Promise.race([link.open().then(() => link.untilReady()), stopped]);
   /** Possibly the only copy of acknowledged rows, so it is kept until Redis has it. */
   let held: HeldState | undefined;
   for (let first = true; !stop.signal.aborted; first = false) {
@@ -91,9 +91,10 @@ export async function runOnRedis(session: Session, link: Link): Promise<void> {
       if (!stop.signal.aborted && !store.diverged) log.warn('another agent has taken over, so this one steps down');
     } catch (error) {
       // Only trouble with Redis itself passes.
-      if (link.isUp && link.readySince === readySince && !passes(error) && !held && !store?.diverged) throw error;
+      if (!link.whyNotReady && link.readySince === readySince && !passes(error) && !held && !store?.diverged)
+        throw error;
       log.error({ cause: messageOf(error) }, 'dismand could not start, and will try again');
-      await sleep(4 * RETRY_MS);
+      await Promise.race([sleep(4 * RETRY_MS).then(() => link.untilReady()), stopped]);
     }
     if (store) {
       held = store.diverged;

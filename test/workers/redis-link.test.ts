@@ -1,6 +1,8 @@
 import { inspect } from 'node:util';
 import { expect, test } from 'vitest';
 import { RedisClock } from '../../workers/redis/clock.js';
+import { RedisPool } from '../../workers/redis/redis-pool.js';
+import { JobWorker } from '../../workers/redis/worker.js';
 import { Lab, until } from '../support/lab.js';
 import { linkTo, poolAndWorker, redisServer, relay } from '../support/redis.js';
 
@@ -125,6 +127,29 @@ test('a Redis that cannot save, or is loading, says so', async () => {
   const slowly = ['--key-load-delay', '2000', '--loading-process-events-interval-bytes', '1024'];
   await Promise.all([redisServer(lab, slowly, server.port), until(() => /loading/.test(link.whyNotReady))]);
   await until(() => !link.whyNotReady);
+});
+
+test('a worker that may not run scripts does not ask for jobs without pause', async () => {
+  const lab = new Lab();
+  const server = await redisServer(lab, ['--user', 'me', 'on', '>hush', '~*', '&*', '+@all', '-@scripting']);
+  const link = linkTo(lab, server.url.replace('//', '//me:hush@'));
+  await link.open();
+  const worker = new JobWorker(link, {});
+  lab.defer(() => worker.close());
+  const count = async (pattern) => Number(pattern.exec(await server.cli('INFO', 'all'))?.[1]);
+  await until(async () => (await count(/cmdstat_publish:calls=(\d+)/)) >= 2);
+  expect(await count(/errorstat_NOPERM:count=(\d+)/)).toBeLessThan(50);
+});
+
+test("a job does not wait for its deadline once Redis's clock has jumped back", async () => {
+  const lab = new Lab();
+  const link = linkTo(lab, (await redisServer(lab)).url);
+  await link.open();
+  const pool = await RedisPool.open(link);
+  lab.defer(() => pool.close());
+  const outcome = pool.run('lookup', {}, { startWithinMs: 3_600_000, finishWithinMs: 3_600_000 });
+  await link.clock.sync(async () => [Date.now() / 1000 - 7200, 0]);
+  expect(await outcome).toHaveProperty('dropped');
 });
 
 test('no error holds a password', async () => {

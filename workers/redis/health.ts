@@ -69,8 +69,10 @@ export class Health {
 
   /** Logs what has changed. */
   review(): void {
-    for (const [request, { at, hasSucceededSince }] of this.#failures)
-      if (hasSucceededSince && performance.now() - at > SETTLE_MS) this.#failures.delete(request);
+    const settled = [...this.#failures].filter(([, { at }]) => performance.now() - at > SETTLE_MS);
+    // One success speaks for all requests that were refused for the same reason: some may not come again for long.
+    const over = settled.flatMap(([, { trouble, hasSucceededSince }]) => (hasSucceededSince ? [trouble.what] : []));
+    for (const [request, { trouble }] of settled) if (over.includes(trouble.what)) this.#failures.delete(request);
     const standing = [...this.ofConnections(), ...[...this.#failures.values()].map(({ trouble }) => trouble)];
     for (const { what, said, fix } of standing) {
       if (!this.#logged.has(what)) this.log.error({ redis: this.where, cause: said }, `${what}; ${fix}`);

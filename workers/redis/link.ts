@@ -112,7 +112,7 @@ export class Link {
   /** Logs a failure that nobody waits for, unless the log has its cause already. */
   report(what: string, error: unknown): void {
     const cause = error instanceof Error ? error : new Error(String(error));
-    if (!isFromRedis(cause) && !this.whyNotReady) this.#health.warn(what, cause.message);
+    if (!isFromRedis(cause) && !this.whyNotReady && !this.#isClosed) this.#health.warn(what, cause.message);
   }
 
   /** Waits for Redis, and refuses one that cannot be used. With `wait` false, it neither waits nor tries to write. */
@@ -129,6 +129,11 @@ export class Link {
     if (!wait) return;
     await this.#probe();
     void this.#keepProbing();
+  }
+
+  /** Waits while Redis is full, say, or refuses a right. The log has the reason. */
+  async untilReady(): Promise<void> {
+    while (this.whyNotReady && !this.#isClosed) await sleep(20);
   }
 
   /** An agent leaves a sealed word for others to try their secret on. */

@@ -52,6 +52,8 @@ interface Job {
   readonly site: string;
   readonly startBy: number;
   readonly finishBy: number;
+  /** Once Redis's clock has jumped back, the deadlines mean nothing. */
+  readonly clockStepsBack: number;
   /** By their position in the batch, until they settle. */
   readonly tasks: BusyMap<number, Waiting>;
   bytes: number;
@@ -156,6 +158,7 @@ export class RedisPool implements Pool {
       site,
       startBy,
       finishBy,
+      clockStepsBack: this.link.clock.stepsBack,
       tasks: new BusyMap(tasks.entries()),
       bytes: 0,
       heardAt: undefined,
@@ -187,7 +190,8 @@ export class RedisPool implements Pool {
       ]);
       job.lookAt = link.now() + HEARTBEAT_MS;
       if (!job.hasReported) this.sites.gotWork(site);
-    } catch {
+    } catch (error) {
+      link.report('a job could not be queued', error);
       this.#drop(job, NO_REDIS);
     }
   }
@@ -228,7 +232,8 @@ export class RedisPool implements Pool {
   #sweep(): void {
     const now = this.link.now();
     for (const job of this.#jobs.values()) {
-      if (job.heardAt === undefined) {
+      if (job.clockStepsBack !== this.link.clock.stepsBack) this.#drop(job, NO_REDIS);
+      else if (job.heardAt === undefined) {
         if (now > job.startBy + GRACE_MS) this.#drop(job, LATE);
         else if (now > job.lookAt) void this.#lookFor(job);
       } else if (now > job.finishBy + 2 * GRACE_MS) this.#drop(job, LATE);

@@ -75,7 +75,7 @@ export class SiteQueues implements Sites {
       skipVersionCheck: true,
       skipWaitingForReady: true,
     });
-    queue.on('error', () => undefined);
+    queue.on('error', (error) => this.link.report('the queue reports an error', error));
     const site = { queue, drained: undefined, checks: undefined, isSought: false };
     this.#sites.set(name, site);
     return site;

@@ -1,5 +1,4 @@
 import { randomUUID } from 'node:crypto';
-import { Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { DEFAULT_SITE, LATE, type Pool } from '../contract.js';
 import type { Link } from './link.js';
@@ -17,6 +16,7 @@ import {
   SET_FETCH_MS,
   sealReports,
 } from './messages.js';
+import { PatientWorker } from './patient-worker.js';
 import { WrongSecret } from './vault.js';
 import { agentMismatch, queueOf, VERSION_CHECK_MS } from './versions.js';
 
@@ -40,7 +40,7 @@ export class JobWorker {
   mismatch: string | undefined;
   /** Rejects if the worker cannot go on. */
   readonly failed: Promise<never>;
-  readonly #worker: Worker<string>;
+  readonly #worker: PatientWorker;
   /** It waits for a Redis that is away. */
   readonly #connection: Redis;
   readonly #plans = new PlanCache();
@@ -67,10 +67,12 @@ export class JobWorker {
       skipVersionCheck: true,
       runRetryDelay: 500,
     };
-    this.#worker = new Worker<string>(queueOf(site), (job) => this.#run(job.data), options);
-    this.#worker.on('error', (error) => link.log.debug({ cause: error.message }, 'the queue reports an error'));
+    this.#worker = new PatientWorker(queueOf(site), (job) => this.#run(job.data), options);
+    this.#worker.on('error', (error) => link.report('the queue reports an error', error));
     this.failed = new Promise((_, reject) =>
-      this.#worker.on('failed', (_job, error) => error instanceof WrongSecret && reject(error)),
+      this.#worker.on('failed', (_job, error) =>
+        error instanceof WrongSecret ? reject(error) : link.report('a job has failed', error),
+      ),
     );
   }
 
@@ -142,7 +144,8 @@ export class JobWorker {
     this.#unsentCount = 0;
     this.#unsentBytes = 0;
     // What does not get through is silence to the agent, which it knows how to treat.
-    await Promise.allSettled([...byChannel].map(([channel, reports]) => this.#publish(channel, reports)));
+    const report = (error: unknown): void => this.link.report('results could not be sent to the agent', error);
+    await Promise.all([...byChannel].map(([channel, reports]) => this.#publish(channel, reports).catch(report)));
   }
 
   async #publish(channel: string, reports: readonly Progress[]): Promise<unknown> {
