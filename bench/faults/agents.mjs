@@ -18,7 +18,9 @@ export class Agents {
 
   /** Two for a while, if one has not yet heard that the other took over. */
   get serving() {
-    return this.living.filter(({ output }) => output.match(ROLE)?.at(-1) === 'dismand is running');
+    return this.living.filter(
+      ({ output, isPaused }) => !isPaused && output.match(ROLE)?.at(-1) === 'dismand is running',
+    );
   }
 
   async killLeader() {

@@ -10,6 +10,7 @@ const COLUMN = oidOf('ifMtu');
 export class AlarmRecord {
   /** For each port, the values planted. All differ, and odd turns are high. */
   planted = range(PORTS).map(() => []);
+  isFrozen = false;
   #serial = 0;
 
   static async start(stage, random, timeoutS = 0.1) {
@@ -29,6 +30,7 @@ export class AlarmRecord {
 
   /** A value is changed only once it was notified, since one that no sample saw is owed no alarm. `blind` waives that. */
   plant(blind = false) {
+    if (this.isFrozen) return;
     const arrived = new Set(this.stage.received.map(({ values }) => values[4]));
     for (const [port, values] of this.planted.entries()) {
       if (this.random(2) === 0 || (!blind && values.length > 0 && !arrived.has(values.at(-1)))) continue;
@@ -51,20 +53,25 @@ export class AlarmRecord {
     return until('a new alarm', () => this.stage.received.slice(from).some(isNew));
   }
 
-  caughtUp() {
-    return until('the last alarms', () =>
-      this.planted.every((values, port) => this.#heard(port).at(-1)?.values[4] === values.at(-1)),
-    );
+  async caughtUp() {
+    const last = (port) => this.#heard(port).at(-1)?.values[4];
+    const behind = () => range(PORTS).filter((port) => last(port) !== this.planted[port].at(-1));
+    await until('the last alarms', () => behind().length === 0).catch(() => {
+      const ports = behind().map((port) => `port ${port} is ${this.planted[port].at(-1)}, last told as ${last(port)}`);
+      throw new Error(`${ports.length} alarms never came: ${ports.slice(0, 3).join('; ')}`);
+    });
   }
 
-  /** Every planted value must arrive, in order. A repeat must be the same notification, down to its sysUpTime. */
-  async settle() {
+  /** Every planted value must arrive, in order. A repeat must be the same notification, down to its sysUpTime, unless `mayTellTwice`. */
+  async settle(mayTellTwice = false) {
     await this.caughtUp();
     await sleep(2500);
     let repeats = 0;
     for (const [port, values] of this.planted.entries()) {
       const heard = this.#heard(port);
-      const distinct = [...new Map(heard.map((one) => [`${one.upTime} ${one.values[4]}`, one.values[4]])).values()];
+      const distinct = [
+        ...new Map(heard.map((one) => [`${mayTellTwice || one.upTime} ${one.values[4]}`, one.values[4]])).values(),
+      ];
       if (String(distinct) !== String(values))
         throw new Error(`port ${port} was given ${values}, but the receiver got ${distinct}`);
       repeats += heard.length - distinct.length;

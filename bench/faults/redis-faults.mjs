@@ -1,4 +1,4 @@
-// What happens to Redis. Each sets up its servers, and gives their `url`, a `strike(round, agents)` that ends when a
+// What happens to Redis. Each sets up its servers, and gives their `url`, a `strike(round, world)` that ends when a
 // Redis takes writes again, and perhaps a `mend()` that makes ready for the next.
 import { freePort, sleep, until } from '../harness.mjs';
 import { RedisServer, redisCli } from './redis-server.mjs';
@@ -25,7 +25,7 @@ export async function emptied(stage) {
   const redis = await RedisServer.start(stage);
   return {
     url: urlOf(redis),
-    strike: (round, agents) => (round % 3 === 1 ? redis.cli('FLUSHALL') : restart(redis, agents, round % 3 === 0)),
+    strike: (round, { agents }) => (round % 3 === 1 ? redis.cli('FLUSHALL') : restart(redis, agents, round % 3 === 0)),
   };
 }
 
@@ -33,10 +33,35 @@ export async function oldSnapshot(stage) {
   const redis = await RedisServer.start(stage);
   return {
     url: urlOf(redis),
-    async strike(round, agents) {
+    async strike(round, { agents }) {
       // The other rounds go back to the snapshot before, which an earlier leader wrote.
       if (round % 2 === 0) await redis.cli('SAVE').then(() => sleep(1500));
       await restart(redis, agents, round % 4 === 1 || round % 4 === 2);
+    },
+  };
+}
+
+/** The leader hangs for so long that the standby goes on from what Redis came back with, so two states must merge. */
+export async function split(stage) {
+  const redis = await RedisServer.start(stage);
+  return {
+    url: urlOf(redis),
+    mayTellTwice: true,
+    async strike(round, { agents, sets, alarms }) {
+      if (round % 2 === 1) await redis.cli('SAVE').then(() => sleep(1500));
+      const [leader] = agents.serving;
+      // The standby cannot edit rows that it lacks, and an alarm that only it knew of is owed no clear.
+      sets.onlyCreates = alarms.isFrozen = true;
+      leader.isPaused = leader.kill('SIGSTOP');
+      await (round % 2 === 1 ? redis.kill().then(() => redis.start()) : redis.cli('FLUSHALL'));
+      await sets.flows();
+      await sleep(2000);
+      leader.kill('SIGCONT');
+      leader.isPaused = false;
+      await sleep(2000);
+      await until('one agent to step down', () => agents.serving.length === 1);
+      await sets.flows();
+      sets.onlyCreates = alarms.isFrozen = false;
     },
   };
 }

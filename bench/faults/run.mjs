@@ -7,7 +7,15 @@ import { runAll } from '../harness.mjs';
 import { churn } from './churn.mjs';
 import { kills } from './kills.mjs';
 import { clockSteps, fullDisk, packetLoss, receiverAway } from './outages.mjs';
-import { emptied, nothing, oldSnapshot, promotion, sentinelFailover, silentConnections } from './redis-faults.mjs';
+import {
+  emptied,
+  nothing,
+  oldSnapshot,
+  promotion,
+  sentinelFailover,
+  silentConnections,
+  split,
+} from './redis-faults.mjs';
 import { withStandby } from './with-standby.mjs';
 
 function count(variable, usual) {
@@ -52,6 +60,7 @@ await runAll({
   promotion: struck('a replica promoted behind one address', promotion),
   emptied: struck('Redis emptied', emptied),
   snapshot: struck('Redis back at an old snapshot', oldSnapshot),
+  split: struck('the standby goes on from a Redis that lost data', split),
   silent: struck('connections to Redis fall silent', silentConnections),
   disk: scenario('A full disk', 'nothing lost', fullDisk),
   loss: scenario('20% packet loss, each way, to device and receiver', 'nothing lost', packetLoss),

@@ -7,6 +7,7 @@ const TIMEOUT_MS = 3000;
 
 /** Streams SETs to whichever agent serves. No row is written twice between checks, so no SET can hide a lost one. */
 export class SetRecord {
+  onlyCreates = false;
   /** For each slot, the versions that may be there. */
   #slots = [];
   /** Rows that the last check found, and that nothing has touched since. */
@@ -38,7 +39,8 @@ export class SetRecord {
     const { serving } = this.agents;
     if (serving.length === 0) return;
     const { port } = serving[Math.floor(this.random() * serving.length)];
-    const slot = (this.random(4) > 0 ? this.#checked.shift() : undefined) ?? this.#slots.push([0]) - 1;
+    const slot =
+      (!this.onlyCreates && this.random(4) > 0 ? this.#checked.shift() : undefined) ?? this.#slots.push([0]) - 1;
     const [from] = this.#slots[slot];
     const version = ++this.#version;
     const to = from && this.random(3) > 0 ? 0 : version;

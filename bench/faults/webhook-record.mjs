@@ -50,6 +50,15 @@ export class WebhookRecord {
     });
   }
 
+  /** Where two agents have each told an alarm under an id of their own, only this much can be asked. */
+  async hasEveryRaise({ planted }) {
+    const highs = planted.flat().filter((value) => value > 0);
+    const raised = () =>
+      new Set(this.alarms.filter(({ state }) => state === 'raised').map(({ value }) => Number(value)));
+    await until('the webhook’s last alarms', () => highs.every(Set.prototype.has, raised()));
+    return `the webhook got all ${highs.length} raises`;
+  }
+
   /** Each high value must have raised an alarm, and the low one after it ended that. A repeat has the same id, state and time. */
   async settle({ planted }) {
     const distinct = () => [...new Map(this.alarms.map((alarm) => [keyOf(alarm), alarm])).values()];

@@ -54,7 +54,9 @@ async function check({ sets, alarms, alertmanager, agents, worker }) {
   await alertmanager.holds([...high, ...STEADY.map((port) => `steady ${port} ${STEADY_VALUE}`)]);
 }
 
-async function settle({ sets, alarms, webhook }) {
+async function settle({ fault, sets, alarms, webhook }) {
+  if (fault.mayTellTwice)
+    return [sets.summary, await alarms.settle(true), await webhook.hasEveryRaise(alarms)].join('; ');
   const results = [sets.summary, await alarms.settle(), await webhook.settle(alarms)];
   const raised = [...new Map(webhook.others.map(({ id, rule }) => [id, rule])).values()];
   if (String(raised) !== String(STEADY.map(() => 'steady')))
@@ -72,7 +74,7 @@ export const withStandby = (faultOf, rounds) =>
       let step = 'after the fault';
       try {
         await agents.add();
-        resumed.push(await underLoad(world, () => fault.strike(round, agents)));
+        resumed.push(await underLoad(world, () => fault.strike(round, world)));
         await check(world);
         step = 'after the takeover';
         takenOver.push(
