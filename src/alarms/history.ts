@@ -24,6 +24,9 @@ export interface Ended {
   readonly number: number;
   readonly id: string;
   readonly state: Ending;
+  /** With the dotted instance, what it was about, for a merge of two states. */
+  readonly source: string;
+  readonly instance: string;
   readonly owner: Octets;
   readonly rule: Octets;
   readonly target: Octets;
@@ -97,6 +100,8 @@ export class History {
       number: this.#lastNumber + 1,
       id,
       state: state as Ending,
+      source: alarm.source,
+      instance: dotted(alarm.instance),
       owner,
       rule,
       target,

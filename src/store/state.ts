@@ -1,5 +1,6 @@
 // A whole state in memory, and how two that have diverged become one.
 import { isElder, joined, type Lineage, leadOver, outranks, partedAt, termOf } from './lineage.js';
+import { mergeAlarms, mergeHistory } from './merge-alarms.js';
 import { SPACES, type Space, type Write } from './store.js';
 
 /** Between the agents' clocks, which date notifications, and Redis's, which dates terms. */
@@ -103,7 +104,18 @@ function mergeOutbox(winner: State, loser: State): Map<string, string> {
 
 const identityOf = ({ spaces }: State): { boots?: number } => JSON.parse(spaces.meta.get('identity') ?? '{}');
 
-/** Alarms, the log and history fit together only as one agent left them, so they come from one side. */
+/** Who was told of the alarms that the winner takes from the loser. */
+function audiencesOf(alarms: readonly string[], winner: State, loser: State): Write[] {
+  const ids = receiverIds(loser, winner);
+  return alarms.flatMap((id): Write[] => {
+    const key = `audience ${id}`;
+    const audience: { receivers?: number[] } = JSON.parse(loser.spaces.outbox.get(key) ?? '{}');
+    const receivers = audience.receivers?.flatMap((one) => ids.get(one) ?? []);
+    return receivers ? [{ space: 'outbox', key, value: JSON.stringify({ ...audience, receivers }) }] : [];
+  });
+}
+
+/** The notification log comes from one side. */
 export function merge(held: HeldState, stored: State): State {
   const [winner, loser] = outranks(held.lineage, stored.lineage) ? [held, stored] : [stored, held];
   const spaces = {
@@ -111,7 +123,10 @@ export function merge(held: HeldState, stored: State): State {
     meta: mergeEdits(held, stored, 'meta'),
     rows: mergeEdits(held, stored, 'rows'),
     outbox: mergeOutbox(winner, loser),
+    history: mergeHistory(winner.spaces, loser.spaces),
   };
+  const { writes, taken } = mergeAlarms(winner.spaces, loser.spaces);
+  apply(spaces, [...writes, ...audiencesOf(taken, winner, loser)]);
   // snmpEngineBoots must not fall, or old messages could be replayed.
   const boots = Math.max(identityOf(held).boots ?? 0, identityOf(stored).boots ?? 0);
   const elder = isElder(held.lineage, stored.lineage) ? held : stored;

@@ -1,0 +1,90 @@
+// The alarms of two states that have diverged. Receivers have heard both agents, and believe the later word on each
+// instance. So that agent's alarm and flags are kept, and what happens next is told from there.
+import type { Write } from './store.js';
+
+/** The spaces that hold them. */
+export interface Side {
+  readonly alarms: ReadonlyMap<string, string>;
+  readonly history: ReadonlyMap<string, string>;
+}
+
+/** What a standing alarm and one of the history have in common. */
+interface Word {
+  readonly id: string;
+  readonly source: string;
+  readonly target: string;
+  readonly instance: string;
+  readonly since: number;
+  /** When it ended. */
+  readonly at?: number;
+}
+
+interface Story {
+  readonly standing: Word[];
+  readonly ended: Set<string>;
+  latest: Word;
+}
+
+const timeOf = ({ at, since }: Word): number => at ?? since;
+
+function storiesOf({ alarms, history }: Side): Map<string, Story> {
+  const stories = new Map<string, Story>();
+  const standing = [...alarms].flatMap(([key, text]) => (key.startsWith('!') ? [text] : []));
+  for (const text of [...history.values(), ...standing]) {
+    const word: Word = JSON.parse(text);
+    const subject = JSON.stringify([word.source, word.target, word.instance]);
+    const story = stories.get(subject) ?? { standing: [], ended: new Set<string>(), latest: word };
+    stories.set(subject, story);
+    if (timeOf(word) > timeOf(story.latest)) story.latest = word;
+    if (word.at === undefined) story.standing.push(word);
+    else story.ended.add(word.id);
+  }
+  return stories;
+}
+
+/** A record of just this instance's flags. Undefined for a source that keeps none. */
+function flagsOf({ alarms }: Side, { source, instance }: Word): string | undefined {
+  const [part, whole] = [alarms.get(`${source}/${instance}`), alarms.get(source)];
+  if (part !== undefined || whole === undefined) return part;
+  const { existence, instances }: { existence?: string; instances: [string][] } = JSON.parse(whole);
+  return JSON.stringify({ existence, instances: instances.filter(([name]) => name === instance) });
+}
+
+const kept = (word: Word): Write => ({ space: 'alarms', key: `!${word.id}`, value: JSON.stringify(word) });
+
+/** Nothing claims it, so it is withdrawn at the start, and whoever heard of it under this id hears its end. */
+const orphaned = (word: Word): Write => kept({ ...word, source: '' });
+
+/** What the winner's state needs, and the ids of the alarms that it takes from the loser's. */
+export function mergeAlarms(winner: Side, loser: Side): { writes: Write[]; taken: string[] } {
+  const ours = storiesOf(winner);
+  const writes: Write[] = [];
+  const taken: string[] = [];
+  for (const [subject, theirs] of storiesOf(loser)) {
+    const { standing = [], ended = new Set<string>(), latest } = ours.get(subject) ?? {};
+    // Where both have raised it, the winner's goes on.
+    const isTwin = theirs.standing.length > 0 && standing.some(({ id }) => !theirs.ended.has(id));
+    const isLater = !isTwin && (!latest || timeOf(theirs.latest) > timeOf(latest));
+    for (const word of theirs.standing) {
+      if (ended.has(word.id) || standing.some(({ id }) => id === word.id)) continue;
+      writes.push((isLater ? kept : orphaned)(word));
+      taken.push(word.id);
+    }
+    if (!isLater) continue;
+    for (const word of standing)
+      writes.push(theirs.ended.has(word.id) ? { ...kept(word), value: undefined } : orphaned(word));
+    const { source, instance } = theirs.latest;
+    const flags = flagsOf(loser, theirs.latest);
+    if (flags !== undefined) writes.push({ space: 'alarms', key: `${source}/${instance}`, value: flags });
+  }
+  return { writes, taken };
+}
+
+/** Both sides numbered their entries from the same point. */
+export function mergeHistory(winner: Side, loser: Side): Map<string, string> {
+  const entries = [...loser.history.values(), ...winner.history.values()].map((text): Word => JSON.parse(text));
+  const distinct = [...new Map(entries.map((word) => [word.id, word])).values()].sort((a, b) => timeOf(a) - timeOf(b));
+  return new Map(
+    distinct.map((word, at) => [String(at + 1).padStart(16, '0'), JSON.stringify({ ...word, number: at + 1 })]),
+  );
+}
