@@ -10,6 +10,7 @@ import { dismand, prometheus } from './site.mjs';
 const SITE = { devices: 600, ports: 48, period: 5, warmUp: 4, rounds: 3 };
 const WIDE = { devices: 10, ports: 2000, period: 5, warmUp: 3, rounds: 4 };
 const LARGE = { devices: 5000, ports: 48, period: 15, warmUp: 2, rounds: 2 };
+const HUGE = { devices: 10_000, ports: 48, period: 60, warmUp: 1.2, rounds: 2 };
 const us = (cost) => `${cost.toFixed(cost < 10 ? 2 : 1)} µs`;
 const times = (a, b) => `${(a / b).toFixed(2)}×`;
 const perPort = ({ cost, overrun }) => `${us(cost)} a port and round${overrun ? ` (${overrun} devices overran)` : ''}`;
@@ -97,6 +98,17 @@ await runAll({
         `${us(cost)} a port and round; ${overrun} devices overran; peak ${memory.toFixed(0)} MiB; GET p99 ${p99.toFixed(0)} ms`,
         'no overrun, at most 300 MiB',
         overrun === 0 && memory <= 300,
+      ],
+    ];
+  },
+  async huge() {
+    const { cost, overrun, memory, p99 } = await watchFleet(dismand, { ...HUGE, timesGets: true });
+    return [
+      [
+        `Four rules on 10,000 switches, every ${HUGE.period} s`,
+        `${us(cost)} a port and round; ${overrun} devices overran; peak ${memory.toFixed(0)} MiB; GET p99 ${p99.toFixed(0)} ms`,
+        'no overrun',
+        overrun === 0,
       ],
     ];
   },
