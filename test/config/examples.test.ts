@@ -1,9 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { alarmJson } from '../../src/alarms/alarm-json.js';
+import { chatText } from '../../src/delivery/chat.js';
 import { Rig } from '../support/rig.js';
 import { row, said } from '../support/rows.js';
 
-const [UP, DOWN, TESTING, NOT_PRESENT, LOWER_LAYER_DOWN] = [1, 2, 3, 6, 7];
+const [UP, DOWN, LOWER_LAYER_DOWN] = [1, 2, 7];
 const blocksOf = (page) => [...readFileSync(page, 'utf8').matchAll(/^```conf\n(.*?)^```/gms)].map(([, text]) => text);
 
 /** Points the text's rules at one simulated device. */
@@ -21,16 +23,25 @@ const example = (name, ...rows) => watching(readFileSync(`examples/${name}.conf`
 const port = (index, ifOperStatus, more = {}) =>
   row(index, { ifDescr: `Gi0/${index}`, ifAdminStatus: UP, ifOperStatus, ...more });
 
-test('the README tells of a port that was up, and of no unused or shut one', async () => {
-  const [text] = blocksOf('README.md');
-  const rig = await watching(text, port(1, UP), port(2, DOWN), port(3, NOT_PRESENT), port(4, UP));
-  await rig.seconds(60);
-  rig.device.put({ ...port(3, DOWN), ...port(4, DOWN, { ifAdminStatus: DOWN }) });
-  for (const state of [LOWER_LAYER_DOWN, NOT_PRESENT, TESTING, UP]) {
+test('the README’s rule gives the messages that it shows, and none for an unused or shut port', async () => {
+  const uplink = { ifAlias: 'uplink to core1' };
+  const others = [port(2, DOWN, { ifAlias: '' }), port(3, DOWN, { ...uplink, ifAdminStatus: DOWN })];
+  const rig = await watching(blocksOf('README.md')[0], port(1, UP, uplink), ...others);
+  for (const state of [DOWN, UP]) {
     rig.device.put(port(1, state));
-    await rig.seconds(1300);
+    await rig.seconds(240);
   }
-  expect(said(rig)).toEqual(['Gi0/1 is lowerLayerDown', 'recovered']);
+  const messages = rig.news.map((news) => chatText([{ ...alarmJson(news, {}), target: 'sw1' }]));
+  expect(/^```text\n(.*?)\n```/ms.exec(readFileSync('README.md', 'utf8'))[1]).toBe(messages.join('\n'));
+});
+
+test('the event of the page on monitors shuts the port that has errors, and says so', async () => {
+  const text = blocksOf('docs/monitors.md')[1].replace('-T switches', '-T lab');
+  const rig = await watching(text, port(1, UP, { ifInErrors: 0 }), port(2, UP, { ifInErrors: 0 }));
+  rig.device.put(row(2, { ifInErrors: 5000 }));
+  await rig.seconds(70);
+  expect(rig.of('linkDown')).toHaveLength(1);
+  expect(rig.device.written).toEqual([['ifAdminStatus.2', DOWN]]);
 });
 
 test('own-limits.conf tells of a disk at its own limit, and reminds of it', async () => {
