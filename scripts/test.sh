@@ -3,8 +3,9 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
+# Debian starts some of these as services, on ports below 10000. The tests take theirs from 10000 up.
 packages=(snmp snmpd snmptrapd iproute2 nftables traceroute redis-server openssl faketime prometheus
-  prometheus-alertmanager chromium smitools)
+  prometheus-alertmanager chromium smitools git procps util-linux mount tzdata)
 
 missing=()
 for package in "${packages[@]}"; do

@@ -26,16 +26,19 @@ function argumentsOf({ oid, type, value }: Binding): string {
 }
 
 /** The options are left to the reader, since they hold secrets. */
-function print(rows: readonly RuleRow[], agent: string, remove: boolean): void {
+function print(rows: readonly RuleRow[], agent: string | undefined, remove: boolean): void {
   say('# Set SNMP_OPTIONS first, to something like "-v2c -c private".');
+  if (agent === undefined) say('# Set SNMP_AGENT too, to something like 127.0.0.1:1161.');
+  const address = agent === undefined ? '"$SNMP_AGENT"' : shellWord(agent);
   for (const row of remove ? rows.toReversed() : rows) {
     say(`# ${row.where}: ${row.spec.name}`);
     for (const step of remove ? destruction(row) : creation(row))
-      say(`snmpset $SNMP_OPTIONS -- ${shellWord(agent)} ${step.map(argumentsOf).join(' ')}`);
+      say(`snmpset $SNMP_OPTIONS -- ${address} ${step.map(argumentsOf).join(' ')}`);
   }
 }
 
-export async function apply(file: string, agent: string, options: ApplyOptions): Promise<void> {
+/** Only `--print` comes without an agent. */
+export async function apply(file: string, agent: string | undefined, options: ApplyOptions): Promise<void> {
   const owner = toOctets(options.owner ?? APPLY_OWNER);
   if (owner.length > 32) throw new Error('the owner is longer than 32 bytes');
   const config = await checkedConfig(file, { always: true, owner });
@@ -50,7 +53,7 @@ export async function apply(file: string, agent: string, options: ApplyOptions):
     ]);
   if (rows.length < config.rows.length || config.iquerySecName)
     complain('Only rules are applied, with your own rights. Targets, receivers and access stay as the agent has them.');
-  if (options.print) return print(rows, agent, options.delete ?? false);
+  if (options.print || agent === undefined) return print(rows, agent, options.delete ?? false);
   const reconciler = new Reconciler(new Manager(agent, options), source);
   await reconciler.run(rows, options.delete ?? false);
   for (const row of reconciler.left)

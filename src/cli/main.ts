@@ -55,8 +55,7 @@ const SNMPCMD_OPTIONS = {
 const withSnmpcmd = (parent: Command): Command =>
   Object.entries(SNMPCMD_OPTIONS).reduce((all, [flags, text]) => all.option(flags, text), parent);
 
-const withAgent = (parent: Command, argument = '[agent]'): Command =>
-  withSnmpcmd(parent.argument(argument, 'such as 127.0.0.1:1161'));
+const withAgent = (parent: Command): Command => withSnmpcmd(parent.argument('[agent]', 'such as 127.0.0.1:1161'));
 
 const FINDS_AGENT = ['--config <file>', 'find the agent, and a community or user, in this config file'] as const;
 
@@ -116,12 +115,14 @@ withAgent(
     'create the rules of a file on a running agent, by SNMP SET',
     'apply rules.conf -v2c -c private 127.0.0.1:1161',
   ).argument('<file>'),
-  '<agent>',
 )
-  .option('--print', 'show the snmpset commands, and send nothing')
+  .option('--print', 'show the snmpset commands, and send nothing; needs no agent')
   .option('--delete', 'remove the rules')
   .option('--owner <name>', 'of the rows (default: dismand.conf)')
-  .action(async (file, agent, options) => (await import('./apply.js')).apply(file, agent, options));
+  .action(async (file, agent, options, self: Command) => {
+    if (agent === undefined && !options.print) self.error("error: missing required argument 'agent'");
+    await (await import('./apply.js')).apply(file, agent, options);
+  });
 
 withAgent(command('status', 'show the alarms, rules and targets of a running agent', 'status --config dismand.conf'))
   .option(...FINDS_AGENT)

@@ -125,3 +125,13 @@ test('exit codes tell a bad file, wrong usage and a silent agent apart', async (
   expect((await lab.dismand('check')).code).toBe(2);
   expect((await lab.dismand('status', '-cx', '-t0.1', '-r0', `127.0.0.1:${await freePort()}`)).code).toBe(3);
 });
+
+test('apply --print needs no agent and no credentials, but apply does', async () => {
+  const { lab, apply } = await running();
+  const printed = await lab.dismand('apply', '--print', lab.file('rules', RULES));
+  expect(printed.code).toBe(0);
+  Object.assign(lab.env, { SNMP_OPTIONS: '-v2c -c private', SNMP_AGENT: `127.0.0.1:${lab.port}` });
+  await lab.run('sh', '-e', lab.file('commands', printed.out));
+  expect(await apply(RULES)).toMatch(/10 unchanged/);
+  expect(await lab.dismand('apply', 'rules')).toEqual({ code: 2, out: expect.stringMatching(/missing.*'agent'/) });
+});

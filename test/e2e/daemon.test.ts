@@ -7,7 +7,10 @@ import { rowRequest } from '../../src/tables/row-request.js';
 import { BIN, freePort, Lab } from '../support/lab.js';
 
 test('the walk-through takes an alarm from snmpset through snmpd to snmptrapd', async () => {
-  const page = await new Lab().follow('docs/walkthrough.md', [1161, 1162, 1163]);
+  const lab = new Lab();
+  // What Debian gives an ordinary user.
+  lab.env.PATH = '/usr/local/bin:/usr/bin:/bin';
+  const page = await lab.follow('docs/walkthrough.md', [1161, 1162, 1163]);
   await page.prints(/The page has ended/);
   await page.prints(/88\.2\.0\.2\t.*INTEGER: 95.*88\.2\.0\.3\t.*INTEGER: 10/s);
 });
