@@ -13,6 +13,9 @@ function npm(...args) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
+// npm prepares its temporary clone of a git URL twice. This file is the last that a build writes.
+if (/_cacache\/tmp\/git-clone\w+\/$/.test(root) && existsSync(join(root, 'dist/rule-grammar.cjs'))) process.exit(0);
+
 // The calling npm hands its own settings down through the environment, and only flags outrank those.
 const HERE = ['--global=false', '--location=project', `--prefix=${root}`];
 const ALL = ['--include=dev', '--include=optional', '--package-lock', '--dry-run=false'];

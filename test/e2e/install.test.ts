@@ -66,6 +66,7 @@ async function expectService(lab, root) {
 }
 
 // No lockfile applies to a tarball, so this also finds a newly published package that wants a later Node.js.
+// That is why package.json holds Fastify's light-my-request at 6.6: the cookie package of 6.8 asks for Node.js 22.
 test('a tarball installs quietly, and runs as a service and as the demo', INSTALLING, async () => {
   const lab = new Lab();
   const root = await install(
