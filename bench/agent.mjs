@@ -109,7 +109,7 @@ export const storm = (count) =>
     return { delivered, seconds: (performance.now() - start) / 1000, slowest: times.at(-1) };
   });
 
-/** Milliseconds to answer the status page's request, with this many dead targets and then with a filter. */
+/** Milliseconds to answer the status page's request, with this many dead targets, each an alarm, and then with a filter. */
 export const statusPage = (count) =>
   Stage.with(async (stage) => {
     const [port, nobody] = [await freePort(), await freePort()];
@@ -117,7 +117,10 @@ export const statusPage = (count) =>
       (at) => `target d${at} all -c public -t 0.1 -r 0 127.1.${Math.floor(at / 250)}.${(at % 250) + 1}:${nobody}`,
     );
     await stage.start([`httpAddress 127.0.0.1:${port}`, ...targets, 'monitor -T all -r 5 m ifMtu > 1']);
-    const report = async (filter) => (await fetch(`http://127.0.0.1:${port}/api/status?filter=${filter}`)).json();
-    await until('all targets to be down', async () => (await sleep(500).then(() => report(''))).counts.down === count);
+    const report = async (filter) => (await fetch(`http://127.0.0.1:${port}/api/alarms?q=${filter}`)).json();
+    await until(
+      'all targets to be down',
+      async () => (await sleep(500).then(() => report(''))).summary.alarms === count,
+    );
     return [(await timed(() => report(''))) * 1000, (await timed(() => report('d77'))) * 1000];
   });

@@ -16,7 +16,12 @@ export interface AlarmJson {
   readonly at: string;
   /** The target's. */
   readonly labels: Readonly<Record<string, string>>;
+  /** Its view on the status page, where `httpUrl` is set. */
+  readonly url?: string | undefined;
 }
+
+/** Gives the link to an alarm, if the page has a public address. */
+export type LinkTo = (id: string) => string | undefined;
 
 export function alarmJson({ state, alarm, at }: News, labels: AlarmJson['labels']): AlarmJson {
   const { id, rule, target, address, label, severity, value, text, since } = alarm;

@@ -30,6 +30,14 @@ const fitted = <T extends Wording>(wording: T): T => ({
   text: cut(wording.text, MAX_TEXT_LENGTH),
 });
 
+export interface Recorder {
+  /** It is raised, or amended. */
+  stands(alarm: Alarm): void;
+  ended(alarm: Alarm): void;
+  /** A whole test of a ping: its average time in milliseconds, if any probe was answered, and its loss in percent. */
+  pinged(source: string, time: number | null, loss: number): void;
+}
+
 export class Alarms {
   /** By their index in dismandAlarmTable. */
   readonly standing = new OrderedMap<Oid, Alarm>();
@@ -37,6 +45,8 @@ export class Alarms {
   readonly listeners = new Set<(news: News) => void>();
   /** Hears of every end, told or not, and gets the alarm as it stood. */
   onEnd: (news: News, standing: Alarm) => void = () => undefined;
+  /** For whoever keeps a record of values. It hears of alarms that are kept quiet too. */
+  recorder: Recorder | undefined;
   isSilenced: (alarm: Pick<Alarm, 'rule' | 'target'>) => boolean = () => false;
   isBehindParent: (alarm: Alarm) => boolean = () => false;
   /** The ids of the alarms that nobody has been told of, each with its teller if its source has events to run then. */
@@ -175,6 +185,7 @@ export class Alarms {
     this.#indexes.delete(id);
     this.engine.journal.write({ space: 'alarms', key: PREFIX + id, value: undefined });
     this.#log(alarm, 'info', ending === 'recovered' ? 'an alarm has recovered' : 'an alarm is withdrawn');
+    this.recorder?.ended(alarm);
     this.onEnd({ state: ending, alarm, at: this.engine.clock.wall() }, standing);
     if (this.#untold.delete(id)) return false;
     this.#tell(ending, alarm);
@@ -191,6 +202,7 @@ export class Alarms {
 
   #store(alarm: Alarm): void {
     const { journal, clock } = this.engine;
+    this.recorder?.stands(alarm);
     journal.write({ space: 'alarms', key: PREFIX + alarm.id, value: JSON.stringify(storeAlarm(alarm, clock)) });
   }
 

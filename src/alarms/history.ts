@@ -94,6 +94,10 @@ export class History {
     );
   }
 
+  newestFirst(): Ended[] {
+    return this.#order.last(this.#order.size).reverse();
+  }
+
   #add({ state, alarm, at }: News, standing: Alarm): void {
     const { id, owner, rule, target, address, label, severity, value, text, since, isUntold } = alarm;
     const ended: Ended = {

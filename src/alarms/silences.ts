@@ -65,13 +65,18 @@ export class Silences {
   }
 
   covers(rule: Octets, target: Octets): boolean {
-    if (this.#byTag.size === 0) return false;
+    const [row] = this.covering(rule, target);
+    if (row) this.#applied.add(row);
+    return row !== undefined;
+  }
+
+  /** Those that are in force for this rule on this target. */
+  covering(rule: Octets, target: Octets): SilenceRow[] {
+    if (this.#byTag.size === 0) return [];
     const applies = (row: SilenceRow): boolean =>
       ['', rule].includes(row.values.dismandSilenceRule) && this.endOf(row) !== undefined;
     const tags = [EVERY_TARGET, target, ...this.targets.tagsOf(target)];
-    const row = tags.flatMap((tag) => [...(this.#byTag.get(tag) ?? [])]).find(applies);
-    if (row) this.#applied.add(row);
-    return row !== undefined;
+    return tags.flatMap((tag) => [...(this.#byTag.get(tag) ?? [])]).filter(applies);
   }
 
   /** On the wall clock. Undefined unless it is in force. */

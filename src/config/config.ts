@@ -24,6 +24,8 @@ export interface Config {
   agentXPingInterval: number;
   httpAddress?: Endpoint;
   httpToken?: string;
+  /** Where people reach the status page. It ends in a slash. */
+  httpUrl?: string;
   names: Names;
   strictDisman: boolean;
   failureNotifications: boolean;

@@ -9,3 +9,18 @@ export function httpEndpoint(text: string, token: string | undefined, tokenName:
     throw new Error(`an HTTP address off loopback needs ${tokenName}, since no view applies there`);
   return endpoint;
 }
+
+const MAX_PAGE_URL_LENGTH = 200;
+
+/** It goes into every message, so it may hold no secret, and nothing that would end a link in chat or mail. */
+export function pageUrl(text: string): string {
+  const url = /^https?:\/\//i.test(text) && URL.canParse(text) ? new URL(text) : undefined;
+  if (!url || !/^([\w.-]+|\[[\da-f:]+\])$/.test(url.hostname))
+    throw new Error('write the address as a browser shows it, such as https://noc.example.net/dismand/');
+  if (url.username || url.password || url.search || url.hash)
+    throw new Error('the URL goes into every message, so it may have no user, password, ? or #');
+  const path = url.pathname.replace(/[^\w/.~%-]/g, (char) => `%${char.charCodeAt(0).toString(16).toUpperCase()}`);
+  const whole = url.origin + path.replace(/\/*$/, '/');
+  if (whole.length > MAX_PAGE_URL_LENGTH) throw new Error(`the URL has more than ${MAX_PAGE_URL_LENGTH} characters`);
+  return whole;
+}

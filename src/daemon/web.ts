@@ -16,6 +16,7 @@ export async function serveWeb(session: Session, endpoint: Endpoint, patient: bo
     const server = await startWeb({
       endpoint,
       token: () => session.config.httpToken,
+      publicUrl: () => session.config.httpUrl,
       metrics: agentMetrics(() => page.running),
       whyNotReady: () => session.whyNotReady?.() ?? (page.running ? undefined : 'standing by'),
       addRoutes: (app) => page.addRoutes(app),

@@ -14,6 +14,7 @@ export interface Alert {
   readonly id: string;
   readonly labels: Labels;
   readonly annotations: Labels;
+  readonly url?: string | undefined;
   /** Both on the wall clock. */
   readonly since: number;
   readonly endedAt?: number | undefined;
@@ -22,15 +23,22 @@ export interface Alert {
 export interface PostableAlert extends Pick<Alert, 'labels' | 'annotations'> {
   readonly startsAt: string;
   readonly endsAt: string;
+  readonly generatorURL?: string;
 }
 
 export const annotationsOf = ({ text, value }: { text: string; value: string }): Labels => ({ summary: text, value });
 
-export function postable({ labels, annotations, since, endedAt }: Alert, now: number): PostableAlert {
+export function postable({ labels, annotations, url, since, endedAt }: Alert, now: number): PostableAlert {
   // After a step back of the wall clock, an end must still not lie ahead, nor before its start.
   const endsAt = endedAt === undefined ? now + LAPSE_MS : Math.min(endedAt, now);
   const startsAt = Math.min(since, now, endsAt);
-  return { labels, annotations, startsAt: new Date(startsAt).toISOString(), endsAt: new Date(endsAt).toISOString() };
+  return {
+    labels,
+    annotations,
+    startsAt: new Date(startsAt).toISOString(),
+    endsAt: new Date(endsAt).toISOString(),
+    ...(url && { generatorURL: url }),
+  };
 }
 
 /** The URL may be written with or without the API's own path. */

@@ -1,6 +1,7 @@
 // Keeps each Alertmanager's mirror equal to the standing alarms that it selects.
 import type { Engine } from '../agent/engine.js';
 import type { Alarm } from '../alarms/alarm.js';
+import type { LinkTo } from '../alarms/alarm-json.js';
 import type { Alarms } from '../alarms/alarms.js';
 import type { Targets } from '../fleet/targets/targets.js';
 import type { Timer } from '../scheduler/scheduler.js';
@@ -43,6 +44,7 @@ export class Alertmanagers implements ReceiverGroup {
     private readonly targets: Targets,
     private readonly sender: Pick<Sender, 'tell'>,
     stored: Map<string, string>,
+    private readonly linkTo: LinkTo,
   ) {
     for (const [key, text] of stored) {
       if (!key.startsWith(PREFIX) || !stored.delete(key)) continue;
@@ -151,6 +153,7 @@ export class Alertmanagers implements ReceiverGroup {
       labels: this.#labels.of(alarm, this.targets.labelsOf(alarm.target)),
       annotations: annotationsOf(alarm),
       since: alarm.since,
+      url: this.linkTo(alarm.id),
     };
     this.#alerts.set(alarm, alert);
     return alert;

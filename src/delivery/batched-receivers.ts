@@ -2,7 +2,7 @@
 
 import type { Engine } from '../agent/engine.js';
 import type { News } from '../alarms/alarm.js';
-import { type AlarmJson, alarmJson } from '../alarms/alarm-json.js';
+import { type AlarmJson, alarmJson, type LinkTo } from '../alarms/alarm-json.js';
 import { rowNameOf } from '../fleet/targets/row-name.js';
 import type { Targets } from '../fleet/targets/targets.js';
 import type { Oid } from '../snmp/oid.js';
@@ -44,6 +44,7 @@ export class BatchedReceivers implements ReceiverGroup {
     private readonly targets: Targets,
     private readonly outbox: Outbox,
     private readonly sender: Sender,
+    private readonly linkTo: LinkTo,
   ) {
     this.#ids = new ReceiverIds(engine.journal);
     this.#audiences = new Audiences(engine.journal);
@@ -67,7 +68,8 @@ export class BatchedReceivers implements ReceiverGroup {
     const audience = this.#audienceOf(news);
     const receivers = audience?.receivers.filter((id) => this.#destinations.has(id)) ?? [];
     if (!audience || receivers.length === 0) return;
-    const alarm = alarmJson(news, audience.labels);
+    const url = this.linkTo(news.alarm.id);
+    const alarm = { ...alarmJson(news, audience.labels), ...(url && { url }) };
     this.#ids.save();
     for (const to of receivers) {
       const letter: StoredLetter = { to, alarm };

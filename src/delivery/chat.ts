@@ -45,9 +45,12 @@ const inert = (text: string): string =>
     .replace(JOINTS, '$&\u200b')
     .replace(/[&<>]/g, (char) => ENTITIES[char] as string);
 
+/** Slack's form, which Mattermost's webhooks read too. */
+const link = (url: string): string => ` <${url}|open>`;
+
 export function chatText(alarms: readonly AlarmJson[]): string {
   // Each line begins with a word of ours, so that none becomes a heading, list or quotation.
-  const { lines } = summarize(alarms, { maxLines: MAX_CHAT_LINES, maxLength: MAX_CHAT_LENGTH, escaped: inert });
+  const { lines } = summarize(alarms, { maxLines: MAX_CHAT_LINES, maxLength: MAX_CHAT_LENGTH, escaped: inert, link });
   return lines.join('\n');
 }
 

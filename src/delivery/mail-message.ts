@@ -33,7 +33,11 @@ export async function composeMail(
     import('nodemailer/lib/mail-composer'),
     import('nodemailer/lib/mime-funcs'),
   ]);
-  const { title, lines } = summarize(alarms, { maxLines: MAX_MAIL_LINES, maxLength: MAX_MAIL_LENGTH });
+  const { title, lines } = summarize(alarms, {
+    maxLines: MAX_MAIL_LINES,
+    maxLength: MAX_MAIL_LENGTH,
+    link: (url) => `\n  ${url}`,
+  });
   const subject = oneLine(title, MAX_SUBJECT_LENGTH);
   const raisedHere = new Set(alarms.filter(({ state }) => state === 'raised').map(({ id }) => id));
   const earlier = alarms.filter(({ id }) => !raisedHere.has(id));

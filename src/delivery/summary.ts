@@ -14,6 +14,8 @@ export interface Room {
   /** Of all lines once they are escaped, with their line ends. */
   readonly maxLength: number;
   readonly escaped?: (line: string) => string;
+  /** What follows a line to link it to the status page. It is ours, so it is not escaped. */
+  readonly link?: (url: string) => string;
 }
 
 export interface Summary {
@@ -101,24 +103,28 @@ function mostUrgent(alarms: readonly AlarmJson[], count: number): AlarmJson[] {
   return [...chosen].filter((alarm) => !isEnd(alarm) || last.get(subjectOf(alarm)) === alarm);
 }
 
-export function summarize(alarms: readonly AlarmJson[], { maxLines, maxLength, escaped = String }: Room): Summary {
+export function summarize(
+  alarms: readonly AlarmJson[],
+  { maxLines, maxLength, escaped = String, link }: Room,
+): Summary {
+  const linkTo = (url: string | undefined): string => (url && link ? link(url) : '');
+  const linked = (alarm: AlarmJson): string => escaped(lineOf(alarm)) + linkTo(alarm.url);
   const title = titleOf(alarms);
   if (alarms.length <= maxLines) {
-    const lines = alarms.map((alarm) => escaped(lineOf(alarm)));
+    const lines = alarms.map(linked);
     if (lines.join('\n').length <= maxLength) return { title, lines };
   }
-  const rest = (count: number): string => `… and ${figure(count)} more; see dismand status and dismand history`;
+  const page = linkTo(alarms.at(-1)?.url?.replace(/\?.*/, ''));
+  const rest = (count: number): string => `… and ${figure(count)} more; see dismand status and dismand history${page}`;
   let room = maxLength - rest(alarms.length).length;
   const fitting = (lines: readonly string[]): string[] =>
-    lines
-      .map((line) => escaped(line))
-      .filter(({ length }) => {
-        if (length >= room) return false;
-        room -= length + 1;
-        return true;
-      });
-  const counts = fitting([title, ...countsOf(alarms)]);
-  const first = fitting(mostUrgent(alarms, maxLines).map(lineOf));
+    lines.filter(({ length }) => {
+      if (length >= room) return false;
+      room -= length + 1;
+      return true;
+    });
+  const counts = fitting([title, ...countsOf(alarms)].map((line) => escaped(line)));
+  const first = fitting(mostUrgent(alarms, maxLines).map(linked));
   return {
     title,
     lines: [...counts, ...first, ...(first.length < alarms.length ? [rest(alarms.length - first.length)] : [])],

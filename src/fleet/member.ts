@@ -28,7 +28,7 @@ export abstract class Member<W extends Work = Work, V extends Verdict = Verdict>
   /** The latest round began on time, and nothing has happened since that a delta may not span. */
   follows = false;
   /** While it is sampled. `due` is that of its next round, on the monotonic clock. */
-  seat: { readonly due: number } | undefined = undefined;
+  seat: { readonly due: number; readonly periodMs: number } | undefined = undefined;
 
   constructor(readonly place: Place) {}
 

@@ -3,6 +3,7 @@
 import { isDropped } from '../../workers/contract.js';
 import type { Engine } from '../agent/engine.js';
 import { judge } from '../round/judge.js';
+import { MAX_MEASURES, type Measure, type Wanted } from '../round/measures.js';
 import type { Judgement, Plan, Terms, Verdict, Work } from '../round/plan.js';
 import type { Memory } from '../round/sheet.js';
 import { failedReading, failedSample, type Sample } from '../snmp/sample.js';
@@ -17,6 +18,7 @@ import type { Targets } from './targets/targets.js';
 /** A walk may outlast a short period. Its result still counts, and the rounds that it overran fail. */
 const MIN_FINISH_MS = 60_000;
 const MAX_FINISH_MS = 600_000;
+const PEEK_DEADLINE = { startWithinMs: 5000, finishWithinMs: MIN_FINISH_MS };
 const NEVER = -1;
 
 /** A member's turn. */
@@ -28,7 +30,14 @@ export interface Turn {
 
 export const OFF_TIME = NEVER;
 
+/** Whoever shows the values of single instances. */
+export interface Onlooker {
+  wanted(member: Member): Wanted | undefined;
+  saw(member: Member, measures: readonly Measure[], wanted: Wanted): void;
+}
+
 export class Rounds {
+  onlooker: Onlooker | undefined;
   samples = 0;
   /** What is still under way when the daemon stops fails for that reason alone, and is not told. */
   isHalted = false;
@@ -60,6 +69,34 @@ export class Rounds {
     }
   }
 
+  /**
+   * Samples for members of one place, out of their turn, and gives their values. They keep their memory and get no
+   * verdict, so no alarm, hold-down or delta is touched. `mayContinue` says whose deltas may end at this sample.
+   */
+  async peek(
+    due: readonly Member[],
+    mayContinue: (member: Member) => boolean,
+  ): Promise<Map<Member, readonly Measure[]>> {
+    const { plan, members } = this.planner.plan(due);
+    const { place } = due[0] as Member;
+    const route = this.gateway.route(place);
+    if (!route || 'reason' in route || plan.queries.length === 0) return new Map();
+    const steps = members.slice(0, due.length);
+    const terms: Terms = {
+      continuesUntil: steps.map((member) => (member.follows && mayContinue(member) ? Number.MAX_SAFE_INTEGER : NEVER)),
+      sizes: steps.map(({ size }) => size),
+      room: { trigger: MAX_MEASURES * steps.length, expression: 0 },
+      facts: this.targets.factsOf(place.target),
+      wanted: steps.map(() => 'all'),
+    };
+    // A round of their own may overwrite their memory meanwhile.
+    const memory = members.map((member, at) => (at < due.length ? member.memory : member.lent)?.slice());
+    const finishBy = this.engine.clock.now() + PEEK_DEADLINE.finishWithinMs;
+    const task = { peer: route.peer, contextName: route.contextName, plan, memory, terms, finishBy };
+    const outcome = await this.engine.pool.run('round', task, PEEK_DEADLINE, route.site);
+    return new Map(isDropped(outcome) ? [] : steps.map((member, at) => [member, outcome.measures?.[at] ?? []]));
+  }
+
   async #onDevice(due: readonly Member[], turns: ReadonlyMap<Member, Turn>): Promise<void> {
     const { plan, members } = this.planner.plan(due);
     const { place } = due[0] as Member;
@@ -86,7 +123,7 @@ export class Rounds {
     // Where the device as a whole is asked too, the silence of one of its contexts says nothing of it.
     const isAside = place.byTag && place.context !== '' && judgement.health !== 'up' && this.isAskedWhole(place.target);
     if (judgement.health && !isAside) this.health.record(place.target, judgement.health, judgement.beganAt);
-    this.#deliver(plan, steps, memory, judgement, turns);
+    this.#deliver(plan, steps, memory, judgement, turns, terms);
   }
 
   #inAgent(member: Member, turns: ReadonlyMap<Member, Turn>): void {
@@ -107,13 +144,8 @@ export class Rounds {
     };
     this.#ownPlans.set(work, plan);
     const memory = [member.memory];
-    this.#deliver(
-      plan,
-      [member],
-      memory,
-      this.#judgeHere(plan, memory, { readings }, this.#termsFor([member], turns)),
-      turns,
-    );
+    const terms = this.#termsFor([member], turns);
+    this.#deliver(plan, [member], memory, this.#judgeHere(plan, memory, { readings }, terms), turns, terms);
   }
 
   #judgeHere(plan: Plan, memory: readonly (Memory | undefined)[], sample: Sample, terms: Terms): Judgement {
@@ -130,11 +162,14 @@ export class Rounds {
       room[member.job.work.kind] = member.budget.room;
       return until;
     });
+    const { onlooker } = this;
+    const isLookedAt = onlooker && steps.some((member) => onlooker.wanted(member));
     const naming = steps.find(({ job: { work } }) => work.kind === 'trigger' && work.rule?.usesTarget);
     return {
       continuesUntil,
       sizes: steps.map(({ size }) => size),
       room,
+      wanted: isLookedAt ? steps.map((member) => onlooker.wanted(member) ?? null) : undefined,
       facts: naming && this.targets.factsOf(naming.place.target),
     };
   }
@@ -145,6 +180,7 @@ export class Rounds {
     sent: readonly (Memory | undefined)[],
     judgement: Judgement,
     turns: ReadonlyMap<Member, Turn>,
+    { wanted }: Terms,
   ): void {
     for (const [at, member] of members.entries()) {
       const verdict = judgement.verdicts[at] as Verdict;
@@ -160,6 +196,8 @@ export class Rounds {
         // A watch that is still storing earlier transitions must not see the flags of later ones.
         const isQuiet = !('isWhole' in verdict && (verdict.transitions || verdict.isNew));
         member.remember(judgement.memory[at], verdict.size, isQuiet);
+        const measures = judgement.measures?.[at];
+        if (measures) this.onlooker?.saw(member, measures, wanted?.[at] as Wanted);
         member.judged(verdict);
       } else member.refused(growth);
     }

@@ -110,6 +110,10 @@ export class Sampler {
     return members.length > 0 && this.rounds.planner.plan(members).plan.queries.length > 0;
   }
 
+  membersAt(target: Octets): Member[] {
+    return (this.#groups.get(target) ?? []).flatMap(({ members }) => [...members]);
+  }
+
   seats(): Seat[] {
     return [...this.#groups].flatMap(([target, groups]) =>
       groups.map(({ periodMs, members }) => ({ target, periodMs, members: [...members] })),

@@ -42,7 +42,7 @@ export interface Services {
 export function createServices(
   engine: Engine,
   sender: Sender,
-  settings: () => TargetSettings & { readonly unreachableAlarms: boolean },
+  settings: () => TargetSettings & { readonly unreachableAlarms: boolean; readonly httpUrl?: string },
   stored: Map<string, string>,
   ended: ReadonlyMap<string, string>,
 ): Services {
@@ -53,7 +53,8 @@ export function createServices(
   const sampler = new Sampler(engine, new Rounds(engine, gateway, health, targets), targets);
   const outbox = new Outbox(engine);
   const snmpReceivers = new SnmpReceivers(engine, targets, outbox, sender);
-  const batchedReceivers = new BatchedReceivers(engine, targets, outbox, sender);
+  const linkTo = (id: string): string | undefined => settings().httpUrl && `${settings().httpUrl}?alarm=${id}`;
+  const batchedReceivers = new BatchedReceivers(engine, targets, outbox, sender, linkTo);
   const notifier = new Notifier(engine, targets, filters, snmpReceivers);
   const alarms = new Alarms(engine, stored);
   const silences = new Silences(engine, targets, alarms);
@@ -65,7 +66,7 @@ export function createServices(
     if (notification) notifier.notify(notification);
     batchedReceivers.hear(news);
   });
-  const alertmanagers = new Alertmanagers(engine, alarms, targets, sender, stored);
+  const alertmanagers = new Alertmanagers(engine, alarms, targets, sender, stored, linkTo);
   const receivers = new Receivers([snmpReceivers, batchedReceivers, alertmanagers]);
   engine.database.registry.add(receiverTable(receivers));
   return {

@@ -1,5 +1,7 @@
 // When two samples may be subtracted, and what their difference is. Triggers and expressions both use this.
+
 import { type Datum, type Integer, isInteger, narrow, Tag } from '../snmp/value.js';
+import type { Measures } from './measures.js';
 import type { Sheet } from './sheet.js';
 
 const WRAP = 2 ** 32;
@@ -49,6 +51,8 @@ export interface Moment {
   readonly sysUpTime: number | undefined;
   /** No round was missed since the one before, and both began on time. */
   readonly follows: boolean;
+  /** Takes the values that are tested, where somebody wants to see them. */
+  readonly measures?: Measures | undefined;
 }
 
 export function hasRebooted({ upTime, time: before }: Sheet, { time, sysUpTime }: Moment): boolean {

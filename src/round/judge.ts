@@ -3,6 +3,7 @@ import type { Failure, FailureReason } from '../snmp/errors.js';
 import type { Query, Reading, Sample } from '../snmp/sample.js';
 import { judgeExpression, valuesIn } from './expression/judge-expression.js';
 import { readingFor } from './inputs.js';
+import { Measures } from './measures.js';
 import type { Judgement, Plan, Terms, Verdict } from './plan.js';
 import { type Circumstances, judgeRule } from './rule/judge-rule.js';
 import type { Memory } from './sheet.js';
@@ -48,12 +49,14 @@ export function judge(
   const verdicts: Verdict[] = [];
   let wants: Set<number> | undefined;
   const room = { ...terms.room };
+  const measures = terms.wanted?.map((wanted) => (wanted ? new Measures(wanted) : undefined));
   const valuesAt = (slot: number): Reading => valuesIn((sheets[slot] ?? Sheet.open(memory[slot]))[0]);
   for (const [at, { work, inputs }] of steps.entries()) {
     const readings = inputs.map((input, query) => readingFor(input, work.queries[query] as Query, sample, valuesAt));
     const moment: Circumstances = {
       clockShift: sample.clockShift ?? 0,
       facts: terms.facts,
+      measures: measures?.[at],
       want(query) {
         const input = inputs[query];
         if (input && 'query' in input && input.query >= queries.length) wants = (wants ?? new Set()).add(input.query);
@@ -75,6 +78,7 @@ export function judge(
   return {
     memory: sheets.map(Sheet.close),
     verdicts,
+    measures: measures?.map((one) => one?.taken ?? null),
     beganAt: sample.beganAt,
     wants: wants && [...wants],
     health: healthIn(sample.readings),

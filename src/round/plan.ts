@@ -4,6 +4,7 @@ import type { Family } from '../snmp/family-view.js';
 import type { Oid } from '../snmp/oid.js';
 import type { Query } from '../snmp/sample.js';
 import type { ExpressionVerdict, ExpressionWork } from './expression/work.js';
+import type { Measure, Wanted } from './measures.js';
 import type { Memory } from './sheet.js';
 import type { TriggerVerdict, TriggerWork } from './trigger/work.js';
 
@@ -53,6 +54,8 @@ export interface Terms {
   readonly sizes: readonly number[];
   /** The target's name, address and labels, where a rule uses them. */
   readonly facts?: Readonly<Record<string, string>> | undefined;
+  /** For each step: the instances whose values somebody wants to see. Mostly there is no such list. */
+  readonly wanted?: readonly (Wanted | null)[] | undefined;
   /** How many more instances triggers, and the deltas of expressions, may take on. */
   readonly room: Readonly<Record<Work['kind'], number>>;
 }
@@ -61,6 +64,8 @@ export interface Judgement {
   /** One for each step. */
   readonly memory: readonly Memory[];
   readonly verdicts: readonly Verdict[];
+  /** For each step, if the terms wanted any. */
+  readonly measures?: readonly (readonly Measure[] | null)[] | undefined;
   readonly beganAt: number;
   /** The spare queries that it needs. Without them, it is not the whole truth. */
   readonly wants?: readonly number[] | undefined;

@@ -18,6 +18,8 @@ export interface Chart {
   /** In seconds since the epoch. */
   readonly times: readonly number[];
   readonly lines: readonly Line[];
+  /** For the values of an enumeration. */
+  readonly words?: Readonly<Record<number, string>>;
 }
 
 export interface Report {

@@ -46,7 +46,7 @@ function nextSample(watches: readonly Watch[]): Rule['next'] {
 }
 
 /** The clauses that say what a rule looks for. */
-function conditionOf({ values }: RuleRow): string {
+export function conditionOf({ values }: RuleRow): string {
   const clauses = decodeText(values.dismandRuleText)
     .split(/[\r\n]/)
     .map((line) => line.trim());
@@ -108,7 +108,7 @@ function triggerRule({ mibs: { event } }: Running, row: TriggerRow, trends: Tren
   };
 }
 
-function pingRule({ mibs }: Running, { row, aim, trips, timer, operStatus, history }: PingTest): Rule {
+export function pingRule({ mibs }: Running, { row, aim, trips, timer, operStatus, history }: PingTest): Rule {
   const chart = (): Pick<Chart, 'times' | 'lines'> => {
     const entries = history.latest(POINTS).flatMap((key) => mibs.ping.bed.historyTable.get(key) ?? []);
     const times = entries.map(({ result }) =>

@@ -11,7 +11,7 @@ const TIMEOUT_MS = 30_000;
 
 const HEADERS = {
   'content-security-policy':
-    "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:; frame-ancestors 'none'; base-uri 'none'",
+    "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:; frame-ancestors 'none'; base-uri 'none'; form-action 'none'",
   'x-content-type-options': 'nosniff',
   'referrer-policy': 'no-referrer',
   'cache-control': 'no-store',
@@ -20,6 +20,8 @@ const HEADERS = {
 export interface WebParts {
   readonly endpoint: Endpoint;
   token(): string | undefined;
+  /** Where people reach it, perhaps through a proxy. */
+  publicUrl?(): string | undefined;
   readonly metrics: Registry;
   /** Why the process cannot do its work now, if it cannot. */
   whyNotReady(): string | undefined;
@@ -45,8 +47,18 @@ function hasToken(authorization: string | undefined, token: string): boolean {
   return timingSafeEqual(digest(claimed), digest(token));
 }
 
-export async function startWeb({ endpoint, token, metrics, whyNotReady, addRoutes }: WebParts): Promise<WebServer> {
+export async function startWeb(parts: WebParts): Promise<WebServer> {
+  const { endpoint, token, metrics, whyNotReady, addRoutes } = parts;
+  const publicUrl = (): URL | undefined => {
+    const url = parts.publicUrl?.();
+    return url ? new URL(url) : undefined;
+  };
   const app = fastify({
+    // A proxy may take its prefix off, or leave it on.
+    rewriteUrl({ url = '/' }) {
+      const prefix = publicUrl()?.pathname ?? '/';
+      return url.startsWith(prefix) ? url.slice(prefix.length - 1) : url;
+    },
     bodyLimit: 1,
     requestTimeout: TIMEOUT_MS,
     connectionTimeout: TIMEOUT_MS,
@@ -57,8 +69,9 @@ export async function startWeb({ endpoint, token, metrics, whyNotReady, addRoute
   app.addHook('onRequest', async (request, reply) => {
     reply.headers(HEADERS);
     // A web page elsewhere can have its own name resolve to loopback, but not send our name as the Host.
-    const host = (request.headers.host ?? '').replace(/:\d+$/, '').replace(/^\[(.*)\]$/, '$1');
-    if (isLocal && !isLoopback(host)) return reply.code(403).send('The Host header must name this host by loopback.\n');
+    const host = (request.headers.host ?? '').replace(/:\d+$/, '').toLowerCase();
+    if (isLocal && !isLoopback(host.replace(/^\[(.*)\]$/, '$1')) && host !== publicUrl()?.hostname)
+      return reply.code(403).send('The Host header must name this host by loopback, or as httpUrl does.\n');
     const secret = token();
     const isOpen = (isLocal && secret === undefined) || /^\/(healthz|readyz)$/.test(request.url);
     if (isOpen || (secret !== undefined && hasToken(request.headers.authorization, secret))) return undefined;

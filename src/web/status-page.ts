@@ -1,54 +1,72 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { extname, join } from 'node:path';
 import type { FastifyInstance } from 'fastify';
 import type { Running } from '../mibs/mibs.js';
 import { PACKAGE_ROOT } from '../package.js';
 import type { Names } from '../smi/names.js';
+import { alarmsView, historyView } from './alarm-rows.js';
+import { alarmView } from './alarm-view.js';
+import { devicesView, deviceView } from './device-views.js';
+import type { Query } from './filter.js';
+import { Lookout } from './lookout.js';
 import { reportOf } from './status.js';
-import { Trends } from './trends.js';
+import { rulesView, summaryOf } from './summary.js';
 
 const TYPES: Record<string, string> = { '.html': 'text/html', '.css': 'text/css', '.js': 'text/javascript' };
+const SCRIPTS = join(PACKAGE_ROOT, 'dist/src/web/page');
+const STANDING_BY = 'This agent is standing by.';
 const { resolve } = createRequire(import.meta.url);
 
-const FILES = {
-  '/': join(PACKAGE_ROOT, 'public/index.html'),
-  '/style.css': join(PACKAGE_ROOT, 'public/style.css'),
-  '/app.js': join(PACKAGE_ROOT, 'dist/src/web/page/app.js'),
-  '/charts.js': join(PACKAGE_ROOT, 'dist/src/web/page/charts.js'),
-  '/uplot.js': resolve('uplot/dist/uPlot.iife.min.js'),
-  '/uplot.css': resolve('uplot/dist/uPlot.min.css'),
+const files = (): [route: string, path: string][] => [
+  ['/', join(PACKAGE_ROOT, 'public/index.html')],
+  ['/style.css', join(PACKAGE_ROOT, 'public/style.css')],
+  ['/uplot.js', resolve('uplot/dist/uPlot.iife.min.js')],
+  ['/uplot.css', resolve('uplot/dist/uPlot.min.css')],
+  ...readdirSync(SCRIPTS)
+    .filter((name) => name.endsWith('.js'))
+    .map((name): [string, string] => [`/${name}`, join(SCRIPTS, name)]),
+];
+
+/** Each gives nothing for an alarm or a device that is not known. */
+const VIEWS: Record<string, (lookout: Lookout, query: Query) => unknown> = {
+  alarms: alarmsView,
+  alarm: alarmView,
+  devices: devicesView,
+  device: deviceView,
+  history: historyView,
+  rules: rulesView,
 };
 
 export class StatusPage {
-  #watched: { readonly running: Running; readonly trends: Trends } | undefined;
+  #lookout: Lookout | undefined;
 
   constructor(private readonly names: () => Names) {}
 
   get running(): Running | undefined {
-    return this.#watched?.running;
+    return this.#lookout?.running;
   }
 
   /** Nothing while the agent stands by. */
   watch(running: Running | undefined): void {
-    this.#watched = running && { running, trends: new Trends(running) };
+    this.#lookout = running && new Lookout(running);
   }
 
   addRoutes(app: FastifyInstance): void {
-    for (const [route, path] of Object.entries(FILES)) {
+    for (const [route, path] of files()) {
       const content = readFileSync(path);
       app.get(route, async (_request, reply) => reply.type(`${TYPES[extname(path)]}; charset=utf-8`).send(content));
     }
-    app.get<{ Querystring: { filter?: unknown } }>('/api/status', async ({ query }, reply) => {
-      if (!this.#watched) return reply.code(503).send('This agent is standing by.');
-      return reportOf(
-        this.#watched.running,
-        this.#watched.trends,
-        this.names(),
-        String(query.filter ?? '')
-          .trim()
-          .toLowerCase(),
-      );
+    app.get<{ Querystring: Query }>('/api/status', async ({ query }, reply) => {
+      if (!this.#lookout) return reply.code(503).send(STANDING_BY);
+      const filter = String(query.filter ?? '');
+      return reportOf(this.#lookout.running, this.#lookout.trends, this.names(), filter.trim().toLowerCase());
     });
+    for (const [name, viewOf] of Object.entries(VIEWS))
+      app.get<{ Querystring: Query }>(`/api/${name}`, async ({ query }, reply) => {
+        const lookout = this.#lookout;
+        if (!lookout) return reply.code(503).send(STANDING_BY);
+        return { view: (await viewOf(lookout, query)) ?? null, summary: summaryOf(lookout) };
+      });
   }
 }

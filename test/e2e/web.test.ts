@@ -6,6 +6,7 @@ import { Tag } from '../../src/snmp/value.js';
 import { BIN, freePort, Lab } from '../support/lab.js';
 
 const MARKUP = '<img src=x onerror=alert(1)>';
+const MTU = oid('1.3.6.1.2.1.2.2.1.4.1');
 const eventually = (probe) => expect.poll(probe, { timeout: 20_000 });
 const statusOf = (url, headers) =>
   new Promise((resolve) => get(url, { headers }, (response) => resolve(response.resume().statusCode)));
@@ -16,7 +17,9 @@ async function served(lines) {
   const [live, dead] = [await lab.device(), await lab.device()];
   dead.quirk = () => [];
   live.values.set(oid('1.3.6.1.2.1.2.2.1.2.1'), { type: Tag.octetString, value: MARKUP });
-  live.values.set(oid('1.3.6.1.2.1.2.2.1.4.1'), { type: Tag.integer, value: 9000 });
+  live.values.set(MTU, { type: Tag.integer, value: 9000 });
+  live.values.set(oid('1.3.6.1.2.1.2.2.1.2.2'), { type: Tag.octetString, value: 'eth2' });
+  live.values.set(oid('1.3.6.1.2.1.2.2.1.4.2'), { type: Tag.integer, value: 1500 });
   const targets = Object.entries({ live, dead }).map(
     ([name, { port }]) => `target ${name} lab -c x -t 0.5 -r 0 127.0.0.1:${port}`,
   );
@@ -38,7 +41,7 @@ async function promtool(lab, url) {
   return text;
 }
 
-test('the page shows what is wrong, keeps markup as text, updates itself and filters', async () => {
+test('the page shows what is wrong, keeps markup as text, keeps its state in the URL, and its focus', async () => {
   const { lab, live, url } = await served((dead) => [
     `ping -r 1 --type udp --port ${dead.port} p 127.0.0.1`,
     'cron 0 2 * * * sysServices = 1',
@@ -57,21 +60,64 @@ test('the page shows what is wrong, keeps markup as text, updates itself and fil
     .on('dialog', (dialog) => surprises.push(dialog.message()))
     .on('pageerror', (error) => surprises.push(error.message));
   page.on('request', (request) => request.url().startsWith(url) || surprises.push(request.url()));
+  page.on('console', (message) => /Content Security/.test(message.text()) && surprises.push(message.text()));
   await page.goto(url);
-  const text = (selector) => page.locator(selector).innerText();
-  await eventually(() => text('#alarms')).toMatch(/jumbo\slive\s.*\smajor\s9000/);
-  await eventually(() => text('#alarms')).toMatch(/unreachable\sdead\s+critical.*jumbo/s);
+  const text = (selector) => page.locator(selector).innerText({ timeout: 500 }).catch(String);
+  const fitsPhone = async () => {
+    await page.setViewportSize({ width: 390, height: 800 });
+    await eventually(() => page.evaluate('document.documentElement.scrollWidth')).toBe(390);
+  };
+  await eventually(() => text('#alarms')).toMatch(/dead\s+critical\s+unreachable.*live\s+major\s+jumbo · <img.*9000/s);
+  await fitsPhone();
+
+  await page.locator('.what', { hasText: 'jumbo' }).focus();
+  live.values.set(MTU, { type: Tag.integer, value: 9100 });
+  await eventually(() => text('#alarms')).toContain('9100');
+  await page.keyboard.press('Enter');
+  await eventually(() => text('#alarm')).toMatch(/jumbo on live <img.*standing for.*9100/s);
+  await eventually(() => page.locator('#charts canvas').count()).toBe(1);
+  const link = page.url();
+  await page.click('#alarm .device');
+  await eventually(() => text('#values')).toMatch(/jumbo.*<img.*major\s+9100.*eth2\s+1500/s);
+  await fitsPhone();
+
+  await page.goto(url);
+  await page.click('#counts .critical');
+  await page.selectOption('[name=group]', 'rule');
+  await page.reload();
+  await eventually(() => page.locator('#alarms h3').allInnerTexts()).toEqual(['unreachable 1']);
+  await page.goBack();
+  await page.goBack();
+  await eventually(() => text('#alarms')).toContain('jumbo');
+
+  await page.click('nav >> text=Rules');
   await eventually(() => text('#down')).toMatch(/dead\snoResponse/);
   await eventually(() => text('#notifications')).toContain(MARKUP);
   await eventually(() => page.locator('#charts canvas').count()).toBe(2);
   expect(await text('#rules')).toMatch(/schedule.*0 runs\sin \d/);
-  live.values.set(oid('1.3.6.1.2.1.2.2.1.4.1'), { type: Tag.integer, value: 1 });
-  await eventually(() => text('#count-alarms b')).toBe('2');
-  await page.fill('#filter', 'LOOKUP');
+  await page.keyboard.press('/');
+  await page.keyboard.type('LOOKUP');
   await eventually(() => page.locator('#rules tbody tr').count()).toBe(1);
+
+  live.values.set(MTU, { type: Tag.integer, value: 1 });
+  await page.goto(link);
+  await eventually(() => text('#alarm')).toMatch(/recovered at/);
+  await page.click('nav >> text=History');
+  await eventually(() => text('#history')).toMatch(/1 alarm ended.*jumbo/s);
   expect([surprises, await page.locator('img').count()]).toEqual([[], 0]);
   await lab.daemon.stop();
   await eventually(() => text('#trouble')).toMatch(/out of date/);
+}, 90_000);
+
+test('httpUrl lets a proxy’s Host header and path through', async () => {
+  const { url } = await served(() => ['httpUrl https://NOC.example.net/dismand']);
+  const asked = [
+    ['', 'noc.example.net'],
+    ['dismand/api/alarms', 'noc.example.net:443'],
+    ['dismand/app.js', 'localhost'],
+    ['', 'example.net'],
+  ];
+  expect(await Promise.all(asked.map(([path, host]) => statusOf(url + path, { host })))).toEqual([200, 200, 200, 403]);
 });
 
 test('metrics satisfy promtool, and the Host header and the token are checked', async () => {

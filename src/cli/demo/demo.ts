@@ -20,6 +20,7 @@ import { openLmdbStore } from '../../store/lmdb.js';
 import { createLog } from '../log.js';
 import { say, stopSignal } from '../terminal.js';
 import { SimulatedDevice } from './device.js';
+import { EXTRA_LINES, EXTRAS } from './fleet.js';
 import { act, actPorts, DEMO_ROWS, DEMO_RULE, STEP_MS } from './scene.js';
 
 const SHOWN = [DISMAND_ALARM_RAISED, DISMAND_ALARM_ENDED, MTE_TRIGGER_RISING, MTE_TRIGGER_FALLING];
@@ -52,19 +53,27 @@ export async function demo(): Promise<void> {
   // Closing the terminal must remove the data folder too.
   const stopping = Promise.race([stopSignal(), once(process, 'SIGHUP')]);
   const device = await SimulatedDevice.start();
-  const unplugged = await SimulatedDevice.start();
-  unplugged.quirk = () => [];
+  const extras = await Promise.all(EXTRAS.map(async (extra) => ({ ...extra, device: await SimulatedDevice.start() })));
+  for (const extra of extras) if (!extra.act) extra.device.quirk = () => [];
   const names = new Names();
-  const receiver = await receiveNotifications('127.0.0.1', 0, (received) => print(names, received));
+  // What comes before the introduction has ended waits for it.
+  let early: Received[] | undefined = [];
+  const receiver = await receiveNotifications('127.0.0.1', 0, (received) =>
+    early ? early.push(received) : print(names, received),
+  );
   const lines = [
     'agentAddress udp:127.0.0.1:0',
     'rocommunity public 127.0.0.1',
     'rwcommunity private 127.0.0.1',
-    `target sw1 switches -v 2c -c public 127.0.0.1:${device.port}`,
-    `target sw2 switches -v 2c -c public -t 0.4 -r 0 127.0.0.1:${unplugged.port}`,
+    `target sw1 switches -v 2c -c public --label site=Oslo 127.0.0.1:${device.port}`,
+    ...extras.map(
+      ({ name, tag, options, act: isPlugged, device: { port } }) =>
+        `target ${name} ${tag} -v 2c -c public ${isPlugged ? '' : '-t 0.4 -r 0'} ${options} 127.0.0.1:${port}`,
+    ),
     `ping -r 1 --type snmp --port ${device.port} sw1 127.0.0.1`,
     `informsink 127.0.0.1:${receiver.port} public`,
     ...DEMO_RULE,
+    ...EXTRA_LINES,
   ];
   const config = await parseConfig(lines.join('\n'), 'demo');
   const dir = mkdtempSync(join(tmpdir(), 'dismand-demo-'));
@@ -78,19 +87,24 @@ export async function demo(): Promise<void> {
     let step = 0;
     const play = (): void => {
       act(device, step);
+      for (const extra of extras) extra.act?.(extra.device, step);
       actPorts(device, step++);
     };
     play();
     setInterval(play, STEP_MS);
-    say(`dismand is on 127.0.0.1:${endpoint.port}, watching a simulated switch on 127.0.0.1:${device.port}.`);
-    say('Its config file has this rule:');
+    say(
+      `dismand is on 127.0.0.1:${endpoint.port}, watching ${extras.length + 1} simulated devices. The switch sw1 is on 127.0.0.1:${device.port}.`,
+    );
+    say('One of the rules in its config file:');
     for (const line of DEMO_RULE) say(`  ${line}`);
     say('A manager adds a trigger of RFC 2981:');
     await createRows(endpoint);
     say('The trigger "cpu" rises at 80% and falls at 20%. To see its rows, try:');
     say(`  snmpwalk -v2c -c public 127.0.0.1:${endpoint.port} 1.3.6.1.2.1.88`);
-    say(`The status page, which also shows a second switch that is unplugged: ${web?.url}`);
+    say(`The status page, which also shows the alarms that are kept quiet: ${web?.url}`);
     say('Notifications, as a receiver decodes them (Ctrl-C stops):');
+    for (const received of early) print(names, received);
+    early = undefined;
     await stopping;
     await daemon.stop();
     await store.close();

@@ -3,7 +3,7 @@ import { formatEndpoint, parseEndpoint, parseStreamEndpoint } from '../../snmp/a
 import { rowRequest } from '../../tables/row-request.js';
 import type { TableSpec } from '../../tables/table-spec.js';
 import type { Directive, Directives } from '../draft.js';
-import { httpEndpoint } from '../http-address.js';
+import { httpEndpoint, pageUrl } from '../http-address.js';
 import { limited } from '../line.js';
 import { seconds } from '../rule-words.js';
 
@@ -49,6 +49,9 @@ export const agentDirectives: Directives = {
   },
   httpToken(line, { config }) {
     config.httpToken = line.secret('the token') || undefined;
+  },
+  httpUrl(line, draft) {
+    draft.config.httpUrl = pageUrl(line.word('the URL'));
   },
   sysName: systemText(sysName),
   sysContact: systemText(sysContact),

@@ -18,7 +18,7 @@ export interface Actions {
 
 /** The row as it stands now. An edit makes a new one. */
 export interface Subject extends Job<TriggerWork> {
-  readonly row: Pick<Row, 'keys'>;
+  readonly row: Pick<Row, 'keys' | 'index'>;
   readonly severity: Severity;
   /** 0 for no reminders. */
   readonly remindMs: number;

@@ -74,6 +74,11 @@ export class Watch extends Member<TriggerWork, TriggerVerdict> {
     return this.owner.subject;
   }
 
+  /** That of its alarms. */
+  get source(): string {
+    return this.#stored.key;
+  }
+
   get budget(): Budget {
     return this.parts.resources;
   }

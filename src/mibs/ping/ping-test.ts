@@ -105,7 +105,10 @@ export class PingTest extends RemoteTest<PingRow> implements PingResults {
     if (failures >= Math.max(1, values.pingCtlTrapTestFailureFilter)) this.#notify('testFailure');
     if (destination !== OVER_LIMIT) this.#notify('testCompletion');
     const subject = isWhole && !isOurFault && subjectOf(run.row);
-    if (subject) this.alarms.report(index, subject, verdictOf(this.row, subject, trips, count, failure));
+    if (!subject) return;
+    const { responses, average } = trips;
+    this.alarms.report(index, subject, verdictOf(this.row, subject, trips, count, failure));
+    this.alarms.record(index, subject, responses > 0 ? average / 1000 : null, ((count - responses) * 100) / count);
   }
 
   #task({ row: { values }, aim: { egress, timeoutMs } }: Run<PingRow>, address: Octets): ProbeTask {

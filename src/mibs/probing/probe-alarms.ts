@@ -76,6 +76,11 @@ export class ProbeAlarms {
     } else if (this.alarms.get(id)?.text !== wording.text) this.alarms.amend(id, wording);
   }
 
+  /** After `report`. */
+  record(index: Oid, tested: Subject, time: number | null, loss: number): void {
+    this.alarms.recorder?.pinged(this.#sourceOf(index, tested), time, loss);
+  }
+
   /** It holds the host, so that a row pointed elsewhere between two starts does not take the old alarm back. */
   #sourceOf(index: Oid, { rule, target, address }: Subject): string {
     return JSON.stringify([this.cause, index, rule, target, address]);

@@ -31,7 +31,7 @@ export interface Setting {
 }
 
 /** The object whose labels a formula's value has. */
-function objectBehind(formula: Formula): ObjectFormula | undefined {
+export function objectBehind(formula: Formula): ObjectFormula | undefined {
   return formula.op === 'object'
     ? formula
     : formula.op === 'first'

@@ -163,6 +163,10 @@ export function judgeRule(
     layout.hasInstances,
   );
   capture(frame, layout.captures, rowsToWord(frame.sheet, after as Sheet, verdict));
+  const { measures } = circumstances;
+  if (measures)
+    for (const [row, instance] of splitInstances(states.instances).entries())
+      if (states.cells.types[row] === Tag.integer) measures.offer(instance, valueAt(value, row));
   // Events tell the rule's value, and not its state.
   const transitions = verdict.transitions?.map((transition) => {
     const row =

@@ -7,6 +7,7 @@ import type { Query, Reading } from '../../snmp/sample.js';
 import { type Datum, type Integer, isInteger, Tag } from '../../snmp/value.js';
 import { advance, continues, isUsableMarker, type Moment, markerMoved, subtract } from '../delta.js';
 import { Joined } from '../join.js';
+import type { Measures } from '../measures.js';
 import { Sheet } from '../sheet.js';
 import {
   BOOLEAN_SHIFT,
@@ -84,6 +85,7 @@ class Evaluation {
   readonly #elapsedMs: number;
   readonly #continuous: boolean;
   readonly #started: boolean;
+  readonly #measures: Measures | undefined;
   #failure: TriggerVerdict['failure'] = undefined;
   #transitions: Transition[] | undefined = undefined;
   #lacks = 0;
@@ -107,6 +109,8 @@ class Evaluation {
     private readonly wildcard: boolean,
   ) {
     this.#reading = readings[0] as Reading;
+    // A rule has this test its states, and shows its values itself.
+    this.#measures = work.rule ? undefined : moment.measures;
     this.#elapsedMs = moment.time - before.time;
     this.#continuous = continues(before, moment);
     this.#started = (before.state & STARTED) !== 0;
@@ -234,7 +238,10 @@ class Evaluation {
     const continuous = this.#continuous && (this.#flags & USABLE) !== 0;
     this.#flags &= ~USABLE;
     if (work.boolean || work.threshold) this.#test(type, value, before, continuous ? difference : undefined);
-    else this.#show(TESTED, type, isInteger(value) ? value : 0);
+    else {
+      this.#show(TESTED, type, isInteger(value) ? value : 0);
+      this.#measures?.offer(this.#instance, isInteger(value) ? Number(value) : 'present');
+    }
   }
 
   #admit(value: Integer): boolean {
@@ -304,6 +311,7 @@ class Evaluation {
       return;
     }
     this.#show(TESTED, type, tested);
+    this.#measures?.offer(this.#instance, Number(tested));
     this.#lowest = Math.min(this.#lowest, Number(tested));
     this.#highest = Math.max(this.#highest, Number(tested));
     if (boolean)

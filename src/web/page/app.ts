@@ -1,64 +1,141 @@
-// The status page's script. All that comes from the daemon goes into the page through textContent.
-import type { Listing, Report } from '../report.js';
+// The status page's script: it shows the view that the URL names, and keeps it fresh.
+import type { Chart, Report } from '../report.js';
+import type {
+  AlarmsView,
+  AlarmView,
+  Counts,
+  DevicesView,
+  DeviceView,
+  HistoryView,
+  Reply,
+  RulesView,
+  Summary,
+} from '../views.js';
 import { showCharts } from './charts.js';
+import { alarmPage, devicePage, othersOf } from './details.js';
+import { type Child, find, h, show } from './dom.js';
+import { showCounts, showPlace, showSummary } from './head.js';
+import { alarmsPage, devicesPage, historyPage, rulesPage } from './lists.js';
+import { currentView, listLink, parameter, type View } from './place.js';
+import { clockTime } from './words.js';
 
 const REFRESH_MS = 2000;
+/** A tab that is not seen needs only the count in its title. */
+const HIDDEN_REFRESH_MS = 60_000;
+const TIMEOUT_MS = 8000;
+const TYPING_MS = 150;
 
-const find = <E extends HTMLElement>(selector: string): E => document.querySelector(selector) as E;
-const filter = find<HTMLInputElement>('#filter');
-
-function showListing(id: string, { total, rows }: Listing): void {
-  const body = find<HTMLTableSectionElement>(`#${id} tbody`);
-  while (body.rows.length > rows.length) body.deleteRow(-1);
-  for (const [at, { cells, bad }] of rows.entries()) {
-    const row = body.rows[at] ?? body.insertRow();
-    row.classList.toggle('bad', bad);
-    for (const [column, text] of cells.entries()) {
-      const cell = row.cells[column] ?? row.insertCell();
-      // Left alone where it is the same, so that a selection survives.
-      if (cell.textContent !== text) cell.textContent = text;
-    }
-  }
-  find(`#${id} table`).hidden = total === 0;
-  find(`#${id} .note`).textContent =
-    total === 0 ? 'None.' : total > rows.length ? `${rows.length} of ${total}; use the filter to find others.` : '';
+interface Content {
+  readonly main: Child;
+  readonly counts?: Counts;
+  readonly charts?: readonly Chart[];
+  readonly below?: Child;
 }
 
-function show({ counts, listings, charts }: Report): void {
-  for (const [id, count] of Object.entries(counts)) {
-    find(`#count-${id} b`).textContent = String(count);
-    find(`#count-${id}`).classList.toggle('bad', count > 0);
-  }
-  for (const [id, listing] of Object.entries(listings)) showListing(id, listing);
-  showCharts(find('#charts'), charts);
-  document.title = counts.alarms + counts.down > 0 ? `(${counts.alarms + counts.down}) dismand` : 'dismand';
+class Refusal extends Error {}
+
+async function get<T>(path: string): Promise<T> {
+  // Without the user and password that the page's own address may have, which fetch refuses.
+  const url = new URL(path, location.origin + location.pathname);
+  const response = await fetch(url, { signal: AbortSignal.timeout(TIMEOUT_MS) });
+  if (response.ok) return response.json();
+  const isOurs = response.headers.get('content-type')?.startsWith('text/plain');
+  throw new Refusal(
+    isOurs ? (await response.text()).slice(0, 200).trim() : `dismand does not answer (HTTP ${response.status}).`,
+  );
 }
+
+const PAGES: Record<View, (view: never, summary: Summary) => Content | Promise<Content>> = {
+  alarms: (view: AlarmsView, summary) => ({ main: alarmsPage(view, summary), counts: view.counts }),
+  devices: (view: DevicesView) => ({ main: devicesPage(view), counts: view.counts }),
+  history: (view: HistoryView, summary) => ({ main: historyPage(view, summary), counts: view.counts }),
+  device: (view: DeviceView, summary) => ({ main: devicePage(view, summary) }),
+  alarm: (view: AlarmView, summary) => ({
+    main: alarmPage(view, summary),
+    charts: view.chart ? [view.chart] : [],
+    below: othersOf(view, summary),
+  }),
+  async rules(view: RulesView) {
+    const report = await get<Report>(`api/status?filter=${encodeURIComponent(parameter('q'))}`);
+    return { main: rulesPage(view, report), charts: report.charts };
+  },
+};
+
+const unknown = (view: View): Content => ({
+  main: h(
+    'p.verdict',
+    {},
+    view === 'alarm' ? 'No such alarm stands, and the history has none.' : 'There is no such device.',
+  ),
+});
 
 let timer = 0;
 let latest = 0;
+let shownAt: number | undefined;
 
 async function refresh(): Promise<void> {
   const mine = ++latest;
+  const name = currentView();
   let trouble = '';
   clearTimeout(timer);
   try {
-    const response = await fetch(`api/status?filter=${encodeURIComponent(filter.value)}`, {
-      signal: AbortSignal.timeout(10_000),
-    });
-    const answer: Report | string = await (response.ok ? response.json() : response.text());
-    if (typeof answer === 'string') trouble = answer;
-    else if (mine === latest) show(answer);
-  } catch {
-    trouble = 'dismand does not answer. What is shown is out of date.';
+    const { view, summary } = await get<Reply<never>>(`api/${name}${location.search}`);
+    const { main, counts, charts = [], below } = view ? await PAGES[name](view, summary) : unknown(name);
+    if (mine !== latest) return;
+    showSummary(summary);
+    showCounts(counts);
+    show(find('#view'), main);
+    show(find('#below'), below);
+    find('#charts').classList.toggle('single', name === 'alarm');
+    showCharts(find('#charts'), charts);
+    shownAt = Date.now();
+  } catch (error) {
+    if (mine !== latest) return;
+    const stale = shownAt ? ` What is shown is from ${clockTime(shownAt, Date.now())}, and out of date.` : '';
+    trouble = (error instanceof Refusal ? error.message : 'dismand does not answer.') + stale;
+    document.title = '(?) dismand';
   }
-  if (mine !== latest) return;
-  find('#trouble').textContent = trouble;
+  show(find('#trouble'), trouble);
   document.body.classList.toggle('stale', trouble !== '');
-  timer = setTimeout(refresh, REFRESH_MS);
+  timer = setTimeout(refresh, document.hidden ? HIDDEN_REFRESH_MS : REFRESH_MS);
 }
 
-filter.addEventListener('input', () => {
+function arrive(afterMs = 0): void {
+  showPlace();
+  latest++;
   clearTimeout(timer);
-  timer = setTimeout(refresh, 150);
+  timer = setTimeout(refresh, afterMs);
+}
+
+document.addEventListener('click', (event) => {
+  const link = (event.target as Element).closest('a');
+  if (!link || link.hash || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
+  event.preventDefault();
+  if (link.href !== location.href) history.pushState(null, '', link.href);
+  if (link.closest('main')) find('#view').focus({ preventScroll: true });
+  scrollTo(0, 0);
+  arrive();
 });
-void refresh();
+
+find('#filters').addEventListener('input', ({ target }) => {
+  const { name, value } = target as HTMLInputElement;
+  // A text that is being typed is one step for Back.
+  const isTyping = name === 'q';
+  history[isTyping && history.state === 'typing' ? 'replaceState' : 'pushState'](
+    isTyping ? 'typing' : null,
+    '',
+    listLink({ [name]: value }),
+  );
+  arrive(isTyping ? TYPING_MS : 0);
+});
+
+document.addEventListener('keydown', (event) => {
+  const search = find('[name=q]');
+  if (event.key !== '/' || event.ctrlKey || event.metaKey || search.hidden || event.target === search) return;
+  event.preventDefault();
+  search.focus();
+});
+
+addEventListener('popstate', () => arrive());
+document.addEventListener('visibilitychange', () => document.hidden || arrive());
+arrive();

@@ -1,11 +1,13 @@
 import type Plot from 'uplot';
 import type { Chart, Line } from '../report.js';
+import { clockTime } from './words.js';
 
 declare const uPlot: typeof Plot;
 
-const HEIGHT = 150;
+const heightIn = (parent: HTMLElement): number => (parent.classList.contains('single') ? 280 : 150);
 const GRID = { stroke: '#8883', width: 1 };
 const AXIS = { stroke: '#888', grid: GRID, ticks: GRID };
+const TICK = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 4 });
 const VALUE_COLOURS = ['#2f7ed8', '#8ab4e0'];
 
 const plots = new Map<string, { readonly figure: HTMLElement; readonly plot: Plot }>();
@@ -13,7 +15,12 @@ const plots = new Map<string, { readonly figure: HTMLElement; readonly plot: Plo
 function seriesOf({ label, kind }: Line, at: number): Plot.Series {
   if (kind === 'value') return { label, stroke: VALUE_COLOURS[at], width: 2 };
   if (kind === 'limit')
-    return { label, stroke: label === 'falling' ? '#2a9d5c' : '#d64545', dash: [6, 4], points: { show: false } };
+    return {
+      label,
+      stroke: label === 'falling' || label === 'until' ? '#2a9d5c' : '#d64545',
+      dash: [6, 4],
+      points: { show: false },
+    };
   return {
     label,
     scale: 'loss',
@@ -24,22 +31,35 @@ function seriesOf({ label, kind }: Line, at: number): Plot.Series {
   };
 }
 
-function create(parent: HTMLElement, { title, lines }: Chart): { figure: HTMLElement; plot: Plot } {
+function create(parent: HTMLElement, { title, lines, words }: Chart): { figure: HTMLElement; plot: Plot } {
   const figure = parent.appendChild(document.createElement('figure'));
   figure.appendChild(document.createElement('figcaption')).textContent = title;
   const options: Plot.Options = {
     width: figure.clientWidth,
-    height: HEIGHT,
-    series: [{}, ...lines.map(seriesOf)],
-    scales: { loss: { range: [0, 1] } },
+    height: heightIn(parent),
+    series: [
+      {},
+      ...lines.map(seriesOf).map((one) => (words ? { paths: uPlot.paths.stepped?.({ align: 1 }), ...one } : one)),
+    ],
+    scales: {
+      loss: { range: [0, 1] },
+      // A single point would get an axis of years.
+      x: { range: (_plot, from, to) => [from, Math.max(to, from + 10)] },
+      ...(words && { y: { range: (_plot, least, most) => [least - 0.5, most + 0.5] } }),
+    },
     axes: [
       {
         ...AXIS,
-        space: 90,
+        space: 110,
         size: 30,
-        values: (_plot, times) => times.map((time) => new Date(time * 1000).toLocaleTimeString('en-GB')),
+        values: (_plot, times) => times.map((time) => clockTime(time * 1000, Date.now())),
       },
-      { ...AXIS, size: 64 },
+      {
+        ...AXIS,
+        size: 64,
+        ...(words && { splits: () => Object.keys(words).map(Number), values: () => Object.values(words) }),
+        ...(!words && { values: (_plot, ticks) => ticks.map((tick) => TICK.format(tick)) }),
+      },
     ],
     legend: { live: false },
     cursor: { show: false },
@@ -49,7 +69,10 @@ function create(parent: HTMLElement, { title, lines }: Chart): { figure: HTMLEle
 
 export function showCharts(parent: HTMLElement, charts: readonly Chart[]): void {
   const wanted = new Map(
-    charts.map((chart) => [JSON.stringify([chart.id, chart.title, chart.lines.map(({ label }) => label)]), chart]),
+    charts.map((chart) => [
+      JSON.stringify([chart.id, chart.title, chart.words, chart.lines.map(({ label }) => label)]),
+      chart,
+    ]),
   );
   for (const [key, { figure, plot }] of plots) {
     if (wanted.has(key)) continue;
@@ -60,7 +83,7 @@ export function showCharts(parent: HTMLElement, charts: readonly Chart[]): void 
   for (const [key, chart] of wanted) {
     const { figure, plot } = plots.get(key) ?? create(parent, chart);
     plots.set(key, { figure, plot });
-    plot.setSize({ width: figure.clientWidth, height: HEIGHT });
+    plot.setSize({ width: figure.clientWidth, height: heightIn(parent) });
     plot.setData([[...chart.times], ...chart.lines.map(({ values }) => [...values])]);
   }
 }

@@ -1,0 +1,91 @@
+// Alarms, standing and ended, as the page lists them.
+import type { Alarm } from '../alarms/alarm.js';
+import type { Ended } from '../alarms/history.js';
+import { toText } from '../snmp/value.js';
+import { countsOf, Filter, parameter, type Query, some, worstFirst } from './filter.js';
+import type { Lookout } from './lookout.js';
+import type { AlarmRow, AlarmsView, HistoryView } from './views.js';
+import { valueText, watchOf } from './watched.js';
+
+export const MAX_ALARM_ROWS = 300;
+export const MAX_QUIET_ROWS = 100;
+const USUAL_HOURS = 24;
+
+const plainRow = ({ id, severity, rule, target, label, text, value, since }: Alarm | Ended): AlarmRow => ({
+  id,
+  severity,
+  rule: toText(rule),
+  target: toText(target),
+  label,
+  text,
+  value,
+  since,
+});
+
+/** Its value is that of the latest sample, where the page keeps track of it. */
+export function standingRow({ running, traces }: Lookout, alarm: Alarm): AlarmRow {
+  const { alarms, silences, targets } = running.services;
+  const latest = traces.of(alarm.id)?.latest;
+  const [silence] = silences
+    .covering(alarm.rule, alarm.target)
+    .map((row) => ({ ends: silences.endOf(row) ?? 0, comment: toText(row.values.dismandSilenceComment) }))
+    .sort((a, b) => b.ends - a.ends);
+  const isBehind = alarms.quietOf(alarm) === 'parent';
+  return {
+    ...plainRow(alarm),
+    ...(latest !== undefined && { value: valueText(running, watchOf(running, alarm), latest) }),
+    silence,
+    behind: isBehind ? targets.parentsOf(alarm.target).map((name) => toText(targets.titleOf(name))) : undefined,
+  };
+}
+
+export const endedRow = (ended: Ended): AlarmRow => ({
+  ...plainRow(ended),
+  text: ended.standingText ?? ended.text,
+  ended: { at: ended.at, how: ended.state, wasTold: !ended.isUntold },
+});
+
+export const byUrgency = (a: Alarm, b: Alarm): number => worstFirst(a.severity, b.severity) || b.since - a.since;
+
+const wordsOf = ({ rule, target, address, label, text }: Alarm | Ended): string =>
+  `${toText(`${rule} ${target}`)} ${address} ${label} ${text}`;
+
+export function alarmsView(lookout: Lookout, query: Query): AlarmsView {
+  const { alarms, targets } = lookout.running.services;
+  const filter = new Filter(targets, query);
+  const lists: Record<'loud' | 'silence' | 'parent', Alarm[]> = { loud: [], silence: [], parent: [] };
+  for (const alarm of alarms.standing.values())
+    if (filter.takes(alarm.target, () => wordsOf(alarm))) lists[alarms.quietOf(alarm) ?? 'loud'].push(alarm);
+  const listed = (list: Alarm[], most: number): AlarmsView['loud'] =>
+    some(list.filter(({ severity }) => filter.takesSeverity(severity)).sort(byUrgency), most, (alarm) =>
+      standingRow(lookout, alarm),
+    );
+  return {
+    counts: countsOf(lists.loud.map(({ severity }) => severity)),
+    loud: listed(lists.loud, MAX_ALARM_ROWS),
+    silenced: listed(lists.silence, MAX_QUIET_ROWS),
+    behind: listed(lists.parent, MAX_QUIET_ROWS),
+  };
+}
+
+export function historyView({ running: { engine, services } }: Lookout, query: Query): HistoryView {
+  const filter = new Filter(services.targets, query);
+  const asked = Number(parameter(query, 'hours'));
+  const hours = asked > 0 && Number.isFinite(asked) ? asked : USUAL_HOURS;
+  const from = engine.clock.wall() - hours * 3_600_000;
+  const matching = services.history
+    .newestFirst()
+    .filter(
+      (one) =>
+        one.at >= from && filter.takes(one.target, () => `${wordsOf(one)} ${one.standingText ?? ''}`, one.labels),
+    );
+  return {
+    hours,
+    counts: countsOf(matching.map(({ severity }) => severity)),
+    ended: some(
+      matching.filter(({ severity }) => filter.takesSeverity(severity)),
+      MAX_ALARM_ROWS,
+      endedRow,
+    ),
+  };
+}

@@ -1,0 +1,127 @@
+// All devices at a glance, and one of them in full.
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Alarm, Severity } from '../alarms/alarm.js';
+import { duration } from '../alarms/words.js';
+import { rowNameOf } from '../fleet/targets/row-name.js';
+import type { Watch } from '../mibs/event/watch.js';
+import type { Running } from '../mibs/mibs.js';
+import { subjectOf } from '../mibs/ping/verdict.js';
+import type { Failure } from '../snmp/errors.js';
+import { type Octets, toOctets, toText } from '../snmp/value.js';
+import { byUrgency, endedRow, MAX_QUIET_ROWS, standingRow } from './alarm-rows.js';
+import { countsOf, Filter, parameter, type Query, some, worstFirst } from './filter.js';
+import type { Lookout } from './lookout.js';
+import { pingRule } from './rules.js';
+import type { DevicesView, DeviceView, InstanceValue, RuleValues } from './views.js';
+import type { Visit } from './visits.js';
+import { valueText, watchesAt, whatOf } from './watched.js';
+
+export const MAX_TILES = 500;
+const MAX_RULES = 50;
+const MAX_INSTANCES = 200;
+const MAX_VALUE_LENGTH = 100;
+/** A reply waits so long for a device's values. What comes later is in the next. */
+const WAIT_MS = 120;
+
+const reasonOf = (failure: Failure | undefined): string =>
+  [failure?.reason, failure?.detail].filter(Boolean).join(': ');
+
+export function devicesView({ running: { services } }: Lookout, query: Query): DevicesView {
+  const { targets, health, alarms } = services;
+  const filter = new Filter(targets, query);
+  const troubled = new Map<Octets, { alarms: number; worst: Severity }>();
+  for (const { target, severity } of alarms.standing.values()) {
+    const { alarms: count = 0, worst = severity } = troubled.get(target) ?? {};
+    troubled.set(target, { alarms: count + 1, worst: worstFirst(severity, worst) < 0 ? severity : worst });
+  }
+  const matching = targets.contexts('').flatMap((name) => {
+    const title = targets.titleOf(name);
+    const text = (): string =>
+      [toText(title), targets.hostOf(name), ...Object.values(targets.labelsOf(name))].join(' ');
+    return filter.takes(title, text) ? [{ name, title, ...troubled.get(title) }] : [];
+  });
+  return {
+    counts: countsOf(matching.map(({ worst }) => worst)),
+    devices: some(
+      matching.filter(({ worst }) => filter.takesSeverity(worst)).sort((a, b) => worstFirst(a.worst, b.worst)),
+      MAX_TILES,
+      ({ name, title, alarms: count = 0, worst }) => ({
+        name: toText(title),
+        status: health.sampled.get(name)?.status ?? 'unknown',
+        alarms: count,
+        worst,
+      }),
+    ),
+  };
+}
+
+function valuesOf(running: Running, watch: Watch, visit: Visit | undefined, alarms: readonly Alarm[]): RuleValues {
+  const seen = visit?.seen.get(watch);
+  const own = new Map(alarms.filter(({ source }) => source === watch.source).map((alarm) => [alarm.instance, alarm]));
+  const measures = [...(seen?.measures ?? [])].sort(([a], [b]) => Number(own.has(b)) - Number(own.has(a)));
+  const next = duration((watch.seat?.due ?? 0) - running.engine.clock.now());
+  const whyNone = !visit
+    ? 'Too many devices are being looked at. Its values follow shortly.'
+    : watch.hasBeenWhole && watch.size === 0
+      ? 'It finds nothing to watch here.'
+      : `No values yet. The next sample is in ${next}.`;
+  const context = watch.place.byTag && watch.place.context ? ` in ${toText(watch.place.context)}` : '';
+  return {
+    name: toText(watch.job.row.keys[1] as Octets) + context,
+    what: whatOf(running, watch),
+    note: watch.failure ? `The latest sample failed: ${reasonOf(watch.failure)}` : measures.length > 0 ? '' : whyNone,
+    sampledAt: measures.length > 0 ? seen?.at : undefined,
+    instances: {
+      ...some(measures, MAX_INSTANCES, ([instance, value]): InstanceValue => {
+        const alarm = own.get(instance);
+        return {
+          label: (alarm?.label ?? visit?.labelOf(watch, instance) ?? '').slice(0, MAX_VALUE_LENGTH),
+          value: valueText(running, watch, value).slice(0, MAX_VALUE_LENGTH),
+          alarm: alarm && { id: alarm.id, severity: alarm.severity },
+        };
+      }),
+      ...(measures.length > MAX_INSTANCES && { total: Math.max(measures.length, watch.size) }),
+    },
+  };
+}
+
+function pingsOf(running: Running, title: Octets, alarms: readonly Alarm[]): RuleValues[] {
+  return running.mibs.ping.tests.valuesArray().flatMap((test) => {
+    const subject = subjectOf(test.row);
+    if (subject?.target !== title) return [];
+    const { subject: what, last, problem } = pingRule(running, test);
+    const alarm = alarms.find(({ cause, rule }) => cause === 'ping' && rule === subject.rule);
+    const value = [last, problem].filter(Boolean).join(', ');
+    const rows = value ? [{ label: 'ping', value, alarm: alarm && { id: alarm.id, severity: alarm.severity } }] : [];
+    const note = value ? '' : 'No test has ended yet.';
+    return [{ name: toText(subject.rule), what, note, sampledAt: undefined, instances: { total: rows.length, rows } }];
+  });
+}
+
+export async function deviceView(lookout: Lookout, query: Query): Promise<DeviceView | undefined> {
+  const { running } = lookout;
+  const { targets, health, alarms, history } = running.services;
+  const name = rowNameOf(toOctets(parameter(query, 'device')));
+  const isTarget = targets.isContext(name);
+  const title = isTarget ? targets.titleOf(name) : toOctets(parameter(query, 'device'));
+  const watches = watchesAt(running, name).filter(({ isOutsideFleet }) => !isOutsideFleet);
+  const visit = watches.length > 0 ? lookout.visits.pay(name) : undefined;
+  const { status = 'unknown', failure, since } = health.sampled.get(name) ?? {};
+  if (visit && status !== 'down') await Promise.race([visit.read(watches.slice(0, MAX_RULES)), sleep(WAIT_MS)]);
+  const standing = alarms.standing.valuesArray().filter(({ target }) => target === title);
+  const ended = history.newestFirst().filter(({ target }) => target === title);
+  const pings = pingsOf(running, title, standing);
+  if (!isTarget && watches.length + standing.length + ended.length + pings.length === 0) return undefined;
+  const rules = watches.slice(0, MAX_RULES).map((watch) => valuesOf(running, watch, visit, standing));
+  return {
+    name: toText(title),
+    health: isTarget ? { status, why: reasonOf(failure), ...(since !== undefined && { since }) } : undefined,
+    address: targets.hostOf(name) || ((standing[0] ?? ended[0])?.address ?? ''),
+    tags: targets.tagsOf(name).flatMap((tag) => (tag === name || tag === title ? [] : toText(tag))),
+    labels: targets.labelsOf(name),
+    parents: targets.parentsOf(name).map((parent) => toText(targets.titleOf(parent))),
+    alarms: some(standing.sort(byUrgency), MAX_QUIET_ROWS, (alarm) => standingRow(lookout, alarm)),
+    rules: { total: watches.length + pings.length, rows: [...rules, ...pings.slice(0, MAX_RULES)] },
+    ended: some(ended, MAX_QUIET_ROWS, endedRow),
+  };
+}

@@ -1,0 +1,36 @@
+import type { Member } from '../fleet/member.js';
+import type { Onlooker } from '../fleet/rounds.js';
+import { Watch } from '../mibs/event/watch.js';
+import type { Running } from '../mibs/mibs.js';
+import type { Measure, Wanted } from '../round/measures.js';
+import { Traces } from './traces.js';
+import { Trends } from './trends.js';
+import { Visits } from './visits.js';
+
+/** All that the page remembers of a running daemon. It tells the rounds which values it wants. */
+export class Lookout implements Onlooker {
+  readonly trends: Trends;
+  readonly traces: Traces;
+  readonly visits: Visits;
+
+  constructor(readonly running: Running) {
+    const { alarms, sampler } = running.services;
+    this.trends = new Trends(running);
+    this.traces = new Traces(running.engine.clock);
+    this.visits = new Visits(running);
+    for (const alarm of alarms.standing.values()) this.traces.stands(alarm);
+    alarms.recorder = this.traces;
+    sampler.rounds.onlooker = this;
+  }
+
+  wanted(member: Member): Wanted | undefined {
+    if (!(member instanceof Watch)) return undefined;
+    return this.visits.at(member.place.target) ? 'all' : this.traces.wanted(member.source);
+  }
+
+  saw(member: Member, measures: readonly Measure[], wanted: Wanted): void {
+    const at = this.running.engine.clock.wall();
+    if (wanted === 'all') this.visits.at(member.place.target)?.seen.set(member, { at, measures });
+    this.traces.saw((member as Watch).source, measures);
+  }
+}

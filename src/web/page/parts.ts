@@ -1,0 +1,71 @@
+// The pieces that several views have.
+import type { AlarmRow, Severity, Some } from '../views.js';
+import { type Child, h } from './dom.js';
+import { linkTo } from './place.js';
+import { age, clockTime, figure } from './words.js';
+
+/** Its word and its shape tell it, as well as its colour. */
+export const badge = (severity: Severity): HTMLElement => h(`span.severity.${severity}`, {}, severity);
+
+export const deviceLink = (name: string): HTMLElement =>
+  h('a.device', { href: linkTo({ device: name }) }, name || 'dismand');
+
+export const note = (...text: Child[]): HTMLElement => h('p.note', {}, text);
+
+export const leftOut = ({ total, rows }: Some<unknown>, advice = 'A filter finds the others.'): Child =>
+  total > rows.length && h('p.note.left-out', {}, `${figure(rows.length)} of ${figure(total)} are shown. ${advice}`);
+
+export const section = (id: string, title: string, ...children: Child[]): HTMLElement =>
+  h('section', { id, 'data-key': id }, h('h2', {}, title), children);
+
+export const facts = (entries: readonly (readonly [string, Child])[]): HTMLElement =>
+  h(
+    'dl',
+    {},
+    entries.map(([name, value]) => value && h('div', { 'data-key': name }, h('dt', {}, name), h('dd', {}, value))),
+  );
+
+export function quietText({ silence, behind }: AlarmRow, now: number): string {
+  if (silence) return `silenced until ${clockTime(silence.ends, now)}${silence.comment && `: ${silence.comment}`}`;
+  return behind ? `behind ${behind.join(', ')}` : '';
+}
+
+/** Which of its names a line gives. A heading has the others. */
+export interface Naming {
+  readonly device: 'named' | 'same' | 'none';
+  readonly rule: boolean;
+}
+
+export function alarmLine(alarm: AlarmRow, now: number, naming: Naming): HTMLElement {
+  const { id, rule, label, value, since, ended, target } = alarm;
+  // The usual text begins with the rule and the label, which the line has already.
+  const text = [`${rule}: `, `${label} `, `${target} `].reduce(
+    (rest, head) => (rest.startsWith(head) ? rest.slice(head.length) : rest),
+    alarm.text,
+  );
+  const title = [naming.rule && rule, label].filter(Boolean).join(' · ');
+  const quiet = quietText(alarm, now);
+  return h(
+    'li.alarm',
+    { 'data-key': id },
+    ended && h('span.when', {}, clockTime(since, now), ' – ', clockTime(ended.at, now)),
+    naming.device !== 'none' && h('span.where', {}, naming.device === 'named' && deviceLink(target)),
+    badge(alarm.severity),
+    h(
+      'a.what',
+      { href: linkTo({ alarm: id }) },
+      title && [h('b', {}, title), ' '],
+      h('span.text', {}, text || (title ? '' : rule)),
+      quiet && [' ', h('em', {}, quiet)],
+    ),
+    h('span.value', {}, ended ? `${ended.how}${ended.wasTold ? '' : ', untold'}` : value),
+    h('span.age', { title: `since ${clockTime(since, now)}` }, age((ended?.at ?? now) - since)),
+  );
+}
+
+export const alarmList = (alarms: readonly AlarmRow[], now: number, naming: Naming): HTMLElement =>
+  h(
+    'ul.alarms',
+    {},
+    alarms.map((alarm) => alarmLine(alarm, now, naming)),
+  );

@@ -1,0 +1,66 @@
+// How dismand itself fares: the head of every view, and its receivers and silences.
+import { duration } from '../alarms/words.js';
+import { toText } from '../snmp/value.js';
+import { some } from './filter.js';
+import type { Lookout } from './lookout.js';
+import { rulesOf } from './rules.js';
+import { MAX_LISTED } from './status.js';
+import type { RulesView, Summary } from './views.js';
+
+const MAX_TROUBLES = 3;
+const MAX_TROUBLE_LENGTH = 300;
+const MAX_CHOICES = 200;
+/** A probe or a lookup that fails says something of the network, and not of dismand. */
+const OWN_KINDS = ['rule', 'trigger', 'expression', 'schedule'];
+
+function troublesOf({ running, trends }: Lookout): string[] {
+  const receivers = running.services.receivers.reports().filter(({ health }) => health.isFailing);
+  const rules = rulesOf(running, trends, () => '').filter(({ kind, problem }) => problem && OWN_KINDS.includes(kind));
+  return [
+    ...receivers.map(
+      ({ kind, name, backlog, health }) =>
+        `The ${kind} receiver ${name} fails, with ${backlog} waiting: ${health.lastError?.reason}`,
+    ),
+    ...rules.map(({ kind, name, problem }) => `The ${kind} "${name}" has a problem: ${problem}`),
+  ];
+}
+
+export function summaryOf(lookout: Lookout): Summary {
+  const { engine, services } = lookout.running;
+  const { targets, health, alarms } = services;
+  const names = targets.contexts('');
+  const devices = { all: names.length, up: 0, down: 0 };
+  const [tags, sites] = [new Set<string>(), new Set<string>()];
+  for (const name of names) {
+    const status = health.sampled.get(name)?.status ?? 'unknown';
+    if (status !== 'unknown') devices[status]++;
+    const [title, { site }] = [targets.titleOf(name), targets.labelsOf(name)];
+    if (site) sites.add(site);
+    for (const tag of targets.tagsOf(name)) if (tag !== name && tag !== title) tags.add(tag);
+  }
+  return {
+    now: engine.clock.wall(),
+    alarms: alarms.standing.valuesArray().filter((alarm) => !alarms.quietOf(alarm)).length,
+    devices,
+    troubles: some(troublesOf(lookout), MAX_TROUBLES, (text) => text.slice(0, MAX_TROUBLE_LENGTH)),
+    tags: [...tags].sort().slice(0, MAX_CHOICES).map(toText),
+    sites: [...sites].sort().slice(0, MAX_CHOICES),
+  };
+}
+
+export function rulesView({ running: { engine, services } }: Lookout): RulesView {
+  const now = engine.clock.wall();
+  return {
+    receivers: some(services.receivers.reports(), MAX_LISTED, ({ kind, name, backlog, health }) => {
+      const { drops, isFailing, lastError } = health;
+      const error = lastError ? `${duration(now - lastError.at)} ago: ${lastError.reason}` : '';
+      return { cells: [kind, name, isFailing ? 'failing' : 'well', `${backlog}`, `${drops}`, error], bad: isFailing };
+    }),
+    silences: some(services.silences.table.rows.valuesArray(), MAX_LISTED, (row) => {
+      const { dismandSilenceTag, dismandSilenceRule, dismandSilenceSchedule, dismandSilenceComment } = row.values;
+      const end = services.silences.endOf(row);
+      const texts = [dismandSilenceTag, dismandSilenceRule || 'all', dismandSilenceSchedule, dismandSilenceComment];
+      return { cells: [...texts.map(toText), end ? `in ${duration(end - now)}` : 'not in force'], bad: false };
+    }),
+  };
+}

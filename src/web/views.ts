@@ -1,0 +1,116 @@
+// What the status page gets for each of its views. Every string is plain text, and times are milliseconds since the epoch.
+import type { Chart } from './report.js';
+
+export type Severity = 'critical' | 'major' | 'minor' | 'warning';
+
+export interface AlarmRow {
+  readonly id: string;
+  readonly severity: Severity;
+  readonly rule: string;
+  readonly target: string;
+  readonly label: string;
+  readonly text: string;
+  readonly value: string;
+  readonly since: number;
+  readonly silence?: { readonly ends: number; readonly comment: string } | undefined;
+  /** The parents that it waits for. */
+  readonly behind?: readonly string[] | undefined;
+  readonly ended?: { readonly at: number; readonly how: string; readonly wasTold: boolean } | undefined;
+}
+
+/** The first of those that match, and how many do. */
+export interface Some<T> {
+  readonly total: number;
+  readonly rows: readonly T[];
+}
+
+export type Counts = Readonly<Record<Severity, number>>;
+
+/** What every view comes with. */
+export interface Summary {
+  readonly now: number;
+  /** Standing alarms that are not kept quiet, whatever the filter. */
+  readonly alarms: number;
+  readonly devices: Readonly<Record<'all' | 'up' | 'down', number>>;
+  /** Of dismand itself. */
+  readonly troubles: Some<string>;
+  readonly tags: readonly string[];
+  readonly sites: readonly string[];
+}
+
+export interface AlarmsView {
+  /** Under all filters but that of severity, as in the next two. */
+  readonly counts: Counts;
+  readonly loud: Some<AlarmRow>;
+  readonly silenced: Some<AlarmRow>;
+  readonly behind: Some<AlarmRow>;
+}
+
+export interface HistoryView {
+  readonly counts: Counts;
+  readonly hours: number;
+  readonly ended: Some<AlarmRow>;
+}
+
+export interface DeviceTile {
+  readonly name: string;
+  readonly status: 'unknown' | 'up' | 'down';
+  readonly alarms: number;
+  readonly worst: Severity | undefined;
+}
+
+export interface DevicesView {
+  readonly counts: Counts;
+  readonly devices: Some<DeviceTile>;
+}
+
+export interface InstanceValue {
+  readonly label: string;
+  readonly value: string;
+  readonly alarm?: Pick<AlarmRow, 'id' | 'severity'> | undefined;
+}
+
+export interface RuleValues {
+  readonly name: string;
+  readonly what: string;
+  /** Why it has no values, or not all. */
+  readonly note: string;
+  readonly sampledAt: number | undefined;
+  readonly instances: Some<InstanceValue>;
+}
+
+export interface DeviceView {
+  readonly name: string;
+  /** Undefined where the name is no target's: a host that is only pinged, or a target that was removed. */
+  readonly health: { readonly status: DeviceTile['status']; readonly why: string; readonly since?: number } | undefined;
+  readonly address: string;
+  readonly tags: readonly string[];
+  readonly labels: Readonly<Record<string, string>>;
+  readonly parents: readonly string[];
+  readonly alarms: Some<AlarmRow>;
+  readonly rules: Some<RuleValues>;
+  readonly ended: Some<AlarmRow>;
+}
+
+export interface AlarmView {
+  readonly alarm: AlarmRow;
+  readonly address: string;
+  readonly object: string;
+  readonly what: string;
+  readonly chart: Chart | undefined;
+  /** Why there is no chart. */
+  readonly note: string;
+  /** Earlier and later alarms of the same rule, target and label that have ended. */
+  readonly others: Some<AlarmRow>;
+}
+
+export interface RulesView {
+  readonly receivers: Some<{ readonly cells: readonly string[]; readonly bad: boolean }>;
+  readonly silences: Some<{ readonly cells: readonly string[]; readonly bad: boolean }>;
+}
+
+export interface Reply<V> {
+  readonly summary: Summary;
+  /** Null for an alarm or a device that is not known. */
+  readonly view: V | null;
+}

@@ -1,0 +1,139 @@
+// The current values of the devices that somebody is looking at. All others cost nothing.
+import { labellingOf } from '../alarms/labels.js';
+import type { Member } from '../fleet/member.js';
+import type { Watch } from '../mibs/event/watch.js';
+import type { Running } from '../mibs/mibs.js';
+import { Words } from '../mibs/rule/wording.js';
+import type { Measure } from '../round/measures.js';
+import { partsOf } from '../round/rule/program.js';
+import { concat, EMPTY_OID, type Oid } from '../snmp/oid.js';
+import type { Binding, Octets } from '../snmp/value.js';
+import { ruleOf } from './watched.js';
+
+export const MAX_VISITS = 32;
+/** A visit ends this long after the page last asked. */
+export const VISIT_MS = 30_000;
+/** Many devices update their counters only every few seconds. */
+const LEAST_GAP_MS = 5000;
+/** The second is for the rates that the first came too early for. */
+const MAX_PEEKS = 2;
+const RELABEL_MS = 300_000;
+
+export interface Seen {
+  /** On the wall clock. */
+  readonly at: number;
+  readonly measures: readonly Measure[];
+}
+
+export class Visit {
+  readonly seen = new WeakMap<Member, Seen>();
+  /** On the monotonic clock, as are the other times. */
+  until = 0;
+  #labels = new WeakMap<Watch, { readonly at: number; readonly byInstance: Map<Oid, string> }>();
+  #peeks = 0;
+  #nextPeek = 0;
+  #reading: Promise<void> | undefined;
+
+  constructor(private readonly running: Running) {}
+
+  labelOf(watch: Watch, instance: Oid): string {
+    return this.#labels.get(watch)?.byInstance.get(instance) ?? this.#labelling(watch, instance).from(new Map()).label;
+  }
+
+  /** Reads what is missing, unless that is under way. It never rejects. */
+  read(watches: readonly Watch[]): Promise<void> {
+    this.#reading ??= this.#peek(watches)
+      .then(() => this.#label(watches))
+      .catch((err: unknown) =>
+        this.running.engine.log.error({ err }, 'the page lacks values because of a fault in dismand'),
+      )
+      .finally(() => {
+        this.#reading = undefined;
+      });
+    return this.#reading;
+  }
+
+  /** The next round may be minutes away. */
+  async #peek(watches: readonly Watch[]): Promise<void> {
+    const { engine, services } = this.running;
+    const now = engine.clock.now();
+    const isMissing = (watch: Watch): boolean =>
+      !this.seen.has(watch) || (watch.size > 0 && this.seen.get(watch)?.measures.length === 0);
+    const due = watches.filter((watch) => isMissing(watch) && watch.place.context === '' && !watch.busy);
+    if (due.length === 0 || this.#peeks >= MAX_PEEKS || now < this.#nextPeek) return;
+    this.#peeks++;
+    this.#nextPeek = now + LEAST_GAP_MS;
+    // A rate holds over any time, but a delta only over a whole period.
+    const mayContinue = ({ seat, job: { work } }: Member): boolean =>
+      seat !== undefined &&
+      now - (seat.due - seat.periodMs) >= LEAST_GAP_MS &&
+      work.kind === 'trigger' &&
+      work.rule !== undefined &&
+      partsOf(work.rule.value).every(({ op }) => op !== 'delta' && op !== 'changed');
+    for (const [member, measures] of await services.sampler.rounds.peek(due, mayContinue))
+      if (isMissing(member as Watch)) this.seen.set(member, { at: engine.clock.wall(), measures });
+  }
+
+  async #label(watches: readonly Watch[]): Promise<void> {
+    const { engine, services } = this.running;
+    const now = engine.clock.now();
+    const byPlace = new Map<string, ReturnType<Visit['labelAsk']>[]>();
+    for (const watch of watches) {
+      const known = this.#labels.get(watch);
+      const instances = this.seen.get(watch)?.measures.map(([instance]) => instance) ?? [];
+      const isFresh = known && now - known.at < RELABEL_MS;
+      if (instances.every((instance) => isFresh && known.byInstance.has(instance))) continue;
+      byPlace.set(watch.place.key, [...(byPlace.get(watch.place.key) ?? []), this.labelAsk(watch, instances)]);
+    }
+    for (const asks of byPlace.values()) {
+      const found = await services.gateway.get((asks[0] as (typeof asks)[number]).watch.place, asks);
+      for (const [at, { watch, labelsFrom }] of asks.entries())
+        this.#labels.set(watch, { at: now, byInstance: labelsFrom(found[at] ?? new Map()) });
+    }
+  }
+
+  private labelAsk(watch: Watch, instances: readonly Oid[]) {
+    const { engine, services } = this.running;
+    const compiled = ruleOf(this.running, watch)?.compiled;
+    const setting = { name: '', names: engine.names(), facts: services.targets.factsOf(watch.place.target) };
+    const words = compiled?.label && new Words({ ...setting, compiled: { ...compiled, say: undefined } }, watch.memory);
+    const labelOf = (instance: Oid, found: ReadonlyMap<Oid, Binding>): string =>
+      words?.wording(instance, found).label ?? this.#labelling(watch, instance).from(found).label;
+    return {
+      watch,
+      writers: watch.job.writers,
+      names: instances.flatMap((one) => [...this.#labelling(watch, one).names, ...(words?.namesFor(one) ?? [])]),
+      labelsFrom: (found: ReadonlyMap<Oid, Binding>) => new Map(instances.map((one) => [one, labelOf(one, found)])),
+    };
+  }
+
+  #labelling({ job: { work } }: Watch, instance: Oid): ReturnType<typeof labellingOf> {
+    const [{ oid, wildcard }] = work.queries;
+    const object = !wildcard ? oid : work.rule?.hasInstances === false ? EMPTY_OID : concat(oid, instance);
+    return labellingOf(this.running.engine.names(), object, instance);
+  }
+}
+
+export class Visits {
+  /** By the name of the target's row. */
+  readonly #visits = new Map<Octets, Visit>();
+
+  constructor(private readonly running: Running) {}
+
+  at(target: Octets): Visit | undefined {
+    const visit = this.#visits.get(target);
+    if (!visit || visit.until > this.running.engine.clock.now()) return visit;
+    this.#visits.delete(target);
+    return undefined;
+  }
+
+  /** Begins or prolongs one. There is none while too many others last, which also bounds the reads that they cause. */
+  pay(target: Octets): Visit | undefined {
+    for (const name of this.#visits.keys()) this.at(name);
+    const visit = this.#visits.get(target) ?? (this.#visits.size < MAX_VISITS ? new Visit(this.running) : undefined);
+    if (!visit) return undefined;
+    visit.until = this.running.engine.clock.now() + VISIT_MS;
+    this.#visits.set(target, visit);
+    return visit;
+  }
+}
