@@ -1,5 +1,5 @@
 // Alarms, standing and ended, as the page lists them.
-import type { Alarm } from '../alarms/alarm.js';
+import { type Alarm, MAX_LABEL_LENGTH } from '../alarms/alarm.js';
 import type { Ended } from '../alarms/history.js';
 import { toText } from '../snmp/value.js';
 import { countsOf, Filter, parameter, type Query, some, worstFirst } from './filter.js';
@@ -22,10 +22,11 @@ const plainRow = ({ id, severity, rule, target, label, text, value, since }: Ala
   since,
 });
 
-/** Its value is that of the latest sample, where the page keeps track of it. */
 export function standingRow({ running, traces }: Lookout, alarm: Alarm): AlarmRow {
   const { alarms, silences, targets } = running.services;
   const latest = traces.of(alarm.id)?.latest;
+  const watch = latest === undefined ? undefined : watchOf(running, alarm);
+  const valueNow = latest !== undefined && watch && !watch.failure ? valueText(running, watch, latest) : undefined;
   const [silence] = silences
     .covering(alarm.rule, alarm.target)
     .map((row) => ({ ends: silences.endOf(row) ?? 0, comment: toText(row.values.dismandSilenceComment) }))
@@ -33,7 +34,7 @@ export function standingRow({ running, traces }: Lookout, alarm: Alarm): AlarmRo
   const isBehind = alarms.quietOf(alarm) === 'parent';
   return {
     ...plainRow(alarm),
-    ...(latest !== undefined && { value: valueText(running, watchOf(running, alarm), latest) }),
+    valueNow: valueNow === alarm.value ? undefined : valueNow?.slice(0, MAX_LABEL_LENGTH),
     silence,
     behind: isBehind ? targets.parentsOf(alarm.target).map((name) => toText(targets.titleOf(name))) : undefined,
   };
@@ -45,7 +46,9 @@ export const endedRow = (ended: Ended): AlarmRow => ({
   ended: { at: ended.at, how: ended.state, wasTold: !ended.isUntold },
 });
 
-export const byUrgency = (a: Alarm, b: Alarm): number => worstFirst(a.severity, b.severity) || b.since - a.since;
+/** Those of one second keep the order of their raise, which is that of their instances. */
+export const byUrgency = (a: Alarm, b: Alarm): number =>
+  worstFirst(a.severity, b.severity) || Math.floor(b.since / 1000) - Math.floor(a.since / 1000);
 
 const wordsOf = ({ rule, target, address, label, text }: Alarm | Ended): string =>
   `${toText(`${rule} ${target}`)} ${address} ${label} ${text}`;

@@ -59,7 +59,7 @@ export function alarmView(lookout: Lookout, query: Query): AlarmView | undefined
     note: isWaiting
       ? 'Its plot begins with the next sample.'
       : standing
-        ? 'It has no number to plot.'
+        ? 'An alarm of this kind has no plot.'
         : 'No plot of it is kept.',
     others: some(others, MAX_OTHERS, endedRow),
   };

@@ -23,6 +23,8 @@ export interface Rule {
   readonly subject: string;
   readonly last: string;
   readonly problem: string;
+  /** Its problem is only that somebody has switched it off. */
+  readonly isOff?: boolean;
   /** On the monotonic clock, or in words. */
   readonly next: number | string;
   chart?(): Pick<Chart, 'times' | 'lines'>;
@@ -103,6 +105,7 @@ function triggerRule({ mibs: { event } }: Running, row: TriggerRow, trends: Tren
     subject: nameOf(mteTriggerValueID) + (tag && ` on ${toText(tag)}`),
     last: lowest === highest ? String(highest ?? '') : `${lowest} to ${highest}`,
     problem: row.values.mteTriggerEnabled ? toText(event.problem(row)) : '',
+    isOff: row.status === 'notInService',
     next: nextSample(event.watches(row)),
     chart: points.length > 0 ? chart : undefined,
   };
@@ -166,6 +169,7 @@ export function rulesOf(running: Running, trends: Trends, nameOf: NameOf): Rule[
         subject: toText(row.values.expExpression ?? ''),
         last,
         problem,
+        isOff: row.status === 'notInService',
         next: due ?? (live ? 'on read' : 'off'),
       };
     }),

@@ -15,7 +15,9 @@ const OWN_KINDS = ['rule', 'trigger', 'expression', 'schedule'];
 
 function troublesOf({ running, trends }: Lookout): string[] {
   const receivers = running.services.receivers.reports().filter(({ health }) => health.isFailing);
-  const rules = rulesOf(running, trends, () => '').filter(({ kind, problem }) => problem && OWN_KINDS.includes(kind));
+  const rules = rulesOf(running, trends, () => '').filter(
+    ({ kind, problem, isOff }) => problem && !isOff && OWN_KINDS.includes(kind),
+  );
   return [
     ...receivers.map(
       ({ kind, name, backlog, health }) =>

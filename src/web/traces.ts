@@ -44,8 +44,9 @@ export class Trace {
   }
 }
 
+/** The others have no number, or one that is not the value sampled. */
 export const isPlotted = ({ cause }: Alarm): boolean =>
-  !['lookup', 'unreachable', 'noWorker', 'absent'].includes(cause);
+  !['lookup', 'unreachable', 'noWorker', 'absent', 'deltaRising', 'deltaFalling'].includes(cause);
 
 export class Traces implements Recorder {
   /** By the alarm's id, oldest first. */
@@ -99,8 +100,8 @@ export class Traces implements Recorder {
   saw(source: string, measures: readonly Measure[]): void {
     const values = new Map(measures);
     this.#sampled(source, (trace) => {
-      trace.latest = values.get(trace.instance) ?? trace.latest;
       const value = values.get(trace.instance);
+      trace.latest = value;
       if (typeof value === 'number') trace.add(this.clock.wall(), value);
     });
   }

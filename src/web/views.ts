@@ -11,6 +11,8 @@ export interface AlarmRow {
   readonly label: string;
   readonly text: string;
   readonly value: string;
+  /** Of the latest sample, where that differs from what the alarm says. */
+  readonly valueNow?: string | undefined;
   readonly since: number;
   readonly silence?: { readonly ends: number; readonly comment: string } | undefined;
   /** The parents that it waits for. */

@@ -1,12 +1,13 @@
 // The current values of the devices that somebody is looking at. All others cost nothing.
 import { labellingOf } from '../alarms/labels.js';
+import type { Ask } from '../fleet/gateway.js';
 import type { Member } from '../fleet/member.js';
 import type { Watch } from '../mibs/event/watch.js';
 import type { Running } from '../mibs/mibs.js';
 import { Words } from '../mibs/rule/wording.js';
 import type { Measure } from '../round/measures.js';
 import { partsOf } from '../round/rule/program.js';
-import { concat, EMPTY_OID, type Oid } from '../snmp/oid.js';
+import { concat, EMPTY_OID, type Oid, ZERO_DOT_ZERO } from '../snmp/oid.js';
 import type { Binding, Octets } from '../snmp/value.js';
 import { ruleOf } from './watched.js';
 
@@ -23,6 +24,11 @@ export interface Seen {
   /** On the wall clock. */
   readonly at: number;
   readonly measures: readonly Measure[];
+}
+
+interface LabelAsk extends Ask {
+  readonly watch: Watch;
+  labelsFrom(found: ReadonlyMap<Oid, Binding>): Map<Oid, string>;
 }
 
 export class Visit {
@@ -77,22 +83,22 @@ export class Visit {
   async #label(watches: readonly Watch[]): Promise<void> {
     const { engine, services } = this.running;
     const now = engine.clock.now();
-    const byPlace = new Map<string, ReturnType<Visit['labelAsk']>[]>();
+    const byPlace = new Map<string, LabelAsk[]>();
     for (const watch of watches) {
       const known = this.#labels.get(watch);
       const instances = this.seen.get(watch)?.measures.map(([instance]) => instance) ?? [];
       const isFresh = known && now - known.at < RELABEL_MS;
       if (instances.every((instance) => isFresh && known.byInstance.has(instance))) continue;
-      byPlace.set(watch.place.key, [...(byPlace.get(watch.place.key) ?? []), this.labelAsk(watch, instances)]);
+      byPlace.set(watch.place.key, [...(byPlace.get(watch.place.key) ?? []), this.#labelAsk(watch, instances)]);
     }
     for (const asks of byPlace.values()) {
-      const found = await services.gateway.get((asks[0] as (typeof asks)[number]).watch.place, asks);
+      const found = await services.gateway.get((asks[0] as LabelAsk).watch.place, asks);
       for (const [at, { watch, labelsFrom }] of asks.entries())
         this.#labels.set(watch, { at: now, byInstance: labelsFrom(found[at] ?? new Map()) });
     }
   }
 
-  private labelAsk(watch: Watch, instances: readonly Oid[]) {
+  #labelAsk(watch: Watch, instances: readonly Oid[]): LabelAsk {
     const { engine, services } = this.running;
     const compiled = ruleOf(this.running, watch)?.compiled;
     const setting = { name: '', names: engine.names(), facts: services.targets.factsOf(watch.place.target) };
@@ -107,10 +113,13 @@ export class Visit {
     };
   }
 
-  #labelling({ job: { work } }: Watch, instance: Oid): ReturnType<typeof labellingOf> {
+  #labelling({ job: { work }, place }: Watch, instance: Oid): ReturnType<typeof labellingOf> {
     const [{ oid, wildcard }] = work.queries;
     const object = !wildcard ? oid : work.rule?.hasInstances === false ? EMPTY_OID : concat(oid, instance);
-    return labellingOf(this.running.engine.names(), object, instance);
+    // An expression's value is named after the object that it comes from.
+    const origin = work.rule || place.byTag ? undefined : this.running.mibs.event.parts.origins(object);
+    const named = origin?.object === ZERO_DOT_ZERO ? { object: EMPTY_OID, instance: EMPTY_OID } : origin;
+    return labellingOf(this.running.engine.names(), named?.object ?? object, named?.instance ?? instance);
   }
 }
 

@@ -31,8 +31,8 @@ export function wordFor({ engine }: Running, { job: { work } }: Watch, value: nu
   return object && engine.names().labelOf(object, value);
 }
 
-export const valueText = (running: Running, watch: Watch | undefined, value: number | string): string =>
-  typeof value === 'string' ? value : ((watch && wordFor(running, watch, value)) ?? numberText(value));
+export const valueText = (running: Running, watch: Watch, value: number | string): string =>
+  typeof value === 'string' ? value : (wordFor(running, watch, value) ?? numberText(value));
 
 /** The numbers that its value is compared with, by name. */
 export function limitsOf({ job: { work } }: Watch): [string, number][] {

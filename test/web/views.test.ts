@@ -27,8 +27,8 @@ test.each([
 ])('a %s’s alarm has a plot of its own instance, from its raise until after its end', async (_kind, lines) => {
   const { rig, lookout } = await watched(lines);
   await rig.play('ifMtu.2', [1400, 3000, 4000]);
-  const [{ id, value }] = alarmsView(lookout, {}).loud.rows;
-  expect(value).toBe('4000');
+  const [{ id, value, valueNow }] = alarmsView(lookout, {}).loud.rows;
+  expect([value, valueNow]).toEqual(['3000', '4000']);
   await rig.play('ifMtu.2', [1000]);
   await rig.seconds(30);
   const { alarm, chart } = alarmView(lookout, { alarm: id });

@@ -69,7 +69,7 @@ export function devicePage(device: DeviceView, { now }: Summary): Child {
 }
 
 export function alarmPage({ alarm, address, object, what, chart, note: why }: AlarmView, { now }: Summary): Child {
-  const { rule, target, label, severity, text, value, since, ended } = alarm;
+  const { rule, target, label, severity, text, value, valueNow, since, ended } = alarm;
   const state = ended
     ? `${ended.how} at ${clockTime(ended.at, now)}, after ${age(ended.at - since)}${ended.wasTold ? '' : '; nobody was told'}`
     : `standing for ${age(now - since)}`;
@@ -81,7 +81,8 @@ export function alarmPage({ alarm, address, object, what, chart, note: why }: Al
       ['State', h(ended ? 'b.up' : 'b', {}, state)],
       ['Kept quiet', quietText(alarm, now)],
       ['Raised', clockTime(since, now)],
-      [ended ? 'Value at its end' : 'Value now', value],
+      [ended ? 'Value at its end' : 'Value', value],
+      ['Value now', valueNow],
       ['Device', deviceLink(target)],
       ['Address', address],
       ['Rule', what],

@@ -9,6 +9,8 @@ import { counted, figure } from './words.js';
 /** With fewer lines, one column reads better. */
 const LINES_IN_ONE_COLUMN = 26;
 
+const SHORT_NAME = 15;
+
 const noMatch = (what: string): HTMLElement =>
   h(
     'p.verdict',
@@ -63,12 +65,13 @@ export function alarmsPage(view: AlarmsView, summary: Summary): Child {
       alarmList(list.rows, now, { device: 'named', rule: true }),
       leftOut(list),
     );
+  const hasLongNames = loud.rows.filter(({ target }) => target.length > SHORT_NAME).length > loud.rows.length / 5;
   const isLong = loud.rows.length + silenced.rows.length + behind.rows.length > LINES_IN_ONE_COLUMN;
   return [
     leftOut(loud, 'They are the worst and the newest. A filter finds the others.'),
     loud.total === 0 && verdict(view, summary),
     h(
-      isLong ? 'div.board.long' : 'div.board',
+      `div.board${isLong ? '.long' : ''}${hasLongNames ? '.long-names' : ''}`,
       {},
       h('div', { id: 'alarms' }, groups(loud.rows, now)),
       apart('behind', 'Behind a parent that is down', behind),
@@ -81,7 +84,7 @@ export function devicesPage({ devices }: DevicesView): Child {
   if (devices.total === 0) return isFiltered() ? noMatch('device') : h('p.verdict', {}, 'There are no targets.');
   const tiles = devices.rows.map(({ name, status, alarms, worst }) =>
     h(
-      `a.tile.${worst ?? status}`,
+      `a.tile.${worst ?? status}${name.length > 2 * SHORT_NAME ? '.long-name' : ''}`,
       { href: linkTo({ device: name }), 'data-key': name },
       h('b', {}, name),
       h(

@@ -4,6 +4,9 @@ import { type Child, h } from './dom.js';
 import { linkTo } from './place.js';
 import { age, clockTime, figure } from './words.js';
 
+/** A longer name of a device gets a line to itself. */
+const LONGEST_BESIDE = 32;
+
 /** Its word and its shape tell it, as well as its colour. */
 export const badge = (severity: Severity): HTMLElement => h(`span.severity.${severity}`, {}, severity);
 
@@ -37,7 +40,7 @@ export interface Naming {
 }
 
 export function alarmLine(alarm: AlarmRow, now: number, naming: Naming): HTMLElement {
-  const { id, rule, label, value, since, ended, target } = alarm;
+  const { id, rule, label, value, valueNow, since, ended, target } = alarm;
   // The usual text begins with the rule and the label, which the line has already.
   const text = [`${rule}: `, `${label} `, `${target} `].reduce(
     (rest, head) => (rest.startsWith(head) ? rest.slice(head.length) : rest),
@@ -49,7 +52,12 @@ export function alarmLine(alarm: AlarmRow, now: number, naming: Naming): HTMLEle
     'li.alarm',
     { 'data-key': id },
     ended && h('span.when', {}, clockTime(since, now), ' – ', clockTime(ended.at, now)),
-    naming.device !== 'none' && h('span.where', {}, naming.device === 'named' && deviceLink(target)),
+    naming.device !== 'none' &&
+      h(
+        naming.device === 'named' && target.length > LONGEST_BESIDE ? 'span.where.whole-line' : 'span.where',
+        {},
+        naming.device === 'named' && deviceLink(target),
+      ),
     badge(alarm.severity),
     h(
       'a.what',
@@ -58,7 +66,15 @@ export function alarmLine(alarm: AlarmRow, now: number, naming: Naming): HTMLEle
       h('span.text', {}, text || (title ? '' : rule)),
       quiet && [' ', h('em', {}, quiet)],
     ),
-    h('span.value', {}, ended ? `${ended.how}${ended.wasTold ? '' : ', untold'}` : value),
+    h(
+      'span.value',
+      {},
+      ended
+        ? `${ended.how}${ended.wasTold ? '' : ', untold'}`
+        : valueNow === undefined
+          ? value
+          : [h('span.note', {}, 'now '), valueNow],
+    ),
     h('span.age', { title: `since ${clockTime(since, now)}` }, age((ended?.at ?? now) - since)),
   );
 }
