@@ -9,6 +9,12 @@ import { complain, ExitError } from './terminal.js';
 
 tuneCollector();
 
+// Whoever reads the output may have seen enough, as `head` has.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error;
+  process.exit();
+});
+
 const program = new Command('dismand')
   .description('Watches a fleet of SNMP devices, and is itself configured and read over SNMP.')
   .version(VERSION)
