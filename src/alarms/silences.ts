@@ -73,10 +73,11 @@ export class Silences {
   /** Those that are in force for this rule on this target. */
   covering(rule: Octets, target: Octets): SilenceRow[] {
     if (this.#byTag.size === 0) return [];
-    const applies = (row: SilenceRow): boolean =>
-      ['', rule].includes(row.values.dismandSilenceRule) && this.endOf(row) !== undefined;
-    const tags = [EVERY_TARGET, target, ...this.targets.tagsOf(target)];
-    return tags.flatMap((tag) => [...(this.#byTag.get(tag) ?? [])]).filter(applies);
+    const rows: SilenceRow[] = [];
+    for (const tag of [EVERY_TARGET, target, ...this.targets.tagsOf(target)])
+      for (const row of this.#byTag.get(tag) ?? [])
+        if (['', rule].includes(row.values.dismandSilenceRule) && this.endOf(row) !== undefined) rows.push(row);
+    return rows;
   }
 
   /** On the wall clock. Undefined unless it is in force. */

@@ -1,6 +1,8 @@
 // Alarms, standing and ended, as the page lists them.
-import { type Alarm, MAX_LABEL_LENGTH } from '../alarms/alarm.js';
+import { type Alarm, MAX_LABEL_LENGTH, type Quiet } from '../alarms/alarm.js';
 import type { Ended } from '../alarms/history.js';
+import { EVERY_TARGET } from '../alarms/silence-table.js';
+import type { Services } from '../mibs/services.js';
 import { toText } from '../snmp/value.js';
 import { countsOf, Filter, parameter, type Query, some, worstFirst } from './filter.js';
 import type { Lookout } from './lookout.js';
@@ -53,12 +55,27 @@ export const byUrgency = (a: Alarm, b: Alarm): number =>
 const wordsOf = ({ rule, target, address, label, text }: Alarm | Ended): string =>
   `${toText(`${rule} ${target}`)} ${address} ${label} ${text}`;
 
+/** The alarms that stand. Only those that a silence or a parent could concern are looked into. */
+export function byQuiet({ alarms, silences, targets }: Services): Record<Quiet | 'loud', Alarm[]> {
+  const inForce = silences.table.rows.valuesArray().filter((row) => silences.endOf(row) !== undefined);
+  const tags = new Set(inForce.map(({ values }) => values.dismandSilenceTag));
+  const named = new Set(
+    [...tags].flatMap((tag) => [tag, ...Array.from(targets.tagged(tag), (name) => targets.titleOf(name))]),
+  );
+  const lists: Record<Quiet | 'loud', Alarm[]> = { loud: [], silence: [], parent: [] };
+  for (const alarm of alarms.standing.valuesArray()) {
+    const mayBeQuiet = alarm.isUntold || named.has(alarm.target) || tags.has(EVERY_TARGET);
+    lists[(mayBeQuiet && alarms.quietOf(alarm)) || 'loud'].push(alarm);
+  }
+  return lists;
+}
+
 export function alarmsView(lookout: Lookout, query: Query): AlarmsView {
-  const { alarms, targets } = lookout.running.services;
-  const filter = new Filter(targets, query);
-  const lists: Record<'loud' | 'silence' | 'parent', Alarm[]> = { loud: [], silence: [], parent: [] };
-  for (const alarm of alarms.standing.values())
-    if (filter.takes(alarm.target, () => wordsOf(alarm))) lists[alarms.quietOf(alarm) ?? 'loud'].push(alarm);
+  const { services } = lookout.running;
+  const filter = new Filter(services.targets, query);
+  const { loud, silence, parent } = byQuiet(services);
+  const matching = (list: Alarm[]): Alarm[] => list.filter((alarm) => filter.takes(alarm.target, () => wordsOf(alarm)));
+  const lists = { loud: matching(loud), silence: matching(silence), parent: matching(parent) };
   const listed = (list: Alarm[], most: number): AlarmsView['loud'] =>
     some(list.filter(({ severity }) => filter.takesSeverity(severity)).sort(byUrgency), most, (alarm) =>
       standingRow(lookout, alarm),

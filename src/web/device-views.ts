@@ -26,7 +26,7 @@ const WAIT_MS = 120;
 const reasonOf = (failure: Failure | undefined): string =>
   [failure?.reason, failure?.detail].filter(Boolean).join(': ');
 
-export function devicesView({ running: { services } }: Lookout, query: Query): DevicesView {
+export function devicesView({ running: { services }, census }: Lookout, query: Query): DevicesView {
   const { targets, health, alarms } = services;
   const filter = new Filter(targets, query);
   const troubled = new Map<Octets, { alarms: number; worst: Severity }>();
@@ -34,8 +34,7 @@ export function devicesView({ running: { services } }: Lookout, query: Query): D
     const { alarms: count = 0, worst = severity } = troubled.get(target) ?? {};
     troubled.set(target, { alarms: count + 1, worst: worstFirst(severity, worst) < 0 ? severity : worst });
   }
-  const matching = targets.contexts('').flatMap((name) => {
-    const title = targets.titleOf(name);
+  const matching = census.get().devices.flatMap(({ name, title }) => {
     const text = (): string =>
       [toText(title), targets.hostOf(name), ...Object.values(targets.labelsOf(name))].join(' ');
     return filter.takes(title, text) ? [{ name, title, ...troubled.get(title) }] : [];

@@ -3,18 +3,21 @@ import type { Onlooker } from '../fleet/rounds.js';
 import { Watch } from '../mibs/event/watch.js';
 import type { Running } from '../mibs/mibs.js';
 import type { Measure, Wanted } from '../round/measures.js';
+import { Census } from './census.js';
 import { Traces } from './traces.js';
 import { Trends } from './trends.js';
 import { Visits } from './visits.js';
 
 /** All that the page remembers of a running daemon. It tells the rounds which values it wants. */
 export class Lookout implements Onlooker {
+  readonly census: Census;
   readonly trends: Trends;
   readonly traces: Traces;
   readonly visits: Visits;
 
   constructor(readonly running: Running) {
     const { alarms, sampler } = running.services;
+    this.census = new Census(running.services.targets, running.engine.clock);
     this.trends = new Trends(running);
     this.traces = new Traces(running.engine.clock);
     this.visits = new Visits(running);

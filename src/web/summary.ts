@@ -1,6 +1,7 @@
 // How dismand itself fares: the head of every view, and its receivers and silences.
 import { duration } from '../alarms/words.js';
 import { toText } from '../snmp/value.js';
+import { byQuiet } from './alarm-rows.js';
 import { some } from './filter.js';
 import type { Lookout } from './lookout.js';
 import { rulesOf } from './rules.js';
@@ -9,7 +10,6 @@ import type { RulesView, Summary } from './views.js';
 
 const MAX_TROUBLES = 3;
 const MAX_TROUBLE_LENGTH = 300;
-const MAX_CHOICES = 200;
 /** A probe or a lookup that fails says something of the network, and not of dismand. */
 const OWN_KINDS = ['rule', 'trigger', 'expression', 'schedule'];
 
@@ -29,24 +29,16 @@ function troublesOf({ running, trends }: Lookout): string[] {
 
 export function summaryOf(lookout: Lookout): Summary {
   const { engine, services } = lookout.running;
-  const { targets, health, alarms } = services;
-  const names = targets.contexts('');
-  const devices = { all: names.length, up: 0, down: 0 };
-  const [tags, sites] = [new Set<string>(), new Set<string>()];
-  for (const name of names) {
-    const status = health.sampled.get(name)?.status ?? 'unknown';
-    if (status !== 'unknown') devices[status]++;
-    const [title, { site }] = [targets.titleOf(name), targets.labelsOf(name)];
-    if (site) sites.add(site);
-    for (const tag of targets.tagsOf(name)) if (tag !== name && tag !== title) tags.add(tag);
-  }
+  const { devices: all, tags, sites } = lookout.census.get();
+  const devices = { all: all.length, up: 0, down: 0 };
+  for (const { status } of services.health.sampled.values()) if (status !== 'unknown') devices[status]++;
   return {
     now: engine.clock.wall(),
-    alarms: alarms.standing.valuesArray().filter((alarm) => !alarms.quietOf(alarm)).length,
+    alarms: byQuiet(services).loud.length,
     devices,
     troubles: some(troublesOf(lookout), MAX_TROUBLES, (text) => text.slice(0, MAX_TROUBLE_LENGTH)),
-    tags: [...tags].sort().slice(0, MAX_CHOICES).map(toText),
-    sites: [...sites].sort().slice(0, MAX_CHOICES),
+    tags,
+    sites,
   };
 }
 

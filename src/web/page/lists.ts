@@ -105,7 +105,7 @@ export function historyPage({ ended, hours }: HistoryView, { now }: Summary): Ch
   const span = hours > 48 && hours % 24 === 0 ? counted(hours / 24, 'day') : counted(hours, 'hour');
   return section(
     'history',
-    `${counted(ended.total, 'alarm')} ended in the last ${span}`,
+    `${ended.total > 0 ? counted(ended.total, 'alarm') : 'No alarm'} ended in the last ${span}`,
     leftOut(ended, 'They are the latest. A filter finds the others.'),
     ended.total === 0 && isFiltered() && noMatch('alarm'),
     alarmList(ended.rows, now, { device: 'named', rule: true }),

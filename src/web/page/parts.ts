@@ -64,7 +64,7 @@ export function alarmLine(alarm: AlarmRow, now: number, naming: Naming): HTMLEle
       { href: linkTo({ alarm: id }) },
       title && [h('b', {}, title), ' '],
       h('span.text', {}, text || (title ? '' : rule)),
-      quiet && [' ', h('em', {}, quiet)],
+      quiet && [' · ', h('em', {}, quiet)],
     ),
     h(
       'span.value',
