@@ -4,9 +4,13 @@ import { Watch } from '../mibs/event/watch.js';
 import type { Running } from '../mibs/mibs.js';
 import type { Measure, Wanted } from '../round/measures.js';
 import { Census } from './census.js';
+import { problemsOf } from './rules.js';
 import { Traces } from './traces.js';
 import { Trends } from './trends.js';
 import { Visits } from './visits.js';
+
+/** Finding the rules' problems takes a look at every watch, so a fleet of 10,000 has them found every ten seconds. */
+const PROBLEMS_MS_PER_DEVICE = 1;
 
 /** All that the page remembers of a running daemon. It tells the rounds which values it wants. */
 export class Lookout implements Onlooker {
@@ -14,6 +18,7 @@ export class Lookout implements Onlooker {
   readonly trends: Trends;
   readonly traces: Traces;
   readonly visits: Visits;
+  #problems: { readonly until: number; readonly found: ReturnType<typeof problemsOf> } | undefined;
 
   constructor(readonly running: Running) {
     const { alarms, sampler } = running.services;
@@ -24,6 +29,15 @@ export class Lookout implements Onlooker {
     for (const alarm of alarms.standing.values()) this.traces.stands(alarm);
     alarms.recorder = this.traces;
     sampler.rounds.onlooker = this;
+  }
+
+  problems(): ReturnType<typeof problemsOf> {
+    const now = this.running.engine.clock.now();
+    if (!this.#problems || now >= this.#problems.until) {
+      const until = now + this.census.get().devices.length * PROBLEMS_MS_PER_DEVICE;
+      this.#problems = { until, found: problemsOf(this.running) };
+    }
+    return this.#problems.found;
   }
 
   wanted(member: Member): Wanted | undefined {

@@ -23,8 +23,6 @@ export interface Rule {
   readonly subject: string;
   readonly last: string;
   readonly problem: string;
-  /** Its problem is only that somebody has switched it off. */
-  readonly isOff?: boolean;
   /** On the monotonic clock, or in words. */
   readonly next: number | string;
   chart?(): Pick<Chart, 'times' | 'lines'>;
@@ -105,7 +103,6 @@ function triggerRule({ mibs: { event } }: Running, row: TriggerRow, trends: Tren
     subject: nameOf(mteTriggerValueID) + (tag && ` on ${toText(tag)}`),
     last: lowest === highest ? String(highest ?? '') : `${lowest} to ${highest}`,
     problem: row.values.mteTriggerEnabled ? toText(event.problem(row)) : '',
-    isOff: row.status === 'notInService',
     next: nextSample(event.watches(row)),
     chart: points.length > 0 ? chart : undefined,
   };
@@ -150,42 +147,73 @@ function switchedOffRules({ engine, mibs }: Running): Rule[] {
   });
 }
 
+type Expressions = ReturnType<Running['mibs']['expression']['expressions']['valuesArray']>;
+
+function expressionRules(running: Running, expressions: Expressions): Rule[] {
+  const { expression } = running.mibs;
+  return expressions.map(({ rows: [row], running: live }): Rule => {
+    const { last = '', due } = live?.summary?.() ?? {};
+    const { error, time = 0 } = expression.errors.get(row.index) ?? {};
+    const isRecent =
+      (running.engine.sysUpTime() - time) * 10 < Math.max(60_000, 2 * (live?.definition.intervalMs ?? 0));
+    const problem = live ? (error && isRecent ? error.code : '') : 'a row of it is not active';
+    return {
+      kind: 'expression',
+      name: titleOf(row),
+      subject: toText(row.values.expExpression ?? ''),
+      last,
+      problem,
+      next: due ?? (live ? 'on read' : 'off'),
+    };
+  });
+}
+
+function scheduleRules({ mibs: { schedule } }: Running, nameOf: NameOf): Rule[] {
+  return schedule.schedules.valuesArray().map(({ row, timer, triggers, failing, lastFailure }): Rule => {
+    const { schedVariable, schedValue, schedDescr, schedType, schedAdminStatus, finished } = row.values;
+    const isOn = row.status === 'active' && schedAdminStatus === 'enabled' && !finished && schedType !== 'periodic';
+    const subject = toText(schedDescr) || `${nameOf(schedVariable)} = ${schedValue}`;
+    return {
+      kind: 'schedule',
+      name: titleOf(row),
+      subject,
+      last: `${triggers} runs`,
+      problem: failing ? lastFailure : '',
+      next: timer?.due ?? (isOn ? (schedule.nextRun(row) ?? 'in over a week') : 'off'),
+    };
+  });
+}
+
+/** What is switched on and cannot do its work. A probe or a lookup that fails says something of the network instead. */
+export function problemsOf(running: Running): Pick<Rule, 'kind' | 'name' | 'problem'>[] {
+  const { rule, event, expression } = running.mibs;
+  const isOn = ({ status }: Pick<Row, 'status'>): boolean => status === 'active';
+  return [
+    ...rule.table.rows
+      .valuesArray()
+      .filter(isOn)
+      .map((row) => ({ kind: 'rule', name: titleOf(row), problem: toText(rule.problem(row)) })),
+    ...event.table.rows
+      .valuesArray()
+      .filter((row) => isOn(row) && row.values.mteTriggerEnabled)
+      .map((row) => ({ kind: 'trigger', name: titleOf(row), problem: toText(event.problem(row)) })),
+    ...expressionRules(
+      running,
+      expression.expressions.valuesArray().filter(({ rows: [row] }) => isOn(row) && expression.errors.get(row.index)),
+    ),
+    ...scheduleRules(running, () => ''),
+  ].filter(({ problem }) => problem);
+}
+
 export function rulesOf(running: Running, trends: Trends, nameOf: NameOf): Rule[] {
-  const { rule, event, ping, expression, schedule, traceroute, lookup } = running.mibs;
+  const { rule, event, ping, expression, traceroute, lookup } = running.mibs;
   return [
     ...rule.table.rows.valuesArray().map((row) => alarmRule(running, row)),
     ...event.table.rows.valuesArray().map((row) => triggerRule(running, row, trends, nameOf)),
     ...ping.tests.valuesArray().map((test) => pingRule(running, test)),
     ...switchedOffRules(running),
-    ...expression.expressions.valuesArray().map(({ rows: [row], running: live }): Rule => {
-      const { last = '', due } = live?.summary?.() ?? {};
-      const { error, time = 0 } = expression.errors.get(row.index) ?? {};
-      const isRecent =
-        (running.engine.sysUpTime() - time) * 10 < Math.max(60_000, 2 * (live?.definition.intervalMs ?? 0));
-      const problem = live ? (error && isRecent ? error.code : '') : 'a row of it is not active';
-      return {
-        kind: 'expression',
-        name: titleOf(row),
-        subject: toText(row.values.expExpression ?? ''),
-        last,
-        problem,
-        isOff: row.status === 'notInService',
-        next: due ?? (live ? 'on read' : 'off'),
-      };
-    }),
-    ...schedule.schedules.valuesArray().map(({ row, timer, triggers, failing, lastFailure }): Rule => {
-      const { schedVariable, schedValue, schedDescr, schedType, schedAdminStatus, finished } = row.values;
-      const isOn = row.status === 'active' && schedAdminStatus === 'enabled' && !finished && schedType !== 'periodic';
-      const subject = toText(schedDescr) || `${nameOf(schedVariable)} = ${schedValue}`;
-      return {
-        kind: 'schedule',
-        name: titleOf(row),
-        subject,
-        last: `${triggers} runs`,
-        problem: failing ? lastFailure : '',
-        next: timer?.due ?? (isOn ? (schedule.nextRun(row) ?? 'in over a week') : 'off'),
-      };
-    }),
+    ...expressionRules(running, expression.expressions.valuesArray()),
+    ...scheduleRules(running, nameOf),
     ...traceroute.tests.valuesArray().map(({ row, aim, timer, currentHop, attempts, successes }): Rule => {
       const last = `${currentHop} hops; ${successes} of ${attempts} tests reached it`;
       return {

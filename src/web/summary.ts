@@ -4,26 +4,20 @@ import { toText } from '../snmp/value.js';
 import { byQuiet } from './alarm-rows.js';
 import { some } from './filter.js';
 import type { Lookout } from './lookout.js';
-import { rulesOf } from './rules.js';
 import { MAX_LISTED } from './status.js';
 import type { RulesView, Summary } from './views.js';
 
 const MAX_TROUBLES = 3;
 const MAX_TROUBLE_LENGTH = 300;
-/** A probe or a lookup that fails says something of the network, and not of dismand. */
-const OWN_KINDS = ['rule', 'trigger', 'expression', 'schedule'];
 
-function troublesOf({ running, trends }: Lookout): string[] {
-  const receivers = running.services.receivers.reports().filter(({ health }) => health.isFailing);
-  const rules = rulesOf(running, trends, () => '').filter(
-    ({ kind, problem, isOff }) => problem && !isOff && OWN_KINDS.includes(kind),
-  );
+function troublesOf(lookout: Lookout): string[] {
+  const receivers = lookout.running.services.receivers.reports().filter(({ health }) => health.isFailing);
   return [
     ...receivers.map(
       ({ kind, name, backlog, health }) =>
         `The ${kind} receiver ${name} fails, with ${backlog} waiting: ${health.lastError?.reason}`,
     ),
-    ...rules.map(({ kind, name, problem }) => `The ${kind} "${name}" has a problem: ${problem}`),
+    ...lookout.problems().map(({ kind, name, problem }) => `The ${kind} "${name}" has a problem: ${problem}`),
   ];
 }
 

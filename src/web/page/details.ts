@@ -78,7 +78,7 @@ export function alarmPage({ alarm, address, object, what, chart, note: why }: Al
     `${rule} on ${[target || 'dismand', label].filter(Boolean).join(' ')}`,
     h('p.sentence', {}, badge(severity), ' ', text),
     facts([
-      ['State', h(ended ? 'b.up' : 'b', {}, state)],
+      ['State', h(ended?.how === 'recovered' ? 'b.up' : 'b', {}, state)],
       ['Kept quiet', quietText(alarm, now)],
       ['Raised', clockTime(since, now)],
       [ended ? 'Value at its end' : 'Value', value],
