@@ -12,6 +12,8 @@ tuneCollector();
 // Whoever reads the output may have seen enough, as `head` has.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') throw error;
+  // As a shell reports SIGPIPE.
+  process.exitCode = 141;
   process.exit();
 });
 
