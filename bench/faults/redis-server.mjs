@@ -50,6 +50,8 @@ export class RedisServer {
   }
 
   leads() {
-    return until('the replica to be promoted', async () => (await this.cli('ROLE')).startsWith('master'));
+    // Sentinel cuts all clients off as it promotes.
+    const role = () => this.cli('ROLE').catch(() => '');
+    return until('the replica to be promoted', async () => (await role()).startsWith('master'));
   }
 }
