@@ -43,15 +43,18 @@ export class RedisServer {
     return redisCli(this.port, ...words);
   }
 
+  /** Sentinel cuts all clients off whenever it changes a server's role. */
+  #poll(...words) {
+    return this.cli(...words).catch(() => '');
+  }
+
   follows() {
     return until('the replica to be in step', async () =>
-      (await this.cli('INFO', 'replication')).includes('link_status:up'),
+      (await this.#poll('INFO', 'replication')).includes('link_status:up'),
     );
   }
 
   leads() {
-    // Sentinel cuts all clients off as it promotes.
-    const role = () => this.cli('ROLE').catch(() => '');
-    return until('the replica to be promoted', async () => (await role()).startsWith('master'));
+    return until('the replica to be promoted', async () => (await this.#poll('ROLE')).startsWith('master'));
   }
 }

@@ -1,13 +1,10 @@
 #!/usr/bin/env node
 import { Command, Option } from 'commander';
-import { tuneCollector } from '../daemon/tuning.js';
 import { VERSION } from '../package.js';
 import { messageOf } from '../snmp/errors.js';
 import { ConfigError } from '../tables/config-rows.js';
 import { chooseStore } from './options.js';
 import { complain, ExitError } from './terminal.js';
-
-tuneCollector();
 
 // Whoever reads the output may have seen enough, as `head` has.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

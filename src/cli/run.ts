@@ -1,7 +1,7 @@
 import { checkedConfig } from '../daemon/checked-config.js';
 import { reload } from '../daemon/reload.js';
 import { type Session, serve } from '../daemon/serve.js';
-import { limitHeapGrowth } from '../daemon/tuning.js';
+import { tuneCollector } from '../daemon/tuning.js';
 import { createLog } from './log.js';
 import { dataDirOf, linkOf, type StoreOptions } from './options.js';
 import { stopSignal } from './terminal.js';
@@ -27,7 +27,7 @@ async function runAlone(session: Session, dataDir: string): Promise<void> {
 }
 
 export async function run(options: RunOptions): Promise<void> {
-  limitHeapGrowth(Boolean(options.redis));
+  tuneCollector(Boolean(options.redis));
   const stopping = stopSignal();
   const log = createLog(options.logLevel);
   const opening = checkedConfig(options.config).then((config): Session => ({ config, log, stopping }));

@@ -3,7 +3,7 @@ import { DEFAULT_SITE, siteKey } from '../../workers/contract.js';
 import { LocalPool } from '../../workers/local-pool.js';
 import { JobWorker } from '../../workers/redis/worker.js';
 import { httpEndpoint } from '../config/http-address.js';
-import { limitHeapGrowth } from '../daemon/tuning.js';
+import { compileEagerly, tuneCollector } from '../daemon/tuning.js';
 import { VERSION } from '../package.js';
 import { createLog } from './log.js';
 import { linkOf, type StoreOptions } from './options.js';
@@ -15,7 +15,7 @@ const DRAIN_MS = 5000;
 export async function worker(
   options: StoreOptions & { logLevel: string; httpAddress?: string; site?: string },
 ): Promise<void> {
-  limitHeapGrowth(true);
+  tuneCollector(true);
   const stopping = stopSignal();
   const site = siteKey(options.site ?? DEFAULT_SITE);
   if (site === '') throw new Error('--site needs a name');
@@ -36,6 +36,7 @@ export async function worker(
   if (!(await Promise.race([link.open().then(() => true), stopping]))) return;
   jobs = new JobWorker(link, pool, site);
   await jobs.checkAgent();
+  compileEagerly();
   log.info({ version: VERSION, redis: link.where, site }, 'the worker is running');
   await Promise.race([stopping, jobs.failed]);
   await Promise.race([jobs.close(), sleep(DRAIN_MS)]);

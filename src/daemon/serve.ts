@@ -3,6 +3,7 @@ import type { Config } from '../config/config.js';
 import { VERSION } from '../package.js';
 import { formatEndpoint } from '../snmp/address.js';
 import { type Daemon, type DaemonParts, startDaemon } from './daemon.js';
+import { compileEagerly } from './tuning.js';
 
 /** What lasts for the whole process, however often it leads and stands by. */
 export interface Session {
@@ -23,6 +24,7 @@ export async function serve(
 ): Promise<void> {
   const { config, log } = session;
   const daemon = await startDaemon({ ...parts, config, log });
+  compileEagerly();
   for (const warning of config.warnings) log.warn(warning);
   log.info({ version: VERSION, addresses: daemon.addresses.map(formatEndpoint) }, 'dismand is running');
   session.daemon = daemon;
