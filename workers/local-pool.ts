@@ -30,7 +30,7 @@ export class LocalPool implements Pool {
   readonly #reader = new DeviceReader(this.#client);
   readonly #probes = new Probes();
   readonly #handlers: Handlers = {
-    round: roundHandler(this.#reader),
+    round: roundHandler(this.#reader, this.#client.admission),
     get: getHandler(this.#reader),
     set: setHandler(this.#client),
     probe: this.#probes.probe,

@@ -1,3 +1,4 @@
+import type { Admission } from './admission.js';
 import type { Deadlines } from './deadlines.js';
 import type { Failure } from './errors.js';
 import { type Exchange, Exchanger, type Question, randomId } from './exchanger.js';
@@ -62,6 +63,10 @@ export class SnmpClient {
   /** For those who wait on a request for less than its timeout. Closing the client cancels them. */
   get deadlines(): Deadlines {
     return this.#exchanger.deadlines;
+  }
+
+  get admission(): Admission {
+    return this.#exchanger.admission;
   }
 
   request(peer: Peer, pdu: Outgoing, options: RequestOptions = {}): Promise<ReceivedPdu | Failure> {

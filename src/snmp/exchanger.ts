@@ -2,6 +2,7 @@
 
 import { randomFillSync } from 'node:crypto';
 import type { Socket } from 'node:net';
+import { Admission } from './admission.js';
 import { ParseError } from './ber.js';
 import { BusyMap } from './busy-map.js';
 import { type Deadline, Deadlines } from './deadlines.js';
@@ -85,6 +86,7 @@ class Pending implements Turn, Deadline {
 
 export class Exchanger {
   readonly deadlines = new Deadlines();
+  readonly admission = new Admission();
   readonly #udp = new UdpTransport((bytes) => this.#receive(bytes));
   readonly #tcp = new TcpTransport((bytes) => this.#receive(bytes));
   readonly #flow = new FlowControl();
@@ -174,6 +176,7 @@ export class Exchanger {
 
   /** A reply is known by its id alone, since a device with several addresses may answer from any. */
   #receive(bytes: Buffer): void {
+    this.admission.received();
     try {
       const reply = isV3(bytes) ? parseV3(bytes) : readMessage(bytes);
       const pending = this.#pending.get('pdu' in reply ? reply.pdu.requestId : reply.id);

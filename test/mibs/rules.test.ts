@@ -53,6 +53,19 @@ test('with startup no, what has been seen well is remembered across a restart', 
   expect(rig.told).toEqual(['raised down dev1 used']);
 });
 
+test('a rule that is well stores nothing, until an edit makes it matter what has been seen well', async () => {
+  const lines = rule('down', 'when ifOperStatus != up');
+  const rig = await Rig.with([port(1, 'used', { ifOperStatus: 1 })], lines);
+  await rig.seconds(2);
+  expect((await rig.store.read('alarms')).size).toBe(0);
+  await reload(rig, [...lines, 'startup no']);
+  await rig.seconds(0);
+  rig.device.put({ 'ifOperStatus.1': 2 });
+  await rig.start([...lines, 'startup no']);
+  await rig.seconds(2);
+  expect(rig.told).toEqual(['raised down dev1 used']);
+});
+
 test('a fallback is read only where the first choice is missing', async () => {
   const rig = await Rig.with(
     [port(1, 'new', { ifHCInOctets: 0, ifInOctets: 0 }), port(1, 'old', { ifInOctets: 2 ** 32 - 150 })],

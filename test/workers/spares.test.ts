@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { Admission } from '../../src/snmp/admission.js';
 import { oid } from '../../src/snmp/oid.js';
 import { Tag } from '../../src/snmp/value.js';
 import { roundHandler } from '../../workers/handlers/round.js';
@@ -11,7 +12,7 @@ test('a fallback rides with the other objects for as long as the device needs it
   );
   const { sampler } = rig.core.services;
   const { plan } = sampler.rounds.planner.plan(sampler.seats()[0].members);
-  const round = roundHandler({ read: (_peer, _context, queries) => rig.device.sample({ queries }) });
+  const round = roundHandler({ read: (_peer, _context, queries) => rig.device.sample({ queries }) }, new Admission());
   const terms = { continuesUntil: [0], sizes: [0], room: { trigger: 9, expression: 9 } };
   const reads = async () => {
     rig.device.tasks.length = 0;

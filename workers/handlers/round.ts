@@ -1,14 +1,17 @@
 import { runRound } from '../../src/round/run.js';
+import type { Admission } from '../../src/snmp/admission.js';
 import type { DeviceReader } from '../../src/snmp/device-reader.js';
 import { ExpiringCache } from '../../src/snmp/expiring-cache.js';
 import type { Handler } from './handler.js';
 
 const KEEP_WANTS_MS = 3 * 3_600_000;
 
-export function roundHandler(reader: DeviceReader): Handler<'round'> {
+export function roundHandler(reader: DeviceReader, admission: Admission): Handler<'round'> {
   /** The spares that each device's last round of a plan needed. It will most likely need them again. */
   const wanted = new ExpiringCache<readonly number[]>();
   return async ({ peer, contextName, plan, memory, terms, finishBy }, notAfter) => {
+    const turn = admission.enter();
+    if (turn) await turn;
     const clockShift = finishBy - notAfter;
     const key = plan.spares.length > 0 ? `${plan.hash} ${peer.name} ${contextName}` : undefined;
     const likely = key === undefined ? undefined : wanted.get(key);

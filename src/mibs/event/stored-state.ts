@@ -93,7 +93,12 @@ export function claim(
 const existenceOf = ({ existence }: TriggerWork): string | undefined =>
   existence && String([existence.present, existence.absent, existence.changed]);
 
+/** Whether an instance that is well fares the same after a restart that knows nothing of it. */
+const needsNoRecord = ({ boolean, existence, threshold }: TriggerWork): boolean =>
+  boolean?.startup === true && !existence && !threshold;
+
 export class StoredWatch {
+  #hasRecords = false;
   /** Of the records of single instances. */
   #keys: Set<string> | undefined = undefined;
 
@@ -110,6 +115,7 @@ export class StoredWatch {
     const instances = new Map<Oid, Kept>();
     const formerAlarms: FormerAlarm[] = [];
     let started = false;
+    this.#hasRecords = true;
     this.#keys = new Set([...records.keys()].filter((key) => key !== this.key));
     // The whole comes first, since its key starts the others.
     for (const key of [...records.keys()].sort()) {
@@ -132,6 +138,16 @@ export class StoredWatch {
     return { started, instances, formerAlarms };
   }
 
+  /** Most watches of a fleet never fire, and cost the store nothing. */
+  mayStayEmpty(work: TriggerWork): boolean {
+    return !this.#hasRecords && needsNoRecord(work);
+  }
+
+  /** After an edit that makes it matter which instances have been seen well. */
+  isOwed(work: TriggerWork): boolean {
+    return !this.#hasRecords && !needsNoRecord(work);
+  }
+
   /** Whether records of instances that have come and gone have piled up. */
   isCluttered(size: number): boolean {
     return (this.#keys?.size ?? 0) > 2 * size + SPARE_RECORDS;
@@ -145,6 +161,7 @@ export class StoredWatch {
   writePart(work: TriggerWork, instance: Oid, kept: Kept | undefined): void {
     const value = textOf(work, kept ? [[instance, kept]] : []);
     const key = `${this.key}/${dotted(instance)}`;
+    this.#hasRecords = true;
     this.#keys ??= new Set();
     this.#keys.add(key);
     this.engine.journal.write({ space: 'alarms', key, value });
@@ -153,6 +170,7 @@ export class StoredWatch {
   /** Undefined removes all. `partsAgree` spares the removal of records that say the same. */
   writeWhole(value: string | undefined, partsAgree = false): void {
     const { journal } = this.engine;
+    this.#hasRecords = value !== undefined;
     journal.write({ space: 'alarms', key: this.key, value });
     if (partsAgree) return;
     for (const key of this.#keys ?? []) journal.write({ space: 'alarms', key, value: undefined });

@@ -99,7 +99,8 @@ export class Watch extends Member<TriggerWork, TriggerVerdict> {
     this.#overran = false;
     if (range) job.sampled(range);
     const mayRemind = this.#alarms && job.remindMs > 0;
-    if (verdict.transitions || verdict.isNew || mayRemind || (verdict.isRenumbered && this.#alarms))
+    const mustStore = verdict.isNew && (this.#settling || this.#commits || !this.#stored.mayStayEmpty(job.work));
+    if (verdict.transitions || mustStore || mayRemind || (verdict.isRenumbered && this.#alarms))
       this.#inTurn(() => this.#settle(job, verdict, memory));
   }
 
@@ -116,8 +117,9 @@ export class Watch extends Member<TriggerWork, TriggerVerdict> {
 
   /** After an edit: what stands takes the new severity, and what is no longer an alarm is withdrawn. */
   reconsider(): void {
+    const { job, memory } = this;
+    if (memory && this.#stored.isOwed(job.work)) this.#inTurn(async () => this.#commitWhole(job, nothingYet(), memory));
     if (!this.#alarms) return;
-    const { job } = this;
     const { alarms } = this.parts.services;
     this.#inTurn(async () => {
       const changes = this.#withdrawn(({ cause }) => !job.work.alarming.includes(cause));
