@@ -86,13 +86,20 @@ export class BerReader {
     const { bytes } = this;
     let count = start;
     let arcs = 0;
-    for (let at = this.at; at < end; ) {
-      let byte = bytes[at++] as number;
-      // Nearly every arc is one byte.
-      if (byte < 0x80 && count > start && ++arcs < MAX_ARCS) {
+    let { at } = this;
+    // Nearly every name begins with 1.3, and nearly every arc is one byte.
+    if (at < end && end - at < MAX_ARCS && bytes[at] === 0x2b) {
+      units[count++] = 1;
+      units[count++] = 3;
+      for (at++; at < end; at++) {
+        const byte = bytes[at] as number;
+        if (byte > 0x7f) break;
         units[count++] = byte;
-        continue;
       }
+      arcs = count - start - 1;
+    }
+    while (at < end) {
+      let byte = bytes[at++] as number;
       let value = byte & 0x7f;
       while (byte > 0x7f) {
         if (at === end) throw new ParseError('an OID is cut short');

@@ -5,7 +5,17 @@ import { constantOf } from './constants.js';
 import { ExpressionError } from './errors.js';
 import { PURE_FUNCTIONS, type PureFunction } from './functions.js';
 import { asArray, isIntegral, type Operand, Register, TYPES, type Type, truth } from './operand.js';
-import { applyUnary, binaryType, isPlain, onArray, onIntegers, promoted, unaryType } from './operators.js';
+import {
+  applyUnary,
+  binaryType,
+  isPlain,
+  onArray,
+  onIntegers,
+  onSmallIntegers,
+  promoted,
+  SMALL_OPERATORS,
+  unaryType,
+} from './operators.js';
 import { type Node, parses } from './parse.js';
 
 /** One instance's inputs, in the order of the program's lists. Undefined is "not instantiated". */
@@ -126,6 +136,7 @@ class Compiler {
         ? new ExpressionError('divideByZero', position, 'the divisor is zero')
         : undefined;
     const result = new Register();
+    const code = SMALL_OPERATORS.indexOf(operator);
     // The types seldom differ from those of the instance before.
     let known: { left: Type; right: Type; type: Type | undefined; common: Type } | undefined;
     return part(node, types, (frame) => {
@@ -135,6 +146,10 @@ class Compiler {
       if (isLogical && (a.value !== 0) === (operator === '||')) return truth(operator === '||');
       let b = right.run(frame);
       if (!b) return undefined;
+      if (known?.left === a.type && known.right === b.type && known.type) {
+        const small = onSmallIntegers(code, a.value, b.value);
+        if (small >= 0) return result.holding(known.type, small);
+      }
       if (b.type === 'octetString') a = asArray(a);
       else if (a.type === 'octetString' && operator !== '<<' && operator !== '>>') b = asArray(b);
       if (known?.left !== a.type || known.right !== b.type)

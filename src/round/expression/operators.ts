@@ -87,6 +87,18 @@ function onDoubles(operator: string, a: number, b: number): number {
   return operator === '&' ? a & b : operator === '|' ? a | b : operator === '^' ? a ^ b : Number.NaN;
 }
 
+export const SMALL_OPERATORS = ['*', '/', '+', '==', '&&'];
+
+/** For an operator at `code` in SMALL_OPERATORS. From 0 to 2^31 - 1, all types calculate alike. Otherwise it gives -1. */
+export function onSmallIntegers(code: number, a: Integer | string, b: Integer | string): number {
+  if (typeof a !== 'number' || typeof b !== 'number' || (a | 0) !== a || (b | 0) !== b || (a | b) < 0) return -1;
+  if (code === 1) return b === 0 ? -1 : (a / b) | 0;
+  if (code === 3) return a === b ? 1 : 0;
+  if (code === 4) return a !== 0 && b !== 0 ? 1 : 0;
+  const result = code === 0 ? a * b : code === 2 ? a + b : -1;
+  return result <= 0x7fffffff ? result | 0 : -1;
+}
+
 const ON_INTEGERS: Record<string, (left: bigint, right: bigint) => bigint | boolean> = {
   '+': (a, b) => a + b,
   '-': (a, b) => a - b,
