@@ -93,6 +93,8 @@ export class Lab {
     let ended = false;
     void closed.then(() => {
       ended = true;
+      // A killed faketime leaves these behind, and one that gets the same process id later would not start.
+      for (const name of ['sem.faketime_sem', 'faketime_shm']) rmSync(`/dev/shm/${name}_${child.pid}`, { force: true });
     });
     this.defer(() => ended || child.stop());
     return child;
