@@ -4,6 +4,7 @@ import { DISMAND_OBJECTS } from '../smi/dismand-oids.js';
 import { Fifo } from '../snmp/fifo.js';
 import { child, concat, dotted, type Oid, oid } from '../snmp/oid.js';
 import type { Octets } from '../snmp/value.js';
+import { serialKey } from '../store/store.js';
 import { dateAndTime } from '../tables/date-and-time.js';
 import { type ReadOnlyColumn, readOnlyTable, shown } from '../tables/objects.js';
 import { OrderedMap } from '../tables/ordered-map.js';
@@ -45,8 +46,6 @@ export interface Ended {
   /** Dotted: what was tested, and then the other objects that its words give away. */
   readonly objects: readonly string[];
 }
-
-const keyOf = ({ number }: Ended): string => String(number).padStart(16, '0');
 
 const indexOf = ({ owner, rule, number }: Ended): Oid =>
   child(concat(sized(owner), sized(rule)), ((number - 1) % UINT32_MAX) + 1);
@@ -122,7 +121,7 @@ export class History {
       objects: [...new Set([...revealedBy(alarm), ...revealedBy(standing)])].map(dotted),
     };
     this.#list(ended);
-    this.engine.journal.write({ space: 'history', key: keyOf(ended), value: JSON.stringify(ended) });
+    this.engine.journal.write({ space: 'history', key: serialKey(ended.number), value: JSON.stringify(ended) });
     this.#prune();
   }
 
@@ -134,11 +133,11 @@ export class History {
 
   #prune(): void {
     const { clock, journal } = this.engine;
-    for (let oldest = this.#order.first; oldest; oldest = this.#order.first) {
+    for (let oldest = this.#order.at(0); oldest; oldest = this.#order.at(0)) {
       if (this.#order.size <= MAX_HISTORY && clock.wall() - oldest.at <= MAX_HISTORY_AGE_MS) return;
       this.#order.shift();
       this.rows.delete(indexOf(oldest));
-      journal.write({ space: 'history', key: keyOf(oldest), value: undefined });
+      journal.write({ space: 'history', key: serialKey(oldest.number), value: undefined });
     }
   }
 }

@@ -1,9 +1,11 @@
 // Letters, from their commit until their receiver has taken them. A letter is one notification or alarm for one receiver.
 // The store, the order and the limits are here. How a letter is sent is up to each kind of receiver.
+
 import type { Engine } from '../agent/engine.js';
 import { fromWall } from '../scheduler/clock.js';
 import { DISMAND_OUTBOX } from '../smi/dismand-oids.js';
 import { Fifo } from '../snmp/fifo.js';
+import { serialKey } from '../store/store.js';
 import { readOnlyScalars, shown } from '../tables/objects.js';
 import { counter32, gauge32 } from '../tables/syntax.js';
 import type { ReceiverHealth } from './receiver-health.js';
@@ -77,7 +79,7 @@ export class Outbox {
   add(content: object, enqueue: (stamp: Stamp) => void): void {
     const { clock, journal } = this.engine;
     const number = ++this.#sequence;
-    const stamp = { key: String(number).padStart(16, '0'), createdAt: clock.now() };
+    const stamp = { key: serialKey(number), createdAt: clock.now() };
     journal.write({ space: 'outbox', key: stamp.key, value: JSON.stringify({ ...content, createdAt: clock.wall() }) });
     this.#arrivals.push({ number, enqueue: () => enqueue(stamp) });
     void journal.settled().then(() => this.#release(number));

@@ -7,10 +7,6 @@ export class Fifo<T> {
     return this.#items.length - this.#head;
   }
 
-  get first(): T | undefined {
-    return this.#items[this.#head];
-  }
-
   /** Counted from the oldest. */
   at(position: number): T | undefined {
     return this.#items[this.#head + position];

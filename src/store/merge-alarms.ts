@@ -1,6 +1,6 @@
 // The alarms of two states that have diverged. Receivers have heard both agents, and believe the later word on each
 // instance. So that agent's alarm and flags are kept, and what happens next is told from there.
-import type { Write } from './store.js';
+import { serialKey, type Write } from './store.js';
 
 /** The spaces that hold them. */
 export interface Side {
@@ -84,7 +84,5 @@ export function mergeAlarms(winner: Side, loser: Side): { writes: Write[]; taken
 export function mergeHistory(winner: Side, loser: Side): Map<string, string> {
   const entries = [...loser.history.values(), ...winner.history.values()].map((text): Word => JSON.parse(text));
   const distinct = [...new Map(entries.map((word) => [word.id, word])).values()].sort((a, b) => timeOf(a) - timeOf(b));
-  return new Map(
-    distinct.map((word, at) => [String(at + 1).padStart(16, '0'), JSON.stringify({ ...word, number: at + 1 })]),
-  );
+  return new Map(distinct.map((word, at) => [serialKey(at + 1), JSON.stringify({ ...word, number: at + 1 })]));
 }

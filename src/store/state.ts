@@ -1,7 +1,7 @@
 // A whole state in memory, and how two that have diverged become one.
 import { isElder, joined, type Lineage, leadOver, outranks, partedAt, termOf } from './lineage.js';
 import { mergeAlarms, mergeHistory } from './merge-alarms.js';
-import { SPACES, type Space, type Write } from './store.js';
+import { SPACES, type Space, serialKey, type Write } from './store.js';
 
 /** Between the agents' clocks, which date notifications, and Redis's, which dates terms. */
 const CLOCK_SKEW_MS = 60_000;
@@ -98,7 +98,7 @@ function mergeOutbox(winner: State, loser: State): Map<string, string> {
   if (extra.length === 0) return new Map(winner.spaces.outbox);
   const outbox = new Map([...winner.spaces.outbox].filter(([key]) => !isQueued(key)));
   for (const [at, { text }] of [...kept, ...extra].sort((a, b) => a.createdAt - b.createdAt).entries())
-    outbox.set(String(at + 1).padStart(16, '0'), text);
+    outbox.set(serialKey(at + 1), text);
   return outbox;
 }
 

@@ -12,6 +12,9 @@ export interface Write {
   readonly value: string | undefined;
 }
 
+/** For records that are numbered. These keys sort as their numbers do. */
+export const serialKey = (serial: number): string => String(serial).padStart(16, '0');
+
 export interface Store {
   read(space: Space): Promise<Map<string, string>>;
   /** All or nothing, in the order of the calls. It resolves once the writes are durable. */

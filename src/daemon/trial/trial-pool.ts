@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { GetTask, JobKind, Pool, Result, RoundTask, Task } from '../../../workers/contract.js';
 import type { TimedSample } from '../../round/judge.js';
 import type { Judgement } from '../../round/plan.js';
+import { keyOf } from '../../round/rule/program.js';
 import { runRound } from '../../round/run.js';
 import { SnmpClient } from '../../snmp/client.js';
 import { DeviceReader } from '../../snmp/device-reader.js';
@@ -21,8 +22,6 @@ interface FirstSample {
   sysUpTime?: number | undefined;
   endedAt: number;
 }
-
-const keyOf = ({ oid, wildcard }: Query): string => `${wildcard} ${oid}`;
 
 function played(bindings: readonly Binding[], queries: readonly Query[]): Sample {
   const names = bindings.map(({ oid }) => oid);

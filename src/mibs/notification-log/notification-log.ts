@@ -4,6 +4,7 @@ import { isReadable, type Notification } from '../../delivery/notification.js';
 import { fromWall } from '../../scheduler/clock.js';
 import type { Timer } from '../../scheduler/scheduler.js';
 import { child, dotted, type Oid, oid } from '../../snmp/oid.js';
+import { serialKey } from '../../store/store.js';
 import { restoreBinding, type StoredBinding, storeBinding } from '../../store/stored-values.js';
 import { jointView } from '../../tables/access.js';
 import { readOnlyScalars, readOnlyTable, shown } from '../../tables/objects.js';
@@ -37,8 +38,6 @@ interface StoredEntry {
   readonly bindings: readonly StoredBinding[];
   readonly reveals?: readonly string[] | undefined;
 }
-
-const keyOf = (serial: number): string => String(serial).padStart(16, '0');
 
 /** NOTIFICATION-LOG-MIB (RFC 3014). */
 export class NotificationLog {
@@ -129,7 +128,7 @@ export class NotificationLog {
         bindings: bindings.map(storeBinding),
         reveals: notification.reveals?.map(dotted),
       };
-      journal.write({ space: 'log', key: keyOf(++this.#serial), value: JSON.stringify(stored) });
+      journal.write({ space: 'log', key: serialKey(++this.#serial), value: JSON.stringify(stored) });
       this.#add(log, number, {
         trapOid,
         bindings,
@@ -178,7 +177,7 @@ export class NotificationLog {
     this.byAge.delete(serial);
     log.entries.delete(serial);
     this.#entries.delete(entry.index);
-    this.engine.journal.write({ space: 'log', key: keyOf(serial), value: undefined });
+    this.engine.journal.write({ space: 'log', key: serialKey(serial), value: undefined });
     if (!bumped) return;
     log.bumped++;
     this.#bumped++;
