@@ -2,6 +2,7 @@
 import { RE2JS } from 're2js';
 import { scratchNumbers } from '../../snmp/cells.js';
 import type { Operator } from './formula.js';
+import { numberIn } from './number-in.js';
 
 export interface Column {
   /** NaN where there is no number. */
@@ -76,8 +77,6 @@ function onNumbers(op: Operator, a: Float64Array, b: Float64Array, into: Float64
   for (let at = 0; at < length; at++) into[at] = Number.isFinite(into[at]) ? (into[at] as number) + 0 : Number.NaN;
 }
 
-const FIRST_NUMBER = /(?:(?<![\w.])[-+\u2212])?(?:\d+(?:\.\d+)?|(?<![\w.])\.\d+)(?:e[-+]?\d+)?/i;
-
 /** An operator of one operand gets it twice. What is infinite, as after a division by zero, has no value. */
 export function applied(op: Operator, left: Column, right: Column): Column {
   const numbers = scratchNumbers(left.numbers.length);
@@ -86,11 +85,8 @@ export function applied(op: Operator, left: Column, right: Column): Column {
     for (const [row, text] of left.texts.entries()) {
       const other = right.texts[row];
       if (text === undefined || other === undefined) continue;
-      const result =
-        op === 'number'
-          ? Number(FIRST_NUMBER.exec(text)?.[0].replace('\u2212', '-'))
-          : Number((text === other) === (op === '=='));
-      if (Number.isFinite(result)) numbers[row] = result;
+      const result = op === 'number' ? numberIn(text) : Number((text === other) === (op === '=='));
+      if (result !== undefined) numbers[row] = result;
     }
   }
   return { numbers, texts: undefined, pending: eitherPending(left, right) };
