@@ -87,7 +87,7 @@ export class Silences {
     if (end <= this.engine.clock.wall()) return undefined;
     // Whoever has lost the right to make it no longer keeps others from being told.
     const column = tagColumn(dismandSilenceTable, 'dismandSilenceTag', row.index);
-    return !row.fromConfig && tagRefusal(this.engine.access, column, row.writers, 'set') ? undefined : end;
+    return !row.fromConfig && tagRefusal(this.engine.access, column, row.writers) ? undefined : end;
   }
 
   #plannedEnd(row: SilenceRow): number {

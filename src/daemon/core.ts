@@ -81,7 +81,7 @@ export async function createCore({ config: first, store, pool, sender, clock, lo
       index,
       bindings,
       where,
-      writers: securityName === undefined ? [] : [{ ...named.principalNamed(securityName), namedByFile: true }],
+      writers: securityName === undefined ? [] : [named.principalNamed(securityName)],
     }));
   };
   const dispatcher = new Dispatcher({

@@ -43,7 +43,7 @@ export class Gateway {
     const found = new Map<Oid, Binding>();
     const remote = new Set<Oid>();
     const allowed = asks.map(({ names, writers }) => {
-      if (place.byTag && tagRefusal(access, place.tagColumn, writers, 'sample')) return [];
+      if (place.byTag && tagRefusal(access, place.tagColumn, writers)) return [];
       const view = place.byTag ? EVERYTHING : jointView(access, writers, place.context, 'read');
       return names.filter((name) => isEncodable(name) && view.contains(name));
     });
@@ -114,7 +114,7 @@ export class Gateway {
 
   #writeRefusal(place: Place, { oid }: Binding, writers: Writers): Failure | undefined {
     const { access } = this.engine;
-    if (place.byTag) return tagRefusal(access, place.tagColumn, writers, 'set');
+    if (place.byTag) return tagRefusal(access, place.tagColumn, writers);
     return jointView(access, writers, place.context, 'write').contains(oid) ? undefined : NO_ACCESS;
   }
 

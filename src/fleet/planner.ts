@@ -61,7 +61,7 @@ export class Planner {
   }
 
   #refusalOf({ place, job }: Member): Failure | undefined {
-    return place.byTag ? tagRefusal(this.access, place.tagColumn, job.writers, 'sample') : undefined;
+    return place.byTag ? tagRefusal(this.access, place.tagColumn, job.writers) : undefined;
   }
 
   #viewOf({ place, job }: Member): View {

@@ -23,14 +23,12 @@ export function tagRefusal(
   access: AccessControl,
   { name, instance }: TagColumn,
   writers: Writers,
-  use: 'sample' | 'set',
 ): Failure | undefined {
   for (const writer of writers) {
     // The file's author wrote the tag, and the user whom the file names is read-only in most snmpd.conf files.
-    const right = writer.namedByFile && use === 'sample' ? 'read' : 'write';
-    if (access.view(writer, '', right)?.contains(instance)) continue;
+    if (access.actsForFile(writer) || access.view(writer, '', 'write')?.contains(instance)) continue;
     const who = writer.securityModel === SecurityModel.usm ? `the user ${toText(writer.securityName)}` : 'a community';
-    return { reason: 'noAccess', detail: `it acts with the rights of ${who}, which may not ${right} its ${name}` };
+    return { reason: 'noAccess', detail: `it acts with the rights of ${who}, which may not write its ${name}` };
   }
   return undefined;
 }

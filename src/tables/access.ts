@@ -9,7 +9,7 @@ export interface Principal {
   readonly securityModel: number;
   readonly securityName: Octets;
   readonly securityLevel: number;
-  /** The user wrote nothing: a line of the config file is to act with this user's rights. */
+  /** The user wrote nothing: the config file says that the row is to act with this user's rights. */
   readonly namedByFile?: boolean;
 }
 
@@ -48,6 +48,8 @@ export const touches = (view: View, root: Oid): boolean =>
 export interface AccessControl {
   /** Undefined where the principal has no business in this context at all. */
   view(principal: Principal, context: Octets, type: ViewType): View | undefined;
+  /** Whether it is a user whom the config file names to act for it, and gives any rights. */
+  actsForFile(principal: Principal): boolean;
 }
 
 /** What every one of the writers may do now. */

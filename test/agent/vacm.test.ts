@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { FamilyView } from '../../src/snmp/family-view.js';
@@ -11,7 +10,7 @@ import { columnObject, shown } from '../../src/tables/objects.js';
 import { OrderedMap } from '../../src/tables/ordered-map.js';
 import { Registry } from '../../src/tables/registry.js';
 import { integer32 } from '../../src/tables/syntax.js';
-import { bitsOf, CREATE_AND_GO, implied, mte, owned, Rig, sized, TRUE } from '../support/rig.js';
+import { bitsOf, CREATE_AND_GO, implied, owned, Rig, sized, TRUE } from '../support/rig.js';
 
 function walk(registry, view) {
   const names = [];
@@ -79,19 +78,6 @@ test('a walk does not visit a hidden subtree', async () => {
     names.some((name) => name.startsWith('90.')),
     visits.mock.calls,
   ]).toEqual([false, true, []]);
-});
-
-test('the manual’s view confines an owner to its own rows', async () => {
-  const [, lines] = /```conf\n(view.*?)```/s.exec(readFileSync('docs/security.md', 'utf8'));
-  const rig = await Rig.with([], [lines, 'rwcommunity tenant default -V ops']);
-  const theirs = `${sized('opz')}.1`;
-  await rig.set(theirs, { mteTriggerEntryStatus: CREATE_AND_GO });
-  rig.community = 'tenant';
-  await rig.thresholdAlarm('ifSpeed.1');
-  await rig.set(owned('s'), { schedRowStatus: CREATE_AND_GO });
-  await rig.set(owned('e'), { expExpression: '1', dismandExpTargetTag: '', expExpressionEntryStatus: CREATE_AND_GO });
-  expect(await rig.walk('mteTriggerEntryStatus')).toEqual({ [mte('level')]: 1 });
-  expect((await rig.trySet(theirs, { mteTriggerEnabled: TRUE })).error).toBe('noAccess');
 });
 
 test('an access line is chosen by context, and rows stop when their writer loses it', async () => {

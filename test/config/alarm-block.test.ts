@@ -186,14 +186,14 @@ describe('a running block', () => {
   });
 
   test.each([
-    ['', ['raised']],
-    ['noauth 1.3.6.1.2.1', []],
-  ])('acts with the rights of iquerySecName, who must see its tag: rouser ops %s', async (view, told) => {
-    const user = ['createUser ops SHA password1', `rouser ops ${view}`, 'iquerySecName ops'];
+    ['ops', ['raised']],
+    ['other', []],
+  ])('acts with the rights of iquerySecName ops, who must have some: rouser %s', async (name, told) => {
+    const user = [`rouser ${name}`, 'iquerySecName ops'];
     const rig = await Rig.with([BIG], [...user, ...block()]);
     await rig.seconds(3);
     expect(states(rig)).toEqual(told);
-    expect(await rig.get(`dismandRuleProblem.${ROW}`)).toMatch(view ? /may not read its dismandRuleTargetTag/ : /^$/);
+    expect(await rig.get(`dismandRuleProblem.${ROW}`)).toMatch(told.length ? /^$/ : /write its dismandRuleTargetTag/);
   });
 
   test('is on the status page and in the metrics', async () => {

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { CREATE_AND_GO, FALSE, mte, owned, Rig } from '../support/rig.js';
+import { EVERYTHING } from '../../src/tables/access.js';
+import { CREATE_AND_GO, FALSE, mte, owned, Rig, TRUE } from '../support/rig.js';
 
 const PORT = { 'ifMtu.1': 0, 'ifAdminStatus.1': 1, 'ifDescr.1': 'uplink' };
 const SHUT = { mteEventSetObject: 'ifAdminStatus.1', mteEventSetValue: 2, mteEventSetTargetTag: 'lab' };
@@ -58,14 +59,16 @@ test('a trigger and an expression stop sampling when their writer is removed, an
 });
 
 test.each([
-  ['rouser inner', 1, 0],
+  ['rouser inner', 1, 1],
   ['rwuser inner', 1, 1],
-  ['rouser inner auth .1.3.6.1.2.1.1', 0, 0],
-])('with %s as iquerySecName, the file’s lines raise %i alarms and make %i SETs', async (grant, alarms, sets) => {
+  ['createUser inner SHA a-long-secret AES\nrouser inner', 1, 1],
+  ['rouser inner auth .1.3.6.1.2.1.1', 1, 1],
+  ['group g usm inner\nview all included .1\naccess g "" usm auth exact all none none', 1, 1],
+  ['rouser other', 0, 0],
+])('with %j for iquerySecName, the file’s lines raise %i alarms and make %i SETs', async (grant, alarms, sets) => {
   const rig = await Rig.with(
     [PORT],
     [
-      'createUser inner SHA a-long-secret AES',
       grant,
       'iquerySecName inner',
       'setEvent shut -T lab ifAdminStatus = 2',
@@ -75,4 +78,28 @@ test.each([
   );
   await rig.play('ifMtu.1', [0, 5]);
   expect([rig.fired.length, rig.device.written.length]).toEqual([alarms, sets]);
+});
+
+test.each([
+  ['rwuser inner', 1],
+  ['rouser inner', 0],
+])('without a tag, the views of %s decide: a schedule makes %i SETs', async (grant, sets) => {
+  const rig = await Rig.with([PORT], [grant, 'agentSecName inner', 'repeat 5 snmpEnableAuthenTraps.0 = 1']);
+  await rig.seconds(6);
+  expect(await rig.get('snmpEnableAuthenTraps.0')).toBe(sets ? 1 : 2);
+});
+
+test.each([
+  ['as marked by the file', { namedByFile: true }, [], ['Fired 5']],
+  ['through snmpd by an earlier release', {}, ['subagent yes'], ['Fired 5']],
+  ['by a user whose createUser line is gone', {}, [], []],
+])('a trigger that was written %s has the rights that are due', async (_, mark, more, fired) => {
+  const rig = await Rig.with([PORT], ['iquerySecName inner', 'rwuser inner', ...more]);
+  const writers = [{ securityModel: 3, securityName: 'inner', securityLevel: 3, ...mark }];
+  await rig.booleanAlarm('ifMtu.1', 1);
+  const edit = rig.bindings(mte('test'), { mteTriggerEnabled: TRUE });
+  await rig.core.engine.database.set(edit, { writers, origin: 'manager' }, EVERYTHING);
+  await rig.start();
+  await rig.play('ifMtu.1', [0, 5]);
+  expect(rig.fired).toEqual(fired);
 });

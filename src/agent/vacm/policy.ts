@@ -43,6 +43,8 @@ export interface Policy {
   readonly memberships: Membership[];
   readonly grants: (Grant & { readonly group: Octets })[];
   readonly views: Map<Octets, Family[]>;
+  /** As whom the rows act that are written through snmpd. */
+  agentxUser?: Octets;
 }
 
 export const emptyPolicy = (): Policy => ({

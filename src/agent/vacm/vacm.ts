@@ -79,24 +79,31 @@ export class Vacm implements AccessControl {
     return this.#groups.has(securityModel + securityName);
   }
 
-  /** As whom a row from the config file acts when it names a user. */
+  /** As whom a row from the config file acts when it names a user, and one that is written through snmpd. */
   principalNamed(securityName: Octets): Principal {
     const candidates = [SecurityModel.usm, SecurityModel.v2c, SecurityModel.v1].map((securityModel) => ({
       securityModel,
       securityName,
       securityLevel: 3,
+      namedByFile: true,
     }));
     return candidates.find((one) => this.hasGroup(one)) ?? (candidates[0] as Principal);
   }
 
-  view({ securityModel, securityName, securityLevel }: Principal, context: Octets, type: ViewType): View | undefined {
+  actsForFile(principal: Principal): boolean {
+    const { namedByFile, securityName } = principal;
+    // Up to 0.2.0, rows written through snmpd were stored without the mark.
+    const isUnmarked = securityName === this.policy.agentxUser && !this.#isKnown(principal);
+    return (namedByFile || isUnmarked) && this.hasGroup(principal);
+  }
+
+  view(principal: Principal, context: Octets, type: ViewType): View | undefined {
+    const { securityModel, securityName, securityLevel } = principal;
     const group = this.#groups.get(securityModel + securityName);
-    // Rows outlast their writer, and a user who is no longer created has no rights.
-    if (
-      group === undefined ||
-      (securityModel === SecurityModel.usm && type !== 'notify' && !this.#isKnown(securityName))
-    )
-      return undefined;
+    if (group === undefined) return undefined;
+    // Rows outlast their writer, and a user who is no longer created has no rights. The file's user sends no
+    // requests, and so needs no createUser line.
+    if (type !== 'notify' && !this.#isKnown(principal) && !this.actsForFile(principal)) return undefined;
     const grant = this.#grants
       .get(group)
       ?.find(
@@ -108,7 +115,7 @@ export class Vacm implements AccessControl {
     return grant && (this.#views.get(grant.views[type]) ?? NOTHING);
   }
 
-  #isKnown(name: Octets): boolean {
-    return this.policy.users.has(name);
+  #isKnown({ securityModel, securityName }: Principal): boolean {
+    return securityModel !== SecurityModel.usm || this.policy.users.has(securityName);
   }
 }

@@ -8,6 +8,7 @@ import { type Directive, type Directives, type Draft, derivedName } from '../dra
 import type { Line } from '../line.js';
 import { parseSource } from '../source.js';
 import { securityLevelOf } from '../usm-words.js';
+import { warnOfOpenTags } from '../view-warnings.js';
 
 const MODELS = { any: 0, ...SecurityModel };
 type Access = 'read' | 'write';
@@ -125,6 +126,7 @@ export const accessDirectives: Directives = {
     const name = line.octets('the view', 32);
     const included = line.choice('the type', ['included', 'excluded']) === 'included';
     const subtree = draft.names.resolve(line.oidWord(), { subtree: true }).oid;
+    if (!views.has(name)) draft.later(line, () => warnOfOpenTags(line, draft, name));
     const others = views.get(name)?.filter((family) => family.subtree !== subtree) ?? [];
     views.set(name, [...others, { subtree, mask: maskOf(line.optional('the mask') ?? ''), included }]);
   },

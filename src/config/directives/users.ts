@@ -11,8 +11,12 @@ function readSecret(line: Line): Secret {
   return secretOf(kind, line.secret('the password'));
 }
 
-const iquerySecName: Directive = (line, { config }) => {
+const iquerySecName: Directive = (line, draft) => {
+  const { config } = draft;
   config.iquerySecName = line.octets('the user name', 32);
+  draft.later(line, () => {
+    if (config.subagent) config.policy.agentxUser = config.iquerySecName;
+  });
 };
 
 export const userDirectives: Directives = {
