@@ -5,11 +5,14 @@ import { openLmdbStore, readLmdbFolder } from '../store/lmdb.js';
 import { openRedisStore } from '../store/redis.js';
 import { Transfer } from '../store/redis-transfer.js';
 import type { Store } from '../store/store.js';
+import { storeToExport, storeToImport } from './choose-store.js';
 import { createLog } from './log.js';
 import { dataDirOf, linkOf, type StoreOptions } from './options.js';
 import { complain } from './terminal.js';
 
 const rowCount = ({ spaces }: Archive): number => Object.keys(spaces.rows ?? {}).length;
+
+const note = (words: string): void => complain(`dismand: ${words}`);
 
 async function read(options: StoreOptions): Promise<Archive> {
   if (!options.redis) return toArchive(readLmdbFolder(dataDirOf(options)));
@@ -29,7 +32,7 @@ async function open(options: StoreOptions): Promise<Store> {
 }
 
 export async function exportCommand(file: string, options: StoreOptions): Promise<void> {
-  const archive = await read(options);
+  const archive = await read(options.isUndecided ? await storeToExport(options, note) : options);
   const text = `${JSON.stringify(archive, undefined, 1)}\n`;
   if (file === '-') process.stdout.write(text);
   else {
@@ -42,7 +45,7 @@ export async function exportCommand(file: string, options: StoreOptions): Promis
 
 export async function importCommand(file: string, options: StoreOptions & { replace?: boolean }): Promise<void> {
   const archive = parseArchive(readFileSync(file === '-' ? 0 : file, 'utf8'));
-  const store = await open(options);
+  const store = await open(options.isUndecided ? storeToImport(options, note) : options);
   try {
     await restoreArchive(store, archive, options.replace ?? false);
   } finally {

@@ -9,16 +9,16 @@ export interface StoreOptions {
   readonly dataDir?: string;
   readonly redis?: string;
   readonly redisPrefix: string;
+  /** Both --data-dir and DISMAND_REDIS are given, which choose-store.ts settles. */
+  readonly isUndecided?: boolean;
 }
 
-/** What is typed beats the environment. Of two stores that are both typed, Redis is used. */
+/** Of two stores that are both typed, Redis is used. */
 export function chooseStore(command: Command): void {
   const { dataDir, redis } = command.opts<StoreOptions>();
   if (dataDir === undefined || !redis) return;
-  if (command.getOptionValueSource('redis') === 'env') {
-    command.setOptionValue('redis', undefined);
-    complain('dismand: using the data folder that --data-dir names, and not the Redis of DISMAND_REDIS');
-  } else if (command.name() !== 'run')
+  if (command.getOptionValueSource('redis') === 'env') command.setOptionValue('isUndecided', true);
+  else if (command.name() !== 'run')
     complain('dismand: using the Redis that --redis names, and not the data folder of --data-dir');
 }
 

@@ -26,6 +26,13 @@ async function runAlone(session: Session, dataDir: string): Promise<void> {
   }
 }
 
+async function runOn(session: Session, store: StoreOptions): Promise<void> {
+  const { httpAddress } = session.config;
+  if (httpAddress) await (await import('../daemon/web.js')).serveWeb(session, httpAddress, Boolean(store.redis));
+  if (!store.redis) return runAlone(session, dataDirOf(store));
+  await (await import('../daemon/run-on-redis.js')).runOnRedis(session, await linkOf(store, session.log));
+}
+
 export async function run(options: RunOptions): Promise<void> {
   tuneCollector(Boolean(options.redis));
   const stopping = stopSignal();
@@ -39,9 +46,11 @@ export async function run(options: RunOptions): Promise<void> {
     );
   });
   const session = await opening;
-  const { httpAddress } = session.config;
-  if (httpAddress) await (await import('../daemon/web.js')).serveWeb(session, httpAddress, Boolean(options.redis));
-  if (options.redis) await (await import('../daemon/run-on-redis.js')).runOnRedis(session, await linkOf(options, log));
-  else await runAlone(session, dataDirOf(options));
+  if (options.redis && options.dataDir !== undefined && !options.isUndecided)
+    log.info('using the Redis that --redis names, and not the data folder of --data-dir');
+  const store = options.isUndecided
+    ? await (await import('./choose-store.js')).storeToRun(options, log, stopping)
+    : options;
+  if (store) await runOn(session, store);
   log.info('dismand has stopped');
 }

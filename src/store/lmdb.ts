@@ -1,7 +1,8 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { open, type RootDatabase } from 'lmdb';
+import type { RootDatabase } from 'lmdb';
 import { claimFolder, folderError } from './data-folder.js';
+import { loadLmdb } from './lmdb-addon.js';
 import { checkLength, checkMagic, readApart } from './lmdb-damage.js';
 import { checkFormat, type Space, type Store, type Write } from './store.js';
 
@@ -62,6 +63,7 @@ export async function openLmdbStore(folder: string): Promise<Store> {
   const dir = resolve(folder);
   let undo = (): unknown => undefined;
   try {
+    const { open } = loadLmdb();
     const release = claimFolder(dir);
     undo = release;
     checkMagic(peek(join(dir, 'data.mdb')));
@@ -87,11 +89,16 @@ export async function openLmdbStore(folder: string): Promise<Store> {
   }
 }
 
+export function hasDataFile(folder: string): boolean {
+  return Boolean(statSync(join(folder, 'data.mdb'), { throwIfNoEntry: false })?.size);
+}
+
 /** Reads a folder that a daemon may be using. All spaces come from one snapshot. */
 export function readLmdbFolder(folder: string): Store['read'] {
   try {
-    if (!statSync(join(folder, 'data.mdb'), { throwIfNoEntry: false })?.size)
-      throw new Error('it holds no data of dismand');
+    if (!hasDataFile(folder)) throw new Error('it holds no data of dismand');
+    // A reader that cannot load it would pass for one that met damage.
+    loadLmdb();
     checkMagic(peek(join(folder, 'data.mdb'), 'r'));
     const entries = readApart(resolve(folder));
     return async (space) =>

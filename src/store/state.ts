@@ -6,7 +6,7 @@ import { SPACES, type Space, serialKey, type Write } from './store.js';
 /** Between the agents' clocks, which date notifications, and Redis's, which dates terms. */
 const CLOCK_SKEW_MS = 60_000;
 
-const isQueued = (key: string): boolean => /^\d+$/.test(key);
+export const isQueued = (key: string): boolean => /^\d+$/.test(key);
 
 export type Spaces = Record<Space, Map<string, string>>;
 
