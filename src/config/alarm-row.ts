@@ -9,6 +9,7 @@ import { type Octets, toOctets, toText } from '../snmp/value.js';
 import { rowRequest } from '../tables/row-request.js';
 import type { AlarmBlock, Clause, Draft } from './draft.js';
 import { requireEvent } from './event-rows.js';
+import { warnOfLabels } from './label-warnings.js';
 import { Line, limited } from './line.js';
 import { distinctName } from './long-names.js';
 import { tagOf, warnIfNowhere } from './rule-words.js';
@@ -58,6 +59,8 @@ export function addAlarmRow(block: AlarmBlock, draft: Draft): void {
   for (const warning of parsed.warnings) draft.warn(lineOf(warning), warning.message, warning.message);
   if (!parsed.clauses || tag === undefined) return;
 
+  const [read, watched] = [parsed.clauses, tag];
+  draft.later(line, () => warnOfLabels(block, read, watched, draft));
   warnIfNowhere(line, draft, tag, compileRule(parsed.clauses, draft.names).subject.oid, copies ? '-T' : 'on');
   const name = distinctName(title);
   if (name !== toOctets(title))

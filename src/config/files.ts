@@ -10,6 +10,7 @@ import { endsWithBackslash } from './typography.js';
 
 export const MAX_INCLUDE_DEPTH = 16;
 export const MAX_FILES = 10_000;
+export const MAX_LINES = 1_000_000;
 
 /** snmpd.conf lends a line to the client's settings by this mark. */
 const SECTION_MARK = /^\s*\[snmpd?\]/i;
@@ -53,7 +54,8 @@ export class Files {
   }
 
   addText(text: string, file: string): void {
-    const lines = text.split(/\r\n|\r|\n/);
+    const lines = text.split(/\r\n|\r|\n/, MAX_LINES + 2);
+    if (lines.length > MAX_LINES + 1) throw new Error(`${file} has more than ${MAX_LINES} lines`);
     let block: Statement[] | undefined;
     for (let at = 0; at < lines.length && !this.draft.isHopeless; at++) {
       const number = at + 1;

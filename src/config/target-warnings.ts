@@ -28,7 +28,7 @@ interface Warning {
 }
 
 /** More than a few of one kind in one file become one, which counts the others. */
-function warnInBrief(draft: Draft, warnings: readonly Warning[]): void {
+export function warnInBrief(draft: Draft, warnings: readonly Warning[]): void {
   const kinds = new Map<string, Warning[]>();
   for (const warning of warnings) {
     const kind = `${warning.line.file} ${warning.topic}`;

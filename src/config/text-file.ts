@@ -56,8 +56,15 @@ function decodeAs(encoding: string, bytes: Buffer): string {
 }
 
 /** For guessed text: where Latin-1 has control characters, Windows has the euro sign, dashes and quotes. */
-export const asWindows1252 = (text: string): string =>
-  text.replace(/[\x80-\x9f]+/g, (run) => decodeAs('windows-1252', Buffer.from(run, 'latin1')));
+export function asWindows1252(text: string): string {
+  const signs = decodeAs('windows-1252', Buffer.from(Array.from({ length: 32 }, (_, at) => 0x80 + at)));
+  const units = Buffer.from(text, 'utf16le');
+  for (let at = 0; at < text.length; at++) {
+    const sign = text.charCodeAt(at) - 0x80;
+    if (sign >= 0 && sign < signs.length) units.writeUInt16LE(signs.charCodeAt(sign), 2 * at);
+  }
+  return units.toString('utf16le');
+}
 
 /** `codePage` is for bytes that are not Unicode. */
 export function decodeText(bytes: Buffer, codePage?: string): Text {

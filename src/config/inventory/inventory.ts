@@ -4,16 +4,20 @@ import { quoted } from '../../smi/spelling.js';
 import { messageOf } from '../../snmp/errors.js';
 import type { Octets } from '../../snmp/value.js';
 import { sessionNamed } from '../credentials.js';
-import { declareDevice } from '../devices.js';
+import { type Device, declareDevice } from '../devices.js';
 import { type Draft, derivedName } from '../draft.js';
 import { besideFile } from '../files.js';
 import { Line } from '../line.js';
 import { readArguments } from '../rule-words.js';
 import type { Access } from '../snmpcmd.js';
 import { addAccess, addAddress } from '../target-rows.js';
+import { warnInBrief } from '../target-warnings.js';
 import { asWindows1252, readTextFile } from '../text-file.js';
-import { deviceOf, isIpv4Like, keysOf, wordsOf } from './columns.js';
-import { readSheet, SheetError } from './sheet.js';
+import { cellsOf, deviceOf, isIpv4Like, wordsOf } from './columns.js';
+import { type ExportedRow, labelExport } from './export-labels.js';
+import { type Header, headerOf } from './header.js';
+import { SheetError, type SheetRow } from './records.js';
+import { readSheet } from './sheet.js';
 
 export const MAX_DEVICES = 100_000;
 
@@ -66,19 +70,28 @@ function accessBy(name: string, line: Line, draft: Draft): Access | undefined {
   return draft.sharedAccess.get(key);
 }
 
-function readHeader(cells: readonly string[], line: Line, draft: Draft, { credentials }: Options): string[] {
-  const keys = keysOf(cells);
+function readHeader(cells: readonly string[], line: Line, draft: Draft, { credentials }: Options): Header {
+  const header = headerOf(cells);
+  const { keys, labels, secrets, isExport, hasSnmpPort } = header;
   if (credentials === undefined && !keys.includes('credentials'))
     throw new Error('there is no column called credentials, and the inventory line has no -C NAME');
   for (const [typed, meant] of Object.entries(NEAR_MISSES)) {
-    if (keys.includes(typed) && !keys.includes(meant))
+    if (labels.includes(keys.indexOf(typed)) && !keys.includes(meant))
       draft.warn(line, `the column ${quoted(typed)} is only a label; did you mean ${meant}?`, typed);
   }
-  return keys;
+  if (isExport && !hasSnmpPort && keys.includes('port'))
+    draft.warn(line, 'the column "port" is only a label; a port for SNMP follows the address and a colon', 'port');
+  const hidden = secrets.map((at) => quoted(keys[at] as string)).join(', ');
+  if (hidden)
+    draft.warn(line, `columns that may hold secrets are not read: ${hidden}; credentials lines give those`, 'secrets');
+  return header;
 }
 
-function addRow(line: Line, keys: readonly string[], cells: readonly string[], draft: Draft, options: Options): void {
-  const { device, credentials } = deviceOf(line, keys, cells, options.tags);
+/** Undefined if the row is passed over. */
+function addRow(line: Line, header: Header, row: SheetRow, draft: Draft, options: Options): Device | undefined {
+  const found = deviceOf(line, header, row, options.tags);
+  if (!found) return undefined;
+  const { device, credentials } = found;
   const named = credentials || options.credentials;
   if (named === undefined) throw new Error('the credentials are empty, and the inventory line has no -C NAME');
   declareDevice(draft, device);
@@ -86,34 +99,57 @@ function addRow(line: Line, keys: readonly string[], cells: readonly string[], d
     const access = accessBy(named, line, draft);
     if (access) addAddress(line, draft, device, access);
   });
+  return device;
 }
 
 async function addRows(text: string, draft: Draft, options: Options): Promise<void> {
-  const { headerRow, rows } = readSheet(text, 'address');
+  const { headerRow, rows } = readSheet(text);
   const pause = pauses();
-  let keys: string[] = [];
+  const exported: ExportedRow[] = [];
+  const skipped: Line[] = [];
+  let header: Header | undefined;
   let count = 0;
-  for await (const { number, cells } of rows) {
-    const line = new Line('', options.path, number);
+  for (const row of rows) {
+    const { number, cells } = row;
+    const turn = pause();
+    if (turn) await turn;
     // Sorting a whole sheet moves its header down among the devices.
     if (number < headerRow && cells.some(isIpv4Like))
       throw new SheetError(number, `a device stands above the header, which is row ${headerRow}`);
-    // Files that were joined repeat their header.
-    const isHeaderAgain = keys.length > 0 && keys.every((key, at) => key === cells[at]?.toLowerCase());
-    if (number < headerRow || isHeaderAgain) continue;
-    if (number > headerRow && ++count > MAX_DEVICES)
+    if (number < headerRow || !cells.some(Boolean)) continue;
+    // Files that were joined repeat their header, and PowerShell's line above it.
+    if (header?.keys.every((key, at) => key === cells[at]?.toLowerCase())) continue;
+    if (header?.isExport && cells[0]?.startsWith('#TYPE ')) continue;
+    if (header && ++count > MAX_DEVICES)
       throw new SheetError(number, `an inventory has ${MAX_DEVICES} devices at most`);
+    const line = new Line('', options.path, number);
     try {
-      if (number === headerRow) keys = readHeader(cells, line, draft, options);
-      else addRow(line, keys, cells, draft, options);
+      if (header) {
+        const read = { ...row, cells: cellsOf(header, cells) };
+        const device = addRow(line, header, read, draft, options);
+        if (!device) skipped.push(line);
+        else if (header.isExport) exported.push({ device, cells: read.cells });
+      } else {
+        const found = readHeader(cells, line, draft, options);
+        if (found.isExport) draft.later(line, () => labelExport(found, exported, line, draft));
+        header = found;
+      }
     } catch (error) {
       draft.fail(line, messageOf(error));
-      if (number === headerRow || draft.isHopeless) return;
+      if (!header || draft.isHopeless) return;
     }
-    await pause();
   }
   // A failed export leaves such a file, and it would end every alarm.
-  if (count === 0) throw new SheetError(headerRow, 'the inventory is empty: no device follows the header');
+  if (count === skipped.length)
+    throw new SheetError(
+      headerRow,
+      `the inventory is empty: no device ${count ? 'has an address' : 'follows the header'}`,
+    );
+  const warning = { text: 'the row has no address, so this device is not watched', topic: 'no address' };
+  warnInBrief(
+    draft,
+    skipped.map((line) => ({ line, ...warning })),
+  );
 }
 
 export async function readInventory(line: Line, draft: Draft): Promise<void> {
