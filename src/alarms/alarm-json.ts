@@ -1,3 +1,4 @@
+import { plainLine } from '../smi/plain-line.js';
 import { toText } from '../snmp/value.js';
 import type { News, Severity } from './alarm.js';
 
@@ -29,8 +30,8 @@ export function alarmJson({ state, alarm, at }: News, labels: AlarmJson['labels'
   return {
     id,
     state,
-    rule: toText(rule),
-    target: toText(target),
+    rule: plainLine(toText(rule)),
+    target: plainLine(toText(target)),
     address,
     label,
     severity,

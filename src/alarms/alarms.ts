@@ -1,6 +1,8 @@
 // The life of an alarm: raised once, and ended once. Each step is stored in one commit with whatever its listeners and
 // its caller write before yielding.
+
 import type { Engine } from '../agent/engine.js';
+import { plainLine } from '../smi/plain-line.js';
 import { child, concat, type Oid } from '../snmp/oid.js';
 import { toText } from '../snmp/value.js';
 import { OrderedMap } from '../tables/ordered-map.js';
@@ -21,13 +23,18 @@ import { restoreAlarm, storeAlarm } from './stored-alarm.js';
 /** In the store's `alarms` space, no key of a trigger's flags starts so. */
 const PREFIX = '!';
 
-const cut = (text: string, most: number): string => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
+function cut(text: string, most: number): string {
+  const line = plainLine(text);
+  return line.length > most ? `${line.slice(0, most - 1)}…` : line;
+}
 
+/** Every receiver and view has an alarm's words from here. */
 const fitted = <T extends Wording>(wording: T): T => ({
   ...wording,
   label: cut(wording.label, MAX_LABEL_LENGTH),
   value: cut(wording.value, MAX_LABEL_LENGTH),
   text: cut(wording.text, MAX_TEXT_LENGTH),
+  ...(wording.portName && { portName: plainLine(wording.portName).trim() }),
 });
 
 export interface Recorder {
@@ -66,7 +73,7 @@ export class Alarms {
   ) {
     for (const [key, text] of stored) {
       if (!key.startsWith(PREFIX) || !stored.delete(key)) continue;
-      const alarm = restoreAlarm(JSON.parse(text), engine.clock);
+      const alarm = fitted(restoreAlarm(JSON.parse(text), engine.clock));
       const ids = this.#unclaimed.get(alarm.source) ?? [];
       ids.push(alarm.id);
       this.#unclaimed.set(alarm.source, ids);

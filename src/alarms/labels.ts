@@ -1,6 +1,8 @@
 // What names an instance for people.
+
 import { indexWords } from '../smi/indexes.js';
 import type { Names } from '../smi/names.js';
+import { plainLine } from '../smi/plain-line.js';
 import { concat, dotted, type Oid, suffix } from '../snmp/oid.js';
 import type { Binding } from '../snmp/value.js';
 
@@ -35,7 +37,7 @@ export interface Labelling {
   /** The objects to read for it. */
   readonly names: readonly Oid[];
   readonly isPort: boolean;
-  from(found: ReadonlyMap<Oid, Binding>): Label;
+  from(found: ReadonlyMap<Oid, Binding>, charset: string | undefined): Label;
 }
 
 const columnsByTable = new WeakMap<Names, Map<Oid, readonly Oid[]>>();
@@ -69,17 +71,17 @@ export function labellingOf(names: Names, object: Oid, instance: Oid): Labelling
   const sole = index.length === 1 ? index[0] : undefined;
   const key = sole?.syntax?.conventions?.includes('InterfaceIndex') ? 'ifIndex' : sole?.name;
   const candidates = isNumbered ? columnsFor(names, definition.oid, key).map((column) => concat(column, row)) : [];
-  const texts = words.map(({ text }) => text).filter((text) => !/^ipv[46]$/.test(text));
   return {
     names: candidates,
     isPort: key !== undefined && BY_INDEX[key] === PORT,
-    from(found) {
+    from(found, charset) {
       for (const labelObject of candidates) {
         const binding = found.get(labelObject);
-        const label = binding && typeof binding.value === 'string' ? names.textOf(binding).trim() : '';
+        const label = binding && typeof binding.value === 'string' ? names.textOf(binding, charset).trim() : '';
         if (label !== '') return { label, labelObject };
       }
-      return { label: texts.join(isNumbered ? '.' : ' ') };
+      const texts = (index.length === 0 ? [] : indexWords(index, row, charset)).map(({ text }) => text);
+      return { label: plainLine(texts.filter((text) => !/^ipv[46]$/.test(text)).join(isNumbered ? '.' : ' ')) };
     },
   };
 }

@@ -1,7 +1,7 @@
 // Ages and notifications as people say them, for the commands and the status page.
 import type { Names } from '../smi/names.js';
 import type { Oid } from '../snmp/oid.js';
-import type { Binding } from '../snmp/value.js';
+import type { Binding, Octets } from '../snmp/value.js';
 
 export function duration(ms: number): string {
   const seconds = Math.max(0, Math.round(ms / 1000));
@@ -42,17 +42,30 @@ const DEVICE_VERBS: Readonly<Record<string, string>> = {
   authenticationFailure: 'got a request that failed authentication',
 };
 
+/** The code page of each binding of a trigger's notification: its target's, but for what dismand itself says. */
+export function charsetsIn(
+  names: Names,
+  bindings: readonly Binding[],
+  charsetOf: (target: Octets) => string | undefined,
+): (binding: Binding) => string | undefined {
+  const objectOf = ({ oid }: Binding): string => names.holding(oid)?.name ?? '';
+  const target = bindings.find((one) => /^(mteHotTargetName|dismandHotTarget)$/.test(objectOf(one)))?.value;
+  const charset = typeof target === 'string' ? charsetOf(target) : undefined;
+  return (binding) => (charset && !/^(mte|dismand)/.test(objectOf(binding)) ? charset : undefined);
+}
+
 /** Any binding may be missing. `sender` is named where the notification names no device. */
 export function sentenceOf(
   names: Names,
   { trapOid, bindings }: { readonly trapOid: Oid; readonly bindings: readonly Binding[] },
   sender: string,
+  charsetOf?: (binding: Binding) => string | undefined,
 ): string {
   const kind = names.nameOf(trapOid);
   const byObject = new Map(bindings.map((binding) => [names.holding(binding.oid)?.name, binding]));
   const text = (object: string): string => {
     const binding = byObject.get(object);
-    return binding && binding.value !== null ? names.textOf(binding) : '';
+    return binding && binding.value !== null ? names.textOf(binding, charsetOf?.(binding)) : '';
   };
   const target = text('mteHotTargetName') || text('mteHotContextName');
   const device = target || text('sysName') || text('snmpTrapAddress') || sender;

@@ -1,10 +1,12 @@
 // What a `target` line and a row of an inventory have in common.
+
 import { rowNameOf } from '../fleet/targets/row-name.js';
+import { isCharset } from '../snmp/text.js';
 import type { Octets } from '../snmp/value.js';
 import type { Draft, TargetLine } from './draft.js';
 import { limited } from './line.js';
 import { MAX_PARENTS } from './parents.js';
-import { addLabel } from './target-labels.js';
+import { addLabel, CHARSETS } from './target-labels.js';
 
 export const MAX_NAME_BYTES = 253;
 export const MAX_SITE_BYTES = 64;
@@ -31,6 +33,14 @@ export function declareDevice(draft: Draft, { labels, site, ...target }: Device)
     config.targetSites.set(row, limited(site, 'the site', MAX_SITE_BYTES));
     addLabel(labels, 'site', site);
   }
+  const charset = labels.get('charset');
+  // Not an error, since a label of this name may mean something else.
+  if (charset && !isCharset(charset) && draft.isFirst(`charset ${charset}`))
+    draft.warn(
+      target.line,
+      `the charset is not ${CHARSETS}, so the device's text is read as UTF-8 or Latin-1`,
+      'charset',
+    );
   if (row !== name) config.targetTitles.set(row, name);
   if (labels.size > 0) config.targetLabels.set(row, Object.fromEntries(labels));
   if (parents.length > 0) config.targetParents.set(row, parents.map(rowNameOf));

@@ -1,5 +1,7 @@
 // Alertmanager knows an alert by its labels alone, so no two standing alarms may share them.
+
 import type { Alarm } from '../alarms/alarm.js';
+import { plainLine } from '../smi/plain-line.js';
 import { dotted } from '../snmp/oid.js';
 import { toText } from '../snmp/value.js';
 
@@ -44,8 +46,8 @@ export class AlertLabels {
     const before = this.#given.get(id);
     const plain = {
       ...legalLabels(targetLabels),
-      alertname: toText(rule),
-      instance: toText(target),
+      alertname: plainLine(toText(rule)),
+      instance: plainLine(toText(target)),
       object: label,
       severity,
       cause,

@@ -164,7 +164,10 @@ export class Rounds {
     });
     const { onlooker } = this;
     const isLookedAt = onlooker && steps.some((member) => onlooker.wanted(member));
-    const naming = steps.find(({ job: { work } }) => work.kind === 'trigger' && work.rule?.usesTarget);
+    const naming = steps.find(
+      ({ job: { work }, place }) =>
+        work.kind === 'trigger' && work.rule && (work.rule.usesTarget || this.targets.charsetOf(place.target)),
+    );
     return {
       continuesUntil,
       sizes: steps.map(({ size }) => size),

@@ -15,6 +15,7 @@ function wordFrom(
   arcs: number[],
   { syntax, implied }: IndexObject,
   before: IndexWord | undefined,
+  charset: string | undefined,
 ): IndexWord | undefined {
   if (!syntax) return undefined;
   const { type, size } = syntax;
@@ -30,16 +31,16 @@ function wordFrom(
   if (type === 'ipAddress') return { text: parts.join('.'), isString: false };
   const octets: Octets = fromArcs(parts);
   const isIp = isAddress(syntax) && length === { ipv4: 4, ipv6: 16 }[before?.text ?? ''];
-  return { text: isIp ? octetsToIp(octets) : octetsText(octets, syntax), isString: true };
+  return { text: isIp ? octetsToIp(octets) : octetsText(octets, syntax, charset), isString: true };
 }
 
 /** What does not fit the index stays in numbers. */
-export function indexWords(index: readonly IndexObject[], instance: Oid): IndexWord[] {
+export function indexWords(index: readonly IndexObject[], instance: Oid, charset?: string): IndexWord[] {
   const words: IndexWord[] = [];
   let arcs = toArcs(instance);
   for (const object of index) {
     const rest = [...arcs];
-    const word = rest.length > 0 ? wordFrom(rest, object, words.at(-1)) : undefined;
+    const word = rest.length > 0 ? wordFrom(rest, object, words.at(-1), charset) : undefined;
     if (!word) break;
     words.push(word);
     arcs = rest;

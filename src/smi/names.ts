@@ -1,10 +1,12 @@
 import { arc, concat, dotted, EMPTY_OID, isEncodable, type Oid, parseOid, suffix, toArcs } from '../snmp/oid.js';
-import { type Binding, decodeText, Tag } from '../snmp/value.js';
+import { comparable } from '../snmp/text.js';
+import { type Binding, Tag } from '../snmp/value.js';
 import { builtInDefinitions } from './built-in.js';
 import type { Definition, Unlinked } from './definition.js';
 import { indexWords, stringArcs } from './indexes.js';
+import { inQuotes, plainLine } from './plain-line.js';
 import { plainDashes, quoted, unknown } from './spelling.js';
-import { labelIn, valueText } from './values.js';
+import { contentOf, labelIn, valueText } from './values.js';
 
 /** An OID as a line gives it. */
 export interface Named {
@@ -139,7 +141,7 @@ export class Names {
     const instance = suffix(name, definition.oid);
     if (!definition.syntax) return [definition.name, ...toArcs(instance)].join('.');
     const words = indexWords(definition.index ?? [], instance).map(({ text, isString }) =>
-      isString ? JSON.stringify(text) : text,
+      isString ? inQuotes(text) : text,
     );
     return [definition.name, ...words].join('.');
   }
@@ -150,16 +152,19 @@ export class Names {
     return syntax?.type === 'bits' ? undefined : labelIn(syntax, value);
   }
 
-  /** The value as people read it. */
-  textOf(binding: Binding): string {
-    return valueText(binding, this.holding(binding.oid)?.syntax, (name) => this.nameOf(name));
+  /** The value as people read it, on one line. `charset` is that of the device that gave it. */
+  textOf(binding: Binding, charset?: string): string {
+    return plainLine(valueText(binding, this.holding(binding.oid)?.syntax, (name) => this.nameOf(name), charset));
   }
 
   /** The same, but text is in quotes. */
-  shown(binding: Binding): string {
-    const text = this.textOf(binding);
+  shown(binding: Binding, charset?: string): string {
+    const syntax = this.holding(binding.oid)?.syntax;
+    const text = valueText(binding, syntax, (name) => this.nameOf(name), charset);
     const { type, value } = binding;
-    return type === Tag.octetString && text === decodeText(value as string) ? JSON.stringify(text) : text;
+    return type === Tag.octetString && text === comparable(value as string, contentOf(syntax), charset)
+      ? inQuotes(text)
+      : plainLine(text);
   }
 
   #lookUp(name: string, module: string | undefined, others: Iterable<string>): Definition {

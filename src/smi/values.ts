@@ -1,7 +1,9 @@
 // A value as people read it: a label, text, an address, or what its DISPLAY-HINT makes of it.
+
 import { octetsToIp } from '../snmp/address.js';
 import type { Oid } from '../snmp/oid.js';
-import { decodeText, type Integer, type Octets, opaqueNumber, Tag, type Value } from '../snmp/value.js';
+import { type Content, decodeText, hasControls, unpadded, upToNul } from '../snmp/text.js';
+import { type Integer, type Octets, opaqueNumber, Tag, type Value } from '../snmp/value.js';
 import type { Syntax } from './definition.js';
 
 /** A hint may come from any vendor's file. */
@@ -15,14 +17,20 @@ const hexOf = (octets: Octets): string =>
     .replace(/..(?!$)/g, '$&:');
 
 /** Devices often end a text with a NUL. */
-export const isText = (octets: Octets): boolean =>
-  !/[^\P{Cc}\t\r\n]/u.test(decodeText(octets)) && !/^\0+$/.test(octets);
+export const isText = (octets: Octets, charset?: string): boolean =>
+  !hasControls(decodeText(unpadded(octets), charset)) && !/^\0+$/.test(octets);
 
 export const labelIn = (syntax: Syntax | undefined, code: unknown): string | undefined =>
   Object.entries(syntax?.labels ?? {}).find(([, one]) => one === code)?.[0];
 
 export const isAddress = (syntax: Syntax | undefined): boolean =>
   syntax?.conventions?.some((name) => /^InetAddress(IPv[46])?$|^Ipv6Address$/.test(name)) ?? false;
+
+export function contentOf(syntax: Syntax | undefined): Content {
+  if (syntax?.hint) return /^\d+[at]$/.test(syntax.hint) ? 'text' : 'bytes';
+  const isBinary = syntax?.conventions?.some((name) => /^(PortList|SnmpEngineID|TAddress|BridgeId)$/.test(name));
+  return isBinary || syntax?.type === 'bits' || isAddress(syntax) ? 'bytes' : undefined;
+}
 
 /** RFC 2579 §3.1. */
 function hintedInteger(value: Integer, hint = ''): string {
@@ -47,7 +55,7 @@ function hintedOctets(octets: Octets, hint: string): string | undefined {
       const hex = bytesOf(piece).toString('hex');
       at += size;
       text += 'at'.includes(format)
-        ? decodeText(piece)
+        ? decodeText(upToNul(piece, 'text'))
         : format === 'x' || size === 0
           ? hex
           : BigInt(`0x${hex}`).toString(format === 'o' ? 8 : 10);
@@ -71,26 +79,33 @@ function bitsOf(octets: Octets, syntax: Syntax): string {
   return set.map((at) => labelIn(syntax, at) ?? at).join(',');
 }
 
-export function octetsText(octets: Octets, syntax: Syntax | undefined): string {
+export function octetsText(octets: Octets, syntax: Syntax | undefined, charset?: string): string {
   const { length } = octets;
   if (syntax?.type === 'bits') return bitsOf(octets, syntax);
   if (syntax?.conventions?.includes('DateAndTime') && (length === 8 || length === 11)) return dateOf(octets);
   // An InetAddress may also be a name.
   if (isAddress(syntax) && (length === 4 || length === 16) && !/^[a-z\d][\w.-]+[a-z]$/i.test(octets))
     return octetsToIp(octets);
-  const hinted = syntax?.hint && !/^\d+[at]$/.test(syntax.hint) ? hintedOctets(octets, syntax.hint) : undefined;
-  if (hinted !== undefined || isText(octets)) return hinted ?? decodeText(octets);
+  const hinted = syntax?.hint && contentOf(syntax) === 'bytes' ? hintedOctets(octets, syntax.hint) : undefined;
+  if (hinted !== undefined) return hinted;
+  const letters = decodeText(unpadded(octets), charset);
+  if (isText(octets, charset)) return letters;
   // One stray escape must not turn a port's description into hex.
-  const text = decodeText(octets).replace(/[^\P{Cc}\t\r\n]/gu, '\ufffd');
+  const text = letters.replace(/[^\P{Cc}\t\r\n]/gu, '\ufffd');
   const isMostlyText = syntax?.hint !== undefined && text.replaceAll('\ufffd', '').length * 2 > text.length;
   return isMostlyText ? text : hexOf(octets);
 }
 
-export function valueText({ type, value }: Value, syntax: Syntax | undefined, nameOf: (name: Oid) => string): string {
+export function valueText(
+  { type, value }: Value,
+  syntax: Syntax | undefined,
+  nameOf: (name: Oid) => string,
+  charset?: string,
+): string {
   if (value === null) return Object.entries(Tag).find(([, tag]) => tag === type)?.[0] ?? 'null';
   if (typeof value !== 'string') return labelIn(syntax, value) ?? hintedInteger(value, syntax?.hint);
   if (type === Tag.objectId) return nameOf(value as Oid);
   if (type === Tag.ipAddress) return octetsToIp(value);
   if (type === Tag.opaque) return String(opaqueNumber(value) ?? hexOf(value));
-  return octetsText(value, syntax);
+  return octetsText(upToNul(value, contentOf(syntax), charset), syntax, charset);
 }

@@ -53,14 +53,6 @@ export const toOctets = (text: string): Octets => Buffer.from(text, 'utf8').toSt
 
 export const toText = (octets: Octets): string => Buffer.from(octets, 'latin1').toString('utf8');
 
-/** A device's text, which is UTF-8 if it can be and else Latin-1, less the NULs that some end it with. */
-export function decodeText(octets: Octets): string {
-  let end = octets.length;
-  while (end > 0 && octets.charCodeAt(end - 1) === 0) end--;
-  const text = toText(octets.slice(0, end));
-  return text.includes('\ufffd') && toOctets(text).length !== end ? octets.slice(0, end) : text;
-}
-
 /** Net-SNMP wraps floats, doubles and 64-bit integers in an Opaque. */
 export function opaqueNumber(octets: Octets): number | undefined {
   const bytes = Buffer.from(octets, 'latin1');

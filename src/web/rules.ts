@@ -11,7 +11,8 @@ import { ipOf } from '../mibs/probing/inet-address.js';
 import type { RuleRow } from '../mibs/rule/tables.js';
 import { octetsToIp } from '../snmp/address.js';
 import type { Oid } from '../snmp/oid.js';
-import { decodeText, toText } from '../snmp/value.js';
+import { decodeText, unpadded } from '../snmp/text.js';
+import { toText } from '../snmp/value.js';
 import type { Row } from '../tables/table-spec.js';
 import type { Chart, Line } from './report.js';
 import { POINTS, type Trends } from './trends.js';
@@ -47,7 +48,7 @@ function nextSample(watches: readonly Watch[]): Rule['next'] {
 
 /** The clauses that say what a rule looks for. */
 export function conditionOf({ values }: RuleRow): string {
-  const clauses = decodeText(values.dismandRuleText)
+  const clauses = decodeText(unpadded(values.dismandRuleText))
     .split(/[\r\n]/)
     .map((line) => line.trim());
   const said = ['value', 'when'].flatMap((word) =>

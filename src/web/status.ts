@@ -1,5 +1,5 @@
 import { SEVERITIES } from '../alarms/alarm.js';
-import { duration, sentenceOf } from '../alarms/words.js';
+import { charsetsIn, duration, sentenceOf } from '../alarms/words.js';
 import type { Running } from '../mibs/mibs.js';
 import type { Entry } from '../mibs/notification-log/entries.js';
 import type { Names } from '../smi/names.js';
@@ -50,11 +50,18 @@ export function reportOf(running: Running, trends: Trends, names: Names, filter:
   const rules = rulesOf(running, trends, nameOf).sort((a, b) => Number(b.problem !== '') - Number(a.problem !== ''));
   const nextOf = ({ next }: Rule): string =>
     typeof next === 'string' ? next : `in ${duration(next - engine.clock.now())}`;
-  const objectsOf = ({ bindings }: Entry): string =>
-    bindings
+  const charsetsOf = (bindings: Entry['bindings']): ReturnType<typeof charsetsIn> =>
+    charsetsIn(names, bindings, (target) => services.targets.charsetOf(target));
+  const objectsOf = ({ bindings }: Entry): string => {
+    const charsetOf = charsetsOf(bindings);
+    return bindings
       .filter(({ value }) => value !== '')
-      .map((binding) => `${nameOf(binding.oid).replace(/^mteHot(\w+)\.0$/, '$1')} = ${names.shown(binding)}`)
+      .map(
+        (binding) =>
+          `${nameOf(binding.oid).replace(/^mteHot(\w+)\.0$/, '$1')} = ${names.shown(binding, charsetOf(binding))}`,
+      )
       .join(', ');
+  };
   const listed = {
     alarms: listing(
       alarms,
@@ -86,7 +93,7 @@ export function reportOf(running: Running, trends: Trends, names: Names, filter:
       (entry) => [
         `${ago(entry.wall)} ago`,
         nameOf(entry.trapOid),
-        sentenceOf(names, entry, 'dismand'),
+        sentenceOf(names, entry, 'dismand', charsetsOf(entry.bindings)),
         objectsOf(entry),
       ],
       () => false,

@@ -43,7 +43,11 @@ export class Visit {
   constructor(private readonly running: Running) {}
 
   labelOf(watch: Watch, instance: Oid): string {
-    return this.#labels.get(watch)?.byInstance.get(instance) ?? this.#labelling(watch, instance).from(new Map()).label;
+    return (
+      this.#labels.get(watch)?.byInstance.get(instance) ??
+      this.#labelling(watch, instance).from(new Map(), this.running.services.targets.charsetOf(watch.place.target))
+        .label
+    );
   }
 
   /** Reads what is missing, unless that is under way. It never rejects. */
@@ -104,7 +108,8 @@ export class Visit {
     const setting = { name: '', names: engine.names(), facts: services.targets.factsOf(watch.place.target) };
     const words = compiled?.label && new Words({ ...setting, compiled: { ...compiled, say: undefined } }, watch.memory);
     const labelOf = (instance: Oid, found: ReadonlyMap<Oid, Binding>): string =>
-      words?.wording(instance, found).label ?? this.#labelling(watch, instance).from(found).label;
+      words?.wording(instance, found).label ??
+      this.#labelling(watch, instance).from(found, setting.facts.charset).label;
     return {
       watch,
       writers: watch.job.writers,

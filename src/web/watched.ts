@@ -1,4 +1,5 @@
 // A watch's rule or trigger, in the words of the page.
+
 import { isDeepStrictEqual } from 'node:util';
 import type { Alarm } from '../alarms/alarm.js';
 import { rowNameOf } from '../fleet/targets/row-name.js';
@@ -6,6 +7,7 @@ import { Watch } from '../mibs/event/watch.js';
 import type { Running } from '../mibs/mibs.js';
 import type { Rule } from '../mibs/rule/rule.js';
 import { numberText, objectBehind } from '../mibs/rule/wording.js';
+import { plainLine } from '../smi/plain-line.js';
 import type { Oid } from '../snmp/oid.js';
 import type { Octets } from '../snmp/value.js';
 import { conditionOf } from './rules.js';
@@ -32,7 +34,7 @@ export function wordFor({ engine }: Running, { job: { work } }: Watch, value: nu
 }
 
 export const valueText = (running: Running, watch: Watch, value: number | string): string =>
-  typeof value === 'string' ? value : (wordFor(running, watch, value) ?? numberText(value));
+  typeof value === 'string' ? plainLine(value) : (wordFor(running, watch, value) ?? numberText(value));
 
 /** The numbers that its value is compared with, by name. */
 export function limitsOf({ job: { work } }: Watch): [string, number][] {

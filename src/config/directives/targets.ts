@@ -1,6 +1,8 @@
 import { snmpNotifyTable } from '../../fleet/targets/tables.js';
+import { quoted } from '../../smi/spelling.js';
 import { formatEndpoint, parseEndpoint } from '../../snmp/address.js';
 import type { Endpoint } from '../../snmp/peer.js';
+import { isCharset } from '../../snmp/text.js';
 import { type Octets, toOctets } from '../../snmp/value.js';
 import { rowRequest } from '../../tables/row-request.js';
 import { credentials, overridden, sessionNamed } from '../credentials.js';
@@ -8,7 +10,7 @@ import { declareDevice, deviceName } from '../devices.js';
 import { type Directive, type Directives, type Draft, derivedName } from '../draft.js';
 import { type Line, limited, wholeNumber } from '../line.js';
 import { defaultSession, readSessionOptions, type SessionOptions } from '../snmpcmd.js';
-import { addLabel } from '../target-labels.js';
+import { addLabel, CHARSETS } from '../target-labels.js';
 import { addAccess, addAddress, type Target } from '../target-rows.js';
 
 function addTarget(line: Line, draft: Draft, target: Target, session: SessionOptions): void {
@@ -67,6 +69,10 @@ const target: Directive = (line, draft) => {
     own: {
       '-C': (credentials: string) => Object.assign(given, { credentials }),
       '--site': (site: string) => Object.assign(given, { site }),
+      '--charset': (charset: string): void => {
+        if (!isCharset(charset)) throw new Error(`unknown charset ${quoted(charset)}; --charset takes ${CHARSETS}`);
+        addLabel(labels, 'charset', charset);
+      },
       '--parent': (names: string): void => {
         for (const parent of names.split(',').filter(Boolean)) parents.add(toOctets(parent));
       },

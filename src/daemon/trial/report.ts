@@ -57,6 +57,7 @@ async function detailsOf(trial: Trial, watch: Watch): Promise<InstanceReport[]> 
   const names = engine.names();
   const { work, writers, row } = watch.job;
   const [subject] = work.queries;
+  const charset = services.targets.charsetOf(watch.place.target);
   const isOfDevice = work.rule ? !work.rule.hasInstances : false;
   const instances = instancesOf(trial, watch).map((one) => ({
     ...one,
@@ -78,13 +79,13 @@ async function detailsOf(trial: Trial, watch: Watch): Promise<InstanceReport[]> 
       .map(({ instance }) => instance),
   );
   return instances.map(({ instance, labelling, state, value = null }) => ({
-    label: labelling.from(found).label,
+    label: labelling.from(found, charset).label,
     state: raised.has(instance) ? 'alarm' : state,
     value,
     operands: Object.fromEntries(
       columns.map(({ oid, wildcard, bindings }) => {
         const own = bindings.get(wildcard ? concat(oid, instance) : oid);
-        const texts = (isOfDevice ? [...bindings.values()] : own ? [own] : []).map((one) => names.shown(one));
+        const texts = (isOfDevice ? [...bindings.values()] : own ? [own] : []).map((one) => names.shown(one, charset));
         return [names.nameOf(oid), texts.length > 0 ? texts.join(' ') : null];
       }),
     ),

@@ -201,6 +201,11 @@ export class Targets {
     return this.settings().targetLabels.get(rowNameOf(name)) ?? {};
   }
 
+  /** The code page of its texts. It is one of its labels, and so reaches a round among the facts. */
+  charsetOf(name: Octets): string | undefined {
+    return this.labelsOf(name).charset;
+  }
+
   /** What a rule knows as `target.…`. */
   factsOf(name: Octets): Record<string, string> {
     return { ...this.labelsOf(name), name: toText(this.titleOf(name)), address: this.hostOf(name) };

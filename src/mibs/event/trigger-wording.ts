@@ -39,7 +39,9 @@ export async function wordTrigger(
     const { state, hold } = change;
     if (state === 'withdrawn') return {};
     const object = objectOf(change);
-    const named = labellings.get(change)?.from(found) ?? { label: services.alarms.get(hold.id ?? '')?.label ?? '' };
+    const named = labellings.get(change)?.from(found, services.targets.charsetOf(place.target)) ?? {
+      label: services.alarms.get(hold.id ?? '')?.label ?? '',
+    };
     const origin = originOf(change);
     const definition = names.holding(object);
     const what = origin

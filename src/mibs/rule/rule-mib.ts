@@ -1,6 +1,7 @@
 import { describeRow } from '../../agent/engine.js';
 import { child, concat, type Oid } from '../../snmp/oid.js';
-import { decodeText, type Octets, toOctets } from '../../snmp/value.js';
+import { decodeText, unpadded } from '../../snmp/text.js';
+import { type Octets, toOctets } from '../../snmp/value.js';
 import { readOnlyScalars, readOnlyTable, shown } from '../../tables/objects.js';
 import { adminString, gauge32 } from '../../tables/syntax.js';
 import { type ChangeOf, refusal, type TableOf } from '../../tables/table.js';
@@ -73,7 +74,7 @@ export class RuleMib {
   }
 
   #parse({ values }: RuleRow): Parsed {
-    return parseRule(decodeText(values.dismandRuleText), this.event.parts.engine.names());
+    return parseRule(decodeText(unpadded(values.dismandRuleText)), this.event.parts.engine.names());
   }
 
   #check(change: ChangeOf<typeof dismandRuleTable>): void {

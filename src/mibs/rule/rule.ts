@@ -133,7 +133,9 @@ export class Rule {
       { names: labellings.flatMap(([, { names }]) => names), writers: this.row.writers },
     ]);
     const named = labellings
-      .map(([instance, labelling]) => [instance, labelling.from(found)] as const)
+      .map(
+        ([instance, labelling]) => [instance, labelling.from(found, services.targets.charsetOf(place.target))] as const,
+      )
       .filter(([, { labelObject }]) => labelObject);
     const nameAt = new Map(named.map(([instance, { label }]) => [instance, label]));
     const stay = new Set(

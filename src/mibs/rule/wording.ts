@@ -1,17 +1,19 @@
 // What a rule's alarms say. The objects that only the words need are read now.
+
 import type { Wording } from '../../alarms/alarm.js';
 import { labellingOf } from '../../alarms/labels.js';
 import { constantColumn, valueAt } from '../../round/rule/columns.js';
 import { argumentsOf, type Formula } from '../../round/rule/formula.js';
-import { Frame, plainOf } from '../../round/rule/frame.js';
+import { Frame } from '../../round/rule/frame.js';
 import { capturedIn } from '../../round/rule/judge-rule.js';
 import { type ObjectFormula, objectsIn, type RuleProgram } from '../../round/rule/program.js';
 import { type Memory, Sheet } from '../../round/sheet.js';
 import type { Names } from '../../smi/names.js';
+import { plainLine } from '../../smi/plain-line.js';
 import { SOLE_INSTANCE } from '../../snmp/instances.js';
 import { concat, EMPTY_OID, type Oid } from '../../snmp/oid.js';
 import { readingOf } from '../../snmp/sample.js';
-import { type Binding, bind, Tag, type Value } from '../../snmp/value.js';
+import { type Binding, bind, Tag, toText, type Value } from '../../snmp/value.js';
 import type { Compiled } from './compile.js';
 
 /** Stands in a text for what has no value. */
@@ -74,9 +76,9 @@ export class Words {
 
   /** An alarm that stands keeps its `label`. */
   wording(instance: Oid, found: ReadonlyMap<Oid, Binding>, label?: string): Partial<Wording> {
-    const { compiled, name } = this.setting;
+    const { compiled, name, facts } = this.setting;
     const textOf = this.#speaker(instance, found);
-    const port = this.#labelling(instance).from(found);
+    const port = this.#labelling(instance).from(found, facts.charset);
     const own = compiled.label && textOf(compiled.label);
     const named = label !== undefined ? { label } : own ? { label: own } : port;
     const value = textOf(compiled.value);
@@ -136,16 +138,23 @@ export class Words {
     const frame = new Frame(around, Sheet.blank(SOLE_INSTANCE), new Map());
     for (const [formula, at] of this.#kept) {
       const raw = captured[at];
-      frame.give(formula, constantColumn(1, raw && plainOf(raw.type, raw.value)));
+      // An object's value is kept as the device gave it, and a text that the round worked out is kept in UTF-8.
+      if (formula.op === 'object') continue;
+      frame.give(
+        formula,
+        constantColumn(1, raw && (typeof raw.value === 'string' ? toText(raw.value) : Number(raw.value))),
+      );
     }
     return (formula) => {
       const raw = formula.op === 'object' ? rawOf(formula) : undefined;
       const object = objectBehind(formula);
       if (object && raw && typeof raw.value === 'string' && raw.type !== Tag.opaque)
-        return names.textOf(bind(object.oid, raw));
+        return names.textOf(bind(object.oid, raw), facts.charset);
       if (typeof raw?.value === 'bigint') return String(raw.value);
       const value = valueAt(frame.evaluate(formula), 0);
-      return typeof value === 'number' ? ((object && names.labelOf(object.oid, value)) ?? numberText(value)) : value;
+      return typeof value === 'number'
+        ? ((object && names.labelOf(object.oid, value)) ?? numberText(value))
+        : value && plainLine(value);
     };
   }
 }

@@ -1,9 +1,11 @@
 // Evaluates formulas over one list of instances, a column at a time.
+
 import { octetsToIp } from '../../snmp/address.js';
 import { NONE, PENDING } from '../../snmp/cells.js';
 import { dotted, type Oid } from '../../snmp/oid.js';
 import type { Reading, Stamp } from '../../snmp/sample.js';
-import { type Datum, decodeText, opaqueNumber, Tag } from '../../snmp/value.js';
+import { type Content, comparable } from '../../snmp/text.js';
+import { type Datum, opaqueNumber, Tag } from '../../snmp/value.js';
 import { advance } from '../delta.js';
 import { Joined } from '../join.js';
 import type { Sheet } from '../sheet.js';
@@ -17,7 +19,6 @@ export const columnsFor = (op: Change): number => (op === 'rate' ? 3 : 1);
 /** How far the device's clock and ours may disagree about an interval: a share of it, and some time for the network. */
 const [CLOCK_SHARE, CLOCK_SLACK_MS] = [0.1, 3000];
 const WRAP = 2 ** 32;
-const PLAIN = /^[ -~]*$/;
 
 /** One sample, as all frames of a rule see it. */
 export interface Surroundings {
@@ -34,9 +35,9 @@ export interface Surroundings {
   readonly clockShift: number;
 }
 
-export function plainOf(type: Tag, value: Datum): number | string | undefined {
+function plainOf(type: Tag, value: Datum, content: Content, charset: string | undefined): number | string | undefined {
   if (typeof value !== 'string') return value === null ? undefined : Number(value);
-  if (type === Tag.octetString) return PLAIN.test(value) ? value : decodeText(value);
+  if (type === Tag.octetString) return comparable(value, content, charset);
   if (type === Tag.opaque) return [opaqueNumber(value)].find(Number.isFinite);
   return type === Tag.objectId ? dotted(value as Oid) : octetsToIp(value);
 }
@@ -127,7 +128,8 @@ export class Frame {
         continue;
       }
       const datum = joined.value(row);
-      const value = typeof datum === 'number' ? datum : plainOf(type, datum);
+      const value =
+        typeof datum === 'number' ? datum : plainOf(type, datum, object.content, this.around.facts?.charset);
       if (typeof value === 'number') numbers[row] = value;
       else {
         texts ??= new Array<string | undefined>(count).fill(undefined);

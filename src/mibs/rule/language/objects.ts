@@ -1,10 +1,13 @@
 // What a name or a dotted number stands for: a label, a constant, or an object to sample.
+
 import { isIPv4 } from 'node:net';
 import { type BaseType, type Definition, isScalar } from '../../../smi/definition.js';
 import { indexWords } from '../../../smi/indexes.js';
 import type { Named, Names } from '../../../smi/names.js';
 import { nearest, quoted } from '../../../smi/spelling.js';
+import { contentOf } from '../../../smi/values.js';
 import { arc, child, dotted, type Oid } from '../../../snmp/oid.js';
+import type { Content } from '../../../snmp/text.js';
 import { constant, type Kind, leaf, type Term } from './term.js';
 
 const KINDS: Partial<Record<BaseType, Kind>> = {
@@ -38,8 +41,11 @@ function notAnObject(word: string, { oid, index }: Definition, names: Names): Er
   return new Error(`${quoted(word)} is a table; name one of its columns${column ? `, such as ${column.name}` : ''}`);
 }
 
-function sampled(oid: Oid, wildcard: boolean, kind: Kind, word: string): Term {
-  return { ...leaf({ op: 'object', oid, wildcard }, kind, word), varies: wildcard ? 'byInstance' : 'bySample' };
+function sampled(oid: Oid, wildcard: boolean, kind: Kind, word: string, content?: Content): Term {
+  return {
+    ...leaf({ op: 'object', oid, wildcard, ...(content && { content }) }, kind, word),
+    varies: wildcard ? 'byInstance' : 'bySample',
+  };
 }
 
 function objectOf(word: string, { oid, definition, instance }: Named, names: Names): Term {
@@ -53,16 +59,21 @@ function objectOf(word: string, { oid, definition, instance }: Named, names: Nam
       `${quoted(word)} is not-accessible: it is only an index, so no device gives it; name another column`,
     );
   const kind = KINDS[syntax.type] ?? 'number';
+  const content = kind === 'text' ? contentOf(syntax) : undefined;
   const labels = kind === 'number' ? syntax.labels : undefined;
   if (isScalar(definition)) {
     if (instance !== '' && instance !== arc(0))
       throw new Error(`${quoted(word)}: ${name} has only the instance 0; write ${name}`);
-    return { ...sampled(child(definition.oid, 0), false, kind, word), labels };
+    return { ...sampled(child(definition.oid, 0), false, kind, word, content), labels };
   }
   // The first parts of a longer index leave a column of the rest.
   const rest = index.slice(indexWords(index, instance).length).map((one) => one.name);
   const wildcard = instance === '' || (rest.length > 0 && index.every((one) => one.syntax));
-  return { ...sampled(oid, wildcard, kind, word), labels, columns: wildcard && rest[0] ? [{ name, index: rest }] : [] };
+  return {
+    ...sampled(oid, wildcard, kind, word, content),
+    labels,
+    columns: wildcard && rest[0] ? [{ name, index: rest }] : [],
+  };
 }
 
 function resolved(word: string, beside: Term | undefined, names: Names): Named {
