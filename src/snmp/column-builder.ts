@@ -3,7 +3,8 @@ import { Cells, scratchUnits } from './cells.js';
 import { END_UNIT, type Instances, instancesFrom, joinInstances, splitInstances } from './instances.js';
 import { compareOids, type Oid } from './oid.js';
 import type { Stamp } from './sample.js';
-import { isException, type Tag } from './value.js';
+import { rowBytes, valueBytes } from './sample-budget.js';
+import { isException, Tag } from './value.js';
 
 export interface Column {
   readonly instances: Instances;
@@ -21,6 +22,7 @@ export class ColumnBuilder {
   #units: Uint16Array;
   #used = 0;
   #lastStart = 0;
+  #valueBytes = 0;
   /** The rows are ascending, and none is an exception. */
   #isTidy = true;
 
@@ -32,6 +34,11 @@ export class ColumnBuilder {
     this.#cells = Cells.blank(expectedRows);
     this.#stamps = new Array<Stamp>(expectedRows);
     this.#units = scratchUnits(expectedRows * 2);
+  }
+
+  /** About what the rows take in memory. */
+  bytes(): number {
+    return rowBytes(this.count, this.#used) + this.#valueBytes;
   }
 
   /** Whether the binding, which is inside the subtree, comes after the last row. */
@@ -47,7 +54,9 @@ export class ColumnBuilder {
     const number = index.number(at);
     if (Number.isNaN(number)) {
       if (isException(type)) this.#isTidy = false;
-      this.#cells.set(row, type, index.value(at));
+      const value = index.value(at);
+      this.#valueBytes += valueBytes(value, type === Tag.objectId);
+      this.#cells.set(row, type, value);
     } else {
       this.#cells.types[row] = type;
       this.#cells.numbers[row] = number;

@@ -3,11 +3,14 @@ import { ColumnBuilder } from './column-builder.js';
 import type { Failure } from './errors.js';
 import type { Oid } from './oid.js';
 import type { Reading, Stamp } from './sample.js';
+import type { SampleBudget } from './sample-budget.js';
 import { Tag } from './value.js';
 
 export const MAX_WALK_INSTANCES = 100_000;
+/** For an instance in a Set. */
+const SEEN_BYTES = 64;
 
-const TOO_LONG: Failure = {
+export const TOO_LONG: Failure = {
   reason: 'localResourceLack',
   detail: `a walk takes ${MAX_WALK_INSTANCES} instances at most`,
 };
@@ -28,6 +31,7 @@ export class ColumnWalk {
 
   constructor(
     readonly root: Oid,
+    private readonly budget: SampleBudget,
     expectedRows = 0,
   ) {
     this.cursor = root;
@@ -66,6 +70,7 @@ export class ColumnWalk {
     const orderlyEnd = first + orderlyRows * step;
     const column = this.#column;
     const before = column.count;
+    const bytesBefore = this.#bytes();
     let highest = -1;
     let last = -1;
     for (let at = first; at < index.count && !this.failure; at += step) {
@@ -81,6 +86,8 @@ export class ColumnWalk {
         this.#takeStray(index, at, stamp);
       }
     }
+    const lack = this.budget.spend(bytesBefore, this.#bytes());
+    if (lack && !this.done) this.fail(lack);
     if (this.done) return true;
     const advanced = column.count > before;
     const next = advanced ? index.name(highest) : last < 0 ? undefined : this.#fallback;
@@ -99,6 +106,10 @@ export class ColumnWalk {
     const { failure } = this;
     const { instances, count, cells, stamps } = this.#column.finish();
     return { instances, count, cells, stamps, complete: !failure, failure };
+  }
+
+  #bytes(): number {
+    return this.#column.bytes() + (this.#seen?.size ?? 0) * SEEN_BYTES;
   }
 
   #place(index: BindingIndex, at: number): number {

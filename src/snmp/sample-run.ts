@@ -13,6 +13,7 @@ import type { Peer } from './peer.js';
 import { GET_SYS_UP_TIME, type ReadRequest } from './read-request.js';
 import type { ReceivedPdu } from './received-pdu.js';
 import { ABSENT, failedReading, type Query, type Reading, type Sample, type Stamp } from './sample.js';
+import { SampleBudget, valueBytes } from './sample-budget.js';
 import { isException, Tag, type Value } from './value.js';
 
 const TOO_BIG = errorCode('tooBig');
@@ -100,6 +101,7 @@ export class SampleRun {
   readonly #got = new Map<Oid, Reading>();
   /** Objects that were read alone in a diagnosis, for a sample that ends before it has read them with sysUpTime. */
   #spare: Map<Oid, Reading> | undefined;
+  #budget!: SampleBudget;
   readonly #conversation: Conversation;
   readonly #diagnosis: Diagnosis;
 
@@ -118,14 +120,19 @@ export class SampleRun {
   async run(queries: readonly Query[]): Promise<Sample> {
     const { silences } = this.habits;
     const conversation = this.#conversation;
+    this.#budget = new SampleBudget(queries.length);
     const walks = queries.map(({ oid, wildcard }) =>
-      wildcard ? new ColumnWalk(oid, this.habits.rows(oid)) : undefined,
+      wildcard ? new ColumnWalk(oid, this.#budget, this.habits.rows(oid)) : undefined,
     );
     if (silences.deadSamples > 0) await conversation.knock(queries);
-    await this.#read(
-      queries,
-      walks.filter((walk) => walk !== undefined),
-    );
+    try {
+      await this.#read(
+        queries,
+        walks.filter((walk) => walk !== undefined),
+      );
+    } finally {
+      this.#budget.release();
+    }
     if (!conversation.heard && !this.#aborted() && queries.length > 0) await conversation.checkAlive();
     if (conversation.heard) silences.deadSamples = 0;
     else if (this.#aborted()?.reason === 'noResponse') silences.deadSamples++;
@@ -203,7 +210,7 @@ export class SampleRun {
     if (absent) this.#got.set(absent, ABSENT);
     const stamps = [stampOf(reply, this.withSysUpTime)] as const;
     for (const binding of reply.errorStatus === 0 ? reply.bindings : []) {
-      if (names.includes(binding.oid)) this.#got.set(binding.oid, exactReading(binding, stamps));
+      if (names.includes(binding.oid)) this.#got.set(binding.oid, this.#kept(binding, stamps));
     }
     const missing = names.filter((name) => !this.#got.has(name));
     if (missing.length < names.length || (await this.#adapt(reply, names.length, skipped))) return missing;
@@ -218,11 +225,17 @@ export class SampleRun {
     const kept = this.withSysUpTime ? this.#spare : this.#got;
     const learnt = await this.#diagnosis.ofGet(request, (name, reply) => {
       const binding = reply.errorStatus === 0 ? reply.bindings[0] : undefined;
-      if (binding?.oid === name) kept.set(name, exactReading(binding, [stampOf(reply, false)]));
+      if (binding?.oid === name) kept.set(name, this.#kept(binding, [stampOf(reply, false)]));
     });
     const missing = request.names.filter((name) => !this.#got.has(name));
     if (missing.length > 0) this.#diagnosed(learnt);
     return missing;
+  }
+
+  #kept(binding: Value, stamps: readonly [Stamp]): Reading {
+    const { type, value } = binding;
+    const lack = typeof value === 'string' && this.#budget.spend(0, valueBytes(value, type === Tag.objectId));
+    return lack ? failedReading(lack) : exactReading(binding, stamps);
   }
 
   #diagnosed(learnt: boolean): void {

@@ -134,6 +134,24 @@ test('an endless table stops at the limit', async () => {
   expect([count, failure.reason]).toEqual([MAX_WALK_INSTANCES, 'localResourceLack']);
 });
 
+test.each([
+  ['texts', (row) => ({ oid: child(A, row), type: Tag.octetString, value: 'a'.repeat(60_000) }), 1],
+  ['OIDs', (row) => ({ oid: child(A, row), type: Tag.objectId, value: child(A, ...Array(110).fill(1e5)) }), 100],
+  ['indexes', (row) => ({ oid: child(A, row, ...Array(110).fill(1e5)), type: Tag.integer, value: 0 }), 100],
+])(
+  'an endless table of long %s stops at the limit in bytes',
+  async (_, made, rows) => {
+    let row = 0;
+    const { sample, device } = await setUp(withBindings(([upTime]) => [upTime, ...range(rows).map(() => made(++row))]));
+    const [{ count, failure }] = (await sample([QUERIES[0]])).readings;
+    expect(failure).toEqual({ reason: 'localResourceLack', detail: 'a sample takes 64 MiB at most' });
+    expect(count).toBeGreaterThan(1000);
+    device.quirk = (response) => [response];
+    expect(valuesOf(await sample())).toEqual(RIGHT);
+  },
+  60_000,
+);
+
 test('an error with index 0 fails only the object that causes it', async () => {
   const { sample } = await setUp((response, request) =>
     request.type === PduType.get && request.bindings.some((one) => one.oid === child(A, 7))
