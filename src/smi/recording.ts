@@ -2,15 +2,23 @@
 import { ipToOctets } from '../snmp/address.js';
 import { messageOf } from '../snmp/errors.js';
 import { type Oid, parseOid } from '../snmp/oid.js';
-import { type Binding, bind, narrow, type Octets, Tag, toOctets, type Value } from '../snmp/value.js';
+import { bind, narrow, type Octets, Tag, toOctets, type Value } from '../snmp/value.js';
 import type { Names } from './names.js';
+import { PackedBindings } from './packed-bindings.js';
 
 export interface Recording {
-  /** Ascending, each name once. */
-  readonly bindings: readonly Binding[];
-  /** The lines that could not be read, from 1. */
-  readonly skipped: readonly { readonly line: number; readonly why: string }[];
+  readonly bindings: PackedBindings;
+  /** How many lines could not be read. */
+  readonly skipped: number;
+  /** Lines count from 1. */
+  readonly firstSkipped: { readonly line: number; readonly why: string } | undefined;
 }
+
+/** Of a line, and of a value that goes on over several. */
+export const MAX_RECORD_LENGTH = 1 << 20;
+/** A file that begins with so many bad lines is no recording. */
+const MAX_SKIPPED_AT_START = 10_000;
+const MAX_UNKNOWN_NAMES = 10_000;
 
 const RECORD = /^\s*(\.?\d+(?:\.\d+)+)\|(\d+)([xe]?)(:[^|]*)?\|(.*)$/;
 const WALKED = /^((?:\.?\d+\.|\.?[A-Za-z][\w-]*(?:\.|::))(?:"[^"]*"|'[^']*'|[^\s"'])+) = ?(.*)$/;
@@ -66,6 +74,7 @@ function opaqueFloat(text: string): Value {
 
 /** With a MIB, snmpwalk prints labels, units, and the decimals of a DISPLAY-HINT. */
 function walkedInteger(type: Tag, text: string, name: Oid, names: Names): Value {
+  if (/^-?\d+$/.test(text)) return integer(type, text);
   const { labels = {} } = names.holding(name)?.syntax ?? {};
   if (Object.hasOwn(labels, text)) return { type, value: labels[text] as number };
   const [, inBrackets, plain] = /^(?:[\w-]*\((-?\d+)\)|(-?\d*\.?\d+)(?:\s|$))/.exec(text) ?? [];
@@ -90,35 +99,73 @@ function walked(printed: string, name: Oid, names: Names): Value | undefined {
   return { type: Tag.octetString, value: toOctets(inQuotes?.replace(/\\(["\\])/g, '$1') ?? rest) };
 }
 
-export function parseRecording(text: string, names: Names): Recording {
-  const lines = text.split(/\r\n|\r|\n/);
-  const found = new Map<Oid, Binding>();
-  const skipped: { line: number; why: string }[] = [];
-  for (let at = 0; at < lines.length; at++) {
-    const [content = '', line] = [lines[at], at + 1];
+/** Joins text and long runs of hex, which go on over the next lines. */
+function* recordsOf(lines: Iterable<string>): Generator<[line: number, content: string, more: string]> {
+  let open: [number, string, string] | undefined;
+  let line = 0;
+  for (const content of lines) {
+    line++;
+    if (open && !WALKED.test(content)) {
+      if (open[2].length <= MAX_RECORD_LENGTH) open[2] += `\n${content}`;
+    } else {
+      if (open) yield open;
+      open = [line, content, ''];
+    }
+    const goesOn = open[2] !== '' || (/(STRING|BITS|OPAQUE):/.test(content) && WALKED.test(content));
+    if (goesOn && !/[^\\]"\s*$/.test(content)) continue;
+    yield open;
+    open = undefined;
+  }
+  if (open) yield open;
+}
+
+/** The search for a similar name is slow, and a walk has each unknown name once for every row. */
+function resolver(names: Names): (word: string) => Oid {
+  const unknown = new Map<string, unknown>();
+  return (word) => {
+    const numeric = parseOid(word);
+    if (numeric) return numeric;
+    const [head = ''] = word.split('.', 1);
+    if (unknown.has(head)) throw unknown.get(head);
+    try {
+      return names.resolve(word).oid;
+    } catch (error) {
+      try {
+        if (head) names.resolve(head);
+      } catch {
+        if (unknown.size === MAX_UNKNOWN_NAMES) unknown.clear();
+        unknown.set(head, error);
+      }
+      throw error;
+    }
+  };
+}
+
+const NO_RECORD = new Error('it is neither OID|TYPE|VALUE nor a line of snmpwalk');
+
+export function parseRecording(lines: Iterable<string>, names: Names): Recording {
+  const bindings = new PackedBindings();
+  const resolve = resolver(names);
+  let skipped = 0;
+  let firstSkipped: Recording['firstSkipped'];
+  for (const [line, content, more] of recordsOf(lines)) {
     if (/^\s*(#|$)|^End of MIB/.test(content)) continue;
     try {
       const record = RECORD.exec(content);
       const walk = record ? undefined : WALKED.exec(content);
-      let printed = walk?.[2] ?? '';
-      // Text and long runs of hex go on over the next lines.
-      if (/(STRING|BITS|OPAQUE):/.test(printed))
-        while (
-          at + 1 < lines.length &&
-          !WALKED.test(lines[at + 1] as string) &&
-          !/[^\\]"\s*$/.test(lines[at] as string)
-        )
-          printed += `\n${lines[++at]}`;
-      if (!record && !walk) throw new Error('it is neither OID|TYPE|VALUE nor a line of snmpwalk');
+      if (!record && !walk) throw NO_RECORD;
       if (record?.[4]) throw new Error('it is a variation, and no recorded value');
-      const name = (record && parseOid(record[1] as string)) || names.resolve(walk?.[1] ?? '').oid;
+      if (more.length > MAX_RECORD_LENGTH) throw new Error(`the value is longer than ${MAX_RECORD_LENGTH >> 20} MiB`);
+      const name = resolve((record ?? walk)?.[1] ?? '');
       const value = record
         ? recorded(Number(record[2]) as Tag, record[3] as string, record[5] as string, names)
-        : walked(printed, name, names);
-      if (value) found.set(name, bind(name, value));
+        : walked((walk?.[2] ?? '') + more, name, names);
+      if (value) bindings.add(bind(name, value));
     } catch (error) {
-      skipped.push({ line, why: messageOf(error) });
+      firstSkipped ??= { line, why: messageOf(error) };
+      if (++skipped >= MAX_SKIPPED_AT_START && bindings.count === 0) break;
     }
   }
-  return { bindings: [...found.keys()].sort().map((name) => found.get(name) as Binding), skipped };
+  bindings.pack();
+  return { bindings, skipped, firstSkipped };
 }

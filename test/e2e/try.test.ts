@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { Names } from '../../src/smi/names.js';
 import { parseRecording } from '../../src/smi/recording.js';
 import { PduType } from '../../src/snmp/pdu.js';
+import { bindingsOf } from '../../src/snmp/sample.js';
 import { Tag } from '../../src/snmp/value.js';
 import { Lab } from '../support/lab.js';
 
@@ -76,7 +77,7 @@ test('what snmpwalk prints is a device, whichever way it prints', async () => {
 });
 
 test('a recording is read with names, labels, units and text over several lines', () => {
-  const { bindings, skipped } = parseRecording(
+  const { bindings, skipped, firstSkipped } = parseRecording(
     [
       'SNMPv2-MIB::sysDescr.0 = STRING: first',
       'second',
@@ -88,10 +89,12 @@ test('a recording is read with names, labels, units and text over several lines'
       '1.3.6.1.2.1.31.1.1.1.6.2|70|18446744073709551615',
       '1.3.6.1.2.1.31.1.1.1.1.2|4x|6530',
       '1.3.6.1.2.1.31.1.1.1.7.2|70|many',
-    ].join('\r\n'),
+    ],
     names,
   );
-  expect(bindings.map((one) => `${names.nameOf(one.oid)} ${names.textOf(one)}`)).toEqual([
+  const root = names.resolve('1.3').oid;
+  const [reading] = bindings.read([{ oid: root, wildcard: true }]);
+  expect(bindingsOf(root, reading).map((one) => `${names.nameOf(one.oid)} ${names.textOf(one)}`)).toEqual([
     'sysDescr.0 first\nsecond',
     expect.stringMatching(/^sysUpTime.0 /),
     'ifOperStatus.2 down',
@@ -101,7 +104,7 @@ test('a recording is read with names, labels, units and text over several lines'
     'ifHCInOctets.2 18446744073709551615',
     'ifAlias.2 ',
   ]);
-  expect(skipped).toEqual([{ line: 10, why: 'the value is not a whole number' }]);
+  expect([skipped, firstSkipped]).toEqual([1, { line: 10, why: 'the value is not a whole number' }]);
 });
 
 test('--send reports on each receiver, and shows no secret', async () => {

@@ -60,6 +60,7 @@ export async function tryCommand(file: string, { target, recording = [], json, s
   for (const warning of inLineOrder(config.warnings))
     if (!isRecorded || !warning.includes('no target line has')) complain(warning.replace(/: /, ': warning: '));
   const recordings = isRecorded ? await readRecordings(recording, config.names) : undefined;
+  if (recordings?.isPartial) process.exitCode = 1;
   const only = target === undefined ? undefined : rowNameOf(toOctets(target));
   const meter = progress();
   const trial = new Trial({

@@ -5,12 +5,11 @@ import type { TimedSample } from '../../round/judge.js';
 import type { Judgement } from '../../round/plan.js';
 import { keyOf } from '../../round/rule/program.js';
 import { runRound } from '../../round/run.js';
+import type { PackedBindings } from '../../smi/packed-bindings.js';
 import { SnmpClient } from '../../snmp/client.js';
 import { DeviceReader } from '../../snmp/device-reader.js';
-import { rowAfter } from '../../snmp/instances.js';
-import type { Oid } from '../../snmp/oid.js';
-import { bindingsOf, type Query, type Reading, readingOf, type Sample } from '../../snmp/sample.js';
-import type { Binding, Octets } from '../../snmp/value.js';
+import { bindingsOf, type Query, type Reading, type Sample } from '../../snmp/sample.js';
+import type { Octets } from '../../snmp/value.js';
 import { stretched } from './stretch.js';
 
 /** Many devices update their counters only every few seconds. */
@@ -21,18 +20,6 @@ interface FirstSample {
   readonly readings: Map<string, Reading>;
   sysUpTime?: number | undefined;
   endedAt: number;
-}
-
-function played(bindings: readonly Binding[], queries: readonly Query[]): Sample {
-  const names = bindings.map(({ oid }) => oid);
-  const readings = queries.map(({ oid, wildcard }) => {
-    const from = rowAfter(names, oid);
-    const found = wildcard
-      ? bindings.slice(from, rowAfter(names, `${oid}\uffff` as Oid))
-      : bindings.slice(from - 1, names[from - 1] === oid ? from : 0);
-    return readingOf(oid, found);
-  });
-  return { readings };
 }
 
 export class TrialPool implements Pool {
@@ -46,7 +33,7 @@ export class TrialPool implements Pool {
   readonly #reader = new DeviceReader(this.#client);
   readonly #firsts = new Map<string, FirstSample>();
 
-  constructor(private readonly recordings: ReadonlyMap<Octets, readonly Binding[]>) {}
+  constructor(private readonly recordings: ReadonlyMap<Octets, PackedBindings>) {}
 
   async run<K extends JobKind>(kind: K, task: Task<K>): Promise<Result<K>> {
     if (kind === 'round') return (await this.#round(task as RoundTask)) as Result<K>;
@@ -63,7 +50,7 @@ export class TrialPool implements Pool {
 
   async #read({ peer, contextName }: GetTask | RoundTask, queries: readonly Query[], upTime: boolean): Promise<Sample> {
     const recording = this.recordings.get(peer.name);
-    if (recording) return played(recording, queries);
+    if (recording) return { readings: recording.read(queries) };
     return this.#reader.read(peer, contextName, queries, upTime, performance.now() + SAMPLE_MS);
   }
 

@@ -5,7 +5,8 @@ import type { Watch } from '../../mibs/event/watch.js';
 import type { Work } from '../../round/plan.js';
 import { isChange } from '../../round/rule/formula.js';
 import { partsOf } from '../../round/rule/program.js';
-import type { Binding, Octets } from '../../snmp/value.js';
+import type { PackedBindings } from '../../smi/packed-bindings.js';
+import type { Octets } from '../../snmp/value.js';
 import { inertParts } from '../checked-config.js';
 import { type Core, createCore } from '../core.js';
 import { type Finding, findingOf } from './findings.js';
@@ -17,7 +18,7 @@ export interface TrialParts {
   /** As `trialConfig` gives it. */
   readonly config: Config;
   /** By the names of their targets. */
-  readonly recordings: ReadonlyMap<Octets, readonly Binding[]>;
+  readonly recordings: ReadonlyMap<Octets, PackedBindings>;
   /** The one target to sample, if not all. */
   readonly only: Octets | undefined;
   onProgress(done: number, total: number): void;

@@ -1,0 +1,55 @@
+// The lines of a file that is too large to hold.
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { decodeText } from '../../config/text-file.js';
+import { MAX_RECORD_LENGTH } from '../../smi/recording.js';
+
+export const MAX_RECORDING_BYTES = 512 << 20;
+const PIECE_BYTES = 1 << 16;
+
+function* piecesOf(path: string): Generator<Buffer> {
+  const fd = openSync(path, 'r');
+  try {
+    // A pipe does not tell its size.
+    const told = fstatSync(fd).size;
+    for (let total = 0; Math.max(told, total) <= MAX_RECORDING_BYTES; ) {
+      const piece = Buffer.allocUnsafe(PIECE_BYTES);
+      const size = readSync(fd, piece);
+      if (size === 0) return;
+      total += size;
+      yield piece.subarray(0, size);
+    }
+    throw new Error(`it is larger than ${MAX_RECORDING_BYTES >> 20} MiB`);
+  } finally {
+    closeSync(fd);
+  }
+}
+
+function* inUtf8OrLatin1(pieces: Iterable<Buffer>): Generator<Buffer> {
+  let wide: InstanceType<typeof TextDecoder> | null | undefined;
+  for (const piece of pieces) {
+    if (wide === undefined) {
+      const [first, second] = piece;
+      if (first === 0x1f && second === 0x8b) throw new Error('it is compressed; unpack it first');
+      const isLittle = (first === 0xff && second === 0xfe) || (first !== 0 && second === 0);
+      const isBig = (first === 0xfe && second === 0xff) || first === 0;
+      wide = isLittle || isBig ? new TextDecoder(isLittle ? 'utf-16le' : 'utf-16be') : null;
+    }
+    yield wide ? Buffer.from(wide.decode(piece, { stream: true })) : piece;
+  }
+}
+
+const split = (bytes: Buffer): string[] => decodeText(bytes).text.split(/\r\n|\r|\n/);
+
+export function* linesOf(path: string): Generator<string> {
+  let rest = Buffer.alloc(0);
+  for (const piece of inUtf8OrLatin1(piecesOf(path))) {
+    if (piece.includes(0)) throw new Error('it is not text in UTF-8, UTF-16 or Latin-1');
+    const bytes = Buffer.concat([rest, piece]);
+    // A CR at the very end may be half of a CRLF.
+    const end = Math.max(bytes.lastIndexOf(0x0a), bytes.subarray(0, -1).lastIndexOf(0x0d)) + 1;
+    if (end > 0) yield* split(bytes.subarray(0, end)).slice(0, -1);
+    rest = bytes.subarray(end);
+    if (rest.length > MAX_RECORD_LENGTH) throw new Error(`a line is longer than ${MAX_RECORD_LENGTH >> 20} MiB`);
+  }
+  if (rest.length > 0) yield* split(rest);
+}
