@@ -1,6 +1,8 @@
 #!/usr/bin/env node
 import { Command, Option } from 'commander';
+import { unknownOption } from '../config/secrets.js';
 import { VERSION } from '../package.js';
+import { withoutUrlSecrets } from '../smi/spelling.js';
 import { messageOf } from '../snmp/errors.js';
 import { ConfigError } from '../tables/config-rows.js';
 import { chooseStore } from './options.js';
@@ -14,7 +16,24 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   process.exit();
 });
 
-const program = new Command('dismand')
+/** A URL that was given in place of a file, say, comes back in the error. */
+const discreet = (message: string): string =>
+  process.argv
+    .map((word) => word.replace(/^--[\w-]+=/, ''))
+    .reduce((text, word) => text.replaceAll(word, () => withoutUrlSecrets(word)), message);
+
+/** Commander quotes a word whole, and with it any password in it. */
+function usageError(message: string): string {
+  const [, kind, word = ''] = /^error: unknown (option|command) '(.*)'/s.exec(message) ?? [];
+  if (kind === 'command') return message.replace(`'${word}'`, () => `'${word.replace(/([^\w-]).*/s, '$1…')}'`);
+  if (kind === undefined) return message;
+  const { options } = program.commands.find((one) => one.name() === program.args[0]) ?? program;
+  const known = [...options.map(({ long, short }) => long ?? short ?? ''), '--help'];
+  return `error: ${unknownOption(word, known).message.replaceAll('"', "'")}`;
+}
+
+const program: Command = new Command('dismand')
+  .configureOutput({ outputError: (message) => discreet(usageError(message)).trimEnd().split('\n').forEach(complain) })
   .description('Watches a fleet of SNMP devices, and is itself configured and read over SNMP.')
   .version(VERSION)
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
@@ -184,8 +203,8 @@ withNames(
 try {
   await program.parseAsync();
 } catch (error) {
-  if (error instanceof ConfigError) error.problems.forEach(complain);
-  else complain(`dismand: ${messageOf(error)}`);
+  if (error instanceof ConfigError) error.problems.map(discreet).forEach(complain);
+  else complain(`dismand: ${discreet(messageOf(error))}`);
   process.exitCode = error instanceof ExitError ? error.exitCode : 1;
 }
 // Requests still in flight must not hold up the exit, but output that is on its way to a pipe must.

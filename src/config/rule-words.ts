@@ -9,6 +9,7 @@ import { type Integer, narrow, type Octets, toText } from '../snmp/value.js';
 import { UINT32_MAX } from '../tables/syntax.js';
 import type { Draft } from './draft.js';
 import { type Line, limited } from './line.js';
+import { unknownOption } from './secrets.js';
 import { appearance } from './typography.js';
 
 const UNITS: Partial<Record<string, number>> = { '': 1, s: 1, m: 60, h: 3600, d: 86_400, w: 604_800 };
@@ -74,7 +75,7 @@ export function readArguments(line: Line, options: Options): string[] {
       unused = undefined;
       return attached ?? line.oidWord(`the value of ${flag}`);
     }, attached !== undefined);
-    if (!take || unused !== undefined) throw unknown('option', word, Object.keys(options));
+    if (!take || unused !== undefined) throw unknownOption(word, Object.keys(options));
   }
   return words;
 }

@@ -1,11 +1,11 @@
 // The options of snmpcmd(1), as `target`, the sinks and the commands take them.
 
-import { plainDashes, quoted } from '../smi/spelling.js';
+import { plainDashes } from '../smi/spelling.js';
 import type { Credentials } from '../snmp/peer.js';
 import { type AuthProtocol, highestLevel, type PrivProtocol, type Secret, type UsmUser } from '../snmp/usm/user.js';
 import type { Octets } from '../snmp/value.js';
 import { chosen, type Line, limited, wholeNumber } from './line.js';
-import { expandSecret } from './secrets.js';
+import { expandSecret, unknownOption } from './secrets.js';
 
 import { authProtocol, engineIdOf, privProtocol, secretOf, securityLevelOf } from './usm-words.js';
 
@@ -110,7 +110,7 @@ export function readSessionOptions(
     const option = SESSION_OPTIONS[flag];
     if (!option) {
       const known = [...Object.keys(SESSION_OPTIONS), ...(label ? ['--label'] : []), ...Object.keys(own)];
-      throw new Error(`unknown option ${quoted(flag)}; the options are ${known.join(' ')}`);
+      throw unknownOption(word, known);
     }
     Object.assign(
       session,

@@ -1,6 +1,15 @@
 // Words that a person got wrong.
+
+/** A URL in the wrong place may hold a password or a token, so only its scheme and host are shown. */
+export function withoutUrlSecrets(word: string): string {
+  const [, scheme, login, host, rest] = /^(.*?\w:\/\/)(.*@)?([^/?#]*)(.*)$/s.exec(word) ?? [];
+  if (scheme === undefined) return word;
+  return `${scheme}${login ? '…@' : ''}${host}${/^\/?\d{0,2}$/.test(rest ?? '') ? rest : '/…'}`;
+}
+
 /** A word from the file, made safe for a terminal and cut to a length. */
-export function quoted(word: string): string {
+export function quoted(typed: string): string {
+  const word = withoutUrlSecrets(typed);
   const shown = JSON.stringify(word.length > 64 ? `${word.slice(0, 64)}…` : word);
   return shown.replace(
     /(?! )[\p{Cc}\p{Cf}\p{Z}\p{Default_Ignorable_Code_Point}]/gu,

@@ -6,6 +6,7 @@ import { addPayload, type EventValues, type PayloadObject, payloadObject, putEve
 import type { Line } from '../line.js';
 import { distinctName } from '../long-names.js';
 import { assignment, isOwnObject, readArguments, tagOf } from '../rule-words.js';
+import { unknownOption } from '../secrets.js';
 
 /** A notificationEvent and a setEvent may share a name, and are then one event with both actions. */
 function addAction(line: Line, draft: Draft, name: Octets, action: 'notification' | 'set', values: EventValues): void {
@@ -37,8 +38,7 @@ export const eventDirectives: Directives = {
         continue;
       }
       const exact = line.takes('-i');
-      if (!exact && !line.takes('-o') && line.atOption)
-        throw new Error(`unknown option ${quoted(line.word('the option'))}; the options are -m -i -o`);
+      if (!exact && !line.takes('-o') && line.atOption) throw unknownOption(line.option(), ['-m', '-i', '-o']);
       objects.push(payloadObject(names.resolve(line.oidWord()), !exact));
     }
     addAction(line, draft, name, 'notification', {
