@@ -10,6 +10,7 @@ import type { HeldState } from '../store/state.js';
 import { type Session, serve } from './serve.js';
 
 const RETRY_MS = 250;
+const NO_LEASE = 'Redis fails when asked for the lease';
 
 /** An agent that wakes from a pause must not have devices written to before it knows that it still leads. */
 const fenced = (pool: Pool, lease: Lease): Pool => ({
@@ -41,11 +42,14 @@ async function lead(session: Session, link: Link, lease: Lease, store: RedisStor
   }
 }
 
+type Hear = (obstacle: 'busy' | Error) => void;
+
 /** Tries until it has the lease, and says whether it has. It gives up once Redis no longer lacks what is held. */
-async function takeBack(link: Link, lease: Lease, held: HeldState, signal: AbortSignal): Promise<boolean> {
+async function takeBack(link: Link, lease: Lease, held: HeldState, signal: AbortSignal, hear: Hear): Promise<boolean> {
   for (;;) {
-    const outcome = await reclaim(link, lease, held).catch(() => 'busy');
-    if (outcome !== 'busy' || signal.aborted) return outcome === 'held';
+    const outcome = await reclaim(link, lease, held).catch((error: Error) => error);
+    if (outcome === 'held' || outcome === 'superseded' || signal.aborted) return outcome === 'held';
+    hear(outcome);
     await sleep(RETRY_MS);
   }
 }
@@ -57,7 +61,17 @@ const passes = (error: unknown): boolean =>
 /** Leads while it holds the lease, and stands by while another agent does. */
 export async function runOnRedis(session: Session, link: Link): Promise<void> {
   const { log } = session;
-  session.whyNotReady = () => link.whyNotReady;
+  /** Why this agent does not have the lease. Only Redis's word that it is taken says that another agent leads. */
+  let obstacle: 'busy' | 'failing' | undefined;
+  const hear: Hear = (found) => {
+    const before = obstacle;
+    obstacle = found === 'busy' ? 'busy' : 'failing';
+    if (found === 'busy') {
+      if (before !== 'busy') log.info('dismand is standing by: another agent holds the lease');
+    } else if (link.whyNotReady) obstacle = undefined;
+    else if (before !== 'failing') log.error({ cause: found.message }, `${NO_LEASE}; trying again`);
+  };
+  session.whyNotReady = () => link.whyNotReady ?? (obstacle === 'failing' ? NO_LEASE : undefined);
   const stop = new AbortController();
   const stopped = session.stopping.then(() => stop.abort());
   let wasAway = false;
@@ -69,18 +83,18 @@ export async function runOnRedis(session: Session, link: Link): Promise<void> {
   let held: HeldState | undefined;
   for (let first = true; !stop.signal.aborted; first = false) {
     const lease = new Lease(link);
-    if (held && !(await takeBack(link, lease, held, stop.signal))) held = undefined;
+    if (held && !(await takeBack(link, lease, held, stop.signal, hear))) held = undefined;
     const atOnce = first && !wasAway && (await lease.tryAcquire().catch(() => false));
     if (!atOnce && !held) {
       const givesWay = first && wasAway;
-      const why = givesWay ? 'Redis was away, and another agent may hold newer data' : 'another agent holds the lease';
-      log.info(`dismand is standing by: ${why}`);
+      if (givesWay) log.info('dismand is standing by: Redis was away, and another agent may hold newer data');
       try {
-        await lease.acquire(stop.signal, givesWay);
+        await lease.acquire(stop.signal, givesWay, hear);
       } catch {
         return;
       }
     }
+    obstacle = undefined;
     const { readySince } = link;
     let store: RedisStore | undefined;
     try {

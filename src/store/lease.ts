@@ -15,12 +15,18 @@ const KEY_NAMES = ['lease', 'holder', 'proof', 'lineage', 'repairing'];
 const LATEST = `
   local function latest(token) return tonumber(string.match(redis.call('HGET', KEYS[4], token) or '0', '%d+')) end`;
 
+/** The lease comes last: one left by a script that failed halfway would pass for another agent's. */
 const ACQUIRE = `
   if ARGV[4] == 'unless empty' and not redis.call('GET', KEYS[2]) then return 'empty' end
-  if not redis.call('SET', KEYS[1], ARGV[1], 'NX', 'PX', ARGV[2]) then return 'busy' end
-  redis.call('SET', KEYS[2], ARGV[1])
-  redis.call('SET', KEYS[3], ARGV[3], 'NX')
+  local lease = redis.call('GET', KEYS[1])
+  if lease and redis.pcall('PTTL', KEYS[1]) == -1 then
+    return redis.error_reply('ERR the key ' .. KEYS[1] .. ' never expires, so no agent wrote it; delete it')
+  end
+  if lease and lease ~= ARGV[1] then return 'busy' end
   redis.call('HSET', KEYS[4], ARGV[1], '${formatTerm(FIRST_COMMIT)}')
+  redis.call('SET', KEYS[3], ARGV[3], 'NX')
+  redis.call('SET', KEYS[2], ARGV[1])
+  redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2])
   return 'held'`;
 
 /** Only from the state that was judged, and not from an agent that is itself in the middle of a repair. */
@@ -44,14 +50,15 @@ const SEIZE = `${LATEST}
   return 'held'`;
 
 const RENEW = `${LATEST}
-  if redis.call('GET', KEYS[2]) ~= ARGV[1] then return 'fenced' end
+  local holder = redis.call('GET', KEYS[2])
+  if holder ~= ARGV[1] then return holder and 'fenced' or 'vacant' end
   redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2])
   return latest(ARGV[1]) < tonumber(ARGV[3]) and 'behind' or 'held'`;
 
 const RELEASE = `if redis.call('GET', KEYS[1]) == ARGV[1] then redis.call('DEL', KEYS[1]) end`;
 
-/** What a renewal found: all is well, Redis lacks commits of ours, or it names another holder or none. */
-export type Renewal = 'held' | 'behind' | 'fenced';
+/** What a renewal found: all is well, Redis lacks commits of ours, it names another holder, or it names none. */
+export type Renewal = 'held' | 'behind' | 'fenced' | 'vacant';
 
 /** The right to serve and to write. One that ran out is still good if no other agent has had it since. */
 export class Lease {
@@ -81,8 +88,8 @@ export class Lease {
     return (await this.#take(ACQUIRE, 'even if empty')) === 'held';
   }
 
-  /** Tries until it has the lease, or is aborted. */
-  async acquire(signal: AbortSignal, wasAway = false): Promise<void> {
+  /** Tries until it has the lease, or is aborted. `hear` learns what stood in the way of each try. */
+  async acquire(signal: AbortSignal, wasAway = false, hear?: (obstacle: 'busy' | Error) => void): Promise<void> {
     const since = wasAway ? undefined : this.link.readySince;
     let emptySince = wasAway ? 0 : Infinity;
     for (;;) {
@@ -90,8 +97,9 @@ export class Lease {
       const [{ readySince }, now] = [this.link, performance.now()];
       if (readySince !== since && now - readySince < HEAD_START_MS) continue;
       const when = now - emptySince > HEAD_START_MS ? 'even if empty' : 'unless empty';
-      const answer = await this.#take(ACQUIRE, when).catch(() => undefined);
+      const answer = await this.#take(ACQUIRE, when).catch((error: Error) => error);
       if (answer === 'held') return;
+      if (answer === 'busy' || answer instanceof Error) hear?.(answer);
       emptySince = answer === 'empty' ? Math.min(emptySince, now) : Infinity;
     }
   }
@@ -157,7 +165,7 @@ export class Lease {
     const asked = performance.now();
     const found = (await this.#eval(RENEW, this.commit)) as Renewal;
     if (this.isLost) return;
-    this.#validUntil = found === 'fenced' ? 0 : asked + LEASE_MS;
+    this.#validUntil = found === 'fenced' || found === 'vacant' ? 0 : asked + LEASE_MS;
     await this.onRenewed(found);
   }
 }

@@ -14,6 +14,7 @@ const REFUSALS = {
   behind: 'Redis has lost data, which is being written again',
   fenced: 'another agent has taken over',
   late: 'Redis was too slow',
+  incomplete: 'Redis has lost part of its data',
   changed: 'the data in Redis changed on the way',
   away: 'Redis cannot be reached',
 };
@@ -89,6 +90,13 @@ const COMMIT = `${AS_HOLDER}
   end
   for at = 7, #ARGV, 3 do put(tonumber(ARGV[at]), ARGV[at + 1], ARGV[at + 2]) end
   for field, value in pairs(cjson.decode(ARGV[5])) do redis.call('HSET', KEYS[2], field, value) end
+  return 'done'`;
+
+/** ARGV: token, commit number, then how many fields each space must have. */
+const COUNT = `${AS_HOLDER}
+  for space = 1, SPACES do
+    if redis.call('HLEN', live(space)) < tonumber(ARGV[2 + space]) then return 'incomplete' end
+  end
   return 'done'`;
 
 /** It must be readable by any release, with any secret. */
@@ -174,6 +182,14 @@ export class Transfer {
     const fields = JSON.stringify(base === 0 ? formatLineage(lineage) : { [token]: formatTerm(term) });
     const last = this.#run(COMMIT, [token, term.commit, link.now() + COMMIT_WITHIN_MS, base, fields, staged, ...piece]);
     await this.#paced(last, false);
+  }
+
+  /** Whether Redis has fewer values than these. Eviction takes single keys, and leaves the lineage as it was. */
+  lacksPartOf(token: string, spaces: State['spaces']): Promise<boolean> {
+    return this.#run(COUNT, [token, 0, ...SPACES.map((space) => spaces[space].size)]).then(
+      () => false,
+      (error) => error instanceof Refusal && error.reason === 'incomplete',
+    );
   }
 
   #open(space: Space, key: string, value: Buffer): string {

@@ -29,6 +29,7 @@ export class RedisStore implements Store {
   #queue: Promise<unknown> = Promise.resolve();
   #writing: Promise<unknown> = Promise.resolve();
   #repair: Promise<void> | undefined;
+  #audit: Promise<void> | undefined;
   #isFailing = false;
   #hasDiverged = false;
 
@@ -86,7 +87,9 @@ export class RedisStore implements Store {
   async close(): Promise<void> {
     await this.#queue;
     // Redis may have gone back since the last renewal, and this is the last chance to put that right.
+    await this.#audit;
     await this.lease.renew();
+    await this.#audit;
     await this.#repair;
     await this.lease.release();
   }
@@ -121,13 +124,20 @@ export class RedisStore implements Store {
     const { link, lease } = this;
     if (found === 'held') {
       if (this.#doubtful.size > 0) this.commit([]).catch(() => undefined);
+      else if (!this.#repair) this.#audit ??= this.#alone(() => this.#checkWhole());
       return;
     }
     if (this.#repair) return;
     const stored = await readLineage(link);
-    const standing = compare(this.#lineage, lease.token, stored);
+    // Where only the holder's name is gone, nobody has taken over.
+    const isOnlyOurs =
+      found === 'vacant' &&
+      stored.imported <= this.#lineage.imported &&
+      [...stored.terms.keys()].every((token) => this.#lineage.terms.has(token));
+    const judged = compare(this.#lineage, lease.token, stored);
+    const standing = judged === 'superseded' && isOnlyOurs ? 'newer' : judged;
     if (standing === 'newer' && (await lease.seizeToRepair(stored))) this.#startRepair(stored);
-    else if (standing !== 'superseded' || found === 'fenced') {
+    else if (standing !== 'superseded' || found !== 'behind') {
       this.#hasDiverged = standing !== 'superseded';
       if (stored.imported > this.#lineage.imported)
         link.log.warn('an import has replaced the state that this agent held');
@@ -135,11 +145,19 @@ export class RedisStore implements Store {
     }
   }
 
+  async #checkWhole(): Promise<void> {
+    const isLacking = this.#doubtful.size === 0 && (await this.#transfer.lacksPartOf(this.lease.token, this.#spaces));
+    this.#audit = undefined;
+    if (isLacking && !this.#repair) this.#startRepair(this.#lineage);
+  }
+
   /** It runs beside the renewals, which keep the lease alive for as long as it takes. */
   #startRepair(stored: Lineage): void {
     const { log } = this.link;
-    const what = stored.terms.size === 0 ? 'has lost its data' : 'has gone back to older data';
-    log.warn({ commits: leadOver(this.#lineage, stored, 'work') }, `Redis ${what}, which is now written again`);
+    const commits = leadOver(this.#lineage, stored, 'work');
+    const isPartial = leadOver(this.#lineage, stored, 'commit') === 0;
+    const loss = isPartial ? 'has lost part of its data (evicted or deleted)' : 'has gone back to older data';
+    log.warn({ commits }, `Redis ${stored.terms.size === 0 ? 'has lost its data' : loss}, which is now written again`);
     this.#repair = this.#alone(() => this.#writeAll(this.#spaces, this.#lineage))
       .then(
         () => log.info('Redis holds all data again'),

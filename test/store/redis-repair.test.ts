@@ -61,6 +61,20 @@ async function site() {
   };
 }
 
+test.each([['rows'], ['holder'], ['lineage'], ['holder', 'lease', 'rows']])(
+  'the leader makes good an evicted %s',
+  async (...keys) => {
+    const { takeOver, redis, rows } = await site();
+    const { store, lease } = await takeOver();
+    await store.commit(row('before'));
+    await redis.del(keys.map((key) => `test:${key}`));
+    await store.commit(row('after'));
+    await store.close();
+    expect(await rows()).toEqual(['after', 'before']);
+    expect(await redis.get('test:holder')).toBe(lease.token);
+  },
+);
+
 test('a commit on a Redis that has gone back is acknowledged only with all before it', async () => {
   const { takeOver, snapshot, rows } = await site();
   const { store } = await takeOver();

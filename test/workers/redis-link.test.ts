@@ -152,6 +152,32 @@ test("a job does not wait for its deadline once Redis's clock has jumped back", 
   expect(await outcome).toHaveProperty('dropped');
 });
 
+test('a Unix socket, a name and a timeout for the connection are obeyed', async () => {
+  const lab = new Lab();
+  const server = await redisServer(lab, ['--unixsocket', `${lab.dir}/socket`]);
+  const link = linkTo(lab, `${server.url}?path=${lab.dir}/socket&connectionName=mine&socketTimeout=1500`);
+  await link.open();
+  expect(await server.cli('CLIENT', 'LIST')).toMatch(/name=mine .*flags=U/);
+  await expect(link.connect({ maxRetriesPerRequest: 0 }).bzpopmin('none', 10)).rejects.toThrow(/max retries/);
+});
+
+test('eviction that begins later is told without CONFIG, and to a process that starts after it', async () => {
+  const lab = new Lab();
+  const server = await redisServer(lab, ['--user', 'me', 'on', '>hush', '~*', '&*', '+@all', '-config']);
+  const link = linkTo(lab, server.url.replace('//', '//me:hush@'));
+  await link.open();
+  expect(link.logged(/evict/)).toEqual([]);
+  await server.cli('SET', 'victim', 1);
+  await server.cli('CONFIG', 'SET', 'maxmemory-policy', 'allkeys-lru');
+  await until(() => link.logged(/may now evict/).length);
+  await server.cli('CONFIG', 'SET', 'maxmemory', 1);
+  await until(() => link.logged(/has evicted keys/).length);
+  await server.cli('CONFIG', 'SET', 'maxmemory', 0, 'maxmemory-policy', 'noeviction');
+  const later = linkTo(lab, server.url);
+  await later.open();
+  expect([link.logged(/evict/).length, later.logged(/evict/).length]).toEqual([2, 1]);
+});
+
 test('no error holds a password', async () => {
   const lab = new Lab();
   const link = linkTo(lab, (await redisServer(lab)).url);

@@ -60,6 +60,7 @@ export class Connection extends Redis {
     super({
       retryStrategy: () => RECONNECT_MS,
       keepAlive: 5000,
+      socketTimeout: owner.address.socketTimeout,
       ...options,
       Connector,
       lazyConnect: true,
@@ -121,7 +122,7 @@ export class Connection extends Redis {
   /** A failure is a closed socket: after a rejection, ioredis would not try again. */
   async #dial(): Promise<Socket> {
     const [owner, hangUps] = [this.#owner, this.#hangUps];
-    const { connectionName } = this.#options;
+    const connectionName = this.#options.connectionName ?? owner.address.connectionName;
     owner.connections.add(this);
     try {
       const host = await owner.locate();

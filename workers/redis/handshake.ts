@@ -4,6 +4,7 @@ import { connect, isIP, type Socket } from 'node:net';
 import { connect as connectTls } from 'node:tls';
 import type { Host, Login, RedisAddress } from './address.js';
 import { SILENCE_MS, watchSilence } from './silence.js';
+import { secureContextOf } from './tls.js';
 import { conditionOf, refusalOf, silent, Trouble } from './trouble.js';
 
 /** It allows for a name server that is down. */
@@ -38,11 +39,16 @@ export const authWords = ({ username, password }: Login): string[] => (username 
 
 export class Handshake {
   readonly socket: Socket;
+  readonly #connectMs: number;
   #failure = new Error('the connection was closed');
 
-  constructor({ host, port }: Host, { tls, family }: Pick<RedisAddress, 'tls' | 'family'>) {
-    const options = { host, port, family };
-    const socket = tls ? connectTls({ ...options, servername: isIP(host) ? undefined : host }) : connect(options);
+  constructor({ host, port }: Host, { tls, family, path, connectTimeout = CONNECT_MS }: RedisAddress) {
+    const options = path ? { path } : { host, port, family };
+    const servername = isIP(host) ? undefined : host;
+    const socket = tls
+      ? connectTls({ host, ...options, servername, secureContext: secureContextOf(tls) })
+      : connect(options);
+    this.#connectMs = connectTimeout;
     this.socket = socket.on('error', (error) => {
       this.#failure = error;
     });
@@ -59,7 +65,7 @@ export class Handshake {
         () => !socket.connecting,
         (ms) => {
           if (!socket.connecting && ms >= SILENCE_MS) socket.destroy(silent());
-          else if (ms >= CONNECT_MS) socket.destroy(new Error('connect ETIMEDOUT'));
+          else if (socket.connecting && ms >= this.#connectMs) socket.destroy(new Error('connect ETIMEDOUT'));
         },
       );
       const onClose = (): void => reject(this.#failure);

@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import { conditionOf, refusalOf, type Trouble } from './trouble.js';
+import { conditionOf, refusalOf, Trouble } from './trouble.js';
 
 /** The request that stands for all writes: once it succeeds, no condition of the whole server holds any more. */
 export const WRITE_PROBE = `return redis.call('SET', KEYS[1], '', 'XX')`;
@@ -46,7 +46,11 @@ export class Health {
   failed(request: string, said: string): Trouble | undefined {
     if (OPTIONAL.has(request) || /^(NOSCRIPT|EXECABORT) /.test(said)) return undefined;
     const condition = conditionOf(said);
-    const trouble = condition ?? refusalOf(said);
+    const unforeseen =
+      request === WRITE_PROBE
+        ? new Trouble('Redis refuses a script that writes', 'dismand needs EVAL and SET', said)
+        : undefined;
+    const trouble = condition ?? refusalOf(said) ?? unforeseen;
     if (trouble) {
       this.#failures.set(condition ? WRITE_PROBE : request, {
         trouble,

@@ -7,7 +7,7 @@ import { Connection, type Owner } from './connection.js';
 import { authWords, type Handshake } from './handshake.js';
 import { Health, WRITE_PROBE } from './health.js';
 import { Sentinels } from './sentinels.js';
-import { conditionOf, REPLICA, refusalOf, replica, silent, Trouble, UNREACHABLE } from './trouble.js';
+import { cluster, conditionOf, REPLICA, refusalOf, replica, silent, Trouble, UNREACHABLE } from './trouble.js';
 import { Vault, WrongSecret } from './vault.js';
 
 export const COMMAND_TIMEOUT_MS = 2500;
@@ -20,6 +20,8 @@ export interface RedisSettings {
 }
 
 const fieldOf = (info: string, name: string): string | undefined => new RegExp(`^${name}:(\\S+)`, 'm').exec(info)?.[1];
+const policyOf = (info: string): string => fieldOf(info, 'maxmemory_policy') ?? 'noeviction';
+const HASH_TAG = /^[^{]*\{[^}]+\}/;
 const isFromRedis = (error: Error): boolean => error.name === 'ReplyError';
 
 /** One process's way to Redis: connections, key names, the secret, and the clock that all processes share. */
@@ -41,6 +43,7 @@ export class Link {
   /** Export needs no more than to read, and a replica will do. */
   #isOneOff = false;
   #isClosed = false;
+  #evictedKeys = 0;
 
   constructor(
     settings: RedisSettings,
@@ -52,7 +55,7 @@ export class Link {
       throw new Error('the Redis prefix must be 1 to 64 letters, digits, dots or dashes');
     this.vault = new Vault(settings.secret);
     this.prefix = settings.prefix;
-    this.where = hosts.map(hostText).join() + (master ? `/${master}` : '');
+    this.where = address.path ?? hosts.map(hostText).join() + (master ? `/${master}` : '');
     this.#address = address;
     this.#health = new Health(log, this.where, () => [...this.#connections].flatMap(({ trouble }) => trouble ?? []));
     this.#sentinels = master ? this.#followSentinels(master) : undefined;
@@ -160,7 +163,7 @@ export class Link {
         conditionOf(said) ?? refusalOf(said) ?? new Trouble(UNREACHABLE, 'try again', said, isFromRedis(error as Error))
       );
     }
-    const policy = fieldOf(info, 'maxmemory_policy') ?? 'noeviction';
+    const policy = policyOf(info);
     if (policy !== 'noeviction')
       throw new Error(`Redis has the maxmemory-policy ${policy}, which would drop rows and jobs; set it to noeviction`);
     if (fieldOf(info, 'aof_enabled') === '0')
@@ -189,6 +192,7 @@ export class Link {
         'redis_mode:sentinel',
         true,
       );
+    if (fieldOf(info, 'cluster_enabled') === '1' && !HASH_TAG.test(this.prefix)) throw cluster('cluster_enabled:1');
     await handshake.select(this.#address.database);
     if (fieldOf(info, 'loading') === '1') throw new Error('LOADING Redis is loading the dataset in memory');
     if (fieldOf(info, 'role') === 'slave' && (this.#sentinels || !this.#isOneOff)) throw replica('role:slave');
@@ -231,15 +235,28 @@ export class Link {
     const { login } = this.#address;
     await Promise.allSettled([
       this.clock.sync(() => redis.time()),
-      redis.eval(WRITE_PROBE, 1, this.key('probe')),
+      // A proxy in front of a cluster shows itself only by refusing two keys at once.
+      redis.eval(WRITE_PROBE, 2, this.key('probe'), this.key('lease')),
       redis.publish(this.key('results:probe'), ''),
       // A connection outlives its password, and the next one would fail.
       login && redis.call('AUTH', authWords(login)),
-      // A replica may be set to take writes, which it then loses.
-      redis
-        .info('replication')
-        .then((info) => fieldOf(info, 'role') === 'slave' && this.#reconnect(replica('role:slave'))),
+      redis.info().then((info) => this.#watch(info)),
     ]);
     this.#health.review();
+  }
+
+  /** INFO tells all of this, where CONFIG is often forbidden. */
+  #watch(info: string): void {
+    // A replica may be set to take writes, which it then loses.
+    if (fieldOf(info, 'role') === 'slave') this.#reconnect(replica('role:slave'));
+    const [policy, evicted] = [policyOf(info), Number(fieldOf(info, 'evicted_keys') ?? 0)];
+    if (policy !== 'noeviction')
+      this.#health.warn(
+        'Redis may now evict rows, alarms and jobs; set its maxmemory-policy to noeviction',
+        `maxmemory_policy:${policy}`,
+      );
+    if (evicted > this.#evictedKeys)
+      this.#health.warn('Redis has evicted keys, which may have held rows, alarms or jobs', `evicted_keys:${evicted}`);
+    this.#evictedKeys = evicted;
   }
 }

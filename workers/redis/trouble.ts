@@ -24,6 +24,15 @@ export const silent = (): Trouble =>
 export const replica = (said: string): Trouble =>
   new Trouble(REPLICA, 'waiting for a primary at this address; name the primary, or use redis+sentinel://', said);
 
+/** With a hash tag all keys share a slot, and so one node can serve them. */
+export const cluster = (said: string): Trouble =>
+  new Trouble(
+    'Redis is in cluster mode',
+    "use a Redis with cluster-enabled no, or else --redis-prefix '{dismand}' and the node that holds its slot",
+    said,
+    true,
+  );
+
 /** Redis quotes the arguments of a command that it does not know, and those of AUTH are a password. */
 export const withoutArguments = (said: string): string => said.replace(/,? with args beginning with.*/s, '');
 
@@ -34,11 +43,13 @@ const CONDITIONS: readonly (readonly [RegExp, what: string, fix: string])[] = [
   [/^LOADING /, 'Redis is loading its data', 'waiting for it'],
   [/^BUSY /, 'Redis is busy with a script', 'wait for it, or end it with SCRIPT KILL'],
   [/(^|[ -])NOREPLICAS /, 'Redis has too few replicas to write', 'start a replica, or lower min-replicas-to-write'],
+  [/^CLUSTERDOWN /, 'Redis is in cluster mode, and the cluster is down', 'see CLUSTER INFO'],
   [/max number of clients/, 'Redis has too many clients', 'raise its maxclients'],
 ];
 
 export function conditionOf(said: string): Trouble | undefined {
   if (/(^|[ -])READONLY |^MASTERDOWN |^UNBLOCKED .*state changed/.test(said)) return replica(said);
+  if (/^(CROSSSLOT|MOVED|ASK|TRYAGAIN) |not allowed in cluster mode/.test(said)) return cluster(said);
   const [, what, fix] = CONDITIONS.find(([pattern]) => pattern.test(said)) ?? [];
   return what && fix ? new Trouble(what, fix, said) : undefined;
 }
@@ -66,7 +77,19 @@ export function troubleOf(error: unknown): Trouble {
   const { message, code = '' } = error as NodeJS.ErrnoException;
   // The failure of a name with several addresses has no message.
   const said = withoutArguments(message || code);
+  if (/ALERT_(.*CERTIFICATE|UNKNOWN_CA|HANDSHAKE_FAILURE)/.test(code))
+    return new Trouble(
+      'Redis wants a client certificate that it trusts',
+      'end the URL with ?cert=FILE&key=FILE',
+      said,
+      true,
+    );
   if (/CERT|SELF_SIGNED|VERIFY|ERR_SSL/.test(code))
-    return new Trouble('TLS to Redis fails', 'check the port, the certificate and NODE_EXTRA_CA_CERTS', said, true);
+    return new Trouble(
+      'TLS to Redis fails',
+      'check the port, the certificate, and ?cacert=FILE or NODE_EXTRA_CA_CERTS',
+      said,
+      true,
+    );
   return conditionOf(said) ?? refusalOf(said) ?? new Trouble(UNREACHABLE, 'trying again', said);
 }
