@@ -37,10 +37,10 @@ const MISTYPED = ['--tokn=hush', '-Zhush', '--pasword hush', '--pass:hush', '-pa
 
 test('a mistyped option in a config file shows no value', async () => {
   const lab = new Lab();
-  const heads = ['target a b', 'trapsess', 'monitor', 'setEvent e', 'notificationEvent e linkUp'];
+  const heads = ['target a b', 'trapsess', 'webhook', 'monitor', 'setEvent e', 'notificationEvent e linkUp'];
   const lines = heads.flatMap((head) => MISTYPED.map((option) => `${head} ${option} 127.0.0.1`));
   const { out } = await lab.dismand('check', lab.file('c', [...lines, 'use https://u:hush@h/hush']));
-  expect(out).toMatch(/:31: unknown set/);
+  expect(out).toMatch(/:37: unknown set/);
   expect(out).toMatch(/unknown option "--tokn"/);
   expect(out).not.toMatch(/hush/);
 });

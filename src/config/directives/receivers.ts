@@ -1,12 +1,12 @@
 import { SEVERITIES, type Severity } from '../../alarms/alarm.js';
 import type { ReceiverSettings } from '../../delivery/receiver-settings.js';
-import { plainDashes, unknown } from '../../smi/spelling.js';
+import { plainDashes } from '../../smi/spelling.js';
 import type { Octets } from '../../snmp/value.js';
 import type { Directives, Draft } from '../draft.js';
 import { chosen, type Line } from '../line.js';
 import { httpAddressOf, mailServerOf } from '../receiver-urls.js';
 import { seconds, tagOf } from '../rule-words.js';
-import { expandSecret, expandUrl } from '../secrets.js';
+import { expandSecret, expandUrl, unknownOption } from '../secrets.js';
 
 export const MAX_RECEIVERS = 100;
 export const MAX_RECIPIENTS = 100;
@@ -32,8 +32,7 @@ function readArguments(line: Line, draft: Draft, own: readonly string[]): Argume
     const [, head = '', attached] = /^(-T)=?(.+)$/.exec(typed) ?? /^([^=]*)(?:=(.*))?$/.exec(typed) ?? [];
     // Word processors make one dash of two.
     const flag = known.find((one) => one === head || one === `-${head}`);
-    if (!flag)
-      throw unknown('option', known.find((one) => head.startsWith(one))?.concat('…') ?? head.slice(0, 12), known);
+    if (!flag) throw unknownOption(typed, known);
     if (options.has(flag)) throw new Error(`${flag} is given twice`);
     options.set(flag, attached?.replace(/^(["'])(.*)\1$/, '$2') ?? line.word(`the value of ${flag}`));
   }

@@ -1,4 +1,5 @@
 // RFC 4180's records, as leniently as spreadsheets read them, in time and memory that empty rows and cells do not swell.
+// csv-parse builds an Error for each row of another width, and does not count separators toward a row's limit.
 const MAX_ROW_LENGTH = 1 << 16;
 /** Twice what a spreadsheet holds. */
 const MAX_ROWS = 1 << 21;
