@@ -38,7 +38,7 @@ function guessed(octets: Octets): string {
   if (isWhole(octets)) return toText(octets);
   const kept = octets.replace(CUT_LETTER, '');
   const pieces = kept.match(PIECE) ?? [];
-  const isMostlyUtf8 = pieces.filter(isWhole).length * 2 > pieces.length;
+  const isMostlyUtf8 = pieces.filter((piece) => piece.length > 1 && isWhole(piece)).length * 2 > pieces.length;
   if (!isMostlyUtf8 && !SURELY_CUT.test(octets)) return octets;
   return kept.replace(PIECE, (piece) => (isWhole(piece) ? toText(piece) : piece));
 }

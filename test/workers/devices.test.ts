@@ -144,8 +144,11 @@ test.each([
     let row = 0;
     const { sample, device } = await setUp(withBindings(([upTime]) => [upTime, ...range(rows).map(() => made(++row))]));
     const [{ count, failure }] = (await sample([QUERIES[0]])).readings;
-    expect(failure).toEqual({ reason: 'localResourceLack', detail: 'a sample takes 64 MiB at most' });
-    expect(count).toBeGreaterThan(1000);
+    expect(failure).toEqual({
+      reason: 'localResourceLack',
+      detail: 'a sample takes 64 MiB at most, or 8 MiB of long values',
+    });
+    expect(count).toBeGreaterThan(100);
     device.quirk = (response) => [response];
     expect(valuesOf(await sample())).toEqual(RIGHT);
   },
