@@ -2,10 +2,10 @@
 
 import { openUsm } from '../dist/src/agent/security/usm.js';
 import { newStatistics } from '../dist/src/agent/statistics.js';
-import { decodeMessage, encodeMessage } from '../dist/src/snmp/message.js';
-import { PduType } from '../dist/src/snmp/pdu.js';
 import { isV3 } from '../dist/src/snmp/usm/message.js';
 import { Tag } from '../dist/src/snmp/value.js';
+import { decodeMessage, encodeMessage } from '../dist/src/snmp/wire/message.js';
+import { PduType } from '../dist/src/snmp/wire/pdu.js';
 import { boundSocket, isDead, oidOf, range } from './harness.mjs';
 import { FAULTS, switchObjects } from './switch.mjs';
 

@@ -4,10 +4,10 @@ import { expect, test } from 'vitest';
 
 /** A folder imports only from those before it. */
 const ORDER =
-  'package.ts snmp smi round workers scheduler store tables agent fleet alarms delivery mibs config web daemon cli'.split(
+  'package.ts base snmp smi round workers scheduler store tables agent fleet alarms delivery rules watch mibs config web daemon cli'.split(
     ' ',
   );
-const FOR_WORKERS = ['package.ts', 'snmp', 'round', 'workers'];
+const FOR_WORKERS = ['package.ts', 'base', 'snmp', 'round', 'workers'];
 
 const layerOf = (path) => (path.startsWith('src/') ? path.split('/')[1] : 'workers');
 
@@ -33,7 +33,7 @@ test('imports point one way', () => {
 });
 
 test('no files of a round import each other, not even for types', () => {
-  const left = new Set(files.filter((file) => /^src\/(round|fleet|alarms|mibs\/event)\//.test(file)));
+  const left = new Set(files.filter((file) => /^src\/(round|fleet|alarms|watch|mibs\/event)\//.test(file)));
   for (let size = 0; size !== left.size; ) {
     size = left.size;
     for (const file of left) if (!imports.get(file).some((to) => left.has(to))) left.delete(file);

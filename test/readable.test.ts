@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { sentenceOf } from '../src/alarms/words.js';
-import { ALARMS } from '../src/cli/status-alarms.js';
-import { tableLines } from '../src/cli/status-table.js';
+import { ALARMS } from '../src/cli/status/alarms.js';
+import { tableLines } from '../src/cli/status/table.js';
 import { describeReceiver } from '../src/delivery/receiver-name.js';
 import { Names } from '../src/smi/names.js';
 import { Tag } from '../src/snmp/value.js';

@@ -1,7 +1,7 @@
 import { SnmpClient } from '../src/snmp/client.js';
-import { DeviceReader } from '../src/snmp/device-reader.js';
 import { messageOf } from '../src/snmp/errors.js';
-import { Resolver } from '../src/snmp/resolver.js';
+import { DeviceReader } from '../src/snmp/sampling/device-reader.js';
+import { Resolver } from '../src/snmp/transport/resolver.js';
 import {
   type Deadline,
   type Dropped,

@@ -1,7 +1,7 @@
 // Creates and destroys targets, triggers, events, expressions, schedules, pings and lookups while a fleet is sampled,
 // and watches the daemon's memory.
 
-import { destruction, ruleRows } from '../../dist/src/cli/rule-rows.js';
+import { destruction, ruleRows } from '../../dist/src/cli/apply/rule-rows.js';
 import { parseConfig } from '../../dist/src/config/load.js';
 import { Tag } from '../../dist/src/snmp/value.js';
 import { rowStatus } from '../../dist/src/tables/row-status.js';

@@ -2,13 +2,13 @@
 import type { Logger } from 'pino';
 import type { Clock } from '../scheduler/clock.js';
 import { Throttle } from '../scheduler/throttle.js';
-import { ParseError } from '../snmp/ber.js';
 import { errorCode } from '../snmp/errors.js';
-import { VersionError } from '../snmp/message.js';
-import { type Pdu, PduType } from '../snmp/pdu.js';
 import { InvalidMessage, isV3 } from '../snmp/usm/message.js';
 import type { EngineClock } from '../snmp/usm/user.js';
 import type { Octets } from '../snmp/value.js';
+import { ParseError } from '../snmp/wire/ber.js';
+import { VersionError } from '../snmp/wire/message.js';
+import { type Pdu, PduType } from '../snmp/wire/pdu.js';
 import { NOTHING, SecurityModel } from '../tables/access.js';
 import type { CommandResponder } from './responder.js';
 import { openCommunity } from './security/community.js';

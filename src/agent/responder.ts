@@ -1,8 +1,8 @@
 // RFC 3413's command responder: a request PDU in, its Response-PDU out (RFC 3416 §4.2, RFC 3584 §4).
 import { type ErrorStatus, errorCode, SnmpError } from '../snmp/errors.js';
-import { type Pdu, PduType } from '../snmp/pdu.js';
-import { bindingSize } from '../snmp/pdu-codec.js';
 import { type Binding, isException, type Octets, Tag } from '../snmp/value.js';
+import { type Pdu, PduType } from '../snmp/wire/pdu.js';
+import { bindingSize } from '../snmp/wire/pdu-codec.js';
 import { type AccessControl, NOTHING, type Principal, SecurityModel, type View } from '../tables/access.js';
 import type { Database } from '../tables/database.js';
 import type { Scope } from '../tables/objects.js';

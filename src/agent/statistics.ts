@@ -1,6 +1,6 @@
 import { errorStatus } from '../snmp/errors.js';
-import { type Pdu, PduType } from '../snmp/pdu.js';
 import { REPORTS, type Report } from '../snmp/usm/message.js';
+import { type Pdu, PduType } from '../snmp/wire/pdu.js';
 
 /** The counters of SNMPv2-MIB's snmp group, each with its arc. */
 export const SNMP_COUNTERS = {

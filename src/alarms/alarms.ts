@@ -2,10 +2,10 @@
 // its caller write before yielding.
 
 import type { Engine } from '../agent/engine.js';
+import { OrderedMap } from '../base/ordered-map.js';
 import { plainLine } from '../smi/plain-line.js';
 import { child, concat, type Oid } from '../snmp/oid.js';
 import { toText } from '../snmp/value.js';
-import { OrderedMap } from '../tables/ordered-map.js';
 import { UINT32_MAX } from '../tables/syntax.js';
 import { sized } from '../tables/table-index.js';
 import {

@@ -1,13 +1,13 @@
 import type { Engine } from '../agent/engine.js';
+import { Fifo } from '../base/fifo.js';
+import { OrderedMap } from '../base/ordered-map.js';
 import type { Targets } from '../fleet/targets/targets.js';
 import { DISMAND_OBJECTS } from '../smi/dismand-oids.js';
-import { Fifo } from '../snmp/fifo.js';
 import { child, concat, dotted, type Oid, oid } from '../snmp/oid.js';
 import type { Octets } from '../snmp/value.js';
 import { serialKey } from '../store/store.js';
 import { dateAndTime } from '../tables/date-and-time.js';
 import { type ReadOnlyColumn, readOnlyTable, shown } from '../tables/objects.js';
-import { OrderedMap } from '../tables/ordered-map.js';
 import { labels, octetString, type Syntax, truthValue, UINT32_MAX } from '../tables/syntax.js';
 import { sized } from '../tables/table-index.js';
 import { type Alarm, type Ending, type News, revealedBy, type Severity } from './alarm.js';

@@ -1,5 +1,5 @@
 import { draftConfig, inLineOrder } from '../config/load.js';
-import { warnOfUnwatchedTargets } from '../config/target-warnings.js';
+import { warnOfUnwatchedTargets } from '../config/targets/target-warnings.js';
 import { checked } from '../daemon/checked-config.js';
 import { ConfigError } from '../tables/config-rows.js';
 import { complain, say } from './terminal.js';

@@ -1,6 +1,6 @@
-import { evaluateFormula, type Given } from '../mibs/rule/evaluate-once.js';
-import { parseFormula } from '../mibs/rule/language/parse-rule.js';
 import { isCondition } from '../round/rule/formula.js';
+import { evaluateFormula, type Given } from '../rules/evaluate-once.js';
+import { parseFormula } from '../rules/language/parse-rule.js';
 import type { Names } from '../smi/names.js';
 import { ipToOctets } from '../snmp/address.js';
 import type { Oid } from '../snmp/oid.js';

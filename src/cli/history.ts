@@ -2,13 +2,13 @@ import type { Severity } from '../alarms/alarm.js';
 import type { AlarmJson } from '../alarms/alarm-json.js';
 import { DISMAND_HISTORY_ENTRY } from '../alarms/history.js';
 import { duration } from '../alarms/words.js';
-import { seconds } from '../config/rule-words.js';
+import { seconds } from '../config/rules/rule-words.js';
 import { Names } from '../smi/names.js';
 import { integerIndex, stringIndex } from '../tables/table-index.js';
 import { managerOf } from './find-agent.js';
 import type { AgentOptions } from './manager.js';
-import { type Fields, readSection, type Section } from './status-reader.js';
-import { tableLines } from './status-table.js';
+import { type Fields, readSection, type Section } from './status/reader.js';
+import { tableLines } from './status/table.js';
 import { say, sayJson } from './terminal.js';
 
 export interface HistoryOptions extends AgentOptions {

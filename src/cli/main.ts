@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { Command, Option } from 'commander';
-import { unknownOption } from '../config/secrets.js';
+import { unknownOption } from '../config/text/secrets.js';
 import { VERSION } from '../package.js';
 import { withoutUrlSecrets } from '../smi/spelling.js';
 import { messageOf } from '../snmp/errors.js';
@@ -145,14 +145,14 @@ withAgent(
   .option('--owner <name>', 'of the rows (default: dismand.conf)')
   .action(async (file, agent, options, self: Command) => {
     if (agent === undefined && !options.print) self.error("error: missing required argument 'agent'");
-    await (await import('./apply.js')).apply(file, agent, options);
+    await (await import('./apply/apply.js')).apply(file, agent, options);
   });
 
 withAgent(command('status', 'show the alarms, rules and targets of a running agent', 'status --config dismand.conf'))
   .option(...FINDS_AGENT)
   .option(...MIBDIRS)
   .option('--json', 'for programs')
-  .action(async (agent, options) => (await import('./status.js')).status(agent, options));
+  .action(async (agent, options) => (await import('./status/status.js')).status(agent, options));
 
 withSnmpcmd(
   command('silence', 'keep the alarms of some targets from being told', 'silence sw1 2h --config dismand.conf'),

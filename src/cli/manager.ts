@@ -1,13 +1,13 @@
-import { expandSecret } from '../config/secrets.js';
-import { credentialsOf, defaultSession, SESSION_OPTIONS } from '../config/snmpcmd.js';
+import { credentialsOf, defaultSession, SESSION_OPTIONS } from '../config/targets/snmpcmd.js';
+import { expandSecret } from '../config/text/secrets.js';
 import { formatEndpoint, parseEndpoint } from '../snmp/address.js';
 import { isFailure, SnmpClient } from '../snmp/client.js';
-import { DeviceReader } from '../snmp/device-reader.js';
 import { errorStatus, type Failure, SnmpError } from '../snmp/errors.js';
-import { PduType } from '../snmp/pdu.js';
 import type { Credentials, Peer } from '../snmp/peer.js';
-import { bindingsOf, type Query, type Reading } from '../snmp/sample.js';
+import { DeviceReader } from '../snmp/sampling/device-reader.js';
+import { bindingsOf, type Query, type Reading } from '../snmp/sampling/sample.js';
 import type { Binding, Octets } from '../snmp/value.js';
+import { PduType } from '../snmp/wire/pdu.js';
 import { ExitError } from './terminal.js';
 
 /** snmpcmd's options, by their letters. */

@@ -1,8 +1,8 @@
 import { dismandSilenceTable, MAX_SILENCE_SECONDS } from '../alarms/silence-table.js';
 import { derivedName } from '../config/draft.js';
-import { limited } from '../config/line.js';
-import { distinctName } from '../config/long-names.js';
-import { seconds } from '../config/rule-words.js';
+import { distinctName } from '../config/rules/long-names.js';
+import { seconds } from '../config/rules/rule-words.js';
+import { limited } from '../config/text/line.js';
 import { Names } from '../smi/names.js';
 import { SnmpError } from '../snmp/errors.js';
 import { child, concat } from '../snmp/oid.js';
@@ -12,9 +12,9 @@ import { rowStatus } from '../tables/row-status.js';
 import { sized } from '../tables/table-index.js';
 import { managerOf } from './find-agent.js';
 import type { AgentOptions, Manager } from './manager.js';
-import { type Fields, readSection } from './status-reader.js';
-import { SILENCES } from './status-sections.js';
-import { tableLines } from './status-table.js';
+import { type Fields, readSection } from './status/reader.js';
+import { SILENCES } from './status/sections.js';
+import { tableLines } from './status/table.js';
 import { complain, ExitError, say, sayJson } from './terminal.js';
 
 export interface SilenceOptions extends AgentOptions {

@@ -9,9 +9,9 @@ import type { Octets } from '../snmp/value.js';
 import type { RowRequest } from '../tables/row-request.js';
 import type { ValuesOf } from '../tables/table-spec.js';
 import type { Config } from './config.js';
-import type { Line } from './line.js';
-import { MonitorNames } from './long-names.js';
-import type { Access, SessionOptions } from './snmpcmd.js';
+import { MonitorNames } from './rules/long-names.js';
+import type { Access, SessionOptions } from './targets/snmpcmd.js';
+import type { Line } from './text/line.js';
 
 /** Reads one line into the draft, or throws an Error that names the cause. */
 export type Directive = (line: Line, draft: Draft) => void | Promise<void>;

@@ -2,7 +2,6 @@ import { pauses } from '../scheduler/pause.js';
 import type { Names } from '../smi/names.js';
 import { messageOf } from '../snmp/errors.js';
 import { ConfigError } from '../tables/config-rows.js';
-import { isClause, readAlarmBlock, strayClause } from './alarm-block.js';
 import type { Config } from './config.js';
 import { accessDirectives } from './directives/access.js';
 import { agentDirectives } from './directives/agent.js';
@@ -18,13 +17,13 @@ import { targetDirectives } from './directives/targets.js';
 import { useDirectives } from './directives/use.js';
 import { userDirectives } from './directives/users.js';
 import { type Directives, Draft } from './draft.js';
-import { Files, type Statement } from './files.js';
-import type { Line } from './line.js';
 import { isMibStatement, readMibs } from './mibs.js';
-import { checkParents } from './parents.js';
-import { unknownDirective } from './problems.js';
-
-import { warnOfLookalikeTags } from './target-warnings.js';
+import { isClause, readAlarmBlock, strayClause } from './rules/alarm-block.js';
+import { checkParents } from './targets/parents.js';
+import { warnOfLookalikeTags } from './targets/target-warnings.js';
+import { Files, type Statement } from './text/files.js';
+import type { Line } from './text/line.js';
+import { unknownDirective } from './text/problems.js';
 
 const OWN: Directives = {
   ...agentDirectives,

@@ -4,8 +4,8 @@ import { builtInDefinitions } from '../smi/built-in.js';
 import { filesIn } from '../smi/folders.js';
 import { messageOf } from '../snmp/errors.js';
 import type { Draft } from './draft.js';
-import { besideFile, type Statement } from './files.js';
-import type { Line } from './line.js';
+import { besideFile, type Statement } from './text/files.js';
+import type { Line } from './text/line.js';
 
 const NAMED_IN_SUMMARY = 3;
 

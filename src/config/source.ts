@@ -2,7 +2,7 @@ import { lookup } from 'node:dns/promises';
 import type { Subnet } from '../agent/vacm/policy.js';
 import { ipToOctets, isHostName } from '../snmp/address.js';
 import type { Octets } from '../snmp/value.js';
-import { wholeNumber } from './line.js';
+import { wholeNumber } from './text/line.js';
 
 export interface Source {
   readonly sources: Subnet[] | undefined;

@@ -11,7 +11,7 @@ import { type Octets, toText } from '../snmp/value.js';
 import { decodeIndex, type IndexPart, sized } from '../tables/table-index.js';
 import { type Columns, columnOid, type TableSpec } from '../tables/table-spec.js';
 import type { Draft } from './draft.js';
-import type { Line } from './line.js';
+import type { Line } from './text/line.js';
 
 interface Guarded {
   readonly name: string;

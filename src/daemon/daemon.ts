@@ -4,7 +4,7 @@ import { listenStream } from '../agent/listeners/stream.js';
 import { type Listener, listenUdp } from '../agent/listeners/udp.js';
 import type { Config } from '../config/config.js';
 import type { Sender } from '../delivery/sender.js';
-import { AGENTX_MASTER } from '../delivery/snmp-receivers.js';
+import { AGENTX_MASTER } from '../delivery/snmp/snmp-receivers.js';
 import { DISMAN_SUBTREES } from '../mibs/mibs.js';
 import { systemClock } from '../scheduler/clock.js';
 import { SnmpClient } from '../snmp/client.js';

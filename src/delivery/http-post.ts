@@ -1,7 +1,7 @@
 // The one request that webhooks, chat and Alertmanager make.
 import { VERSION } from '../package.js';
 import { messageOf } from '../snmp/errors.js';
-import { DONE, type Outcome } from './channel.js';
+import { DONE, type Outcome } from './batched/channel.js';
 import type { HttpAddress } from './receiver-settings.js';
 import { scrubbed } from './secret.js';
 

@@ -2,9 +2,9 @@
 // The store, the order and the limits are here. How a letter is sent is up to each kind of receiver.
 
 import type { Engine } from '../agent/engine.js';
+import { Fifo } from '../base/fifo.js';
 import { fromWall } from '../scheduler/clock.js';
 import { DISMAND_OUTBOX } from '../smi/dismand-oids.js';
-import { Fifo } from '../snmp/fifo.js';
 import { serialKey } from '../store/store.js';
 import { readOnlyScalars, shown } from '../tables/objects.js';
 import { counter32, gauge32 } from '../tables/syntax.js';

@@ -1,9 +1,9 @@
+import { OrderedMap } from '../base/ordered-map.js';
 import { DISMAND_RECEIVER_ENTRY } from '../smi/dismand-oids.js';
 import { arc, type Oid } from '../snmp/oid.js';
 import { toOctets } from '../snmp/value.js';
 import { dateAndTime } from '../tables/date-and-time.js';
 import { type MibObject, type RowSource, readOnlyTable, shown } from '../tables/objects.js';
-import { OrderedMap } from '../tables/ordered-map.js';
 import { counter32, gauge32, labels, octetString, type Syntax } from '../tables/syntax.js';
 import { RECEIVER_KINDS, type ReceiverKind, type ReceiverReport } from './receiver-health.js';
 import type { Receivers } from './receivers.js';

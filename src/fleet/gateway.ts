@@ -2,7 +2,7 @@ import { type Deadline, isDropped } from '../../workers/contract.js';
 import type { Engine } from '../agent/engine.js';
 import { type Failure, SnmpError } from '../snmp/errors.js';
 import { isEncodable, type Oid } from '../snmp/oid.js';
-import { bindingsOf } from '../snmp/sample.js';
+import { bindingsOf } from '../snmp/sampling/sample.js';
 import type { Binding } from '../snmp/value.js';
 import { EVERYTHING, jointView, type Writers } from '../tables/access.js';
 import { readLocally } from './local-reading.js';

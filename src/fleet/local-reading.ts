@@ -1,7 +1,7 @@
-import { PENDING } from '../snmp/cells.js';
 import { SnmpError } from '../snmp/errors.js';
 import { type Oid, pastSubtree } from '../snmp/oid.js';
-import { type Entry, type Query, type Reading, readingOf } from '../snmp/sample.js';
+import { PENDING } from '../snmp/sampling/cells.js';
+import { type Entry, type Query, type Reading, readingOf } from '../snmp/sampling/sample.js';
 import { type Binding, isException } from '../snmp/value.js';
 import { NO_VALUE, type Scope } from '../tables/objects.js';
 import type { Registry } from '../tables/registry.js';

@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import type { Input, Lender, Plan } from '../round/plan.js';
 import type { Failure } from '../snmp/errors.js';
-import type { Query } from '../snmp/sample.js';
+import type { Query } from '../snmp/sampling/sample.js';
 import { type AccessControl, EVERYTHING, jointView, touches, type View } from '../tables/access.js';
 import type { Expressions, Member } from './member.js';
 import { tagRefusal } from './tag-rights.js';

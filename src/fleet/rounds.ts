@@ -6,7 +6,7 @@ import { judge } from '../round/judge.js';
 import { MAX_MEASURES, type Measure, type Wanted } from '../round/measures.js';
 import type { Judgement, Plan, Terms, Verdict, Work } from '../round/plan.js';
 import type { Memory } from '../round/sheet.js';
-import { failedReading, failedSample, type Sample } from '../snmp/sample.js';
+import { failedReading, failedSample, type Sample } from '../snmp/sampling/sample.js';
 import { jointView } from '../tables/access.js';
 import type { Gateway } from './gateway.js';
 import type { Health } from './health.js';

@@ -1,9 +1,9 @@
 import { DEFAULT_SITE } from '../../workers/contract.js';
 import type { Engine } from '../agent/engine.js';
 import { NoWorker } from '../alarms/no-worker.js';
+import type { OrderedMap } from '../base/ordered-map.js';
 import { DISMAND_MIB } from '../smi/dismand-oids.js';
 import { type Oid, oid } from '../snmp/oid.js';
-import type { OrderedMap } from '../tables/ordered-map.js';
 import { EventMib } from './event/event-mib.js';
 import type { EventSettings } from './event/failures.js';
 import { ExpressionMib } from './expression/expression-mib.js';

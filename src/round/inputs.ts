@@ -1,7 +1,15 @@
 // The reading that a step gets for each of its queries.
 import { FamilyView } from '../snmp/family-view.js';
 import type { Oid } from '../snmp/oid.js';
-import { entriesOf, failedReading, type Query, type Reading, readingOf, type Sample, UNASKED } from '../snmp/sample.js';
+import {
+  entriesOf,
+  failedReading,
+  type Query,
+  type Reading,
+  readingOf,
+  type Sample,
+  UNASKED,
+} from '../snmp/sampling/sample.js';
 import type { Input, Lender } from './plan.js';
 
 const viewsOf = new WeakMap<Input, FamilyView[]>();

@@ -1,6 +1,6 @@
-import { type Cells, type CellType, NONE } from '../snmp/cells.js';
-import { type Instances, rowsIn } from '../snmp/instances.js';
-import type { Reading, Stamp } from '../snmp/sample.js';
+import { type Cells, type CellType, NONE } from '../snmp/sampling/cells.js';
+import { type Instances, rowsIn } from '../snmp/sampling/instances.js';
+import type { Reading, Stamp } from '../snmp/sampling/sample.js';
 import type { Datum } from '../snmp/value.js';
 
 /** A reading, looked up by the rows of another list of instances. */

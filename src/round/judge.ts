@@ -1,6 +1,6 @@
 // A round: from a plan, a device's memory and a sample to the next memory and what has changed. No I/O, and no clock.
 import type { Failure, FailureReason } from '../snmp/errors.js';
-import type { Query, Reading, Sample } from '../snmp/sample.js';
+import type { Query, Reading, Sample } from '../snmp/sampling/sample.js';
 import { judgeExpression, valuesIn } from './expression/judge-expression.js';
 import { readingFor } from './inputs.js';
 import { Measures } from './measures.js';

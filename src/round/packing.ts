@@ -2,7 +2,7 @@
 // types and values, and of instances that count up. So a 32-bit word is left out where it goes on as the two before it
 // in its half of a double did. The form is: the number of words; then, again and again, two counts in one word (of
 // words that follow as they are, and of words left out after those), and those words.
-import { scratch } from '../snmp/cells.js';
+import { scratch } from '../snmp/sampling/cells.js';
 
 const LONGEST = 0xffff;
 /** Sizes are rounded up to this many words, so that a memory seldom changes its size and can be overwritten. */

@@ -2,7 +2,7 @@
 import type { Failure } from '../snmp/errors.js';
 import type { Family } from '../snmp/family-view.js';
 import type { Oid } from '../snmp/oid.js';
-import type { Query } from '../snmp/sample.js';
+import type { Query } from '../snmp/sampling/sample.js';
 import type { ExpressionVerdict, ExpressionWork } from './expression/work.js';
 import type { Measure, Wanted } from './measures.js';
 import type { Memory } from './sheet.js';

@@ -1,4 +1,4 @@
-import type { Query, Reading } from '../snmp/sample.js';
+import type { Query, Reading } from '../snmp/sampling/sample.js';
 import { judge, type TimedSample } from './judge.js';
 import type { Judgement, Plan, Terms } from './plan.js';
 import type { Memory } from './sheet.js';

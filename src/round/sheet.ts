@@ -1,7 +1,8 @@
 // A memory, opened: columns of values and one of flags, over one list of instances.
-import { Cells, scratch } from '../snmp/cells.js';
+
 import type { Failure } from '../snmp/errors.js';
-import { countOf, type Instances, NO_INSTANCES, rowsIn } from '../snmp/instances.js';
+import { Cells, scratch } from '../snmp/sampling/cells.js';
+import { countOf, type Instances, NO_INSTANCES, rowsIn } from '../snmp/sampling/instances.js';
 import { type Datum, type Integer, narrow } from '../snmp/value.js';
 import { pack, unpack } from './packing.js';
 

@@ -1,11 +1,11 @@
 // A recording's objects, in compressed blocks: a whole walk has millions, of which rules ask for few.
 import { deserialize, serialize } from 'node:v8';
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
-import { MAX_WALK_INSTANCES, TOO_LONG } from '../snmp/column-walk.js';
 import type { Failure } from '../snmp/errors.js';
 import { compareOids, type Oid, pastSubtree } from '../snmp/oid.js';
-import { type Query, type Reading, readingOf } from '../snmp/sample.js';
-import { rowBytes, SampleBudget, valueBytes } from '../snmp/sample-budget.js';
+import { MAX_WALK_INSTANCES, TOO_LONG } from '../snmp/sampling/column-walk.js';
+import { type Query, type Reading, readingOf } from '../snmp/sampling/sample.js';
+import { rowBytes, SampleBudget, valueBytes } from '../snmp/sampling/sample-budget.js';
 import { type Binding, type Datum, Tag } from '../snmp/value.js';
 
 const BLOCK_BYTES = 256 << 10;

@@ -1,18 +1,18 @@
-import type { Admission } from './admission.js';
-import type { Deadlines } from './deadlines.js';
 import type { Failure } from './errors.js';
-import { type Exchange, Exchanger, type Question, randomId } from './exchanger.js';
-import { HostCache } from './host-cache.js';
-import { encodeMessage } from './message.js';
-import { type Outgoing, PduType, withRequestId } from './pdu.js';
 import type { CommunityCredentials, Peer } from './peer.js';
-import { ReceivedPdu } from './received-pdu.js';
-import { Resolver } from './resolver.js';
+import type { Admission } from './sampling/admission.js';
+import type { Deadlines } from './transport/deadlines.js';
+import { type Exchange, Exchanger, type Question, randomId } from './transport/exchanger.js';
+import { HostCache } from './transport/host-cache.js';
+import { Resolver } from './transport/resolver.js';
 import { keysFor } from './usm/keys.js';
 import { encodeV3 } from './usm/message.js';
 import { UsmSessions } from './usm/sessions.js';
 import type { EngineClock } from './usm/user.js';
 import type { Octets } from './value.js';
+import { encodeMessage } from './wire/message.js';
+import { type Outgoing, PduType, withRequestId } from './wire/pdu.js';
+import { ReceivedPdu } from './wire/received-pdu.js';
 
 export const REQUESTS_PER_DEVICE = 4;
 const INFORMS_PER_RECEIVER = 32;

@@ -1,10 +1,10 @@
 import { once } from 'node:events';
-import { ParseError } from './ber.js';
-import { decodeMessage, encodeMessage } from './message.js';
 import type { Oid } from './oid.js';
-import { PduType } from './pdu.js';
-import { createUdpSocket } from './udp.js';
+import { createUdpSocket } from './transport/udp.js';
 import { type Binding, Tag } from './value.js';
+import { ParseError } from './wire/ber.js';
+import { decodeMessage, encodeMessage } from './wire/message.js';
+import { PduType } from './wire/pdu.js';
 
 export interface Received {
   readonly from: string;

@@ -1,7 +1,7 @@
 // What the registry serves: scalars and columns, and the helpers that make read-only ones.
 
 import { arc, type Oid } from '../snmp/oid.js';
-import type { Query, Reading } from '../snmp/sample.js';
+import type { Query, Reading } from '../snmp/sampling/sample.js';
 import type { Datum, Octets, Tag } from '../snmp/value.js';
 import type { View } from './access.js';
 import type { Syntax } from './syntax.js';

@@ -1,7 +1,8 @@
 // Where an RFC has GET show a placeholder or work in progress, triggers and expressions get what is settled instead.
+
+import type { OrderedMap } from '../base/ordered-map.js';
 import type { Oid } from '../snmp/oid.js';
 import { columnObject, type MibObject, NO_VALUE, type ReadOnlyColumn, type RowSource } from './objects.js';
-import type { OrderedMap } from './ordered-map.js';
 
 /** Columns whose settled values are those of `settled(row)`. Where that is undefined, they have no value for now. */
 export function settledTable<V, R extends V = V>(

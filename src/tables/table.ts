@@ -1,7 +1,7 @@
+import { OrderedMap } from '../base/ordered-map.js';
 import { type ErrorStatus, SnmpError } from '../snmp/errors.js';
 import type { Oid } from '../snmp/oid.js';
 import { columnObject, type MibObject, type RowSource, SCALAR_INDEX, shown } from './objects.js';
-import { OrderedMap } from './ordered-map.js';
 import { rowStatus } from './row-status.js';
 import { decodeIndex } from './table-index.js';
 import type { Columns, Row, TableSpec, Values } from './table-spec.js';

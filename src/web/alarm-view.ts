@@ -1,6 +1,6 @@
-import type { Watch } from '../mibs/event/watch.js';
 import type { Running } from '../mibs/mibs.js';
 import { oid } from '../snmp/oid.js';
+import type { Watch } from '../watch/watch.js';
 import { endedRow, standingRow } from './alarm-rows.js';
 import { parameter, type Query, some } from './filter.js';
 import type { Lookout } from './lookout.js';

@@ -1,8 +1,8 @@
 import type { Member } from '../fleet/member.js';
 import type { Onlooker } from '../fleet/rounds.js';
-import { Watch } from '../mibs/event/watch.js';
 import type { Running } from '../mibs/mibs.js';
 import type { Measure, Wanted } from '../round/measures.js';
+import { Watch } from '../watch/watch.js';
 import { Census } from './census.js';
 import { problemsOf } from './rules.js';
 import { Traces } from './traces.js';

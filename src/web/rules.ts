@@ -3,7 +3,6 @@
 import { describeRow } from '../agent/engine.js';
 import { emptyAmong } from '../mibs/event/problem.js';
 import type { TriggerRow } from '../mibs/event/tables.js';
-import type { Watch } from '../mibs/event/watch.js';
 import type { Running } from '../mibs/mibs.js';
 import type { PingTest } from '../mibs/ping/ping-test.js';
 import type { Aim } from '../mibs/probing/aim.js';
@@ -14,6 +13,7 @@ import type { Oid } from '../snmp/oid.js';
 import { decodeText, unpadded } from '../snmp/text.js';
 import { toText } from '../snmp/value.js';
 import type { Row } from '../tables/table-spec.js';
+import type { Watch } from '../watch/watch.js';
 import type { Chart, Line } from './report.js';
 import { POINTS, type Trends } from './trends.js';
 

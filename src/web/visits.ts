@@ -2,13 +2,13 @@
 import { labellingOf } from '../alarms/labels.js';
 import type { Ask } from '../fleet/gateway.js';
 import type { Member } from '../fleet/member.js';
-import type { Watch } from '../mibs/event/watch.js';
 import type { Running } from '../mibs/mibs.js';
-import { Words } from '../mibs/rule/wording.js';
 import type { Measure } from '../round/measures.js';
 import { partsOf } from '../round/rule/program.js';
+import { Words } from '../rules/wording.js';
 import { concat, EMPTY_OID, type Oid, ZERO_DOT_ZERO } from '../snmp/oid.js';
 import type { Binding, Octets } from '../snmp/value.js';
+import type { Watch } from '../watch/watch.js';
 import { ruleOf } from './watched.js';
 
 export const MAX_VISITS = 32;

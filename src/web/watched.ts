@@ -3,13 +3,13 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Alarm } from '../alarms/alarm.js';
 import { rowNameOf } from '../fleet/targets/row-name.js';
-import { Watch } from '../mibs/event/watch.js';
 import type { Running } from '../mibs/mibs.js';
 import type { Rule } from '../mibs/rule/rule.js';
-import { numberText, objectBehind } from '../mibs/rule/wording.js';
+import { numberText, objectBehind } from '../rules/wording.js';
 import { plainLine } from '../smi/plain-line.js';
 import type { Oid } from '../snmp/oid.js';
 import type { Octets } from '../snmp/value.js';
+import { Watch } from '../watch/watch.js';
 import { conditionOf } from './rules.js';
 
 const SIGNS = { unequal: '!=', equal: '==', less: '<', lessOrEqual: '<=', greater: '>', greaterOrEqual: '>=' };

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { dotted, toArcs } from '../../src/snmp/oid.js';
-import { PduType } from '../../src/snmp/pdu.js';
 import { Tag } from '../../src/snmp/value.js';
+import { PduType } from '../../src/snmp/wire/pdu.js';
 import { CREATE_AND_GO, mte, Rig } from '../support/rig.js';
 
 function compareArcs(left, right) {

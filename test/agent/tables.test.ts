@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { PduType } from '../../src/snmp/pdu.js';
 import { Tag } from '../../src/snmp/value.js';
+import { PduType } from '../../src/snmp/wire/pdu.js';
 import {
   ACTIVE,
   bitsOf,

@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
+import { OrderedMap } from '../../src/base/ordered-map.js';
 import { FamilyView } from '../../src/snmp/family-view.js';
 import { fromArcs, oid, toArcs } from '../../src/snmp/oid.js';
-import { PduType } from '../../src/snmp/pdu.js';
 import { keysFor } from '../../src/snmp/usm/keys.js';
 import { encodeV3, parseV3, unseal } from '../../src/snmp/usm/message.js';
+import { PduType } from '../../src/snmp/wire/pdu.js';
 import { EVERYTHING } from '../../src/tables/access.js';
 import { columnObject, shown } from '../../src/tables/objects.js';
-import { OrderedMap } from '../../src/tables/ordered-map.js';
 import { Registry } from '../../src/tables/registry.js';
 import { integer32 } from '../../src/tables/syntax.js';
 import { bitsOf, CREATE_AND_GO, implied, owned, Rig, sized, TRUE } from '../support/rig.js';

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { draftConfig, parseConfig } from '../../src/config/load.js';
-import { warnOfUnwatchedTargets } from '../../src/config/target-warnings.js';
+import { warnOfUnwatchedTargets } from '../../src/config/targets/target-warnings.js';
 import { dismandRuleTable } from '../../src/mibs/rule/tables.js';
 import { toText } from '../../src/snmp/value.js';
 import { decodeIndex } from '../../src/tables/table-index.js';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { alarmJson } from '../../src/alarms/alarm-json.js';
-import { chatText } from '../../src/delivery/chat.js';
+import { chatText } from '../../src/delivery/batched/chat.js';
 import { Rig } from '../support/rig.js';
 import { row, said } from '../support/rows.js';
 

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
 import { draftConfig, parseConfig } from '../../src/config/load.js';
-import { warnOfUnwatchedTargets } from '../../src/config/target-warnings.js';
+import { warnOfUnwatchedTargets } from '../../src/config/targets/target-warnings.js';
 import { rowNameOf } from '../../src/fleet/targets/row-name.js';
 import { toOctets } from '../../src/snmp/value.js';
 import { Device, Rig } from '../support/rig.js';

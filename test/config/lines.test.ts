@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { check } from '../../src/cli/check.js';
 import { draftConfig, parseConfig } from '../../src/config/load.js';
-import { warnOfUnwatchedTargets } from '../../src/config/target-warnings.js';
+import { warnOfUnwatchedTargets } from '../../src/config/targets/target-warnings.js';
 import { Lab } from '../support/lab.js';
 import { Rig } from '../support/rig.js';
 

@@ -1,5 +1,5 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import { legalLabels } from '../../src/delivery/alert-labels.js';
+import { legalLabels } from '../../src/delivery/alertmanager/alert-labels.js';
 import { oid } from '../../src/snmp/oid.js';
 import { Rig } from '../support/rig.js';
 

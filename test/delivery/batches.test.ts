@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
+import { MAX_WEBHOOK_BYTES } from '../../src/delivery/batched/webhook.js';
 import { MAX_AGE_MS, MAX_OUTBOX_SIZE } from '../../src/delivery/outbox.js';
-import { MAX_WEBHOOK_BYTES } from '../../src/delivery/webhook.js';
 import { agentMetrics } from '../../src/web/metrics.js';
 import { Rig } from '../support/rig.js';
 

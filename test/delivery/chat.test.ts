@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { testAlarm } from '../../src/delivery/channel.js';
-import { chatText } from '../../src/delivery/chat.js';
+import { testAlarm } from '../../src/delivery/batched/channel.js';
+import { chatText } from '../../src/delivery/batched/chat.js';
 
 const alarm = (fields) => ({ ...testAlarm(0), rule: 'port down', target: 'sw5', severity: 'major', ...fields });
 const many = (count, fields) => Array.from({ length: count }, (_, at) => alarm({ id: `${at}`, ...fields(at) }));

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parseConfig } from '../../src/config/load.js';
 import { httpAddressOf } from '../../src/config/receiver-urls.js';
-import { sendTestAlarm } from '../../src/delivery/channels.js';
+import { sendTestAlarm } from '../../src/delivery/batched/channels.js';
 import { MAX_RETRY_AFTER_MS, postJson } from '../../src/delivery/http-post.js';
 import { httpSink } from '../support/http-sink.js';
 import { Lab, until } from '../support/lab.js';

@@ -3,9 +3,9 @@ import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
 import { pageUrl } from '../../src/config/http-address.js';
-import { testAlarm } from '../../src/delivery/channel.js';
-import { chatText, MAX_CHAT_LENGTH } from '../../src/delivery/chat.js';
-import { composeMail } from '../../src/delivery/mail-message.js';
+import { testAlarm } from '../../src/delivery/batched/channel.js';
+import { chatText, MAX_CHAT_LENGTH } from '../../src/delivery/batched/chat.js';
+import { composeMail } from '../../src/delivery/batched/mail-message.js';
 import { Rig } from '../support/rig.js';
 
 const PAGE = 'https://noc.example.net/my_page/';

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { parseConfig } from '../../src/config/load.js';
-import { testAlarm } from '../../src/delivery/channel.js';
-import { MAX_DEFERRAL_MS, mailChannel } from '../../src/delivery/mail.js';
+import { testAlarm } from '../../src/delivery/batched/channel.js';
+import { MAX_DEFERRAL_MS, mailChannel } from '../../src/delivery/batched/mail.js';
 import { mailServer, smtpError } from '../support/mail-server.js';
 
 const alarm = (id, more = {}) => ({

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
+import { isLoopbackPeer, submit } from '../../src/delivery/batched/smtp.js';
 import { Secret } from '../../src/delivery/secret.js';
-import { isLoopbackPeer, submit } from '../../src/delivery/smtp.js';
 import { Lab, until } from '../support/lab.js';
 import { certificate, mailServer, smtpError } from '../support/mail-server.js';
 

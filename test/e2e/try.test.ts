@@ -2,9 +2,9 @@ import { createServer } from 'node:http';
 import { expect, test } from 'vitest';
 import { Names } from '../../src/smi/names.js';
 import { parseRecording } from '../../src/smi/recording.js';
-import { PduType } from '../../src/snmp/pdu.js';
-import { bindingsOf } from '../../src/snmp/sample.js';
+import { bindingsOf } from '../../src/snmp/sampling/sample.js';
 import { Tag } from '../../src/snmp/value.js';
+import { PduType } from '../../src/snmp/wire/pdu.js';
 import { Lab } from '../support/lab.js';
 
 const names = new Names();

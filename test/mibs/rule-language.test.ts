@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { CLAUSE_WORDS, parseFormula, parseRule } from '../../src/mibs/rule/language/parse-rule.js';
+import { CLAUSE_WORDS, parseFormula, parseRule } from '../../src/rules/language/parse-rule.js';
 import { Names } from '../../src/smi/names.js';
 import { Rig } from '../support/rig.js';
 

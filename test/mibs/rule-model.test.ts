@@ -1,9 +1,9 @@
 // The evaluator works a column at a time. A plain model works one value at a time, and they must agree.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { evaluateFormula } from '../../src/mibs/rule/evaluate-once.js';
-import { parseFormula } from '../../src/mibs/rule/language/parse-rule.js';
 import { objectsIn } from '../../src/round/rule/program.js';
+import { evaluateFormula } from '../../src/rules/evaluate-once.js';
+import { parseFormula } from '../../src/rules/language/parse-rule.js';
 import { Names } from '../../src/smi/names.js';
 import { Tag } from '../../src/snmp/value.js';
 

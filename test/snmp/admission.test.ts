@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { Admission } from '../../src/snmp/admission.js';
+import { Admission } from '../../src/snmp/sampling/admission.js';
 
 test('samples wait in order while replies pile up, but never all of them', async () => {
   const admission = new Admission();

@@ -1,11 +1,11 @@
 import { once } from 'node:events';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { ParseError } from '../../src/snmp/ber.js';
-import { decodeMessage, encodeMessage } from '../../src/snmp/message.js';
 import { fromArcs, oid } from '../../src/snmp/oid.js';
-import { bindingSize } from '../../src/snmp/pdu-codec.js';
 import { narrow, Tag } from '../../src/snmp/value.js';
+import { ParseError } from '../../src/snmp/wire/ber.js';
+import { decodeMessage, encodeMessage } from '../../src/snmp/wire/message.js';
+import { bindingSize } from '../../src/snmp/wire/pdu-codec.js';
 import { Lab } from '../support/lab.js';
 
 const unsigned = fc.oneof(fc.nat(300), fc.integer({ min: 0, max: 2 ** 32 - 1 }));

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { Deadlines } from '../../src/snmp/deadlines.js';
+import { Deadlines } from '../../src/snmp/transport/deadlines.js';
 
 test('deadlines expire in order and on time, unless they are cancelled or moved', () => {
   vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'setImmediate', 'performance'] });

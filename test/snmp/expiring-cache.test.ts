@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { ExpiringCache } from '../../src/snmp/expiring-cache.js';
+import { ExpiringCache } from '../../src/base/expiring-cache.js';
 
 test('peers that come and go leave nothing behind, and those that stay are remembered', () => {
   let now = 0;

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { ParseError } from '../../src/snmp/ber.js';
-import { encodeMessage, readMessage } from '../../src/snmp/message.js';
 import { oid } from '../../src/snmp/oid.js';
 import { Tag } from '../../src/snmp/value.js';
+import { ParseError } from '../../src/snmp/wire/ber.js';
+import { encodeMessage, readMessage } from '../../src/snmp/wire/message.js';
 
 const encode = (bindings) =>
   encodeMessage({

@@ -8,9 +8,9 @@ import { onTestFinished, vi } from 'vitest';
 import { SimulatedDevice } from '../../src/cli/demo/device.js';
 import { SnmpClient } from '../../src/snmp/client.js';
 import { dotted } from '../../src/snmp/oid.js';
-import { PduType } from '../../src/snmp/pdu.js';
 import { receiveNotifications } from '../../src/snmp/receiver.js';
-import { createUdpSocket } from '../../src/snmp/udp.js';
+import { createUdpSocket } from '../../src/snmp/transport/udp.js';
+import { PduType } from '../../src/snmp/wire/pdu.js';
 
 export const BIN = resolve('dist/src/cli/main.js');
 

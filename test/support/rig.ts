@@ -5,11 +5,11 @@ import { parseConfig } from '../../src/config/load.js';
 import { createCore } from '../../src/daemon/core.js';
 import { runRound } from '../../src/round/run.js';
 import { ERROR_STATUSES } from '../../src/snmp/errors.js';
-import { decodeMessage, encodeMessage } from '../../src/snmp/message.js';
 import { dotted, oid } from '../../src/snmp/oid.js';
-import { PduType } from '../../src/snmp/pdu.js';
-import { bindingsOf, failedSample, readingOf } from '../../src/snmp/sample.js';
+import { bindingsOf, failedSample, readingOf } from '../../src/snmp/sampling/sample.js';
 import { Tag } from '../../src/snmp/value.js';
+import { decodeMessage, encodeMessage } from '../../src/snmp/wire/message.js';
+import { PduType } from '../../src/snmp/wire/pdu.js';
 import { ManualClock } from './manual-clock.js';
 
 const FOREIGN = {

@@ -1,13 +1,13 @@
 // Each way in which devices misbehave, over real sockets.
 import { expect, test } from 'vitest';
-import { credentialsOf, defaultSession, SESSION_OPTIONS } from '../../src/config/snmpcmd.js';
+import { credentialsOf, defaultSession, SESSION_OPTIONS } from '../../src/config/targets/snmpcmd.js';
 import { SnmpClient } from '../../src/snmp/client.js';
-import { MAX_WALK_INSTANCES } from '../../src/snmp/column-walk.js';
-import { DeviceReader } from '../../src/snmp/device-reader.js';
 import { child, oid } from '../../src/snmp/oid.js';
-import { PduType } from '../../src/snmp/pdu.js';
-import { bindingsOf } from '../../src/snmp/sample.js';
+import { MAX_WALK_INSTANCES } from '../../src/snmp/sampling/column-walk.js';
+import { DeviceReader } from '../../src/snmp/sampling/device-reader.js';
+import { bindingsOf } from '../../src/snmp/sampling/sample.js';
 import { Tag } from '../../src/snmp/value.js';
+import { PduType } from '../../src/snmp/wire/pdu.js';
 import { Lab } from '../support/lab.js';
 
 const [A, B] = [oid('1.3.6.1.2.1.2.2.1.4'), oid('1.3.6.1.2.1.2.2.1.5')];

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { MAX_SAMPLE_BYTES, SampleBudget } from '../../src/snmp/sample-budget.js';
+import { MAX_SAMPLE_BYTES, SampleBudget } from '../../src/snmp/sampling/sample-budget.js';
 
 test('a small table keeps its share beside an endless one', () => {
   const budget = new SampleBudget(10);

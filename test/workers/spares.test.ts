@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { Admission } from '../../src/snmp/admission.js';
 import { oid } from '../../src/snmp/oid.js';
+import { Admission } from '../../src/snmp/sampling/admission.js';
 import { Tag } from '../../src/snmp/value.js';
 import { roundHandler } from '../../workers/handlers/round.js';
 import { Rig } from '../support/rig.js';

@@ -1,5 +1,5 @@
-import type { DeviceReader } from '../../src/snmp/device-reader.js';
-import { bindingsOf, type Reading } from '../../src/snmp/sample.js';
+import type { DeviceReader } from '../../src/snmp/sampling/device-reader.js';
+import { bindingsOf, type Reading } from '../../src/snmp/sampling/sample.js';
 import type { Handler } from './handler.js';
 
 export function getHandler(reader: DeviceReader): Handler<'get'> {

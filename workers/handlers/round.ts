@@ -1,7 +1,7 @@
+import { ExpiringCache } from '../../src/base/expiring-cache.js';
 import { runRound } from '../../src/round/run.js';
-import type { Admission } from '../../src/snmp/admission.js';
-import type { DeviceReader } from '../../src/snmp/device-reader.js';
-import { ExpiringCache } from '../../src/snmp/expiring-cache.js';
+import type { Admission } from '../../src/snmp/sampling/admission.js';
+import type { DeviceReader } from '../../src/snmp/sampling/device-reader.js';
 import type { Handler } from './handler.js';
 
 const KEEP_WANTS_MS = 3 * 3_600_000;

@@ -1,6 +1,6 @@
 import { isFailure, type SnmpClient } from '../../src/snmp/client.js';
 import { errorStatus } from '../../src/snmp/errors.js';
-import { PduType } from '../../src/snmp/pdu.js';
+import { PduType } from '../../src/snmp/wire/pdu.js';
 import type { Handler } from './handler.js';
 
 export function setHandler(client: SnmpClient): Handler<'set'> {

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { BusyMap } from '../../src/snmp/busy-map.js';
+import { BusyMap } from '../../src/base/busy-map.js';
 import {
   DEFAULT_SITE,
   type Deadline,

@@ -1,8 +1,9 @@
 // AgentX PDUs (RFC 2741 §5 and §6). Each says its own byte order.
-import { ParseError } from '../../snmp/ber.js';
+
 import { fromArcs, MAX_ARCS, type Oid, toArcs } from '../../snmp/oid.js';
-import type { SizeOf } from '../../snmp/stream.js';
+import type { SizeOf } from '../../snmp/transport/stream.js';
 import { type Binding, type Datum, narrow, type Octets, Tag } from '../../snmp/value.js';
+import { ParseError } from '../../snmp/wire/ber.js';
 
 export const AgentxType = {
   open: 1,

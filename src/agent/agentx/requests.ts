@@ -1,7 +1,8 @@
 // What a subagent does with the master's requests (RFC 2741 §7.2).
-import { ParseError } from '../../snmp/ber.js';
+
 import { errorCode, SnmpError } from '../../snmp/errors.js';
 import { type Binding, isException } from '../../snmp/value.js';
+import { ParseError } from '../../snmp/wire/ber.js';
 import { EVERYTHING, type Writers } from '../../tables/access.js';
 import type { Database, HeldTransaction } from '../../tables/database.js';
 import { blaming, bulk } from '../responder.js';

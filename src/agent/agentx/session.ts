@@ -1,6 +1,6 @@
 import { connect, type Socket } from 'node:net';
 import type { Endpoint } from '../../snmp/peer.js';
-import { readMessages } from '../../snmp/stream.js';
+import { readMessages } from '../../snmp/transport/stream.js';
 import { AgentxReader, AgentxType, AgentxWriter, agentxSize } from './codec.js';
 import type { MasterRequests } from './requests.js';
 

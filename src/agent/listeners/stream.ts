@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { chmodSync, lstatSync, unlinkSync } from 'node:fs';
 import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
-import { ParseError } from '../../snmp/ber.js';
 import type { Endpoint } from '../../snmp/peer.js';
-import { berSize, readMessages } from '../../snmp/stream.js';
+import { berSize, readMessages } from '../../snmp/transport/stream.js';
+import { ParseError } from '../../snmp/wire/ber.js';
 import type { Dispatcher } from '../dispatcher.js';
 import { bindError, type Listener } from './udp.js';
 

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { formatEndpoint } from '../../snmp/address.js';
 import { messageOf } from '../../snmp/errors.js';
 import type { Endpoint } from '../../snmp/peer.js';
-import { createUdpSocket } from '../../snmp/udp.js';
+import { createUdpSocket } from '../../snmp/transport/udp.js';
 import type { Dispatcher } from '../dispatcher.js';
 
 export interface Listener {

@@ -1,6 +1,7 @@
 // The community-based security model (RFC 3584 §5).
-import { decodeMessage, encodeMessage, MAX_MESSAGE_SIZE } from '../../snmp/message.js';
+
 import { SecurityLevel } from '../../snmp/usm/user.js';
+import { decodeMessage, encodeMessage, MAX_MESSAGE_SIZE } from '../../snmp/wire/message.js';
 import { SecurityModel } from '../../tables/access.js';
 import type { Statistics } from '../statistics.js';
 import type { Communities, Origin } from '../vacm/communities.js';

@@ -1,6 +1,6 @@
-import type { Pdu } from '../../snmp/pdu.js';
 import type { Report } from '../../snmp/usm/message.js';
 import type { Octets } from '../../snmp/value.js';
+import type { Pdu } from '../../snmp/wire/pdu.js';
 import type { Principal } from '../../tables/access.js';
 
 /** A message that its security model has let in. */

@@ -1,11 +1,12 @@
 // USM on the authoritative side: the steps of RFC 3414 §3.2.
-import { MAX_MESSAGE_SIZE } from '../../snmp/message.js';
+
 import { child } from '../../snmp/oid.js';
-import { type Pdu, PduType } from '../../snmp/pdu.js';
 import { type Keys, keysFor } from '../../snmp/usm/keys.js';
 import { encodeV3, isAuthentic, parseV3, REPORTS, type Report, unseal } from '../../snmp/usm/message.js';
 import { type EngineClock, highestLevel, type UsmUser } from '../../snmp/usm/user.js';
 import { type Octets, Tag } from '../../snmp/value.js';
+import { MAX_MESSAGE_SIZE } from '../../snmp/wire/message.js';
+import { type Pdu, PduType } from '../../snmp/wire/pdu.js';
 import { SecurityModel } from '../../tables/access.js';
 import type { Statistics } from '../statistics.js';
 import type { Envelope, Rejection } from './envelope.js';

@@ -1,13 +1,13 @@
 import type { RemoteInfo, Socket } from 'node:dgram';
 import { once } from 'node:events';
-import { ParseError } from '../../snmp/ber.js';
+import { OrderedMap } from '../../base/ordered-map.js';
 import { errorCode } from '../../snmp/errors.js';
-import { decodeMessage, encodeMessage } from '../../snmp/message.js';
 import { type Oid, SYS_UP_TIME_INSTANCE } from '../../snmp/oid.js';
-import { type Pdu, PduType } from '../../snmp/pdu.js';
-import { createUdpSocket } from '../../snmp/udp.js';
+import { createUdpSocket } from '../../snmp/transport/udp.js';
 import { type Binding, bind, isException, Tag, type Value } from '../../snmp/value.js';
-import { OrderedMap } from '../../tables/ordered-map.js';
+import { ParseError } from '../../snmp/wire/ber.js';
+import { decodeMessage, encodeMessage } from '../../snmp/wire/message.js';
+import { type Pdu, PduType } from '../../snmp/wire/pdu.js';
 
 const MAX_REPLY_BINDINGS = 1000;
 

@@ -1,6 +1,6 @@
 // The lines of a file that is too large to hold.
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
-import { decodeText } from '../../config/text-file.js';
+import { decodeText } from '../../config/text/text-file.js';
 import { MAX_RECORD_LENGTH } from '../../smi/recording.js';
 
 export const MAX_RECORDING_BYTES = 512 << 20;

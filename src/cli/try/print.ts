@@ -1,8 +1,8 @@
 // A trial's report, for people.
 import type { InstanceReport, Report, RuleReport } from '../../daemon/trial/report.js';
-import { numberText } from '../../mibs/rule/wording.js';
-import type { Fields } from '../status-reader.js';
-import { tableLines } from '../status-table.js';
+import { numberText } from '../../rules/wording.js';
+import type { Fields } from '../status/reader.js';
+import { tableLines } from '../status/table.js';
 
 const MAX_NAMED = 10;
 

@@ -1,15 +1,15 @@
 // The test alarm of --send, for the receivers of traps and informs.
 import type { Config } from '../../config/config.js';
 import { inertCore } from '../../daemon/checked-config.js';
-import { notificationOf } from '../../delivery/alarm-notifications.js';
-import { testAlarm } from '../../delivery/channel.js';
-import type { Notification } from '../../delivery/notification.js';
+import { testAlarm } from '../../delivery/batched/channel.js';
+import { notificationOf } from '../../delivery/snmp/alarm-notifications.js';
+import type { Notification } from '../../delivery/snmp/notification.js';
 import { formatEndpoint } from '../../snmp/address.js';
 import { SnmpClient } from '../../snmp/client.js';
 import { errorStatus } from '../../snmp/errors.js';
 import { EMPTY_OID, SNMP_TRAP_OID_INSTANCE, SYS_UP_TIME_INSTANCE } from '../../snmp/oid.js';
-import { PduType } from '../../snmp/pdu.js';
 import { Tag } from '../../snmp/value.js';
+import { PduType } from '../../snmp/wire/pdu.js';
 
 export interface Tested {
   readonly kind: string;

@@ -5,9 +5,9 @@ import { dotted } from '../../snmp/oid.js';
 import { type Octets, toText } from '../../snmp/value.js';
 import { SecurityModel } from '../../tables/access.js';
 import { type Directive, type Directives, type Draft, derivedName } from '../draft.js';
-import type { Line } from '../line.js';
 import { parseSource } from '../source.js';
-import { securityLevelOf } from '../usm-words.js';
+import { securityLevelOf } from '../targets/usm-words.js';
+import type { Line } from '../text/line.js';
 import { warnOfOpenTags } from '../view-warnings.js';
 
 const MODELS = { any: 0, ...SecurityModel };

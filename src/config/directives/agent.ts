@@ -4,8 +4,8 @@ import { rowRequest } from '../../tables/row-request.js';
 import type { TableSpec } from '../../tables/table-spec.js';
 import type { Directive, Directives } from '../draft.js';
 import { httpEndpoint, pageUrl } from '../http-address.js';
-import { limited } from '../line.js';
-import { seconds } from '../rule-words.js';
+import { seconds } from '../rules/rule-words.js';
+import { limited } from '../text/line.js';
 
 const systemText =
   (spec: TableSpec): Directive =>

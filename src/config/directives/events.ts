@@ -2,11 +2,11 @@ import { carriesHotObjects } from '../../mibs/event/notifications.js';
 import { quoted } from '../../smi/spelling.js';
 import { type Octets, toText } from '../../snmp/value.js';
 import type { Directives, Draft } from '../draft.js';
-import { addPayload, type EventValues, type PayloadObject, payloadObject, putEvent } from '../event-rows.js';
-import type { Line } from '../line.js';
-import { distinctName } from '../long-names.js';
-import { assignment, isOwnObject, readArguments, tagOf } from '../rule-words.js';
-import { unknownOption } from '../secrets.js';
+import { addPayload, type EventValues, type PayloadObject, payloadObject, putEvent } from '../rules/event-rows.js';
+import { distinctName } from '../rules/long-names.js';
+import { assignment, isOwnObject, readArguments, tagOf } from '../rules/rule-words.js';
+import type { Line } from '../text/line.js';
+import { unknownOption } from '../text/secrets.js';
 
 /** A notificationEvent and a setEvent may share a name, and are then one event with both actions. */
 function addAction(line: Line, draft: Draft, name: Octets, action: 'notification' | 'set', values: EventValues): void {

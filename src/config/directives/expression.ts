@@ -11,8 +11,8 @@ import { encodeIndex } from '../../tables/table-index.js';
 import type { Directives, Draft } from '../draft.js';
 import { resultOf } from '../expression/result.js';
 import { scopeOf, type Translation, translate } from '../expression/translate.js';
-import { chosen, type Line, limited } from '../line.js';
-import { readArguments, ruleName, seconds, tagOf, warnIfNowhere } from '../rule-words.js';
+import { readArguments, ruleName, seconds, tagOf, warnIfNowhere } from '../rules/rule-words.js';
+import { chosen, type Line, limited } from '../text/line.js';
 
 const DEFAULT_INTERVAL = 60;
 

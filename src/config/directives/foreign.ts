@@ -1,7 +1,7 @@
 // The directives of snmpd that dismand does not have.
 
 import type { Directive, Directives } from '../draft.js';
-import { securityLevelOf } from '../usm-words.js';
+import { securityLevelOf } from '../targets/usm-words.js';
 
 const OF_A_HOST_AGENT = `
   disk includeAllDisks ignoreDisk load swap proc procfix file logmatch exec execfix sh extend extendfix extend-sh exec2 sh2

@@ -9,11 +9,11 @@ import { type Octets, toOctets, toText } from '../../snmp/value.js';
 import { rowRequest } from '../../tables/row-request.js';
 import { UINT32_MAX } from '../../tables/syntax.js';
 import type { Directive, Directives, Draft } from '../draft.js';
-import { addPayload, linkEvent, notifies, payloadObject, requireEvent, standardEvent } from '../event-rows.js';
-import { chosen, Line, limited, wholeNumber } from '../line.js';
-import { cut, distinctName } from '../long-names.js';
-import { isUsed, splitTest, type Test, type TriggerValues, testValues } from '../monitor-test.js';
-import { instanceOf, readArguments, seconds, tagOf, warnIfNowhere } from '../rule-words.js';
+import { addPayload, linkEvent, notifies, payloadObject, requireEvent, standardEvent } from '../rules/event-rows.js';
+import { cut, distinctName } from '../rules/long-names.js';
+import { isUsed, splitTest, type Test, type TriggerValues, testValues } from '../rules/monitor-test.js';
+import { instanceOf, readArguments, seconds, tagOf, warnIfNowhere } from '../rules/rule-words.js';
+import { chosen, Line, limited, wholeNumber } from '../text/line.js';
 
 interface Monitor {
   readonly payload: { readonly object: Named; readonly wildcard: boolean }[];

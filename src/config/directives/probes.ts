@@ -8,8 +8,8 @@ import { type Octets, toText } from '../../snmp/value.js';
 import { rowRequest } from '../../tables/row-request.js';
 import type { ValuesOf } from '../../tables/table-spec.js';
 import { type Directives, type Draft, derivedName } from '../draft.js';
-import { chosen, type Line, limited, wholeNumber } from '../line.js';
-import { readArguments, ruleName, seconds, tagOf } from '../rule-words.js';
+import { readArguments, ruleName, seconds, tagOf } from '../rules/rule-words.js';
+import { chosen, type Line, limited, wholeNumber } from '../text/line.js';
 
 const DEFAULT_INTERVAL = 60;
 const MAX_ROW_NAME = 32;

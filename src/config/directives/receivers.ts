@@ -3,10 +3,10 @@ import type { ReceiverSettings } from '../../delivery/receiver-settings.js';
 import { plainDashes } from '../../smi/spelling.js';
 import type { Octets } from '../../snmp/value.js';
 import type { Directives, Draft } from '../draft.js';
-import { chosen, type Line } from '../line.js';
 import { httpAddressOf, mailServerOf } from '../receiver-urls.js';
-import { seconds, tagOf } from '../rule-words.js';
-import { expandSecret, expandUrl, unknownOption } from '../secrets.js';
+import { seconds, tagOf } from '../rules/rule-words.js';
+import { chosen, type Line } from '../text/line.js';
+import { expandSecret, expandUrl, unknownOption } from '../text/secrets.js';
 
 export const MAX_RECEIVERS = 100;
 export const MAX_RECIPIENTS = 100;

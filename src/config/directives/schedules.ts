@@ -3,10 +3,10 @@ import { schedTable } from '../../mibs/schedule/tables.js';
 import { parseCrontab } from '../../scheduler/crontab.js';
 import { rowRequest } from '../../tables/row-request.js';
 import type { ValuesOf } from '../../tables/table-spec.js';
-import { MAX_NAME_BYTES } from '../devices.js';
 import { type Directive, type Directives, derivedName } from '../draft.js';
-import { limited } from '../line.js';
-import { assignment, instanceOf, isOwnObject, readArguments, seconds } from '../rule-words.js';
+import { assignment, instanceOf, isOwnObject, readArguments, seconds } from '../rules/rule-words.js';
+import { MAX_NAME_BYTES } from '../targets/devices.js';
+import { limited } from '../text/line.js';
 
 type Timing = Partial<ValuesOf<typeof schedTable>>;
 

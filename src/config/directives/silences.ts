@@ -1,9 +1,9 @@
 import { dismandSilenceTable, EVERY_TARGET, MAX_RECURRING_SECONDS, parseSchedule } from '../../alarms/silence-table.js';
 import { rowRequest } from '../../tables/row-request.js';
 import { type Directives, derivedName } from '../draft.js';
-import { limited } from '../line.js';
-import { distinctName } from '../long-names.js';
-import { readArguments, seconds, tagOf } from '../rule-words.js';
+import { distinctName } from '../rules/long-names.js';
+import { readArguments, seconds, tagOf } from '../rules/rule-words.js';
+import { limited } from '../text/line.js';
 
 export const silenceDirectives: Directives = {
   silence(line, draft) {

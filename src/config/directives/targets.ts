@@ -5,13 +5,13 @@ import type { Endpoint } from '../../snmp/peer.js';
 import { isCharset } from '../../snmp/text.js';
 import { type Octets, toOctets } from '../../snmp/value.js';
 import { rowRequest } from '../../tables/row-request.js';
-import { credentials, overridden, sessionNamed } from '../credentials.js';
-import { declareDevice, deviceName } from '../devices.js';
 import { type Directive, type Directives, type Draft, derivedName } from '../draft.js';
-import { type Line, limited, wholeNumber } from '../line.js';
-import { defaultSession, readSessionOptions, type SessionOptions } from '../snmpcmd.js';
-import { addLabel, CHARSETS } from '../target-labels.js';
-import { addAccess, addAddress, type Target } from '../target-rows.js';
+import { credentials, overridden, sessionNamed } from '../targets/credentials.js';
+import { declareDevice, deviceName } from '../targets/devices.js';
+import { defaultSession, readSessionOptions, type SessionOptions } from '../targets/snmpcmd.js';
+import { addLabel, CHARSETS } from '../targets/target-labels.js';
+import { addAccess, addAddress, type Target } from '../targets/target-rows.js';
+import { type Line, limited, wholeNumber } from '../text/line.js';
 
 function addTarget(line: Line, draft: Draft, target: Target, session: SessionOptions): void {
   addAddress(line, draft, target, addAccess(line, draft, derivedName('params', target.name), session));

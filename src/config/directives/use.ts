@@ -3,11 +3,11 @@ import { join } from 'node:path';
 import { PACKAGE_ROOT } from '../../package.js';
 import { quoted, unknown } from '../../smi/spelling.js';
 import { type Octets, toText } from '../../snmp/value.js';
-import { clauseOf, defineAlarm, isClause } from '../alarm-block.js';
 import type { AlarmBlock, Directives, Draft, UsedSet } from '../draft.js';
-import { Files } from '../files.js';
-import type { Line } from '../line.js';
-import { readArguments, seconds, tagOf } from '../rule-words.js';
+import { clauseOf, defineAlarm, isClause } from '../rules/alarm-block.js';
+import { readArguments, seconds, tagOf } from '../rules/rule-words.js';
+import { Files } from '../text/files.js';
+import type { Line } from '../text/line.js';
 
 export const SETS = ['interfaces', 'storage', 'cpu', 'memory', 'sensors', 'bgp', 'ospf', 'ups'];
 const CHOICES = [...SETS, 'all'];

@@ -3,8 +3,8 @@ import { snmpEnableAuthenTraps } from '../../mibs/system/tables.js';
 import type { Secret } from '../../snmp/usm/user.js';
 import { rowRequest } from '../../tables/row-request.js';
 import type { Directive, Directives } from '../draft.js';
-import type { Line } from '../line.js';
-import { authProtocol, engineIdOf, privProtocol, secretOf } from '../usm-words.js';
+import { authProtocol, engineIdOf, privProtocol, secretOf } from '../targets/usm-words.js';
+import type { Line } from '../text/line.js';
 
 function readSecret(line: Line): Secret {
   const kind = line.takes('-m') ? 'masterKey' : line.takes('-l') ? 'localizedKey' : 'password';

@@ -8,7 +8,7 @@ import type { Named } from '../../smi/names.js';
 import { quoted, unknown } from '../../smi/spelling.js';
 import { dotted, type Oid } from '../../snmp/oid.js';
 import type { Draft } from '../draft.js';
-import { instanceOf, integerOf } from '../rule-words.js';
+import { instanceOf, integerOf } from '../rules/rule-words.js';
 
 const SAMPLE_TYPES = { delta: 'deltaValue', changed: 'changedValue' } as const;
 

@@ -3,9 +3,9 @@ import { isIP, isIPv6 } from 'node:net';
 import { parseEndpoint } from '../../snmp/address.js';
 import type { Endpoint } from '../../snmp/peer.js';
 import { type Octets, toOctets } from '../../snmp/value.js';
-import { type Device, deviceName } from '../devices.js';
-import type { Line } from '../line.js';
-import { addLabel } from '../target-labels.js';
+import { type Device, deviceName } from '../targets/devices.js';
+import { addLabel } from '../targets/target-labels.js';
+import type { Line } from '../text/line.js';
 import type { Header } from './header.js';
 import type { SheetRow } from './records.js';
 

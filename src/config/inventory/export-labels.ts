@@ -3,9 +3,9 @@ import { rowNameOf } from '../../fleet/targets/row-name.js';
 import { quoted } from '../../smi/spelling.js';
 import { toText } from '../../snmp/value.js';
 import type { Draft, TargetLine } from '../draft.js';
-import type { Line } from '../line.js';
-import { cut } from '../long-names.js';
-import { addLabel, MAX_LABEL_VALUE_BYTES, MAX_LABELS } from '../target-labels.js';
+import { cut } from '../rules/long-names.js';
+import { addLabel, MAX_LABEL_VALUE_BYTES, MAX_LABELS } from '../targets/target-labels.js';
+import type { Line } from '../text/line.js';
 import type { Header } from './header.js';
 
 export interface ExportedRow {

@@ -1,6 +1,7 @@
 // What the columns of an inventory mean.
-import { limited } from '../line.js';
-import { MAX_LABEL_KEY_BYTES } from '../target-labels.js';
+
+import { MAX_LABEL_KEY_BYTES } from '../targets/target-labels.js';
+import { limited } from '../text/line.js';
 
 const OWN = new Set(['name', 'address', 'tags', 'parent', 'site', 'credentials']);
 const MAX_COLUMNS = 256;

@@ -1,5 +1,5 @@
 // The rows of a CSV file, however a spreadsheet saved it.
-import { plainWidth, withoutInvisibles } from '../typography.js';
+import { plainWidth, withoutInvisibles } from '../text/typography.js';
 import { addressRank } from './header.js';
 import { recordsOf, SheetError, type SheetRow } from './records.js';
 

@@ -1,6 +1,5 @@
 // What one rule or trigger found on one target.
 import type { RoundTask } from '../../../workers/contract.js';
-import type { Watch } from '../../mibs/event/watch.js';
 import { readingFor } from '../../round/inputs.js';
 import type { TimedSample } from '../../round/judge.js';
 import { type Explained, explainRule } from '../../round/rule/explain.js';
@@ -9,7 +8,8 @@ import { partsOf } from '../../round/rule/program.js';
 import { lastingOf, latestOf } from '../../round/trigger/memory.js';
 import type { TriggerWork } from '../../round/trigger/work.js';
 import type { Names } from '../../smi/names.js';
-import { ABSENT, type Query, type Reading, UNASKED } from '../../snmp/sample.js';
+import { ABSENT, type Query, type Reading, UNASKED } from '../../snmp/sampling/sample.js';
+import type { Watch } from '../../watch/watch.js';
 
 const MAX_NAMED = 2;
 

@@ -2,11 +2,11 @@
 import { SEVERITIES } from '../../alarms/alarm.js';
 import { type AlarmJson, alarmJson } from '../../alarms/alarm-json.js';
 import { labellingOf } from '../../alarms/labels.js';
-import type { Watch } from '../../mibs/event/watch.js';
 import type { Explained } from '../../round/rule/explain.js';
 import { concat, EMPTY_OID } from '../../snmp/oid.js';
-import { bindingsOf } from '../../snmp/sample.js';
+import { bindingsOf } from '../../snmp/sampling/sample.js';
 import { toText } from '../../snmp/value.js';
+import type { Watch } from '../../watch/watch.js';
 import { instancesInMemory, reasonForNothing } from './findings.js';
 import type { Trial } from './trial.js';
 

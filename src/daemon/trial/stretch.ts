@@ -1,7 +1,7 @@
 // Two samples that are seconds apart, made into two that are a period apart, with the counters running at the same pace.
-import { Cells } from '../../snmp/cells.js';
-import { rowsIn } from '../../snmp/instances.js';
-import type { Reading } from '../../snmp/sample.js';
+import { Cells } from '../../snmp/sampling/cells.js';
+import { rowsIn } from '../../snmp/sampling/instances.js';
+import type { Reading } from '../../snmp/sampling/sample.js';
 import { type Integer, narrow, Tag } from '../../snmp/value.js';
 
 const MODULI: Partial<Record<number, bigint>> = {

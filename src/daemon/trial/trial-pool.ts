@@ -7,8 +7,8 @@ import { keyOf } from '../../round/rule/program.js';
 import { runRound } from '../../round/run.js';
 import type { PackedBindings } from '../../smi/packed-bindings.js';
 import { SnmpClient } from '../../snmp/client.js';
-import { DeviceReader } from '../../snmp/device-reader.js';
-import { bindingsOf, type Query, type Reading, type Sample } from '../../snmp/sample.js';
+import { DeviceReader } from '../../snmp/sampling/device-reader.js';
+import { bindingsOf, type Query, type Reading, type Sample } from '../../snmp/sampling/sample.js';
 import type { Octets } from '../../snmp/value.js';
 import { stretched } from './stretch.js';
 

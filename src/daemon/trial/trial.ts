@@ -1,12 +1,12 @@
 // Runs a config file's rules once or twice, through the daemon's own rounds, on a clock that it moves itself.
 import type { Config } from '../../config/config.js';
 import type { Seat } from '../../fleet/sampler.js';
-import type { Watch } from '../../mibs/event/watch.js';
 import type { Work } from '../../round/plan.js';
 import { isChange } from '../../round/rule/formula.js';
 import { partsOf } from '../../round/rule/program.js';
 import type { PackedBindings } from '../../smi/packed-bindings.js';
 import type { Octets } from '../../snmp/value.js';
+import type { Watch } from '../../watch/watch.js';
 import { inertParts } from '../checked-config.js';
 import { type Core, createCore } from '../core.js';
 import { type Finding, findingOf } from './findings.js';

@@ -5,6 +5,8 @@ import type { Octets } from '../../snmp/value.js';
 import { readOnlyScalars, readOnlyTable, shown } from '../../tables/objects.js';
 import { adminString, counter32, gauge32 } from '../../tables/syntax.js';
 import { amend, type ChangeOf, refusal, type TableOf } from '../../tables/table.js';
+import { byWatch } from '../../watch/stored-state.js';
+import type { Watch } from '../../watch/watch.js';
 import type { Services } from '../services.js';
 import { Events } from './events.js';
 import { type EventSettings, Failures } from './failures.js';
@@ -12,11 +14,9 @@ import { Payloads } from './payload.js';
 import { emptyAmong, problemOf } from './problem.js';
 import { Resources } from './resources.js';
 import { SetActions } from './set-action.js';
-import { byWatch } from './stored-state.js';
 import { MTE_EVENT, MTE_TRIGGER, mteEventTable, mteObjectsTable, mteTriggerTable, type TriggerRow } from './tables.js';
 import { Trigger, type TriggerParts } from './trigger.js';
 import type { Origins } from './trigger-wording.js';
-import type { Watch } from './watch.js';
 
 const SUBJECT = ['mteTriggerValueID', 'mteTriggerValueIDWildcard', 'mteTriggerSampleType', 'mteTriggerTest'] as const;
 

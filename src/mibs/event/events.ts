@@ -1,18 +1,18 @@
-import { trapAddress } from '../../delivery/alarm-notifications.js';
+import { trapAddress } from '../../delivery/snmp/alarm-notifications.js';
 import type { Place } from '../../fleet/places.js';
 import type { Targets } from '../../fleet/targets/targets.js';
 import { concat } from '../../snmp/oid.js';
 import type { Binding } from '../../snmp/value.js';
 import { joinWriters } from '../../tables/access.js';
 import type { TableOf } from '../../tables/table.js';
-import type { Firing } from './alarms.js';
+import type { Firing } from '../../watch/standing.js';
+import type { Actions } from '../../watch/subject.js';
 import type { EventSettings, Failures } from './failures.js';
 import { carriesHotObjects, hotObjects } from './notifications.js';
 import type { Payload, Payloads } from './payload.js';
-import { eventOf, type Occasion, objectsOf, type Reference } from './rule.js';
 import type { SetActions } from './set-action.js';
-import type { Actions } from './subject.js';
 import { type EventRow, type mteEventTable, mteIndex, type TriggerRow } from './tables.js';
+import { eventOf, type Occasion, objectsOf, type Reference } from './trigger-work.js';
 
 /** Of the rows that `dismand apply` makes, which count as lines of a file. */
 export const APPLY_OWNER = 'dismand.conf';

@@ -6,8 +6,8 @@ import { joinWriters, type Writers } from '../../tables/access.js';
 import type { TableOf } from '../../tables/table.js';
 import { sized } from '../../tables/table-index.js';
 import { NOTIFICATION_OBJECTS } from './notifications.js';
-import type { Reference } from './rule.js';
 import type { mteObjectsTable, ObjectsRow } from './tables.js';
+import type { Reference } from './trigger-work.js';
 
 /** The payload of the alarm for one instance, given that alarm's mteHot objects. */
 export type Payload = (instance: Oid, hot: readonly Binding[]) => Binding[];

@@ -4,9 +4,9 @@ import { type Labelling, labellingOf } from '../../alarms/labels.js';
 import type { Place } from '../../fleet/places.js';
 import { concat, EMPTY_OID, type Oid, ZERO_DOT_ZERO } from '../../snmp/oid.js';
 import { type Octets, Tag, toText } from '../../snmp/value.js';
-import type { Change } from './alarms.js';
+import type { WatchParts } from '../../watch/parts.js';
+import type { Change } from '../../watch/standing.js';
 import type { TriggerRow } from './tables.js';
-import type { WatchParts } from './watch.js';
 
 /** Follows a value of expValueTable to the object whose instance it stands for. */
 export type Origins = (

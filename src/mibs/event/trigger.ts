@@ -3,18 +3,26 @@ import type { Cause } from '../../alarms/alarm.js';
 import { Fleet } from '../../fleet/fleet.js';
 import type { Place, Selector } from '../../fleet/places.js';
 import { tagColumn } from '../../fleet/tag-rights.js';
+import type { WatchParts } from '../../watch/parts.js';
+import type { Unclaimed } from '../../watch/stored-state.js';
+import type { Subject } from '../../watch/subject.js';
+import { Watch } from '../../watch/watch.js';
+import type { Services } from '../services.js';
 import type { Events } from './events.js';
-import { CAUSES, eventOf, workOf } from './rule.js';
-import { claim, stateKey, type Unclaimed } from './stored-state.js';
-import type { Subject } from './subject.js';
+import type { Failures } from './failures.js';
+import type { Resources } from './resources.js';
+import { claim, stateKey } from './state-key.js';
 import { mteTriggerTable, type TriggerRow } from './tables.js';
 import { type Origins, wordTrigger } from './trigger-wording.js';
-import { Watch, type WatchParts } from './watch.js';
+import { CAUSES, eventOf, workOf } from './trigger-work.js';
 
 /** After every expression. */
 export const WATCH_RANK = Number.MAX_SAFE_INTEGER;
 
 export interface TriggerParts extends WatchParts {
+  readonly services: Services;
+  readonly failures: Failures;
+  readonly resources: Resources;
   readonly events: Events;
   readonly unclaimed: Unclaimed;
   readonly origins: Origins;

@@ -1,10 +1,10 @@
+import { OrderedMap } from '../../base/ordered-map.js';
 import type { Expressions } from '../../fleet/member.js';
 import { ExpressionError } from '../../round/expression/errors.js';
 import { evaluatorOf } from '../../round/expression/judge-expression.js';
 import type { Failure } from '../../snmp/errors.js';
 import { concat, EMPTY_OID, type Oid, suffix, ZERO_DOT_ZERO } from '../../snmp/oid.js';
 import type { Octets } from '../../snmp/value.js';
-import { OrderedMap } from '../../tables/ordered-map.js';
 import { type Definition, isExpressionValue } from './definition.js';
 import type { Outcome, Running, Trouble } from './values.js';
 

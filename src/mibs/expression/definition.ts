@@ -2,7 +2,7 @@ import { accumulates, allVariables, compile } from '../../round/expression/compi
 import { ExpressionError } from '../../round/expression/errors.js';
 import type { ExpressionWork, ObjectUse } from '../../round/expression/work.js';
 import { concat, type Oid, SYS_UP_TIME_INSTANCE, ZERO_DOT_ZERO } from '../../snmp/oid.js';
-import type { Query } from '../../snmp/sample.js';
+import type { Query } from '../../snmp/sampling/sample.js';
 import { joinWriters, type Writers } from '../../tables/access.js';
 import { EXP_VALUE_ENTRY, type ExpressionRow, type ObjectRow, type ObjectValues, valueColumnOid } from './tables.js';
 

@@ -3,7 +3,7 @@ import { ExpressionError } from '../../round/expression/errors.js';
 import { Evaluator, type Outcome } from '../../round/expression/evaluator.js';
 import type { Operand } from '../../round/expression/operand.js';
 import { arc, EMPTY_OID } from '../../snmp/oid.js';
-import { type Reading, readingOf } from '../../snmp/sample.js';
+import { type Reading, readingOf } from '../../snmp/sampling/sample.js';
 import { bind, type Octets, type Value } from '../../snmp/value.js';
 import { MAX_EXPRESSION_BYTES } from './tables.js';
 

@@ -1,9 +1,9 @@
 import type { Engine } from '../../agent/engine.js';
+import { OrderedMap } from '../../base/ordered-map.js';
 import { compile } from '../../round/expression/compile.js';
 import { ERROR_CODES, type ErrorReport, reportOf } from '../../round/expression/errors.js';
 import { child, concat, isEncodable, type Oid, ZERO_DOT_ZERO } from '../../snmp/oid.js';
 import { readOnlyTable, shown } from '../../tables/objects.js';
-import { OrderedMap } from '../../tables/ordered-map.js';
 import { counter32, integer32, labels, objectId, timeTicks } from '../../tables/syntax.js';
 import { type ChangeOf, type Draft, refusal, type TableOf } from '../../tables/table.js';
 import { encodeIndex } from '../../tables/table-index.js';

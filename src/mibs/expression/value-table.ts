@@ -1,9 +1,9 @@
 import { ExpressionError, shortageOf } from '../../round/expression/errors.js';
 import { VALUE_TAGS, VALUE_TYPES, type ValueType } from '../../round/expression/operand.js';
-import { PENDING } from '../../snmp/cells.js';
 import { SnmpError } from '../../snmp/errors.js';
 import { concat, isEncodable, type Oid, suffix } from '../../snmp/oid.js';
-import { type Entry, type Query, type Reading, readingOf } from '../../snmp/sample.js';
+import { PENDING } from '../../snmp/sampling/cells.js';
+import { type Entry, type Query, type Reading, readingOf } from '../../snmp/sampling/sample.js';
 import type { Datum } from '../../snmp/value.js';
 import { resumeAfter } from '../../tables/access.js';
 import { type MibObject, NO_VALUE, type Scope } from '../../tables/objects.js';

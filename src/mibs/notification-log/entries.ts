@@ -1,6 +1,7 @@
 // nlmLogTable and nlmLogVariableTable. A reader sees only the entries that lie wholly in its view.
 
-import { isReadable, type Notification } from '../../delivery/notification.js';
+import type { OrderedMap } from '../../base/ordered-map.js';
+import { isReadable, type Notification } from '../../delivery/snmp/notification.js';
 import { child, type Oid, oid, suffix, toArcs } from '../../snmp/oid.js';
 import { type Binding, type Octets, Tag } from '../../snmp/value.js';
 import { dateAndTime } from '../../tables/date-and-time.js';
@@ -12,7 +13,6 @@ import {
   type Scope,
   shown,
 } from '../../tables/objects.js';
-import type { OrderedMap } from '../../tables/ordered-map.js';
 import { adminString, integer32, objectId, octetString, timeTicks } from '../../tables/syntax.js';
 import { NLM_OBJECTS } from './tables.js';
 

@@ -1,6 +1,7 @@
 import type { Engine } from '../../agent/engine.js';
-import { type Filters, passes } from '../../delivery/filters.js';
-import { isReadable, type Notification } from '../../delivery/notification.js';
+import { OrderedMap } from '../../base/ordered-map.js';
+import { type Filters, passes } from '../../delivery/snmp/filters.js';
+import { isReadable, type Notification } from '../../delivery/snmp/notification.js';
 import { fromWall } from '../../scheduler/clock.js';
 import type { Timer } from '../../scheduler/scheduler.js';
 import { child, dotted, type Oid, oid } from '../../snmp/oid.js';
@@ -8,7 +9,6 @@ import { serialKey } from '../../store/store.js';
 import { restoreBinding, type StoredBinding, storeBinding } from '../../store/stored-values.js';
 import { jointView } from '../../tables/access.js';
 import { readOnlyScalars, readOnlyTable, shown } from '../../tables/objects.js';
-import { OrderedMap } from '../../tables/ordered-map.js';
 import { counter32, labels, UINT32_MAX } from '../../tables/syntax.js';
 import { type ChangeOf, refusal, type TableOf } from '../../tables/table.js';
 import { sized } from '../../tables/table-index.js';

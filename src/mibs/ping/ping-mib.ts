@@ -1,10 +1,10 @@
 import type { Engine } from '../../agent/engine.js';
+import type { OrderedMap } from '../../base/ordered-map.js';
 import { DISMAND_PING_HISTORY_ENTRY, DISMAND_PING_RESULTS_ENTRY } from '../../smi/dismand-oids.js';
 import { child, type Oid } from '../../snmp/oid.js';
 import { toOctets } from '../../snmp/value.js';
 import { dateAndTime } from '../../tables/date-and-time.js';
 import { readOnlyTable, shown } from '../../tables/objects.js';
-import type { OrderedMap } from '../../tables/ordered-map.js';
 import { settledTable } from '../../tables/settled-values.js';
 import { adminString, gauge32, integer32, labels } from '../../tables/syntax.js';
 import { type ChangeOf, refusal } from '../../tables/table.js';

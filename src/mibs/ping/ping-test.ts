@@ -1,9 +1,9 @@
 import type { ProbeResult, ProbeTask, ResponseStatus } from '../../../workers/probe-contract.js';
-import { encodeMessage } from '../../snmp/message.js';
 import { arc, child, concat, SYS_UP_TIME_INSTANCE } from '../../snmp/oid.js';
-import { PduType } from '../../snmp/pdu.js';
 import { discoveryMessage } from '../../snmp/usm/sessions.js';
 import { type Octets, unspecified } from '../../snmp/value.js';
+import { encodeMessage } from '../../snmp/wire/message.js';
+import { PduType } from '../../snmp/wire/pdu.js';
 import type { Aim } from '../probing/aim.js';
 import type { ProbeAlarms } from '../probing/probe-alarms.js';
 import { OVER_LIMIT, RemoteTest, type Run, wasNotRun } from '../probing/remote-test.js';

@@ -1,5 +1,5 @@
+import { OrderedMap } from '../../base/ordered-map.js';
 import type { Oid } from '../../snmp/oid.js';
-import { OrderedMap } from '../../tables/ordered-map.js';
 import { type Behaviour, type Change, refusal } from '../../tables/table.js';
 import type { Columns, Row, Values } from '../../tables/table-spec.js';
 import { type Aim, checkAim, type Stem } from './aim.js';

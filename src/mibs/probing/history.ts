@@ -1,7 +1,7 @@
 import { type ProbeResult, RESPONSE_STATUSES } from '../../../workers/probe-contract.js';
-import { Fifo } from '../../snmp/fifo.js';
+import { Fifo } from '../../base/fifo.js';
+import { OrderedMap } from '../../base/ordered-map.js';
 import type { Oid } from '../../snmp/oid.js';
-import { OrderedMap } from '../../tables/ordered-map.js';
 import { labels, UINT32_MAX } from '../../tables/syntax.js';
 
 /** In one history table, whatever the rows' own limits add up to. */

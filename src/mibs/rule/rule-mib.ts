@@ -1,16 +1,16 @@
 import { describeRow } from '../../agent/engine.js';
+import type { Parsed } from '../../rules/clauses.js';
+import { compileRule } from '../../rules/compile.js';
+import { parseRule } from '../../rules/language/parse-rule.js';
 import { child, concat, type Oid } from '../../snmp/oid.js';
 import { decodeText, unpadded } from '../../snmp/text.js';
 import { type Octets, toOctets } from '../../snmp/value.js';
 import { readOnlyScalars, readOnlyTable, shown } from '../../tables/objects.js';
 import { adminString, gauge32 } from '../../tables/syntax.js';
 import { type ChangeOf, refusal, type TableOf } from '../../tables/table.js';
+import type { Watch } from '../../watch/watch.js';
 import type { EventMib } from '../event/event-mib.js';
 import { emptyAmong, failureAmong, idleAmong } from '../event/problem.js';
-import type { Watch } from '../event/watch.js';
-import type { Parsed } from './clauses.js';
-import { compileRule } from './compile.js';
-import { parseRule } from './language/parse-rule.js';
 import { identityOf, Rule } from './rule.js';
 import { DISMAND_RULES, dismandRuleTable, type RuleRow } from './tables.js';
 

@@ -6,17 +6,17 @@ import type { Place, Selector } from '../../fleet/places.js';
 import { tagColumn } from '../../fleet/tag-rights.js';
 import { instancesIn } from '../../round/rule/judge-rule.js';
 import type { Memory } from '../../round/sheet.js';
+import type { Compiled } from '../../rules/compile.js';
+import { Words } from '../../rules/wording.js';
 import { concat, dotted, type Oid } from '../../snmp/oid.js';
 import { type Binding, type Octets, toText } from '../../snmp/value.js';
 import { Table } from '../../tables/table.js';
-import type { Hold, Move } from '../event/alarms.js';
-import type { Subject } from '../event/subject.js';
+import type { Hold, Move } from '../../watch/standing.js';
+import type { Subject } from '../../watch/subject.js';
+import { Watch } from '../../watch/watch.js';
 import { mteTriggerTable, type TriggerRow } from '../event/tables.js';
 import { type TriggerParts, WATCH_RANK } from '../event/trigger.js';
-import { Watch } from '../event/watch.js';
-import type { Compiled } from './compile.js';
 import { dismandRuleTable, type RuleRow } from './tables.js';
-import { Words } from './wording.js';
 
 const { initialValues } = new Table(mteTriggerTable);
 

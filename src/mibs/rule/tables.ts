@@ -1,5 +1,6 @@
 // DISMAND-MIB's rules.
 import { snmpTagValue } from '../../fleet/targets/tables.js';
+import { MAX_RULE_BYTES } from '../../rules/language/limits.js';
 import { DISMAND_OBJECTS } from '../../smi/dismand-oids.js';
 import { child } from '../../snmp/oid.js';
 import { octetString } from '../../tables/syntax.js';
@@ -8,7 +9,6 @@ import { column, defineTable, type RowOf } from '../../tables/table-spec.js';
 
 /** The scalars, since SMI allows nothing but its entry below a table. */
 export const DISMAND_RULES = child(DISMAND_OBJECTS, 12);
-export const MAX_RULE_BYTES = 8192;
 
 export const dismandRuleTable = defineTable({
   name: 'dismandRuleTable',

@@ -1,4 +1,5 @@
 import { describeRow, type Engine } from '../../agent/engine.js';
+import { OrderedMap } from '../../base/ordered-map.js';
 import { contextPlace } from '../../fleet/places.js';
 import { type CalendarBits, everyMinute, matches, nextMatch } from '../../scheduler/calendar.js';
 import type { Timer } from '../../scheduler/scheduler.js';
@@ -7,7 +8,6 @@ import { child, type Oid } from '../../snmp/oid.js';
 import { Tag } from '../../snmp/value.js';
 import { dateAndTime, NEVER } from '../../tables/date-and-time.js';
 import { readOnlyScalars, readOnlyTable, shown } from '../../tables/objects.js';
-import { OrderedMap } from '../../tables/ordered-map.js';
 import { counter32, integer32, labels } from '../../tables/syntax.js';
 import { amend, type ChangeOf, refusal, type TableOf } from '../../tables/table.js';
 import type { Services } from '../services.js';

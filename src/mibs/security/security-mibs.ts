@@ -2,12 +2,12 @@
 
 import type { Engine } from '../../agent/engine.js';
 import type { Policy } from '../../agent/vacm/policy.js';
+import { OrderedMap } from '../../base/ordered-map.js';
 import type { Targets } from '../../fleet/targets/targets.js';
-import { MAX_MESSAGE_SIZE } from '../../snmp/message.js';
 import { arc, child, concat, type Oid, oid, toArcs } from '../../snmp/oid.js';
 import { REPORTS, type Report } from '../../snmp/usm/message.js';
+import { MAX_MESSAGE_SIZE } from '../../snmp/wire/message.js';
 import { type RowSource, readOnlyScalars, readOnlyTable, shown } from '../../tables/objects.js';
-import { OrderedMap } from '../../tables/ordered-map.js';
 import { rowStatus } from '../../tables/row-status.js';
 import { addSpinLock } from '../../tables/spin-lock.js';
 import { adminString, counter32, integer32, labels, octetString, storageType } from '../../tables/syntax.js';

@@ -1,12 +1,12 @@
 import type { Engine } from '../../agent/engine.js';
 import { SNMP_COUNTERS } from '../../agent/statistics.js';
-import type { Notifier } from '../../delivery/notifier.js';
+import { OrderedMap } from '../../base/ordered-map.js';
+import type { Notifier } from '../../delivery/snmp/notifier.js';
 import { VERSION } from '../../package.js';
 import { Throttle } from '../../scheduler/throttle.js';
 import { DISMAND_MIB } from '../../smi/dismand-oids.js';
 import { arc, child, dotted, type Oid, oid } from '../../snmp/oid.js';
 import { readOnlyScalars, readOnlyTable, shown } from '../../tables/objects.js';
-import { OrderedMap } from '../../tables/ordered-map.js';
 import { addSpinLock } from '../../tables/spin-lock.js';
 import { counter32, displayString, integer32, objectId, timeTicks } from '../../tables/syntax.js';
 import type { TableOf } from '../../tables/table.js';

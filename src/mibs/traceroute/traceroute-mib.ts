@@ -1,8 +1,8 @@
 import type { Engine } from '../../agent/engine.js';
+import { OrderedMap } from '../../base/ordered-map.js';
 import { child, type Oid } from '../../snmp/oid.js';
 import { dateAndTime } from '../../tables/date-and-time.js';
 import { readOnlyTable, shown } from '../../tables/objects.js';
-import { OrderedMap } from '../../tables/ordered-map.js';
 import { type Results, resultsOf, settledTable } from '../../tables/settled-values.js';
 import { gauge32, integer32, labels } from '../../tables/syntax.js';
 import { type ChangeOf, refusal } from '../../tables/table.js';

@@ -1,8 +1,8 @@
 import type { ProbeResult } from '../../../workers/probe-contract.js';
+import type { OrderedMap } from '../../base/ordered-map.js';
 import { child, type Oid } from '../../snmp/oid.js';
 import type { Octets } from '../../snmp/value.js';
 import { NEVER } from '../../tables/date-and-time.js';
-import type { OrderedMap } from '../../tables/ordered-map.js';
 import type { Aim } from '../probing/aim.js';
 import { NO_WORKER, RemoteTest, type Run, wasNotRun } from '../probing/remote-test.js';
 import { RoundTrips } from '../probing/round-trips.js';

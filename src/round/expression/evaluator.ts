@@ -1,8 +1,9 @@
 // Evaluates a program on the instances of its objects, and keeps in a sheet what deltas and averages need.
-import { type CellType, NONE, PENDING } from '../../snmp/cells.js';
-import { type Instances, NO_INSTANCES, SOLE_INSTANCE, unionOf } from '../../snmp/instances.js';
+
 import { SYS_UP_TIME_INSTANCE } from '../../snmp/oid.js';
-import type { Query, Reading } from '../../snmp/sample.js';
+import { type CellType, NONE, PENDING } from '../../snmp/sampling/cells.js';
+import { type Instances, NO_INSTANCES, SOLE_INSTANCE, unionOf } from '../../snmp/sampling/instances.js';
+import type { Query, Reading } from '../../snmp/sampling/sample.js';
 import { type Datum, type Integer, isInteger, narrow, Tag } from '../../snmp/value.js';
 import { advance, isUsableMarker, markerMoved } from '../delta.js';
 import { Joined } from '../join.js';

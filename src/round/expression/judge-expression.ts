@@ -1,9 +1,10 @@
 // One round of one expression on one device. Its values are the first column of its first sheet.
-import { NONE, PENDING } from '../../snmp/cells.js';
+
 import type { Failure } from '../../snmp/errors.js';
-import { END, type Instances, SOLE_INSTANCE, splitInstances } from '../../snmp/instances.js';
 import { arc, type Oid } from '../../snmp/oid.js';
-import { failedReading, type Reading } from '../../snmp/sample.js';
+import { NONE, PENDING } from '../../snmp/sampling/cells.js';
+import { END, type Instances, SOLE_INSTANCE, splitInstances } from '../../snmp/sampling/instances.js';
+import { failedReading, type Reading } from '../../snmp/sampling/sample.js';
 import { continues, type Moment } from '../delta.js';
 import { Sheet } from '../sheet.js';
 import { compile } from './compile.js';

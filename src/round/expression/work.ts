@@ -1,6 +1,6 @@
 // An expression's part in a round.
 import type { Failure } from '../../snmp/errors.js';
-import type { Query } from '../../snmp/sample.js';
+import type { Query } from '../../snmp/sampling/sample.js';
 import type { Octets } from '../../snmp/value.js';
 import type { DiscontinuityType } from '../delta.js';
 import type { ErrorReport } from './errors.js';

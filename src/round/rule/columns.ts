@@ -1,6 +1,6 @@
 // The values of a formula over a device's instances, and the operators on them. Arithmetic is that of doubles.
 import { RE2JS } from 're2js';
-import { scratchNumbers } from '../../snmp/cells.js';
+import { scratchNumbers } from '../../snmp/sampling/cells.js';
 import type { Operator } from './formula.js';
 import { numberIn } from './number-in.js';
 

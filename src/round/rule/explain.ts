@@ -1,7 +1,8 @@
 // What a rule's clauses come to in one sample, instance by instance, for a person who asks why.
-import { splitInstances } from '../../snmp/instances.js';
+
 import type { Oid } from '../../snmp/oid.js';
-import type { Reading } from '../../snmp/sample.js';
+import { splitInstances } from '../../snmp/sampling/instances.js';
+import type { Reading } from '../../snmp/sampling/sample.js';
 import { type Memory, Sheet } from '../sheet.js';
 import type { TriggerWork } from '../trigger/work.js';
 import { isTrue, valueAt } from './columns.js';

@@ -1,9 +1,9 @@
 // Evaluates formulas over one list of instances, a column at a time.
 
 import { octetsToIp } from '../../snmp/address.js';
-import { NONE, PENDING } from '../../snmp/cells.js';
 import { dotted, type Oid } from '../../snmp/oid.js';
-import type { Reading, Stamp } from '../../snmp/sample.js';
+import { NONE, PENDING } from '../../snmp/sampling/cells.js';
+import type { Reading, Stamp } from '../../snmp/sampling/sample.js';
 import { type Content, comparable } from '../../snmp/text.js';
 import { type Datum, opaqueNumber, Tag } from '../../snmp/value.js';
 import { advance } from '../delta.js';

@@ -1,6 +1,8 @@
 // One round of one rule on one device. Its formulas give each instance a state, and a trigger's test does the rest.
 // Its memory is the trigger's sheet, then its own, and last that of its aggregates if those have other instances.
-import { Cells, NONE, PENDING } from '../../snmp/cells.js';
+
+import type { Oid } from '../../snmp/oid.js';
+import { Cells, NONE, PENDING } from '../../snmp/sampling/cells.js';
 import {
   type Instances,
   NO_INSTANCES,
@@ -9,9 +11,8 @@ import {
   SOLE_INSTANCE,
   splitInstances,
   unionOf,
-} from '../../snmp/instances.js';
-import type { Oid } from '../../snmp/oid.js';
-import type { Reading } from '../../snmp/sample.js';
+} from '../../snmp/sampling/instances.js';
+import type { Reading } from '../../snmp/sampling/sample.js';
 import { Tag, toOctets, type Value } from '../../snmp/value.js';
 import { continues, hasRebooted, type Moment } from '../delta.js';
 import { type Memory, Sheet } from '../sheet.js';

@@ -1,5 +1,5 @@
 // What a rule's program comes to, worked out once: its formulas with equal parts made one, and its sheet's columns.
-import type { Query } from '../../snmp/sample.js';
+import type { Query } from '../../snmp/sampling/sample.js';
 import type { TriggerWork } from '../trigger/work.js';
 import { type Formula, isChange } from './formula.js';
 import { columnsFor } from './frame.js';

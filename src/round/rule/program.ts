@@ -1,6 +1,6 @@
 // A rule's formulas, arranged for a round: what must be sampled, and what only when it is needed.
 import type { Oid } from '../../snmp/oid.js';
-import type { Query } from '../../snmp/sample.js';
+import type { Query } from '../../snmp/sampling/sample.js';
 import { argumentsOf, type Formula, isAggregate, isChange } from './formula.js';
 
 /** A rule's part of a trigger's work. It gives the state of each instance, on which the trigger's boolean test runs. */

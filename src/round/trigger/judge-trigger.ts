@@ -1,9 +1,10 @@
 // One round of one trigger on one device: RFC 2981's three tests, with hold-downs.
-import { type CellType, NONE, PENDING } from '../../snmp/cells.js';
+
 import type { Failure } from '../../snmp/errors.js';
-import { joinInstances, SOLE_INSTANCE, splitInstances, unionOf } from '../../snmp/instances.js';
 import { concat, dotted, EMPTY_OID, type Oid } from '../../snmp/oid.js';
-import type { Query, Reading } from '../../snmp/sample.js';
+import { type CellType, NONE, PENDING } from '../../snmp/sampling/cells.js';
+import { joinInstances, SOLE_INSTANCE, splitInstances, unionOf } from '../../snmp/sampling/instances.js';
+import type { Query, Reading } from '../../snmp/sampling/sample.js';
 import { type Datum, type Integer, isInteger, Tag } from '../../snmp/value.js';
 import { advance, continues, isUsableMarker, type Moment, markerMoved, subtract } from '../delta.js';
 import { Joined } from '../join.js';

@@ -1,7 +1,8 @@
 // How a trigger's memory is laid out, and what the agent may do with it between rounds.
-import { NONE } from '../../snmp/cells.js';
-import { joinInstances, rowAfter, splitInstances } from '../../snmp/instances.js';
+
 import type { Oid } from '../../snmp/oid.js';
+import { NONE } from '../../snmp/sampling/cells.js';
+import { joinInstances, rowAfter, splitInstances } from '../../snmp/sampling/instances.js';
 import type { Integer, Tag } from '../../snmp/value.js';
 import type { Memory } from '../sheet.js';
 import { Sheet } from '../sheet.js';

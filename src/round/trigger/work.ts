@@ -2,7 +2,7 @@
 
 import type { Failure } from '../../snmp/errors.js';
 import type { Oid } from '../../snmp/oid.js';
-import type { Query } from '../../snmp/sample.js';
+import type { Query } from '../../snmp/sampling/sample.js';
 import type { Integer, Value } from '../../snmp/value.js';
 import type { DiscontinuityType } from '../delta.js';
 import type { RuleProgram } from '../rule/program.js';

@@ -1,11 +1,12 @@
 // SNMPv3 messages (RFC 3412 §6) with the security parameters of USM (RFC 3414 §2.4).
-import { BerReader, BerWriter, ParseError, SEQUENCE } from '../ber.js';
-import { MAX_MESSAGE_SIZE } from '../message.js';
+
 import { child, oid } from '../oid.js';
-import type { Pdu } from '../pdu.js';
-import { readPdu, writePdu } from '../pdu-codec.js';
-import { plainPdu } from '../received-pdu.js';
 import { type Octets, Tag } from '../value.js';
+import { BerReader, BerWriter, ParseError, SEQUENCE } from '../wire/ber.js';
+import { MAX_MESSAGE_SIZE } from '../wire/message.js';
+import type { Pdu } from '../wire/pdu.js';
+import { readPdu, writePdu } from '../wire/pdu-codec.js';
+import { plainPdu } from '../wire/received-pdu.js';
 import { decrypt, encrypt, sign, verify } from './crypto.js';
 import type { Keys } from './keys.js';
 import type { EngineClock } from './user.js';

@@ -1,12 +1,12 @@
 // USM from the side that is not authoritative: towards devices, and receivers of informs.
 
+import { ExpiringCache } from '../../base/expiring-cache.js';
 import type { Failure } from '../errors.js';
-import type { Exchange } from '../exchanger.js';
-import { ExpiringCache } from '../expiring-cache.js';
-import { type Outgoing, type Pdu, PduType, withRequestId } from '../pdu.js';
 import type { Peer, UsmCredentials } from '../peer.js';
-import { ReceivedPdu } from '../received-pdu.js';
+import type { Exchange } from '../transport/exchanger.js';
 import type { Octets } from '../value.js';
+import { type Outgoing, type Pdu, PduType, withRequestId } from '../wire/pdu.js';
+import { ReceivedPdu } from '../wire/received-pdu.js';
 import { type Keys, keysFor } from './keys.js';
 import { encodeV3, isAuthentic, REPORTS, type Report, readSealed, type Sealed } from './message.js';
 

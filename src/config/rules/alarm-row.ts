@@ -1,0 +1,72 @@
+// From the clauses of an alarm to its row of dismandRuleTable, with each mistake at the line of its clause.
+
+import { dismandRuleTable } from '../../mibs/rule/tables.js';
+import type { Remark } from '../../rules/clauses.js';
+import { compileRule } from '../../rules/compile.js';
+import { MAX_RULE_BYTES } from '../../rules/language/limits.js';
+import { parseRule } from '../../rules/language/parse-rule.js';
+import { quoted } from '../../smi/spelling.js';
+import { messageOf } from '../../snmp/errors.js';
+import { type Octets, toOctets, toText } from '../../snmp/value.js';
+import { rowRequest } from '../../tables/row-request.js';
+import type { AlarmBlock, Clause, Draft } from '../draft.js';
+import { warnOfLabels } from '../targets/label-warnings.js';
+import { Line, limited } from '../text/line.js';
+import { requireEvent } from './event-rows.js';
+import { distinctName } from './long-names.js';
+import { tagOf, warnIfNowhere } from './rule-words.js';
+
+function onlyWord({ text, line }: Clause, what: string, advice: string): string {
+  const words = new Line(text, line.file, line.number);
+  const word = words.word(what);
+  if (words.hasMore) throw new Error(advice);
+  return word;
+}
+
+/** An event with a long name has a shorter one in its row, and the rule must use that. */
+function eventText(clause: Clause, draft: Draft): string {
+  const word = onlyWord(clause, 'the event', 'a clause names one event; put a name with blanks in quotes');
+  const name = distinctName(word);
+  requireEvent(clause.line, draft, name);
+  return toText(name) === clause.text ? clause.text : `"${toText(name)}"`;
+}
+
+export function addAlarmRow(block: AlarmBlock, draft: Draft): void {
+  const { name: title, line, defaultTag, clauses, hasLostLine, copies } = block;
+  const written: Clause[] = [];
+  let tag: Octets | undefined = clauses.has('on') ? undefined : defaultTag;
+  for (const [word, clause] of clauses) {
+    try {
+      if (word === 'on') tag = tagOf(onlyWord(clause, 'the tag', 'a rule takes one tag'), clause.line, draft);
+      else {
+        const text = word === 'event' || word === 'clear' ? eventText(clause, draft) : clause.text;
+        written.push({ text: `${word} ${text}`, line: clause.line });
+      }
+    } catch (error) {
+      draft.fail(clause.line, messageOf(error));
+    }
+  }
+  if (tag !== undefined) draft.ruleTags.add(tag);
+  if (!clauses.has('when')) {
+    // The line that could not be read is most likely the one that is missed.
+    if (hasLostLine) return;
+    throw new Error(`the alarm ${quoted(title)} needs a when clause, such as: when ifOperStatus == down`);
+  }
+
+  const text = written.map((clause) => clause.text).join('\n');
+  const octets = limited(text, `the alarm ${quoted(title)}`, MAX_RULE_BYTES);
+  const parsed = parseRule(text, draft.names);
+  const lineOf = (remark: Remark): Line => written[remark.line - 1]?.line ?? line;
+  for (const mistake of parsed.mistakes) draft.fail(lineOf(mistake), mistake.message);
+  for (const warning of parsed.warnings) draft.warn(lineOf(warning), warning.message, warning.message);
+  if (!parsed.clauses || tag === undefined) return;
+
+  const [read, watched] = [parsed.clauses, tag];
+  draft.later(line, () => warnOfLabels(block, read, watched, draft));
+  warnIfNowhere(line, draft, tag, compileRule(parsed.clauses, draft.names).subject.oid, copies ? '-T' : 'on');
+  const name = distinctName(title);
+  if (name !== toOctets(title))
+    draft.warn(line, `a name has 32 bytes at most, so notifications call this alarm ${quoted(toText(name))}`, 'name');
+  const row = rowRequest(dismandRuleTable, [draft.owner, name], { dismandRuleTargetTag: tag, dismandRuleText: octets });
+  draft.add(line, row, `the alarm ${quoted(toText(name))}`);
+}

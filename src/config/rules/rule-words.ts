@@ -1,0 +1,121 @@
+// The words that the rule directives have in common.
+
+import { DISMAN_SUBTREES } from '../../mibs/mibs.js';
+import { isScalar } from '../../smi/definition.js';
+import type { Named } from '../../smi/names.js';
+import { nearest, plainDashes, quoted, unknown } from '../../smi/spelling.js';
+import { child, type Oid, oid } from '../../snmp/oid.js';
+import { type Integer, narrow, type Octets, toText } from '../../snmp/value.js';
+import { UINT32_MAX } from '../../tables/syntax.js';
+import type { Draft } from '../draft.js';
+import { type Line, limited } from '../text/line.js';
+import { unknownOption } from '../text/secrets.js';
+import { appearance } from '../text/typography.js';
+
+const UNITS: Partial<Record<string, number>> = { '': 1, s: 1, m: 60, h: 3600, d: 86_400, w: 604_800 };
+
+export function seconds(word: string, what: string, max = UINT32_MAX): number {
+  const [, digits, unit = ''] = /^(\d+)([a-z]?)$/.exec(word.toLowerCase()) ?? [];
+  const value = Number(digits) * (UNITS[unit] ?? Number.NaN);
+  if (!(value >= 1 && value <= max))
+    throw new Error(`${what} must be from 1 to ${max} seconds, written as 30, 30s, 5m, 2h, 1d or 1w`);
+  return value;
+}
+
+/** A whole number, or a label of the object's enumeration. */
+export function integerOf(word: string, object?: Named): Integer {
+  const labels = object?.definition?.syntax?.labels ?? {};
+  const text = plainDashes(word).replace(/^\w+\((-?\d+)\)$/, '$1');
+  if (Object.hasOwn(labels, text)) return labels[text] as number;
+  if (/^[a-z]/i.test(text) && Object.keys(labels).length > 0) throw unknown('value', text, Object.keys(labels));
+  if (!/^([+-]?\d+|0x[\da-f]+)$/i.test(text)) throw new Error(`${quoted(word)} is not a whole number`);
+  const value = BigInt(text);
+  if (value < -(2n ** 63n) || value >= 2n ** 64n) throw new Error(`${quoted(word)} needs more than 64 bits`);
+  return narrow(value);
+}
+
+export function ruleName(word: string | undefined): Octets {
+  if (!word) throw new Error('the name is missing');
+  return limited(word, 'the name', 32);
+}
+
+/** A scalar means its one instance. */
+export const instanceOf = ({ oid: name, definition, instance }: Named): Oid =>
+  isScalar(definition) && instance === '' ? child(name, 0) : name;
+
+/** `OID = VALUE`, however it is spaced. */
+export function assignment(words: readonly string[], draft: Draft): { object: Named; value: number } {
+  const [, name, word] = /^(.+?)\s*(?:=|\s)\s*([^\s=]+)$/.exec(words.join(' ')) ?? [];
+  if (name === undefined || word === undefined) throw new Error('the line must end with OID = VALUE');
+  const object = draft.names.resolve(name);
+  const value = integerOf(word, object);
+  if (typeof value !== 'number' || value !== (value | 0)) throw new Error('the value must fit Integer32');
+  return { object, value };
+}
+
+export type Options = Readonly<Record<string, (value: () => string, isAttached: boolean) => void>>;
+
+/** Takes the options from wherever they stand, and returns the other words. */
+export function readArguments(line: Line, options: Options): string[] {
+  const words: string[] = [];
+  while (line.hasMore) {
+    if (!line.atOption) {
+      words.push(line.oidWord());
+      continue;
+    }
+    const typed = line.option();
+    // Word processors make one dash of two.
+    const word = Object.hasOwn(options, `-${typed.split('=')[0]}`) ? `-${typed}` : typed;
+    const [, flag = word, attached] = Object.hasOwn(options, word)
+      ? []
+      : (/^(--\w+)=(.*)$/.exec(word) ?? /^(-[A-Za-z])(.+)$/.exec(word) ?? []);
+    let unused = attached;
+    const take = options[flag];
+    take?.(() => {
+      unused = undefined;
+      return attached ?? line.oidWord(`the value of ${flag}`);
+    }, attached !== undefined);
+    if (!take || unused !== undefined) throw unknownOption(word, Object.keys(options));
+  }
+  return words;
+}
+
+const OWN_SUBTREES = [
+  ...DISMAN_SUBTREES,
+  ...['1.3.6.1.6.3', '1.3.6.1.2.1.1', '1.3.6.1.2.1.11', '1.3.6.1.2.1.92'].map(oid),
+];
+
+export const isOwnObject = (name: Oid): boolean =>
+  OWN_SUBTREES.some((root) => name.startsWith(root) || root.startsWith(name));
+
+const MAX_GUESSED_TAGS = 500;
+
+/** In a large fleet the guess leaves out the names, which would take too long to compare. */
+function guessTag(tag: Octets, draft: Draft): string | undefined {
+  const isLarge = draft.tags.size > MAX_GUESSED_TAGS;
+  const known = isLarge ? new Set(draft.targets.flatMap(({ tags }) => tags.slice(1))) : draft.tags;
+  const candidates = [...known].slice(0, MAX_GUESSED_TAGS);
+  const look = appearance(toText(tag));
+  const twin = candidates.map(toText).find((other) => appearance(other) === look);
+  return twin === undefined ? nearest(tag, candidates) : quoted(twin);
+}
+
+/** A target may yet be added by SET, so a tag that no line gives is only a warning. */
+export function tagOf(word: string, line: Line, draft: Draft): Octets {
+  const tag = limited(word, 'the tag', 255);
+  if (/[ \t,]/.test(tag)) throw new Error('a rule takes one tag');
+  draft.later(line, () => {
+    if (tag === '' || draft.tags.has(tag)) return;
+    const guess = guessTag(tag, draft);
+    draft.warn(line, `no target line has the tag ${quoted(toText(tag))}${guess ? `; did you mean ${guess}?` : ''}`);
+  });
+  return tag;
+}
+
+export function warnIfNowhere(line: Line, draft: Draft, tag: Octets, object: Oid, option = '-T'): void {
+  if (tag !== '' || isOwnObject(object)) return;
+  draft.warn(
+    line,
+    `dismand itself has no ${draft.names.nameOf(object)}; name the devices to watch with defaultTarget or ${option}`,
+  );
+}

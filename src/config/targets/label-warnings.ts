@@ -1,0 +1,63 @@
+// Labels that a rule reads, and that would leave it without a value.
+import { rowNameOf } from '../../fleet/targets/row-name.js';
+import { argumentsOf, type Formula } from '../../round/rule/formula.js';
+import { isClearNumber } from '../../round/rule/number-in.js';
+import type { Clauses } from '../../rules/clauses.js';
+import { nearest, quoted } from '../../smi/spelling.js';
+import type { Octets } from '../../snmp/value.js';
+import type { AlarmBlock, Draft } from '../draft.js';
+import type { Line } from '../text/line.js';
+import { warnInBrief } from './target-warnings.js';
+
+const BUILT_IN = ['name', 'address'];
+
+const knownKeys = new WeakMap<Draft, Set<string>>();
+
+function keysIn(draft: Draft): Set<string> {
+  let keys = knownKeys.get(draft);
+  if (!keys) {
+    keys = new Set(BUILT_IN);
+    for (const labels of draft.config.targetLabels.values()) for (const key of Object.keys(labels)) keys.add(key);
+    knownKeys.set(draft, keys);
+  }
+  return keys;
+}
+
+const partsOf = (formula: Formula): Formula[] => [formula, ...argumentsOf(formula).flatMap(partsOf)];
+
+function warnIfUnknown(key: string, line: Line, draft: Draft): void {
+  if (keysIn(draft).has(key)) return;
+  const guess = nearest(key, keysIn(draft));
+  const advice = guess === undefined ? '' : `; did you mean ${quoted(guess)}?`;
+  draft.warn(line, `no target has the label ${quoted(key)}${advice}`, `label ${key}`);
+}
+
+/** The cell is not quoted: in a row that has slipped, it may be a secret. */
+function warnOfUnclearNumbers(key: string, tag: Octets, rule: Line, draft: Draft): void {
+  if (!draft.isFirst(`number ${tag} ${key}`)) return;
+  const text = `the label ${quoted(key)} is no clear number, and the rule at ${rule.where} needs one; write it as 1000 or 0.5`;
+  const unclear = draft.targets.filter(({ name, tags }) => {
+    const labels = draft.config.targetLabels.get(rowNameOf(name)) ?? {};
+    return tags.includes(tag) && Object.hasOwn(labels, key) && !isClearNumber(labels[key] as string);
+  });
+  warnInBrief(
+    draft,
+    unclear.map(({ line }) => ({ line, text, topic: `number ${key}` })),
+  );
+}
+
+/** Once every target has its labels. */
+export function warnOfLabels(block: AlarmBlock, clauses: Clauses, tag: Octets, draft: Draft): void {
+  const { where, value, when, until, label, say = [] } = clauses;
+  for (const [word, given] of Object.entries({ where, value, when, until, label, say })) {
+    const clause = block.clauses.get(word);
+    if (!clause) continue;
+    const parts = [given ?? []].flat().flatMap((part) => (typeof part === 'string' ? [] : partsOf(part)));
+    for (const part of parts) {
+      if (part.op === 'target' && !clause.isShipped) warnIfUnknown(part.key, clause.line, draft);
+      const [first] = argumentsOf(part);
+      const read = first?.op === 'value' ? value : first;
+      if (part.op === 'number' && read?.op === 'target') warnOfUnclearNumbers(read.key, tag, clause.line, draft);
+    }
+  }
+}

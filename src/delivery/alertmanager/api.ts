@@ -1,0 +1,98 @@
+// Alertmanager's API, version 2.
+
+import type { Channel, Outcome } from '../batched/channel.js';
+import { HTTP_TIMEOUT_MS, postJson } from '../http-post.js';
+import type { HttpAddress } from '../receiver-settings.js';
+import { Secret } from '../secret.js';
+import type { Labels } from './alert-labels.js';
+
+export const LAPSE_MS = 240_000;
+/** The status holds Alertmanager's whole configuration. */
+export const MAX_STATUS_BYTES = 4 << 20;
+
+export interface Alert {
+  /** The alarm's. */
+  readonly id: string;
+  readonly labels: Labels;
+  readonly annotations: Labels;
+  readonly url?: string | undefined;
+  /** Both on the wall clock. */
+  readonly since: number;
+  readonly endedAt?: number | undefined;
+}
+
+export interface PostableAlert extends Pick<Alert, 'labels' | 'annotations'> {
+  readonly startsAt: string;
+  readonly endsAt: string;
+  readonly generatorURL?: string;
+}
+
+export const annotationsOf = ({ text, value }: { text: string; value: string }): Labels => ({ summary: text, value });
+
+export function postable({ labels, annotations, url, since, endedAt }: Alert, now: number): PostableAlert {
+  // After a step back of the wall clock, an end must still not lie ahead, nor before its start.
+  const endsAt = endedAt === undefined ? now + LAPSE_MS : Math.min(endedAt, now);
+  const startsAt = Math.min(since, now, endsAt);
+  return {
+    labels,
+    annotations,
+    startsAt: new Date(startsAt).toISOString(),
+    endsAt: new Date(endsAt).toISOString(),
+    ...(url && { generatorURL: url }),
+  };
+}
+
+/** The URL may be written with or without the API's own path. */
+export function apiUrl({ url }: HttpAddress, resource: 'alerts' | 'status'): string {
+  const { origin, pathname, search } = new URL(url.reveal());
+  return `${origin}${pathname.replace(/(\/api\/v[12](\/alerts)?)?\/*$/, '')}/api/v2/${resource}${search}`;
+}
+
+export const postAlerts = (
+  address: HttpAddress,
+  alerts: readonly PostableAlert[],
+  signal?: AbortSignal,
+): Promise<Outcome> => postJson({ ...address, url: new Secret(apiUrl(address, 'alerts')) }, alerts, { signal });
+
+/** Undefined if it does not say, for whatever reason: the next POST reports what is wrong. */
+export async function startTimeOf(address: HttpAddress, signal: AbortSignal): Promise<string | undefined> {
+  const request = new AbortController();
+  const abort = (): void => request.abort();
+  const timer = setTimeout(abort, HTTP_TIMEOUT_MS);
+  signal.addEventListener('abort', abort);
+  try {
+    const { body } = await fetch(apiUrl(address, 'status'), {
+      headers: address.authorization ? { authorization: address.authorization.reveal() } : {},
+      redirect: 'manual',
+      signal: request.signal,
+    });
+    const chunks: Uint8Array[] = [];
+    let size = 0;
+    for await (const chunk of body ?? []) {
+      size += chunk.length;
+      if (size > MAX_STATUS_BYTES) return undefined;
+      chunks.push(chunk);
+    }
+    const { uptime } = JSON.parse(Buffer.concat(chunks).toString()) as { uptime?: unknown };
+    return typeof uptime === 'string' ? uptime : undefined;
+  } catch {
+    return undefined;
+  } finally {
+    clearTimeout(timer);
+    signal.removeEventListener('abort', abort);
+  }
+}
+
+/** For a test alarm, which nothing repeats, so it lapses. */
+export const alertmanagerChannel = (address: HttpAddress): Channel => ({
+  maxAlarms: 1,
+  gapMs: 0,
+  send(alarms, signal) {
+    const alerts = alarms.map((alarm) => {
+      const { id, rule, target, severity, since, at } = alarm;
+      const labels = { alertname: rule, instance: target, severity };
+      return postable({ id, labels, annotations: annotationsOf(alarm), since: Date.parse(since) }, Date.parse(at));
+    });
+    return postAlerts(address, alerts, signal);
+  },
+});

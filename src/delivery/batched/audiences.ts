@@ -1,0 +1,38 @@
+import type { AlarmJson } from '../../alarms/alarm-json.js';
+import type { Journal } from '../../store/journal.js';
+
+const PREFIX = 'audience ';
+
+export interface Audience {
+  /** The ids of the receivers. */
+  readonly receivers: readonly number[];
+  /** The target's, which may be gone by the end. */
+  readonly labels: AlarmJson['labels'];
+}
+
+/** Who was told of each standing alarm. They get its end, and nobody else does. */
+export class Audiences {
+  readonly #byAlarm = new Map<string, Audience>();
+
+  constructor(private readonly journal: Journal) {}
+
+  /** `stored` is the store's `outbox` space. */
+  restore(stored: ReadonlyMap<string, string>): void {
+    for (const [key, text] of stored)
+      if (key.startsWith(PREFIX)) this.#byAlarm.set(key.slice(PREFIX.length), JSON.parse(text));
+  }
+
+  add(alarm: string, { receivers, labels }: Audience): void {
+    const before = this.#byAlarm.get(alarm)?.receivers ?? [];
+    if (receivers.every((id) => before.includes(id))) return;
+    const audience = { receivers: [...new Set([...before, ...receivers])], labels };
+    this.#byAlarm.set(alarm, audience);
+    this.journal.write({ space: 'outbox', key: PREFIX + alarm, value: JSON.stringify(audience) });
+  }
+
+  take(alarm: string): Audience | undefined {
+    const audience = this.#byAlarm.get(alarm);
+    if (this.#byAlarm.delete(alarm)) this.journal.write({ space: 'outbox', key: PREFIX + alarm, value: undefined });
+    return audience;
+  }
+}

@@ -1,0 +1,23 @@
+// Every kind of receiver that the config file can name.
+
+import { alertmanagerChannel } from '../alertmanager/api.js';
+import type { ReceiverSettings } from '../receiver-settings.js';
+import { type Channel, type Outcome, testAlarm } from './channel.js';
+import { chatChannel } from './chat.js';
+import { mailChannel } from './mail.js';
+import { webhookChannel } from './webhook.js';
+
+export function channelOf(settings: ReceiverSettings): Channel {
+  switch (settings.kind) {
+    case 'webhook':
+      return (settings.format === 'slack' ? chatChannel : webhookChannel)(settings.address);
+    case 'mail':
+      return mailChannel(settings);
+    case 'alertmanager':
+      return alertmanagerChannel(settings.address);
+  }
+}
+
+/** One try, past the outbox and whatever the receiver selects. */
+export const sendTestAlarm = (settings: ReceiverSettings, now = Date.now()): Promise<Outcome> =>
+  channelOf(settings).send([testAlarm(now)]);

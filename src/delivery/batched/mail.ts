@@ -1,0 +1,93 @@
+// Mail: what becomes of a batch when each of its recipients has an answer of its own.
+import type { AlarmJson } from '../../alarms/alarm-json.js';
+import { messageOf } from '../../snmp/errors.js';
+import type { MailSettings } from '../receiver-settings.js';
+import { type Channel, DONE, type Outcome } from './channel.js';
+import { composeMail, messageIdOf } from './mail-message.js';
+import { type Refusal, submit } from './smtp.js';
+
+/** How long one recipient may hold up the next mail to the others. It outlasts common greylisting. */
+export const MAX_DEFERRAL_MS = 600_000;
+export const MAX_THREADS = 20_000;
+
+interface Attempt {
+  readonly messageId: string;
+  /** The recipients that are still to get it. */
+  waiting: readonly string[];
+  readonly lost: Refusal[];
+  /** When the first recipient took it. */
+  takenAt?: number;
+}
+
+/** What it remembers only spares people a second copy and threads their mail. Nothing is lost with it. */
+class MailChannel implements Channel {
+  readonly maxAlarms = Number.POSITIVE_INFINITY;
+  readonly gapMs = 1000;
+  /** The Message-ID of each standing alarm's raise. */
+  readonly #raisedIn = new Map<string, string>();
+  /** Recipients that were waited for in vain. They hold up no more mail until they have taken one. */
+  readonly #givenUp = new Set<string>();
+  #attempt: Attempt | undefined;
+
+  constructor(
+    private readonly settings: MailSettings,
+    private readonly now: () => number,
+  ) {}
+
+  async send(alarms: readonly AlarmJson[], signal?: AbortSignal): Promise<Outcome> {
+    const { server, from, to } = this.settings;
+    const messageId = messageIdOf(this.settings, alarms);
+    if (this.#attempt?.messageId !== messageId) this.#attempt = { messageId, waiting: to, lost: [] };
+    const attempt = this.#attempt;
+    try {
+      const message = await composeMail(this.settings, alarms, this.#raisedIn);
+      const outcome = this.#judge(attempt, await submit(server, { from, to: attempt.waiting }, message, { signal }));
+      if (attempt.waiting.length > 0) return outcome;
+      this.#attempt = undefined;
+      this.#thread(alarms, messageId);
+      return outcome;
+    } catch (error) {
+      return { kind: 'retry', reason: messageOf(error) };
+    }
+  }
+
+  #judge(attempt: Attempt, refusals: readonly Refusal[]): Outcome {
+    for (const recipient of attempt.waiting) {
+      if (refusals.some((one) => one.recipient === recipient)) continue;
+      attempt.takenAt ??= this.now();
+      this.#givenUp.delete(recipient);
+    }
+    const { takenAt, lost } = attempt;
+    const deferred: Refusal[] = [];
+    for (const refusal of refusals) {
+      const isOverdue =
+        takenAt !== undefined && (this.#givenUp.has(refusal.recipient) || this.now() - takenAt >= MAX_DEFERRAL_MS);
+      if (isOverdue && !refusal.isFinal) this.#givenUp.add(refusal.recipient);
+      (refusal.isFinal || isOverdue ? lost : deferred).push(refusal);
+    }
+    attempt.waiting = deferred.map(({ recipient }) => recipient);
+    if (deferred.length > 0)
+      return { kind: deferred.some((one) => one.isOfLogin) ? 'refused' : 'retry', reason: this.#reasonOf(deferred) };
+    return lost.length > 0 ? { kind: 'dropped', reason: this.#reasonOf(lost) } : DONE;
+  }
+
+  #reasonOf(refusals: readonly Refusal[]): string {
+    const { recipient, reason } = refusals[0] as Refusal;
+    if (refusals.length === this.settings.to.length) return reason;
+    return `for ${recipient}${refusals.length > 1 ? ` and ${refusals.length - 1} more` : ''} only: ${reason}`;
+  }
+
+  #thread(alarms: readonly AlarmJson[], messageId: string): void {
+    for (const { id, state } of alarms) {
+      if (state === 'raised') this.#raisedIn.set(id, messageId);
+      else if (state !== 'reminder') this.#raisedIn.delete(id);
+    }
+    for (const id of this.#raisedIn.keys()) {
+      if (this.#raisedIn.size <= MAX_THREADS) break;
+      this.#raisedIn.delete(id);
+    }
+  }
+}
+
+export const mailChannel = (settings: MailSettings, now = () => performance.now()): Channel =>
+  new MailChannel(settings, now);

@@ -1,0 +1,132 @@
+// A batch of alarms in words, for chat and mail.
+import { SEVERITIES } from '../../alarms/alarm.js';
+import type { AlarmJson } from '../../alarms/alarm-json.js';
+import { duration } from '../../alarms/words.js';
+
+const MAX_NAME_LENGTH = 64;
+const MAX_SENTENCE_LENGTH = 400;
+const MAX_NAMES = 5;
+const STATES = ['raised', 'reminder', 'recovered', 'withdrawn'] as const;
+
+export interface Room {
+  /** Alarms that get a line of their own. With more, counts come first. */
+  readonly maxLines: number;
+  /** Of all lines once they are escaped, with their line ends. */
+  readonly maxLength: number;
+  readonly escaped?: (line: string) => string;
+  /** What follows a line to link it to the status page. It is ours, so it is not escaped. */
+  readonly link?: (url: string) => string;
+}
+
+export interface Summary {
+  /** One line, as for a subject. It is not escaped. */
+  readonly title: string;
+  /** They are complete without the title. */
+  readonly lines: readonly string[];
+}
+
+/** One line, with nothing that is invisible or turns the text around. */
+export function oneLine(text: string, most: number): string {
+  const chars = [
+    ...text
+      .replace(/[\s\p{Cc}]+/gu, ' ')
+      .replace(/[\p{Cf}\p{Cs}]/gu, '')
+      .trim(),
+  ];
+  return chars.length > most ? `${chars.slice(0, most - 1).join('')}…` : chars.join('');
+}
+
+const name = (text: string): string => oneLine(text, MAX_NAME_LENGTH);
+const figure = (count: number): string => count.toLocaleString('en-US');
+const isEnd = ({ state }: AlarmJson): boolean => state === 'recovered' || state === 'withdrawn';
+
+function headOf({ state, severity, rule, target, label }: AlarmJson): string {
+  const word = state === 'raised' ? severity : state === 'reminder' ? `still ${severity}` : state;
+  const place = [target, label].map(name).filter(Boolean).join(' ');
+  return `${word.toUpperCase()} ${name(rule)}${place && ` on ${place}`}`;
+}
+
+/** Such as "MAJOR port down on sw5 Gi0/1: Gi0/1 (uplink) is down". An end leaves out the text, which tells of the fault. */
+export function lineOf(alarm: AlarmJson): string {
+  const age = duration(Date.parse(alarm.at) - Date.parse(alarm.since));
+  if (isEnd(alarm)) return `${headOf(alarm)}, after ${age}`;
+  const text = oneLine(alarm.text, MAX_SENTENCE_LENGTH);
+  return `${headOf(alarm)}${alarm.state === 'reminder' ? `, for ${age}` : ''}${text && `: ${text}`}`;
+}
+
+/** The most frequent comes first. */
+function tally(alarms: readonly AlarmJson[], key: 'rule' | 'target' | 'severity' | 'state'): Map<string, number> {
+  const counts = new Map<string, number>();
+  for (const alarm of alarms) counts.set(alarm[key], (counts.get(alarm[key]) ?? 0) + 1);
+  return new Map([...counts].sort((a, b) => b[1] - a[1]));
+}
+
+function listed(counts: Iterable<readonly [string, number]>): string {
+  const all = [...counts];
+  const named = all.slice(0, MAX_NAMES).map(([key, count]) => `${name(key) || 'dismand'} (${figure(count)})`);
+  return named.join(', ') + (all.length > MAX_NAMES ? ` and ${figure(all.length - MAX_NAMES)} more` : '');
+}
+
+function titleOf(alarms: readonly AlarmJson[]): string {
+  if (alarms.length === 1) return headOf(alarms[0] as AlarmJson);
+  const states = tally(alarms, 'state');
+  const counts = STATES.filter((state) => states.has(state)).map(
+    (state) => `${figure(states.get(state) as number)} ${state === 'reminder' ? 'still standing' : state}`,
+  );
+  const some = (key: 'rule' | 'target', plural: string): string => {
+    const names = [...tally(alarms, key).keys()];
+    return names.length > 3
+      ? `${figure(names.length)} ${plural}`
+      : names.map((one) => name(one) || 'dismand').join(', ');
+  };
+  return `Alarms: ${counts.join(', ')} (${some('rule', 'rules')} on ${some('target', 'devices')})`;
+}
+
+function countsOf(alarms: readonly AlarmJson[]): string[] {
+  const severities = tally(alarms, 'severity');
+  return [
+    `By severity: ${listed(SEVERITIES.flatMap((one) => (severities.has(one) ? [[one, severities.get(one) as number] as const] : [])))}`,
+    `By rule: ${listed(tally(alarms, 'rule'))}`,
+    `By device: ${listed(tally(alarms, 'target'))}`,
+  ];
+}
+
+/** What still stands at the end of the batch comes first, and of that the worst. */
+function mostUrgent(alarms: readonly AlarmJson[], count: number): AlarmJson[] {
+  const latest = new Map(alarms.map((alarm) => [alarm.id, alarm]));
+  const rank = (alarm: AlarmJson): number =>
+    SEVERITIES.indexOf(alarm.severity) + (isEnd(alarm) ? SEVERITIES.length : 0);
+  const chosen = new Set([...latest.values()].sort((a, b) => rank(a) - rank(b)).slice(0, count));
+  const subjectOf = ({ rule, target, label }: AlarmJson): string => JSON.stringify([rule, target, label]);
+  // An end below a later raise of the same thing would read as if all were well.
+  const last = new Map(alarms.map((alarm) => [subjectOf(alarm), alarm]));
+  return [...chosen].filter((alarm) => !isEnd(alarm) || last.get(subjectOf(alarm)) === alarm);
+}
+
+export function summarize(
+  alarms: readonly AlarmJson[],
+  { maxLines, maxLength, escaped = String, link }: Room,
+): Summary {
+  const linkTo = (url: string | undefined): string => (url && link ? link(url) : '');
+  const linked = (alarm: AlarmJson): string => escaped(lineOf(alarm)) + linkTo(alarm.url);
+  const title = titleOf(alarms);
+  if (alarms.length <= maxLines) {
+    const lines = alarms.map(linked);
+    if (lines.join('\n').length <= maxLength) return { title, lines };
+  }
+  const page = linkTo(alarms.at(-1)?.url?.replace(/\?.*/, ''));
+  const rest = (count: number): string => `… and ${figure(count)} more; see dismand status and dismand history${page}`;
+  let room = maxLength - rest(alarms.length).length;
+  const fitting = (lines: readonly string[]): string[] =>
+    lines.filter(({ length }) => {
+      if (length >= room) return false;
+      room -= length + 1;
+      return true;
+    });
+  const counts = fitting([title, ...countsOf(alarms)].map((line) => escaped(line)));
+  const first = fitting(mostUrgent(alarms, maxLines).map(linked));
+  return {
+    title,
+    lines: [...counts, ...first, ...(first.length < alarms.length ? [rest(alarms.length - first.length)] : [])],
+  };
+}

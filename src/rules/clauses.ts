@@ -1,0 +1,43 @@
+import type { Severity } from '../alarms/alarm.js';
+import type { Formula } from '../round/rule/formula.js';
+import type { Octets } from '../snmp/value.js';
+
+/** Text, with formulas to be filled in. */
+export type Template = readonly (string | Formula)[];
+
+/** What dismandRuleText says. */
+export interface Clauses {
+  readonly periodMs: number;
+  readonly where: Formula | undefined;
+  /** As given, or else the first object of `when`; the aggregate, rate, delta or first around that object, if there is one. */
+  readonly value: Formula;
+  readonly when: Formula;
+  readonly until: Formula | undefined;
+  /** Samples running, to raise and to recover. A duration has been turned into these. */
+  readonly holdDown: number;
+  readonly settle: number;
+  readonly startup: boolean;
+  readonly severity: Severity;
+  readonly label: Formula | undefined;
+  readonly say: Template | undefined;
+  /** 0 for no reminders. */
+  readonly remindMs: number;
+  /** Names of events; empty for none. */
+  readonly event: Octets;
+  readonly clear: Octets;
+}
+
+/** A mistake in a rule, or a doubt about it. */
+export interface Remark {
+  /** Of the rule's text, from 1. 0 where no line is to blame. */
+  readonly line: number;
+  /** It names the word and the likely fix. */
+  readonly message: string;
+}
+
+export interface Parsed {
+  /** Undefined if there is any mistake. */
+  readonly clauses: Clauses | undefined;
+  readonly mistakes: readonly Remark[];
+  readonly warnings: readonly Remark[];
+}

@@ -1,0 +1,72 @@
+// Evaluates one formula on values that a person gives, by the same steps as a round.
+
+import { valueAt } from '../round/rule/columns.js';
+import type { Formula } from '../round/rule/formula.js';
+import { framesOf } from '../round/rule/judge-rule.js';
+import { layoutOf } from '../round/rule/layout.js';
+import { keyOf, objectsIn } from '../round/rule/program.js';
+import type { Sheet } from '../round/sheet.js';
+import type { Names } from '../smi/names.js';
+import { child } from '../snmp/oid.js';
+import { ABSENT, type Query, readingOf } from '../snmp/sampling/sample.js';
+import { bind, type Value } from '../snmp/value.js';
+import { compileRule } from './compile.js';
+
+/** An object's values a second ago and now, one for each instance. */
+export interface Given {
+  readonly object: Query;
+  readonly before: readonly Value[];
+  readonly now: readonly Value[];
+}
+
+/** One result for each instance, or one for the device. */
+export function evaluateFormula(
+  formula: Formula,
+  given: readonly Given[],
+  facts: Readonly<Record<string, string>>,
+  names: Names,
+): (number | string | undefined)[] {
+  const { work } = compileRule(
+    {
+      value: formula,
+      when: { op: 'value' },
+      where: undefined,
+      until: undefined,
+      label: undefined,
+      say: undefined,
+      periodMs: 1000,
+      holdDown: 1,
+      settle: 1,
+      startup: true,
+      severity: 'major',
+      remindMs: 0,
+      event: '',
+      clear: '',
+    },
+    names,
+  );
+  const used = new Set(objectsIn(formula).map(keyOf));
+  const unused = given.find(({ object }) => !used.has(keyOf(object)));
+  if (unused) throw new Error(`the expression does not use ${names.nameOf(unused.object.oid)}`);
+  const count = Math.max(1, ...given.map(({ now }) => now.length));
+  let sheets: Sheet[] = [];
+  let results: (number | string | undefined)[] = [];
+  for (const [second, side] of (['before', 'now'] as const).entries()) {
+    const readings = work.queries.map((query) => {
+      const values = given.find(({ object }) => keyOf(object) === keyOf(query))?.[side];
+      if (!values) return ABSENT;
+      // A single value goes with every instance.
+      const all = values.length === 1 && query.wildcard ? new Array<Value>(count).fill(values[0] as Value) : values;
+      return readingOf(
+        query.oid,
+        all.map((value, at) => bind(query.wildcard ? child(query.oid, at + 1) : query.oid, value)),
+      );
+    });
+    const moment = { time: second * 1000, sysUpTime: undefined, follows: true, clockShift: 0, facts };
+    const frames = framesOf(work, sheets, readings, { ...moment, want: () => undefined });
+    const column = frames[0].evaluate(layoutOf(work).value);
+    results = Array.from(column.numbers, (_, row) => valueAt(column, row));
+    sheets = frames.map(({ sheet }) => sheet);
+  }
+  return results.length > 0 ? results : [undefined];
+}

@@ -1,0 +1,179 @@
+// The requests of one sample. It tells a request that the device ignores from a device that is dead.
+import { isFailure, type RequestOptions, type SnmpClient } from '../client.js';
+import { errorCode, type Failure } from '../errors.js';
+import { SYS_UP_TIME_INSTANCE } from '../oid.js';
+import type { Peer } from '../peer.js';
+import type { ReceivedPdu } from '../wire/received-pdu.js';
+import { FRAME_BINDINGS, type LearntLimits } from './learnt-limits.js';
+import { GET_SYS_UP_TIME, type ReadRequest, replySize, single, toPdu } from './read-request.js';
+import type { Query } from './sample.js';
+
+const AUTHORIZATION_ERROR = errorCode('authorizationError');
+/** While the cause of a silence is sought, one try may use this share of the time that is left. */
+const BRIEF_SHARE = 1 / 8;
+const MIN_BRIEF_MS = 100;
+
+/** The device answers, but not this request. */
+export const IGNORED = 'ignored';
+/** Undefined once the conversation has ended. */
+export type Answer = ReceivedPdu | typeof IGNORED | undefined;
+
+type Outcome = ReceivedPdu | Failure;
+
+const isSilence = (outcome: Outcome): boolean => isFailure(outcome) && outcome.reason === 'noResponse';
+
+export class Conversation {
+  /** What ended it early: a device that is dead is not asked the rest. */
+  aborted: Failure | undefined;
+  /** The device has answered something. */
+  heard = false;
+  /** It has ignored a request, so no later one gets all the target's retries. */
+  #wary = false;
+  /** What woke a device that was dead. */
+  #witness: ReadRequest | undefined;
+  /** How long the last sign of life took. */
+  #roundTripMs = 0;
+
+  constructor(
+    private readonly client: SnmpClient,
+    private readonly peer: Peer,
+    private readonly options: RequestOptions,
+    private readonly learnt: LearntLimits,
+  ) {}
+
+  /** A device that was dead gets one small request: in turn sysUpTime.0, and one of the queries in case it hangs on that. */
+  async knock(queries: readonly Query[]): Promise<void> {
+    const { unanswered } = this.learnt;
+    const turn = unanswered.deadSamples;
+    const others = queries.filter(
+      ({ oid, wildcard }) => !(wildcard ? unanswered.stopOf(oid) : unanswered.hangsOn(oid)),
+    );
+    const query = turn % 2 === 0 ? others[(turn / 2) % others.length] : undefined;
+    const request = query ? single(query.wildcard ? 'getNext' : 'get', query.oid) : GET_SYS_UP_TIME;
+    if (!this.#settle(await this.#send(request))) return;
+    this.#witness = request;
+    if (query) unanswered.standIn = request;
+  }
+
+  /** For a sample that had nothing to ask, which must notice a death all the same. */
+  async checkAlive(): Promise<void> {
+    this.#settle(await this.#send(this.#signOfLife()));
+  }
+
+  /** Undefined also after a large reply was lost: the caller then asks for less. */
+  async ask(request: ReadRequest): Promise<Answer> {
+    if (this.aborted) return undefined;
+    const size = replySize(request);
+    const frames = Math.ceil(size / FRAME_BINDINGS);
+    let answer: Answer;
+    if (frames > 1) {
+      // Fragments may be filtered on the way, so a large reply gets one try.
+      const outcome = await this.#send(request, 0, this.#briefMs(), frames);
+      answer = isSilence(outcome) ? undefined : this.#settle(outcome);
+    } else answer = await (this.#wary ? this.test(request) : this.#askPatiently(request));
+    if (!answer || answer === IGNORED) this.learnt.missedReply(size);
+    else if (answer.errorStatus === 0) this.learnt.answered(size);
+    return answer;
+  }
+
+  /** Two tries, with a sign of life between them. */
+  async test(request: ReadRequest): Promise<Answer> {
+    if (this.aborted) return undefined;
+    const outcome = await this.#tryOnce(request);
+    if (!isSilence(outcome)) return this.#settle(outcome);
+    return this.#settle(await this.#probe(this.peer.retries)) && this.#lastTry(request);
+  }
+
+  /** One datagram, which is waited for as long as all the target's tries. It is no part of the sample. */
+  async retry(request: ReadRequest): Promise<boolean> {
+    const { timeoutMs, retries } = this.peer;
+    return !isFailure(await this.#send(request, 0, timeoutMs * (retries + 1), 1, Number.POSITIVE_INFINITY));
+  }
+
+  async #askPatiently(request: ReadRequest): Promise<Answer> {
+    const pending = this.#send(request);
+    const early = await this.#withinHalfTime(pending);
+    if (early && !isSilence(early)) return this.#settle(early);
+    const probe = this.#probe(0);
+    // A device that is only slow may answer the request yet.
+    const late = early
+      ? undefined
+      : await Promise.race([pending, probe.then((life) => (isFailure(life) ? pending : undefined))]);
+    if (late && !isSilence(late)) return this.#settle(late);
+    const life = await probe;
+    return this.#settle(isFailure(life) ? (early ?? late ?? life) : life) && this.#lastTry(request);
+  }
+
+  /** Gives up waiting in time to read the other objects, where the target's timeouts would leave none for that. */
+  #withinHalfTime(pending: Promise<Outcome>): Promise<Outcome | undefined> {
+    const halfMs = this.#leftMs() / 2;
+    if (this.peer.timeoutMs * (this.peer.retries + 1) <= halfMs) return pending;
+    return new Promise((resolve, reject) => {
+      const { deadlines } = this.client;
+      const halfTime = { dueAt: Number.POSITIVE_INFINITY, position: -1, expire: () => resolve(undefined) };
+      deadlines.set(halfTime, performance.now() + halfMs);
+      pending.then((outcome) => {
+        deadlines.cancel(halfTime);
+        resolve(outcome);
+      }, reject);
+    });
+  }
+
+  /** The silence may have been a lost datagram, or an outage that has just ended. */
+  async #lastTry(request: ReadRequest): Promise<Answer> {
+    const outcome = await this.#tryOnce(request);
+    if (!isSilence(outcome)) return this.#settle(outcome);
+    // Nothing is to be learnt from a device that died meanwhile.
+    if (!this.#settle(await this.#probe(this.peer.retries))) return undefined;
+    this.#wary = true;
+    return IGNORED;
+  }
+
+  #signOfLife(): ReadRequest {
+    const { unanswered } = this.learnt;
+    return (
+      this.#witness ?? (unanswered.hangsOn(SYS_UP_TIME_INSTANCE) ? unanswered.standIn : undefined) ?? GET_SYS_UP_TIME
+    );
+  }
+
+  async #probe(retries: number): Promise<Outcome> {
+    const sentAt = performance.now();
+    const outcome = await this.#send(this.#signOfLife(), retries);
+    this.#roundTripMs = performance.now() - sentAt;
+    return outcome;
+  }
+
+  #leftMs(): number {
+    return (this.options.notAfter ?? Number.POSITIVE_INFINITY) - performance.now();
+  }
+
+  #briefMs(): number {
+    return Math.min(this.peer.timeoutMs, Math.max(this.#leftMs() * BRIEF_SHARE, 2 * this.#roundTripMs, MIN_BRIEF_MS));
+  }
+
+  #tryOnce(request: ReadRequest): Promise<Outcome> {
+    return this.#send(request, 0, this.#briefMs());
+  }
+
+  #send(
+    request: ReadRequest,
+    retries = this.peer.retries,
+    timeoutMs = this.peer.timeoutMs,
+    frames = 1,
+    notAfter = this.options.notAfter,
+  ): Promise<Outcome> {
+    const { contextName } = this.options;
+    return this.client.request(this.peer, toPdu(request), { contextName, notAfter, retries, timeoutMs, frames });
+  }
+
+  /** Ends the conversation unless the outcome is a reply of some use. */
+  #settle(outcome: Outcome): ReceivedPdu | undefined {
+    if (isFailure(outcome)) this.aborted ??= outcome;
+    else {
+      this.heard = true;
+      if (outcome.errorStatus !== AUTHORIZATION_ERROR) return outcome;
+      this.aborted ??= { reason: 'authorizationError' };
+    }
+    return undefined;
+  }
+}
