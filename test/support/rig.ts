@@ -6,11 +6,13 @@ import { createCore } from '../../src/daemon/core.js';
 import { runRound } from '../../src/round/run.js';
 import { ERROR_STATUSES } from '../../src/snmp/errors.js';
 import { dotted, oid } from '../../src/snmp/oid.js';
-import { bindingsOf, failedSample, readingOf } from '../../src/snmp/sampling/sample.js';
+import { bindingsOf } from '../../src/snmp/sampling/sample.js';
 import { Tag } from '../../src/snmp/value.js';
 import { decodeMessage, encodeMessage } from '../../src/snmp/wire/message.js';
 import { PduType } from '../../src/snmp/wire/pdu.js';
+import { Device } from './device.js';
 import { ManualClock } from './manual-clock.js';
+import { MemoryStore } from './memory-store.js';
 
 const FOREIGN = {
   ifDescr: '1.3.6.1.2.1.2.2.1.2',
@@ -19,6 +21,8 @@ const FOREIGN = {
   ifAdminStatus: '1.3.6.1.2.1.2.2.1.7',
   ifOperStatus: '1.3.6.1.2.1.2.2.1.8',
   ifInOctets: '1.3.6.1.2.1.2.2.1.10',
+  ifName: '1.3.6.1.2.1.31.1.1.1.1',
+  ifAlias: '1.3.6.1.2.1.31.1.1.1.18',
   ifHCInOctets: '1.3.6.1.2.1.31.1.1.1.6',
   ifCounterDiscontinuityTime: '1.3.6.1.2.1.31.1.1.1.19',
   dismandAlarmRaised: '1.3.6.1.4.1.8072.9999.9999.2981.0.1',
@@ -46,13 +50,7 @@ const FOREIGN = {
   ),
 };
 
-const FOREIGN_TYPES = {
-  ifDescr: Tag.octetString,
-  ifSpeed: Tag.gauge32,
-  ifInOctets: Tag.counter32,
-  ifHCInOctets: Tag.counter64,
-  ifCounterDiscontinuityTime: Tag.timeTicks,
-};
+export { Device, MemoryStore };
 
 export const implied = (text) => [...Buffer.from(text)].join('.');
 export const sized = (text) => [text.length, ...Buffer.from(text)].join('.');
@@ -69,84 +67,6 @@ export function bitsOf(...positions) {
 
 export const [ACTIVE, NOT_IN_SERVICE, NOT_READY, CREATE_AND_GO, CREATE_AND_WAIT, DESTROY] = [1, 2, 3, 4, 5, 6];
 export const [TRUE, FALSE] = [1, 2];
-
-export class MemoryStore {
-  data = new Map();
-  commits = [];
-  failing = false;
-
-  async read(space) {
-    const entries = [...this.data].filter(([key]) => key.startsWith(`${space} `));
-    return new Map(entries.map(([key, value]) => [key.slice(space.length + 1), value]));
-  }
-
-  async commit(writes) {
-    if (this.failing) throw new Error('no space left on device');
-    this.commits.push(writes);
-    for (const { space, key, value } of writes) {
-      if (value === undefined) this.data.delete(`${space} ${key}`);
-      else this.data.set(`${space} ${key}`, value);
-    }
-  }
-}
-
-export class Device {
-  values = new Map();
-  written = [];
-  /** Its rounds, and its reads of payloads and labels. */
-  tasks = [];
-  gets = [];
-  silent = false;
-  walksFail = false;
-  delayMs = 0;
-  /** In ticks, at time 0 of the clock; undefined for a device without sysUpTime. */
-  upAtZero = 8_640_000;
-
-  constructor(rig) {
-    this.rig = rig;
-  }
-
-  /** A value of null removes the instance. */
-  put(values) {
-    for (const [name, value] of Object.entries(values)) {
-      const type = FOREIGN_TYPES[name.split('.')[0]] ?? Tag.integer;
-      if (value === null) this.values.delete(this.rig.oid(name));
-      else this.values.set(this.rig.oid(name), typeof value === 'object' ? value : { type, value });
-    }
-  }
-
-  setUpTime(ticks) {
-    this.upAtZero = ticks - Math.floor(this.rig.clock.time / 10);
-  }
-
-  async sample(task) {
-    (task.isGet ? this.gets : this.tasks).push({ ...task, time: this.rig.clock.time });
-    if (this.delayMs) await new Promise((resolve) => this.rig.clock.wake(this.delayMs, resolve));
-    if (this.silent) return failedSample(task.queries, { reason: 'noResponse' });
-    const names = [...this.values.keys()].sort();
-    const readings = task.queries.map(({ oid: root, wildcard }) => ({
-      ...readingOf(
-        root,
-        names
-          .filter((name) => (wildcard ? name > root && name.startsWith(root) : name === root))
-          .map((name) => ({ oid: name, ...this.values.get(name) })),
-      ),
-      complete: !this.walksFail,
-      failure: this.walksFail ? { reason: 'genErr' } : undefined,
-    }));
-    const hasUpTime = task.withSysUpTime && this.upAtZero !== undefined;
-    return {
-      readings,
-      sysUpTime: hasUpTime ? (this.upAtZero + Math.floor(this.rig.clock.time / 10)) % 2 ** 32 : undefined,
-    };
-  }
-
-  set({ bindings: [{ oid: name, value }] }) {
-    if (!this.values.has(name)) return { failure: { reason: 'notWritable' } };
-    this.written.push([this.rig.nameOf(name), value]);
-    return {};
-  }
-}
 
 export class Rig {
   store = new MemoryStore();
