@@ -1,6 +1,6 @@
 // What the agent may ask of a worker. Tasks and results are plain data, so they can cross a process boundary.
 
-import type { Judgement, Plan, Terms } from '../src/round/plan.js';
+import type { Judgement, Plan, RoundOptions } from '../src/round/plan.js';
 import type { Memory } from '../src/round/sheet.js';
 import type { Failure } from '../src/snmp/errors.js';
 import type { Oid } from '../src/snmp/oid.js';
@@ -15,7 +15,7 @@ export interface RoundTask {
   readonly plan: Plan;
   /** Of each step, and then of the expressions that lend their values without being due. */
   readonly memory: readonly (Memory | undefined)[];
-  readonly terms: Terms;
+  readonly terms: RoundOptions;
   /** The deadline for finishing on the agent's clock, by which a worker tells that clock's time. */
   readonly finishBy: number;
 }

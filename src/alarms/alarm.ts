@@ -31,7 +31,7 @@ export interface Wording {
 }
 
 /** What raises an alarm gives this. */
-export interface Draft extends Wording {
+export interface NewAlarm extends Wording {
   /** Of whatever raised it, which takes the alarm back by this after a restart. */
   readonly source: string;
   readonly cause: Cause;
@@ -45,7 +45,7 @@ export interface Draft extends Wording {
   readonly severity: Severity;
 }
 
-export interface Alarm extends Draft {
+export interface Alarm extends NewAlarm {
   readonly id: string;
   /** On the wall clock. */
   readonly since: number;
@@ -70,7 +70,7 @@ export const MAX_LABEL_LENGTH = 255;
 export const MAX_TEXT_LENGTH = 1024;
 
 /** A trigger sends its own events, as RFC 2981 says. */
-export const isOfTrigger = ({ cause }: Draft): boolean =>
+export const isOfTrigger = ({ cause }: NewAlarm): boolean =>
   !['rule', 'ping', 'lookup', 'unreachable', 'noWorker'].includes(cause);
 
 /** All the objects that its wording gives away. */

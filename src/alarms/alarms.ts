@@ -10,10 +10,10 @@ import { UINT32_MAX } from '../tables/syntax.js';
 import { sized } from '../tables/table-index.js';
 import {
   type Alarm,
-  type Draft,
   type Ending,
   MAX_LABEL_LENGTH,
   MAX_TEXT_LENGTH,
+  type NewAlarm,
   type News,
   type Quiet,
   type Wording,
@@ -25,7 +25,8 @@ const PREFIX = '!';
 
 function cut(text: string, most: number): string {
   const line = plainLine(text);
-  return line.length > most ? `${line.slice(0, most - 1)}…` : line;
+  // A copy, since a slice would keep all of a long text in memory.
+  return line.length > most ? `${Buffer.from(line.slice(0, most - 1)).toString()}…` : line;
 }
 
 /** Every receiver and view has an alarm's words from here. */
@@ -101,7 +102,7 @@ export class Alarms {
   }
 
   /** Returns its id. */
-  raise(draft: Draft): string {
+  raise(draft: NewAlarm): string {
     const { clock } = this.engine;
     const id = this.adopt(draft, clock.wall(), clock.now());
     const alarm = this.get(id) as Alarm;
@@ -154,7 +155,7 @@ export class Alarms {
   }
 
   /** For an alarm that an earlier release raised and told of. */
-  adopt(draft: Draft, since: number, notifiedAt: number): string {
+  adopt(draft: NewAlarm, since: number, notifiedAt: number): string {
     // The count of starts keeps ids apart even where the wall clock has stepped back.
     const id = [since, this.engine.snmpEngine().boots, this.#lastIndex + 1]
       .map((part) => Math.floor(part).toString(36))
@@ -166,7 +167,7 @@ export class Alarms {
   }
 
   /** Changes it without a word. */
-  amend(id: string, changes: Partial<Draft & Pick<Alarm, 'notifiedAt' | 'isUntold'>>): Alarm | undefined {
+  amend(id: string, changes: Partial<NewAlarm & Pick<Alarm, 'notifiedAt' | 'isUntold'>>): Alarm | undefined {
     const before = this.get(id);
     const alarm = before && fitted({ ...before, ...changes });
     if (!alarm) return undefined;

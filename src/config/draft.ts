@@ -35,7 +35,7 @@ export interface Expression {
 }
 
 /** What a monitor asks of its object. */
-export interface Watch {
+export interface Comparand {
   readonly object: string;
   /** Empty for thresholds. */
   readonly operator: string;
@@ -122,7 +122,7 @@ export class Draft {
   hasDirectives = false;
   readonly events = new Map<Octets, Partial<ValuesOf<typeof mteEventTable>>>();
   readonly expressions = new Map<string, Expression>();
-  readonly watches: Watch[] = [];
+  readonly watches: Comparand[] = [];
   /** The values of expressions that other expressions read. */
   readonly operands: Oid[] = [];
   trapCommunity: Octets = 'public';

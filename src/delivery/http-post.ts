@@ -1,7 +1,7 @@
 // The one request that webhooks, chat and Alertmanager make.
 import { VERSION } from '../package.js';
 import { messageOf } from '../snmp/errors.js';
-import { DONE, type Outcome } from './batched/channel.js';
+import { DONE, type Receipt } from './batched/channel.js';
 import type { HttpAddress } from './receiver-settings.js';
 import { scrubbed } from './secret.js';
 
@@ -41,7 +41,7 @@ async function startOf({ body }: Response): Promise<string> {
   return size < MAX_REPLY_BYTES ? text : text.replace(/(?<!\S)\S*$/, '');
 }
 
-async function outcomeOf(response: Response, { secrets }: HttpAddress): Promise<Outcome> {
+async function outcomeOf(response: Response, { secrets }: HttpAddress): Promise<Receipt> {
   const { status, ok, headers } = response;
   if (ok) {
     await response.body?.cancel().catch(() => undefined);
@@ -75,7 +75,7 @@ export async function postJson(
   address: HttpAddress,
   body: unknown,
   { signal, timeoutMs = HTTP_TIMEOUT_MS }: PostOptions = {},
-): Promise<Outcome> {
+): Promise<Receipt> {
   const { url, authorization, secrets } = address;
   const request = new AbortController();
   const abort = (): void => request.abort(new Error('dismand is stopping'));

@@ -4,7 +4,7 @@ import { isDropped } from '../../workers/contract.js';
 import type { Engine } from '../agent/engine.js';
 import { judge } from '../round/judge.js';
 import { MAX_MEASURES, type Measure, type Wanted } from '../round/measures.js';
-import type { Judgement, Plan, Terms, Verdict, Work } from '../round/plan.js';
+import type { Judgement, Plan, RoundOptions, Verdict, Work } from '../round/plan.js';
 import type { Memory } from '../round/sheet.js';
 import { failedReading, failedSample, type Sample } from '../snmp/sampling/sample.js';
 import { jointView } from '../tables/access.js';
@@ -82,7 +82,7 @@ export class Rounds {
     const route = this.gateway.route(place);
     if (!route || 'reason' in route || plan.queries.length === 0) return new Map();
     const steps = members.slice(0, due.length);
-    const terms: Terms = {
+    const terms: RoundOptions = {
       continuesUntil: steps.map((member) => (member.follows && mayContinue(member) ? Number.MAX_SAFE_INTEGER : NEVER)),
       sizes: steps.map(({ size }) => size),
       room: { trigger: MAX_MEASURES * steps.length, expression: 0 },
@@ -148,13 +148,13 @@ export class Rounds {
     this.#deliver(plan, [member], memory, this.#judgeHere(plan, memory, { readings }, terms), turns, terms);
   }
 
-  #judgeHere(plan: Plan, memory: readonly (Memory | undefined)[], sample: Sample, terms: Terms): Judgement {
+  #judgeHere(plan: Plan, memory: readonly (Memory | undefined)[], sample: Sample, terms: RoundOptions): Judgement {
     const now = this.engine.clock.now();
     return judge(plan, memory, { ...sample, beganAt: now, endedAt: now }, terms);
   }
 
   /** From here on, each member's `follows` is about this round: whatever happens meanwhile may take it back. */
-  #termsFor(steps: readonly Member[], turns: ReadonlyMap<Member, Turn>): Terms {
+  #termsFor(steps: readonly Member[], turns: ReadonlyMap<Member, Turn>): RoundOptions {
     const room = { trigger: 0, expression: 0 };
     const continuesUntil = steps.map((member) => {
       const until = member.follows ? (turns.get(member) as Turn).onTimeUntil : NEVER;
@@ -183,7 +183,7 @@ export class Rounds {
     sent: readonly (Memory | undefined)[],
     judgement: Judgement,
     turns: ReadonlyMap<Member, Turn>,
-    { wanted }: Terms,
+    { wanted }: RoundOptions,
   ): void {
     for (const [at, member] of members.entries()) {
       const verdict = judgement.verdicts[at] as Verdict;

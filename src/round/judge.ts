@@ -4,7 +4,7 @@ import type { Query, Reading, Sample } from '../snmp/sampling/sample.js';
 import { judgeExpression, valuesIn } from './expression/judge-expression.js';
 import { readingFor } from './inputs.js';
 import { Measures } from './measures.js';
-import type { Judgement, Plan, Terms, Verdict } from './plan.js';
+import type { Judgement, Plan, RoundOptions, Verdict } from './plan.js';
 import { type Circumstances, judgeRule } from './rule/judge-rule.js';
 import type { Memory } from './sheet.js';
 import { Sheet } from './sheet.js';
@@ -43,7 +43,7 @@ export function judge(
   { steps, queries }: Plan,
   memory: readonly (Memory | undefined)[],
   sample: TimedSample,
-  terms: Terms,
+  terms: RoundOptions,
 ): Judgement {
   const sheets: Sheet[][] = [];
   const verdicts: Verdict[] = [];

@@ -47,7 +47,7 @@ export interface Plan {
 }
 
 /** What differs from one round to the next. Times are on the agent's monotonic clock. */
-export interface Terms {
+export interface RoundOptions {
   /** For each step: its deltas go on from its memory only if the sample began by then. */
   readonly continuesUntil: readonly number[];
   /** For each step: the size of its last verdict. */

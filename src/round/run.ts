@@ -1,6 +1,6 @@
 import type { Query, Reading } from '../snmp/sampling/sample.js';
 import { judge, type TimedSample } from './judge.js';
-import type { Judgement, Plan, Terms } from './plan.js';
+import type { Judgement, Plan, RoundOptions } from './plan.js';
 import type { Memory } from './sheet.js';
 
 /** A fallback may have a fallback of its own. */
@@ -13,7 +13,7 @@ const MAX_READS = 4;
 export async function runRound(
   plan: Plan,
   memory: readonly (Memory | undefined)[],
-  terms: Terms,
+  terms: RoundOptions,
   read: (queries: readonly Query[]) => Promise<TimedSample>,
   likely: readonly number[] = [],
 ): Promise<Judgement> {

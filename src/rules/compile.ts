@@ -1,6 +1,6 @@
 // From a rule's clauses to the work of a trigger, which runs in the same plans and rounds as any other.
 import { labellingOf } from '../alarms/labels.js';
-import { argumentsOf, type Formula, isChange } from '../round/rule/formula.js';
+import { argumentsOf, type Formula, isLookback } from '../round/rule/formula.js';
 import {
   ALARMING,
   BETWEEN,
@@ -40,7 +40,7 @@ function capturesIn(formula: Formula, sampled: ReadonlySet<string>): Formula[] {
   const objects = objectsIn(formula);
   if (objects.length === 0) return [];
   const isAtHand =
-    isChange(formula.op) || isAggregated(formula) || objects.every((object) => sampled.has(keyOf(object)));
+    isLookback(formula.op) || isAggregated(formula) || objects.every((object) => sampled.has(keyOf(object)));
   return isAtHand ? [formula] : argumentsOf(formula).flatMap((one) => capturesIn(one, sampled));
 }
 
@@ -69,7 +69,7 @@ export function compileRule(clauses: Clauses, names: Names): Compiled {
     tests.flatMap((formula) => objectsIn(formula))[0] ?? { oid: SYS_UP_TIME_INSTANCE, wildcard: false };
   const subject = { oid: name, wildcard };
   const parts = formulas.flatMap((formula) => partsOf(formula));
-  const hasChanges = parts.some(({ op }) => isChange(op));
+  const hasChanges = parts.some(({ op }) => isLookback(op));
   const isAboutPorts = column !== undefined && labellingOf(names, child(name, 1), EMPTY_OID).isPort;
   const marker = isAboutPorts && hasChanges ? IF_COUNTER_DISCONTINUITY_TIME : undefined;
   const queries = queriesOf(formulas, subject, marker) as [Query, ...Query[]];

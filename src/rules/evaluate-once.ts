@@ -1,10 +1,10 @@
 // Evaluates one formula on values that a person gives, by the same steps as a round.
 
-import { valueAt } from '../round/rule/columns.js';
 import type { Formula } from '../round/rule/formula.js';
 import { framesOf } from '../round/rule/judge-rule.js';
 import { layoutOf } from '../round/rule/layout.js';
 import { keyOf, objectsIn } from '../round/rule/program.js';
+import { valueAt } from '../round/rule/vectors.js';
 import type { Sheet } from '../round/sheet.js';
 import type { Names } from '../smi/names.js';
 import { child } from '../snmp/oid.js';

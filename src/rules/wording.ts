@@ -2,11 +2,11 @@
 
 import type { Wording } from '../alarms/alarm.js';
 import { labellingOf } from '../alarms/labels.js';
-import { constantColumn, valueAt } from '../round/rule/columns.js';
 import { argumentsOf, type Formula } from '../round/rule/formula.js';
 import { Frame } from '../round/rule/frame.js';
 import { capturedIn } from '../round/rule/judge-rule.js';
 import { type ObjectFormula, objectsIn, type RuleProgram } from '../round/rule/program.js';
+import { constantVector, valueAt } from '../round/rule/vectors.js';
 import { type Memory, Sheet } from '../round/sheet.js';
 import type { Names } from '../smi/names.js';
 import { plainLine } from '../smi/plain-line.js';
@@ -142,7 +142,7 @@ export class Words {
       if (formula.op === 'object') continue;
       frame.give(
         formula,
-        constantColumn(1, raw && (typeof raw.value === 'string' ? toText(raw.value) : Number(raw.value))),
+        constantVector(1, raw && (typeof raw.value === 'string' ? toText(raw.value) : Number(raw.value))),
       );
     }
     return (formula) => {

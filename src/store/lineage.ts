@@ -1,7 +1,7 @@
 // Which commits a state is made of. A single counter would not do: two agents can count on from the same number.
 
 /** What one agent committed while it held the lease. */
-export interface Term {
+export interface Tenure {
   /** The number of its latest commit. Taking the lease is the first. */
   readonly commit: number;
   /** Its commits, leaving out the writes of a bare start. */
@@ -12,7 +12,7 @@ export interface Term {
 
 export interface Lineage {
   /** By the token of the lease, which begins with the time. */
-  readonly terms: ReadonlyMap<string, Term>;
+  readonly terms: ReadonlyMap<string, Tenure>;
   /** When the latest import was made, or 0. It outranks all that came before it. */
   readonly imported: number;
   /** Terms that began up to this time are no longer listed. */
@@ -20,16 +20,16 @@ export interface Lineage {
 }
 
 export const MAX_TERMS = 100;
-export const FIRST_COMMIT: Term = { commit: 1, work: 0, edits: 0 };
-const NO_COMMIT: Term = { commit: 0, work: 0, edits: 0 };
+export const FIRST_COMMIT: Tenure = { commit: 1, work: 0, edits: 0 };
+const NO_COMMIT: Tenure = { commit: 0, work: 0, edits: 0 };
 
 const startOf = (token: string): number => Number.parseInt(token, 10);
 
-export const formatTerm = ({ commit, work, edits }: Term): string => `${commit} ${work} ${edits}`;
+export const formatTerm = ({ commit, work, edits }: Tenure): string => `${commit} ${work} ${edits}`;
 
 /** From the fields of its hash. What release 0.1.0 wrote has none, and so comes before any other state. */
 export function parseLineage({ imported, forgotten, ...fields }: Record<string, string>): Lineage {
-  const terms = new Map<string, Term>();
+  const terms = new Map<string, Tenure>();
   for (const [token, text] of Object.entries(fields)) {
     const [commit = 0, work = 0, edits = 0] = text.split(' ').map(Number);
     terms.set(token, { commit, work, edits });
@@ -43,9 +43,9 @@ export const formatLineage = ({ terms, imported, forgotten }: Lineage): Record<s
   forgotten: `${forgotten}`,
 });
 
-export const termOf = ({ terms }: Lineage, token: string): Term => terms.get(token) ?? NO_COMMIT;
+export const tenureOf = ({ terms }: Lineage, token: string): Tenure => terms.get(token) ?? NO_COMMIT;
 
-export const withTerm = (lineage: Lineage, token: string, term: Term): Lineage => ({
+export const withTerm = (lineage: Lineage, token: string, term: Tenure): Lineage => ({
   ...lineage,
   terms: new Map(lineage.terms).set(token, term),
 });
@@ -60,11 +60,11 @@ export function trimmed(lineage: Lineage, keep: string): Lineage {
 }
 
 /** How much `a` has that `b` lacks. */
-export function leadOver(a: Lineage, b: Lineage, measure: keyof Term): number {
+export function leadOver(a: Lineage, b: Lineage, measure: keyof Tenure): number {
   let lead = 0;
   for (const [token, term] of a.terms)
     if (b.terms.has(token) || startOf(token) > b.forgotten)
-      lead += Math.max(0, term[measure] - termOf(b, token)[measure]);
+      lead += Math.max(0, term[measure] - tenureOf(b, token)[measure]);
   return lead;
 }
 
@@ -77,7 +77,9 @@ export function compare(held: Lineage, token: string, stored: Lineage): 'superse
 
 /** When the first term began in which `a` made a commit that `b` lacks. */
 export const partedAt = (a: Lineage, b: Lineage): number =>
-  Math.min(...[...a.terms].filter(([token, { commit }]) => commit > termOf(b, token).commit).map(([t]) => startOf(t)));
+  Math.min(
+    ...[...a.terms].filter(([token, { commit }]) => commit > tenureOf(b, token).commit).map(([t]) => startOf(t)),
+  );
 
 const originOf = ({ terms }: Lineage): number => Math.min(...[...terms.keys()].map(startOf));
 
@@ -94,6 +96,6 @@ export function outranks(a: Lineage, b: Lineage): boolean {
 /** The lineage of a state that supersedes both. */
 export function joined(a: Lineage, b: Lineage): Lineage {
   const terms = new Map(a.terms);
-  for (const [token, term] of b.terms) if (term.commit > termOf(a, token).commit) terms.set(token, term);
+  for (const [token, term] of b.terms) if (term.commit > tenureOf(a, token).commit) terms.set(token, term);
   return { terms, imported: Math.max(a.imported, b.imported), forgotten: Math.max(a.forgotten, b.forgotten) };
 }

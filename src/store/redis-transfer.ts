@@ -1,6 +1,6 @@
 // State on its way to and from Redis, in pieces that each pass well within the wait for one command.
 import { COMMAND_TIMEOUT_MS, type Link } from '../../workers/redis/link.js';
-import { formatLineage, formatTerm, type Lineage, parseLineage, termOf } from './lineage.js';
+import { formatLineage, formatTerm, type Lineage, parseLineage, tenureOf } from './lineage.js';
 import { copyOf, type State } from './state.js';
 import { SPACES, type Space, type Write } from './store.js';
 
@@ -164,7 +164,7 @@ export class Transfer {
    */
   async write(token: string, lineage: Lineage, base: number, writes: Iterable<Write>): Promise<void> {
     const { link } = this;
-    const term = termOf(lineage, token);
+    const term = tenureOf(lineage, token);
     let piece: (string | number | Buffer)[] = [];
     let [bytes, staged] = [0, 0];
     const stage = async (): Promise<void> => {

@@ -3,7 +3,7 @@ import type { Link } from '../../workers/redis/link.js';
 import { WrongSecret } from '../../workers/redis/vault.js';
 import { messageOf } from '../snmp/errors.js';
 import type { Lease, Renewal } from './lease.js';
-import { compare, FIRST_COMMIT, type Lineage, leadOver, MAX_TERMS, termOf, trimmed, withTerm } from './lineage.js';
+import { compare, FIRST_COMMIT, type Lineage, leadOver, MAX_TERMS, tenureOf, trimmed, withTerm } from './lineage.js';
 import { COMMIT_WITHIN_MS, Refusal, readLineage, Transfer } from './redis-transfer.js';
 import { apply, copyOf, type HeldState, isEdit, merge, nameOf, type Spaces, type State, writesOf } from './state.js';
 import { checkFormat, refuseNewerFormat, type Space, type Store, type Write } from './store.js';
@@ -170,7 +170,7 @@ export class RedisStore implements Store {
 
   async #writeAll(spaces: Spaces, from: Lineage): Promise<void> {
     const { token } = this.lease;
-    const lineage = withTerm(from, token, { ...termOf(from, token), commit: ++this.#attempt });
+    const lineage = withTerm(from, token, { ...tenureOf(from, token), commit: ++this.#attempt });
     await this.#transfer.write(token, lineage, 0, writesOf(spaces));
     [this.#spaces, this.#lineage, this.lease.commit] = [spaces, lineage, this.#attempt];
     this.#doubtful.clear();
@@ -203,7 +203,7 @@ export class RedisStore implements Store {
     for (const [name, { space, key }] of this.#doubtful)
       all.set(name, { space, key, value: this.#spaces[space].get(key) });
     for (const write of writes) all.set(nameOf(write), write);
-    const { work, edits } = termOf(this.#lineage, lease.token);
+    const { work, edits } = tenureOf(this.#lineage, lease.token);
     const rows = writes.filter(isEdit);
     const commit = ++this.#attempt;
     const lineage = withTerm(this.#lineage, lease.token, {

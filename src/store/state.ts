@@ -1,5 +1,5 @@
 // A whole state in memory, and how two that have diverged become one.
-import { isElder, joined, type Lineage, leadOver, outranks, partedAt, termOf } from './lineage.js';
+import { isElder, joined, type Lineage, leadOver, outranks, partedAt, tenureOf } from './lineage.js';
 import { mergeAlarms, mergeHistory } from './merge-alarms.js';
 import { SPACES, type Space, serialKey, type Write } from './store.js';
 
@@ -46,9 +46,9 @@ export const isEdit = ({ space, key }: Write): boolean =>
 function mergeEdits(held: HeldState, stored: State, space: 'rows' | 'meta'): Map<string, string> {
   const ours = held.spaces[space];
   if (leadOver(stored.lineage, held.lineage, 'edits') === 0) return new Map(ours);
-  const parted = termOf(stored.lineage, held.token).commit;
+  const parted = tenureOf(stored.lineage, held.token).commit;
   // If Redis went back beyond this agent's own term, any row that it holds may be the newer.
-  const holdsOlderEdits = leadOver(held.lineage, stored.lineage, 'edits') > termOf(held.lineage, held.token).edits;
+  const holdsOlderEdits = leadOver(held.lineage, stored.lineage, 'edits') > tenureOf(held.lineage, held.token).edits;
   const merged = new Map([...stored.spaces[space], ...(holdsOlderEdits ? ours : [])]);
   for (const [name, commit] of held.edited) {
     if (commit <= parted || !name.startsWith(`${space}/`)) continue;

@@ -2,7 +2,7 @@
 import type { Oid } from '../snmp/oid.js';
 import { joinWriters, type Writers } from './access.js';
 import { type RowAction, transition } from './row-status.js';
-import { type Change, refusal, type Table } from './table.js';
+import { type RowChange, refusal, type Table } from './table.js';
 import type { IndexValue } from './table-index.js';
 import type { Columns, Row, Values } from './table-spec.js';
 
@@ -45,7 +45,7 @@ function writersAfter(table: Table, before: Row | undefined, edit: RowEdit, auth
   return joinWriters(before.writers, author.writers);
 }
 
-export function editRow(table: Table, before: Row | undefined, edit: RowEdit, author: Author): Change {
+export function editRow(table: Table, before: Row | undefined, edit: RowEdit, author: Author): RowChange {
   const { index, keys, written, action } = edit;
   const { columns, status: statusColumn } = table.spec;
   if (before?.fromConfig) {

@@ -9,7 +9,7 @@ import type { Columns, Row, TableSpec, Values } from './table-spec.js';
 export const MAX_ROWS = 200_000;
 
 /** What a transaction does to one row. */
-export interface Change<C extends Columns = Columns> {
+export interface RowChange<C extends Columns = Columns> {
   readonly index: Oid;
   readonly before: Row<C> | undefined;
   after: Row<C> | undefined;
@@ -18,7 +18,7 @@ export interface Change<C extends Columns = Columns> {
 }
 
 /** The rest of the transaction, for rules that span rows. */
-export interface Draft {
+export interface PendingRows {
   /** The row as the transaction leaves it. */
   row<C extends Columns>(table: Table<C>, index: Oid): Row<C> | undefined;
   remove<C extends Columns>(table: Table<C>, index: Oid): void;
@@ -29,16 +29,16 @@ export interface Behaviour<C extends Columns> {
   /** Conditions for leaving notReady, beyond a value in every column. */
   isReady?(values: Values<C>): boolean;
   /** Runs once every binding is in place. It may throw `refusal`, or `amend` the row. */
-  check?(change: Change<C>, draft: Draft): void;
+  check?(change: RowChange<C>, draft: PendingRows): void;
   /** Hears of a value that its column's syntax turned down. */
   refused?(index: Oid, column: string, error: SnmpError): void;
   /** Runs when all of the transaction's rows are durable and visible. */
-  changed?(change: Change<C>): void;
+  changed?(change: RowChange<C>): void;
 }
 
 /** Blames the first of `columns` that the request named, or else its first binding for this row. */
 export function refusal<C extends Columns>(
-  { written }: Pick<Change<C>, 'written'>,
+  { written }: Pick<RowChange<C>, 'written'>,
   status: ErrorStatus,
   why: string,
   ...columns: string[]
@@ -48,7 +48,7 @@ export function refusal<C extends Columns>(
   return new SnmpError(status, why, (named && written.get(named)) || first);
 }
 
-export function amend<C extends Columns>(change: Change<C>, values: Partial<Values<C>>): void {
+export function amend<C extends Columns>(change: RowChange<C>, values: Partial<Values<C>>): void {
   if (change.after) change.after = { ...change.after, values: { ...change.after.values, ...values } };
 }
 
@@ -121,4 +121,4 @@ export class Table<C extends Columns = Columns> {
 }
 
 export type TableOf<S> = S extends TableSpec<infer C> ? Table<C> : never;
-export type ChangeOf<S> = S extends TableSpec<infer C> ? Change<C> : never;
+export type ChangeOf<S> = S extends TableSpec<infer C> ? RowChange<C> : never;

@@ -12,7 +12,7 @@ import type { Registry } from './registry.js';
 import { type Author, editRow, type RowEdit } from './row-edit.js';
 import { type RowAction, rowStatus } from './row-status.js';
 import { rowWrite } from './stored-rows.js';
-import { type Change, type Draft, MAX_ROWS, refusal, type Table } from './table.js';
+import { MAX_ROWS, type PendingRows, type RowChange, refusal, type Table } from './table.js';
 import { decodeIndex } from './table-index.js';
 import type { Columns, Row } from './table-spec.js';
 
@@ -24,9 +24,9 @@ function rowsOf<T>(byRow: ByRow<T>, table: Table): Map<Oid, T> {
   return rows;
 }
 
-export class Transaction implements Draft {
-  readonly #changes: ByRow<Change> = new Map();
-  #unchecked: [Table, Change][] = [];
+export class Transaction implements PendingRows {
+  readonly #changes: ByRow<RowChange> = new Map();
+  #unchecked: [Table, RowChange][] = [];
 
   constructor(
     private readonly registry: Registry,
@@ -104,13 +104,13 @@ export class Transaction implements Draft {
     }
   }
 
-  #all(): [Table, Change][] {
+  #all(): [Table, RowChange][] {
     return [...this.#changes].flatMap(([table, rows]) =>
-      [...rows.values()].map((one): [Table, Change] => [table, one]),
+      [...rows.values()].map((one): [Table, RowChange] => [table, one]),
     );
   }
 
-  #record(table: Table, edit: Change): void {
+  #record(table: Table, edit: RowChange): void {
     const change = { ...edit, before: table.rows.get(edit.index) };
     rowsOf(this.#changes, table).set(change.index, change);
     this.#unchecked.push([table, change]);

@@ -26,7 +26,7 @@ export interface Hold {
   notifiedAt: number;
 }
 
-export interface Change {
+export interface AlarmChange {
   /** One that was kept quiet is `told` later. */
   readonly state: 'raised' | 'told' | 'reminder' | Ending;
   readonly hold: Hold;
@@ -40,8 +40,8 @@ export interface Move {
 }
 
 /** What some transitions come to. */
-export interface Outcome {
-  readonly changes: Change[];
+export interface Effects {
+  readonly changes: AlarmChange[];
   readonly firings: Firing[];
 }
 
@@ -78,7 +78,7 @@ export class Standing {
     { instance, kept, fired, ended }: Transition,
     alarming: readonly Cause[],
     now: number,
-    { changes, firings }: Outcome,
+    { changes, firings }: Effects,
   ): void {
     const held = (cause: Cause): Hold | undefined => this.of(instance).find((one) => one.cause === cause);
     let clear: Firing | undefined;
@@ -108,12 +108,12 @@ export class Standing {
  * The firings whose events run. One goes with the alarm that it raises or else ends, and `told` has those of `changes`
  * that were told. One that is about no alarm runs unless its rule and target are silenced.
  */
-export function unmuted({ changes, firings }: Outcome, told: ReadonlySet<Change>, isSilenced: boolean): Firing[] {
+export function unmuted({ changes, firings }: Effects, told: ReadonlySet<AlarmChange>, isSilenced: boolean): Firing[] {
   if (!isSilenced && told.size === changes.length) return firings;
-  const byInstance = new Map<Oid, Change[]>();
+  const byInstance = new Map<Oid, AlarmChange[]>();
   for (const change of changes)
     byInstance.set(change.hold.instance, [...(byInstance.get(change.hold.instance) ?? []), change]);
-  const isEnd = ({ state }: Change): boolean => state === 'recovered' || state === 'withdrawn';
+  const isEnd = ({ state }: AlarmChange): boolean => state === 'recovered' || state === 'withdrawn';
   return firings.filter(({ cause, instance }) => {
     const all = byInstance.get(instance) ?? [];
     const own = all.filter((change) => !isEnd(change) && change.hold.cause === cause);

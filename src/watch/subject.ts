@@ -1,5 +1,5 @@
 // What a watch needs of the row that it runs for: a trigger, or a rule.
-import type { Draft, Severity, Wording } from '../alarms/alarm.js';
+import type { NewAlarm, Severity, Wording } from '../alarms/alarm.js';
 import type { Notification } from '../delivery/snmp/notification.js';
 import type { Job } from '../fleet/member.js';
 import type { Place } from '../fleet/places.js';
@@ -8,7 +8,7 @@ import type { TriggerWork } from '../round/trigger/work.js';
 import type { Failure } from '../snmp/errors.js';
 import type { Oid } from '../snmp/oid.js';
 import type { Row } from '../tables/table-spec.js';
-import type { Change, Firing, Hold, Move } from './standing.js';
+import type { AlarmChange, Firing, Hold, Move } from './standing.js';
 
 /** The caller commits the notifications, and then runs the SETs. */
 export interface Actions {
@@ -22,13 +22,13 @@ export interface Subject extends Job<TriggerWork> {
   readonly severity: Severity;
   /** 0 for no reminders. */
   readonly remindMs: number;
-  causeOf(change: Change): Draft['cause'];
+  causeOf(change: AlarmChange): NewAlarm['cause'];
   /** Reads what it takes to word these changes. What it gives words each, when its turn has come. */
   word(
     place: Place,
-    changes: readonly Change[],
+    changes: readonly AlarmChange[],
     memory: Memory | undefined,
-  ): Promise<(change: Change) => Partial<Wording>>;
+  ): Promise<(change: AlarmChange) => Partial<Wording>>;
   /** Reads the payloads of the events for these firings. What it gives makes the actions of some of them. */
   prepare(place: Place, firings: readonly Firing[]): Promise<(firings: readonly Firing[]) => Actions>;
   /** Finds the alarms that must follow their instance to another index. */

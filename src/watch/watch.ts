@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Draft, Wording } from '../alarms/alarm.js';
+import type { NewAlarm, Wording } from '../alarms/alarm.js';
 import { type Budget, Member } from '../fleet/member.js';
 import type { Place } from '../fleet/places.js';
 import type { Memory } from '../round/sheet.js';
@@ -11,7 +11,7 @@ import type { Failure } from '../snmp/errors.js';
 import { concat, type Oid } from '../snmp/oid.js';
 import { narrow, type Octets } from '../snmp/value.js';
 import type { WatchParts } from './parts.js';
-import { type Change, type Firing, type Hold, type Outcome, Standing, unmuted } from './standing.js';
+import { type AlarmChange, type Effects, type Firing, type Hold, Standing, unmuted } from './standing.js';
 import { type FormerAlarm, StoredWatch } from './stored-state.js';
 import type { Subject } from './subject.js';
 
@@ -20,7 +20,7 @@ export const SLICE = 100;
 
 const OVERRUN: Failure = { reason: 'sampleOverrun', detail: 'a round was missed' };
 
-const nothingYet = (): Outcome => ({ changes: [], firings: [] });
+const nothingYet = (): Effects => ({ changes: [], firings: [] });
 
 /** One trigger or rule at one place: it turns transitions into alarms and events, and stores them with its flags. */
 export class Watch extends Member<TriggerWork, TriggerVerdict> {
@@ -172,14 +172,14 @@ export class Watch extends Member<TriggerWork, TriggerVerdict> {
         const due = this.#standing.all().filter((hold) => alarms.isDue(hold.id ?? ''));
         for (let from = 0; from < due.length; from += SLICE) {
           const holds = due.slice(from, from + SLICE);
-          const changes = holds.map((hold): Change => ({ state: 'told', hold, value: 0 }));
+          const changes = holds.map((hold): AlarmChange => ({ state: 'told', hold, value: 0 }));
           this.#commit(this.job, { changes, firings: holds.map((hold) => this.#firingOf(hold)) }, undefined, () => {});
         }
       });
     alarms.leaveTellingTo(id, this.#teller);
   }
 
-  #withdrawn(isWithdrawn: (hold: Hold) => boolean): Change[] {
+  #withdrawn(isWithdrawn: (hold: Hold) => boolean): AlarmChange[] {
     return (this.#alarms?.all() ?? [])
       .filter(isWithdrawn)
       .map((hold) => ({ state: 'withdrawn', hold: this.#standing.remove(hold), value: 0 }));
@@ -190,7 +190,7 @@ export class Watch extends Member<TriggerWork, TriggerVerdict> {
     const { job, memory } = this;
     const { alarms } = this.parts.services;
     const changes = formers.map(({ cause, instance, value, since, notifiedAt }) => {
-      const change: Change = {
+      const change: AlarmChange = {
         state: 'raised',
         hold: this.#standing.add({ cause, instance, id: undefined, notifiedAt }),
         value,
@@ -250,7 +250,7 @@ export class Watch extends Member<TriggerWork, TriggerVerdict> {
     const isAsJudged =
       transitions.length === (verdict.transitions?.length ?? 0) && !(verdict.isRenumbered && this.#alarms);
     const isWhole = isNew || (isAsJudged && (isCluttered || (!isStorm && transitions.length * 2 > size)));
-    let outcome: Outcome = { changes: isWithdrawn ? this.#withdrawn(() => true) : [], firings: [] };
+    let outcome: Effects = { changes: isWithdrawn ? this.#withdrawn(() => true) : [], firings: [] };
     for (let from = 0; from < transitions.length && !this.#isStopped; from += SLICE) {
       const slice = transitions.slice(from, from + SLICE);
       for (const transition of slice)
@@ -279,7 +279,7 @@ export class Watch extends Member<TriggerWork, TriggerVerdict> {
       isRenumbered || mayHaveSwapped ? ((await job.relocate?.(this.place, this.#standing.all(), memory)) ?? []) : [];
     if (moves.length === 0 || this.#isStopped) return transitions;
     const fired = new Map(moves.map(({ hold }) => [this.#standing.remove(hold).instance, false]));
-    const changes: Change[] = [];
+    const changes: AlarmChange[] = [];
     for (const { hold, to } of moves) {
       // An alarm at the new index is about a port that is no longer there.
       for (const other of to === undefined ? [hold] : this.#standing.of(to))
@@ -318,13 +318,13 @@ export class Watch extends Member<TriggerWork, TriggerVerdict> {
     }
   }
 
-  #commitWhole(job: Subject, outcome: Outcome, memory: Memory | undefined, partsAgree = false): void {
+  #commitWhole(job: Subject, outcome: Effects, memory: Memory | undefined, partsAgree = false): void {
     const text = this.#stored.whole(job.work, lastingOf(job.work, memory));
     this.#commit(job, outcome, memory, () => this.#stored.writeWhole(text, partsAgree));
   }
 
   /** Stores flags in one commit with their alarms and notifications, after those that came before. */
-  #commit(job: Subject, { changes, firings }: Outcome, memory: Memory | undefined, store: () => void): void {
+  #commit(job: Subject, { changes, firings }: Effects, memory: Memory | undefined, store: () => void): void {
     const { engine, services } = this.parts;
     const worded = changes.filter(({ state }) => state !== 'told');
     const reading = Promise.all([job.word(this.place, worded, memory), job.prepare(this.place, firings)]);
@@ -341,7 +341,7 @@ export class Watch extends Member<TriggerWork, TriggerVerdict> {
   }
 
   /** Says whether it was told. */
-  #apply(job: Subject, change: Change, word: (change: Change) => Partial<Wording>): boolean {
+  #apply(job: Subject, change: AlarmChange, word: (change: AlarmChange) => Partial<Wording>): boolean {
     const { alarms } = this.parts.services;
     const { state, hold } = change;
     if (state === 'raised' && !this.#isStopped) hold.id = alarms.raise(this.#draft(job, change, word(change)));
@@ -360,7 +360,7 @@ export class Watch extends Member<TriggerWork, TriggerVerdict> {
     return this.parts.services.targets.titleOf(this.place.target);
   }
 
-  #draft(job: Subject, change: Change, wording: Partial<Wording>): Draft {
+  #draft(job: Subject, change: AlarmChange, wording: Partial<Wording>): NewAlarm {
     const [owner = '', rule = ''] = job.row.keys as Octets[];
     const target = this.title;
     const address = this.parts.services.targets.hostOf(target);

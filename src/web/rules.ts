@@ -17,7 +17,7 @@ import type { Watch } from '../watch/watch.js';
 import type { Chart, Line } from './report.js';
 import { POINTS, type Trends } from './trends.js';
 
-export interface Rule {
+export interface RuleSummary {
   readonly kind: string;
   readonly name: string;
   /** What it watches or does. */
@@ -41,7 +41,7 @@ const hostOf = ({ type, target }: Pick<Aim, 'type' | 'target'>): string => {
   return ip ? octetsToIp(ip) : (target ?? '');
 };
 
-function nextSample(watches: readonly Watch[]): Rule['next'] {
+function nextSample(watches: readonly Watch[]): RuleSummary['next'] {
   const due = watches.reduce((soonest, { seat }) => Math.min(soonest, seat?.due ?? soonest), Number.POSITIVE_INFINITY);
   return Number.isFinite(due) ? due : 'off';
 }
@@ -57,7 +57,7 @@ export function conditionOf({ values }: RuleRow): string {
   return said.join(', ');
 }
 
-function alarmRule({ mibs: { rule } }: Running, row: RuleRow): Rule {
+function alarmRule({ mibs: { rule } }: Running, row: RuleRow): RuleSummary {
   const watches = rule.watches(row);
   const tag = row.values.dismandRuleTargetTag;
   const range = rule.running.get(row.index)?.range?.filter(Number.isFinite) ?? [];
@@ -73,7 +73,7 @@ function alarmRule({ mibs: { rule } }: Running, row: RuleRow): Rule {
   };
 }
 
-function triggerRule({ mibs: { event } }: Running, row: TriggerRow, trends: Trends, nameOf: NameOf): Rule {
+function triggerRule({ mibs: { event } }: Running, row: TriggerRow, trends: Trends, nameOf: NameOf): RuleSummary {
   const trigger = event.running.get(row.index);
   const points = trends.of(trigger);
   const { lowest, highest } = points.at(-1) ?? {};
@@ -109,7 +109,7 @@ function triggerRule({ mibs: { event } }: Running, row: TriggerRow, trends: Tren
   };
 }
 
-export function pingRule({ mibs }: Running, { row, aim, trips, timer, operStatus, history }: PingTest): Rule {
+export function pingRule({ mibs }: Running, { row, aim, trips, timer, operStatus, history }: PingTest): RuleSummary {
   const chart = (): Pick<Chart, 'times' | 'lines'> => {
     const entries = history.latest(POINTS).flatMap((key) => mibs.ping.bed.historyTable.get(key) ?? []);
     const times = entries.map(({ result }) =>
@@ -138,8 +138,8 @@ export function pingRule({ mibs }: Running, { row, aim, trips, timer, operStatus
 }
 
 /** Events have no line while they are on, and a ping that is off from the start has no test to show. */
-function switchedOffRules({ engine, mibs }: Running): Rule[] {
-  return engine.database.switchedOff().flatMap(({ table, row }): Rule[] => {
+function switchedOffRules({ engine, mibs }: Running): RuleSummary[] {
+  return engine.database.switchedOff().flatMap(({ table, row }): RuleSummary[] => {
     const isIdlePing = table === 'pingCtlTable' && !mibs.ping.tests.has(row.index);
     if (table !== 'mteEventTable' && !isIdlePing) return [];
     return [
@@ -150,9 +150,9 @@ function switchedOffRules({ engine, mibs }: Running): Rule[] {
 
 type Expressions = ReturnType<Running['mibs']['expression']['expressions']['valuesArray']>;
 
-function expressionRules(running: Running, expressions: Expressions): Rule[] {
+function expressionRules(running: Running, expressions: Expressions): RuleSummary[] {
   const { expression } = running.mibs;
-  return expressions.map(({ rows: [row], running: live }): Rule => {
+  return expressions.map(({ rows: [row], running: live }): RuleSummary => {
     const { last = '', due } = live?.summary?.() ?? {};
     const { error, time = 0 } = expression.errors.get(row.index) ?? {};
     const isRecent =
@@ -169,8 +169,8 @@ function expressionRules(running: Running, expressions: Expressions): Rule[] {
   });
 }
 
-function scheduleRules({ mibs: { schedule } }: Running, nameOf: NameOf): Rule[] {
-  return schedule.schedules.valuesArray().map(({ row, timer, triggers, failing, lastFailure }): Rule => {
+function scheduleRules({ mibs: { schedule } }: Running, nameOf: NameOf): RuleSummary[] {
+  return schedule.schedules.valuesArray().map(({ row, timer, triggers, failing, lastFailure }): RuleSummary => {
     const { schedVariable, schedValue, schedDescr, schedType, schedAdminStatus, finished } = row.values;
     const isOn = row.status === 'active' && schedAdminStatus === 'enabled' && !finished && schedType !== 'periodic';
     const subject = toText(schedDescr) || `${nameOf(schedVariable)} = ${schedValue}`;
@@ -186,7 +186,7 @@ function scheduleRules({ mibs: { schedule } }: Running, nameOf: NameOf): Rule[] 
 }
 
 /** What is switched on and cannot do its work. A probe or a lookup that fails says something of the network instead. */
-export function problemsOf(running: Running): Pick<Rule, 'kind' | 'name' | 'problem'>[] {
+export function problemsOf(running: Running): Pick<RuleSummary, 'kind' | 'name' | 'problem'>[] {
   const { rule, event, expression } = running.mibs;
   const isOn = ({ status }: Pick<Row, 'status'>): boolean => status === 'active';
   return [
@@ -206,7 +206,7 @@ export function problemsOf(running: Running): Pick<Rule, 'kind' | 'name' | 'prob
   ].filter(({ problem }) => problem);
 }
 
-export function rulesOf(running: Running, trends: Trends, nameOf: NameOf): Rule[] {
+export function rulesOf(running: Running, trends: Trends, nameOf: NameOf): RuleSummary[] {
   const { rule, event, ping, expression, traceroute, lookup } = running.mibs;
   return [
     ...rule.table.rows.valuesArray().map((row) => alarmRule(running, row)),
@@ -215,7 +215,7 @@ export function rulesOf(running: Running, trends: Trends, nameOf: NameOf): Rule[
     ...switchedOffRules(running),
     ...expressionRules(running, expression.expressions.valuesArray()),
     ...scheduleRules(running, nameOf),
-    ...traceroute.tests.valuesArray().map(({ row, aim, timer, currentHop, attempts, successes }): Rule => {
+    ...traceroute.tests.valuesArray().map(({ row, aim, timer, currentHop, attempts, successes }): RuleSummary => {
       const last = `${currentHop} hops; ${successes} of ${attempts} tests reached it`;
       return {
         kind: 'traceroute',
@@ -226,7 +226,7 @@ export function rulesOf(running: Running, trends: Trends, nameOf: NameOf): Rule[
         next: timer?.due ?? 'off',
       };
     }),
-    ...lookup.lookups.valuesArray().map(({ row, result: { rc, answers }, timer }): Rule => {
+    ...lookup.lookups.valuesArray().map(({ row, result: { rc, answers }, timer }): RuleSummary => {
       const subject = hostOf({
         type: row.values.lookupCtlTargetAddressType,
         target: row.values.lookupCtlTargetAddress,

@@ -5,7 +5,7 @@ import type { Entry } from '../mibs/notification-log/entries.js';
 import type { Names } from '../smi/names.js';
 import { toText } from '../snmp/value.js';
 import type { Listing, Report } from './report.js';
-import { type NameOf, type Rule, rulesOf } from './rules.js';
+import { type NameOf, type RuleSummary, rulesOf } from './rules.js';
 import type { Trends } from './trends.js';
 
 export const MAX_LISTED = 100;
@@ -48,7 +48,7 @@ export function reportOf(running: Running, trends: Trends, names: Names, filter:
     .sort((a, b) => SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity) || b.since - a.since);
   const down = [...services.health.sampled].filter(([, { status }]) => status === 'down');
   const rules = rulesOf(running, trends, nameOf).sort((a, b) => Number(b.problem !== '') - Number(a.problem !== ''));
-  const nextOf = ({ next }: Rule): string =>
+  const nextOf = ({ next }: RuleSummary): string =>
     typeof next === 'string' ? next : `in ${duration(next - engine.clock.now())}`;
   const charsetsOf = (bindings: Entry['bindings']): ReturnType<typeof charsetsIn> =>
     charsetsIn(names, bindings, (target) => services.targets.charsetOf(target));

@@ -97,14 +97,14 @@ export function openBatch(vault: Vault, id: string, sealed: Buffer, cache: PlanC
   };
 }
 
-export type Outcome = readonly [position: number, result: object];
+export type TaskResult = readonly [position: number, result: object];
 
 /** One with no outcomes says that the worker has the batch, and is alive. */
-export type Progress = readonly [id: string, outcomes: readonly Outcome[]];
+export type Progress = readonly [id: string, outcomes: readonly TaskResult[]];
 
 export function sealReports(vault: Vault, reports: readonly Progress[]): Buffer {
   const pieces: Uint8Array[] = [];
-  const pack = ([position, result]: Outcome): Outcome => {
+  const pack = ([position, result]: TaskResult): TaskResult => {
     const { memory } = result as Partial<Judgement>;
     if (!memory) return [position, result];
     for (const piece of memory) pieces.push(piece);

@@ -8,13 +8,13 @@ import {
   HEARTBEAT_MS,
   MAX_PUBLISHED_BYTES,
   memoryBytes,
-  type Outcome,
   openBatch,
   PlanCache,
   type Progress,
   parcelKey,
   SET_FETCH_MS,
   sealReports,
+  type TaskResult,
 } from './messages.js';
 import { PatientWorker } from './patient-worker.js';
 import { WrongSecret } from './vault.js';
@@ -47,7 +47,7 @@ export class JobWorker {
   readonly #versionCheck = setInterval(() => this.checkAgent(), VERSION_CHECK_MS).unref();
   readonly #open = new Set<OpenJob>();
   readonly #heartbeat = setInterval(() => this.#open.forEach((job) => void this.#report(job)), HEARTBEAT_MS);
-  #unsent = new Map<OpenJob, Outcome[]>();
+  #unsent = new Map<OpenJob, TaskResult[]>();
   #unsentBytes = 0;
   #unsentCount = 0;
   #timer: NodeJS.Timeout | undefined;
@@ -122,7 +122,7 @@ export class JobWorker {
     return Promise.all(done).finally(() => this.#open.delete(job));
   }
 
-  #report(job: OpenJob, outcome?: Outcome): void {
+  #report(job: OpenJob, outcome?: TaskResult): void {
     const outcomes = this.#unsent.get(job) ?? [];
     this.#unsent.set(job, outcomes);
     if (outcome) {

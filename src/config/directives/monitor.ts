@@ -33,7 +33,7 @@ interface Monitor {
 }
 
 /** What is sampled, and where. `instance` is the suffix of a wildcard that the line has already filled in. */
-interface Subject {
+interface Monitored {
   readonly values: TriggerValues;
   readonly object?: Named;
   readonly type: ValueType | undefined;
@@ -71,7 +71,7 @@ function readOptions(line: Line, draft: Draft): [Monitor, string[]] {
   return [monitor, words];
 }
 
-function subjectOf(line: Line, draft: Draft, monitor: Monitor, word: string): Subject {
+function subjectOf(line: Line, draft: Draft, monitor: Monitor, word: string): Monitored {
   const expression = draft.expressionNamed(word);
   if (expression) {
     const { tag, interval } = expression;
@@ -130,7 +130,7 @@ const NOT_NUMBERS: Partial<Record<ValueType, string>> = {
   ipAddress: 'an IP address',
 };
 
-function warnIfNotNumeric(line: Line, draft: Draft, { type, object }: Subject, word: string): void {
+function warnIfNotNumeric(line: Line, draft: Draft, { type, object }: Monitored, word: string): void {
   const what = type && NOT_NUMBERS[type];
   if (!what) return;
   const twin = object?.definition && draft.names.get(`${object.definition.name}Int`);

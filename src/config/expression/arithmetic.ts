@@ -18,7 +18,7 @@ export const RANGES: Partial<Record<Type, Range>> = {
 };
 
 /** A part of an expression, and what is known of its value. */
-export interface Term {
+export interface Subexpression {
   readonly text: string;
   /** How tightly the text's outermost operator binds. */
   readonly level: number;
@@ -42,7 +42,7 @@ const COMPARISONS = ['==', '!=', '<', '<=', '>', '>='];
 /** The instances of a sum(), as far as its size goes. */
 const TERMS_OF_A_SUM = 1000;
 
-type Text = Pick<Term, 'text' | 'level'>;
+type Text = Pick<Subexpression, 'text' | 'level'>;
 
 const atom = (text: string): Text => ({ text, level: PRIMARY });
 const within = ({ text, level }: Text, least: number): string => (level < least ? `(${text})` : text);
@@ -56,25 +56,25 @@ const magnitude = ([low, high]: Range): number => Math.max(-low, high);
 const spanning = (values: readonly number[]): Range => [Math.min(...values), Math.max(...values)];
 const holds = (type: Type, [low, high]: Range): boolean =>
   low >= (RANGES[type]?.[0] ?? 0) && high <= (RANGES[type]?.[1] ?? 0);
-const isNumber = ({ type }: Term): boolean => type === undefined || type in RANGES;
-const truth = (text: Text): Term => ({ ...text, type: 'unsigned32', range: [0, 1], size: 1 });
+const isNumber = ({ type }: Subexpression): boolean => type === undefined || type in RANGES;
+const truth = (text: Text): Subexpression => ({ ...text, type: 'unsigned32', range: [0, 1], size: 1 });
 
 /** Bits or bytes, which are taken as they come. */
-const pattern = (text: Text, type: Type | undefined): Term => ({
+const pattern = (text: Text, type: Type | undefined): Subexpression => ({
   ...text,
   type,
   range: RANGES[type ?? 'counter64'] ?? [0, 0],
   size: 0,
 });
 
-function widened(term: Term): Term {
+function widened(term: Subexpression): Subexpression {
   if (term.type === 'long' || term.type === 'counter64') return term;
   const text = /^\d\w*$/.test(term.text) ? atom(`${term.text.replace(/u$/i, '')}L`) : joined(term, '+', atom('0L'));
   return { ...term, ...text, type: 'long' };
 }
 
 /** The RFC has no cast from Counter64 to a signed type, so the value is put together from its halves. */
-function signed(term: Term): Term {
+function signed(term: Subexpression): Subexpression {
   if (term.type !== 'counter64') return widened(term);
   const upper = joined(atom(`counter32(${joined(term, '>>', atom('32')).text})`), '*', atom('4294967296L'));
   return { ...term, ...joined(upper, '+', atom(`counter32(${term.text})`)), type: 'long' };
@@ -96,12 +96,12 @@ function sizeOf(operator: string, left: number, right: number): number {
 }
 
 /** Arithmetic or a comparison. */
-function calculated(left: Term, operator: string, given: Term): Term {
+function calculated(left: Subexpression, operator: string, given: Subexpression): Subexpression {
   const isComparison = COMPARISONS.includes(operator);
   const canOverflow = '+-*'.includes(operator);
   // What an amount is divided by is a size or a period, though MIBs often declare those as Integer32.
   const isSize = !isComparison && !canOverflow && !left.isConstant && !given.isConstant && left.range[0] >= 0;
-  const right: Term = isSize ? { ...given, range: [0, given.range[1]], isSigned: false } : given;
+  const right: Subexpression = isSize ? { ...given, range: [0, given.range[1]], isSigned: false } : given;
   const range: Range = isComparison ? [0, 1] : rangeOf(operator, left.range, right.range);
   const common = left.type && right.type && promoted(left.type, right.type);
   let [a, b] = [left, right];
@@ -127,7 +127,7 @@ function calculated(left: Term, operator: string, given: Term): Term {
   };
 }
 
-function binary(left: Term, operator: string, right: Term): Term {
+function binary(left: Subexpression, operator: string, right: Subexpression): Subexpression {
   const text = joined(left, operator, right);
   if (operator === '&&' || operator === '||') return truth(text);
   if (!isNumber(left) || !isNumber(right))
@@ -145,7 +145,7 @@ function binary(left: Term, operator: string, right: Term): Term {
   return calculated(left, operator, right);
 }
 
-function unary(operator: string, term: Term): Term {
+function unary(operator: string, term: Subexpression): Subexpression {
   const text = { text: operator + within(term, UNARY), level: UNARY };
   if (operator === '!') return truth(text);
   if (operator === '~' || !isNumber(term)) return pattern(text, term.type);
@@ -156,8 +156,8 @@ function unary(operator: string, term: Term): Term {
   return { ...negated, ...joined(atom('0L'), '-', term), type: term.type === 'counter64' ? 'counter64' : 'long' };
 }
 
-function called(name: string, terms: readonly Term[]): Term {
-  const first = terms[0] as Term;
+function called(name: string, terms: readonly Subexpression[]): Subexpression {
+  const first = terms[0] as Subexpression;
   const text = atom(`${name}(${terms.map((term) => term.text).join(', ')})`);
   if (name === 'exists') return truth(text);
   if (name === 'counter32') return pattern(text, name);
@@ -173,7 +173,7 @@ function called(name: string, terms: readonly Term[]): Term {
   return { ...wide, ...atom(`sum(${wide.text})`), range, size: first.size * TERMS_OF_A_SUM, isConstant: false };
 }
 
-function variable(text: Text, { type, sampleType, codes = [] }: Operand): Term {
+function variable(text: Text, { type, sampleType, codes = [] }: Operand): Subexpression {
   const isReading = sampleType === 'absoluteValue';
   if (sampleType === 'changedValue') return truth(text);
   // An object whose delta is taken is most likely a counter.
@@ -184,11 +184,11 @@ function variable(text: Text, { type, sampleType, codes = [] }: Operand): Term {
   return { ...text, type, range, size, isSigned: range[0] < 0 };
 }
 
-function termOf(node: Node, operands: readonly Operand[]): Term {
+function subexpressionOf(node: Node, operands: readonly Operand[]): Subexpression {
   const { text } = node.token;
-  const terms = node.operands.map((operand) => termOf(operand, operands));
-  if (node.kind === 'binary') return binary(terms[0] as Term, text, terms[1] as Term);
-  if (node.kind === 'unary') return unary(text, terms[0] as Term);
+  const terms = node.operands.map((operand) => subexpressionOf(operand, operands));
+  if (node.kind === 'binary') return binary(terms[0] as Subexpression, text, terms[1] as Subexpression);
+  if (node.kind === 'unary') return unary(text, terms[0] as Subexpression);
   if (node.kind === 'call') return called(text, terms);
   if (node.kind === 'variable') return variable(atom(text), operands[Number(text.slice(1)) - 1] as Operand);
   const { type, value } = constantOf(node.token);
@@ -197,10 +197,15 @@ function termOf(node: Node, operands: readonly Operand[]): Term {
 }
 
 /** The text must compile. */
-export const exactly = (text: string, operands: readonly Operand[]): Term => termOf(parses(text)[0] as Node, operands);
+export const exactly = (text: string, operands: readonly Operand[]): Subexpression =>
+  subexpressionOf(parses(text)[0] as Node, operands);
 
 /** Text for the nearest value from `floor` to `ceiling`, where a cast would wrap. A ceiling is 2^32 - 1 above its floor. */
-export function capped(term: Term, floor: number, ends: { readonly low: boolean; readonly high: boolean }): string {
+export function capped(
+  term: Subexpression,
+  floor: number,
+  ends: { readonly low: boolean; readonly high: boolean },
+): string {
   const bias = atom(`${-floor}L`);
   const value = floor < 0 ? joined(term, '+', bias) : widened(term);
   const allOnesIfAbove = { text: `-(${joined(value, '>', atom('4294967295')).text})`, level: UNARY };

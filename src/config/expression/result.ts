@@ -4,8 +4,8 @@ import { MAX_EXPRESSION_BYTES } from '../../mibs/expression/tables.js';
 import { ExpressionError } from '../../round/expression/errors.js';
 import { VALUE_TAGS, type ValueType } from '../../round/expression/operand.js';
 import type { Octets, Value } from '../../snmp/value.js';
-import type { Watch } from '../draft.js';
-import { capped, exactly, RANGES, type Range, type Term } from './arithmetic.js';
+import type { Comparand } from '../draft.js';
+import { capped, exactly, RANGES, type Range, type Subexpression } from './arithmetic.js';
 import type { Operand } from './translate.js';
 
 /** Only a product of two readings is reckoned to be as large. */
@@ -39,7 +39,7 @@ function naturalType(text: Octets, operands: readonly Operand[]): ValueType | Ex
 }
 
 /** The values that the monitors must be able to tell from the others. */
-function spanOf(watches: readonly Watch[]): Range {
+function spanOf(watches: readonly Comparand[]): Range {
   const values = watches.flatMap(({ operator, limits }) =>
     limits.flatMap((limit) =>
       operator === '>' || operator === '<='
@@ -53,7 +53,7 @@ function spanOf(watches: readonly Watch[]): Range {
 }
 
 /** The type is part of the values' OIDs, so it is the RFC's own unless that would give a wrong value. */
-function typeFor(term: Term, natural: ValueType, [least, most]: Range, isUnsigned: boolean): ValueType {
+function typeFor(term: Subexpression, natural: ValueType, [least, most]: Range, isUnsigned: boolean): ValueType {
   const isSigned = (term.isSigned && !isUnsigned) || (least < 0 && term.range[0] < 0);
   const type = isSigned ? 'integer32' : natural;
   const [, ceiling] = RANGES[type] as Range;
@@ -64,7 +64,7 @@ export function resultOf(
   plain: Octets,
   operands: readonly Operand[],
   given: ValueType | undefined,
-  watches: readonly Watch[],
+  watches: readonly Comparand[],
   isOperand: boolean,
 ): Result {
   const found = naturalType(plain, operands);

@@ -3,7 +3,7 @@ import type { RoundTask } from '../../../workers/contract.js';
 import { readingFor } from '../../round/inputs.js';
 import type { TimedSample } from '../../round/judge.js';
 import { type Explained, explainRule } from '../../round/rule/explain.js';
-import { isChange } from '../../round/rule/formula.js';
+import { isLookback } from '../../round/rule/formula.js';
 import { partsOf } from '../../round/rule/program.js';
 import { lastingOf, latestOf } from '../../round/trigger/memory.js';
 import type { TriggerWork } from '../../round/trigger/work.js';
@@ -48,7 +48,7 @@ export function instancesInMemory({ job: { work }, memory }: Watch): Explained[]
 }
 
 const isOnRates = ({ rule }: TriggerWork): boolean =>
-  rule?.where !== undefined && partsOf(rule.where).some(({ op }) => isChange(op));
+  rule?.where !== undefined && partsOf(rule.where).some(({ op }) => isLookback(op));
 
 /** Why a watch has no instance with a value. */
 export function reasonForNothing(work: TriggerWork, { instances, readings }: Finding, names: Names): string {

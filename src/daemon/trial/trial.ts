@@ -2,7 +2,7 @@
 import type { Config } from '../../config/config.js';
 import type { Seat } from '../../fleet/sampler.js';
 import type { Work } from '../../round/plan.js';
-import { isChange } from '../../round/rule/formula.js';
+import { isLookback } from '../../round/rule/formula.js';
 import { partsOf } from '../../round/rule/program.js';
 import type { PackedBindings } from '../../smi/packed-bindings.js';
 import type { Octets } from '../../snmp/value.js';
@@ -27,7 +27,7 @@ export interface TrialParts {
 function needsTwo(work: Work): boolean {
   if (work.kind !== 'trigger' || !work.rule) return work.hasDeltas;
   const { where, value, when, until, captures } = work.rule;
-  return [where, value, when, until, ...captures].some((one) => one && partsOf(one).some(({ op }) => isChange(op)));
+  return [where, value, when, until, ...captures].some((one) => one && partsOf(one).some(({ op }) => isLookback(op)));
 }
 
 async function inParallel<T>(items: readonly T[], work: (item: T) => Promise<void>): Promise<void> {

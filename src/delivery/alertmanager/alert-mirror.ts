@@ -3,7 +3,7 @@
 import { createHash } from 'node:crypto';
 import type { Engine } from '../../agent/engine.js';
 import type { Timer } from '../../scheduler/scheduler.js';
-import type { Outcome } from '../batched/channel.js';
+import type { Receipt } from '../batched/channel.js';
 import type { ReceiverHealth } from '../receiver-health.js';
 import { keyOf, type Labels } from './alert-labels.js';
 import { type Alert, type PostableAlert, postable } from './api.js';
@@ -19,7 +19,7 @@ const RETRY_MS = 2000;
 const ASK_AGAIN_MS = 60_000;
 
 export interface AlertmanagerApi {
-  post(alerts: readonly PostableAlert[]): Promise<Outcome>;
+  post(alerts: readonly PostableAlert[]): Promise<Receipt>;
   /** Undefined if it does not say. */
   startTime(): Promise<string | undefined>;
 }

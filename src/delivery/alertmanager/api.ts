@@ -1,6 +1,6 @@
 // Alertmanager's API, version 2.
 
-import type { Channel, Outcome } from '../batched/channel.js';
+import type { Channel, Receipt } from '../batched/channel.js';
 import { HTTP_TIMEOUT_MS, postJson } from '../http-post.js';
 import type { HttpAddress } from '../receiver-settings.js';
 import { Secret } from '../secret.js';
@@ -52,7 +52,7 @@ export const postAlerts = (
   address: HttpAddress,
   alerts: readonly PostableAlert[],
   signal?: AbortSignal,
-): Promise<Outcome> => postJson({ ...address, url: new Secret(apiUrl(address, 'alerts')) }, alerts, { signal });
+): Promise<Receipt> => postJson({ ...address, url: new Secret(apiUrl(address, 'alerts')) }, alerts, { signal });
 
 /** Undefined if it does not say, for whatever reason: the next POST reports what is wrong. */
 export async function startTimeOf(address: HttpAddress, signal: AbortSignal): Promise<string | undefined> {

@@ -6,7 +6,7 @@ import type { Outbox, Stamp } from '../outbox.js';
 import type { ReceiverHealth } from '../receiver-health.js';
 import type { Sender } from '../sender.js';
 import { FIRST_BACK_OFF_MS, LONGEST_BACK_OFF_MS } from '../snmp/delivery-queue.js';
-import type { Channel, Outcome } from './channel.js';
+import type { Channel, Receipt } from './channel.js';
 
 /** With more alarms than this in a summary, the next one waits: twice as long each time, up to the longest pause. */
 export const STORM_SIZE = 20;
@@ -30,7 +30,7 @@ export interface BatchParts {
   readonly health: ReceiverHealth;
 }
 
-const FAULT: Outcome = { kind: 'retry', reason: 'a fault in dismand' };
+const FAULT: Receipt = { kind: 'retry', reason: 'a fault in dismand' };
 
 /** One receiver's alarms. One batch is under way at a time, so they arrive in the order in which they came. */
 export class BatchQueue {
@@ -131,7 +131,7 @@ export class BatchQueue {
     this.#plan();
   }
 
-  #settle(outcome: Outcome): void {
+  #settle(outcome: Receipt): void {
     const { engine, outbox, health } = this.parts;
     const now = engine.clock.now();
     this.#allowedAt = now + Math.max(this.way.channel.gapMs, (outcome.kind === 'retry' && outcome.afterMs) || 0);

@@ -2,7 +2,7 @@
 import type { AlarmJson } from '../../alarms/alarm-json.js';
 
 /** A reason is one printable line without secrets. */
-export type Outcome =
+export type Receipt =
   | { readonly kind: 'done' }
   | { readonly kind: 'retry'; readonly reason: string; readonly afterMs?: number | undefined }
   /** The credential was refused. The alarms wait, since an operator can mend that. */
@@ -10,7 +10,7 @@ export type Outcome =
   /** `isTooLarge`: the same alarms may be taken in smaller batches. */
   | { readonly kind: 'dropped'; readonly reason: string; readonly isTooLarge?: boolean };
 
-export const DONE: Outcome = { kind: 'done' };
+export const DONE: Receipt = { kind: 'done' };
 
 /** It keeps no state, and needs neither a daemon nor a store. */
 export interface Channel {
@@ -21,7 +21,7 @@ export interface Channel {
   /** The least time from the end of one batch to the start of the next. */
   readonly gapMs: number;
   /** The oldest comes first, and a retry brings the same batch. It never rejects, and gives up when `signal` aborts. */
-  send(alarms: readonly AlarmJson[], signal?: AbortSignal): Promise<Outcome>;
+  send(alarms: readonly AlarmJson[], signal?: AbortSignal): Promise<Receipt>;
 }
 
 /** Shows that a receiver can be reached. `now` is on the wall clock. */

@@ -2,7 +2,7 @@
 
 import { alertmanagerChannel } from '../alertmanager/api.js';
 import type { ReceiverSettings } from '../receiver-settings.js';
-import { type Channel, type Outcome, testAlarm } from './channel.js';
+import { type Channel, type Receipt, testAlarm } from './channel.js';
 import { chatChannel } from './chat.js';
 import { mailChannel } from './mail.js';
 import { webhookChannel } from './webhook.js';
@@ -19,5 +19,5 @@ export function channelOf(settings: ReceiverSettings): Channel {
 }
 
 /** One try, past the outbox and whatever the receiver selects. */
-export const sendTestAlarm = (settings: ReceiverSettings, now = Date.now()): Promise<Outcome> =>
+export const sendTestAlarm = (settings: ReceiverSettings, now = Date.now()): Promise<Receipt> =>
   channelOf(settings).send([testAlarm(now)]);

@@ -2,7 +2,7 @@
 import type { AlarmJson } from '../../alarms/alarm-json.js';
 import { messageOf } from '../../snmp/errors.js';
 import type { MailSettings } from '../receiver-settings.js';
-import { type Channel, DONE, type Outcome } from './channel.js';
+import { type Channel, DONE, type Receipt } from './channel.js';
 import { composeMail, messageIdOf } from './mail-message.js';
 import { type Refusal, submit } from './smtp.js';
 
@@ -34,7 +34,7 @@ class MailChannel implements Channel {
     private readonly now: () => number,
   ) {}
 
-  async send(alarms: readonly AlarmJson[], signal?: AbortSignal): Promise<Outcome> {
+  async send(alarms: readonly AlarmJson[], signal?: AbortSignal): Promise<Receipt> {
     const { server, from, to } = this.settings;
     const messageId = messageIdOf(this.settings, alarms);
     if (this.#attempt?.messageId !== messageId) this.#attempt = { messageId, waiting: to, lost: [] };
@@ -51,7 +51,7 @@ class MailChannel implements Channel {
     }
   }
 
-  #judge(attempt: Attempt, refusals: readonly Refusal[]): Outcome {
+  #judge(attempt: Attempt, refusals: readonly Refusal[]): Receipt {
     for (const recipient of attempt.waiting) {
       if (refusals.some((one) => one.recipient === recipient)) continue;
       attempt.takenAt ??= this.now();

@@ -5,7 +5,7 @@ import type { Place } from '../../fleet/places.js';
 import { concat, EMPTY_OID, type Oid, ZERO_DOT_ZERO } from '../../snmp/oid.js';
 import { type Octets, Tag, toText } from '../../snmp/value.js';
 import type { WatchParts } from '../../watch/parts.js';
-import type { Change } from '../../watch/standing.js';
+import type { AlarmChange } from '../../watch/standing.js';
 import type { TriggerRow } from './tables.js';
 
 /** Follows a value of expValueTable to the object whose instance it stands for. */
@@ -20,12 +20,12 @@ export async function wordTrigger(
   origins: Origins,
   { keys, values, writers }: TriggerRow,
   place: Place,
-  changes: readonly Change[],
-): Promise<(change: Change) => Partial<Wording>> {
+  changes: readonly AlarmChange[],
+): Promise<(change: AlarmChange) => Partial<Wording>> {
   const names = engine.names();
-  const objectOf = ({ hold }: Change): Oid => concat(values.mteTriggerValueID, hold.instance);
-  const originOf = (change: Change): ReturnType<Origins> => (place.byTag ? undefined : origins(objectOf(change)));
-  const labellings = new Map<Change, Labelling>();
+  const objectOf = ({ hold }: AlarmChange): Oid => concat(values.mteTriggerValueID, hold.instance);
+  const originOf = (change: AlarmChange): ReturnType<Origins> => (place.byTag ? undefined : origins(objectOf(change)));
+  const labellings = new Map<AlarmChange, Labelling>();
   for (const change of changes.filter(({ state }) => state === 'raised')) {
     const { object, instance } = originOf(change) ?? { object: objectOf(change), instance: change.hold.instance };
     labellings.set(

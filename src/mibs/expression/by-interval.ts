@@ -19,7 +19,7 @@ import { NO_VALUE, SCALAR_INDEX } from '../../tables/objects.js';
 import { type Definition, valueRoot } from './definition.js';
 import type { Parts } from './parts.js';
 import { expExpressionTable } from './tables.js';
-import type { Outcome, Running, Trouble, Values } from './values.js';
+import type { InstanceResult, Running, Trouble, Values } from './values.js';
 
 const TOO_SHORT = new ExpressionError('deltaTooShort', 0, 'the interval passed before the sample was complete');
 
@@ -99,7 +99,7 @@ class Series extends Member<ExpressionWork, ExpressionVerdict> implements Values
     return list[rowAfter(list, after)];
   }
 
-  outcome(instance: Oid): Outcome {
+  outcome(instance: Oid): InstanceResult {
     const { parts, definition, fault } = this.expression;
     if (fault) {
       parts.report(definition, reportOf(fault, instance));

@@ -6,7 +6,7 @@ import type { Failure } from '../../snmp/errors.js';
 import { concat, EMPTY_OID, type Oid, suffix, ZERO_DOT_ZERO } from '../../snmp/oid.js';
 import type { Octets } from '../../snmp/value.js';
 import { type Definition, isExpressionValue } from './definition.js';
-import type { Outcome, Running, Trouble } from './values.js';
+import type { InstanceResult, Running, Trouble } from './values.js';
 
 export const MAX_CHAIN = 64;
 const MAX_REMEMBERED_NAMES = 100_000;
@@ -47,7 +47,7 @@ export class Catalog implements Expressions {
     return found;
   }
 
-  outcome(name: Oid, context: Octets): Outcome {
+  outcome(name: Oid, context: Octets): InstanceResult {
     const [root, running] = this.#holding(name) ?? [];
     return root && name !== root ? running?.in(context)?.outcome(suffix(name, root)) : undefined;
   }

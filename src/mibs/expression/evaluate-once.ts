@@ -1,6 +1,6 @@
 import { allVariables, compile } from '../../round/expression/compile.js';
 import { ExpressionError } from '../../round/expression/errors.js';
-import { Evaluator, type Outcome } from '../../round/expression/evaluator.js';
+import { type Evaluated, Evaluator } from '../../round/expression/evaluator.js';
 import type { Operand } from '../../round/expression/operand.js';
 import { arc, EMPTY_OID } from '../../snmp/oid.js';
 import { type Reading, readingOf } from '../../snmp/sampling/sample.js';
@@ -27,7 +27,7 @@ export function evaluateOnce(text: Octets, values: readonly Value[]): Operand {
   const reading = (query: number): Reading => readingOf(EMPTY_OID, [bind(EMPTY_OID, values[query] as Value)]);
   const pass = { reading, continuous: false, elapsedMs: 0, room: 0 };
   const evaluator = new Evaluator(program, { objects, queries });
-  const outcomes: Outcome[] = [];
+  const outcomes: Evaluated[] = [];
   evaluator.evaluate(pass, evaluator.sheetFor(pass, undefined), evaluator.totals(pass, [], []), (_, outcome) =>
     outcomes.push(outcome),
   );

@@ -5,7 +5,7 @@ import { ERROR_CODES, type ErrorReport, reportOf } from '../../round/expression/
 import { child, concat, isEncodable, type Oid, ZERO_DOT_ZERO } from '../../snmp/oid.js';
 import { readOnlyTable, shown } from '../../tables/objects.js';
 import { counter32, integer32, labels, objectId, timeTicks } from '../../tables/syntax.js';
-import { type ChangeOf, type Draft, refusal, type TableOf } from '../../tables/table.js';
+import { type ChangeOf, type PendingRows, refusal, type TableOf } from '../../tables/table.js';
 import { encodeIndex } from '../../tables/table-index.js';
 import type { Services } from '../services.js';
 import { ByInterval } from './by-interval.js';
@@ -110,7 +110,7 @@ export class ExpressionMib {
     });
   }
 
-  #checkExpression(change: ChangeOf<typeof expExpressionTable>, draft: Draft): void {
+  #checkExpression(change: ChangeOf<typeof expExpressionTable>, draft: PendingRows): void {
     const { index, after, written } = change;
     if (!after) {
       // A row that merely makes way for a config line keeps its objects.

@@ -1,7 +1,7 @@
 import { OrderedMap } from '../../base/ordered-map.js';
 import { readLocally } from '../../fleet/local-reading.js';
 import { ExpressionError, reportOf } from '../../round/expression/errors.js';
-import { type Outcome as Evaluated, type Evaluator, type Pass, TOO_MANY } from '../../round/expression/evaluator.js';
+import { type Evaluated, type Evaluator, type Pass, TOO_MANY } from '../../round/expression/evaluator.js';
 import { evaluatorOf } from '../../round/expression/judge-expression.js';
 import { convert } from '../../round/expression/operand.js';
 import type { Memory } from '../../round/sheet.js';
@@ -15,7 +15,7 @@ import { jointView } from '../../tables/access.js';
 import { NO_VALUE, SCALAR_INDEX, type Scope } from '../../tables/objects.js';
 import { type Definition, isExpressionValue, valueRoot } from './definition.js';
 import type { Parts } from './parts.js';
-import type { Outcome, Running, Trouble, Values } from './values.js';
+import type { InstanceResult, Running, Trouble, Values } from './values.js';
 
 const PAST_ALL = pastSubtree(EMPTY_OID);
 
@@ -25,7 +25,7 @@ interface Found {
   readonly scope: Scope;
   readonly trouble: Trouble;
   readonly nexts: Map<Oid, Oid | undefined>;
-  readonly outcomes: Map<Oid, Outcome>;
+  readonly outcomes: Map<Oid, InstanceResult>;
 }
 
 interface Remembered {
@@ -69,7 +69,7 @@ export class OnRead implements Running, Values {
     return once(nexts, after, () => this.parts.passes.within(() => this.#next(after, scope)));
   }
 
-  outcome(instance: Oid): Outcome {
+  outcome(instance: Oid): InstanceResult {
     const { outcomes, scope, trouble } = this.#current();
     if (trouble && !this.#fault) return NO_VALUE;
     return once(outcomes, instance, () => {
@@ -135,14 +135,14 @@ export class OnRead implements Running, Values {
     this.#instances.deleteRange(low, high, false);
   }
 
-  #evaluate(instance: Oid, scope: Scope): Outcome {
+  #evaluate(instance: Oid, scope: Scope): InstanceResult {
     const evaluator = this.#evaluator;
     if (!evaluator.wildcarded && instance !== SCALAR_INDEX) return undefined;
     const sums = this.#totals(scope);
     const before = this.#instances.get(instance);
     const pass = this.#pass(before, scope, evaluator.wildcarded ? instance : undefined);
     const sheet = evaluator.sheetFor(pass, Sheet.open(before?.memory)[0]);
-    let outcome: Outcome;
+    let outcome: InstanceResult;
     evaluator.evaluate(pass, sheet, sums, (_, result) => {
       outcome = this.#converted(result);
     });
@@ -153,7 +153,7 @@ export class OnRead implements Running, Values {
     return outcome;
   }
 
-  #converted(result: Evaluated): Outcome {
+  #converted(result: Evaluated): InstanceResult {
     if (result === PENDING) return NO_VALUE;
     return result === undefined || result instanceof ExpressionError
       ? result

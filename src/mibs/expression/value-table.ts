@@ -10,12 +10,12 @@ import { type MibObject, NO_VALUE, type Scope } from '../../tables/objects.js';
 import type { Catalog } from './catalog.js';
 import type { Passes } from './passes.js';
 import { valueColumnOid } from './tables.js';
-import type { Outcome } from './values.js';
+import type { InstanceResult } from './values.js';
 
 const columnName = (type: ValueType): string =>
   `expValue${type === 'objectId' ? 'Oid' : type.replace(/^./, (first) => first.toUpperCase())}Val`;
 
-function datumOf(outcome: Outcome): Datum | undefined {
+function datumOf(outcome: InstanceResult): Datum | undefined {
   if (!(outcome instanceof ExpressionError)) return outcome === NO_VALUE ? undefined : outcome;
   throw new SnmpError(shortageOf(outcome) ? 'resourceUnavailable' : 'genErr', outcome.message);
 }

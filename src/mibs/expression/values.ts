@@ -8,7 +8,7 @@ import type { NO_VALUE } from '../../tables/objects.js';
 import type { Definition } from './definition.js';
 
 /** An error is one that this very read ran into. */
-export type Outcome = Datum | typeof NO_VALUE | undefined | ExpressionError;
+export type InstanceResult = Datum | typeof NO_VALUE | undefined | ExpressionError;
 
 /** Why it is not known which instances there are. */
 export type Trouble = Failure | typeof NO_VALUE | undefined;
@@ -17,7 +17,7 @@ export type Trouble = Failure | typeof NO_VALUE | undefined;
 export interface Values {
   /** The next instance that may have a value; an empty one comes before all. */
   next(after: Oid): Oid | undefined;
-  outcome(instance: Oid): Outcome;
+  outcome(instance: Oid): InstanceResult;
   trouble(): Trouble;
   /** Why some instances went without a value, where a limit is to blame. */
   shortage?(): Failure | undefined;

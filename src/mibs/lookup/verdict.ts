@@ -3,7 +3,7 @@ import type { LookupResult } from '../../../workers/probe-contract.js';
 import { ipToOctets, octetsToIp } from '../../snmp/address.js';
 import { child, concat } from '../../snmp/oid.js';
 import { type Octets, toText } from '../../snmp/value.js';
-import { hostOf, type Subject, type Verdict } from '../probing/probe-alarms.js';
+import { hostOf, type Probed, type Verdict } from '../probing/probe-alarms.js';
 import { LOOKUP_OBJECTS, type LookupRow } from './tables.js';
 
 const RC = child(LOOKUP_OBJECTS, 3, 1, 7);
@@ -17,7 +17,7 @@ function canonical(answer: string): string {
 
 const setOf = (answers: readonly string[]): string => [...new Set(answers.map(canonical))].sort().join(', ');
 
-export function subjectOf({ keys, values, status }: LookupRow): Subject | undefined {
+export function subjectOf({ keys, values, status }: LookupRow): Probed | undefined {
   if (!values.dismandLookupAlarm || status !== 'active') return undefined;
   const [owner, rule] = keys as readonly [Octets, Octets];
   const address = hostOf(values.lookupCtlTargetAddressType, values.lookupCtlTargetAddress);
@@ -25,7 +25,7 @@ export function subjectOf({ keys, values, status }: LookupRow): Subject | undefi
   return { owner, rule, target, address, severity: values.dismandLookupSeverity };
 }
 
-export function verdictOf({ index, values }: LookupRow, { target }: Subject, { rc, answers }: LookupResult): Verdict {
+export function verdictOf({ index, values }: LookupRow, { target }: Probed, { rc, answers }: LookupResult): Verdict {
   const host = toText(target);
   const object = concat(RC, index);
   if (rc !== 0 || answers.length === 0)

@@ -2,7 +2,7 @@
 import type { ResponseStatus } from '../../../workers/probe-contract.js';
 import { child, concat } from '../../snmp/oid.js';
 import { type Octets, toText } from '../../snmp/value.js';
-import { hostOf, type Subject, type Verdict } from '../probing/probe-alarms.js';
+import { hostOf, type Probed, type Verdict } from '../probing/probe-alarms.js';
 import type { RoundTrips } from '../probing/round-trips.js';
 import { PING_OBJECTS, type PingRow } from './tables.js';
 
@@ -18,7 +18,7 @@ const REASONS: Partial<Record<ResponseStatus, string>> = {
   invalidHostAddress: 'its address is not that of one host',
 };
 
-export function subjectOf({ keys, values, status }: PingRow): Subject | undefined {
+export function subjectOf({ keys, values, status }: PingRow): Probed | undefined {
   if (!values.dismandPingAlarm || status !== 'active' || values.pingCtlAdminStatus !== 'enabled') return undefined;
   const [owner, name] = keys as readonly [Octets, Octets];
   const address = hostOf(values.pingCtlTargetAddressType, values.pingCtlTargetAddress);
@@ -29,7 +29,7 @@ export function subjectOf({ keys, values, status }: PingRow): Subject | undefine
 /** `count` probes were due, and `failure` befell the last one that failed. */
 export function verdictOf(
   { index, values }: PingRow,
-  { target, address }: Subject,
+  { target, address }: Probed,
   { responses, average }: RoundTrips,
   count: number,
   failure: ResponseStatus | undefined,

@@ -1,7 +1,7 @@
 // Where a ping or a traceroute goes, and how it leaves: the columns that the two control tables have in common.
 import type { Egress } from '../../../workers/probe-contract.js';
 import type { Octets } from '../../snmp/value.js';
-import { type Change, refusal } from '../../tables/table.js';
+import { type RowChange, refusal } from '../../tables/table.js';
 import { fitsType, type InetAddressType, ipOf, isUnicast } from './inet-address.js';
 
 export type Stem = 'pingCtl' | 'traceRouteCtl';
@@ -60,14 +60,14 @@ export const canReach = ({ egress }: Aim, ip: Octets): boolean =>
   (egress.source === '' || egress.source.length === ip.length) && !(egress.bypassRouteTable && ip.length === 16);
 
 /** An address and its type may be written one at a time, so a pair is judged once it is active or its address is written. */
-export function checkAddress(change: Change, name: string, type: InetAddressType, address: Octets): void {
+export function checkAddress(change: RowChange, name: string, type: InetAddressType, address: Octets): void {
   const judged = change.after?.status === 'active' || (change.written.has(name) && type !== 'unknown');
   if (judged && address !== '' && !fitsType(type, address)) {
     throw refusal(change, 'inconsistentValue', `${name} is not an address of the type ${type}`, name, `${name}Type`);
   }
 }
 
-export function checkAim(change: Change, stem: Stem, aim: Aim): void {
+export function checkAim(change: RowChange, stem: Stem, aim: Aim): void {
   const refuse = (why: string, ...names: string[]): Error =>
     refusal(change, 'inconsistentValue', why, ...names.map((name) => stem + name));
   checkAddress(change, `${stem}TargetAddress`, aim.type, aim.target);

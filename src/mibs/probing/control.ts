@@ -1,6 +1,6 @@
 import { OrderedMap } from '../../base/ordered-map.js';
 import type { Oid } from '../../snmp/oid.js';
-import { type Behaviour, type Change, refusal } from '../../tables/table.js';
+import { type Behaviour, type RowChange, refusal } from '../../tables/table.js';
 import type { Columns, Row, Values } from '../../tables/table-spec.js';
 import { type Aim, checkAim, type Stem } from './aim.js';
 import type { RemoteTest } from './remote-test.js';
@@ -13,7 +13,7 @@ export interface ControlParts<C extends Columns, T> {
   aimOf(values: Values<C>): Aim;
   create(row: Row<C>, aim: Aim): T;
   /** The MIB's own rules for a row. */
-  check?(change: Change<C>): void;
+  check?(change: RowChange<C>): void;
   /** Hears of a change before the test does. */
   changed?(index: Oid, row: Row<C> | undefined): void;
   destroyed?(test: T): void;
@@ -31,7 +31,7 @@ export class Control<C extends Columns, T extends RemoteTest<Row<C>>> implements
     return Boolean(this.parts.aimOf(values).target);
   }
 
-  check(change: Change<C>): void {
+  check(change: RowChange<C>): void {
     const { index, after } = change;
     if (!after || !this.isReady(after.values)) return;
     const aim = this.parts.aimOf(after.values);
@@ -42,7 +42,7 @@ export class Control<C extends Columns, T extends RemoteTest<Row<C>>> implements
     this.parts.check?.(change);
   }
 
-  changed({ index, after, written }: Change<C>): void {
+  changed({ index, after, written }: RowChange<C>): void {
     this.parts.changed?.(index, after);
     const known = this.tests.get(index);
     if (!after) {

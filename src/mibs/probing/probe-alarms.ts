@@ -6,7 +6,7 @@ import type { Octets } from '../../snmp/value.js';
 import { type InetAddressType, ipOf } from './inet-address.js';
 
 /** What the alarm of a ping or lookup row is about. */
-export interface Subject {
+export interface Probed {
   readonly owner: Octets;
   readonly rule: Octets;
   readonly target: Octets;
@@ -26,7 +26,7 @@ export function hostOf(type: InetAddressType, address: Octets): string {
 
 interface Watched {
   readonly source: string;
-  readonly subject: Subject;
+  readonly subject: Probed;
   id: string | undefined;
 }
 
@@ -49,7 +49,7 @@ export class ProbeAlarms {
   }
 
   /** After each change of a row. One that is gone or switched off has no subject. */
-  watch(index: Oid, subject: Subject | undefined): void {
+  watch(index: Oid, subject: Probed | undefined): void {
     const before = this.#rows.get(index);
     const source = subject && this.#sourceOf(index, subject);
     if (before?.id !== undefined && before.source !== source) this.alarms.end(before.id, 'withdrawn');
@@ -64,7 +64,7 @@ export class ProbeAlarms {
   }
 
   /** `tested` is the subject that the test began with, which an edit may have changed since. */
-  report(index: Oid, tested: Subject, { isWell, ...wording }: Verdict): void {
+  report(index: Oid, tested: Probed, { isWell, ...wording }: Verdict): void {
     const row = this.#rows.get(index);
     if (row?.source !== this.#sourceOf(index, tested)) return;
     const { source, subject, id } = row;
@@ -77,12 +77,12 @@ export class ProbeAlarms {
   }
 
   /** After `report`. */
-  record(index: Oid, tested: Subject, time: number | null, loss: number): void {
+  record(index: Oid, tested: Probed, time: number | null, loss: number): void {
     this.alarms.recorder?.pinged(this.#sourceOf(index, tested), time, loss);
   }
 
   /** It holds the host, so that a row pointed elsewhere between two starts does not take the old alarm back. */
-  #sourceOf(index: Oid, { rule, target, address }: Subject): string {
+  #sourceOf(index: Oid, { rule, target, address }: Probed): string {
     return JSON.stringify([this.cause, index, rule, target, address]);
   }
 }

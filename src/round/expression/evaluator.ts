@@ -15,7 +15,7 @@ import { promoted } from './operators.js';
 import type { ExpressionWork, ObjectUse } from './work.js';
 
 /** Undefined where the instance does not exist. */
-export type Outcome = Operand | typeof PENDING | undefined | ExpressionError;
+export type Evaluated = Operand | typeof PENDING | undefined | ExpressionError;
 
 export const TOO_MANY = new ExpressionError(
   'tooManyWildcardValues',
@@ -110,7 +110,12 @@ export class Evaluator {
   }
 
   /** Counts as a sample of each instance. An operand is good only until `take` returns. */
-  evaluate(pass: Pass, sheet: Sheet, sums: readonly Outcome[], take: (row: number, outcome: Outcome) => void): void {
+  evaluate(
+    pass: Pass,
+    sheet: Sheet,
+    sums: readonly Evaluated[],
+    take: (row: number, outcome: Evaluated) => void,
+  ): void {
     const bound = this.#slots.map(
       (slot): Bound => ({
         slot,
@@ -123,7 +128,7 @@ export class Evaluator {
     const sumsLack = sums.find((sum) => sum instanceof ExpressionError) ?? sums.find((sum) => sum === PENDING);
     this.#frame.sums = sums.map((sum) => (sum === PENDING || sum instanceof ExpressionError ? undefined : sum));
     for (let row = 0; row < sheet.count; row++) {
-      let outcome: Outcome;
+      let outcome: Evaluated;
       try {
         outcome = this.#evaluateRow(pass, sheet, bound, row, sumsLack);
       } catch (error) {
@@ -135,13 +140,13 @@ export class Evaluator {
   }
 
   /** The value of each sum(). `before` gives up the sheets of the last call, in order, and `after` takes the new ones. */
-  totals(pass: Pass, before: Sheet[], after: Sheet[]): Outcome[] {
+  totals(pass: Pass, before: Sheet[], after: Sheet[]): Evaluated[] {
     return this.sums.map((sum) => {
       const sheet = sum.sheetFor(pass, before.shift());
       after.push(sheet);
       let total: Operand | undefined;
       // A sum with a term still to come would be falsely low, so it waits for it.
-      let lack: Outcome = sum.roots.every((query) => pass.reading(query).complete) ? undefined : PENDING;
+      let lack: Evaluated = sum.roots.every((query) => pass.reading(query).complete) ? undefined : PENDING;
       sum.evaluate(pass, sheet, sum.totals(pass, before, after), (_, term) => {
         if (term instanceof ExpressionError) lack = term;
         else if (term === PENDING) lack ??= PENDING;
@@ -164,7 +169,7 @@ export class Evaluator {
     );
   }
 
-  #evaluateRow(pass: Pass, sheet: Sheet, bound: readonly Bound[], row: number, sumsLack: Outcome): Outcome {
+  #evaluateRow(pass: Pass, sheet: Sheet, bound: readonly Bound[], row: number, sumsLack: Evaluated): Evaluated {
     let exists = !this.wildcarded;
     let lacking = false;
     for (const one of bound) {

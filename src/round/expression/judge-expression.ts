@@ -9,7 +9,7 @@ import { continues, type Moment } from '../delta.js';
 import { Sheet } from '../sheet.js';
 import { compile } from './compile.js';
 import { ExpressionError, reportOf, shortageOf } from './errors.js';
-import { Evaluator, type Outcome, type Pass, TOO_MANY } from './evaluator.js';
+import { type Evaluated, Evaluator, type Pass, TOO_MANY } from './evaluator.js';
 import { convert, VALUE_TAGS } from './operand.js';
 import type { ExpressionVerdict, ExpressionWork } from './work.js';
 
@@ -73,7 +73,7 @@ export function judgeExpression(
   const errors = new Errors(sheet);
   const tag = VALUE_TAGS[work.type];
   let instances = 0;
-  const take = (row: number, outcome: Outcome): void => {
+  const take = (row: number, outcome: Evaluated): void => {
     if (outcome !== undefined) instances++;
     if (outcome === undefined || outcome === PENDING) sheet.cells.set(row, outcome ?? NONE);
     else {

@@ -5,9 +5,9 @@ import { splitInstances } from '../../snmp/sampling/instances.js';
 import type { Reading } from '../../snmp/sampling/sample.js';
 import { type Memory, Sheet } from '../sheet.js';
 import type { TriggerWork } from '../trigger/work.js';
-import { isTrue, valueAt } from './columns.js';
 import { type Circumstances, framesOf } from './judge-rule.js';
 import { layoutOf } from './layout.js';
+import { isTrue, valueAt } from './vectors.js';
 
 export interface Explained {
   readonly instance: Oid;

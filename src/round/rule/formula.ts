@@ -29,7 +29,7 @@ export type Operator =
   | 'first';
 
 /** These look back at the sample before. */
-export type Change = 'rate' | 'delta' | 'changed';
+export type Lookback = 'rate' | 'delta' | 'changed';
 
 /** These look at all of a device's instances. */
 export type Aggregate = 'sum' | 'avg' | 'count' | 'highest' | 'lowest';
@@ -45,9 +45,9 @@ export type Formula =
   | { readonly op: 'value' }
   /** Whether an RE2 pattern is found in the text. */
   | { readonly op: 'match'; readonly pattern: string; readonly args: readonly [Formula] }
-  | { readonly op: Operator | Change | Aggregate; readonly args: readonly Formula[] };
+  | { readonly op: Operator | Lookback | Aggregate; readonly args: readonly Formula[] };
 
-export const isChange = (op: string): op is Change => op === 'rate' || op === 'delta' || op === 'changed';
+export const isLookback = (op: string): op is Lookback => op === 'rate' || op === 'delta' || op === 'changed';
 
 export const isAggregate = (op: string): op is Aggregate => ['sum', 'avg', 'count', 'highest', 'lowest'].includes(op);
 

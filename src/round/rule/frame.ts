@@ -9,12 +9,12 @@ import { type Datum, opaqueNumber, Tag } from '../../snmp/value.js';
 import { advance } from '../delta.js';
 import { Joined } from '../join.js';
 import type { Sheet } from '../sheet.js';
-import { applied, type Column, constantColumn, isTrue, matched, numbersOf, valueAt } from './columns.js';
-import { type Aggregate, type Change, type Formula, isAggregate, isChange, isCondition } from './formula.js';
+import { type Aggregate, type Formula, isAggregate, isCondition, isLookback, type Lookback } from './formula.js';
 import { firstChoicesIn, type ObjectFormula, objectsIn } from './program.js';
+import { applied, constantVector, isTrue, matched, numbersOf, type Vector, valueAt } from './vectors.js';
 
 /** A rate keeps three columns: the value, and when the device took it and when it arrived. */
-export const columnsFor = (op: Change): number => (op === 'rate' ? 3 : 1);
+export const columnsFor = (op: Lookback): number => (op === 'rate' ? 3 : 1);
 
 /** How far the device's clock and ours may disagree about an interval: a share of it, and some time for the network. */
 const [CLOCK_SHARE, CLOCK_SLACK_MS] = [0.1, 3000];
@@ -54,8 +54,8 @@ function secondsBetween(upTime: number, time: number, stamp: Stamp | undefined, 
 
 export class Frame {
   /** Of `where`. Undefined while all instances are watched. */
-  watched: Column | undefined = undefined;
-  readonly #known = new Map<Formula, Column>();
+  watched: Vector | undefined = undefined;
+  readonly #known = new Map<Formula, Vector>();
 
   /** Equal formulas are one object. `columns` says where in the sheet each change keeps its past. */
   constructor(
@@ -71,7 +71,7 @@ export class Frame {
   }
 
   /** Each formula counts as a sample once, however often it is asked for. */
-  evaluate(formula: Formula): Column {
+  evaluate(formula: Formula): Vector {
     let column = this.#known.get(formula);
     if (!column) {
       column = this.#compute(formula);
@@ -81,28 +81,28 @@ export class Frame {
   }
 
   /** For a formula whose values are at hand. */
-  give(formula: Formula, column: Column): void {
+  give(formula: Formula, column: Vector): void {
     this.#known.set(formula, column);
   }
 
-  #compute(formula: Formula): Column {
+  #compute(formula: Formula): Vector {
     const { count } = this.sheet;
-    if (formula.op === 'constant') return constantColumn(count, formula.value);
-    if (formula.op === 'value') return constantColumn(count, undefined);
+    if (formula.op === 'constant') return constantVector(count, formula.value);
+    if (formula.op === 'value') return constantVector(count, undefined);
     if (formula.op === 'object') return this.#object(formula);
     if (formula.op === 'target') {
       const { facts = {} } = this.around;
-      return constantColumn(count, Object.hasOwn(facts, formula.key) ? facts[formula.key] : undefined);
+      return constantVector(count, Object.hasOwn(facts, formula.key) ? facts[formula.key] : undefined);
     }
     if (formula.op === 'match') return matched(formula.pattern, this.evaluate(formula.args[0]));
     const { op, args } = formula;
     const first = args[0] as Formula;
     if (op === 'first') return this.#first(args);
-    if (isChange(op)) return this.#change(op, first, this.columns.get(formula) as number);
+    if (isLookback(op)) return this.#change(op, first, this.columns.get(formula) as number);
     if (isAggregate(op)) {
       const value = (this.table ?? this).#aggregate(op, first);
       return {
-        ...constantColumn(count, value ?? undefined),
+        ...constantVector(count, value ?? undefined),
         pending: value === null ? new Uint8Array(count).fill(1) : undefined,
       };
     }
@@ -112,13 +112,13 @@ export class Frame {
     return result;
   }
 
-  #object(object: ObjectFormula): Column {
+  #object(object: ObjectFormula): Vector {
     const { count } = this.sheet;
     const { complete } = this.around.reading(object);
     const joined = this.joined(object);
     const numbers = numbersOf(count);
-    let texts: Column['texts'];
-    let pending: Column['pending'];
+    let texts: Vector['texts'];
+    let pending: Vector['pending'];
     for (let row = 0; row < count; row++) {
       const type = joined.type(row);
       if (type === NONE && complete) continue;
@@ -140,9 +140,9 @@ export class Frame {
   }
 
   /** A choice whose value is still to come is waited for. */
-  #first(choices: readonly Formula[]): Column {
+  #first(choices: readonly Formula[]): Vector {
     const { count } = this.sheet;
-    const result = { numbers: numbersOf(count), texts: undefined as Column['texts'], pending: new Uint8Array(count) };
+    const result = { numbers: numbersOf(count), texts: undefined as Vector['texts'], pending: new Uint8Array(count) };
     let open = Array.from({ length: count }, (_, row) => row);
     for (const choice of choices) {
       const column = this.evaluate(choice);
@@ -192,7 +192,7 @@ export class Frame {
     return { sum, avg: sum / terms, highest, lowest }[op];
   }
 
-  #change(op: Change, formula: Formula, at: number): Column {
+  #change(op: Lookback, formula: Formula, at: number): Vector {
     const { sheet, around } = this;
     const { count, cells } = sheet;
     const now = this.evaluate(formula);

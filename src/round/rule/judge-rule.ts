@@ -19,11 +19,11 @@ import { type Memory, Sheet } from '../sheet.js';
 import { judgeTrigger } from '../trigger/judge-trigger.js';
 import { HIGH } from '../trigger/tests.js';
 import type { Edge, TriggerVerdict, TriggerWork } from '../trigger/work.js';
-import { type Column, isTrue, valueAt } from './columns.js';
 import type { Formula } from './formula.js';
 import { Frame, type Surroundings } from './frame.js';
 import { type Layout, layoutOf } from './layout.js';
 import { ALARMING, BETWEEN, type RuleProgram, WELL } from './program.js';
+import { isTrue, type Vector, valueAt } from './vectors.js';
 
 /** What a round knows beyond the readings. */
 export interface Circumstances extends Moment {
@@ -34,7 +34,7 @@ export interface Circumstances extends Moment {
 }
 
 /** An instance is there as long as any object that is tested has it. */
-function statesOf(frame: Frame, layout: Layout, readings: readonly Reading[], where: Column | undefined): Reading {
+function statesOf(frame: Frame, layout: Layout, readings: readonly Reading[], where: Vector | undefined): Reading {
   const { count, instances } = frame.sheet;
   const when = frame.evaluate(layout.when).numbers;
   const until = layout.until && frame.evaluate(layout.until).numbers;
@@ -58,7 +58,7 @@ function statesOf(frame: Frame, layout: Layout, readings: readonly Reading[], wh
   return { instances, count, cells, complete: layout.subjects.every((query) => readings[query]?.complete), failure };
 }
 
-function rangeOf({ numbers }: Column, { cells }: Reading): [number, number] | undefined {
+function rangeOf({ numbers }: Vector, { cells }: Reading): [number, number] | undefined {
   let [lowest, highest] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
   for (let row = 0; row < numbers.length; row++) {
     const value = numbers[row] as number;

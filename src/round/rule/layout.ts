@@ -1,7 +1,7 @@
 // What a rule's program comes to, worked out once: its formulas with equal parts made one, and its sheet's columns.
 import type { Query } from '../../snmp/sampling/sample.js';
 import type { TriggerWork } from '../trigger/work.js';
-import { type Formula, isChange } from './formula.js';
+import { type Formula, isLookback } from './formula.js';
 import { columnsFor } from './frame.js';
 import { isAggregated, keyOf, type ObjectFormula, objectsIn, partsOf, type RuleProgram } from './program.js';
 
@@ -60,7 +60,7 @@ function arranged(program: RuleProgram, queries: readonly Query[]): Layout {
   const columns = new Map<Formula, number>();
   let width = captures.length;
   for (const formula of known.values()) {
-    if (!isChange(formula.op)) continue;
+    if (!isLookback(formula.op)) continue;
     columns.set(formula, width);
     width += columnsFor(formula.op);
   }

@@ -1,7 +1,7 @@
 // A rule's formulas, arranged for a round: what must be sampled, and what only when it is needed.
 import type { Oid } from '../../snmp/oid.js';
 import type { Query } from '../../snmp/sampling/sample.js';
-import { argumentsOf, type Formula, isAggregate, isChange } from './formula.js';
+import { argumentsOf, type Formula, isAggregate, isLookback } from './formula.js';
 
 /** A rule's part of a trigger's work. It gives the state of each instance, on which the trigger's boolean test runs. */
 export interface RuleProgram {
@@ -49,7 +49,7 @@ export function inward(formula: Formula): Formula {
   if (!('args' in formula)) return formula;
   const { op } = formula;
   const [inner] = formula.args;
-  if (isChange(op) && inner && 'args' in inner && inner.op !== 'match') {
+  if (isLookback(op) && inner && 'args' in inner && inner.op !== 'match') {
     const around = (one: Formula): Formula => inward({ op, args: [one] });
     const scaled = inner.args.filter((one) => one.op !== 'constant');
     if (inner.op === 'first' && scaled.length === inner.args.length)

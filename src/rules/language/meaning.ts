@@ -1,10 +1,10 @@
 // From an expression's tree to its formula, with the kinds of its operands checked.
 import {
   type Aggregate,
-  type Change,
   type Formula,
   isAggregate,
-  isChange,
+  isLookback,
+  type Lookback,
   type Operator,
 } from '../../round/rule/formula.js';
 import { isMeasure, keyOf, partsOf } from '../../round/rule/program.js';
@@ -18,7 +18,7 @@ import { labelled, namesObject, termOfName, unknownLabel } from './objects.js';
 import { type Node, treeOf } from './syntax.js';
 import { asCondition, asNumber, checkAlike, constant, described, isText, type Kind, leaf, type Term } from './term.js';
 
-type Operation = Operator | Change | Aggregate;
+type Operation = Operator | Lookback | Aggregate;
 
 /** How many operands each takes. `many` is two or more. */
 const FUNCTIONS = {
@@ -220,7 +220,7 @@ export class Reader {
     if (name === 'number' && !isText(inner) && inner.kind !== 'unknown') return { ...inner, labels: undefined };
     if (name !== 'number' && name !== 'changed' && name !== 'count') terms.forEach(asNumber);
     const term = combined(name, name === 'changed' ? 'condition' : 'number', terms, `${name}(${inner.word})`);
-    if (isChange(name)) this.#checkChange(name, inner);
+    if (isLookback(name)) this.#checkChange(name, inner);
     return this.#measure(isAggregate(name) ? this.#aggregate(term, inner) : term);
   }
 
@@ -243,7 +243,7 @@ export class Reader {
     return { ...combined('first', kind, terms, `first(${word}, …)`), labels: terms.find((one) => one.labels)?.labels };
   }
 
-  #checkChange(name: Change, inner: Term): void {
+  #checkChange(name: Lookback, inner: Term): void {
     if (inner.varies === 'never') throw new Error(`${name}(…) needs an object, and ${quoted(inner.word)} has none`);
     const formula = inner.formula.op === 'value' ? this.value().formula : inner.formula;
     if (name !== 'changed' && partsOf(formula).some(({ op }) => op === 'sum'))

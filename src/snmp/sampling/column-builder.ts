@@ -6,7 +6,7 @@ import { END_UNIT, type Instances, instancesFrom, joinInstances, splitInstances 
 import type { Stamp } from './sample.js';
 import { rowBytes, valueBytes } from './sample-budget.js';
 
-export interface Column {
+export interface WalkedRows {
   readonly instances: Instances;
   readonly count: number;
   readonly cells: Cells;
@@ -77,7 +77,7 @@ export class ColumnBuilder {
   }
 
   /** Ascending, and without exceptions. */
-  finish(): Column {
+  finish(): WalkedRows {
     if (!this.#isTidy) return this.#sorted();
     const { count } = this;
     if (this.#stamps.length !== count) this.#stamps.length = count;
@@ -99,7 +99,7 @@ export class ColumnBuilder {
     this.#used = used + 1;
   }
 
-  #sorted(): Column {
+  #sorted(): WalkedRows {
     const instances = this.instances();
     const order = [...instances.keys()]
       .filter((row) => !isException(this.#cells.type(row) as Tag))

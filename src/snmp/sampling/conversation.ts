@@ -18,9 +18,9 @@ export const IGNORED = 'ignored';
 /** Undefined once the conversation has ended. */
 export type Answer = ReceivedPdu | typeof IGNORED | undefined;
 
-type Outcome = ReceivedPdu | Failure;
+type Reply = ReceivedPdu | Failure;
 
-const isSilence = (outcome: Outcome): boolean => isFailure(outcome) && outcome.reason === 'noResponse';
+const isSilence = (outcome: Reply): boolean => isFailure(outcome) && outcome.reason === 'noResponse';
 
 export class Conversation {
   /** What ended it early: a device that is dead is not asked the rest. */
@@ -105,7 +105,7 @@ export class Conversation {
   }
 
   /** Gives up waiting in time to read the other objects, where the target's timeouts would leave none for that. */
-  #withinHalfTime(pending: Promise<Outcome>): Promise<Outcome | undefined> {
+  #withinHalfTime(pending: Promise<Reply>): Promise<Reply | undefined> {
     const halfMs = this.#leftMs() / 2;
     if (this.peer.timeoutMs * (this.peer.retries + 1) <= halfMs) return pending;
     return new Promise((resolve, reject) => {
@@ -136,7 +136,7 @@ export class Conversation {
     );
   }
 
-  async #probe(retries: number): Promise<Outcome> {
+  async #probe(retries: number): Promise<Reply> {
     const sentAt = performance.now();
     const outcome = await this.#send(this.#signOfLife(), retries);
     this.#roundTripMs = performance.now() - sentAt;
@@ -151,7 +151,7 @@ export class Conversation {
     return Math.min(this.peer.timeoutMs, Math.max(this.#leftMs() * BRIEF_SHARE, 2 * this.#roundTripMs, MIN_BRIEF_MS));
   }
 
-  #tryOnce(request: ReadRequest): Promise<Outcome> {
+  #tryOnce(request: ReadRequest): Promise<Reply> {
     return this.#send(request, 0, this.#briefMs());
   }
 
@@ -161,13 +161,13 @@ export class Conversation {
     timeoutMs = this.peer.timeoutMs,
     frames = 1,
     notAfter = this.options.notAfter,
-  ): Promise<Outcome> {
+  ): Promise<Reply> {
     const { contextName } = this.options;
     return this.client.request(this.peer, toPdu(request), { contextName, notAfter, retries, timeoutMs, frames });
   }
 
   /** Ends the conversation unless the outcome is a reply of some use. */
-  #settle(outcome: Outcome): ReceivedPdu | undefined {
+  #settle(outcome: Reply): ReceivedPdu | undefined {
     if (isFailure(outcome)) this.aborted ??= outcome;
     else {
       this.heard = true;

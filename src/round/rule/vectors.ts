@@ -4,7 +4,7 @@ import { scratchNumbers } from '../../snmp/sampling/cells.js';
 import type { Operator } from './formula.js';
 import { numberIn } from './number-in.js';
 
-export interface Column {
+export interface Vector {
   /** NaN where there is no number. */
   readonly numbers: Float64Array;
   readonly texts: (string | undefined)[] | undefined;
@@ -18,13 +18,13 @@ export function numbersOf(count: number, value = Number.NaN): Float64Array {
   return numbers;
 }
 
-export const constantColumn = (count: number, value: number | string | undefined): Column => ({
+export const constantVector = (count: number, value: number | string | undefined): Vector => ({
   numbers: numbersOf(count, typeof value === 'number' ? value : Number.NaN),
   texts: typeof value === 'string' ? new Array<string>(count).fill(value) : undefined,
   pending: undefined,
 });
 
-export function valueAt({ numbers, texts }: Column, row: number): number | string | undefined {
+export function valueAt({ numbers, texts }: Vector, row: number): number | string | undefined {
   const number = numbers[row] as number;
   return Number.isNaN(number) ? texts?.[row] : number;
 }
@@ -32,7 +32,7 @@ export function valueAt({ numbers, texts }: Column, row: number): number | strin
 /** NaN is neither true nor false. */
 export const isTrue = (number: number): boolean => number > 0 || number < 0;
 
-function eitherPending({ pending: a }: Column, { pending: b }: Column): Uint8Array | undefined {
+function eitherPending({ pending: a }: Vector, { pending: b }: Vector): Uint8Array | undefined {
   return a && b && a !== b ? a.map((bit, row) => bit | (b[row] as number)) : (a ?? b);
 }
 
@@ -78,7 +78,7 @@ function onNumbers(op: Operator, a: Float64Array, b: Float64Array, into: Float64
 }
 
 /** An operator of one operand gets it twice. What is infinite, as after a division by zero, has no value. */
-export function applied(op: Operator, left: Column, right: Column): Column {
+export function applied(op: Operator, left: Vector, right: Vector): Vector {
   const numbers = scratchNumbers(left.numbers.length);
   onNumbers(op, left.numbers, right.numbers, numbers);
   if (left.texts && right.texts && (op === '==' || op === '!=' || op === 'number')) {
@@ -99,7 +99,7 @@ const MAX_REMEMBERED_LENGTH = 100;
 /** A fleet has the same few thousand port names in every round, so answers are remembered. */
 const patterns = new Map<string, { readonly compiled: RE2JS; readonly answers: Map<string, number> }>();
 
-export function matched(pattern: string, { numbers: given, texts, pending }: Column): Column {
+export function matched(pattern: string, { numbers: given, texts, pending }: Vector): Vector {
   const known = patterns.get(pattern) ?? { compiled: RE2JS.compile(pattern), answers: new Map<string, number>() };
   if (patterns.size >= MAX_PATTERNS) patterns.clear();
   patterns.set(pattern, known);
