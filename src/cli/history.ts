@@ -2,7 +2,7 @@ import type { Severity } from '../alarms/alarm.js';
 import type { AlarmJson } from '../alarms/alarm-json.js';
 import { DISMAND_HISTORY_ENTRY } from '../alarms/history.js';
 import { duration } from '../alarms/words.js';
-import { seconds } from '../config/rules/rule-words.js';
+import { seconds } from '../base/duration.js';
 import { Names } from '../smi/names.js';
 import { integerIndex, stringIndex } from '../tables/table-index.js';
 import { managerOf } from './find-agent.js';

@@ -1,7 +1,7 @@
 import { dismandSilenceTable, MAX_SILENCE_SECONDS } from '../alarms/silence-table.js';
+import { seconds } from '../base/duration.js';
 import { derivedName } from '../config/draft.js';
 import { distinctName } from '../config/rules/long-names.js';
-import { seconds } from '../config/rules/rule-words.js';
 import { limited } from '../config/text/line.js';
 import { Names } from '../smi/names.js';
 import { SnmpError } from '../snmp/errors.js';
@@ -82,7 +82,7 @@ export async function silence(words: readonly string[], options: SilenceOptions)
   const [tag = '', duration = ''] = words;
   const rule = options.rule === undefined ? undefined : distinctName(options.rule);
   if (taken > 0 && !/^[^\s,]+$/.test(tag)) throw new Error('a silence takes one tag, or the name of one target');
-  const length = taken > 0 ? seconds(duration, 'the duration', MAX_SILENCE_SECONDS) : 0;
+  const length = taken > 0 ? seconds(duration, 'the duration', { max: MAX_SILENCE_SECONDS }) : 0;
   const comment = limited(options.comment ?? '', 'the comment', 255);
   const manager = await managerOf(words[taken], options, {
     right: list ? 'read' : 'write',

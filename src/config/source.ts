@@ -1,8 +1,8 @@
 import { lookup } from 'node:dns/promises';
 import type { Subnet } from '../agent/vacm/policy.js';
+import { wholeNumber } from '../base/whole-number.js';
 import { ipToOctets, isHostName } from '../snmp/address.js';
 import type { Octets } from '../snmp/value.js';
-import { wholeNumber } from './text/line.js';
 
 export interface Source {
   readonly sources: Subnet[] | undefined;

@@ -1,14 +1,9 @@
 // The five fields of crontab(5): lists, ranges, steps and names. A negative day counts from the end of the month.
+import { wholeNumber } from '../base/whole-number.js';
 import { type CalendarBits, LAST_DAY } from './calendar.js';
 
 const MONTHS = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');
 const WEEKDAYS = 'sun mon tue wed thu fri sat'.split(' ');
-
-function within(text: string, what: string, min: number, max: number): number {
-  const value = /^[+-]?\d+$/.test(text) ? Number(text) : Number.NaN;
-  if (!(value >= min && value <= max)) throw new Error(`${what} must be a whole number from ${min} to ${max}`);
-  return value;
-}
 
 function field(
   word: string | undefined,
@@ -19,14 +14,14 @@ function field(
 ): number[] {
   const numberOf = (text: string): number => {
     const named = names.indexOf(text.toLowerCase());
-    return named >= 0 ? named + min : within(text, what, min, max);
+    return named >= 0 ? named + min : wholeNumber(text, what, min, max);
   };
   return (word ?? '').split(',').flatMap((item) => {
     const [, first = '', last, step] = /^(\*|-?\w+)(?:-(\w+))?(?:\/(\d+))?$/.exec(item) ?? [];
     const from = first === '*' ? Math.max(min, min < 0 ? 1 : 0) : numberOf(first);
     const to = last !== undefined ? numberOf(last) : first === '*' || step ? max : from;
     if (to < from) throw new Error(`a range of ${what} must go upwards`);
-    const stride = within(step ?? '1', `the step of ${what}`, 1, 60);
+    const stride = wholeNumber(step ?? '1', `the step of ${what}`, 1, 60);
     return Array.from({ length: Math.floor((to - from) / stride) + 1 }, (_, at) => from + at * stride);
   });
 }

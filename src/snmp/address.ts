@@ -1,5 +1,7 @@
 // IP addresses as text and as bytes, and Net-SNMP's address syntax (snmpcmd(1), AGENT SPECIFICATION).
+
 import { isIP, isIPv4, isIPv6, SocketAddress } from 'node:net';
+import { wholeNumberIn } from '../base/whole-number.js';
 import type { Endpoint } from './peer.js';
 import type { Octets } from './value.js';
 
@@ -50,8 +52,8 @@ export function parseEndpoint(text: string, { defaultPort, listening }: Endpoint
   const place = prefix ? after : text;
   if (place === '' && !listening) throw new Error('the address is empty');
   const [given, digits] = splitHostPort(place);
-  const port = digits === undefined ? defaultPort : /^\d+$/.test(digits) ? Number(digits) : -1;
-  if (port < (listening ? 0 : 1) || port > 65_535) throw new Error('the port must be a number from 1 to 65535');
+  const port = digits === undefined ? defaultPort : wholeNumberIn(digits, listening ? 0 : 1, 65_535);
+  if (port === undefined) throw new Error('the port must be a number from 1 to 65535');
   const host = given || (family === 6 ? (listening ? '::' : '::1') : listening ? '0.0.0.0' : '127.0.0.1');
   if (!isIP(host) && !isHostName(host)) throw new Error('the host is neither an IP address nor a name');
   if (family === 6 && isIPv4(host)) throw new Error(`${word} takes an IPv6 address`);

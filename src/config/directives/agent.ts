@@ -1,10 +1,10 @@
+import { seconds } from '../../base/duration.js';
 import { sysContact, sysLocation, sysName } from '../../mibs/system/tables.js';
 import { formatEndpoint, parseEndpoint, parseStreamEndpoint } from '../../snmp/address.js';
 import { rowRequest } from '../../tables/row-request.js';
 import type { TableSpec } from '../../tables/table-spec.js';
 import type { Directive, Directives } from '../draft.js';
 import { httpEndpoint, pageUrl } from '../http-address.js';
-import { seconds } from '../rules/rule-words.js';
 import { limited } from '../text/line.js';
 
 const systemText =
@@ -39,7 +39,7 @@ export const agentDirectives: Directives = {
     config.agentXSocket = parseStreamEndpoint(line.word('the address').split(',')[0] ?? '', 705);
   },
   agentXPingInterval(line, { config }) {
-    config.agentXPingInterval = seconds(line.word('the interval'), 'the interval', 86_400);
+    config.agentXPingInterval = seconds(line.word('the interval'), 'the interval', { max: 86_400 });
   },
   httpAddress(line, draft) {
     const address = line.word('the address');

@@ -1,3 +1,4 @@
+import { seconds } from '../../base/duration.js';
 import { isExpressionValue } from '../../mibs/expression/definition.js';
 import { expExpressionTable, expObjectTable, valueColumnOid } from '../../mibs/expression/tables.js';
 import { accumulates, compile, type Program } from '../../round/expression/compile.js';
@@ -11,7 +12,7 @@ import { encodeIndex } from '../../tables/table-index.js';
 import type { Directives, Draft } from '../draft.js';
 import { resultOf } from '../expression/result.js';
 import { scopeOf, type Translation, translate } from '../expression/translate.js';
-import { readArguments, ruleName, seconds, tagOf, warnIfNowhere } from '../rules/rule-words.js';
+import { readArguments, ruleName, tagOf, warnIfNowhere } from '../rules/rule-words.js';
 import { chosen, type Line, limited } from '../text/line.js';
 
 const DEFAULT_INTERVAL = 60;
@@ -89,7 +90,7 @@ export const expressionDirectives: Directives = {
     const options: Options = { tag: draft.defaultTarget };
     const [first, ...words] = readArguments(line, {
       '-T': (value) => Object.assign(options, { tag: tagOf(value(), line, draft) }),
-      '-r': (value) => Object.assign(options, { interval: seconds(value(), '-r', 86_400) }),
+      '-r': (value) => Object.assign(options, { interval: seconds(value(), '-r', { max: 86_400 }) }),
       '-t': (value) => Object.assign(options, { type: chosen(value(), '-t', VALUE_TYPES) }),
     });
     const name = ruleName(first);

@@ -1,4 +1,6 @@
 import { SEVERITIES, type Severity } from '../../alarms/alarm.js';
+import { seconds } from '../../base/duration.js';
+import { wholeNumber } from '../../base/whole-number.js';
 import { mteTriggerTable } from '../../mibs/event/tables.js';
 import type { ValueType } from '../../round/expression/operand.js';
 import { valueTypeOf } from '../../smi/definition.js';
@@ -12,8 +14,8 @@ import type { Directive, Directives, Draft } from '../draft.js';
 import { addPayload, linkEvent, notifies, payloadObject, requireEvent, standardEvent } from '../rules/event-rows.js';
 import { cut, distinctName } from '../rules/long-names.js';
 import { isUsed, splitTest, type Test, type TriggerValues, testValues } from '../rules/monitor-test.js';
-import { instanceOf, readArguments, seconds, tagOf, warnIfNowhere } from '../rules/rule-words.js';
-import { chosen, Line, limited, wholeNumber } from '../text/line.js';
+import { instanceOf, readArguments, tagOf, warnIfNowhere } from '../rules/rule-words.js';
+import { chosen, Line, limited } from '../text/line.js';
 
 interface Monitor {
   readonly payload: { readonly object: Named; readonly wildcard: boolean }[];

@@ -1,4 +1,6 @@
 import { SEVERITIES } from '../../alarms/alarm.js';
+import { millisecondsIn, seconds } from '../../base/duration.js';
+import { wholeNumber } from '../../base/whole-number.js';
 import { lookupCtlTable, MAX_EXPECT_LENGTH } from '../../mibs/lookup/tables.js';
 import { pingCtlTable } from '../../mibs/ping/tables.js';
 import { type InetAddressType, typeOfIp } from '../../mibs/probing/inet-address.js';
@@ -8,8 +10,8 @@ import { type Octets, toText } from '../../snmp/value.js';
 import { rowRequest } from '../../tables/row-request.js';
 import type { ValuesOf } from '../../tables/table-spec.js';
 import { type Directives, type Draft, derivedName } from '../draft.js';
-import { readArguments, ruleName, seconds, tagOf } from '../rules/rule-words.js';
-import { chosen, type Line, limited, wholeNumber } from '../text/line.js';
+import { readArguments, ruleName, tagOf } from '../rules/rule-words.js';
+import { chosen, type Line, limited } from '../text/line.js';
 
 const DEFAULT_INTERVAL = 60;
 const MAX_ROW_NAME = 32;
@@ -31,7 +33,7 @@ function nameAndHost([first, host, ...more]: readonly string[]): { name: Octets;
 }
 
 function microseconds(word: string): number {
-  const value = Math.round(Number(/^(\d*\.?\d+)(ms)?$/i.exec(word)?.[1]) * 1000);
+  const value = Math.round(millisecondsIn(word, 'ms') * 1000);
   if (!(value >= 1 && value <= MAX_RTT_MS * 1000))
     throw new Error(`--rtt must be from 0.001 to ${MAX_RTT_MS} milliseconds`);
   return value;

@@ -1,10 +1,11 @@
 import { SEVERITIES, type Severity } from '../../alarms/alarm.js';
+import { seconds } from '../../base/duration.js';
 import type { ReceiverSettings } from '../../delivery/receiver-settings.js';
 import { plainDashes } from '../../smi/spelling.js';
 import type { Octets } from '../../snmp/value.js';
 import type { Directives, Draft } from '../draft.js';
 import { httpAddressOf, mailServerOf } from '../receiver-urls.js';
-import { seconds, tagOf } from '../rules/rule-words.js';
+import { tagOf } from '../rules/rule-words.js';
 import { chosen, type Line } from '../text/line.js';
 import { expandSecret, expandUrl, unknownOption } from '../text/secrets.js';
 
@@ -42,8 +43,7 @@ function readArguments(line: Line, draft: Draft, own: readonly string[]): Argume
 }
 
 function waitMs({ options }: Arguments, usual: string): number {
-  const word = options.get('--wait') ?? usual;
-  return /^0s?$/.test(word) ? 0 : seconds(word, '--wait', MAX_WAIT_SECONDS) * 1000;
+  return seconds(options.get('--wait') ?? usual, '--wait', { min: 0, max: MAX_WAIT_SECONDS }) * 1000;
 }
 
 function tokenOf({ options }: Arguments, { file }: Line): string | undefined {

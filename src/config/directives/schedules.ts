@@ -1,10 +1,11 @@
+import { seconds } from '../../base/duration.js';
 import { rowNameOf } from '../../fleet/targets/row-name.js';
 import { schedTable } from '../../mibs/schedule/tables.js';
 import { parseCrontab } from '../../scheduler/crontab.js';
 import { rowRequest } from '../../tables/row-request.js';
 import type { ValuesOf } from '../../tables/table-spec.js';
 import { type Directive, type Directives, derivedName } from '../draft.js';
-import { assignment, instanceOf, isOwnObject, readArguments, seconds } from '../rules/rule-words.js';
+import { assignment, instanceOf, isOwnObject, readArguments } from '../rules/rule-words.js';
 import { MAX_NAME_BYTES } from '../targets/devices.js';
 import { limited } from '../text/line.js';
 

@@ -1,8 +1,9 @@
 import { dismandSilenceTable, EVERY_TARGET, MAX_RECURRING_SECONDS, parseSchedule } from '../../alarms/silence-table.js';
+import { seconds } from '../../base/duration.js';
 import { rowRequest } from '../../tables/row-request.js';
 import { type Directives, derivedName } from '../draft.js';
 import { distinctName } from '../rules/long-names.js';
-import { readArguments, seconds, tagOf } from '../rules/rule-words.js';
+import { readArguments, tagOf } from '../rules/rule-words.js';
 import { limited } from '../text/line.js';
 
 export const silenceDirectives: Directives = {
@@ -22,7 +23,7 @@ export const silenceDirectives: Directives = {
       rowRequest(dismandSilenceTable, [derivedName('silence', JSON.stringify([options.rule, words]))], {
         dismandSilenceTag: tag === EVERY_TARGET ? tag : tagOf(tag, line, draft),
         dismandSilenceRule: options.rule,
-        dismandSilenceDuration: seconds(duration, 'the duration', MAX_RECURRING_SECONDS),
+        dismandSilenceDuration: seconds(duration, 'the duration', { max: MAX_RECURRING_SECONDS }),
         dismandSilenceSchedule: schedule,
         dismandSilenceComment: options.comment,
       }),

@@ -1,3 +1,4 @@
+import { wholeNumber } from '../../base/whole-number.js';
 import { snmpNotifyTable } from '../../fleet/targets/tables.js';
 import { quoted } from '../../smi/spelling.js';
 import { formatEndpoint, parseEndpoint } from '../../snmp/address.js';
@@ -11,7 +12,7 @@ import { declareDevice, deviceName } from '../targets/devices.js';
 import { defaultSession, readSessionOptions, type SessionOptions } from '../targets/snmpcmd.js';
 import { addLabel, CHARSETS } from '../targets/target-labels.js';
 import { addAccess, addAddress, type Target } from '../targets/target-rows.js';
-import { type Line, limited, wholeNumber } from '../text/line.js';
+import { type Line, limited } from '../text/line.js';
 
 function addTarget(line: Line, draft: Draft, target: Target, session: SessionOptions): void {
   addAddress(line, draft, target, addAccess(line, draft, derivedName('params', target.name), session));

@@ -1,11 +1,13 @@
 // `use` brings in the `alarm` blocks of rules/SET.conf.
+
 import { join } from 'node:path';
+import { seconds } from '../../base/duration.js';
 import { PACKAGE_ROOT } from '../../package.js';
 import { quoted, unknown } from '../../smi/spelling.js';
 import { type Octets, toText } from '../../snmp/value.js';
 import type { AlarmBlock, Directives, Draft, UsedSet } from '../draft.js';
 import { clauseOf, defineAlarm, isClause } from '../rules/alarm-block.js';
-import { readArguments, seconds, tagOf } from '../rules/rule-words.js';
+import { readArguments, tagOf } from '../rules/rule-words.js';
 import { Files } from '../text/files.js';
 import type { Line } from '../text/line.js';
 

@@ -6,21 +6,10 @@ import type { Named } from '../../smi/names.js';
 import { nearest, plainDashes, quoted, unknown } from '../../smi/spelling.js';
 import { child, type Oid, oid } from '../../snmp/oid.js';
 import { type Integer, narrow, type Octets, toText } from '../../snmp/value.js';
-import { UINT32_MAX } from '../../tables/syntax.js';
 import type { Draft } from '../draft.js';
 import { type Line, limited } from '../text/line.js';
 import { unknownOption } from '../text/secrets.js';
 import { appearance } from '../text/typography.js';
-
-const UNITS: Partial<Record<string, number>> = { '': 1, s: 1, m: 60, h: 3600, d: 86_400, w: 604_800 };
-
-export function seconds(word: string, what: string, max = UINT32_MAX): number {
-  const [, digits, unit = ''] = /^(\d+)([a-z]?)$/.exec(word.toLowerCase()) ?? [];
-  const value = Number(digits) * (UNITS[unit] ?? Number.NaN);
-  if (!(value >= 1 && value <= max))
-    throw new Error(`${what} must be from 1 to ${max} seconds, written as 30, 30s, 5m, 2h, 1d or 1w`);
-  return value;
-}
 
 /** A whole number, or a label of the object's enumeration. */
 export function integerOf(word: string, object?: Named): Integer {

@@ -1,10 +1,12 @@
 // The options of snmpcmd(1), as `target`, the sinks and the commands take them.
 
+import { millisecondsIn } from '../../base/duration.js';
+import { wholeNumber } from '../../base/whole-number.js';
 import { plainDashes } from '../../smi/spelling.js';
 import type { Credentials } from '../../snmp/peer.js';
 import { type AuthProtocol, highestLevel, type PrivProtocol, type Secret, type UsmUser } from '../../snmp/usm/user.js';
 import type { Octets } from '../../snmp/value.js';
-import { chosen, type Line, limited, wholeNumber } from '../text/line.js';
+import { chosen, type Line, limited } from '../text/line.js';
 import { expandSecret, unknownOption } from '../text/secrets.js';
 
 import { authProtocol, engineIdOf, privProtocol, secretOf, securityLevelOf } from './usm-words.js';
@@ -36,9 +38,9 @@ export interface Access {
 export const defaultSession = (): SessionOptions => ({ timeoutMs: 1000, retries: 5 });
 
 function timeout(word: string): number {
-  const seconds = /^(\d+\.?\d*|\.\d+)s?$/.test(word) ? Number.parseFloat(word) : 0;
-  if (seconds < 0.01 || seconds > 600) throw new Error('-t takes a timeout of 0.01 to 600 seconds');
-  return seconds * 1000;
+  const ms = millisecondsIn(word);
+  if (!(ms >= 10 && ms <= 600_000)) throw new Error('-t takes a timeout of 0.01 to 600 seconds');
+  return ms;
 }
 
 export const SESSION_OPTIONS: Readonly<Record<string, (value: string) => Partial<SessionOptions>>> = {

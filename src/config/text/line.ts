@@ -144,9 +144,3 @@ export function chosen<const W extends string>(word: string, what: string, choic
   if (choice === undefined) throw new Error(`${what} must be one of ${choices.join(', ')}`);
   return choice;
 }
-
-export function wholeNumber(word: string, what: string, min: number, max: number): number {
-  const value = /^[+-]?\d+$/.test(word) ? Number(word) : Number.NaN;
-  if (!(value >= min && value <= max)) throw new Error(`${what} must be a whole number from ${min} to ${max}`);
-  return value;
-}
