@@ -8,7 +8,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { Names } from '../dist/src/smi/names.js';
 import { SnmpClient } from '../dist/src/snmp/client.js';
-import { Habits } from '../dist/src/snmp/sampling/learnt-limits.js';
+import { LearntLimits } from '../dist/src/snmp/sampling/learnt-limits.js';
 import { bindingsOf } from '../dist/src/snmp/sampling/sample.js';
 import { SampleRun } from '../dist/src/snmp/sampling/sample-run.js';
 import { createUdpSocket } from '../dist/src/snmp/transport/udp.js';
@@ -232,7 +232,7 @@ export class Stage {
 
   async walk(...roots) {
     const queries = roots.map((root) => ({ oid: oidOf(root), wildcard: true }));
-    const { readings } = await new SampleRun(this.client, this.peer(), {}, new Habits(), false).run(queries);
+    const { readings } = await new SampleRun(this.client, this.peer(), {}, new LearntLimits(), false).run(queries);
     if (!readings.every(({ complete }) => complete)) throw new Error(`the walk of ${roots} failed`);
     return readings.flatMap((reading, at) => bindingsOf(queries[at].oid, reading));
   }

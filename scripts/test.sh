@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs what the tests need, then runs lint, type check, build and tests. Arguments go to vitest.
+# Installs what the tests need, then runs lint, type check, build and every set of tests. Arguments go to vitest.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -23,4 +23,4 @@ npm ci --no-audit --no-fund --ignore-scripts
 npm run lint
 npm run typecheck
 npm run build
-npm test -- "$@"
+npx vitest run "$@"

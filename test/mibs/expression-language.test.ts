@@ -5,7 +5,6 @@ import { ERROR_CODES } from '../../src/round/expression/errors.js';
 import { parses } from '../../src/round/expression/parse.js';
 import { oid } from '../../src/snmp/oid.js';
 import { model, spell, trees } from '../support/expression-model.js';
-import { Lab } from '../support/lab.js';
 
 const variables = [
   { type: 'timeTicks', value: 500 },
@@ -86,16 +85,4 @@ test.each([
   [`${'('.repeat(500)}1${')'.repeat(500)}`, 'resourceUnavailable', 201],
 ])('case %#', (text, ...expected) => {
   expect(outcome(text)).toEqual(expected);
-});
-
-test('dismand eval prints the typed result, or a caret under the error', async () => {
-  const lab = new Lab();
-  expect(await lab.dismand('eval', '-$1 * $2 + sum($1)', '-7', 'counter64:5')).toEqual({
-    code: 0,
-    out: 'counter64 28\n',
-  });
-  expect(await lab.dismand('eval', '4 / $1', '0')).toEqual({
-    code: 1,
-    out: '4 / $1\n  ^\ndivideByZero: the divisor is zero\n',
-  });
 });

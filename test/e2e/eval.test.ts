@@ -1,0 +1,14 @@
+import { expect, test } from 'vitest';
+import { Lab } from '../support/lab.js';
+
+test('dismand eval prints the typed result, or a caret under the error', async () => {
+  const lab = new Lab();
+  expect(await lab.dismand('eval', '-$1 * $2 + sum($1)', '-7', 'counter64:5')).toEqual({
+    code: 0,
+    out: 'counter64 28\n',
+  });
+  expect(await lab.dismand('eval', '4 / $1', '0')).toEqual({
+    code: 1,
+    out: '4 / $1\n  ^\ndivideByZero: the divisor is zero\n',
+  });
+});
