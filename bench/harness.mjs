@@ -23,18 +23,6 @@ export const oidOf = (name) => names.resolve(name).oid;
 export const range = (count) => Array.from({ length: count }, (_, at) => at);
 export const isDead = (device, deadEvery) => deadEvery > 0 && device % deadEvery === deadEvery - 1;
 
-/** Mulberry32. */
-export function seeded(seed) {
-  let state = seed;
-  return (below = 1) => {
-    state = (state + 0x6d2b79f5) | 0;
-    let mixed = Math.imul(state ^ (state >>> 15), state | 1);
-    mixed ^= mixed + Math.imul(mixed ^ (mixed >>> 7), mixed | 61);
-    const fraction = ((mixed ^ (mixed >>> 14)) >>> 0) / 2 ** 32;
-    return below === 1 ? fraction : Math.floor(fraction * below);
-  };
-}
-
 export async function until(what, condition, ms = 60_000) {
   for (const end = performance.now() + ms; !(await condition()); await sleep(10)) {
     if (performance.now() > end) throw new Error(`waited ${ms / 1000} s for ${what}`);
@@ -249,8 +237,8 @@ export class Stage {
 }
 
 /** Runs the scenarios that the command line names, or all. Each gives rows of [what, result, target, whether it is met]. */
-export async function runAll(scenarios) {
-  const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(scenarios);
+export async function runAll(scenarios, named = process.argv.slice(2)) {
+  const wanted = named.length > 0 ? named : Object.keys(scenarios);
   console.log('| Work | Result | Target | |\n|---|---|---|---|');
   for (const name of wanted) {
     if (!scenarios[name]) throw new Error(`the scenarios are ${Object.keys(scenarios).join(', ')}`);

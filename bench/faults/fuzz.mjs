@@ -1,4 +1,5 @@
-// Feeds one parser mutated inputs. run.mjs starts it under a memory cap and a time limit: node fuzz.mjs PARSER COUNT
+// Feeds one parser random inputs. run.mjs starts it under a memory cap and a time limit:
+// node fuzz.mjs --seed N PARSER COUNT
 
 import dns from 'node:dns/promises';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
@@ -11,8 +12,6 @@ import { parseConfig } from '../../dist/src/config/load.js';
 import { decodeText } from '../../dist/src/config/text/text-file.js';
 import { evaluateOnce } from '../../dist/src/mibs/expression/evaluate-once.js';
 import { ExpressionError } from '../../dist/src/round/expression/errors.js';
-import { compileRule } from '../../dist/src/rules/compile.js';
-import { parseRule } from '../../dist/src/rules/language/parse-rule.js';
 import { builtInDefinitions } from '../../dist/src/smi/built-in.js';
 import { readMibText } from '../../dist/src/smi/load.js';
 import { Names } from '../../dist/src/smi/names.js';
@@ -24,7 +23,10 @@ import { ParseError } from '../../dist/src/snmp/wire/ber.js';
 import { decodeMessage, encodeMessage } from '../../dist/src/snmp/wire/message.js';
 import { PduType } from '../../dist/src/snmp/wire/pdu.js';
 import { ConfigError } from '../../dist/src/tables/config-rows.js';
-import { range, seeded } from '../harness.mjs';
+import { range } from '../harness.mjs';
+import { judgeOnSamples } from './rule-rounds.mjs';
+import { ruleText } from './rule-texts.mjs';
+import { OPERANDS, randomFor } from './seed.mjs';
 import { CONFIGS, INVENTORIES, RECORDINGS } from './text-seeds.mjs';
 
 // A mutated address is often a host name, and no resolver is to be asked for it.
@@ -34,8 +36,8 @@ syncBuiltinESMExports();
 const SCRATCH = mkdtempSync(join(tmpdir(), 'dismand-fuzz-'));
 process.on('exit', () => rmSync(SCRATCH, { recursive: true }));
 
-const random = seeded(1_000_000);
-const pick = (items) => items[Math.floor(random() * items.length)];
+const random = randomFor('inputs');
+const pick = (items) => items[random(items.length)];
 
 const ODD = [
   { oid: '\x01\x03', type: Tag.counter64, value: 2n ** 63n },
@@ -58,6 +60,7 @@ class DamagedMib extends Error {}
 const OWN_MIB = readFileSync(new URL('../../mibs/DISMAND-MIB.txt', import.meta.url), 'latin1').split('\n\n');
 
 class WrongRule extends Error {}
+let rulesThatRaised = 0;
 const NAMES = new Names();
 /** A reader turns any error into a mistake of the text, so a fault of its own would hide there. */
 const OWN_FAULT = /Cannot read|is not (a function|iterable)|Cannot convert|Maximum call|Invalid (array|string)/;
@@ -141,6 +144,12 @@ const PARSERS = {
   },
   rule: {
     refusal: WrongRule,
+    // Hardly any mutated rule compiles, so only one input in five is mutated, for the reader's sake.
+    generate(seeds) {
+      const written = Buffer.from(ruleText(random));
+      return random(5) > 0 ? written : mutated(pick([written, pick(seeds)]), seeds);
+    },
+    summary: () => `compiled and judged, of which ${rulesThatRaised} raised an alarm`,
     seeds: [
       'value rate(ifHCInOctets) * 8 / (ifHighSpeed * 1M)\nwhen value > 0.8\nuntil value-1 < 6e-1',
       'where ifAlias =~ "(?i)^up(link){1,3}\\d"\r\nwhen not ifOperStatus in (up, dormant(5))',
@@ -150,8 +159,9 @@ const PARSERS = {
       'when nsExtendResult."a" > 0\nseverity minor\nstartup no\nremind 1d\nevent e\nclear "c"',
     ].map((text) => Buffer.from(text)),
     parse(bytes) {
-      const { clauses, mistakes } = parseRule(bytes.toString(), NAMES);
-      if (clauses) return compileRule(clauses, NAMES);
+      const { mistakes, raised } = judgeOnSamples(bytes.toString(), NAMES, random);
+      if (raised > 0) rulesThatRaised++;
+      if (!mistakes) return;
       const fault = mistakes.find(({ message }) => OWN_FAULT.test(message));
       throw fault || mistakes.length === 0 ? new Error(fault?.message ?? 'refused without a reason') : new WrongRule();
     },
@@ -187,7 +197,7 @@ const PARSERS = {
 };
 
 function mutate(seed, seeds) {
-  const at = Math.floor(random() * seed.length);
+  const at = random(seed.length);
   const splice = (remove, insert) =>
     Buffer.concat([seed.subarray(0, at), Buffer.from(insert), seed.subarray(at + remove)]);
   const other = pick(seeds);
@@ -201,13 +211,15 @@ function mutate(seed, seeds) {
   ])();
 }
 
-const [name, count] = process.argv.slice(2);
-const { seeds, parse, refusal, areSeedsValid } = PARSERS[name];
+const mutated = (seed, seeds) => range(random(3) + 1).reduce((bytes) => mutate(bytes, seeds), seed);
+
+const [name, count] = OPERANDS;
+const { seeds, parse, refusal, areSeedsValid, generate, summary } = PARSERS[name];
 // From a seed that is refused, few mutations would get past its mistake.
 if (areSeedsValid) for (const seed of seeds) await parse(seed);
 let [refused, slowest] = [0, 0];
 for (let turn = 0; turn < Number(count); turn++) {
-  const input = range(random(3) + 1).reduce((bytes) => mutate(bytes, seeds), pick(seeds));
+  const input = generate?.(seeds) ?? mutated(pick(seeds), seeds);
   const start = process.cpuUsage();
   try {
     await parse(input);
@@ -218,4 +230,4 @@ for (let turn = 0; turn < Number(count); turn++) {
   }
   slowest = Math.max(slowest, process.cpuUsage(start).user / 1000);
 }
-console.log(`${refused} refused, the rest read; the slowest took ${slowest.toFixed(0)} ms of CPU`);
+console.log(`${refused} refused, the rest ${summary?.() ?? 'read'}; the slowest took ${slowest.toFixed(0)} ms of CPU`);

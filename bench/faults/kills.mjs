@@ -1,8 +1,9 @@
 // kill -9 during SETs and alarms, checked against a record of what was acknowledged and what was planted.
 
 import { execFileSync } from 'node:child_process';
-import { range, Stage, seeded, sleep } from '../harness.mjs';
+import { range, Stage, sleep } from '../harness.mjs';
 import { AlarmRecord } from './alarm-record.mjs';
+import { randomFor } from './seed.mjs';
 import { setOf, verify } from './versioned-rows.mjs';
 import { WebhookRecord } from './webhook-record.mjs';
 
@@ -10,9 +11,9 @@ const SLOTS = 24;
 
 export const kills = (rounds, redis) =>
   Stage.with(async (stage) => {
-    const random = seeded(200);
+    const random = randomFor('kills');
     const record = await AlarmRecord.start(stage, random);
-    const webhook = await WebhookRecord.start(stage, seeded(503));
+    const webhook = await WebhookRecord.start(stage, randomFor('webhook'));
     if (redis) await stage.redis();
     // For each, the acknowledged version, and one that was in flight.
     let slots = range(SLOTS).map(() => [0]);

@@ -3,11 +3,12 @@ import { mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { mteEventTable } from '../../dist/src/mibs/event/tables.js';
 import { errorCode } from '../../dist/src/snmp/errors.js';
 import { rowRequest } from '../../dist/src/tables/row-request.js';
-import { range, Stage, seeded, sleep } from '../harness.mjs';
+import { range, Stage, sleep } from '../harness.mjs';
 import { AlarmRecord } from './alarm-record.mjs';
+import { randomFor } from './seed.mjs';
 
 const withRecord = (scenario) => () =>
-  Stage.with(async (stage) => scenario(stage, await AlarmRecord.start(stage, seeded(7))));
+  Stage.with(async (stage) => scenario(stage, await AlarmRecord.start(stage, randomFor('alarms'))));
 
 export const fullDisk = withRecord(async (stage, record) => {
   const disk = `${stage.dir}/disk`;
@@ -44,7 +45,7 @@ export const fullDisk = withRecord(async (stage, record) => {
 });
 
 export const packetLoss = withRecord(async (stage, record) => {
-  const random = seeded(20);
+  const random = randomFor('loss');
   stage.passes = () => random() >= 0.2;
   record.device.quirk = (response) => (stage.passes() && stage.passes() ? [response] : []);
   await stage.start(record.lines);

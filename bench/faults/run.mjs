@@ -1,4 +1,4 @@
-// [ROUNDS=N] [INPUTS=N] [LOGS=DIR] npm run faults [-- SCENARIO…]
+// [ROUNDS=N] [INPUTS=N] [LOGS=DIR] npm run faults [-- [--seed N] SCENARIO…]
 // Each is seeded and bounded, and throws if its own record and the daemon disagree.
 import { execFile } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
@@ -16,6 +16,7 @@ import {
   silentConnections,
   split,
 } from './redis-faults.mjs';
+import { OPERANDS, SEED } from './seed.mjs';
 import { withStandby } from './with-standby.mjs';
 
 function count(variable, usual) {
@@ -34,25 +35,21 @@ const scenario = (what, wanted, run) => () =>
   );
 
 const fuzz = (parser, inputs) =>
-  scenario(
-    `${inputs.toLocaleString('en')} mutated inputs: ${parser}`,
-    'no crash or hang in a 128 MiB heap',
-    async () => {
-      const { stdout } = await promisify(execFile)(
-        process.execPath,
-        ['--max-old-space-size=128', FUZZ, parser, String(inputs)],
-        { timeout: 1_800_000 },
-      );
-      return stdout.trim();
-    },
-  );
+  scenario(`${inputs.toLocaleString('en')} inputs: ${parser}`, 'no crash or hang in a 128 MiB heap', async () => {
+    const { stdout } = await promisify(execFile)(
+      process.execPath,
+      ['--max-old-space-size=128', FUZZ, '--seed', SEED, parser, String(inputs)],
+      { timeout: 1_800_000 },
+    );
+    return stdout.trim();
+  });
 
 const fuzzed = (parsers, inputs) => Object.fromEntries(parsers.map((parser) => [parser, fuzz(parser, inputs)]));
 
 const struck = (what, fault) =>
   scenario(`${STRIKES} × ${what}`, 'nothing lost, and all resumes', () => withStandby(fault, STRIKES));
 
-await runAll({
+const SCENARIOS = {
   kills: scenario(`${KILLS} × kill -9, LMDB`, 'nothing lost', () => kills(KILLS, false)),
   'kills-redis': scenario(`${KILLS} × kill -9, Redis`, 'nothing lost', () => kills(KILLS, true)),
   takeover: struck('a standby takes over', nothing),
@@ -70,4 +67,9 @@ await runAll({
   // A whole file takes milliseconds to read.
   ...fuzzed(['config', 'inventory'], count('INPUTS', 100_000)),
   churn: scenario('20 minutes of churn under load', 'the last quarter within 5% of the second', () => churn(20)),
-});
+};
+
+console.log(
+  `Seed ${SEED}. To make the same choices again: npm run faults -- --seed ${[SEED, ...OPERANDS].join(' ')}\n`,
+);
+await runAll(SCENARIOS, OPERANDS);

@@ -1,10 +1,11 @@
 // Strikes Redis under load, and then kills the leader: what the standby finds shows whether Redis was repaired.
 import { child } from '../../dist/src/snmp/oid.js';
 import { Tag } from '../../dist/src/snmp/value.js';
-import { BIN, oidOf, range, Stage, seeded } from '../harness.mjs';
+import { BIN, oidOf, range, Stage } from '../harness.mjs';
 import { Agents } from './agents.mjs';
 import { AlarmRecord } from './alarm-record.mjs';
 import { Alertmanager } from './alertmanager.mjs';
+import { randomFor } from './seed.mjs';
 import { SetRecord } from './set-record.mjs';
 import { WebhookRecord } from './webhook-record.mjs';
 
@@ -13,19 +14,27 @@ const STEADY = range(5);
 const STEADY_VALUE = 1_000_000_000;
 
 async function setUp(stage, faultOf) {
-  const fault = await faultOf(stage, seeded(19));
+  const fault = await faultOf(stage, randomFor('fault'));
   // The device lives in this process, and must not seem dead when that is busy.
-  const alarms = await AlarmRecord.start(stage, seeded(7), 1);
+  const alarms = await AlarmRecord.start(stage, randomFor('alarms'), 1);
   for (const port of STEADY)
     alarms.device.values.set(child(oidOf('ifSpeed'), port), { type: Tag.gauge32, value: STEADY_VALUE });
-  const webhook = await WebhookRecord.start(stage, seeded(503));
+  const webhook = await WebhookRecord.start(stage, randomFor('webhook'));
   const alertmanager = await Alertmanager.start(stage);
   stage.storeArguments = ['--redis', fault.url];
   const worker = await stage.spawn(process.execPath, [BIN, 'worker', ...stage.storeArguments], /is running/);
   const lines = [...alarms.lines, 'monitor -T d -r 1 steady ifSpeed > 0', webhook.line, alertmanager.line];
   const agents = new Agents(stage, lines);
   await agents.add();
-  return { fault, alarms, webhook, alertmanager, worker, agents, sets: new SetRecord(stage, agents, seeded(4)) };
+  return {
+    fault,
+    alarms,
+    webhook,
+    alertmanager,
+    worker,
+    agents,
+    sets: new SetRecord(stage, agents, randomFor('sets')),
+  };
 }
 
 /** Gives the seconds from the end of `harm` until both a new SET and a new alarm have gone through. */
