@@ -230,7 +230,7 @@ describe('--label', () => {
     ['--label =x', /takes KEY=VALUE/],
     ['--label a=1 --label A=2', /"a" is given twice/],
     ['--label Name=x', /cannot be called name/],
-    ['--lable a=1', /the options are .* --label/],
+    ['--lable a=1', /did you mean --label\?/],
     [`--label ${'k'.repeat(65)}=1`, /longer than 64 bytes/],
     [`--label k=${'v'.repeat(256)}`, /longer than 255 bytes/],
     [Array.from({ length: 33 }, (_, at) => `--label k${at}=1`).join(' '), /32 labels at most/],
