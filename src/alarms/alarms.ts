@@ -18,10 +18,7 @@ import {
   type Quiet,
   type Wording,
 } from './alarm.js';
-import { restoreAlarm, storeAlarm } from './stored-alarm.js';
-
-/** In the store's `alarms` space, no key of a trigger's flags starts so. */
-const PREFIX = '!';
+import { ALARM_PREFIX, restoreAlarm, storeAlarm } from './stored-alarm.js';
 
 function cut(text: string, most: number): string {
   const line = plainLine(text);
@@ -73,7 +70,7 @@ export class Alarms {
     stored: Map<string, string>,
   ) {
     for (const [key, text] of stored) {
-      if (!key.startsWith(PREFIX) || !stored.delete(key)) continue;
+      if (!key.startsWith(ALARM_PREFIX) || !stored.delete(key)) continue;
       const alarm = fitted(restoreAlarm(JSON.parse(text), engine.clock));
       const ids = this.#unclaimed.get(alarm.source) ?? [];
       ids.push(alarm.id);
@@ -191,7 +188,7 @@ export class Alarms {
     const alarm = fitted({ ...standing, ...wording });
     this.standing.delete(this.#indexes.get(id) as Oid);
     this.#indexes.delete(id);
-    this.engine.journal.write({ space: 'alarms', key: PREFIX + id, value: undefined });
+    this.engine.journal.write({ space: 'alarms', key: ALARM_PREFIX + id, value: undefined });
     this.#log(alarm, 'info', ending === 'recovered' ? 'an alarm has recovered' : 'an alarm is withdrawn');
     this.recorder?.ended(alarm);
     this.onEnd({ state: ending, alarm, at: this.engine.clock.wall() }, standing);
@@ -211,7 +208,7 @@ export class Alarms {
   #store(alarm: Alarm): void {
     const { journal, clock } = this.engine;
     this.recorder?.stands(alarm);
-    journal.write({ space: 'alarms', key: PREFIX + alarm.id, value: JSON.stringify(storeAlarm(alarm, clock)) });
+    journal.write({ space: 'alarms', key: ALARM_PREFIX + alarm.id, value: JSON.stringify(storeAlarm(alarm, clock)) });
   }
 
   #log(alarm: Alarm, level: 'warn' | 'info', message: string, quiet?: Quiet): void {

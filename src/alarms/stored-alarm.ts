@@ -2,6 +2,9 @@ import { type Clock, fromWall, toWall } from '../scheduler/clock.js';
 import { dotted, oid } from '../snmp/oid.js';
 import type { Alarm } from './alarm.js';
 
+/** In the store's `alarms` space, no key of a trigger's flags starts so. */
+export const ALARM_PREFIX = '!';
+
 export type StoredAlarm = Omit<Alarm, 'instance' | 'object' | 'labelObject' | 'reveals'> & {
   readonly instance: string;
   readonly object: string;

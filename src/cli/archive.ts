@@ -1,4 +1,6 @@
 import { readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { RECORDS } from '../daemon/records.js';
+import { importedIdentity } from '../mibs/security/identity.js';
 import { type Archive, parseArchive, restoreArchive, toArchive } from '../store/archive.js';
 import { Lease } from '../store/lease.js';
 import { openLmdbStore, readLmdbFolder } from '../store/lmdb.js';
@@ -28,7 +30,7 @@ async function open(options: StoreOptions): Promise<Store> {
   await link.open(false);
   const lease = new Lease(link);
   if (!(await lease.tryAcquire())) throw new Error('an agent is using this Redis; stop all agents first');
-  return openRedisStore(link, lease);
+  return openRedisStore(link, lease, RECORDS);
 }
 
 export async function exportCommand(file: string, options: StoreOptions): Promise<void> {
@@ -47,7 +49,7 @@ export async function importCommand(file: string, options: StoreOptions & { repl
   const archive = parseArchive(readFileSync(file === '-' ? 0 : file, 'utf8'));
   const store = await open(options.isUndecided ? storeToImport(options, note) : options);
   try {
-    await restoreArchive(store, archive, options.replace ?? false);
+    await restoreArchive(store, archive, options.replace ?? false, [await importedIdentity(store, archive)]);
   } finally {
     await store.close();
   }

@@ -2,9 +2,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import type { Link } from '../../workers/redis/link.js';
+import { holdsData } from '../daemon/records.js';
 import { messageOf } from '../snmp/errors.js';
 import { hasDataFile, readLmdbFolder } from '../store/lmdb.js';
-import { isEdit, isQueued } from '../store/state.js';
 import { createLog } from './log.js';
 import { dataDirOf, linkOf, type StoreOptions } from './options.js';
 
@@ -24,17 +24,8 @@ async function lookInFolder(dir: string): Promise<Contents> {
   try {
     if (!hasDataFile(dir)) return { holds: 'nothing' };
     const read = readLmdbFolder(dir);
-    const keys = async (space: Parameters<typeof read>[0]): Promise<string[]> => [...(await read(space)).keys()];
-    const [meta, rows] = [await keys('meta'), await keys('rows')];
-    const kept = [
-      ...rows,
-      ...meta.filter((key) => isEdit({ space: 'meta', key, value: undefined })),
-      ...(await keys('alarms')),
-      ...(await keys('history')),
-      ...(await keys('outbox')).filter(isQueued),
-    ];
-    if (kept.length > 0) return { holds: 'data', rows: rows.length };
-    return { holds: meta.length > 0 ? 'bare' : 'nothing' };
+    if (await holdsData(read)) return { holds: 'data', rows: (await read('rows')).size };
+    return { holds: (await read('meta')).size > 0 ? 'bare' : 'nothing' };
   } catch (error) {
     return { holds: 'unknown', why: messageOf(error) };
   }

@@ -7,6 +7,7 @@ import { Lease } from '../store/lease.js';
 import { openRedisStore, type RedisStore, reclaim } from '../store/redis.js';
 import { Refusal } from '../store/redis-transfer.js';
 import type { HeldState } from '../store/state.js';
+import { RECORDS } from './records.js';
 import { type Session, serve } from './serve.js';
 
 const RETRY_MS = 250;
@@ -98,7 +99,7 @@ export async function runOnRedis(session: Session, link: Link): Promise<void> {
     const { readySince } = link;
     let store: RedisStore | undefined;
     try {
-      store = await openRedisStore(link, lease, held);
+      store = await openRedisStore(link, lease, RECORDS, held);
       if (held) log.info('the data of both agents is merged, and Redis holds it');
       held = undefined;
       await lead(session, link, lease, store, !atOnce);
@@ -120,5 +121,5 @@ export async function runOnRedis(session: Session, link: Link): Promise<void> {
 
 async function saveOnExit(link: Link, held: HeldState): Promise<void> {
   const lease = new Lease(link);
-  if ((await reclaim(link, lease, held)) === 'held') await (await openRedisStore(link, lease, held)).close();
+  if ((await reclaim(link, lease, held)) === 'held') await (await openRedisStore(link, lease, RECORDS, held)).close();
 }

@@ -14,6 +14,9 @@ export const MAX_OUTBOX_SIZE = 100_000;
 export const MAX_AGE_MS = 24 * 3_600_000;
 export const REMOVED = 'its receiver was removed';
 
+/** The store's `outbox` space has other records too. */
+export const isLetterKey = (key: string): boolean => /^\d+$/.test(key);
+
 /** What the outbox knows of a letter. */
 export interface Stamp {
   readonly key: string;
@@ -60,8 +63,8 @@ export class Outbox {
 
   /** Before anything is added, so that no new letter overtakes an old one or takes its key. */
   restore(stored: ReadonlyMap<string, string>): void {
-    for (const key of [...stored.keys()].filter((one) => /^\d+$/.test(one)).sort()) {
-      const content: { createdAt: number } = JSON.parse(stored.get(key) as string);
+    for (const key of [...stored.keys()].filter(isLetterKey).sort()) {
+      const content: Pick<Stamp, 'createdAt'> = JSON.parse(stored.get(key) as string);
       const stamp = { key, createdAt: fromWall(this.engine.clock, content.createdAt) };
       this.#sequence = this.#committed = Number(key);
       for (const [field, read] of this.#readers)

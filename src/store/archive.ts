@@ -27,8 +27,13 @@ export function parseArchive(text: string): Archive {
   return archive as Archive;
 }
 
-/** In one commit. */
-export async function restoreArchive(store: Store, { spaces }: Archive, replace: boolean): Promise<void> {
+/** In one commit, in which the `amendments` overrule the archive. */
+export async function restoreArchive(
+  store: Store,
+  { spaces }: Archive,
+  replace: boolean,
+  amendments: readonly Write[] = [],
+): Promise<void> {
   if (!replace && (await store.read('rows')).size > 0)
     throw new Error('the store holds rows already; add --replace to overwrite them');
   const writes: Write[] = [];
@@ -37,14 +42,6 @@ export async function restoreArchive(store: Store, { spaces }: Archive, replace:
     for (const [key, value] of Object.entries(spaces[space] ?? {}))
       writes.push({ space, key, value: JSON.stringify(value) });
   }
-  // snmpEngineBoots must not fall, or old messages could be replayed.
-  const present: { boots?: number } = JSON.parse((await store.read('meta')).get('identity') ?? '{}');
-  const identity = spaces.meta?.identity as typeof present | undefined;
-  writes.push({
-    space: 'meta',
-    key: 'identity',
-    value: JSON.stringify({ ...identity, boots: Math.max(present.boots ?? 0, identity?.boots ?? 0) }),
-  });
-  writes.push({ space: 'meta', key: 'format', value: String(FORMAT_VERSION) });
+  writes.push(...amendments, { space: 'meta', key: 'format', value: String(FORMAT_VERSION) });
   await (store.replace ? store.replace(writes) : store.commit(writes));
 }

@@ -5,7 +5,17 @@ import { messageOf } from '../snmp/errors.js';
 import type { Lease, Renewal } from './lease.js';
 import { compare, FIRST_COMMIT, type Lineage, leadOver, MAX_TERMS, tenureOf, trimmed, withTerm } from './lineage.js';
 import { COMMIT_WITHIN_MS, Refusal, readLineage, Transfer } from './redis-transfer.js';
-import { apply, copyOf, type HeldState, isEdit, merge, nameOf, type Spaces, type State, writesOf } from './state.js';
+import {
+  apply,
+  copyOf,
+  type HeldState,
+  merge,
+  nameOf,
+  type Records,
+  type Spaces,
+  type State,
+  writesOf,
+} from './state.js';
 import { checkFormat, refuseNewerFormat, type Space, type Store, type Write } from './store.js';
 
 /** Rows that were removed count too, so the list of edited rows needs an end. */
@@ -36,6 +46,7 @@ export class RedisStore implements Store {
   constructor(
     private readonly link: Link,
     private readonly lease: Lease,
+    private readonly records: Records,
   ) {
     this.#transfer = new Transfer(link);
   }
@@ -53,7 +64,7 @@ export class RedisStore implements Store {
     const stored = await this.#readStored(held);
     if (!stored?.lineage.terms.has(lease.token)) throw new Refusal('changed');
     refuseNewerFormat(stored.spaces.meta.get('format'));
-    const { spaces, lineage } = held ? merge(held, stored) : stored;
+    const { spaces, lineage } = held ? merge(held, stored, this.records) : stored;
     [this.#spaces, this.#lineage] = [spaces, lineage];
     // Forgetting terms takes a write of all, so it is done for many at once.
     if (held || lineage.terms.size > 2 * MAX_TERMS) await this.#writeAll(spaces, trimmed(lineage, lease.token));
@@ -204,7 +215,7 @@ export class RedisStore implements Store {
       all.set(name, { space, key, value: this.#spaces[space].get(key) });
     for (const write of writes) all.set(nameOf(write), write);
     const { work, edits } = tenureOf(this.#lineage, lease.token);
-    const rows = writes.filter(isEdit);
+    const rows = writes.filter(this.records.isEdit);
     const commit = ++this.#attempt;
     const lineage = withTerm(this.#lineage, lease.token, {
       commit,
@@ -232,8 +243,13 @@ export class RedisStore implements Store {
 }
 
 /** For the holder of the lease, which closing the store releases. A state that is `held` is merged with Redis's. */
-export async function openRedisStore(link: Link, lease: Lease, held?: HeldState): Promise<RedisStore> {
-  const store = new RedisStore(link, lease);
+export async function openRedisStore(
+  link: Link,
+  lease: Lease,
+  records: Records,
+  held?: HeldState,
+): Promise<RedisStore> {
+  const store = new RedisStore(link, lease, records);
   try {
     await store.load(held);
   } catch (error) {

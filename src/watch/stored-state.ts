@@ -5,6 +5,7 @@ import type { Cause, Kept, TriggerWork } from '../round/trigger/work.js';
 import { fromWall } from '../scheduler/clock.js';
 import { dotted, type Oid, oid } from '../snmp/oid.js';
 import { type Integer, narrow } from '../snmp/value.js';
+import type { Write } from '../store/store.js';
 import { restoreValue, type StoredValue, storeValue } from '../store/stored-values.js';
 
 /** Records of single instances, beyond two for each that the watch holds, before they are folded into the whole. */
@@ -39,6 +40,8 @@ export interface FormerAlarm {
 
 /** The records of the store's `alarms` space that no watch has taken yet, by their watch and then their own key. */
 export type Unclaimed = Map<string, Map<string, string>>;
+
+const partKey = (watch: string, instance: string): string => `${watch}/${instance}`;
 
 export function byWatch(records: ReadonlyMap<string, string>): Unclaimed {
   const unclaimed: Unclaimed = new Map();
@@ -119,7 +122,7 @@ export class StoredWatch {
 
   writePart(work: TriggerWork, instance: Oid, kept: Kept | undefined): void {
     const value = textOf(work, kept ? [[instance, kept]] : []);
-    const key = `${this.key}/${dotted(instance)}`;
+    const key = partKey(this.key, dotted(instance));
     this.#hasRecords = true;
     this.#keys ??= new Set();
     this.#keys.add(key);
@@ -144,4 +147,26 @@ function textOf(work: TriggerWork, kept: Iterable<readonly [Oid, Kept]>, started
       last ? [dotted(instance), ...armed, storeValue(last)] : [dotted(instance), ...armed],
   );
   return JSON.stringify({ started, existence: existenceOf(work), instances } satisfies StoredState);
+}
+
+/** A record of just this instance's flags. Undefined for a source of alarms that keeps none. */
+function partOf(records: ReadonlyMap<string, string>, source: string, instance: string): string | undefined {
+  const [part, whole] = [records.get(partKey(source, instance)), records.get(source)];
+  if (part !== undefined || whole === undefined) return part;
+  const { existence, instances }: StoredState = JSON.parse(whole);
+  return JSON.stringify({
+    existence,
+    instances: instances.filter(([name]) => name === instance),
+  } satisfies StoredState);
+}
+
+/** In a merge of two states, takes the flags of these instances from the loser's `alarms` space. */
+export function mergeFlags(
+  instances: readonly { readonly source: string; readonly instance: string }[],
+  loser: ReadonlyMap<string, string>,
+): Write[] {
+  return instances.flatMap(({ source, instance }): Write[] => {
+    const value = partOf(loser, source, instance);
+    return value === undefined ? [] : [{ space: 'alarms', key: partKey(source, instance), value }];
+  });
 }

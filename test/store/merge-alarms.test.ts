@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { mergeAlarms, mergeHistory } from '../../src/store/merge-alarms.js';
+import { RECORDS } from '../../src/daemon/records.js';
+import { copyOf, writesOf } from '../../src/store/state.js';
 import { Rig } from '../support/rig.js';
 
 const LINES = [
@@ -9,7 +10,8 @@ const LINES = [
   'monitor -T lab -r 1 -e down --clear up links ifOperStatus == 2',
 ];
 const turns = fc.array(fc.constantFrom(1, 2), { maxLength: 3 });
-const sideOf = async ({ store }) => ({ alarms: await store.read('alarms'), history: await store.read('history') });
+const sideOf = async ({ store }) =>
+  copyOf({ alarms: await store.read('alarms'), history: await store.read('history') });
 
 test('after two agents went on from one state, receivers that heard both end up with the truth', async () => {
   const property = fc.asyncProperty(
@@ -31,11 +33,10 @@ test('after two agents went on from one state, receivers that heard both end up 
       rig.core.halt();
       const sides = [first, await sideOf(rig)];
       const [winner, loser] = firstWins ? sides : sides.reverse();
-      const spaces = { alarms: winner.alarms, history: mergeHistory(winner, loser) };
+      const merged = copyOf(winner);
+      RECORDS.merge(merged, { winner, loser, elder: winner, partedAt: 0 });
       for (const key of rig.store.data.keys()) if (/^(alarms|history) /.test(key)) rig.store.data.delete(key);
-      for (const [space, records] of Object.entries(spaces))
-        await rig.store.commit([...records].map(([key, value]) => ({ space, key, value })));
-      await rig.store.commit(mergeAlarms(winner, loser).writes);
+      await rig.store.commit([...writesOf(merged)]);
       await rig.start();
       await rig.play('ifOperStatus.1', [...after, after.at(-1) ?? 1]);
       const isDown = after.at(-1) === 2;

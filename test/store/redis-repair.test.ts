@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import pino from 'pino';
 import { expect, test, vi } from 'vitest';
+import { RECORDS } from '../../src/daemon/records.js';
 import { restoreArchive } from '../../src/store/archive.js';
 import { Lease } from '../../src/store/lease.js';
 import { openRedisStore, readSpace, reclaim } from '../../src/store/redis.js';
@@ -39,7 +40,7 @@ async function site() {
     async takeOver() {
       await redis.del('test:lease');
       const lease = await leased(async (one) => expect(await one.tryAcquire()).toBe(true));
-      return { lease, store: await openRedisStore(link, lease) };
+      return { lease, store: await openRedisStore(link, lease, RECORDS) };
     },
     /** What the daemon does when it wakes. Undefined if it steps down. */
     async wake(agent) {
@@ -48,7 +49,7 @@ async function site() {
       const held = agent.store.diverged;
       if (!held) return agent.lease.isLost ? undefined : agent;
       const lease = await leased(async (one) => expect(await reclaim(link, one, held)).toBe('held'));
-      return { lease, store: await openRedisStore(link, lease, held) };
+      return { lease, store: await openRedisStore(link, lease, RECORDS, held) };
     },
     async snapshot() {
       const keys = (await redis.keys('test:*')).filter((key) => key !== 'test:lease');

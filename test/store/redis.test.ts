@@ -1,5 +1,6 @@
 import pino from 'pino';
 import { expect, test } from 'vitest';
+import { RECORDS } from '../../src/daemon/records.js';
 import { oid } from '../../src/snmp/oid.js';
 import { Tag } from '../../src/snmp/value.js';
 import { Lease } from '../../src/store/lease.js';
@@ -22,7 +23,7 @@ async function linked() {
     const lease = new Lease(link);
     lab.defer(() => lease.lose());
     expect(await lease.tryAcquire()).toBe(true);
-    return openRedisStore(link, lease);
+    return openRedisStore(link, lease, RECORDS);
   };
   return { lab, server, link, open };
 }

@@ -1,5 +1,6 @@
 import type { AlarmJson } from '../../alarms/alarm-json.js';
 import type { Journal } from '../../store/journal.js';
+import type { Write } from '../../store/store.js';
 
 const PREFIX = 'audience ';
 
@@ -35,4 +36,16 @@ export class Audiences {
     if (this.#byAlarm.delete(alarm)) this.journal.write({ space: 'outbox', key: PREFIX + alarm, value: undefined });
     return audience;
   }
+}
+
+/** An alarm's audience in the `outbox` space of another state, under the ids that its receivers have in this one. */
+export function movedAudience(
+  alarm: string,
+  from: ReadonlyMap<string, string>,
+  ids: ReadonlyMap<number, number>,
+): Write[] {
+  const key = PREFIX + alarm;
+  const audience: Partial<Audience> = JSON.parse(from.get(key) ?? '{}');
+  const receivers = audience.receivers?.flatMap((one) => ids.get(one) ?? []);
+  return receivers ? [{ space: 'outbox', key, value: JSON.stringify({ ...audience, receivers }) }] : [];
 }

@@ -16,7 +16,7 @@ import { BatchQueue } from './batch-queue.js';
 import { channelOf } from './channels.js';
 import { type BatchedSettings, ReceiverIds } from './receiver-ids.js';
 
-interface StoredLetter {
+export interface StoredLetter {
   /** The receiver's id. */
   readonly to: number;
   readonly alarm: AlarmJson;

@@ -78,3 +78,16 @@ export class ReceiverIds {
     this.#isSaved = true;
   }
 }
+
+/** From the ids in one state's `outbox` space to those in another's. A state that began from nothing gives them out anew. */
+export function matchIds(from: ReadonlyMap<string, string>, to: ReadonlyMap<string, string>): Map<number, number> {
+  const listed = (stored: ReadonlyMap<string, string>): Stored['known'] =>
+    JSON.parse(stored.get(KEY) ?? '{"known":[]}').known;
+  const left = [...listed(to)];
+  const ids = new Map<number, number>();
+  for (const { id, name } of listed(from)) {
+    const at = left.findIndex((other) => other.name === name);
+    for (const match of at < 0 ? [] : left.splice(at, 1)) ids.set(id, match.id);
+  }
+  return ids;
+}

@@ -1,22 +1,22 @@
 // The alarms of two states that have diverged. Receivers have heard both agents, and believe the later word on each
 // instance. So that agent's alarm and flags are kept, and what happens next is told from there.
-import { serialKey, type Write } from './store.js';
+import type { Spaces } from '../store/state.js';
+import { serialKey, type Write } from '../store/store.js';
+import type { Ended } from './history.js';
+import { ALARM_PREFIX, type StoredAlarm } from './stored-alarm.js';
 
-/** The spaces that hold them. */
-export interface Side {
-  readonly alarms: ReadonlyMap<string, string>;
-  readonly history: ReadonlyMap<string, string>;
-}
+type Side = Pick<Spaces, 'alarms' | 'history'>;
 
 /** What a standing alarm and one of the history have in common. */
-interface Word {
-  readonly id: string;
-  readonly source: string;
-  readonly target: string;
-  readonly instance: string;
-  readonly since: number;
-  /** When it ended. */
-  readonly at?: number;
+type Word = Pick<StoredAlarm | Ended, 'id' | 'source' | 'target' | 'instance' | 'since'> & Partial<Pick<Ended, 'at'>>;
+
+interface MergedAlarms {
+  /** What the winner's state needs. */
+  readonly writes: Write[];
+  /** The ids of the alarms that it takes from the loser's. */
+  readonly taken: string[];
+  /** The loser's last word on each instance where that is the later one. */
+  readonly later: Word[];
 }
 
 interface Story {
@@ -29,7 +29,7 @@ const timeOf = ({ at, since }: Word): number => at ?? since;
 
 function storiesOf({ alarms, history }: Side): Map<string, Story> {
   const stories = new Map<string, Story>();
-  const standing = [...alarms].flatMap(([key, text]) => (key.startsWith('!') ? [text] : []));
+  const standing = [...alarms].flatMap(([key, text]) => (key.startsWith(ALARM_PREFIX) ? [text] : []));
   for (const text of [...history.values(), ...standing]) {
     const word: Word = JSON.parse(text);
     const subject = JSON.stringify([word.source, word.target, word.instance]);
@@ -42,24 +42,16 @@ function storiesOf({ alarms, history }: Side): Map<string, Story> {
   return stories;
 }
 
-/** A record of just this instance's flags. Undefined for a source that keeps none. */
-function flagsOf({ alarms }: Side, { source, instance }: Word): string | undefined {
-  const [part, whole] = [alarms.get(`${source}/${instance}`), alarms.get(source)];
-  if (part !== undefined || whole === undefined) return part;
-  const { existence, instances }: { existence?: string; instances: [string][] } = JSON.parse(whole);
-  return JSON.stringify({ existence, instances: instances.filter(([name]) => name === instance) });
-}
-
-const kept = (word: Word): Write => ({ space: 'alarms', key: `!${word.id}`, value: JSON.stringify(word) });
+const kept = (word: Word): Write => ({ space: 'alarms', key: ALARM_PREFIX + word.id, value: JSON.stringify(word) });
 
 /** Nothing claims it, so it is withdrawn at the start, and whoever heard of it under this id hears its end. */
 const orphaned = (word: Word): Write => kept({ ...word, source: '' });
 
-/** What the winner's state needs, and the ids of the alarms that it takes from the loser's. */
-export function mergeAlarms(winner: Side, loser: Side): { writes: Write[]; taken: string[] } {
+export function mergeAlarms(winner: Side, loser: Side): MergedAlarms {
   const ours = storiesOf(winner);
   const writes: Write[] = [];
   const taken: string[] = [];
+  const later: Word[] = [];
   for (const [subject, theirs] of storiesOf(loser)) {
     const { standing = [], ended = new Set<string>(), latest } = ours.get(subject) ?? {};
     // Where both have raised it, the winner's goes on.
@@ -73,11 +65,9 @@ export function mergeAlarms(winner: Side, loser: Side): { writes: Write[]; taken
     if (!isLater) continue;
     for (const word of standing)
       writes.push(theirs.ended.has(word.id) ? { ...kept(word), value: undefined } : orphaned(word));
-    const { source, instance } = theirs.latest;
-    const flags = flagsOf(loser, theirs.latest);
-    if (flags !== undefined) writes.push({ space: 'alarms', key: `${source}/${instance}`, value: flags });
+    later.push(theirs.latest);
   }
-  return { writes, taken };
+  return { writes, taken, later };
 }
 
 /** Both sides numbered their entries from the same point. */
