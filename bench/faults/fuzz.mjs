@@ -16,6 +16,7 @@ import { builtInDefinitions } from '../../dist/src/smi/built-in.js';
 import { readMibText } from '../../dist/src/smi/load.js';
 import { Names } from '../../dist/src/smi/names.js';
 import { parseRecording } from '../../dist/src/smi/recording.js';
+import { bindingsOf } from '../../dist/src/snmp/sampling/sample.js';
 import { keysFor } from '../../dist/src/snmp/usm/keys.js';
 import { encodeV3, isAuthentic, isV3, parseV3, unseal } from '../../dist/src/snmp/usm/message.js';
 import { Tag } from '../../dist/src/snmp/value.js';
@@ -23,7 +24,7 @@ import { ParseError } from '../../dist/src/snmp/wire/ber.js';
 import { decodeMessage, encodeMessage } from '../../dist/src/snmp/wire/message.js';
 import { PduType } from '../../dist/src/snmp/wire/pdu.js';
 import { ConfigError } from '../../dist/src/tables/config-rows.js';
-import { range } from '../harness.mjs';
+import { oidOf, range } from '../harness.mjs';
 import { judgeOnSamples } from './rule-rounds.mjs';
 import { ruleText } from './rule-texts.mjs';
 import { OPERANDS, randomFor } from './seed.mjs';
@@ -71,6 +72,7 @@ const readConfig = (text) =>
   });
 
 class SkippedLine extends Error {}
+const ORG = oidOf('1.3');
 
 const PARSERS = {
   mib: {
@@ -186,12 +188,12 @@ const PARSERS = {
     seeds: RECORDINGS.map((text) => Buffer.from(text)),
     areSeedsValid: true,
     parse(bytes) {
-      const { bindings, skipped } = parseRecording(bytes.toString(), NAMES);
+      const { bindings: packed, firstSkipped } = parseRecording(bytes.toString().split(/\r?\n/), NAMES);
+      const bindings = bindingsOf(ORG, packed.read([{ oid: ORG, wildcard: true }])[0]);
       if (bindings.some(({ oid }, at) => at > 0 && oid <= bindings[at - 1].oid)) throw new Error('out of order');
       // What was read is served, so it must survive the wire.
       decodeMessage(encodeMessage({ version: '2c', community: 'c', pdu: pduOf(bindings, PduType.response) }));
-      const fault = skipped.find(({ why }) => OWN_FAULT.test(why));
-      if (skipped.length > 0) throw fault ? new Error(fault.why) : new SkippedLine(skipped[0].why);
+      if (firstSkipped) throw new (OWN_FAULT.test(firstSkipped.why) ? Error : SkippedLine)(firstSkipped.why);
     },
   },
 };
