@@ -40,3 +40,16 @@ test('no files of a round import each other, not even for types', () => {
   }
   expect([...left]).toEqual([]);
 });
+
+test('every export has a user', () => {
+  const users = ['src', 'workers', 'test', 'bench', 'scripts']
+    .flatMap((root) => readdirSync(root, { recursive: true }).map((name) => join(root, name)))
+    .filter((file) => /\.(ts|mjs)$/.test(file))
+    .map((file) => ({ file, words: new Set(readFileSync(file, 'utf8').match(/\w+/g)) }));
+  const unused = files.flatMap((file) =>
+    [...readFileSync(file, 'utf8').matchAll(/^export (?:async |abstract )?\w+\*? (\w+)/gm)]
+      .filter(([, name]) => !users.some((user) => user.file !== file && user.words.has(name)))
+      .map(([, name]) => `${file} ${name}`),
+  );
+  expect(unused).toEqual([]);
+});

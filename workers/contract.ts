@@ -27,18 +27,18 @@ export interface GetTask {
   readonly names: readonly Oid[];
 }
 
-export interface GetResult {
+interface GetResult {
   /** Those that could be read. */
   readonly bindings: readonly Binding[];
 }
 
-export interface SetTask {
+interface SetTask {
   readonly peer: Peer;
   readonly contextName: Octets;
   readonly bindings: readonly Binding[];
 }
 
-export interface SetResult {
+interface SetResult {
   readonly failure?: Failure;
 }
 

@@ -27,7 +27,7 @@ export interface Sender extends Origin {
   reply(message: Buffer): void;
 }
 
-export interface DispatcherParts {
+interface DispatcherParts {
   readonly responder: CommandResponder;
   readonly access: Vacm;
   readonly statistics: Statistics;

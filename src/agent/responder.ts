@@ -8,9 +8,9 @@ import type { Database } from '../tables/database.js';
 import type { Scope } from '../tables/objects.js';
 import type { Registry } from '../tables/registry.js';
 
-export const MAX_BULK_BINDINGS = 2048;
+const MAX_BULK_BINDINGS = 2048;
 
-export interface Request {
+interface Request {
   readonly pdu: Pdu;
   readonly principal: Principal;
   readonly context: Octets;

@@ -15,7 +15,7 @@ import { severitySyntax, textSyntax } from './alarm-table.js';
 import type { Alarms } from './alarms.js';
 
 export const MAX_HISTORY = 20_000;
-export const MAX_HISTORY_AGE_MS = 31 * 86_400_000;
+const MAX_HISTORY_AGE_MS = 31 * 86_400_000;
 const PRUNE_MS = 3_600_000;
 
 export const DISMAND_HISTORY_ENTRY = child(DISMAND_OBJECTS, 15, 1);

@@ -5,7 +5,7 @@ import type { Clock } from '../scheduler/clock.js';
 import { SYS_UP_TIME_INSTANCE } from '../snmp/oid.js';
 import type { Octets } from '../snmp/value.js';
 
-export interface ParentParts {
+interface ParentParts {
   readonly clock: Clock;
   readonly gateway: Gateway;
   parentsOf(target: Octets): readonly Octets[];

@@ -18,7 +18,7 @@ const HEALTH_STATUS = child(DISMAND_HEALTH_ENTRY, 1);
 export const isSilence = ({ reason, isAlive }: Failure): boolean =>
   !isAlive && (reason === 'noResponse' || reason === 'destinationUnreachable' || reason === 'badDestination');
 
-export interface UnreachableParts {
+interface UnreachableParts {
   readonly alarms: Alarms;
   readonly targets: Targets;
   readonly health: Health;

@@ -1,4 +1,4 @@
-export const MAX_CACHED_PEERS = 200_000;
+const MAX_CACHED_PEERS = 200_000;
 const FIRST_SWEEP = 1024;
 
 /** What a client remembers of its peers. Nobody tells it of one that is gone, so entries that are not renewed lapse. */

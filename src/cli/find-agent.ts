@@ -13,7 +13,7 @@ const WRONG_USAGE = 2;
 const LOOPBACKS: Partial<Record<string, string>> = { '': '127.0.0.1', '0.0.0.0': '127.0.0.1', '::': '::1' };
 
 /** What the command needs to do. */
-export interface Need {
+interface Need {
   readonly right: 'read' | 'write';
   readonly root: Oid;
 }

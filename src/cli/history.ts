@@ -11,7 +11,7 @@ import { type Fields, readSection, type Section } from './status/reader.js';
 import { tableLines } from './status/table.js';
 import { say, sayJson } from './terminal.js';
 
-export interface HistoryOptions extends AgentOptions {
+interface HistoryOptions extends AgentOptions {
   readonly since?: string;
   readonly json?: boolean;
 }

@@ -6,7 +6,7 @@ import { createLog } from './log.js';
 import { dataDirOf, linkOf, type StoreOptions } from './options.js';
 import { stopSignal } from './terminal.js';
 
-export interface RunOptions extends StoreOptions {
+interface RunOptions extends StoreOptions {
   readonly config?: string;
   readonly logLevel: string;
 }

@@ -17,7 +17,7 @@ import { SILENCES } from './status/sections.js';
 import { tableLines } from './status/table.js';
 import { complain, ExitError, say, sayJson } from './terminal.js';
 
-export interface SilenceOptions extends AgentOptions {
+interface SilenceOptions extends AgentOptions {
   readonly rule?: string;
   readonly comment?: string;
   readonly end?: string;

@@ -9,13 +9,13 @@ export const HTTP_TIMEOUT_MS = 10_000;
 export const MAX_REPLY_BYTES = 4096;
 export const MAX_RETRY_AFTER_MS = 3_600_000;
 
-export interface PostOptions {
+interface PostOptions {
   readonly signal?: AbortSignal | undefined;
   readonly timeoutMs?: number;
 }
 
 /** RFC 9110 §10.2.3: seconds, or a date. That is measured by the receiver's own clock if it tells the time. */
-export function retryAfterMs(headers: Headers, now: number): number | undefined {
+function retryAfterMs(headers: Headers, now: number): number | undefined {
   const text = headers.get('retry-after')?.trim() ?? '';
   const ms = /^\d+(\.\d+)?$/.test(text)
     ? Number(text) * 1000

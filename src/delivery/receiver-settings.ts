@@ -24,7 +24,7 @@ export interface MailServer {
 }
 
 /** Which alarms a receiver hears of. */
-export interface Selection {
+interface Selection {
   /** The least that it wants. */
   readonly severity: Severity;
   /** Undefined for all alarms, with or without a target. */

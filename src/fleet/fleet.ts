@@ -1,7 +1,7 @@
 import { type Place, placeOfTarget, placesOf, type Selector } from './places.js';
 import type { Targets } from './targets/targets.js';
 
-export interface FleetMember {
+interface FleetMember {
   stop(): void;
 }
 

@@ -9,7 +9,7 @@ import { settledTable } from '../tables/settled-values.js';
 import { adminString, counter32, failureReason, labels } from '../tables/syntax.js';
 import type { Targets } from './targets/targets.js';
 
-export interface TargetHealth {
+interface TargetHealth {
   status: 'unknown' | 'up' | 'down';
   failure: Failure | undefined;
   since: number;

@@ -18,7 +18,7 @@ export const mayRead = (view: View, { oid, wildcard }: Query): boolean =>
   wildcard ? touches(view, oid) : view.contains(oid);
 
 /** A plan, and whose memory goes with it: that of its steps, and then that of the expressions that only lend their values. */
-export interface Planned {
+interface Planned {
   readonly plan: Plan;
   readonly members: readonly Member[];
 }

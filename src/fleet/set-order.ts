@@ -11,7 +11,7 @@ export const SET_FINISH_WITHIN_MS = 60_000;
 const REMEMBER_MS = 60_000;
 
 /** Sends the SET once. It never rejects. */
-export type Try = (peer: Peer) => Promise<Failure | undefined>;
+type Try = (peer: Peer) => Promise<Failure | undefined>;
 
 interface QueuedSet {
   readonly peer: Peer;

@@ -26,7 +26,7 @@ export const DISMAN_SUBTREES: readonly Oid[] = [
   DISMAND_MIB,
 ];
 
-export interface Mibs {
+interface Mibs {
   readonly system: SystemMib;
   readonly notificationLog: NotificationLog;
   readonly event: EventMib;

@@ -28,7 +28,7 @@ export type Input = {
   | { readonly refusal: Failure }
 );
 
-export interface Step {
+interface Step {
   readonly work: Work;
   readonly inputs: readonly Input[];
 }

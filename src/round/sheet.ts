@@ -13,7 +13,7 @@ export type Memory = Uint8Array;
 const [COUNT, WIDTH, INSTANCE_BYTES, NOTE_BYTES, TIME, UP_TIME, STATE, HEAD] = [0, 1, 2, 3, 4, 5, 6, 7];
 
 /** What is true of the sheet as a whole. */
-export interface Remarks {
+interface Remarks {
   readonly failure?: Failure | undefined;
   readonly shortage?: Failure | undefined;
   readonly outsideFleet?: boolean | undefined;

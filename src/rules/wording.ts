@@ -25,7 +25,7 @@ export function numberText(number: number): string {
   return rounded.toLocaleString('en', { useGrouping: false, maximumFractionDigits: 20 });
 }
 
-export interface Setting {
+interface Setting {
   readonly compiled: Compiled;
   readonly name: string;
   readonly names: Names;

@@ -3,7 +3,7 @@ import { STEP_MS } from './minute-ticks.js';
 
 const MINUTE_MS = 60_000;
 /** Minutes that passed while the process stood still are run late, up to this many. */
-export const MAX_LATE_MINUTES = 5;
+const MAX_LATE_MINUTES = 5;
 /** A step that lands this close after the turn of a minute still sees it turn. */
 const TURN_MS = 2000;
 

@@ -5,7 +5,7 @@ import { type Octets, toOctets } from '../snmp/value.js';
 import type { IndexObject } from './definition.js';
 import { isAddress, labelIn, octetsText } from './values.js';
 
-export interface IndexWord {
+interface IndexWord {
   readonly text: string;
   /** It is written in quotes. */
   readonly isString: boolean;

@@ -3,12 +3,12 @@ import type { Definition, Unlinked } from './definition.js';
 import { Linker } from './linker.js';
 import { type ParsedFile, parseMib } from './parser.js';
 
-export const MAX_MIB_FILES = 20_000;
+const MAX_MIB_FILES = 20_000;
 const MIB = 2 ** 20;
 const MAX_FILE_BYTES = 16 * MIB;
 const MAX_TOTAL_BYTES = 512 * MIB;
 
-export interface LoadedMibs {
+interface LoadedMibs {
   definitions: Definition[];
   unlinked: Unlinked[];
   damaged: { file: string; why: string }[];

@@ -23,7 +23,7 @@ const FOREIGN_PREFIX = /^(ssh|dtlsudp|tlstcp|ipx|aal5pvc|pvc)$/;
 export const isHostName = (text: string): boolean =>
   text.length <= 253 && /^\w[\w-]{0,62}(\.\w[\w-]{0,62})*\.?$/.test(text) && !/^[\d.]+$/.test(text);
 
-export interface EndpointDefaults {
+interface EndpointDefaults {
   readonly defaultPort: number;
   /** Whether a bare port means every interface, as it does in agentAddress. */
   readonly listening?: boolean;

@@ -14,7 +14,7 @@ import { encodeMessage } from './wire/message.js';
 import { type Outgoing, PduType, withRequestId } from './wire/pdu.js';
 import { ReceivedPdu } from './wire/received-pdu.js';
 
-export const REQUESTS_PER_DEVICE = 4;
+const REQUESTS_PER_DEVICE = 4;
 const INFORMS_PER_RECEIVER = 32;
 
 export interface RequestOptions {

@@ -13,7 +13,7 @@ export interface Received {
   readonly bindings: readonly Binding[];
 }
 
-export interface NotificationReceiver {
+interface NotificationReceiver {
   readonly port: number;
   close(): void;
 }

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Link } from '../../workers/redis/link.js';
 import { FIRST_COMMIT, formatTerm, type Lineage } from './lineage.js';
 
-export const LEASE_MS = 5000;
+const LEASE_MS = 5000;
 const RENEW_MS = 1000;
 const POLL_MS = 100;
 /** After Redis was away or emptied, the agent that led gets this long to renew before a standby steps in. */

@@ -1,7 +1,7 @@
 // Which commits a state is made of. A single counter would not do: two agents can count on from the same number.
 
 /** What one agent committed while it held the lease. */
-export interface Tenure {
+interface Tenure {
   /** The number of its latest commit. Taking the lease is the first. */
   readonly commit: number;
   /** Its commits, leaving out the writes of a bare start. */

@@ -14,7 +14,7 @@ import { type Behaviour, Table } from './table.js';
 import type { Columns, Row, TableSpec } from './table-spec.js';
 import { Transaction } from './transaction.js';
 
-export const MAX_WAITING_SETS = 10_000;
+const MAX_WAITING_SETS = 10_000;
 
 /** A transaction that has passed its checks, and keeps all others waiting until it is released. */
 export interface HeldTransaction {

@@ -8,7 +8,7 @@ export const rowStatus = restricted(
 );
 
 export type RowAction = TypeOf<typeof rowStatus> | 'otherColumn';
-export type RowOutcome = RowState | 'absent' | 'inconsistentValue' | 'inconsistentName';
+type RowOutcome = RowState | 'absent' | 'inconsistentValue' | 'inconsistentName';
 
 const REFUSED = 'inconsistentValue';
 

@@ -4,7 +4,7 @@ import type { Writers } from './access.js';
 import type { Syntax } from './syntax.js';
 import { type IndexPart, type IndexValue, integerIndex } from './table-index.js';
 
-export interface ColumnOptions {
+interface ColumnOptions {
   /** The dependent table that the column belongs to; see `TableSpec.dependents`. */
   readonly dependent?: string;
   /** Refuses edits while the row is active. */

@@ -5,7 +5,7 @@ import type { Oid } from '../snmp/oid.js';
 import type { Integer } from '../snmp/value.js';
 
 /** Nothing ends the alarm for an instance that has gone for good, so a place keeps only its latest. */
-export const MAX_ABSENT_ALARMS = 1000;
+const MAX_ABSENT_ALARMS = 1000;
 /** A sample that comes a moment early must not put a reminder off by a whole period. */
 const REMINDER_SLACK_MS = 300;
 

@@ -16,7 +16,7 @@ import { type FormerAlarm, StoredWatch } from './stored-state.js';
 import type { Subject } from './subject.js';
 
 /** The instances of a storm that are dealt with before the agent answers others again. */
-export const SLICE = 100;
+const SLICE = 100;
 
 const OVERRUN: Failure = { reason: 'sampleOverrun', detail: 'a round was missed' };
 

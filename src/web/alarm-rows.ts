@@ -9,7 +9,7 @@ import type { Lookout } from './lookout.js';
 import type { AlarmRow, AlarmsView, HistoryView } from './views.js';
 import { valueText, watchOf } from './watched.js';
 
-export const MAX_ALARM_ROWS = 300;
+const MAX_ALARM_ROWS = 300;
 export const MAX_QUIET_ROWS = 100;
 const USUAL_HOURS = 24;
 

@@ -16,7 +16,7 @@ import type { DevicesView, DeviceView, InstanceValue, RuleValues } from './views
 import type { Visit } from './visits.js';
 import { valueText, watchesAt, whatOf } from './watched.js';
 
-export const MAX_TILES = 500;
+const MAX_TILES = 500;
 const MAX_RULES = 50;
 const MAX_INSTANCES = 200;
 const MAX_VALUE_LENGTH = 100;

@@ -7,7 +7,7 @@ import type { Running } from '../mibs/mibs.js';
 import { FAILURE_CODES, type FailureReason } from '../snmp/errors.js';
 import { toText } from '../snmp/value.js';
 
-export const MAX_RULE_SERIES = 4000;
+const MAX_RULE_SERIES = 4000;
 
 type Series = readonly [labels: Record<string, string>, value: number];
 

@@ -17,7 +17,7 @@ const HEADERS = {
   'cache-control': 'no-store',
 };
 
-export interface WebParts {
+interface WebParts {
   readonly endpoint: Endpoint;
   token(): string | undefined;
   /** Where people reach it, perhaps through a proxy. */

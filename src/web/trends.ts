@@ -2,10 +2,10 @@ import type { Trigger } from '../mibs/event/trigger.js';
 import type { Running } from '../mibs/mibs.js';
 
 export const POINTS = 60;
-export const MAX_TRENDS = 10_000;
+const MAX_TRENDS = 10_000;
 
 /** One period of one trigger, over all its targets and instances. */
-export interface Point {
+interface Point {
   readonly round: number;
   readonly time: number;
   lowest: number;

@@ -54,7 +54,7 @@ export interface HistoryView {
   readonly ended: Some<AlarmRow>;
 }
 
-export interface DeviceTile {
+interface DeviceTile {
   readonly name: string;
   readonly status: 'unknown' | 'up' | 'down';
   readonly alarms: number;

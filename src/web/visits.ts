@@ -11,7 +11,7 @@ import type { Binding, Octets } from '../snmp/value.js';
 import type { Watch } from '../watch/watch.js';
 import { ruleOf } from './watched.js';
 
-export const MAX_VISITS = 32;
+const MAX_VISITS = 32;
 /** A visit ends this long after the page last asked. */
 export const VISIT_MS = 30_000;
 /** Many devices update their counters only every few seconds. */
@@ -20,7 +20,7 @@ const LEAST_GAP_MS = 5000;
 const MAX_PEEKS = 2;
 const RELABEL_MS = 300_000;
 
-export interface Seen {
+interface Seen {
   /** On the wall clock. */
   readonly at: number;
   readonly measures: readonly Measure[];

@@ -38,7 +38,7 @@ export interface RedisAddress {
   readonly sentinelLogin: Login | undefined;
 }
 
-export const MAX_SENTINELS = 16;
+const MAX_SENTINELS = 16;
 const URL_PARTS = /^redis(s?)(\+sentinel)?:\/\/(?:([^/?#]*)@)?([^/?#@]+)(?:\/([^?#@]*))?(?:\?(.*))?$/i;
 const FORMS =
   'the Redis URL must be redis://[USER:PASSWORD@]HOST[:PORT][/DB] or redis+sentinel://[USER:PASSWORD@]HOST:PORT[,…]/MASTER[/DB], with rediss for TLS; in a password, write / ? # as %2F %3F %23';

@@ -13,7 +13,7 @@ import { Vault, WrongSecret } from './vault.js';
 export const COMMAND_TIMEOUT_MS = 2500;
 const PROBE_MS = 1000;
 
-export interface RedisSettings {
+interface RedisSettings {
   readonly url: string;
   readonly prefix: string;
   readonly secret: string | undefined;

@@ -30,9 +30,9 @@ import {
 import { SiteQueues } from './site-queues.js';
 import { otherWorkerVersions, QUEUE_NAME, resultsChannel, VERSION_CHECK_MS, versionOf } from './versions.js';
 
-export const MAX_TASKS_PER_JOB = 250;
+const MAX_TASKS_PER_JOB = 250;
 /** A job takes no more tasks once it has this much of devices' memory. */
-export const MAX_BYTES_PER_JOB = 2 << 20;
+const MAX_BYTES_PER_JOB = 2 << 20;
 /** A worker that has said nothing of a job for this long is taken for dead. */
 const SILENCE_MS = 3 * HEARTBEAT_MS;
 /** For a worker's word to reach us. */

@@ -21,8 +21,8 @@ export const AgentxType = {
   response: 18,
 } as const;
 
-export const HEADER_SIZE = 20;
-export const MAX_PAYLOAD = 1 << 20;
+const HEADER_SIZE = 20;
+const MAX_PAYLOAD = 1 << 20;
 const NON_DEFAULT_CONTEXT = 0x08;
 const NETWORK_BYTE_ORDER = 0x10;
 const INTERNET = [1, 3, 6, 1];

@@ -12,7 +12,7 @@ const UNSUPPORTED_CONTEXT = 262;
 const PARSE_ERROR = 266;
 const PROCESSING_ERROR = 268;
 /** A master that leaves a SET unfinished must not hold up all others. */
-export const SET_TIMEOUT_MS = 10_000;
+const SET_TIMEOUT_MS = 10_000;
 const BULK_ROOM = 60_000;
 
 /** The master has applied its own views, and does not say whose they were. */

@@ -17,7 +17,7 @@ const TIMEOUT_S = 5;
 const FIRST_BACK_OFF_MS = 250;
 const LONGEST_BACK_OFF_MS = 4000;
 
-export interface SubagentParts {
+interface SubagentParts {
   readonly database: Database;
   readonly log: Logger;
   readonly endpoint: Endpoint;

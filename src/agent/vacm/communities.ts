@@ -11,7 +11,7 @@ export interface Origin {
   readonly isUnix?: boolean;
 }
 
-export interface NamedLine {
+interface NamedLine {
   readonly line: CommunityLine;
   readonly securityName: Octets;
 }

@@ -9,7 +9,7 @@ import { lineOf, marked, sourceOf } from './applied-schedules.js';
 import { Reconciler } from './reconcile.js';
 import { creation, destruction, type RuleRow, ruleRows } from './rule-rows.js';
 
-export interface ApplyOptions extends AgentOptions {
+interface ApplyOptions extends AgentOptions {
   readonly owner?: string;
   readonly print?: boolean;
   readonly delete?: boolean;

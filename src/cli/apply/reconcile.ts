@@ -28,7 +28,7 @@ interface Found extends RuleRow {
   readonly active: boolean;
 }
 
-export interface Tally {
+interface Tally {
   created: number;
   replaced: number;
   removed: number;

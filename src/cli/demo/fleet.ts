@@ -4,7 +4,7 @@ import { child, type Oid } from '../../snmp/oid.js';
 import { Tag } from '../../snmp/value.js';
 import type { SimulatedDevice } from './device.js';
 
-export interface Extra {
+interface Extra {
   readonly name: string;
   readonly tag: string;
   readonly options: string;

@@ -8,7 +8,7 @@ import { type RowRequest, rowRequest } from '../../tables/row-request.js';
 import type { SimulatedDevice } from './device.js';
 
 export const HR_PROCESSOR_LOAD = oid('1.3.6.1.2.1.25.3.3.1.2');
-export const HR_DEVICE_DESCR = oid('1.3.6.1.2.1.25.3.2.1.3');
+const HR_DEVICE_DESCR = oid('1.3.6.1.2.1.25.3.2.1.3');
 
 const IF_ENTRY = oid('1.3.6.1.2.1.2.2.1');
 const IF_X_ENTRY = oid('1.3.6.1.2.1.31.1.1.1');

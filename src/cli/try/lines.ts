@@ -3,7 +3,7 @@ import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { decodeText } from '../../config/text/text-file.js';
 import { MAX_RECORD_LENGTH } from '../../smi/recording.js';
 
-export const MAX_RECORDING_BYTES = 512 << 20;
+const MAX_RECORDING_BYTES = 512 << 20;
 const PIECE_BYTES = 1 << 16;
 
 function* piecesOf(path: string): Generator<Buffer> {

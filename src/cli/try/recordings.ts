@@ -12,7 +12,7 @@ import { type Octets, toOctets } from '../../snmp/value.js';
 import { complain } from '../terminal.js';
 import { linesOf } from './lines.js';
 
-export interface Recordings {
+interface Recordings {
   readonly targets: Config;
   readonly bindings: ReadonlyMap<Octets, PackedBindings>;
   /** Some file could not be used, and has been named. */

@@ -16,7 +16,7 @@ import { reportLines } from './print.js';
 import { readRecordings } from './recordings.js';
 import { sendTestNotifications, type Tested } from './test-notification.js';
 
-export interface TryOptions {
+interface TryOptions {
   readonly target?: string;
   readonly recording?: readonly string[];
   readonly json?: boolean;

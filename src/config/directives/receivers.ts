@@ -9,9 +9,9 @@ import { tagOf } from '../rules/rule-words.js';
 import { chosen, type Line } from '../text/line.js';
 import { expandSecret, expandUrl, unknownOption } from '../text/secrets.js';
 
-export const MAX_RECEIVERS = 100;
-export const MAX_RECIPIENTS = 100;
-export const MAX_WAIT_SECONDS = 3600;
+const MAX_RECEIVERS = 100;
+const MAX_RECIPIENTS = 100;
+const MAX_WAIT_SECONDS = 3600;
 
 interface Arguments {
   readonly selection: { readonly severity: Severity; readonly tag: Octets | undefined };

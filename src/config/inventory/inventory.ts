@@ -19,7 +19,7 @@ import { type Header, headerOf } from './header.js';
 import { SheetError, type SheetRow } from './records.js';
 import { readSheet } from './sheet.js';
 
-export const MAX_DEVICES = 100_000;
+const MAX_DEVICES = 100_000;
 
 const NEAR_MISSES = { tag: 'tags', parents: 'parent', credential: 'credentials', hostname: 'name' };
 

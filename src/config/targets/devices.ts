@@ -9,7 +9,7 @@ import { MAX_PARENTS } from './parents.js';
 import { addLabel, CHARSETS } from './target-labels.js';
 
 export const MAX_NAME_BYTES = 253;
-export const MAX_SITE_BYTES = 64;
+const MAX_SITE_BYTES = 64;
 
 export interface Device extends TargetLine {
   readonly labels: Map<string, string>;

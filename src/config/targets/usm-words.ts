@@ -28,7 +28,7 @@ export const authProtocol = (word: string): AuthProtocol =>
 export const privProtocol = (word: string): PrivProtocol =>
   protocolOf(word, 'privacy', Object.keys(PRIV_PROTOCOLS) as PrivProtocol[]);
 
-export function hexOctets(word: string, what: string, min: number, max: number): Octets {
+function hexOctets(word: string, what: string, min: number, max: number): Octets {
   const digits = word.replace(/^0x/i, '');
   if (!/^([\da-f]{2})+$/i.test(digits) || digits.length < 2 * min || digits.length > 2 * max) {
     throw new Error(`${what} must be ${min} to ${max} bytes in hexadecimal`);

@@ -8,9 +8,9 @@ import { Line, MAX_LINE_LENGTH } from './line.js';
 import { readTextFile } from './text-file.js';
 import { endsWithBackslash } from './typography.js';
 
-export const MAX_INCLUDE_DEPTH = 16;
-export const MAX_FILES = 10_000;
-export const MAX_LINES = 1_000_000;
+const MAX_INCLUDE_DEPTH = 16;
+const MAX_FILES = 10_000;
+const MAX_LINES = 1_000_000;
 
 /** snmpd.conf lends a line to the client's settings by this mark. */
 const SECTION_MARK = /^\s*\[snmpd?\]/i;

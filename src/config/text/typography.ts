@@ -17,8 +17,7 @@ export const plainWidth = (text: string): string => text.replace(/[\uff01-\uff5e
 export const appearance = (word: string): string =>
   plainDashes(word.normalize('NFKC')).replace(INVISIBLE, '').replace(/\s/g, '').toLowerCase();
 
-export const withoutComment = (text: string): string =>
-  text.replace(/(?<=^|\s)(?:("[^"]*"|'[^']*'|“[^”]*”)|#.*)/g, '$1');
+const withoutComment = (text: string): string => text.replace(/(?<=^|\s)(?:("[^"]*"|'[^']*'|“[^”]*”)|#.*)/g, '$1');
 
 /** Two backslashes stand for a real one. */
 export const endsWithBackslash = (text: string): boolean =>

@@ -13,7 +13,7 @@ import type { Octets } from '../../snmp/value.js';
 import { stretched } from './stretch.js';
 
 /** Many devices update their counters only every few seconds. */
-export const GAP_MS = 5000;
+const GAP_MS = 5000;
 const SAMPLE_MS = 60_000;
 
 interface FirstSample {

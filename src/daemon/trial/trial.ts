@@ -14,7 +14,7 @@ import { TrialPool } from './trial-pool.js';
 
 const DEVICES_AT_ONCE = 500;
 
-export interface TrialParts {
+interface TrialParts {
   /** As `trialConfig` gives it. */
   readonly config: Config;
   /** By the names of their targets. */

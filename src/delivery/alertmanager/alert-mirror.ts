@@ -9,11 +9,11 @@ import { keyOf, type Labels } from './alert-labels.js';
 import { type Alert, type PostableAlert, postable } from './api.js';
 
 export const REPEAT_MS = 60_000;
-export const REPEAT_RESOLVED_MS = 5 * REPEAT_MS;
-export const MAX_RESOLVED = 100_000;
-export const MAX_RESOLVED_AGE_MS = 24 * 3_600_000;
-export const MAX_BATCH_ALERTS = 256;
-export const MAX_BATCH_BYTES = 512 * 1024;
+const REPEAT_RESOLVED_MS = 5 * REPEAT_MS;
+const MAX_RESOLVED = 100_000;
+const MAX_RESOLVED_AGE_MS = 24 * 3_600_000;
+const MAX_BATCH_ALERTS = 256;
+const MAX_BATCH_BYTES = 512 * 1024;
 const RETRY_MS = 2000;
 /** Where an Alertmanager has told no start time, as behind a proxy that passes alerts only. */
 const ASK_AGAIN_MS = 60_000;

@@ -6,9 +6,9 @@ import type { HttpAddress } from '../receiver-settings.js';
 import { Secret } from '../secret.js';
 import type { Labels } from './alert-labels.js';
 
-export const LAPSE_MS = 240_000;
+const LAPSE_MS = 240_000;
 /** The status holds Alertmanager's whole configuration. */
-export const MAX_STATUS_BYTES = 4 << 20;
+const MAX_STATUS_BYTES = 4 << 20;
 
 export interface Alert {
   /** The alarm's. */

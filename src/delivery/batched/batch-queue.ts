@@ -9,21 +9,21 @@ import { FIRST_BACK_OFF_MS, LONGEST_BACK_OFF_MS } from '../snmp/delivery-queue.j
 import type { Channel, Receipt } from './channel.js';
 
 /** With more alarms than this in a summary, the next one waits: twice as long each time, up to the longest pause. */
-export const STORM_SIZE = 20;
-export const FIRST_STORM_PAUSE_MS = 2000;
-export const LONGEST_STORM_PAUSE_MS = 30_000;
+const STORM_SIZE = 20;
+const FIRST_STORM_PAUSE_MS = 2000;
+const LONGEST_STORM_PAUSE_MS = 30_000;
 
-export interface AlarmLetter extends Stamp {
+interface AlarmLetter extends Stamp {
   readonly alarm: AlarmJson;
 }
 
-export interface Way {
+interface Way {
   readonly channel: Channel;
   /** How long an alarm waits for others to join it. */
   readonly waitMs: number;
 }
 
-export interface BatchParts {
+interface BatchParts {
   readonly engine: Engine;
   readonly outbox: Outbox;
   readonly sender: Sender;

@@ -4,9 +4,9 @@ import type { AlarmJson } from '../../alarms/alarm-json.js';
 import type { MailSettings } from '../receiver-settings.js';
 import { oneLine, summarize } from './summary.js';
 
-export const MAX_MAIL_LINES = 200;
-export const MAX_MAIL_LENGTH = 100_000;
-export const MAX_SUBJECT_LENGTH = 200;
+const MAX_MAIL_LINES = 200;
+const MAX_MAIL_LENGTH = 100_000;
+const MAX_SUBJECT_LENGTH = 200;
 const MAX_REFERENCES = 10;
 
 type Addresses = Pick<MailSettings, 'from' | 'to'>;

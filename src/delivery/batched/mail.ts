@@ -8,7 +8,7 @@ import { type Refusal, submit } from './smtp.js';
 
 /** How long one recipient may hold up the next mail to the others. It outlasts common greylisting. */
 export const MAX_DEFERRAL_MS = 600_000;
-export const MAX_THREADS = 20_000;
+const MAX_THREADS = 20_000;
 
 interface Attempt {
   readonly messageId: string;

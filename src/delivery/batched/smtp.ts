@@ -6,10 +6,10 @@ import type { MailServer } from '../receiver-settings.js';
 import { Secret, scrubbed } from '../secret.js';
 
 /** For the connection, the greeting, the TLS handshake and each reply. */
-export const SMTP_STEP_MS = 30_000;
+const SMTP_STEP_MS = 30_000;
 /** For all of it, since a server that keeps talking trips no timeout of a step. */
-export const SMTP_SESSION_MS = 120_000;
-export const MAX_SMTP_REPLY_BYTES = 65_536;
+const SMTP_SESSION_MS = 120_000;
+const MAX_SMTP_REPLY_BYTES = 65_536;
 const QUIT_MS = 1000;
 
 export interface Refusal {
@@ -20,7 +20,7 @@ export interface Refusal {
   readonly isOfLogin: boolean;
 }
 
-export interface SubmitOptions {
+interface SubmitOptions {
   readonly signal?: AbortSignal | undefined;
   readonly stepMs?: number;
   readonly sessionMs?: number;

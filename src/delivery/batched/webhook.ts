@@ -2,7 +2,7 @@ import { postJson } from '../http-post.js';
 import type { HttpAddress } from '../receiver-settings.js';
 import type { Channel } from './channel.js';
 
-export const MAX_WEBHOOK_ALARMS = 500;
+const MAX_WEBHOOK_ALARMS = 500;
 /** Common web frameworks refuse a body above 100 kB. */
 export const MAX_WEBHOOK_BYTES = 96_000;
 

@@ -2,7 +2,7 @@ import { Fifo } from '../../base/fifo.js';
 import type { Scheduler, Timer } from '../../scheduler/scheduler.js';
 
 /** Deliveries under way to one receiver. */
-export const WINDOW = 32;
+const WINDOW = 32;
 export const FIRST_BACK_OFF_MS = 1000;
 export const LONGEST_BACK_OFF_MS = 16_000;
 

@@ -17,9 +17,9 @@ import type { Sender } from '../sender.js';
 import { DeliveryQueue } from './delivery-queue.js';
 
 /** Leaves room in one datagram for any header. */
-export const MAX_NOTIFICATION_BYTES = 64_000;
+const MAX_NOTIFICATION_BYTES = 64_000;
 /** Nothing tells us that a receiver of traps is falling behind, so they are paced. */
-export const TRAPS_PER_SECOND = 4000;
+const TRAPS_PER_SECOND = 4000;
 const TRAP_BURST_MS = 20;
 
 interface Letter extends Stamp {

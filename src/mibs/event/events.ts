@@ -22,7 +22,7 @@ interface Invocation {
   readonly payload: Payload | undefined;
 }
 
-export interface EventParts {
+interface EventParts {
   readonly table: TableOf<typeof mteEventTable>;
   readonly targets: Targets;
   readonly payloads: Payloads;

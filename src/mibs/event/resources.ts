@@ -5,7 +5,7 @@ import type { TableOf } from '../../tables/table.js';
 import { MTE_RESOURCE, mteResource } from './tables.js';
 
 /** What "no preset limit" comes to, well within the default heap of Node.js. */
-export const MAX_SAMPLE_INSTANCES = 5_000_000;
+const MAX_SAMPLE_INSTANCES = 5_000_000;
 
 /** The mteResource group. */
 export class Resources {

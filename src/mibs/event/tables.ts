@@ -33,7 +33,7 @@ export const mteIndex = (owner: Octets, name: Octets): Oid => encodeIndex(OWNER_
 const reference = (id: number): Column<Octets> => column(id, adminString(0, 32), '');
 
 /** DismandInteger; null for none. */
-export const dismandInteger: Syntax<Integer | null> = {
+const dismandInteger: Syntax<Integer | null> = {
   type: Tag.octetString,
   decode(datum) {
     const text = adminString(0, 20).decode(datum);

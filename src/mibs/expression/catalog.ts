@@ -8,7 +8,7 @@ import type { Octets } from '../../snmp/value.js';
 import { type Definition, isExpressionValue } from './definition.js';
 import type { InstanceResult, Running, Trouble } from './values.js';
 
-export const MAX_CHAIN = 64;
+const MAX_CHAIN = 64;
 const MAX_REMEMBERED_NAMES = 100_000;
 
 const RECURSION = new ExpressionError('recursion', 0, 'an expression uses its own result');

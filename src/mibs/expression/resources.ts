@@ -6,7 +6,7 @@ import type { TableOf } from '../../tables/table.js';
 import { EXP_RESOURCE, expResource } from './tables.js';
 
 /** What "no preset limit" comes to. */
-export const MAX_DELTA_INSTANCES = 2_000_000;
+const MAX_DELTA_INSTANCES = 2_000_000;
 
 /** The expResource group. */
 export class Resources implements Budget {

@@ -17,7 +17,7 @@ import { type Entry, entryTables, isLoggable } from './entries.js';
 import { NLM_OBJECTS, nlmConfig, nlmConfigLogTable } from './tables.js';
 
 /** What a global limit of 0, or a higher one, comes to. */
-export const MAX_ENTRIES = 100_000;
+const MAX_ENTRIES = 100_000;
 const DEFAULT_LOG = sized('');
 const AGE_CHECK_MS = 30_000;
 

@@ -20,7 +20,7 @@ interface Common {
   readonly AdminStatus: 'enabled' | 'disabled';
 }
 
-export type ControlValues<S extends Stem> = { readonly [K in keyof Common as `${S}${K}`]: Common[K] };
+type ControlValues<S extends Stem> = { readonly [K in keyof Common as `${S}${K}`]: Common[K] };
 
 export interface Aim {
   readonly type: InetAddressType;

@@ -8,7 +8,7 @@ import type { RemoteTest } from './remote-test.js';
 /** Repeating tests that start together, as at a restart, are set this far apart. */
 const STAGGER_MS = 1;
 
-export interface ControlParts<C extends Columns, T> {
+interface ControlParts<C extends Columns, T> {
   readonly stem: Stem;
   aimOf(values: Values<C>): Aim;
   create(row: Row<C>, aim: Aim): T;

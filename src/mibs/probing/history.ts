@@ -5,7 +5,7 @@ import type { Oid } from '../../snmp/oid.js';
 import { labels, UINT32_MAX } from '../../tables/syntax.js';
 
 /** In one history table, whatever the rows' own limits add up to. */
-export const MAX_HISTORY_ROWS = 2_000_000;
+const MAX_HISTORY_ROWS = 2_000_000;
 
 export const operationResponseStatus = labels(...RESPONSE_STATUSES);
 

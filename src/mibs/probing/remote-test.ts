@@ -13,7 +13,7 @@ import type { TestBed } from './test-bed.js';
 /** Repetitions begin on this grid, so that one wake-up and one job serve many tests. */
 const SLOT_MS = 50;
 
-export const notSent = (status: ResponseStatus): ProbeResult => ({ status, microseconds: 0, code: 0 });
+const notSent = (status: ResponseStatus): ProbeResult => ({ status, microseconds: 0, code: 0 });
 
 /** These two say nothing about the target, so they raise no alarm about it. */
 export const OVER_LIMIT = notSent('maxConcurrentLimitReached');

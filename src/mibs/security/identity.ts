@@ -10,7 +10,7 @@ export const TEXT_ENGINE_ID = '\x80\0\x1f\x88\x04';
 const OCTETS_ENGINE_ID = '\x80\0\x1f\x88\x05';
 
 /** What makes this installation itself. */
-export interface Identity {
+interface Identity {
   /** For the security names of communities. */
   readonly salt: string;
   readonly engineId: Octets;

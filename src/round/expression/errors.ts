@@ -15,7 +15,7 @@ export const ERROR_CODES = [
   'resourceUnavailable',
   'divideByZero',
 ] as const;
-export type ErrorCode = (typeof ERROR_CODES)[number];
+type ErrorCode = (typeof ERROR_CODES)[number];
 
 export class ExpressionError extends Error {
   constructor(

@@ -5,7 +5,7 @@ import { ExpressionError } from './errors.js';
 import { integerToOctets, octetsToInteger, type Type, wrap } from './operand.js';
 
 /** Leaves room for the rest of a reply in one datagram. */
-export const MAX_STRING_BYTES = 60_000;
+const MAX_STRING_BYTES = 60_000;
 
 const ARITHMETIC = new Set(['+', '-', '*', '/', '%']);
 const ORDERING = new Set(['<', '<=', '>', '>=']);

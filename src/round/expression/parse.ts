@@ -6,7 +6,7 @@ import { PACKAGE_ROOT } from '../../package.js';
 import { ExpressionError } from './errors.js';
 import { FUNCTION_NAMES } from './functions.js';
 
-export const MAX_NESTING = 200;
+const MAX_NESTING = 200;
 
 /** As grammar/expression.ne builds it. */
 export interface Node {

@@ -62,7 +62,7 @@ export interface TriggerWork {
 }
 
 /** The states of the boolean test, the thresholds and the delta thresholds. */
-export type Armed = readonly [boolean: number, threshold: number, deltaThreshold: number];
+type Armed = readonly [boolean: number, threshold: number, deltaThreshold: number];
 
 /** What must outlast a restart of one instance. */
 export interface Kept {

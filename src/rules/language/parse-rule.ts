@@ -17,7 +17,7 @@ export const CLAUSE_WORDS: readonly string[] =
 
 const DEFAULT_PERIOD_MS = 60_000;
 
-export interface ParsedFormula {
+interface ParsedFormula {
   /** Undefined if there is any mistake. */
   readonly formula: Formula | undefined;
   readonly mistakes: readonly Remark[];

@@ -27,7 +27,7 @@ export interface Term {
   readonly columns: readonly Indexed[];
 }
 
-export const KIND_WORDS: Readonly<Record<Kind, string>> = {
+const KIND_WORDS: Readonly<Record<Kind, string>> = {
   number: 'a number',
   condition: 'a condition',
   text: 'text',

@@ -6,7 +6,7 @@ import { END_UNIT, type Instances, instancesFrom, joinInstances, splitInstances 
 import type { Stamp } from './sample.js';
 import { rowBytes, valueBytes } from './sample-budget.js';
 
-export interface WalkedRows {
+interface WalkedRows {
   readonly instances: Instances;
   readonly count: number;
   readonly cells: Cells;

@@ -4,7 +4,7 @@ import { Unanswered } from './unanswered.js';
 /** Replies of this many counters stay within an Ethernet frame. */
 export const FRAME_BINDINGS = 56;
 /** For a device and a path that prove to take more. An exchange costs as much as some fifty values. */
-export const MAX_BINDINGS = 4 * FRAME_BINDINGS;
+const MAX_BINDINGS = 4 * FRAME_BINDINGS;
 /** Good samples before a lowered limit is doubled again, before the first try at more than a frame, and between such tries. */
 const PATIENCE = 50;
 const FIRST_VENTURE = 2;

@@ -3,7 +3,7 @@ import type { Oid } from '../oid.js';
 import { type ReadRequest, single } from './read-request.js';
 
 /** Of exact objects, and of wildcards. */
-export const MAX_KEPT_APART = 1000;
+const MAX_KEPT_APART = 1000;
 /** An object that nobody has asked for in this long is forgotten. */
 const UNWANTED_MS = 3_600_000;
 
@@ -21,7 +21,7 @@ interface Lesson {
 }
 
 /** Where a walk hangs. */
-export interface Stop {
+interface Stop {
   /** The last name that the device gives. */
   readonly cursor: Oid;
   /** The instances up to there. */

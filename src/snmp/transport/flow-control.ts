@@ -5,8 +5,8 @@ export const BURST = 128;
 /** A request that is unanswered for this long leaves the burst, so dead devices hold up no others. */
 const BURST_MS = 10;
 const IDLE_LANES = 64;
-export const MAX_IN_FLIGHT = 50_000;
-export const MAX_WAITING_PER_DEVICE = 20_000;
+const MAX_IN_FLIGHT = 50_000;
+const MAX_WAITING_PER_DEVICE = 20_000;
 
 /** A request, which holds its room from `start` until it is released. */
 export interface Turn {

@@ -4,8 +4,8 @@ import { Fifo } from '../../base/fifo.js';
 import { PACKAGE_ROOT } from '../../package.js';
 
 /** libuv lets lookups have half of a thread pool. */
-export const LOOKUPS_PER_PROCESS = 256;
-export const MAX_PROCESSES = 8;
+const LOOKUPS_PER_PROCESS = 256;
+const MAX_PROCESSES = 8;
 const MAX_WAITING = 100_000;
 const IDLE_MS = 90_000;
 const EAI_SYSTEM = -11;

@@ -33,7 +33,7 @@ export const REPORTS = {
 };
 export type Report = keyof typeof REPORTS;
 
-export interface ScopedPdu {
+interface ScopedPdu {
   readonly contextEngineId: Octets;
   readonly contextName: Octets;
   readonly pdu: Pdu;

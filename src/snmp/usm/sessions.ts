@@ -11,7 +11,7 @@ import { type Keys, keysFor } from './keys.js';
 import { encodeV3, isAuthentic, REPORTS, type Report, readSealed, type Sealed } from './message.js';
 
 /** A device is discovered again at most this often. */
-export const REDISCOVERY_MS = 3000;
+const REDISCOVERY_MS = 3000;
 const MAX_ATTEMPTS = 3;
 const KEEP_IDLE_MS = 2 * 3_600_000;
 const MAX_ENGINE_TIME = 2 ** 31 - 1;

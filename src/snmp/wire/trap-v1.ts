@@ -18,7 +18,7 @@ const SNMP_TRAP_ENTERPRISE = oid('1.3.6.1.6.3.1.1.4.3.0');
 export const SNMP_TRAP_ADDRESS = oid('1.3.6.1.6.3.18.1.3.0');
 const ENTERPRISE_SPECIFIC = 6;
 
-export interface TrapV1 {
+interface TrapV1 {
   readonly enterprise: Oid;
   readonly agentAddress: Octets;
   readonly genericTrap: number;

@@ -34,7 +34,7 @@ export function quietText({ silence, behind }: AlarmRow, now: number): string {
 }
 
 /** Which of its names a line gives. A heading has the others. */
-export interface Naming {
+interface Naming {
   readonly device: 'named' | 'same' | 'none';
   readonly rule: boolean;
 }

@@ -1,6 +1,6 @@
 // The URL holds all of the page's state.
 
-export const FILTERS = ['q', 'tag', 'site', 'severity'] as const;
+const FILTERS = ['q', 'tag', 'site', 'severity'] as const;
 const LISTS = ['alarms', 'devices', 'history', 'rules'] as const;
 
 export type View = (typeof LISTS)[number] | 'alarm' | 'device';
