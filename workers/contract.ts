@@ -18,6 +18,13 @@ export interface RoundTask {
   readonly terms: RoundOptions;
   /** The deadline for finishing on the agent's clock, by which a worker tells that clock's time. */
   readonly finishBy: number;
+  /** The sample ends before its deadline once it has got no further for this long. */
+  readonly patienceMs?: number;
+}
+
+export interface RoundResult extends Judgement {
+  /** The device's last answer during the round, on the agent's clock. */
+  readonly heardAt?: number | undefined;
 }
 
 /** Reads instances by name: a notification's payload, say. */
@@ -43,7 +50,7 @@ interface SetResult {
 }
 
 export interface Jobs {
-  round: { task: RoundTask; result: Judgement };
+  round: { task: RoundTask; result: RoundResult };
   get: { task: GetTask; result: GetResult };
   set: { task: SetTask; result: SetResult };
   probe: { task: ProbeTask; result: ProbeResult };

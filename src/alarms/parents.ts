@@ -18,8 +18,8 @@ interface ParentParts {
 
 /** Times are on the monotonic clock. */
 export class Parents {
-  /** For each silent target that waits for a verdict, when its latest sample began. */
-  readonly #waiting = new Map<Octets, number>();
+  /** For each silent target that waits for a verdict, when its latest sample began and failed. */
+  readonly #waiting = new Map<Octets, { readonly beganAt: number; readonly failedAt: number }>();
   /** For each parent, the targets that wait for it. */
   readonly #children = new Map<Octets, Set<Octets>>();
   readonly #blamed = new Set<Octets>();
@@ -41,7 +41,7 @@ export class Parents {
     const parents = parentsOf(target);
     if (parents.length === 0) return;
     this.forget(target);
-    this.#waiting.set(target, beganAt);
+    this.#waiting.set(target, { beganAt, failedAt: this.parts.clock.now() });
     for (const parent of parents) this.#children.set(parent, (this.#children.get(parent) ?? new Set()).add(target));
     const open = parents.filter((parent) => !isUnreachable(parent));
     if (open.some((parent) => !isSampled(parent))) this.#blame(target);
@@ -49,14 +49,21 @@ export class Parents {
   }
 
   /** For each answer of any target. `hasReturned` if it was unreachable until now. */
-  answered(parent: Octets, hasReturned: boolean): void {
+  answered(parent: Octets, heardAt: number, hasReturned: boolean): void {
     if (hasReturned) this.#returnedAt.set(parent, this.parts.clock.now());
     const children = this.#children.get(parent);
     if (!children) return;
     const returnedAt = this.#returnedAt.get(parent) ?? Number.NEGATIVE_INFINITY;
-    this.#children.delete(parent);
-    // A sample that began while the parent was away says nothing of the child.
-    for (const child of children) if ((this.#waiting.get(child) ?? Number.NaN) > returnedAt) this.#blame(child);
+    for (const child of children) {
+      const silence = this.#waiting.get(child);
+      // The parent may have died since so old an answer.
+      if (silence && heardAt < silence.failedAt) continue;
+      children.delete(child);
+      // A sample that began while the parent was away says nothing of the child.
+      if (silence && silence.beganAt > returnedAt) this.#blame(child);
+    }
+    if (children.size === 0) this.#children.delete(parent);
+    else this.#ask(parent);
   }
 
   /** Its alarm has ended. */
@@ -75,11 +82,12 @@ export class Parents {
   #ask(parent: Octets): void {
     if (this.#asked.has(parent)) return;
     this.#asked.add(parent);
+    const askedAt = this.parts.clock.now();
     void this.parts.gateway
       .get(contextPlace(parent), [{ names: [SYS_UP_TIME_INSTANCE], writers: [] }])
       .then(([found]) => {
         this.#asked.delete(parent);
-        if (found?.size && !this.parts.isUnreachable(parent)) this.answered(parent, false);
+        if (found?.size && !this.parts.isUnreachable(parent)) this.answered(parent, askedAt, false);
       });
   }
 }

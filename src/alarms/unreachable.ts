@@ -7,16 +7,13 @@ import type { Clock } from '../scheduler/clock.js';
 import { DISMAND_HEALTH_ENTRY } from '../smi/dismand-oids.js';
 import type { Failure } from '../snmp/errors.js';
 import { child, concat, EMPTY_OID, type Oid } from '../snmp/oid.js';
+import { isSilence } from '../snmp/silence.js';
 import { type Octets, toText } from '../snmp/value.js';
 import type { Alarms } from './alarms.js';
 import { Parents } from './parents.js';
 
 const SOURCE = 'unreachable';
 const HEALTH_STATUS = child(DISMAND_HEALTH_ENTRY, 1);
-
-/** A refusal is an answer. */
-export const isSilence = ({ reason, isAlive }: Failure): boolean =>
-  !isAlive && (reason === 'noResponse' || reason === 'destinationUnreachable' || reason === 'badDestination');
 
 interface UnreachableParts {
   readonly alarms: Alarms;
@@ -49,7 +46,7 @@ export class Unreachable {
     });
     parts.alarms.isBehindParent = ({ cause, target, isUntold }) =>
       cause === 'unreachable' && isUntold === true && this.#parents.excuse(rowNameOf(target));
-    parts.health.listeners.add((target, shown, beganAt) => this.#sampled(target, shown, beganAt));
+    parts.health.listeners.add((target, shown, at) => this.#sampled(target, shown, at));
     // A row that is edited leaves and joins again at once.
     parts.sampler.onLeave = (target) => this.#ids.has(target) && queueMicrotask(() => this.#review(target));
     parts.targets.onChange((target) => this.#ids.has(target) && queueMicrotask(() => this.#review(target)));
@@ -74,16 +71,16 @@ export class Unreachable {
       this.#end(target, 'withdrawn');
   }
 
-  #sampled(target: Octets, shown: 'up' | Failure, beganAt: number): void {
+  #sampled(target: Octets, shown: 'up' | Failure, at: number): void {
     if (shown === 'up' || !isSilence(shown)) {
       const hasReturned = this.#ids.has(target);
       this.#end(target, 'recovered');
-      this.#parents.answered(target, hasReturned);
+      this.#parents.answered(target, at, hasReturned);
       return;
     }
     if (!this.#ids.has(target) && this.settings().unreachableAlarms && this.parts.sampler.asks(target))
       this.#raise(target, shown);
-    if (this.parts.alarms.get(this.#ids.get(target) ?? '')?.isUntold) this.#parents.failed(target, beganAt);
+    if (this.parts.alarms.get(this.#ids.get(target) ?? '')?.isUntold) this.#parents.failed(target, at);
   }
 
   #raise(target: Octets, { reason, detail }: Failure): void {

@@ -2,6 +2,7 @@ import type { Engine } from '../agent/engine.js';
 import { DISMAND_HEALTH_ENTRY } from '../smi/dismand-oids.js';
 import type { Failure } from '../snmp/errors.js';
 import type { Oid } from '../snmp/oid.js';
+import { isSilence } from '../snmp/silence.js';
 import type { Octets } from '../snmp/value.js';
 import { dateAndTime, NEVER } from '../tables/date-and-time.js';
 import { type RowSource, readOnlyTable, shown } from '../tables/objects.js';
@@ -15,6 +16,9 @@ interface TargetHealth {
   since: number;
   samples: number;
   failures: number;
+  /** On the monotonic clock: the latest answer, and when a sample last turned out to have none. */
+  heardAt: number;
+  silentAt: number;
 }
 
 const UNKNOWN: Readonly<TargetHealth> = {
@@ -23,12 +27,14 @@ const UNKNOWN: Readonly<TargetHealth> = {
   since: NEVER,
   samples: 0,
   failures: 0,
+  heardAt: Number.NEGATIVE_INFINITY,
+  silentAt: Number.NEGATIVE_INFINITY,
 };
 
 /** dismandHealthTable. */
 export class Health implements RowSource<TargetHealth> {
-  /** They hear what each sample shows of its device, and when it began, on the monotonic clock. */
-  readonly listeners = new Set<(name: Octets, shown: 'up' | Failure, beganAt: number) => void>();
+  /** They hear what each sample shows of its device, unless that is outdated. `at` is on the monotonic clock. */
+  readonly listeners = new Set<(name: Octets, shown: 'up' | Failure, at: number) => void>();
   readonly sampled = new Map<Octets, TargetHealth>();
 
   constructor(
@@ -77,7 +83,8 @@ export class Health implements RowSource<TargetHealth> {
     };
   }
 
-  record(name: Octets, shown: 'up' | Failure, beganAt: number): void {
+  /** Samples overlap, and end in any order. An answer dates from when it came, and a silence from when it began. */
+  record(name: Octets, shown: 'up' | Failure, beganAt: number, heardAt = beganAt): void {
     let health = this.sampled.get(name);
     if (!health && !this.targets.isContext(name)) return;
     if (!health) {
@@ -85,12 +92,16 @@ export class Health implements RowSource<TargetHealth> {
       this.sampled.set(name, health);
     }
     const isDown = shown !== 'up';
+    health.samples++;
+    if (isDown) health.failures++;
+    const isSilent = isDown && isSilence(shown);
+    if (isSilent ? beganAt < health.heardAt : heardAt < health.silentAt) return;
+    if (isSilent) health.silentAt = this.engine.clock.now();
+    else health.heardAt = Math.max(health.heardAt, heardAt);
     const status = isDown ? 'down' : 'up';
     if (status !== health.status) health.since = this.engine.clock.wall();
     health.status = status;
     health.failure = isDown ? shown : undefined;
-    health.samples++;
-    if (isDown) health.failures++;
-    for (const listener of this.listeners) listener(name, shown, beganAt);
+    for (const listener of this.listeners) listener(name, shown, isSilent ? beganAt : heardAt);
   }
 }

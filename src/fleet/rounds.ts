@@ -1,11 +1,12 @@
 // Has each round judged, by the pool where a device must be asked, and gives the members their verdicts.
 
-import { isDropped } from '../../workers/contract.js';
+import { isDropped, type RoundResult } from '../../workers/contract.js';
 import type { Engine } from '../agent/engine.js';
 import { judge } from '../round/judge.js';
 import { MAX_MEASURES, type Measure, type Wanted } from '../round/measures.js';
 import type { Judgement, Plan, RoundOptions, Verdict, Work } from '../round/plan.js';
 import type { Memory } from '../round/sheet.js';
+import { MAX_SAMPLE_MS } from '../snmp/sampling/allowance.js';
 import { failedReading, failedSample, type Sample } from '../snmp/sampling/sample.js';
 import { jointView } from '../tables/access.js';
 import type { Gateway } from './gateway.js';
@@ -15,10 +16,10 @@ import type { Member } from './member.js';
 import { mayRead, NO_ACCESS, Planner } from './planner.js';
 import type { Targets } from './targets/targets.js';
 
-/** A walk may outlast a short period. Its result still counts, and the rounds that it overran fail. */
-const MIN_FINISH_MS = 60_000;
-const MAX_FINISH_MS = 600_000;
-const PEEK_DEADLINE = { startWithinMs: 5000, finishWithinMs: MIN_FINISH_MS };
+/** How long a sample may get no further. One that outlasts its period still counts, and the rounds that it overran fail. */
+const MIN_PATIENCE_MS = 60_000;
+const MAX_PATIENCE_MS = 600_000;
+const PEEK_DEADLINE = { startWithinMs: 5000, finishWithinMs: MIN_PATIENCE_MS };
 const NEVER = -1;
 
 /** A member's turn. */
@@ -104,16 +105,17 @@ export class Rounds {
     const memory = members.map((member, at) => (at < due.length ? member.memory : member.lent));
     const terms = this.#termsFor(steps, turns);
     const route = plan.queries.length > 0 ? this.gateway.route(place) : undefined;
-    let judgement: Judgement;
+    let judgement: RoundResult;
     if (!route) judgement = this.#judgeHere(plan, memory, { readings: [] }, terms);
     else if ('reason' in route) judgement = this.#judgeHere(plan, memory, failedSample(plan.queries, route), terms);
     else {
-      let [shortest, longest] = [MAX_FINISH_MS, MIN_FINISH_MS];
+      let [shortest, longest] = [MAX_PATIENCE_MS, MIN_PATIENCE_MS];
       for (const { periodMs } of turns.values())
         [shortest, longest] = [Math.min(shortest, periodMs), Math.max(longest, periodMs)];
-      const deadline = { startWithinMs: shortest, finishWithinMs: Math.min(longest, MAX_FINISH_MS) };
+      const deadline = { startWithinMs: shortest, finishWithinMs: MAX_SAMPLE_MS };
+      const patienceMs = Math.min(longest, MAX_PATIENCE_MS);
       const finishBy = this.engine.clock.now() + deadline.finishWithinMs;
-      const task = { peer: route.peer, contextName: route.contextName, plan, memory, terms, finishBy };
+      const task = { peer: route.peer, contextName: route.contextName, plan, memory, terms, finishBy, patienceMs };
       const outcome = await this.engine.pool.run('round', task, deadline, route.site);
       judgement = isDropped(outcome)
         ? this.#judgeHere(plan, memory, failedSample(plan.queries, outcome.dropped), terms)
@@ -122,7 +124,8 @@ export class Rounds {
     if (this.isHalted) return;
     // Where the device as a whole is asked too, the silence of one of its contexts says nothing of it.
     const isAside = place.byTag && place.context !== '' && judgement.health !== 'up' && this.isAskedWhole(place.target);
-    if (judgement.health && !isAside) this.health.record(place.target, judgement.health, judgement.beganAt);
+    if (judgement.health && !isAside)
+      this.health.record(place.target, judgement.health, judgement.beganAt, judgement.heardAt);
     this.#deliver(plan, steps, memory, judgement, turns, terms);
   }
 

@@ -2,6 +2,7 @@
 import { expect, test, vi } from 'vitest';
 import { SnmpClient } from '../../src/snmp/client.js';
 import { child, dotted, oid, SYS_UP_TIME_INSTANCE } from '../../src/snmp/oid.js';
+import { Allowance } from '../../src/snmp/sampling/allowance.js';
 import { LearntLimits } from '../../src/snmp/sampling/learnt-limits.js';
 import { single } from '../../src/snmp/sampling/read-request.js';
 import { bindingsOf } from '../../src/snmp/sampling/sample.js';
@@ -92,7 +93,7 @@ test('a payload comes in its time, though the timeouts of the target are longer'
   const result = await sample(
     queries,
     { timeoutMs: 15_000, retries: 3 },
-    { notAfter: performance.now() + 3000 },
+    { allowance: new Allowance(performance.now() + 3000) },
     false,
   );
   expect(valuesOf(result)).toEqual(range(60).map((row) => (row === 1 ? 'noResponse' : [row])));

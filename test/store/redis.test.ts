@@ -145,3 +145,26 @@ test('a worker that is held up while it fetches a SET does not send it beside th
   await until(() => worker.lateJobs > 0 || runs > 1);
   expect(runs).toBe(1);
 });
+
+test('a result that is lost is missed soon, although a slow task keeps its job open', async () => {
+  const { lab, link } = await linked();
+  const pool = await RedisPool.open(link);
+  const slow = {};
+  slow.promise = new Promise((resolve) => Object.assign(slow, { resolve }));
+  const publish = link.redis.publish.bind(link.redis);
+  let isLossy = true;
+  link.redis.publish = async (...args) => {
+    if (!isLossy) return publish(...args);
+    isLossy = false;
+  };
+  const worker = new JobWorker(link, { run: async (_kind, { isSlow }) => (isSlow ? slow.promise : {}) });
+  lab.defer(() => {
+    slow.resolve({});
+    return Promise.all([worker.close(), pool.close()]);
+  });
+  const deadline = { startWithinMs: 5000, finishWithinMs: 1_800_000 };
+  const [lost, kept] = [false, true].map((isSlow) => pool.run('lookup', { isSlow }, deadline));
+  expect(await lost).toMatchObject({ dropped: { detail: "the worker's result did not arrive" } });
+  slow.resolve({ done: true });
+  expect(await kept).toEqual({ done: true });
+}, 30_000);

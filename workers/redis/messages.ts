@@ -99,8 +99,8 @@ export function openBatch(vault: Vault, id: string, sealed: Buffer, cache: PlanC
 
 export type TaskResult = readonly [position: number, result: object];
 
-/** One with no outcomes says that the worker has the batch, and is alive. */
-export type Progress = readonly [id: string, outcomes: readonly TaskResult[]];
+/** One with no outcomes says that the worker has the batch, and is alive. A job that lasts also tells which of its tasks still run. */
+export type Progress = readonly [id: string, outcomes: readonly TaskResult[], running?: readonly number[]];
 
 export function sealReports(vault: Vault, reports: readonly Progress[]): Buffer {
   const pieces: Uint8Array[] = [];
@@ -110,7 +110,12 @@ export function sealReports(vault: Vault, reports: readonly Progress[]): Buffer 
     for (const piece of memory) pieces.push(piece);
     return [position, { ...result, memory: memory.map(({ length }) => length) }];
   };
-  return sealFrame(vault, 'results', toJson(reports.map(([id, outcomes]) => [id, outcomes.map(pack)])), pieces);
+  return sealFrame(
+    vault,
+    'results',
+    toJson(reports.map(([id, outcomes, ...running]) => [id, outcomes.map(pack), ...running])),
+    pieces,
+  );
 }
 
 /** The memory in them is a view of the whole message. */

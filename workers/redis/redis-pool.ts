@@ -26,6 +26,7 @@ import {
   parcelKey,
   SET_FETCH_MS,
   sealBatch,
+  type TaskResult,
 } from './messages.js';
 import { SiteQueues } from './site-queues.js';
 import { otherWorkerVersions, QUEUE_NAME, resultsChannel, VERSION_CHECK_MS, versionOf } from './versions.js';
@@ -42,9 +43,12 @@ const KNOCK_MS = 10_000;
 
 const NO_REDIS: Dropped = { dropped: { reason: 'localResourceLack', detail: 'Redis cannot be reached' } };
 const LOST: Dropped = { dropped: { reason: 'localResourceLack', detail: 'the worker that had the job went silent' } };
+const MISLAID: Dropped = { dropped: { reason: 'localResourceLack', detail: "the worker's result did not arrive" } };
 
 interface Waiting extends Order {
   resolve(outcome: object): void;
+  /** When its worker first said that it no longer runs. */
+  endedAt?: number;
 }
 
 interface Job {
@@ -212,13 +216,13 @@ export class RedisPool implements Pool {
   /** A result that is late, or comes twice, finds no task waiting for it. */
   #settle(reports: readonly Progress[]): void {
     const now = this.link.now();
-    for (const [id, results] of reports) {
+    for (const [id, results, running] of reports) {
       const job = this.#jobs.get(id);
       if (!job || now > job.finishBy + 2 * GRACE_MS) continue;
       job.heardAt = now;
       job.hasReported = true;
       this.sites.heardFrom(job.site);
-      for (const [position, result] of results) {
+      for (const [position, result] of running ? [...results, ...this.#mislaid(job, running, now)] : results) {
         const waiting = job.tasks.get(position);
         if (!waiting) continue;
         job.tasks.delete(position);
@@ -227,6 +231,19 @@ export class RedisPool implements Pool {
       }
       if (job.tasks.size === 0) this.#jobs.delete(id);
     }
+  }
+
+  /** A large report may be overtaken by the next, so a result is given some time. */
+  #mislaid({ tasks }: Job, running: readonly number[], now: number): TaskResult[] {
+    const lost: TaskResult[] = [];
+    const runs = new Set(running);
+    for (let position = 0; position < MAX_TASKS_PER_JOB; position++) {
+      const waiting = tasks.get(position);
+      if (!waiting || runs.has(position)) continue;
+      waiting.endedAt ??= now;
+      if (now - waiting.endedAt > SILENCE_MS) lost.push([position, MISLAID]);
+    }
+    return lost;
   }
 
   #sweep(): void {

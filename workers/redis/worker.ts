@@ -30,7 +30,14 @@ const MAX_MEMORY_PER_MESSAGE = MAX_PUBLISHED_BYTES / 2;
 /** A parcel that no agent fetches is gone after this. */
 const PARCEL_MS = 30_000;
 
-type OpenJob = Pick<Batch, 'id' | 'channel'>;
+/** A job that is open for longer lists its running tasks, so that a result which was lost is not awaited to its end. */
+const LASTING_MS = 5000;
+
+interface OpenJob extends Pick<Batch, 'id' | 'channel'> {
+  readonly openedAt: number;
+  /** Positions in the batch. */
+  readonly running: Set<number>;
+}
 
 /** Takes jobs from BullMQ, runs their tasks on a pool of this process, and reports each result as it comes. */
 export class JobWorker {
@@ -109,7 +116,7 @@ export class JobWorker {
   }
 
   #start({ id, channel, startBy, finishBy, orders }: Batch): Promise<unknown> {
-    const job = { id, channel };
+    const job = { id, channel, openedAt: performance.now(), running: new Set(orders.keys()) };
     const startWithinMs = startBy - this.link.now();
     if (startWithinMs <= 0) this.lateJobs++;
     this.#open.add(job);
@@ -126,6 +133,7 @@ export class JobWorker {
     const outcomes = this.#unsent.get(job) ?? [];
     this.#unsent.set(job, outcomes);
     if (outcome) {
+      job.running.delete(outcome[0]);
       outcomes.push(outcome);
       this.#unsentBytes += memoryBytes(outcome[1]);
     }
@@ -136,8 +144,11 @@ export class JobWorker {
 
   async #flush(): Promise<void> {
     const byChannel = new Map<string, Progress[]>();
-    for (const [{ id, channel }, results] of this.#unsent)
-      byChannel.set(channel, [...(byChannel.get(channel) ?? []), [id, results]]);
+    for (const [{ id, channel, openedAt, running }, results] of this.#unsent) {
+      const progress: Progress =
+        performance.now() - openedAt > LASTING_MS ? [id, results, [...running]] : [id, results];
+      byChannel.set(channel, [...(byChannel.get(channel) ?? []), progress]);
+    }
     clearTimeout(this.#timer);
     this.#timer = undefined;
     this.#unsent = new Map();

@@ -7,6 +7,7 @@ import { keyOf } from '../../round/rule/program.js';
 import { runRound } from '../../round/run.js';
 import type { PackedBindings } from '../../smi/packed-bindings.js';
 import { SnmpClient } from '../../snmp/client.js';
+import { Allowance, MAX_SAMPLE_MS } from '../../snmp/sampling/allowance.js';
 import { DeviceReader } from '../../snmp/sampling/device-reader.js';
 import { bindingsOf, type Query, type Reading, type Sample } from '../../snmp/sampling/sample.js';
 import type { Octets } from '../../snmp/value.js';
@@ -14,7 +15,7 @@ import { stretched } from './stretch.js';
 
 /** Many devices update their counters only every few seconds. */
 const GAP_MS = 5000;
-const SAMPLE_MS = 60_000;
+const PATIENCE_MS = 60_000;
 
 interface FirstSample {
   readonly readings: Map<string, Reading>;
@@ -51,7 +52,8 @@ export class TrialPool implements Pool {
   async #read({ peer, contextName }: GetTask | RoundTask, queries: readonly Query[], upTime: boolean): Promise<Sample> {
     const recording = this.recordings.get(peer.name);
     if (recording) return { readings: recording.read(queries) };
-    return this.#reader.read(peer, contextName, queries, upTime, performance.now() + SAMPLE_MS);
+    const allowance = new Allowance(performance.now() + MAX_SAMPLE_MS, PATIENCE_MS);
+    return this.#reader.read(peer, contextName, queries, upTime, allowance);
   }
 
   async #round(task: RoundTask): Promise<Judgement> {

@@ -1,9 +1,11 @@
 // The requests of one sample. It tells a request that the device ignores from a device that is dead.
-import { isFailure, type RequestOptions, type SnmpClient } from '../client.js';
+import { isFailure, type SnmpClient } from '../client.js';
 import { errorCode, type Failure } from '../errors.js';
 import { SYS_UP_TIME_INSTANCE } from '../oid.js';
 import type { Peer } from '../peer.js';
+import type { Octets } from '../value.js';
 import type { ReceivedPdu } from '../wire/received-pdu.js';
+import type { Allowance } from './allowance.js';
 import { FRAME_BINDINGS, type LearntLimits } from './learnt-limits.js';
 import { GET_SYS_UP_TIME, type ReadRequest, replySize, single, toPdu } from './read-request.js';
 import type { Query } from './sample.js';
@@ -17,6 +19,11 @@ const MIN_BRIEF_MS = 100;
 export const IGNORED = 'ignored';
 /** Undefined once the conversation has ended. */
 export type Answer = ReceivedPdu | typeof IGNORED | undefined;
+
+export interface SampleOptions {
+  readonly contextName?: Octets;
+  readonly allowance?: Allowance;
+}
 
 type Reply = ReceivedPdu | Failure;
 
@@ -37,7 +44,7 @@ export class Conversation {
   constructor(
     private readonly client: SnmpClient,
     private readonly peer: Peer,
-    private readonly options: RequestOptions,
+    private readonly options: SampleOptions,
     private readonly learnt: LearntLimits,
   ) {}
 
@@ -51,6 +58,7 @@ export class Conversation {
     const query = turn % 2 === 0 ? others[(turn / 2) % others.length] : undefined;
     const request = query ? single(query.wildcard ? 'getNext' : 'get', query.oid) : GET_SYS_UP_TIME;
     if (!this.#settle(await this.#send(request))) return;
+    this.options.allowance?.renew();
     this.#witness = request;
     if (query) unanswered.standIn = request;
   }
@@ -73,21 +81,27 @@ export class Conversation {
     } else answer = await (this.#wary ? this.test(request) : this.#askPatiently(request));
     if (!answer || answer === IGNORED) this.learnt.missedReply(size);
     else if (answer.errorStatus === 0) this.learnt.answered(size);
-    return answer;
+    return this.#counted(answer);
   }
 
   /** Two tries, with a sign of life between them. */
   async test(request: ReadRequest): Promise<Answer> {
     if (this.aborted) return undefined;
     const outcome = await this.#tryOnce(request);
-    if (!isSilence(outcome)) return this.#settle(outcome);
-    return this.#settle(await this.#probe(this.peer.retries)) && this.#lastTry(request);
+    if (!isSilence(outcome)) return this.#counted(this.#settle(outcome));
+    return this.#settle(await this.#probe(this.peer.retries)) && this.#counted(await this.#lastTry(request));
   }
 
   /** One datagram, which is waited for as long as all the target's tries. It is no part of the sample. */
   async retry(request: ReadRequest): Promise<boolean> {
     const { timeoutMs, retries } = this.peer;
     return !isFailure(await this.#send(request, 0, timeoutMs * (retries + 1), 1, Number.POSITIVE_INFINITY));
+  }
+
+  /** A mere sign of life is no progress, and so earns no time. */
+  #counted(answer: Answer): Answer {
+    if (answer && answer !== IGNORED) this.options.allowance?.renew();
+    return answer;
   }
 
   async #askPatiently(request: ReadRequest): Promise<Answer> {
@@ -144,7 +158,7 @@ export class Conversation {
   }
 
   #leftMs(): number {
-    return (this.options.notAfter ?? Number.POSITIVE_INFINITY) - performance.now();
+    return (this.options.allowance?.notAfter ?? Number.POSITIVE_INFINITY) - performance.now();
   }
 
   #briefMs(): number {
@@ -160,7 +174,7 @@ export class Conversation {
     retries = this.peer.retries,
     timeoutMs = this.peer.timeoutMs,
     frames = 1,
-    notAfter = this.options.notAfter,
+    notAfter = this.options.allowance?.notAfter,
   ): Promise<Reply> {
     const { contextName } = this.options;
     return this.client.request(this.peer, toPdu(request), { contextName, notAfter, retries, timeoutMs, frames });
@@ -171,6 +185,7 @@ export class Conversation {
     if (isFailure(outcome)) this.aborted ??= outcome;
     else {
       this.heard = true;
+      this.learnt.heardAt = Math.max(this.learnt.heardAt, outcome.time);
       if (outcome.errorStatus !== AUTHORIZATION_ERROR) return outcome;
       this.aborted ??= { reason: 'authorizationError' };
     }

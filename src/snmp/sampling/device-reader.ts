@@ -2,9 +2,11 @@ import { ExpiringCache } from '../../base/expiring-cache.js';
 import type { SnmpClient } from '../client.js';
 import type { Failure } from '../errors.js';
 import type { Peer } from '../peer.js';
+import { isSilence } from '../silence.js';
 import type { Octets } from '../value.js';
+import { Allowance } from './allowance.js';
 import { LearntLimits } from './learnt-limits.js';
-import { failedSample, type Query, type Sample } from './sample.js';
+import { failedSample, type Query, type Reading, type Sample } from './sample.js';
 import { SampleRun } from './sample-run.js';
 
 /** Learnt limits outlast this many times the time for a sample, which follows the period. */
@@ -16,32 +18,43 @@ const ATTEMPTS = 2;
 
 const KEEPS_REBOOTING: Failure = { reason: 'genErr', detail: 'sysUpTime keeps falling back' };
 
+/** A device that has answered meanwhile is not unreachable, whatever became of this request. */
+const ofLiveDevice = (reading: Reading): Reading =>
+  reading.failure && isSilence(reading.failure)
+    ? { ...reading, failure: { ...reading.failure, isAlive: true } }
+    : reading;
+
 /** Takes samples, and remembers from one to the next how each device is best asked. */
 export class DeviceReader {
   readonly #known = new ExpiringCache<LearntLimits>();
 
   constructor(private readonly client: SnmpClient) {}
 
-  /** Nothing is sent or waited for after `notAfter`, a time of `performance.now()`. Trouble comes back in the readings. */
+  /** A number for `time` is a fixed end, by `performance.now()`. Trouble comes back in the readings. */
   async read(
     peer: Peer,
     contextName: Octets,
     queries: readonly Query[],
     withSysUpTime: boolean,
-    notAfter: number,
+    time: Allowance | number,
   ): Promise<Sample> {
     // Each context may be served by an agent of its own.
     const key = contextName === '' ? peer.name : `${peer.name}\0${contextName}`;
     const learnt = this.#known.get(key) ?? new LearntLimits();
-    const usualMs = KEEP_FOR_SAMPLES * (notAfter - performance.now());
+    const allowance = typeof time === 'number' ? new Allowance(time) : time;
+    const beganAt = performance.now();
+    const usualMs = KEEP_FOR_SAMPLES * (allowance.notAfter - beganAt);
     this.#keep(key, learnt, usualMs);
     for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
-      const run = new SampleRun(this.client, peer, { contextName, notAfter }, learnt, withSysUpTime);
+      const run = new SampleRun(this.client, peer, { contextName, allowance }, learnt, withSysUpTime);
       const sample = await run.run(queries);
       this.#keep(key, learnt, usualMs);
-      if (!run.rebooted) return sample;
+      if (run.rebooted) continue;
+      const { heardAt } = learnt;
+      if (heardAt < beganAt) return sample;
+      return { readings: sample.readings.map(ofLiveDevice), sysUpTime: sample.sysUpTime, heardAt };
     }
-    return failedSample(queries, KEEPS_REBOOTING);
+    return { ...failedSample(queries, KEEPS_REBOOTING), heardAt: learnt.heardAt };
   }
 
   #keep(key: string, learnt: LearntLimits, usualMs: number): void {

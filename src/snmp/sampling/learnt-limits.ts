@@ -13,6 +13,8 @@ const MAX_REMEMBERED_WALKS = 256;
 
 /** What experience has taught about one device. */
 export class LearntLimits {
+  /** When the device last answered any sample, by `performance.now()`. */
+  heardAt = Number.NEGATIVE_INFINITY;
   readonly unanswered = new Unanswered();
   #limit = FRAME_BINDINGS;
   #goodSamples = 0;

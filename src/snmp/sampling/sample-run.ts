@@ -1,6 +1,6 @@
 // One sample of one device: the GETs and walks that answer a list of queries, whatever the device gets wrong.
 
-import type { RequestOptions, SnmpClient } from '../client.js';
+import type { SnmpClient } from '../client.js';
 import { errorCode, errorStatus, type Failure } from '../errors.js';
 import { dotted, type Oid, SYS_UP_TIME_INSTANCE } from '../oid.js';
 import type { Peer } from '../peer.js';
@@ -8,7 +8,7 @@ import { isException, Tag, type Value } from '../value.js';
 import type { ReceivedPdu } from '../wire/received-pdu.js';
 import { Cells } from './cells.js';
 import { ColumnWalk } from './column-walk.js';
-import { type Answer, Conversation, IGNORED } from './conversation.js';
+import { type Answer, Conversation, IGNORED, type SampleOptions } from './conversation.js';
 import { Diagnosis } from './diagnosis.js';
 import { SOLE_INSTANCE } from './instances.js';
 import { FRAME_BINDINGS, type LearntLimits } from './learnt-limits.js';
@@ -108,7 +108,7 @@ export class SampleRun {
   constructor(
     client: SnmpClient,
     private readonly peer: Peer,
-    options: RequestOptions,
+    options: SampleOptions,
     private readonly learnt: LearntLimits,
     private readonly withSysUpTime: boolean,
   ) {

@@ -41,6 +41,8 @@ export interface Sample {
   readonly readings: readonly Reading[];
   /** sysUpTime.0, where it was asked for and the device has it. All readings are from that one boot. */
   readonly sysUpTime?: number | undefined;
+  /** The device's last answer while the sample was taken, if it gave any, by `performance.now()`. */
+  readonly heardAt?: number | undefined;
 }
 
 export const ABSENT: Reading = { instances: NO_INSTANCES, count: 0, cells: Cells.blank(0), complete: true };
