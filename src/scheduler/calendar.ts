@@ -19,12 +19,26 @@ export interface CalendarBits {
 /** The position of r1 in schedDay. */
 export const LAST_DAY = 31;
 
+/** `face` is what the local clock shows, as a time in UTC. */
+function matchesFace(bits: CalendarBits, face: Date): boolean {
+  if (!bits.minute.includes(face.getUTCMinutes()) || !bits.hour.includes(face.getUTCHours())) return false;
+  const daysInMonth = new Date(Date.UTC(face.getUTCFullYear(), face.getUTCMonth() + 1, 0)).getUTCDate();
+  const isDay =
+    bits.day.includes(face.getUTCDate() - 1) || bits.day.includes(LAST_DAY + daysInMonth - face.getUTCDate());
+  return isDay && bits.weekDay.includes(face.getUTCDay()) && bits.month.includes(face.getUTCMonth());
+}
+
+const faceAt = (time: number): number => time - new Date(time).getTimezoneOffset() * MINUTE_MS;
+
 /** In local time. */
-export function matches(bits: CalendarBits, time: Date): boolean {
-  if (!bits.minute.includes(time.getMinutes()) || !bits.hour.includes(time.getHours())) return false;
-  const daysInMonth = new Date(Date.UTC(time.getFullYear(), time.getMonth() + 1, 0)).getUTCDate();
-  const isDay = bits.day.includes(time.getDate() - 1) || bits.day.includes(LAST_DAY + daysInMonth - time.getDate());
-  return isDay && bits.weekDay.includes(time.getDay()) && bits.month.includes(time.getMonth());
+export const matches = (bits: CalendarBits, time: Date): boolean => matchesFace(bits, new Date(faceAt(time.getTime())));
+
+/** Whether the clocks go forward at `time`, over a minute that matches. */
+function skipsMatch(bits: CalendarBits, time: number): boolean {
+  const landing = faceAt(time);
+  for (let face = faceAt(time - MINUTE_MS) + MINUTE_MS; face < landing; face += MINUTE_MS)
+    if (matchesFace(bits, new Date(face))) return true;
+  return false;
 }
 
 /** Calls `run` for each minute that the wall clock turns to. Minutes that a step skips never occur, and those it repeats occur twice. */
@@ -53,14 +67,15 @@ export function nextMatch(bits: CalendarBits, wall: number): number | undefined 
   return undefined;
 }
 
-/** The latest match that is not after `wall`, and less than `withinMs` before it. */
+/** The latest match that is not after `wall`, and less than `withinMs` before it. One that the clocks skip counts when they do. */
 export function lastMatch(bits: CalendarBits, wall: number, withinMs: number): number | undefined {
   const quarter = 15 * MINUTE_MS;
   const anyMinute = { ...bits, minute: [0, 15, 30, 45] };
   for (let start = wall - (wall % quarter); start + quarter > wall - withinMs; start -= quarter) {
-    if (!matches(anyMinute, new Date(start))) continue;
-    for (let time = start + quarter - MINUTE_MS; time >= start; time -= MINUTE_MS)
-      if (time <= wall && matches(bits, new Date(time))) return time > wall - withinMs ? time : undefined;
+    if (matches(anyMinute, new Date(start)))
+      for (let time = start + quarter - MINUTE_MS; time >= start; time -= MINUTE_MS)
+        if (time <= wall && matches(bits, new Date(time))) return time > wall - withinMs ? time : undefined;
+    if (start > wall - withinMs && skipsMatch(bits, start)) return start;
   }
   return undefined;
 }
