@@ -17,7 +17,7 @@ import {
   SOCK_DGRAM,
   SOCK_RAW,
 } from './libc.js';
-import { fromSocketError, microsecondsBetween, unsent } from './results.js';
+import { departure, fromSocketError, microsecondsBetween, unsent } from './results.js';
 import { filled, openSocket, SystemError, setOption, socketAddress } from './socket.js';
 
 const HEADER = 8;
@@ -103,8 +103,9 @@ class EchoSocket {
       this.#read();
       if (tries === 1) throw new SystemError('sendto', code);
     }
+    const sentAt = departure(this.lastUsed);
     const timer = setTimeout(() => this.#expire(sequence, timeoutMs), timeoutMs);
-    this.echoes.set(sequence, { address, sentAt: this.lastUsed, timer, resolve });
+    this.echoes.set(sequence, { address, sentAt, timer, resolve });
     if (sequence % READ_EVERY === 0) this.#read();
   }
 

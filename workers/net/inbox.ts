@@ -69,6 +69,8 @@ export function receive(fd: number, flags: number): Arrival | undefined {
   bytes.writeUInt32LE(DATA - CONTROL, CONTROL_LENGTH);
   const size = libc.recvmsg(fd, bytes, flags);
   if (size < 0) return undefined;
+  // Before the age is read, so that a stall between the two makes no packet late.
+  const now = performance.now();
   let age = 0;
   let error: SocketError | undefined;
   const end = CONTROL + bytes.readUInt32LE(CONTROL_LENGTH);
@@ -76,5 +78,5 @@ export function receive(fd: number, flags: number): Arrival | undefined {
     if (isOption(at, SO_TIMESTAMP)) age = ageMs(at + CMSG_HEADER);
     else if (isOption(at, IPV4.recvErr) || isOption(at, IPV6.recvErr)) error = errorAt(at + CMSG_HEADER);
   }
-  return { data, size, peer: addressAt(NAME), time: performance.now() - age, error };
+  return { data, size, peer: addressAt(NAME), time: now - age, error };
 }

@@ -42,6 +42,7 @@ export const SO_SNDBUF: SocketOption = [1, 7];
 export const SO_RCVBUF: SocketOption = [1, 8];
 export const SO_TIMESTAMP: SocketOption = [1, 29];
 export const SO_BINDTOIFINDEX: SocketOption = [1, 62];
+export const TCP_INFO: SocketOption = [6, 11];
 
 /** What differs between the two IP versions. */
 export interface Family {

@@ -40,6 +40,11 @@ const ICMP6: IcmpCodes = {
   byCode: { 3: 'arpFailure', 4: 'unknown' },
 };
 
+const LONGEST_SEND_MS = 5;
+
+/** When a packet left, for a call that began at `calledAt` and has just returned. One that took long was stalled. */
+export const departure = (calledAt: number): number => Math.max(calledAt, performance.now() - LONGEST_SEND_MS);
+
 /** At least 1, since 0 means that nothing was sent. */
 export const microsecondsBetween = (sentAt: number, time: number): number =>
   Math.max(1, Math.round((time - sentAt) * 1000));

@@ -166,12 +166,13 @@ export class Exchanger {
       this.#finish(pending, NO_RESPONSE);
       return;
     }
-    this.deadlines.set(pending, Math.min(now + timeoutMs, notAfter));
     // TCP does its own retransmission for as long as the connection lasts.
-    if (pending.connection?.writable) return;
-    pending.connection = this.#write(peer, address, pending.bytes as Buffer, (error) => {
-      if (error) this.#finish(pending, sendFailure(error));
-    });
+    if (!pending.connection?.writable)
+      pending.connection = this.#write(peer, address, pending.bytes as Buffer, (error) => {
+        if (error) this.#finish(pending, sendFailure(error));
+      });
+    // From after the write, so that a stall before it takes nothing from the device's time.
+    this.deadlines.set(pending, Math.min(performance.now() + timeoutMs, notAfter));
   }
 
   /** A reply is known by its id alone, since a device with several addresses may answer from any. */
