@@ -11,6 +11,7 @@ import { SnmpClient } from '../snmp/client.js';
 import { type Failure, messageOf } from '../snmp/errors.js';
 import type { Endpoint } from '../snmp/peer.js';
 import { type Core, type CoreParts, createCore } from './core.js';
+import { retrySources } from './late-sources.js';
 
 const REBIND_MS = 250;
 const TAKEN_OVER = 'another agent has taken over';
@@ -89,6 +90,7 @@ export async function startDaemon({ mayAct = () => true, waitForPorts, ...parts 
     throw error;
   }
   phase = 'serving';
+  retrySources(core.engine.access, core.engine.scheduler, parts.log);
   void subagent?.run();
   return { core, addresses: listeners.map(({ endpoint }) => endpoint), stop };
 }

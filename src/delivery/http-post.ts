@@ -2,6 +2,7 @@
 import { VERSION } from '../package.js';
 import { messageOf } from '../snmp/errors.js';
 import { DONE, type Receipt } from './batched/channel.js';
+import { httpFetch } from './http-fetch.js';
 import type { HttpAddress } from './receiver-settings.js';
 import { scrubbed } from './secret.js';
 
@@ -83,7 +84,7 @@ export async function postJson(
   if (signal?.aborted) abort();
   signal?.addEventListener('abort', abort);
   try {
-    const response = await fetch(url.reveal(), {
+    const response = await httpFetch(url.reveal(), {
       method: 'POST',
       headers: {
         'content-type': 'application/json',

@@ -32,6 +32,9 @@ export interface RequestOptions {
 
 export const isFailure = (answer: object): answer is Failure => 'reason' in answer;
 
+const isSilence = (answer: object | undefined): boolean =>
+  answer !== undefined && isFailure(answer) && ['noResponse', 'destinationUnreachable'].includes(answer.reason);
+
 const UNRESOLVED: Failure = { reason: 'badDestination', detail: 'the name does not resolve' };
 
 const byCommunity = (
@@ -71,14 +74,37 @@ export class SnmpClient {
 
   request(peer: Peer, pdu: Outgoing, options: RequestOptions = {}): Promise<ReceivedPdu | Failure> {
     const address = this.#hosts.resolve(peer.endpoint);
-    if (typeof address === 'string') return this.#request(peer, address, pdu, options);
-    return Promise.resolve(address).then((found) => (found ? this.#request(peer, found, pdu, options) : UNRESOLVED));
+    if (address === peer.endpoint.host) return this.#request(peer, address, pdu, options);
+    return this.#byName(peer, address, options.notAfter, (found) => this.#request(peer, found, pdu, options));
   }
 
   /** For traps, of which our own engine is the authoritative one. */
-  async send(peer: Peer, pdu: Outgoing, local: EngineClock): Promise<Failure | undefined> {
-    const address = await this.#hosts.resolve(peer.endpoint);
+  send(peer: Peer, pdu: Outgoing, local: EngineClock): Promise<Failure | undefined> {
+    return this.#byName(peer, this.#hosts.resolve(peer.endpoint), undefined, (found) =>
+      this.#send(peer, found, pdu, local),
+    );
+  }
+
+  async close(): Promise<void> {
+    this.#exchanger.close();
+    this.resolver.close();
+  }
+
+  /** A peer that is silent may have moved, so its name is looked up again before it is given up. */
+  async #byName<T extends object | undefined>(
+    { endpoint }: Peer,
+    known: ReturnType<HostCache['resolve']>,
+    notAfter: number | undefined,
+    attempt: (address: string) => Promise<T | Failure>,
+  ): Promise<T | Failure> {
+    const address = await known;
     if (!address) return UNRESOLVED;
+    const answer = await attempt(address);
+    const moved = isSilence(answer) && (await this.#hosts.movedFrom(address, endpoint, notAfter));
+    return moved ? attempt(moved) : answer;
+  }
+
+  #send(peer: Peer, address: string, pdu: Outgoing, local: EngineClock): Promise<Failure | undefined> {
     const { credentials } = peer;
     const id = randomId();
     if (credentials.version !== '3')
@@ -87,11 +113,6 @@ export class SnmpClient {
     const header = { id, level, reportable: false, engine: { ...local, id: engineId }, userName: user.name };
     const scoped = { contextEngineId: engineId, contextName: '', pdu: withRequestId(pdu, id) };
     return this.#exchanger.send(peer, address, encodeV3(header, scoped, keysFor(user, engineId)));
-  }
-
-  async close(): Promise<void> {
-    this.#exchanger.close();
-    this.resolver.close();
   }
 
   #request(peer: Peer, address: string, pdu: Outgoing, options: RequestOptions): Promise<ReceivedPdu | Failure> {

@@ -8,6 +8,11 @@ export interface Subnet {
   readonly prefixLength: number;
 }
 
+export interface NamedSource {
+  readonly host: string;
+  readonly mask: string | undefined;
+}
+
 /** A row of vacmAccessTable, less its group. */
 export interface Grant {
   readonly contextPrefix: Octets;
@@ -24,6 +29,8 @@ export interface CommunityLine {
   readonly family: 4 | 6 | 'unix' | undefined;
   /** Undefined for anywhere. */
   readonly sources: readonly Subnet[] | undefined;
+  /** The source, while its name does not resolve. */
+  readonly unresolved?: NamedSource | undefined;
   readonly socketPath?: string;
   readonly deny: boolean;
   readonly context: Octets;

@@ -11,7 +11,7 @@ import {
   type ViewType,
 } from '../../tables/access.js';
 import { Communities } from './communities.js';
-import type { Grant, Membership, Policy } from './policy.js';
+import type { CommunityLine, Grant, Membership, Policy, Subnet } from './policy.js';
 
 /** The view of lines that name none. */
 export const ALL_VIEW = '_all_';
@@ -32,6 +32,7 @@ export class Vacm implements AccessControl {
   communities!: Communities;
   /** The policy as VACM's tables show it, with what the community lines come to. */
   policy!: Policy;
+  #given!: Policy;
   #groups = new Map<string, Octets>();
   #grants = new Map<Octets, Grant[]>();
   #views = new Map<Octets, View>();
@@ -44,6 +45,7 @@ export class Vacm implements AccessControl {
   }
 
   configure(given: Policy): void {
+    this.#given = given;
     this.communities = new Communities(given.communities, this.salt);
     const implied = [...this.communities.grants()];
     const members = implied.flatMap(([name]): Membership[] =>
@@ -67,6 +69,15 @@ export class Vacm implements AccessControl {
     // Reversed, so that of two entries with one index the later line wins.
     for (const grant of grants.toReversed().sort(byPreference))
       this.#grants.set(grant.group, [...(this.#grants.get(grant.group) ?? []), grant]);
+  }
+
+  /** Gives a line the addresses that its name has come to. False if the line is no longer in force. */
+  resolved(line: CommunityLine, sources: readonly Subnet[]): boolean {
+    const { communities } = this.#given;
+    if (!communities.includes(line)) return false;
+    const settled = { ...line, sources, unresolved: undefined };
+    this.configure({ ...this.#given, communities: communities.map((one) => (one === line ? settled : one)) });
+    return true;
   }
 
   /** A user who may ask this engine. */

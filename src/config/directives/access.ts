@@ -5,7 +5,7 @@ import { dotted } from '../../snmp/oid.js';
 import { type Octets, toText } from '../../snmp/value.js';
 import { SecurityModel } from '../../tables/access.js';
 import { type Directive, type Directives, type Draft, derivedName } from '../draft.js';
-import { parseSource } from '../source.js';
+import { parseSource, type Source } from '../source.js';
 import { securityLevelOf } from '../targets/usm-words.js';
 import type { Line } from '../text/line.js';
 import { warnOfOpenTags } from '../view-warnings.js';
@@ -64,11 +64,20 @@ function join({ config: { policy } }: Draft, membership: Membership): void {
     );
 }
 
+async function sourceOf(line: Line, draft: Draft, word: string): Promise<Source> {
+  const source = await parseSource(word);
+  const effect = source.deny ? 'shuts everyone out' : 'lets nobody in';
+  // Not quoted: in a line with its words mixed up, the name may be the community.
+  if (source.unresolved)
+    draft.warn(line, `the name of the source does not resolve; until it does, the line ${effect}`, 'source');
+  return source;
+}
+
 const community =
   (access: Access, family?: 6): Directive =>
   async (line, draft) => {
     const name = line.community();
-    const source = await parseSource(line.atOption ? 'default' : (line.optional('the source') ?? 'default'));
+    const source = await sourceOf(line, draft, line.atOption ? 'default' : (line.optional('the source') ?? 'default'));
     const grant = readGrant(line, draft, access, MODELS.any, 1);
     const context = grant.contextMatch === 'exact' ? grant.contextPrefix : '';
     draft.config.policy.communities.push({ community: name, family, ...source, context, as: grant });
@@ -87,15 +96,15 @@ const user =
 
 const com2sec =
   (family: CommunityLine['family']): Directive =>
-  async (line, { config }) => {
+  async (line, draft) => {
     const context = line.takes('-Cn') ? line.octets('the context', 32) : '';
     const as = line.octets('the security name', 32);
     const from = line.word('the source');
     const source =
       family === 'unix'
         ? { sources: undefined, deny: false, socketPath: from === 'default' ? undefined : from }
-        : await parseSource(from);
-    config.policy.communities.push({ community: line.community(), family, ...source, context, as });
+        : await sourceOf(line, draft, from);
+    draft.config.policy.communities.push({ community: line.community(), family, ...source, context, as });
   };
 
 function maskOf(word: string): Octets {

@@ -1,6 +1,7 @@
 // Alertmanager's API, version 2.
 
 import type { Channel, Receipt } from '../batched/channel.js';
+import { httpFetch } from '../http-fetch.js';
 import { HTTP_TIMEOUT_MS, postJson } from '../http-post.js';
 import type { HttpAddress } from '../receiver-settings.js';
 import { Secret } from '../secret.js';
@@ -61,7 +62,7 @@ export async function startTimeOf(address: HttpAddress, signal: AbortSignal): Pr
   const timer = setTimeout(abort, HTTP_TIMEOUT_MS);
   signal.addEventListener('abort', abort);
   try {
-    const { body } = await fetch(apiUrl(address, 'status'), {
+    const { body } = await httpFetch(apiUrl(address, 'status'), {
       headers: address.authorization ? { authorization: address.authorization.reveal() } : {},
       redirect: 'manual',
       signal: request.signal,

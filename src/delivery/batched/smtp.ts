@@ -1,6 +1,8 @@
 // One message to one SMTP server, over a connection of its own.
+
 import { once } from 'node:events';
 import { connect, type Socket } from 'node:net';
+import { lookupKnown } from '../../base/known-hosts.js';
 import { messageOf } from '../../snmp/errors.js';
 import type { MailServer } from '../receiver-settings.js';
 import { Secret, scrubbed } from '../secret.js';
@@ -79,7 +81,7 @@ export async function submit(
   try {
     const { default: SmtpConnection } = await import('nodemailer/lib/smtp-connection');
     signal?.throwIfAborted();
-    const connection = connect({ host, port });
+    const connection = connect({ host, port, lookup: lookupKnown });
     socket = connection.on('error', () => undefined);
     deadline = setTimeout(() => connection.destroy(new Error(`no connection within ${stepMs / 1000} s`)), stepMs);
     await once(connection, 'connect');

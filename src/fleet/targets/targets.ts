@@ -220,10 +220,11 @@ export class Targets {
     this.#routes.clear();
   }
 
-  /** Those of a target with this IP address and port, which another site may use too. */
-  credentialsAt(ip: Octets, port: number, site: string): Credentials | undefined {
+  /** Those of a target with this host name or IP address, and this port, which another site may use too. */
+  credentialsAt(ip: Octets, port: number, site: string, host?: Octets): Credentials | undefined {
     const names = this.#byAddress.get(ip + String.fromCharCode(port >> 8, port & 0xff));
-    const name = [...names].find((one) => this.siteOf(one) === site);
+    const named = host === undefined ? [] : this.#byAddress.get(`${host}:${port}`);
+    const name = [...named, ...names].find((one) => this.siteOf(one) === site);
     const route = name === undefined ? undefined : this.route(name);
     return route && 'peer' in route ? route.peer.credentials : undefined;
   }

@@ -77,7 +77,10 @@ export class PingTest extends RemoteTest<PingRow> implements PingResults {
       const result = task
         ? this.resultOf(await pool.run('probe', task, probeDeadline(task.timeoutMs), this.site))
         : (destination as ProbeResult);
+      const isLost = task && run.live && result.status !== 'responseReceived' && !wasNotRun(result);
+      const moved = isLost && (await this.movedFrom(run, task.address));
       if (!run.live) return;
+      if (moved) return this.perform(run, moved);
       trips.add(result, clock.wall());
       // Only now: a manager who polls a repeating test must not see zeros between one run and the next.
       this.trips = trips;
@@ -111,18 +114,18 @@ export class PingTest extends RemoteTest<PingRow> implements PingResults {
     this.alarms.record(index, subject, responses > 0 ? average / 1000 : null, ((count - responses) * 100) / count);
   }
 
-  #task({ row: { values }, aim: { egress, timeoutMs } }: Run<PingRow>, address: Octets): ProbeTask {
+  #task({ row: { values }, aim: { egress, timeoutMs, type, target } }: Run<PingRow>, address: Octets): ProbeTask {
     const method = values.pingCtlType;
     const port = values.dismandPingPort || USUAL_PORTS[method];
     if (method !== 'snmp')
       return { method, address, port, size: values.pingCtlDataSize, fill: values.pingCtlDataFill, egress, timeoutMs };
-    const fill = this.#snmpQuery(address, port).toString('latin1');
+    const fill = this.#snmpQuery(address, port, type === 'dns' ? target : undefined).toString('latin1');
     return { method: 'udp', address, port, size: fill.length, fill, egress, timeoutMs };
   }
 
-  /** A GET of sysUpTime, with the credentials of the target at that very address, if there is one. */
-  #snmpQuery(address: Octets, port: number): Buffer {
-    const credentials = this.bed.services.targets.credentialsAt(address, port, this.site) ?? {
+  /** A GET of sysUpTime, with the credentials of the target at that very name or address, if there is one. */
+  #snmpQuery(address: Octets, port: number, host: Octets | undefined): Buffer {
+    const credentials = this.bed.services.targets.credentialsAt(address, port, this.site, host) ?? {
       version: '2c',
       community: 'public',
     };

@@ -1,5 +1,6 @@
 import { DEFAULT_SITE, type Dropped, isDropped } from '../../../workers/contract.js';
-import type { ProbeResult, ResponseStatus } from '../../../workers/probe-contract.js';
+import type { LookupResult, ProbeResult, ResponseStatus } from '../../../workers/probe-contract.js';
+import { LOOKUP_PATIENCE_MS } from '../../base/known-hosts.js';
 import type { Timer } from '../../scheduler/scheduler.js';
 import { ipToOctets } from '../../snmp/address.js';
 import type { Octets } from '../../snmp/value.js';
@@ -28,6 +29,15 @@ export interface Run<R> {
   readonly row: R;
   readonly aim: Aim;
   live: boolean;
+  hasLookedAgain?: boolean;
+}
+
+/** What a test knows of its target's name at one site. */
+interface Name {
+  readonly key: string;
+  /** Of the latest lookup that had any. */
+  addresses: readonly Octets[];
+  lookup?: Promise<LookupResult | Dropped> | undefined;
 }
 
 /** The life of a ping or traceroute test: starting, repeating and stopping. The two MIBs add the probes. */
@@ -41,6 +51,7 @@ export abstract class RemoteTest<R extends Row> {
   timer: Timer | undefined;
   #run: Run<R> | undefined;
   #completedAt = 0;
+  #name: Name | undefined;
 
   constructor(
     protected readonly bed: TestBed,
@@ -103,6 +114,17 @@ export abstract class RemoteTest<R extends Row> {
     return result;
   }
 
+  /** For when `silent` does not answer: the name's new address, if it has left that one. It looks once in a run. */
+  protected async movedFrom(run: Run<R>, silent: Octets): Promise<Octets | undefined> {
+    if (run.aim.type !== 'dns' || run.hasLookedAgain) return undefined;
+    run.hasLookedAgain = true;
+    const { addresses } = await this.#lookUp(run);
+    const ip = addresses.includes(silent) ? undefined : addresses.find((one) => canReach(run.aim, one));
+    if (!run.live || !ip || !isUnicast(ip)) return undefined;
+    this.resolved = ip;
+    return ip;
+  }
+
   #repeat(): void {
     this.timer?.cancel();
     this.timer = undefined;
@@ -134,18 +156,38 @@ export abstract class RemoteTest<R extends Row> {
     this.bed.active--;
   }
 
+  /** While DNS fails or hangs, the last known addresses stay in use: its trouble says nothing about the target. */
+  async #lookUp({
+    aim,
+  }: Run<R>): Promise<{ addresses: readonly Octets[]; outcome: LookupResult | Dropped | undefined }> {
+    const { pool, scheduler } = this.bed.engine;
+    const key = `${this.site} ${aim.target}`;
+    if (this.#name?.key !== key) this.#name = { key, addresses: [] };
+    const name = this.#name;
+    name.lookup ??= pool
+      .run('lookup', { query: aim.target, reverse: false }, LOOKUP_DEADLINE, this.site)
+      .then((outcome) => {
+        const found = isDropped(outcome) ? [] : outcome.answers.flatMap((text) => ipToOctets(text) ?? []);
+        if (found.length > 0) name.addresses = found;
+        name.lookup = undefined;
+        return outcome;
+      });
+    let timer: Timer | undefined;
+    const patience = new Promise<undefined>((resolve) => {
+      if (name.addresses.length > 0) timer = scheduler.after(LOOKUP_PATIENCE_MS, () => resolve(undefined));
+    });
+    const outcome = await Promise.race([name.lookup, patience]);
+    timer?.cancel();
+    return { addresses: name.addresses, outcome };
+  }
+
   async #resolve(run: Run<R>): Promise<Octets | ProbeResult> {
-    const outcome = await this.bed.engine.pool.run(
-      'lookup',
-      { query: run.aim.target, reverse: false },
-      LOOKUP_DEADLINE,
-      this.site,
-    );
-    if (isDropped(outcome)) return this.resultOf(outcome);
-    const ip = outcome.answers.flatMap((text) => ipToOctets(text) ?? []).find((one) => canReach(run.aim, one));
+    const { addresses, outcome } = await this.#lookUp(run);
+    const ip = addresses.find((one) => canReach(run.aim, one));
+    if (!ip && outcome && isDropped(outcome)) return this.resultOf(outcome);
     if (run.live) this.resolved = ip ?? '';
     if (!ip || !isUnicast(ip)) this.problem = '';
-    if (!ip) return { ...notSent('unableToResolveDnsName'), code: outcome.rc };
+    if (!ip) return { ...notSent('unableToResolveDnsName'), code: outcome && !isDropped(outcome) ? outcome.rc : 0 };
     return isUnicast(ip) ? ip : notSent('invalidHostAddress');
   }
 }

@@ -82,7 +82,13 @@ export class TracerouteTest extends RemoteTest<TracerouteRow> implements Tracero
       this.#record(number, run.row.values.traceRouteCtlInitialTtl, 1, destination);
       ending = wasNotRun(destination) ? 'unknown' : 'failed';
     }
+    const isLost = typeof destination === 'string' && (ending === 'failed' || ending === 'exhausted');
+    const moved = isLost && (await this.movedFrom(run, destination));
     if (!run.live) return;
+    if (moved) {
+      this.attempts--;
+      return this.perform(run, moved);
+    }
     this.complete();
     this.finished = undefined;
     if (ending === 'unknown') return;
