@@ -17,7 +17,7 @@ import { ReceivedPdu } from './wire/received-pdu.js';
 const REQUESTS_PER_DEVICE = 4;
 const INFORMS_PER_RECEIVER = 32;
 
-export interface RequestOptions {
+interface RequestOptions {
   readonly contextName?: Octets;
   /** Our own engine's ID, for an inform. */
   readonly contextEngineId?: Octets;
