@@ -22,7 +22,9 @@ export interface Wording {
   readonly object: Oid;
   /** The object that the label was read from. */
   readonly labelObject?: Oid | undefined;
-  /** By which a rule finds the port again under another index. */
+  /** By which a rule finds its row again under another index: how it was named, and the name's hash. */
+  readonly rowName?: readonly [naming: number, name: number] | undefined;
+  /** The same, up to format 2. */
   readonly portName?: string | undefined;
   /** Any other objects that the value and the text give away. */
   readonly reveals?: readonly Oid[] | undefined;

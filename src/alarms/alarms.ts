@@ -32,7 +32,6 @@ const fitted = <T extends Wording>(wording: T): T => ({
   label: cut(wording.label, MAX_LABEL_LENGTH),
   value: cut(wording.value, MAX_LABEL_LENGTH),
   text: cut(wording.text, MAX_TEXT_LENGTH),
-  ...(wording.portName && { portName: plainLine(wording.portName).trim() }),
 });
 
 export interface Recorder {

@@ -108,6 +108,7 @@ export async function createCore({ config: first, store, pool, sender, clock, lo
       services.batchedReceivers.restore(letters, config.receivers);
       await database.load(written(config));
       notificationLog.restore(entries);
+      mibs.rule.bequeathUnclaimed();
       event.dropUnclaimed();
       system.coldStart();
       services.alarms.withdrawUnclaimed();

@@ -5,7 +5,7 @@ import { isLetterKey } from '../delivery/outbox.js';
 import { IDENTITY_KEY, mergeIdentity } from '../mibs/security/identity.js';
 import { apply, type Records } from '../store/state.js';
 import type { Store } from '../store/store.js';
-import { mergeFlags } from '../watch/stored-state.js';
+import { mergeFlags } from '../watch/stored-flags.js';
 
 /** A scalar or a switch, which is kept beside the format and the identity. */
 const isSetting = (key: string): boolean => key !== 'format' && key !== IDENTITY_KEY;

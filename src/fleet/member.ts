@@ -51,6 +51,16 @@ export abstract class Member<W extends Work = Work, V extends Verdict = Verdict>
     else this.memory = memory && new Uint8Array(memory);
   }
 
+  /** Whether its next round is to word its standing alarms anew. */
+  get rewords(): boolean {
+    return false;
+  }
+
+  /** Its target was edited and may be another device, so no delta may span the edit. */
+  retargeted(): void {
+    this.follows = false;
+  }
+
   /** After `remember`. */
   abstract judged(verdict: V): void;
   /** Its round took on more instances than the budget has room for by now, so it does not count. */

@@ -41,6 +41,7 @@ export class Planner {
       const { work, writers } = member.job;
       key += `;${this.#idOf(work)}`;
       if (writers.length > 0) key += this.#rightsKey(member);
+      if (member.place.byTag && work.kind !== 'expression') continue;
       for (const query of work.queries) {
         const found = this.#lendersOf(member, query, members);
         if (found) key += found.outsideFleet ? '-' : ':';
@@ -79,7 +80,7 @@ export class Planner {
     members: Member[],
   ): { lenders: Lender[]; outsideFleet: boolean } | undefined {
     // By a tag, a trigger reads even expValueTable on the device.
-    const around = place.byTag && job.work.kind === 'trigger' ? undefined : this.expressions.around(oid);
+    const around = place.byTag && job.work.kind !== 'expression' ? undefined : this.expressions.around(oid);
     if (!around) return undefined;
     const lenders: Lender[] = [];
     let outsideFleet = false;
@@ -101,7 +102,7 @@ export class Planner {
       const lent = this.#lendersOf(member, query, members);
       const view = member.place.byTag && !lent ? EVERYTHING : this.#viewOf(member);
       // To an expression, what its writer may not see is just not there.
-      if (member.job.work.kind === 'trigger' && !mayRead(view, query)) return { refusal: NO_ACCESS };
+      if (member.job.work.kind !== 'expression' && !mayRead(view, query)) return { refusal: NO_ACCESS };
       const limits = view === EVERYTHING ? {} : { views: view.families };
       if (lent) return { ...lent, ...limits };
       const key = `${query.wildcard} ${query.oid}`;

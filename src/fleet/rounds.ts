@@ -5,6 +5,7 @@ import type { Engine } from '../agent/engine.js';
 import { judge } from '../round/judge.js';
 import { MAX_MEASURES, type Measure, type Wanted } from '../round/measures.js';
 import type { Judgement, Plan, RoundOptions, Verdict, Work } from '../round/plan.js';
+import { budgetOf } from '../round/plan.js';
 import type { Memory } from '../round/sheet.js';
 import { MAX_SAMPLE_MS } from '../snmp/sampling/allowance.js';
 import { failedReading, failedSample, type Sample } from '../snmp/sampling/sample.js';
@@ -72,7 +73,7 @@ export class Rounds {
 
   /**
    * Samples for members of one place, out of their turn, and gives their values. They keep their memory and get no
-   * verdict, so no alarm, hold-down or delta is touched. `mayContinue` says whose deltas may end at this sample.
+   * verdict, so no alarm, hold-down or delta is touched. `mayContinue` says whose rates may end at this sample.
    */
   async peek(
     due: readonly Member[],
@@ -84,14 +85,16 @@ export class Rounds {
     if (!route || 'reason' in route || plan.queries.length === 0) return new Map();
     const steps = members.slice(0, due.length);
     const terms: RoundOptions = {
-      continuesUntil: steps.map((member) => (member.follows && mayContinue(member) ? Number.MAX_SAFE_INTEGER : NEVER)),
+      continuesUntil: steps.map(() => NEVER),
       sizes: steps.map(({ size }) => size),
       room: { trigger: MAX_MEASURES * steps.length, expression: 0 },
       facts: this.targets.factsOf(place.target),
       wanted: steps.map(() => 'all'),
     };
     // A round of their own may overwrite their memory meanwhile.
-    const memory = members.map((member, at) => (at < due.length ? member.memory : member.lent)?.slice());
+    const memory = members.map((member, at) =>
+      (at >= due.length ? member.lent : mayContinue(member) ? member.memory : undefined)?.slice(),
+    );
     const finishBy = this.engine.clock.now() + PEEK_DEADLINE.finishWithinMs;
     const task = { peer: route.peer, contextName: route.contextName, plan, memory, terms, finishBy };
     const outcome = await this.engine.pool.run('round', task, PEEK_DEADLINE, route.site);
@@ -134,7 +137,7 @@ export class Rounds {
     const { work, writers } = member.job;
     const scope = { context: '', view: jointView(access, writers, '', 'read') };
     const readings = work.queries.map((query) =>
-      work.kind === 'trigger' && !mayRead(scope.view, query)
+      work.kind !== 'expression' && !mayRead(scope.view, query)
         ? failedReading(NO_ACCESS)
         : readLocally(database.registry, query, scope),
     );
@@ -162,19 +165,19 @@ export class Rounds {
     const continuesUntil = steps.map((member) => {
       const until = member.follows ? (turns.get(member) as Turn).onTimeUntil : NEVER;
       member.follows = true;
-      room[member.job.work.kind] = member.budget.room;
+      room[budgetOf(member.job.work)] = member.budget.room;
       return until;
     });
     const { onlooker } = this;
     const isLookedAt = onlooker && steps.some((member) => onlooker.wanted(member));
     const naming = steps.find(
-      ({ job: { work }, place }) =>
-        work.kind === 'trigger' && work.rule && (work.rule.usesTarget || this.targets.charsetOf(place.target)),
+      ({ job: { work }, place }) => work.kind === 'rule' && (work.usesTarget || this.targets.charsetOf(place.target)),
     );
     return {
       continuesUntil,
       sizes: steps.map(({ size }) => size),
       room,
+      rewords: steps.some((member) => member.rewords) ? steps.map((member) => member.rewords) : undefined,
       wanted: isLookedAt ? steps.map((member) => onlooker.wanted(member) ?? null) : undefined,
       facts: naming && this.targets.factsOf(naming.place.target),
     };
@@ -200,7 +203,7 @@ export class Rounds {
       if (!isCurrent) continue;
       if (fits) {
         // A watch that is still storing earlier transitions must not see the flags of later ones.
-        const isQuiet = !('isWhole' in verdict && (verdict.transitions || verdict.isNew));
+        const isQuiet = !('isNew' in verdict && (verdict.transitions || verdict.isNew));
         member.remember(judgement.memory[at], verdict.size, isQuiet);
         const measures = judgement.measures?.[at];
         if (measures) this.onlooker?.saw(member, measures, wanted?.[at] as Wanted);

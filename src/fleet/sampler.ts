@@ -66,9 +66,8 @@ export class Sampler {
     targets: Targets,
   ) {
     rounds.isAskedWhole = (target) => this.asks(target, ({ place }) => !place.byTag || place.context === '');
-    // An edited target may be another device, so no delta may span the edit.
     targets.onChange((name) => {
-      for (const { members } of this.#groups.get(name) ?? []) for (const member of members) member.follows = false;
+      for (const { members } of this.#groups.get(name) ?? []) for (const member of members) member.retargeted();
     });
   }
 

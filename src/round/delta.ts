@@ -1,4 +1,4 @@
-// When two samples may be subtracted, and what their difference is. Triggers and expressions both use this.
+// When two samples may be subtracted, and what their difference is. RFC 2981 and RFC 2982 agree on this.
 
 import { type Datum, type Integer, isInteger, narrow, Tag } from '../snmp/value.js';
 import type { Measures } from './measures.js';
@@ -12,7 +12,7 @@ const SLACK_SHARE = 0.05;
 export type DiscontinuityType = 'timeTicks' | 'timeStamp' | 'dateAndTime';
 
 /** Whether a clock such as sysUpTime was reset between two readings. A wrap in step with the time elapsed is no reset. */
-function clockWasReset(before: number, after: number, elapsedMs: number): boolean {
+export function clockWasReset(before: number, after: number, elapsedMs: number): boolean {
   const elapsed = elapsedMs / 10;
   const slack = SLACK_TICKS + elapsed * SLACK_SHARE;
   if (after < before) return Math.abs(after + WRAP - before - elapsed) > slack;
@@ -53,10 +53,6 @@ export interface Moment {
   readonly follows: boolean;
   /** Takes the values that are tested, where somebody wants to see them. */
   readonly measures?: Measures | undefined;
-}
-
-export function hasRebooted({ upTime, time: before }: Sheet, { time, sysUpTime }: Moment): boolean {
-  return upTime !== undefined && sysUpTime !== undefined && clockWasReset(upTime, sysUpTime, time - before);
 }
 
 /** Notes the moment in the sheet, and tells whether it goes on from the one before with no reboot between. */

@@ -1,11 +1,14 @@
 // A round: from a plan, a device's memory and a sample to the next memory and what has changed. No I/O, and no clock.
+
 import type { Failure, FailureReason } from '../snmp/errors.js';
 import type { Query, Reading, Sample } from '../snmp/sampling/sample.js';
 import { judgeExpression, valuesIn } from './expression/judge-expression.js';
 import { readingFor } from './inputs.js';
 import { Measures } from './measures.js';
 import type { Judgement, Plan, RoundOptions, Verdict } from './plan.js';
-import { type Circumstances, judgeRule } from './rule/judge-rule.js';
+import { budgetOf } from './plan.js';
+import { judgeRule } from './rule/judge-rule.js';
+import type { Circumstances } from './rule/scope.js';
 import type { Memory } from './sheet.js';
 import { Sheet } from './sheet.js';
 import { judgeTrigger } from './trigger/judge-trigger.js';
@@ -48,6 +51,7 @@ export function judge(
   const sheets: Sheet[][] = [];
   const verdicts: Verdict[] = [];
   let wants: Set<number> | undefined;
+  let regulars: Set<number> | undefined;
   const room = { ...terms.room };
   const measures = terms.wanted?.map((wanted) => (wanted ? new Measures(wanted) : undefined));
   const valuesAt = (slot: number): Reading => valuesIn((sheets[slot] ?? Sheet.open(memory[slot]))[0]);
@@ -57,21 +61,27 @@ export function judge(
       clockShift: sample.clockShift ?? 0,
       facts: terms.facts,
       measures: measures?.[at],
-      want(query) {
+      rewords: terms.rewords?.[at],
+      want(query, isRegular) {
         const input = inputs[query];
-        if (input && 'query' in input && input.query >= queries.length) wants = (wants ?? new Set()).add(input.query);
+        if (!input || !('query' in input) || input.query < queries.length) return;
+        wants = (wants ?? new Set()).add(input.query);
+        if (isRegular) regulars = (regulars ?? new Set()).add(input.query);
       },
+      beganAt: sample.beganAt,
       time: sample.endedAt,
       // It must not come and go with what other steps ask for.
       sysUpTime: work.hasDeltas && inputs.some((input) => 'query' in input) ? sample.sysUpTime : undefined,
       follows: sample.beganAt <= (terms.continuesUntil[at] as number),
     };
-    const before = Sheet.open(memory[at]);
+    const budget = budgetOf(work);
     const [after, verdict] =
-      work.kind === 'trigger'
-        ? (work.rule ? judgeRule : judgeTrigger)(work, before, readings, moment, room.trigger)
-        : judgeExpression(work, before, readings, moment, room.expression);
-    room[work.kind] -= verdict.size - (terms.sizes[at] as number);
+      work.kind === 'rule'
+        ? judgeRule(work, memory[at], readings, moment, room[budget])
+        : work.kind === 'trigger'
+          ? judgeTrigger(work, Sheet.open(memory[at]), readings, moment, room[budget])
+          : judgeExpression(work, Sheet.open(memory[at]), readings, moment, room[budget]);
+    room[budget] -= verdict.size - (terms.sizes[at] as number);
     sheets.push(after);
     verdicts.push(verdict);
   }
@@ -81,6 +91,7 @@ export function judge(
     measures: measures?.map((one) => one?.taken ?? null),
     beganAt: sample.beganAt,
     wants: wants && [...wants],
+    regulars: regulars && [...regulars],
     health: healthIn(sample.readings),
   };
 }

@@ -4,7 +4,8 @@ import type { Oid } from '../snmp/oid.js';
 export const MAX_MEASURES = 1000;
 
 export type Wanted = 'all' | readonly Oid[];
-export type Measure = readonly [instance: Oid, value: number | string];
+/** A rule gives the label too, which is empty where the index must do. */
+export type Measure = readonly [instance: Oid, value: number | string, label?: string];
 
 export class Measures {
   readonly taken: Measure[] = [];
@@ -14,8 +15,12 @@ export class Measures {
     this.#wanted = wanted === 'all' ? undefined : new Set(wanted);
   }
 
-  offer(instance: Oid, value: number | string | undefined): void {
+  get isOfAll(): boolean {
+    return !this.#wanted;
+  }
+
+  offer(instance: Oid, value: number | string | undefined, label?: string): void {
     if (value === undefined || this.taken.length >= MAX_MEASURES || this.#wanted?.has(instance) === false) return;
-    this.taken.push([instance, value]);
+    this.taken.push(label === undefined ? [instance, value] : [instance, value, label]);
   }
 }

@@ -1,16 +1,21 @@
 // What a round is given, and what it gives back. All of it is plain data, so it can cross to a worker.
+
 import type { Failure } from '../snmp/errors.js';
 import type { Family } from '../snmp/family-view.js';
 import type { Oid } from '../snmp/oid.js';
 import type { Query } from '../snmp/sampling/sample.js';
 import type { ExpressionVerdict, ExpressionWork } from './expression/work.js';
 import type { Measure, Wanted } from './measures.js';
+import type { RuleVerdict, RuleWork } from './rule/work.js';
 import type { Memory } from './sheet.js';
 import type { TriggerVerdict, TriggerWork } from './trigger/work.js';
 
 /** One row's part in a round. It is the same for all the row's targets. */
-export type Work = TriggerWork | ExpressionWork;
-export type Verdict = TriggerVerdict | ExpressionVerdict;
+export type Work = TriggerWork | RuleWork | ExpressionWork;
+export type Verdict = TriggerVerdict | RuleVerdict | ExpressionVerdict;
+
+/** Rules count against the limit of triggers. */
+export const budgetOf = ({ kind }: Work): 'trigger' | 'expression' => (kind === 'expression' ? kind : 'trigger');
 
 /** An expression whose values lie in the memory at `slot`, under names that start with `root`. */
 export interface Lender {
@@ -56,8 +61,10 @@ export interface RoundOptions {
   readonly facts?: Readonly<Record<string, string>> | undefined;
   /** For each step: the instances whose values somebody wants to see. Mostly there is no such list. */
   readonly wanted?: readonly (Wanted | null)[] | undefined;
+  /** For each step: whether its standing alarms need new words. Mostly there is no such list. */
+  readonly rewords?: readonly boolean[] | undefined;
   /** How many more instances triggers, and the deltas of expressions, may take on. */
-  readonly room: Readonly<Record<Work['kind'], number>>;
+  readonly room: Readonly<Record<ReturnType<typeof budgetOf>, number>>;
 }
 
 export interface Judgement {
@@ -69,6 +76,8 @@ export interface Judgement {
   readonly beganAt: number;
   /** The spare queries that it needs. Without them, it is not the whole truth. */
   readonly wants?: readonly number[] | undefined;
+  /** Those of them that the next round will most likely need too. */
+  readonly regulars?: readonly number[] | undefined;
   /** What the sample shows of the device: that it answers, why it does not, or nothing. */
   readonly health: 'up' | Failure | undefined;
 }

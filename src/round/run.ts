@@ -1,10 +1,11 @@
 import type { Query, Reading } from '../snmp/sampling/sample.js';
+import { failedReading } from '../snmp/sampling/sample.js';
 import { judge, type TimedSample } from './judge.js';
 import type { Judgement, Plan, RoundOptions } from './plan.js';
 import type { Memory } from './sheet.js';
 
-/** A fallback may have a fallback of its own. */
-const MAX_READS = 4;
+/** A fallback may have a fallback of its own, and names and words come after those. */
+const MAX_READS = 12;
 
 /**
  * Samples and judges. Where the judgement wants spare objects, they are read too, and the round is judged again.
@@ -31,8 +32,16 @@ export async function runRound(
     const judgement = judge(plan, memory, sample, terms);
     const { readings } = sample;
     const missing = judgement.wants?.filter((query) => !readings[query]);
-    if (!missing?.length || reads === MAX_READS) return judgement;
-    sample = joined(sample, [...readings], missing, await read(missing.map(spareAt)));
+    if (!missing?.length) return judgement;
+    const { health } = judgement;
+    const more = reads < MAX_READS && typeof health !== 'object' ? await read(missing.map(spareAt)) : undefined;
+    // What is read after a reboot does not belong with the rest. The next round shows that reboot.
+    const hasRebooted = (more?.sysUpTime ?? Number.NaN) < (sample.sysUpTime ?? Number.NaN);
+    const unread = {
+      ...sample,
+      readings: missing.map(() => failedReading(typeof health === 'object' ? health : undefined)),
+    };
+    sample = joined(sample, [...readings], missing, more && !hasRebooted ? more : unread);
   }
 }
 
@@ -43,7 +52,6 @@ function joined(
   more: TimedSample,
 ): TimedSample {
   for (const [at, query] of positions.entries()) readings[query] = more.readings[at] as Reading;
-  // A reboot between two reads then shows.
   const sysUpTime = more.sysUpTime ?? sample.sysUpTime;
   return { readings, sysUpTime, beganAt: sample.beganAt, endedAt: more.endedAt, clockShift: sample.clockShift };
 }

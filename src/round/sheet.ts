@@ -10,7 +10,7 @@ import { pack, unpack } from './packing.js';
 export type Memory = Uint8Array;
 
 // The bytes are: HEAD doubles; a double for each cell; the flags; a type for each cell; the instances; the notes.
-const [COUNT, WIDTH, INSTANCE_BYTES, NOTE_BYTES, TIME, UP_TIME, STATE, HEAD] = [0, 1, 2, 3, 4, 5, 6, 7];
+const [COUNT, WIDTH, INSTANCE_BYTES, NOTE_BYTES, TIME, UP_TIME, STATE, FIGURES, HEAD] = [0, 1, 2, 3, 4, 5, 6, 7, 18];
 
 /** What is true of the sheet as a whole. */
 interface Remarks {
@@ -39,6 +39,8 @@ export class Sheet {
   /** The cell of a row in a column is at `column * count + row`. */
   readonly cells: Cells;
   readonly flags: Uint32Array;
+  /** A few numbers of the owner's choosing, about the sheet as a whole. */
+  readonly figures: Float64Array;
   remarks: Remarks | undefined = undefined;
   /** Integers that few rows have, by kind and row, as cells are by column and row. */
   #marks: Map<number, Integer> | undefined = undefined;
@@ -55,6 +57,7 @@ export class Sheet {
     const { buffer, byteOffset } = fixed;
     const flagsAt = byteOffset + (HEAD + count * width) * 8;
     this.#head = new Float64Array(buffer, byteOffset, HEAD);
+    this.figures = new Float64Array(buffer, byteOffset + FIGURES * 8, HEAD - FIGURES);
     this.flags = new Uint32Array(buffer, flagsAt, count);
     this.cells = new Cells(
       new Uint8Array(buffer, flagsAt + count * 4, count * width),
@@ -153,20 +156,34 @@ export class Sheet {
     }
   }
 
+  /** A sheet with only what this one says of the whole. */
+  blankOver(instances: Instances, width: number): Sheet {
+    const sheet = Sheet.blank(instances, width);
+    sheet.#head.set(this.#head);
+    return sheet;
+  }
+
+  /** Without its marks. */
+  copyRow(row: number, source: Sheet, from: number): void {
+    this.flags[row] = source.flags[from] as number;
+    for (let column = Math.min(this.width, source.width) - 1; column >= 0; column--) {
+      const cell = column * source.count + from;
+      this.cells.set(column * this.count + row, source.cells.type(cell), source.cells.get(cell));
+    }
+  }
+
   /** This sheet over other instances or columns. What it lacks is blank, and what is not asked for is dropped. */
   over(instances: Instances, width: number): Sheet {
     if (instances === this.instances && width === this.width) return this;
-    const sheet = Sheet.blank(instances, width);
-    sheet.#head.set(this.#head);
+    const sheet = this.blankOver(instances, width);
     const moved = new Int32Array(this.count).fill(-1);
-    for (const [row, from] of rowsIn(this.instances, instances).entries()) {
+    for (const [row, from] of (instances === this.instances
+      ? [...moved.keys()]
+      : rowsIn(this.instances, instances)
+    ).entries()) {
       if (from < 0) continue;
       moved[from] = row;
-      sheet.flags[row] = this.flags[from] as number;
-      for (let column = Math.min(width, this.width) - 1; column >= 0; column--) {
-        const cell = column * this.count + from;
-        sheet.cells.set(column * sheet.count + row, this.cells.type(cell), this.cells.get(cell));
-      }
+      sheet.copyRow(row, this, from);
     }
     for (const [at, value] of this.#marks ?? []) {
       const row = moved[at % this.count] as number;

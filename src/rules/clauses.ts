@@ -1,5 +1,6 @@
 import type { Severity } from '../alarms/alarm.js';
 import type { Formula } from '../round/rule/formula.js';
+import type { HoldDown } from '../round/rule/work.js';
 import type { Octets } from '../snmp/value.js';
 
 /** Text, with formulas to be filled in. */
@@ -13,9 +14,9 @@ export interface Clauses {
   readonly value: Formula;
   readonly when: Formula;
   readonly until: Formula | undefined;
-  /** Samples running, to raise and to recover. A duration has been turned into these. */
-  readonly holdDown: number;
-  readonly settle: number;
+  /** To raise, and to recover. */
+  readonly holdDown: HoldDown;
+  readonly settle: HoldDown;
   readonly startup: boolean;
   readonly severity: Severity;
   readonly label: Formula | undefined;

@@ -1,16 +1,18 @@
 // Evaluates one formula on values that a person gives, by the same steps as a round.
 
+import { examine } from '../round/rule/examine.js';
 import type { Formula } from '../round/rule/formula.js';
-import { framesOf } from '../round/rule/judge-rule.js';
 import { layoutOf } from '../round/rule/layout.js';
+import { listSheets } from '../round/rule/memory.js';
 import { keyOf, objectsIn } from '../round/rule/program.js';
 import { valueAt } from '../round/rule/vectors.js';
-import type { Sheet } from '../round/sheet.js';
+import { type Memory, Sheet } from '../round/sheet.js';
 import type { Names } from '../smi/names.js';
 import { child } from '../snmp/oid.js';
 import { ABSENT, type Query, readingOf } from '../snmp/sampling/sample.js';
 import { bind, type Value } from '../snmp/value.js';
 import { compileRule } from './compile.js';
+import { AT_ONCE } from './language/settings.js';
 
 /** An object's values a second ago and now, one for each instance. */
 export interface Given {
@@ -35,8 +37,8 @@ export function evaluateFormula(
       label: undefined,
       say: undefined,
       periodMs: 1000,
-      holdDown: 1,
-      settle: 1,
+      holdDown: AT_ONCE,
+      settle: AT_ONCE,
       startup: true,
       severity: 'major',
       remindMs: 0,
@@ -49,7 +51,7 @@ export function evaluateFormula(
   const unused = given.find(({ object }) => !used.has(keyOf(object)));
   if (unused) throw new Error(`the expression does not use ${names.nameOf(unused.object.oid)}`);
   const count = Math.max(1, ...given.map(({ now }) => now.length));
-  let sheets: Sheet[] = [];
+  let memory: Memory | undefined;
   let results: (number | string | undefined)[] = [];
   for (const [second, side] of (['before', 'now'] as const).entries()) {
     const readings = work.queries.map((query) => {
@@ -62,11 +64,12 @@ export function evaluateFormula(
         all.map((value, at) => bind(query.wildcard ? child(query.oid, at + 1) : query.oid, value)),
       );
     });
-    const moment = { time: second * 1000, sysUpTime: undefined, follows: true, clockShift: 0, facts };
-    const frames = framesOf(work, sheets, readings, { ...moment, want: () => undefined });
-    const column = frames[0].evaluate(layoutOf(work).value);
-    results = Array.from(column.numbers, (_, row) => valueAt(column, row));
-    sheets = frames.map(({ sheet }) => sheet);
+    const time = second * 1000;
+    const moment = { time, beganAt: time, sysUpTime: undefined, follows: true, clockShift: 0, facts };
+    const { frame, sheets } = examine(layoutOf(work), memory, readings, { ...moment, want: () => undefined }, false);
+    const vector = frame.evaluate(layoutOf(work).value);
+    results = Array.from(vector.numbers, (_, row) => valueAt(vector, row));
+    memory = Sheet.close(listSheets(sheets));
   }
   return results.length > 0 ? results : [undefined];
 }

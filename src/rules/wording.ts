@@ -1,36 +1,21 @@
-// What a rule's alarms say. The objects that only the words need are read now.
+// What a rule's alarms say, from the words that a round has given.
 
-import type { Wording } from '../alarms/alarm.js';
+import { isDeepStrictEqual } from 'node:util';
+import type { Alarm, Wording } from '../alarms/alarm.js';
+import type { Labelling } from '../alarms/labels.js';
 import { labellingOf } from '../alarms/labels.js';
-import { argumentsOf, type Formula } from '../round/rule/formula.js';
-import { Frame } from '../round/rule/frame.js';
-import { capturedIn } from '../round/rule/judge-rule.js';
-import { type ObjectFormula, objectsIn, type RuleProgram } from '../round/rule/program.js';
-import { constantVector, valueAt } from '../round/rule/vectors.js';
-import { type Memory, Sheet } from '../round/sheet.js';
+import type { Formula } from '../round/rule/formula.js';
+import type { ObjectFormula } from '../round/rule/program.js';
+import { objectsIn } from '../round/rule/program.js';
+import type { Phrase, RuleWork, Words } from '../round/rule/work.js';
 import type { Names } from '../smi/names.js';
-import { plainLine } from '../smi/plain-line.js';
-import { concat, EMPTY_OID, type Oid } from '../snmp/oid.js';
-import { SOLE_INSTANCE } from '../snmp/sampling/instances.js';
-import { readingOf } from '../snmp/sampling/sample.js';
-import { type Binding, bind, Tag, toText, type Value } from '../snmp/value.js';
+import type { Oid } from '../snmp/oid.js';
+import { concat, EMPTY_OID } from '../snmp/oid.js';
+import type { Query } from '../snmp/sampling/sample.js';
 import type { Compiled } from './compile.js';
 
 /** Stands in a text for what has no value. */
 const UNKNOWN = '?';
-
-/** At most two decimals, or more if that would show 0, and no trailing zeros. */
-export function numberText(number: number): string {
-  const rounded = Number(number.toFixed(2)) || Number(number.toPrecision(2));
-  return rounded.toLocaleString('en', { useGrouping: false, maximumFractionDigits: 20 });
-}
-
-interface Setting {
-  readonly compiled: Compiled;
-  readonly name: string;
-  readonly names: Names;
-  readonly facts: Readonly<Record<string, string>>;
-}
 
 /** The object whose labels a formula's value has. */
 export function objectBehind(formula: Formula): ObjectFormula | undefined {
@@ -41,123 +26,71 @@ export function objectBehind(formula: Formula): ObjectFormula | undefined {
       : undefined;
 }
 
-/** Words the alarms of one round. */
-export class Words {
-  readonly #captured: (instance: Oid) => (Value | undefined)[];
-  /** The parts of the label and the text that the round kept, each with its position there. */
-  readonly #kept = new Map<Formula, number>();
-  readonly #fetched: ObjectFormula[] = [];
+const nameIn = ({ oid, wildcard }: Query, instance: Oid): Oid => (wildcard ? concat(oid, instance) : oid);
 
-  constructor(
-    private readonly setting: Setting,
-    memory: Memory | undefined,
-  ) {
-    const { work, value, label, say = [] } = setting.compiled;
-    const program = work.rule as RuleProgram;
-    const keys = [value, ...program.captures].map((formula) => JSON.stringify(formula));
-    const visit = (formula: Formula): void => {
-      const at = keys.indexOf(JSON.stringify(formula));
-      if (at >= 0) this.#kept.set(formula, at);
-      else if (formula.op === 'object') this.#fetched.push(formula);
-      else argumentsOf(formula).forEach(visit);
-    };
-    for (const part of [value, label, ...say]) if (part && typeof part !== 'string') visit(part);
-    this.#captured = capturedIn(program, memory);
-  }
+const revealed = (formulas: readonly (Formula | undefined)[], instance: Oid): Oid[] =>
+  formulas.flatMap((formula) => (formula ? objectsIn(formula).map((object) => nameIn(object, instance)) : []));
 
-  /** What must be read to word the alarm of this instance. */
-  namesFor(instance: Oid): Oid[] {
-    const { label, isAboutPorts } = this.setting.compiled;
-    return [
-      ...(label && !isAboutPorts ? [] : this.#labelling(instance).names),
-      ...this.#fetched.map((object) => nameIn(object, instance)),
-    ];
-  }
+export const phraseText = (phrase: Phrase | undefined, names: Names): string | undefined =>
+  typeof phrase === 'object' ? names.nameOf(phrase[0]) : phrase;
 
-  /** An alarm that stands keeps its `label`. */
-  wording(instance: Oid, found: ReadonlyMap<Oid, Binding>, label?: string): Partial<Wording> {
-    const { compiled, name, facts } = this.setting;
-    const textOf = this.#speaker(instance, found);
-    const port = this.#labelling(instance).from(found, facts.charset);
-    const own = compiled.label && textOf(compiled.label);
-    const named = label !== undefined ? { label } : own ? { label: own } : port;
-    const value = textOf(compiled.value);
-    const usual = `${name}: ${named.label ? `${named.label} is ` : ''}${value ?? UNKNOWN}`;
-    const parts = compiled.say?.map((part) => (typeof part === 'string' ? part : (textOf(part) ?? UNKNOWN)));
-    // "{ifName} ({ifAlias})" should read well for a port without a description too.
-    const text = parts?.includes('') ? parts.join('').replaceAll(' ()', '') : (parts?.join('') ?? usual);
-    const [number] = this.#captured(instance);
-    const revealed = (formula: Formula | string | undefined): Oid[] =>
-      formula && typeof formula !== 'string' ? objectsIn(formula).map((object) => nameIn(object, instance)) : [];
-    const [labelObject, ...more] = revealed(compiled.label);
-    return {
-      ...(labelObject && { labelObject }),
-      ...named,
-      ...(compiled.isAboutPorts && label === undefined && port.labelObject && { portName: port.label }),
-      value: value ?? '',
-      integer: Number.isSafeInteger(number?.value) || typeof number?.value === 'bigint' ? String(number?.value) : '',
-      text,
-      object: nameIn(compiled.subject, instance),
-      // A label of several objects is shown only with the whole alarm.
-      reveals: [...new Set([...more, ...revealed(compiled.value), ...(compiled.say ?? []).flatMap(revealed)])],
-    };
-  }
-
-  #labelling(instance: Oid): ReturnType<typeof labellingOf> {
-    const { compiled, names } = this.setting;
-    const isOfDevice = compiled.subject.wildcard && !compiled.work.rule?.hasInstances;
-    return labellingOf(names, isOfDevice ? EMPTY_OID : nameIn(compiled.subject, instance), instance);
-  }
-
-  /** Gives the text of a formula, if it has a value. */
-  #speaker(instance: Oid, found: ReadonlyMap<Oid, Binding>): (formula: Formula) => string | undefined {
-    const { names, facts } = this.setting;
-    const captured = this.#captured(instance);
-    const rawOf = (formula: Formula): Value | undefined => {
-      const at = this.#kept.get(formula);
-      return at === undefined
-        ? formula.op === 'object'
-          ? found.get(nameIn(formula, instance))
-          : undefined
-        : captured[at];
-    };
-    const reading = (object: ObjectFormula): ReturnType<typeof readingOf> => {
-      const raw = rawOf(object);
-      return readingOf(EMPTY_OID, raw ? [bind(EMPTY_OID, raw)] : []);
-    };
-    const around = {
-      reading,
-      want: () => undefined,
-      marker: undefined,
-      facts,
-      continuous: false,
-      upTimeBefore: undefined,
-      time: 0,
-      clockShift: 0,
-    };
-    const frame = new Frame(around, Sheet.blank(SOLE_INSTANCE), new Map());
-    for (const [formula, at] of this.#kept) {
-      const raw = captured[at];
-      // An object's value is kept as the device gave it, and a text that the round worked out is kept in UTF-8.
-      if (formula.op === 'object') continue;
-      frame.give(
-        formula,
-        constantVector(1, raw && (typeof raw.value === 'string' ? toText(raw.value) : Number(raw.value))),
-      );
-    }
-    return (formula) => {
-      const raw = formula.op === 'object' ? rawOf(formula) : undefined;
-      const object = objectBehind(formula);
-      if (object && raw && typeof raw.value === 'string' && raw.type !== Tag.opaque)
-        return names.textOf(bind(object.oid, raw), facts.charset);
-      if (typeof raw?.value === 'bigint') return String(raw.value);
-      const value = valueAt(frame.evaluate(formula), 0);
-      return typeof value === 'number'
-        ? ((object && names.labelOf(object.oid, value)) ?? numberText(value))
-        : value && plainLine(value);
-    };
-  }
+/** A row that nothing else names goes by its index. */
+export function indexLabelling({ subject, work }: Compiled, names: Names, instance: Oid): Labelling {
+  const isOfDevice = subject.wildcard && !work.hasInstances;
+  return { ...labellingOf(names, isOfDevice ? EMPTY_OID : nameIn(subject, instance), instance), names: [] };
 }
 
-const nameIn = ({ oid, wildcard }: { oid: Oid; wildcard: boolean }, instance: Oid): Oid =>
-  wildcard ? concat(oid, instance) : oid;
+interface Setting {
+  readonly compiled: Compiled;
+  /** The rule's. */
+  readonly name: string;
+  readonly names: Names;
+  readonly charset: string | undefined;
+}
+
+/** An alarm that stands keeps its `standingLabel`. */
+export function wordingOf(
+  { compiled, name, names, charset }: Setting,
+  instance: Oid,
+  words: Words,
+  standingLabel: string | undefined,
+): Partial<Wording> {
+  const { work, clauses, subject } = compiled;
+  const label =
+    standingLabel ??
+    phraseText(words.label, names) ??
+    indexLabelling(compiled, names, instance).from(new Map(), charset).label;
+  const value = phraseText(words.value, names);
+  const said = words.said.map((phrase) => phraseText(phrase, names) ?? UNKNOWN);
+  const parts = clauses.say?.map((part) => (typeof part === 'string' ? part : said.shift()));
+  const usual = `${name}: ${label ? `${label} is ` : ''}${value ?? UNKNOWN}`;
+  const [labelObject, ...more] = revealed([work.labels[words.labelFrom]], instance);
+  return {
+    label,
+    ...(standingLabel === undefined && labelObject && { labelObject }),
+    value: value ?? '',
+    integer: words.integer,
+    // "{ifName} ({ifAlias})" should read well for a port without a description too.
+    text: parts?.includes('') ? parts.join('').replaceAll(' ()', '') : (parts?.join('') ?? usual),
+    object: nameIn(subject, instance),
+    // A label of several objects is shown only with the whole alarm.
+    reveals: [...new Set([...more, ...revealed([work.value, ...work.said], instance)])],
+  };
+}
+
+/** The objects that an alarm gives away are those of its row's new index. */
+export function movedWording({ work }: Compiled, alarm: Alarm, instance: Oid): Partial<Wording> {
+  const columns = new Map(work.queries.map((query) => [nameIn(query, alarm.instance), query]));
+  const moved = (name: Oid): Oid => nameIn(columns.get(name) ?? { oid: name, wildcard: false }, instance);
+  const { object, labelObject, reveals } = alarm;
+  return { object: moved(object), labelObject: labelObject && moved(labelObject), reveals: reveals?.map(moved) };
+}
+
+/** The numbers that `when` and `until` compare the value with. */
+export function limitsOf({ value, when, until }: RuleWork): [string, number][] {
+  return Object.entries({ when, until }).flatMap(([name, test]): [string, number][] => {
+    const [left, right] = test && 'args' in test && /^[<>]/.test(test.op) ? test.args : [];
+    const isLimit = right?.op === 'constant' && isDeepStrictEqual(left, value);
+    return isLimit && typeof right.value === 'number' ? [[name, right.value]] : [];
+  });
+}

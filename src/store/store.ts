@@ -1,5 +1,5 @@
 /** The layout of what is stored. Raising it takes a migration, and a test that opens the older layout. */
-export const FORMAT_VERSION = 2;
+export const FORMAT_VERSION = 3;
 
 export const SPACES = ['meta', 'rows', 'alarms', 'outbox', 'log', 'history'] as const;
 export type Space = (typeof SPACES)[number];
@@ -30,8 +30,8 @@ export function refuseNewerFormat(format: string | undefined): void {
 }
 
 /**
- * Refuses a store that a later release wrote, and stamps any other with this format. Format 2 adds kinds of record and
- * reads all of format 1's, so that is the whole migration. The stamp keeps an earlier release from misreading them.
+ * Refuses a store that a later release wrote, and stamps any other with this format. Each folder reads its own records
+ * of the earlier formats. The stamp keeps an earlier release from misreading the new ones.
  */
 export async function checkFormat(store: Store): Promise<void> {
   const format = (await store.read('meta')).get('format');

@@ -10,7 +10,7 @@ const MAX_ABSENT_ALARMS = 1000;
 const REMINDER_SLACK_MS = 300;
 
 export interface Firing {
-  readonly cause: Cause | 'clear';
+  readonly cause: Cause | 'rule' | 'clear';
   readonly instance: Oid;
   /** The value tested; 0 where there is no integer to tell. */
   readonly value: Integer;
@@ -19,7 +19,7 @@ export interface Firing {
 
 /** A watch's hold on an alarm. It is there from the firing on, and has an id once the alarm is worded and raised. */
 export interface Hold {
-  readonly cause: Cause;
+  readonly cause: Cause | 'rule';
   instance: Oid;
   id: string | undefined;
   /** On the monotonic clock. */
@@ -33,19 +33,16 @@ export interface AlarmChange {
   readonly value: Integer;
 }
 
-/** An alarm whose instance has another index now, or none. */
-export interface Move {
-  readonly hold: Hold;
-  readonly to: Oid | undefined;
-}
-
 /** What some transitions come to. */
 export interface Effects {
   readonly changes: AlarmChange[];
   readonly firings: Firing[];
 }
 
-/** The alarms of one watch. */
+export const isDueForReminder = ({ notifiedAt }: Hold, remindMs: number, now: number): boolean =>
+  remindMs > 0 && now - notifiedAt >= remindMs - REMINDER_SLACK_MS;
+
+/** The alarms of one trigger's watch. */
 export class Standing {
   readonly #byInstance = new Map<Oid, readonly Hold[]>();
   /** Oldest first. */
@@ -97,10 +94,6 @@ export class Standing {
     if (oldest) changes.push({ state: 'withdrawn', hold: this.remove(oldest), value: 0 });
     if (clear && this.of(instance).length === 0) firings.push(clear);
     for (const [cause, value] of fired) firings.push({ cause, instance, value });
-  }
-
-  dueForReminder(remindMs: number, now: number): Hold[] {
-    return this.all().filter(({ notifiedAt }) => now - notifiedAt >= remindMs - REMINDER_SLACK_MS);
   }
 }
 

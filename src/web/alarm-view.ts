@@ -1,4 +1,5 @@
 import type { Running } from '../mibs/mibs.js';
+import { plainLine } from '../smi/plain-line.js';
 import { oid } from '../snmp/oid.js';
 import type { Watch } from '../watch/watch.js';
 import { endedRow, standingRow } from './alarm-rows.js';
@@ -7,7 +8,7 @@ import type { Lookout } from './lookout.js';
 import type { Chart, Line } from './report.js';
 import { isPlotted, type Trace } from './traces.js';
 import type { AlarmView } from './views.js';
-import { limitsOf, watchOf, whatOf, wordFor } from './watched.js';
+import { watchOf, wordFor } from './watched.js';
 
 const MAX_OTHERS = 20;
 
@@ -15,7 +16,7 @@ function chartOf(running: Running, id: string, { times, values, losses }: Trace,
   const isPing = losses.length > 0;
   const lines: Line[] = [
     { label: isPing ? 'ms' : 'value', kind: 'value', values: values.map((one) => (Number.isNaN(one) ? null : one)) },
-    ...(watch ? limitsOf(watch) : []).map(
+    ...(watch?.job.limits ?? []).map(
       ([label, limit]): Line => ({ label, kind: 'limit', values: times.map(() => limit) }),
     ),
   ];
@@ -54,7 +55,7 @@ export function alarmView(lookout: Lookout, query: Query): AlarmView | undefined
     alarm: 'cause' in alarm ? standingRow(lookout, alarm) : endedRow(alarm),
     address: alarm.address,
     object: object && watch ? running.engine.names().nameOf(object) : '',
-    what: watch ? whatOf(running, watch) : '',
+    what: plainLine(watch?.job.what ?? ''),
     chart,
     note: isWaiting
       ? 'Its plot begins with the next sample.'

@@ -1,10 +1,12 @@
 // All devices at a glance, and one of them in full.
+
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Alarm, Severity } from '../alarms/alarm.js';
 import { duration } from '../alarms/words.js';
 import { rowNameOf } from '../fleet/targets/row-name.js';
 import type { Running } from '../mibs/mibs.js';
 import { subjectOf } from '../mibs/ping/verdict.js';
+import { plainLine } from '../smi/plain-line.js';
 import type { Failure } from '../snmp/errors.js';
 import { type Octets, toOctets, toText } from '../snmp/value.js';
 import type { Watch } from '../watch/watch.js';
@@ -14,7 +16,7 @@ import type { Lookout } from './lookout.js';
 import { pingRule } from './rules.js';
 import type { DevicesView, DeviceView, InstanceValue, RuleValues } from './views.js';
 import type { Visit } from './visits.js';
-import { valueText, watchesAt, whatOf } from './watched.js';
+import { valueText, watchesAt } from './watched.js';
 
 const MAX_TILES = 500;
 const MAX_RULES = 50;
@@ -67,14 +69,14 @@ function valuesOf(running: Running, watch: Watch, visit: Visit | undefined, alar
   const context = watch.place.byTag && watch.place.context ? ` in ${toText(watch.place.context)}` : '';
   return {
     name: toText(watch.job.row.keys[1] as Octets) + context,
-    what: whatOf(running, watch),
+    what: plainLine(watch.job.what),
     note: watch.failure ? `The latest sample failed: ${reasonOf(watch.failure)}` : measures.length > 0 ? '' : whyNone,
     sampledAt: measures.length > 0 ? seen?.at : undefined,
     instances: {
-      ...some(measures, MAX_INSTANCES, ([instance, value]): InstanceValue => {
+      ...some(measures, MAX_INSTANCES, ([instance, value, label]): InstanceValue => {
         const alarm = own.get(instance);
         return {
-          label: (alarm?.label ?? visit?.labelOf(watch, instance) ?? '').slice(0, MAX_VALUE_LENGTH),
+          label: (alarm?.label ?? (label || visit?.labelOf(watch, instance)) ?? '').slice(0, MAX_VALUE_LENGTH),
           value: valueText(running, watch, value).slice(0, MAX_VALUE_LENGTH),
           alarm: alarm && { id: alarm.id, severity: alarm.severity },
         };

@@ -7,10 +7,10 @@ import type { Running } from '../mibs/mibs.js';
 import type { PingTest } from '../mibs/ping/ping-test.js';
 import type { Aim } from '../mibs/probing/aim.js';
 import { ipOf } from '../mibs/probing/inet-address.js';
+import { conditionOf } from '../mibs/rule/rule.js';
 import type { RuleRow } from '../mibs/rule/tables.js';
 import { octetsToIp } from '../snmp/address.js';
 import type { Oid } from '../snmp/oid.js';
-import { decodeText, unpadded } from '../snmp/text.js';
 import { toText } from '../snmp/value.js';
 import type { Row } from '../tables/table-spec.js';
 import type { Watch } from '../watch/watch.js';
@@ -46,17 +46,6 @@ function nextSample(watches: readonly Watch[]): RuleSummary['next'] {
   return Number.isFinite(due) ? due : 'off';
 }
 
-/** The clauses that say what a rule looks for. */
-export function conditionOf({ values }: RuleRow): string {
-  const clauses = decodeText(unpadded(values.dismandRuleText))
-    .split(/[\r\n]/)
-    .map((line) => line.trim());
-  const said = ['value', 'when'].flatMap((word) =>
-    clauses.filter((line) => line.split(/\s/, 1)[0]?.toLowerCase() === word),
-  );
-  return said.join(', ');
-}
-
 function alarmRule({ mibs: { rule } }: Running, row: RuleRow): RuleSummary {
   const watches = rule.watches(row);
   const tag = row.values.dismandRuleTargetTag;
@@ -78,8 +67,6 @@ function triggerRule({ mibs: { event } }: Running, row: TriggerRow, trends: Tren
   const points = trends.of(trigger);
   const { lowest, highest } = points.at(-1) ?? {};
   const chart = (): Pick<Chart, 'times' | 'lines'> => {
-    const { threshold, boolean } = trigger?.subject.work ?? {};
-    const limits = Object.entries({ rising: threshold?.rising, falling: threshold?.falling, limit: boolean?.value });
     const sides = points.some((point) => point.lowest !== point.highest)
       ? (['highest', 'lowest'] as const)
       : (['highest'] as const);
@@ -91,8 +78,8 @@ function triggerRule({ mibs: { event } }: Running, row: TriggerRow, trends: Tren
           values: points.map((point) => point[side]),
         }),
       ),
-      ...limits.flatMap(([label, limit]): Line[] =>
-        limit === undefined ? [] : [{ label, kind: 'limit', values: points.map(() => Number(limit)) }],
+      ...(trigger?.subject.limits ?? []).map(
+        ([label, limit]): Line => ({ label, kind: 'limit', values: points.map(() => limit) }),
       ),
     ];
     return { times: points.map(({ time }) => time / 1000), lines };

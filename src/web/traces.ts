@@ -98,7 +98,7 @@ export class Traces implements Recorder {
   }
 
   saw(source: string, measures: readonly Measure[]): void {
-    const values = new Map(measures);
+    const values = new Map(measures.map(([instance, value]) => [instance, value]));
     this.#sampled(source, (trace) => {
       const value = values.get(trace.instance);
       trace.latest = value;

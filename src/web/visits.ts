@@ -1,15 +1,11 @@
 // The current values of the devices that somebody is looking at. All others cost nothing.
-import { labellingOf } from '../alarms/labels.js';
 import type { Ask } from '../fleet/gateway.js';
 import type { Member } from '../fleet/member.js';
 import type { Running } from '../mibs/mibs.js';
 import type { Measure } from '../round/measures.js';
-import { partsOf } from '../round/rule/program.js';
-import { Words } from '../rules/wording.js';
-import { concat, EMPTY_OID, type Oid, ZERO_DOT_ZERO } from '../snmp/oid.js';
+import type { Oid } from '../snmp/oid.js';
 import type { Binding, Octets } from '../snmp/value.js';
 import type { Watch } from '../watch/watch.js';
-import { ruleOf } from './watched.js';
 
 const MAX_VISITS = 32;
 /** A visit ends this long after the page last asked. */
@@ -43,11 +39,7 @@ export class Visit {
   constructor(private readonly running: Running) {}
 
   labelOf(watch: Watch, instance: Oid): string {
-    return (
-      this.#labels.get(watch)?.byInstance.get(instance) ??
-      this.#labelling(watch, instance).from(new Map(), this.running.services.targets.charsetOf(watch.place.target))
-        .label
-    );
+    return this.#labels.get(watch)?.byInstance.get(instance) ?? this.#labelFrom(watch, instance, new Map());
   }
 
   /** Reads what is missing, unless that is under way. It never rejects. */
@@ -73,13 +65,8 @@ export class Visit {
     if (due.length === 0 || this.#peeks >= MAX_PEEKS || now < this.#nextPeek) return;
     this.#peeks++;
     this.#nextPeek = now + LEAST_GAP_MS;
-    // A rate holds over any time, but a delta only over a whole period.
-    const mayContinue = ({ seat, job: { work } }: Member): boolean =>
-      seat !== undefined &&
-      now - (seat.due - seat.periodMs) >= LEAST_GAP_MS &&
-      work.kind === 'trigger' &&
-      work.rule !== undefined &&
-      partsOf(work.rule.value).every(({ op }) => op !== 'delta' && op !== 'changed');
+    const mayContinue = ({ seat }: Member): boolean =>
+      seat !== undefined && now - (seat.due - seat.periodMs) >= LEAST_GAP_MS;
     for (const [member, measures] of await services.sampler.rounds.peek(due, mayContinue))
       if (isMissing(member as Watch)) this.seen.set(member, { at: engine.clock.wall(), measures });
   }
@@ -103,28 +90,17 @@ export class Visit {
   }
 
   #labelAsk(watch: Watch, instances: readonly Oid[]): LabelAsk {
-    const { engine, services } = this.running;
-    const compiled = ruleOf(this.running, watch)?.compiled;
-    const setting = { name: '', names: engine.names(), facts: services.targets.factsOf(watch.place.target) };
-    const words = compiled?.label && new Words({ ...setting, compiled: { ...compiled, say: undefined } }, watch.memory);
-    const labelOf = (instance: Oid, found: ReadonlyMap<Oid, Binding>): string =>
-      words?.wording(instance, found).label ??
-      this.#labelling(watch, instance).from(found, setting.facts.charset).label;
+    const { job, place } = watch;
     return {
       watch,
-      writers: watch.job.writers,
-      names: instances.flatMap((one) => [...this.#labelling(watch, one).names, ...(words?.namesFor(one) ?? [])]),
-      labelsFrom: (found: ReadonlyMap<Oid, Binding>) => new Map(instances.map((one) => [one, labelOf(one, found)])),
+      writers: job.writers,
+      names: instances.flatMap((one) => job.labelling(place, one).names),
+      labelsFrom: (found) => new Map(instances.map((one) => [one, this.#labelFrom(watch, one, found)])),
     };
   }
 
-  #labelling({ job: { work }, place }: Watch, instance: Oid): ReturnType<typeof labellingOf> {
-    const [{ oid, wildcard }] = work.queries;
-    const object = !wildcard ? oid : work.rule?.hasInstances === false ? EMPTY_OID : concat(oid, instance);
-    // An expression's value is named after the object that it comes from.
-    const origin = work.rule || place.byTag ? undefined : this.running.mibs.event.parts.origins(object);
-    const named = origin?.object === ZERO_DOT_ZERO ? { object: EMPTY_OID, instance: EMPTY_OID } : origin;
-    return labellingOf(this.running.engine.names(), named?.object ?? object, named?.instance ?? instance);
+  #labelFrom({ job, place }: Watch, instance: Oid, found: ReadonlyMap<Oid, Binding>): string {
+    return job.labelling(place, instance).from(found, this.running.services.targets.charsetOf(place.target)).label;
   }
 }
 

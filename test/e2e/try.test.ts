@@ -95,7 +95,7 @@ test('a recording is read with names, labels, units and text over several lines'
   const root = names.resolve('1.3').oid;
   const [reading] = bindings.read([{ oid: root, wildcard: true }]);
   expect(bindingsOf(root, reading).map((one) => `${names.nameOf(one.oid)} ${names.textOf(one)}`)).toEqual([
-    'sysDescr.0 first\nsecond',
+    'sysDescr.0 first second',
     expect.stringMatching(/^sysUpTime.0 /),
     'ifOperStatus.2 down',
     'hrStorageType.1 hrStorageRam',

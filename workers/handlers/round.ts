@@ -31,8 +31,8 @@ export function roundHandler(reader: DeviceReader, admission: Admission): Handle
       },
       likely,
     );
-    if (key !== undefined && (judgement.wants || likely?.length))
-      wanted.keep(key, judgement.wants ?? [], KEEP_WANTS_MS);
+    if (key !== undefined && (judgement.regulars || likely?.length))
+      wanted.keep(key, judgement.regulars ?? [], KEEP_WANTS_MS);
     return Object.assign(judgement, { heardAt });
   };
 }

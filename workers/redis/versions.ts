@@ -5,7 +5,7 @@ import { DEFAULT_SITE } from '../contract.js';
 import type { Link } from './link.js';
 
 /** Raise it with any change to tasks, results, plans, memory or messages. */
-export const JOB_FORMAT = 3;
+export const JOB_FORMAT = 4;
 export const QUEUE_NAME = `jobs-${JOB_FORMAT}-${VERSION}`;
 export const VERSION_CHECK_MS = 2000;
 

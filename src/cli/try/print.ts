@@ -1,6 +1,7 @@
 // A trial's report, for people.
+
 import type { InstanceReport, Report, RuleReport } from '../../daemon/trial/report.js';
-import { numberText } from '../../rules/wording.js';
+import { numberText } from '../../round/rule/words.js';
 import type { Fields } from '../status/reader.js';
 import { tableLines } from '../status/table.js';
 

@@ -1,15 +1,18 @@
 // What one rule or trigger found on one target.
+
 import type { RoundTask } from '../../../workers/contract.js';
 import { readingFor } from '../../round/inputs.js';
 import type { TimedSample } from '../../round/judge.js';
+import type { Work } from '../../round/plan.js';
 import { type Explained, explainRule } from '../../round/rule/explain.js';
 import { isLookback } from '../../round/rule/formula.js';
-import { partsOf } from '../../round/rule/program.js';
+import { layoutOf } from '../../round/rule/layout.js';
+import { keyOf, partsOf } from '../../round/rule/program.js';
+import type { Memory } from '../../round/sheet.js';
 import { lastingOf, latestOf } from '../../round/trigger/memory.js';
 import type { TriggerWork } from '../../round/trigger/work.js';
 import type { Names } from '../../smi/names.js';
 import { ABSENT, type Query, type Reading, UNASKED } from '../../snmp/sampling/sample.js';
-import type { Watch } from '../../watch/watch.js';
 
 const MAX_NAMED = 2;
 
@@ -23,8 +26,9 @@ export interface Finding {
 export function findingOf({ plan, memory, terms }: RoundTask, at: number, sample: TimedSample): Finding {
   const { work, inputs } = plan.steps[at] as (typeof plan.steps)[number];
   const readings = inputs.map((input, query) => readingFor(input, work.queries[query] as Query, sample, () => ABSENT));
-  if (work.kind !== 'trigger' || !work.rule) return { instances: [], readings };
+  if (work.kind !== 'rule') return { instances: [], readings };
   const instances = explainRule(work, memory[at], readings, {
+    beganAt: sample.beganAt,
     time: sample.endedAt,
     sysUpTime: work.hasDeltas ? sample.sysUpTime : undefined,
     follows: sample.beganAt <= (terms.continuesUntil[at] as number),
@@ -35,7 +39,7 @@ export function findingOf({ plan, memory, terms }: RoundTask, at: number, sample
   return { instances, readings };
 }
 
-export function instancesInMemory({ job: { work }, memory }: Watch): Explained[] {
+export function instancesInMemory(work: TriggerWork, memory: Memory | undefined): Explained[] {
   const latest = latestOf(memory);
   return [...lastingOf(work, memory).instances.keys()].map((instance) => {
     const value = latest('boolean', instance);
@@ -47,12 +51,15 @@ export function instancesInMemory({ job: { work }, memory }: Watch): Explained[]
   });
 }
 
-const isOnRates = ({ rule }: TriggerWork): boolean =>
-  rule?.where !== undefined && partsOf(rule.where).some(({ op }) => isLookback(op));
+const isOnRates = (work: Work): boolean =>
+  work.kind === 'rule' && work.where !== undefined && partsOf(work.where).some(({ op }) => isLookback(op));
 
 /** Why a watch has no instance with a value. */
-export function reasonForNothing(work: TriggerWork, { instances, readings }: Finding, names: Names): string {
-  const absent = work.queries.filter((_, at) => readings[at] !== UNASKED && readings[at]?.count === 0);
+export function reasonForNothing(work: Work, { instances, readings }: Finding, names: Names): string {
+  const judged = work.kind === 'rule' ? layoutOf(work).judged.map(keyOf) : work.queries.map(keyOf);
+  const absent = work.queries.filter(
+    (query, at) => judged.includes(keyOf(query)) && readings[at] !== UNASKED && readings[at]?.count === 0,
+  );
   const named = absent.slice(0, MAX_NAMED).map(({ oid }) => names.nameOf(oid));
   const lacks = absent.length > 0 ? `it has no ${named.join(', ')}${absent.length > MAX_NAMED ? ', …' : ''}` : '';
   if (instances.length === 0 || readings.every(({ count }) => count === 0)) return lacks || 'it has no instances';

@@ -1,9 +1,12 @@
 // What a trial has found, as data.
+
 import { SEVERITIES } from '../../alarms/alarm.js';
 import { type AlarmJson, alarmJson } from '../../alarms/alarm-json.js';
-import { labellingOf } from '../../alarms/labels.js';
 import type { Explained } from '../../round/rule/explain.js';
-import { concat, EMPTY_OID } from '../../snmp/oid.js';
+import { layoutOf } from '../../round/rule/layout.js';
+import { keyOf } from '../../round/rule/program.js';
+import { phraseText } from '../../rules/wording.js';
+import { concat } from '../../snmp/oid.js';
 import { bindingsOf } from '../../snmp/sampling/sample.js';
 import { toText } from '../../snmp/value.js';
 import type { Watch } from '../../watch/watch.js';
@@ -39,8 +42,8 @@ export interface Report {
 }
 
 function instancesOf(trial: Trial, watch: Watch): readonly Explained[] {
-  const explained = watch.job.work.rule && trial.findingOf(watch)?.instances;
-  return explained || instancesInMemory(watch);
+  const { work } = watch.job;
+  return work.kind === 'trigger' ? instancesInMemory(work, watch.memory) : (trial.findingOf(watch)?.instances ?? []);
 }
 
 function reasonOf(trial: Trial, watch: Watch): string {
@@ -56,12 +59,11 @@ async function detailsOf(trial: Trial, watch: Watch): Promise<InstanceReport[]> 
   const { engine, services } = trial.core;
   const names = engine.names();
   const { work, writers, row } = watch.job;
-  const [subject] = work.queries;
   const charset = services.targets.charsetOf(watch.place.target);
-  const isOfDevice = work.rule ? !work.rule.hasInstances : false;
+  const isOfDevice = work.kind === 'rule' && !work.hasInstances;
   const instances = instancesOf(trial, watch).map((one) => ({
     ...one,
-    labelling: labellingOf(names, isOfDevice ? EMPTY_OID : concat(subject.oid, one.instance), one.instance),
+    labelling: watch.job.labelling(watch.place, one.instance),
   }));
   const [found = new Map()] = await services.gateway.get(watch.place, [
     { names: instances.flatMap(({ labelling }) => labelling.names), writers },
@@ -69,7 +71,9 @@ async function detailsOf(trial: Trial, watch: Watch): Promise<InstanceReport[]> 
   const readings = trial.findingOf(watch)?.readings ?? [];
   const columns = work.queries.flatMap(({ oid, wildcard, ...query }, at) => {
     const bindings = readings[at] ? bindingsOf(oid, readings[at]) : [];
-    const isUnused = bindings.length === 0 && ('isSpare' in query || !work.rule);
+    const isJudged =
+      work.kind !== 'rule' || layoutOf(work).judged.some((one) => keyOf(one) === keyOf({ oid, wildcard }));
+    const isUnused = !isJudged || (bindings.length === 0 && ('isSpare' in query || work.kind !== 'rule'));
     return isUnused ? [] : [{ oid, wildcard, bindings: new Map(bindings.map((one) => [one.oid, one])) }];
   });
   const raised = new Set(
@@ -78,8 +82,8 @@ async function detailsOf(trial: Trial, watch: Watch): Promise<InstanceReport[]> 
       .filter(({ rule }) => rule === row.keys[1])
       .map(({ instance }) => instance),
   );
-  return instances.map(({ instance, labelling, state, value = null }) => ({
-    label: labelling.from(found, charset).label,
+  return instances.map(({ instance, label, labelling, state, value = null }) => ({
+    label: phraseText(label, names) ?? labelling.from(found, charset).label,
     state: raised.has(instance) ? 'alarm' : state,
     value,
     operands: Object.fromEntries(
@@ -101,7 +105,7 @@ export async function reportOf(trial: Trial, withDetails: boolean): Promise<Repo
     let [instances, alarming, lowest, highest] = [0, 0, Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
     for (const watch of watches) {
       const valued = instancesOf(trial, watch).filter(({ state }) => state === 'well' || state === 'alarm');
-      const count = watch.job.work.existence ? watch.size : valued.length;
+      const count = 'existence' in watch.job.work && watch.job.work.existence ? watch.size : valued.length;
       if (count === 0) reasons.set(toText(targets.titleOf(watch.place.target)) || 'dismand', reasonOf(trial, watch));
       instances += count;
       for (const { value, state } of valued) {
@@ -110,7 +114,7 @@ export async function reportOf(trial: Trial, withDetails: boolean): Promise<Repo
       }
     }
     const [first] = watches;
-    const isHeld = alarming > 0 && first?.job.work.boolean?.startup === false;
+    const isHeld = alarming > 0 && first?.job.work.kind === 'rule' && !first.job.work.startup;
     const held = `"when" holds for ${alarming}, but with startup no, only what has been seen well is raised`;
     rules.push({
       name: toText(name),

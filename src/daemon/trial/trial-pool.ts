@@ -82,7 +82,10 @@ export class TrialPool implements Pool {
       sysUpTime = runsOn ? ((first.sysUpTime as number) + periodMs / 10) % 2 ** 32 : sample.sysUpTime;
       return { readings, sysUpTime, beganAt: time, endedAt: time };
     });
-    const readings = [...plan.queries, ...plan.spares].map((query) => seen.get(keyOf(query)) as Reading);
+    // Names are read only in the first round.
+    const readings = [...plan.queries, ...plan.spares].map(
+      (query) => (seen.get(keyOf(query)) ?? first.readings.get(keyOf(query))) as Reading,
+    );
     this.onRound(task, { readings, sysUpTime, beganAt: time, endedAt: time });
     return judgement;
   }

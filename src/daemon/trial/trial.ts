@@ -1,9 +1,9 @@
 // Runs a config file's rules once or twice, through the daemon's own rounds, on a clock that it moves itself.
+
 import type { Config } from '../../config/config.js';
 import type { Seat } from '../../fleet/sampler.js';
 import type { Work } from '../../round/plan.js';
-import { isLookback } from '../../round/rule/formula.js';
-import { partsOf } from '../../round/rule/program.js';
+import { layoutOf } from '../../round/rule/layout.js';
 import type { PackedBindings } from '../../smi/packed-bindings.js';
 import type { Octets } from '../../snmp/value.js';
 import type { Watch } from '../../watch/watch.js';
@@ -24,11 +24,7 @@ interface TrialParts {
   onProgress(done: number, total: number): void;
 }
 
-function needsTwo(work: Work): boolean {
-  if (work.kind !== 'trigger' || !work.rule) return work.hasDeltas;
-  const { where, value, when, until, captures } = work.rule;
-  return [where, value, when, until, ...captures].some((one) => one && partsOf(one).some(({ op }) => isLookback(op)));
-}
+const needsTwo = (work: Work): boolean => (work.kind === 'rule' ? layoutOf(work).looksBack : work.hasDeltas);
 
 async function inParallel<T>(items: readonly T[], work: (item: T) => Promise<void>): Promise<void> {
   const left = items.values();

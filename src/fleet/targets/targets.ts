@@ -175,6 +175,11 @@ export class Targets {
     return (domain && address && toEndpoint(domain, address)?.host) || '';
   }
 
+  /** Equal for targets at the same host and port. Empty if there is no such target. */
+  addressOf(name: Octets): string {
+    return this.addresses.active(name as Oid)?.values.snmpTargetAddrTAddress ?? '';
+  }
+
   /** Like the look-ups around it, this takes the whole name or that of the row. */
   tagsOf(name: Octets): Octets[] {
     const rowName = rowNameOf(name);

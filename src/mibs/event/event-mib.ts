@@ -5,8 +5,8 @@ import type { Octets } from '../../snmp/value.js';
 import { readOnlyScalars, readOnlyTable, shown } from '../../tables/objects.js';
 import { adminString, counter32, gauge32 } from '../../tables/syntax.js';
 import { amend, type ChangeOf, refusal, type TableOf } from '../../tables/table.js';
-import { byWatch } from '../../watch/stored-state.js';
-import type { Watch } from '../../watch/watch.js';
+import { byWatch } from '../../watch/stored-flags.js';
+import type { TriggerWatch } from '../../watch/trigger-watch.js';
 import type { Services } from '../services.js';
 import { Events } from './events.js';
 import { type EventSettings, Failures } from './failures.js';
@@ -84,7 +84,7 @@ export class EventMib {
     ]);
   }
 
-  watches({ index }: TriggerRow): Watch[] {
+  watches({ index }: TriggerRow): TriggerWatch[] {
     return [...(this.running.get(index)?.fleet.members.values() ?? [])];
   }
 

@@ -8,11 +8,11 @@ import type { TableOf } from '../../tables/table.js';
 import type { Firing } from '../../watch/standing.js';
 import type { Actions } from '../../watch/subject.js';
 import type { EventSettings, Failures } from './failures.js';
+import type { Firer, Reference } from './firer.js';
 import { carriesHotObjects, hotObjects } from './notifications.js';
 import type { Payload, Payloads } from './payload.js';
 import type { SetActions } from './set-action.js';
-import { type EventRow, type mteEventTable, mteIndex, type TriggerRow } from './tables.js';
-import { eventOf, type Occasion, objectsOf, type Reference } from './trigger-work.js';
+import { type EventRow, type mteEventTable, mteIndex } from './tables.js';
 
 /** Of the rows that `dismand apply` makes, which count as lines of a file. */
 export const APPLY_OWNER = 'dismand.conf';
@@ -37,22 +37,22 @@ export class Events {
 
   /** Reads the payloads. What it gives makes the actions, when their turn has come. */
   async prepare(
-    trigger: TriggerRow,
+    firer: Firer,
     place: Place,
     firings: readonly Firing[],
   ): Promise<(firings: readonly Firing[]) => Actions> {
     const turn = this.parts.setActions.nextTurn();
     const causes = [...new Set(firings.map(({ cause }) => cause))];
-    const invoked = await Promise.all(causes.map((cause) => this.#invoke(trigger, place, cause, firings)));
+    const invoked = await Promise.all(causes.map((cause) => this.#invoke(firer, place, cause, firings)));
     return (chosen) =>
-      this.#actions(trigger, place, chosen, new Map(causes.map((cause, at) => [cause, invoked[at]])), turn);
+      this.#actions(firer, place, chosen, new Map(causes.map((cause, at) => [cause, invoked[at]])), turn);
   }
 
   #actions(
-    trigger: TriggerRow,
+    firer: Firer,
     place: Place,
     firings: readonly Firing[],
-    invoked: ReadonlyMap<Occasion, Invocation | undefined>,
+    invoked: ReadonlyMap<Firing['cause'], Invocation | undefined>,
     turn: number,
   ): Actions {
     const actions: Actions = { notifications: [], sets: [] };
@@ -61,8 +61,8 @@ export class Events {
       if (!event) continue;
       if (payload) {
         const trapOid = event.values.mteEventNotification;
-        const oid = concat(trigger.values.mteTriggerValueID, instance);
-        const hot = hotObjects(trigger, { ...place, target: this.parts.targets.titleOf(place.target) }, oid, value);
+        const oid = concat(firer.object, instance);
+        const hot = hotObjects(firer, { ...place, target: this.parts.targets.titleOf(place.target) }, oid, value);
         const bindings = carriesHotObjects(trapOid) ? [...hot, ...payload(instance, [])] : payload(instance, hot);
         // Two triggers often make a pair (linkDown and linkUp), so the subject leaves the trigger out.
         actions.notifications.push({
@@ -73,7 +73,7 @@ export class Events {
         });
       }
       if (event.values.mteEventActions.includes('set') && !isReminder) {
-        actions.sets.push(() => this.parts.setActions.run(trigger, event, place, instance, turn));
+        actions.sets.push(() => this.parts.setActions.run(firer, event, place, instance, turn));
       }
     }
     return actions;
@@ -86,36 +86,33 @@ export class Events {
   }
 
   async #invoke(
-    trigger: TriggerRow,
+    firer: Firer,
     place: Place,
-    cause: Occasion,
+    cause: Firing['cause'],
     firings: readonly Firing[],
   ): Promise<Invocation | undefined> {
-    const { owner, name } = eventOf(trigger.values, cause);
+    const { owner, name } = firer.eventOf(cause);
     if (name === '') return undefined;
     const instances = firings.filter((firing) => firing.cause === cause).map(({ instance }) => instance);
     const event = this.parts.table.active(mteIndex(owner, name));
-    if (!event) this.parts.failures.eventMissing(trigger, place, name, instances.length);
+    if (!event) this.parts.failures.eventMissing(firer, place, name, instances.length);
     if (!event?.values.mteEventEnabled) return undefined;
     if (!event.values.mteEventActions.includes('notification')) return { event, payload: undefined };
-    const writers = joinWriters(trigger.writers, event.writers);
+    const writers = joinWriters(firer.writers, event.writers);
     return {
       event,
-      payload: await this.parts.payloads.fetch(this.#groups(trigger, cause, event), place, instances, writers),
+      payload: await this.parts.payloads.fetch(this.#groups(firer, cause, event), place, instances, writers),
     };
   }
 
-  #groups({ values }: TriggerRow, cause: Occasion, event: EventRow): Reference[] {
-    const ofTrigger = [
-      { owner: values.mteTriggerObjectsOwner, name: values.mteTriggerObjects },
-      objectsOf(values, cause),
-    ];
+  #groups(firer: Firer, cause: Firing['cause'], event: EventRow): Reference[] {
+    const ofFirer = firer.objectsOf(cause);
     const ofEvent = {
       owner: event.values.mteEventNotificationObjectsOwner,
       name: event.values.mteEventNotificationObjects,
     };
     // As in snmpd: a standard notification such as linkDown must begin with its own objects.
     const eventFirst = (event.fromConfig || event.keys[0] === APPLY_OWNER) && !this.parts.settings().strictDisman;
-    return eventFirst ? [ofEvent, ...ofTrigger] : [...ofTrigger, ofEvent];
+    return eventFirst ? [ofEvent, ...ofFirer] : [...ofFirer, ofEvent];
   }
 }

@@ -4,9 +4,9 @@ import type { Names } from '../../smi/names.js';
 import type { Failure } from '../../snmp/errors.js';
 import type { Oid } from '../../snmp/oid.js';
 import { type Octets, toText } from '../../snmp/value.js';
+import type { Row } from '../../tables/table-spec.js';
 import type { Services } from '../services.js';
 import { failureObjects, MTE_EVENT_SET_FAILURE, MTE_TRIGGER_FAILURE } from './notifications.js';
-import type { TriggerRow } from './tables.js';
 
 export interface EventSettings {
   readonly strictDisman: boolean;
@@ -19,7 +19,7 @@ const KINDS = {
   set: { began: 'a SET action fails', ended: 'a SET action works again', trapOid: MTE_EVENT_SET_FAILURE },
 } as const;
 
-const describe = ({ keys }: TriggerRow, { target }: Place): object => ({
+const describe = ({ keys }: Pick<Row, 'keys'>, { target }: Place): object => ({
   owner: toText(keys[0] as Octets),
   trigger: toText(keys[1] as Octets),
   ...(target === '' ? {} : { target: toText(target) }),
@@ -45,7 +45,13 @@ export class Failures {
     this.byReason.set(reason, (this.byReason.get(reason) ?? 0) + count);
   }
 
-  began(kind: keyof typeof KINDS, trigger: TriggerRow, place: Place, oid: Oid, { reason, detail }: Failure): void {
+  began(
+    kind: keyof typeof KINDS,
+    trigger: Pick<Row, 'keys'>,
+    place: Place,
+    oid: Oid,
+    { reason, detail }: Failure,
+  ): void {
     const { notifier, unreachable, silences } = this.services;
     const { began, trapOid } = KINDS[kind];
     // The target's own alarm says it once for all its rules.
@@ -60,11 +66,11 @@ export class Failures {
     notifier.notify({ trapOid, bindings: failureObjects(trigger, this.#titled(place), oid, reason) });
   }
 
-  ended(kind: keyof typeof KINDS, trigger: TriggerRow, place: Place): void {
+  ended(kind: keyof typeof KINDS, trigger: Pick<Row, 'keys'>, place: Place): void {
     if (!this.#untold.delete(place)) this.log.info(describe(trigger, this.#titled(place)), KINDS[kind].ended);
   }
 
-  eventMissing(trigger: TriggerRow, place: Place, event: Octets, count: number): void {
+  eventMissing(trigger: Pick<Row, 'keys'>, place: Place, event: Octets, count: number): void {
     this.mteEventFailures += count;
     this.log.warn(
       { ...describe(trigger, this.#titled(place)), event: toText(event) },

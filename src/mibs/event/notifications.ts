@@ -5,7 +5,8 @@ import type { FailureReason } from '../../snmp/errors.js';
 import { child, type Oid } from '../../snmp/oid.js';
 import { type Binding, type Integer, type Octets, Tag } from '../../snmp/value.js';
 import { failureReason, INT32_MAX, INT32_MIN } from '../../tables/syntax.js';
-import { DISMAN_EVENT_MIB, type TriggerRow } from './tables.js';
+import type { Row } from '../../tables/table-spec.js';
+import { DISMAN_EVENT_MIB } from './tables.js';
 
 const notification = (id: number): Oid => child(DISMAN_EVENT_MIB, 2, 0, id);
 
@@ -26,19 +27,21 @@ const hot = (id: number, type: Tag, value: Binding['value']): Binding => ({
   value,
 });
 
-const whatAndWhere = (trigger: TriggerRow, place: Place, oid: Oid): Binding[] => [
+const whatAndWhere = (trigger: Pick<Row, 'keys'>, place: Place, oid: Oid): Binding[] => [
   hot(1, Tag.octetString, trigger.keys[1] as Octets),
   hot(2, Tag.octetString, place.target),
   hot(3, Tag.octetString, place.context),
   hot(4, Tag.objectId, oid),
 ];
 
-export const hotObjects = (trigger: TriggerRow, place: Place, oid: Oid, value: Integer): Binding[] => [
+export const hotObjects = (trigger: Pick<Row, 'keys'>, place: Place, oid: Oid, value: Integer): Binding[] => [
   ...whatAndWhere(trigger, place, oid),
   hot(5, Tag.integer, Math.max(INT32_MIN, Math.min(INT32_MAX, Number(value)))),
 ];
 
-export const failureObjects = (trigger: TriggerRow, place: Place, oid: Oid, reason: FailureReason): Binding[] => [
-  ...whatAndWhere(trigger, place, oid),
-  hot(6, Tag.integer, failureReason.encode(reason)),
-];
+export const failureObjects = (
+  trigger: Pick<Row, 'keys'>,
+  place: Place,
+  oid: Oid,
+  reason: FailureReason,
+): Binding[] => [...whatAndWhere(trigger, place, oid), hot(6, Tag.integer, failureReason.encode(reason))];

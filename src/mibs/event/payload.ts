@@ -5,9 +5,9 @@ import type { Binding } from '../../snmp/value.js';
 import { joinWriters, type Writers } from '../../tables/access.js';
 import type { TableOf } from '../../tables/table.js';
 import { sized } from '../../tables/table-index.js';
+import type { Reference } from './firer.js';
 import { NOTIFICATION_OBJECTS } from './notifications.js';
 import type { mteObjectsTable, ObjectsRow } from './tables.js';
-import type { Reference } from './trigger-work.js';
 
 /** The payload of the alarm for one instance, given that alarm's mteHot objects. */
 export type Payload = (instance: Oid, hot: readonly Binding[]) => Binding[];

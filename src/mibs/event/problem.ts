@@ -2,8 +2,9 @@ import type { Unreachable } from '../../alarms/unreachable.js';
 import type { Octets } from '../../snmp/value.js';
 import type { TableOf } from '../../tables/table.js';
 import type { Watch } from '../../watch/watch.js';
+import type { Reference } from './firer.js';
 import { type mteEventTable, mteIndex, type TriggerRow } from './tables.js';
-import { CAUSES, eventOf, type Reference } from './trigger-work.js';
+import { CAUSES, eventOf } from './trigger-work.js';
 
 /** The places at which a row finds no object. */
 export const emptyAmong = (watches: readonly Watch[]): number =>

@@ -7,7 +7,8 @@ import { concat, isEncodable, type Oid } from '../../snmp/oid.js';
 import { Tag } from '../../snmp/value.js';
 import { joinWriters } from '../../tables/access.js';
 import type { Failures } from './failures.js';
-import { type EventRow, mteEventTable, type TriggerRow } from './tables.js';
+import type { Firer } from './firer.js';
+import { type EventRow, mteEventTable } from './tables.js';
 
 const NO_TARGET: Failure = { reason: 'badDestination', detail: 'no active target has the tag' };
 const TOO_LONG: Failure = { reason: 'noSuchName', detail: 'the name is longer than an OID may be' };
@@ -15,14 +16,14 @@ const TOO_LONG: Failure = { reason: 'noSuchName', detail: 'the name is longer th
 const tagColumnOf = ({ index }: EventRow): TagColumn => tagColumn(mteEventTable, 'mteEventSetTargetTag', index);
 
 /** Where an event's SET goes, for a trigger that fired at `fired`. */
-function destinations(targets: Targets, { values: trigger }: TriggerRow, row: EventRow, fired: Place): Place[] {
+function destinations(targets: Targets, firer: Firer, row: EventRow, fired: Place): Place[] {
   const event = row.values;
   const column = tagColumnOf(row);
   const { mteEventSetTargetTag: tag, mteEventSetContextName: prefix, mteEventSetContextNameWildcard: wildcard } = event;
-  const acrossContexts = trigger.mteTriggerContextNameWildcard && !fired.byTag;
+  const acrossContexts = firer.contextPrefix !== undefined && !fired.byTag;
   if (tag === '') {
     if (!wildcard) return [contextPlace(prefix)];
-    if (acrossContexts) return [contextPlace(prefix + fired.context.slice(trigger.mteTriggerContextName.length))];
+    if (acrossContexts) return [contextPlace(prefix + fired.context.slice(firer.contextPrefix?.length))];
     // There is nothing to complete the name with: follow the device that fired, or else take every match.
     if (fired.target !== '' && fired.target.startsWith(prefix)) return [contextPlace(fired.target)];
     return placesOf(targets, {
@@ -34,7 +35,7 @@ function destinations(targets: Targets, { values: trigger }: TriggerRow, row: Ev
     });
   }
   // An instance means nothing on another device, and a rule over a fleet is about the device that fired.
-  const follows = event.mteEventSetObjectWildcard || tag === trigger.mteTriggerTargetTag || acrossContexts;
+  const follows = event.mteEventSetObjectWildcard || tag === firer.tag || acrossContexts;
   const names = follows && targets.tagged(tag).has(fired.target) ? [fired.target] : [...targets.tagged(tag)];
   return names.map((name) => taggedPlace(name, prefix, column));
 }
@@ -55,14 +56,14 @@ export class SetActions {
     return this.gateway.nextTurn();
   }
 
-  async run(trigger: TriggerRow, event: EventRow, fired: Place, instance: Oid, turn: number): Promise<void> {
+  async run(firer: Firer, event: EventRow, fired: Place, instance: Oid, turn: number): Promise<void> {
     const { mteEventSetObject: object, mteEventSetObjectWildcard: wildcard, mteEventSetValue: value } = event.values;
     const oid = wildcard ? concat(object, instance) : object;
-    const writers = joinWriters(trigger.writers, event.writers);
-    const places = destinations(this.targets, trigger, event, fired);
+    const writers = joinWriters(firer.writers, event.writers);
+    const places = destinations(this.targets, firer, event, fired);
     if (places.length === 0)
       this.#record(
-        trigger,
+        firer,
         event,
         taggedPlace('', event.values.mteEventSetContextName, tagColumnOf(event)),
         object,
@@ -70,9 +71,9 @@ export class SetActions {
       );
     await Promise.all(
       places.map(async (place) => {
-        if (!isEncodable(oid)) return this.#record(trigger, event, place, object, TOO_LONG);
+        if (!isEncodable(oid)) return this.#record(firer, event, place, object, TOO_LONG);
         this.#record(
-          trigger,
+          firer,
           event,
           place,
           oid,
@@ -82,15 +83,15 @@ export class SetActions {
     );
   }
 
-  #record(trigger: TriggerRow, event: EventRow, place: Place, oid: Oid, failure: Failure | undefined): void {
+  #record(firer: Firer, event: EventRow, place: Place, oid: Oid, failure: Failure | undefined): void {
     const failing = this.#failing.get(event) ?? new Set<string>();
     this.#failing.set(event, failing);
     if (!failure) {
-      if (failing.delete(place.key)) this.failures.ended('set', trigger, place);
+      if (failing.delete(place.key)) this.failures.ended('set', firer, place);
       return;
     }
     this.failures.mteEventFailures++;
-    if (!failing.has(place.key)) this.failures.began('set', trigger, place, oid, failure);
+    if (!failing.has(place.key)) this.failures.began('set', firer, place, oid, failure);
     failing.add(place.key);
   }
 }

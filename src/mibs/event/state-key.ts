@@ -4,7 +4,7 @@ import type { Engine } from '../../agent/engine.js';
 import type { Place } from '../../fleet/places.js';
 import { VALUE_TYPES } from '../../round/expression/operand.js';
 import { concat, dotted, suffix } from '../../snmp/oid.js';
-import type { Unclaimed } from '../../watch/stored-state.js';
+import type { Unclaimed } from '../../watch/stored-flags.js';
 import { isExpressionValue } from '../expression/definition.js';
 import { valueColumnOid } from '../expression/tables.js';
 import type { TriggerRow } from './tables.js';

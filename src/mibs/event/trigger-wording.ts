@@ -1,7 +1,9 @@
 // What a trigger's alarms say.
+
 import type { Wording } from '../../alarms/alarm.js';
 import { type Labelling, labellingOf } from '../../alarms/labels.js';
 import type { Place } from '../../fleet/places.js';
+import type { Names } from '../../smi/names.js';
 import { concat, EMPTY_OID, type Oid, ZERO_DOT_ZERO } from '../../snmp/oid.js';
 import { type Octets, Tag, toText } from '../../snmp/value.js';
 import type { WatchParts } from '../../watch/parts.js';
@@ -15,24 +17,33 @@ export type Origins = (
 
 const PHRASES: Partial<Record<string, string>> = { deltaRising: 'changed by', deltaFalling: 'changed by' };
 
+/** An expression's value is named after the object that it comes from. */
+export function triggerLabelling(
+  names: Names,
+  origins: Origins,
+  { values }: TriggerRow,
+  place: Place,
+  own: Oid,
+): Labelling {
+  const name = concat(values.mteTriggerValueID, own);
+  const { object, instance } = (place.byTag ? undefined : origins(name)) ?? { object: name, instance: own };
+  return object === ZERO_DOT_ZERO ? labellingOf(names, EMPTY_OID, EMPTY_OID) : labellingOf(names, object, instance);
+}
+
 export async function wordTrigger(
   { engine, services }: WatchParts,
   origins: Origins,
-  { keys, values, writers }: TriggerRow,
+  row: TriggerRow,
   place: Place,
   changes: readonly AlarmChange[],
 ): Promise<(change: AlarmChange) => Partial<Wording>> {
+  const { keys, values, writers } = row;
   const names = engine.names();
   const objectOf = ({ hold }: AlarmChange): Oid => concat(values.mteTriggerValueID, hold.instance);
   const originOf = (change: AlarmChange): ReturnType<Origins> => (place.byTag ? undefined : origins(objectOf(change)));
   const labellings = new Map<AlarmChange, Labelling>();
-  for (const change of changes.filter(({ state }) => state === 'raised')) {
-    const { object, instance } = originOf(change) ?? { object: objectOf(change), instance: change.hold.instance };
-    labellings.set(
-      change,
-      object === ZERO_DOT_ZERO ? labellingOf(names, EMPTY_OID, EMPTY_OID) : labellingOf(names, object, instance),
-    );
-  }
+  for (const change of changes.filter(({ state }) => state === 'raised'))
+    labellings.set(change, triggerLabelling(names, origins, row, place, change.hold.instance));
   const asked = [...labellings.values()].flatMap((labelling) => labelling.names);
   const [found = new Map()] = asked.length > 0 ? await services.gateway.get(place, [{ names: asked, writers }]) : [];
   return (change) => {

@@ -1,18 +1,13 @@
 // A trigger row, reduced to what each sample needs.
 
 import type { Cause, ExistenceTest, TriggerWork } from '../../round/trigger/work.js';
+import type { Names } from '../../smi/names.js';
 import { SYS_UP_TIME_INSTANCE } from '../../snmp/oid.js';
-import type { Octets } from '../../snmp/value.js';
+import type { Firer, Reference } from './firer.js';
 import type { TriggerRow } from './tables.js';
 
 /** What a trigger may run an event for: a firing, or the end of an alarm. */
-export type Occasion = Cause | 'clear';
-
-export interface Reference {
-  readonly owner: Octets;
-  /** Empty for none. */
-  readonly name: Octets;
-}
+type Occasion = Cause | 'clear';
 
 type TriggerValues = TriggerRow['values'];
 
@@ -115,4 +110,33 @@ export function workOf(values: TriggerValues): TriggerWork {
     keepsValues: values.dismandTriggerRemindInterval > 0,
     holdDown: values.dismandTriggerHoldDown,
   };
+}
+
+export function firerOf({ keys, writers, values }: TriggerRow): Firer {
+  return {
+    keys,
+    writers,
+    object: values.mteTriggerValueID,
+    tag: values.mteTriggerTargetTag,
+    contextPrefix: values.mteTriggerContextNameWildcard ? values.mteTriggerContextName : undefined,
+    eventOf: (cause) => eventOf(values, cause as Occasion),
+    objectsOf: (cause) => [
+      { owner: values.mteTriggerObjectsOwner, name: values.mteTriggerObjects },
+      objectsOf(values, cause as Occasion),
+    ],
+  };
+}
+
+const SIGNS = { unequal: '!=', equal: '==', less: '<', lessOrEqual: '<=', greater: '>', greaterOrEqual: '>=' };
+
+/** What it looks for, in words. */
+export function testsOf({ queries, delta, boolean, threshold }: TriggerWork, names: Names): string {
+  const object = names.nameOf(queries[0].oid);
+  return [
+    delta ? `the change of ${object}` : object,
+    boolean && `${SIGNS[boolean.comparison]} ${boolean.value}`,
+    threshold && `rising at ${threshold.rising}, falling at ${threshold.falling}`,
+  ]
+    .filter(Boolean)
+    .join(' ');
 }

@@ -1,20 +1,19 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Cause } from '../../alarms/alarm.js';
 import { Fleet } from '../../fleet/fleet.js';
 import type { Place, Selector } from '../../fleet/places.js';
 import { tagColumn } from '../../fleet/tag-rights.js';
 import type { WatchParts } from '../../watch/parts.js';
-import type { Unclaimed } from '../../watch/stored-state.js';
-import type { Subject } from '../../watch/subject.js';
-import { Watch } from '../../watch/watch.js';
+import type { Unclaimed } from '../../watch/stored-flags.js';
+import type { TriggerSubject } from '../../watch/trigger-watch.js';
+import { TriggerWatch } from '../../watch/trigger-watch.js';
 import type { Services } from '../services.js';
 import type { Events } from './events.js';
 import type { Failures } from './failures.js';
 import type { Resources } from './resources.js';
 import { claim, stateKey } from './state-key.js';
 import { mteTriggerTable, type TriggerRow } from './tables.js';
-import { type Origins, wordTrigger } from './trigger-wording.js';
-import { CAUSES, eventOf, workOf } from './trigger-work.js';
+import { type Origins, triggerLabelling, wordTrigger } from './trigger-wording.js';
+import { CAUSES, eventOf, firerOf, testsOf, workOf } from './trigger-work.js';
 
 /** After every expression. */
 export const WATCH_RANK = Number.MAX_SAFE_INTEGER;
@@ -29,12 +28,14 @@ export interface TriggerParts extends WatchParts {
   onSampled(row: TriggerRow, range: readonly [number, number]): void;
 }
 
-type TriggerSubject = Subject & { readonly row: TriggerRow };
+type RowSubject = TriggerSubject & { readonly row: TriggerRow };
 
 /** An edit that leaves the work as it was must not cost the rounds that are under way. */
-function subjectOf(parts: TriggerParts, row: TriggerRow, before?: Subject): TriggerSubject {
+function subjectOf(parts: TriggerParts, row: TriggerRow, before?: TriggerSubject): RowSubject {
   const { failures, events, origins } = parts;
   const work = workOf(row.values);
+  const firer = firerOf(row);
+  const limits = { rising: work.threshold?.rising, falling: work.threshold?.falling, limit: work.boolean?.value };
   return {
     row,
     work: before && isDeepStrictEqual(before.work, work) ? before.work : work,
@@ -42,9 +43,14 @@ function subjectOf(parts: TriggerParts, row: TriggerRow, before?: Subject): Trig
     rank: WATCH_RANK,
     severity: row.values.dismandTriggerSeverity,
     remindMs: row.values.dismandTriggerRemindInterval * 1000,
-    causeOf: ({ hold }) => hold.cause as Cause,
+    what: testsOf(work, parts.engine.names()),
+    limits: Object.entries(limits).flatMap(([name, limit]) =>
+      limit === undefined ? [] : [[name, Number(limit)] as const],
+    ),
+    enumerated: work.delta ? undefined : row.values.mteTriggerValueID,
+    labelling: (place, instance) => triggerLabelling(parts.engine.names(), origins, row, place, instance),
     word: (place, changes) => wordTrigger(parts, origins, row, place, changes),
-    prepare: (place, firings) => events.prepare(row, place, firings),
+    prepare: (place, firings) => events.prepare(firer, place, firings),
     failing: (place, failure) =>
       failure ? failures.began('sample', row, place, failure.oid, failure) : failures.ended('sample', row, place),
     sampled: (range) => parts.onSampled(row, range),
@@ -53,8 +59,8 @@ function subjectOf(parts: TriggerParts, row: TriggerRow, before?: Subject): Trig
 
 /** A trigger that is active and enabled, with a watch at each of its places. */
 export class Trigger {
-  subject: TriggerSubject;
-  readonly fleet: Fleet<Watch>;
+  subject: RowSubject;
+  readonly fleet: Fleet<TriggerWatch>;
   readonly #inDefaultContext: boolean;
 
   constructor(
@@ -89,9 +95,9 @@ export class Trigger {
     }
   }
 
-  #watch(place: Place): Watch {
+  #watch(place: Place): TriggerWatch {
     const { parts, subject } = this;
-    return new Watch(
+    return new TriggerWatch(
       parts,
       this,
       place,
@@ -100,7 +106,7 @@ export class Trigger {
     );
   }
 
-  #seat(watch: Watch, fleetSize: number): Watch {
+  #seat(watch: TriggerWatch, fleetSize: number): TriggerWatch {
     const { sampler } = this.parts.services;
     sampler.remove(watch);
     sampler.add(watch, this.subject.row.values.mteTriggerFrequency * 1000, fleetSize);

@@ -1,4 +1,5 @@
 import { describeRow } from '../../agent/engine.js';
+import { memoryFrom } from '../../round/rule/memory.js';
 import type { Parsed } from '../../rules/clauses.js';
 import { compileRule } from '../../rules/compile.js';
 import { parseRule } from '../../rules/language/parse-rule.js';
@@ -8,9 +9,13 @@ import { type Octets, toOctets } from '../../snmp/value.js';
 import { readOnlyScalars, readOnlyTable, shown } from '../../tables/objects.js';
 import { adminString, gauge32 } from '../../tables/syntax.js';
 import { type ChangeOf, refusal, type TableOf } from '../../tables/table.js';
-import type { Watch } from '../../watch/watch.js';
+import type { RuleWatch } from '../../watch/rule-watch.js';
+import type { StoredRows } from '../../watch/stored-rows.js';
+import { ROWS_PREFIX, restoreRows } from '../../watch/stored-rows.js';
+import { Succession } from '../../watch/succession.js';
 import type { EventMib } from '../event/event-mib.js';
 import { emptyAmong, failureAmong, idleAmong } from '../event/problem.js';
+import type { RuleParts } from './rule.js';
 import { identityOf, Rule } from './rule.js';
 import { DISMAND_RULES, dismandRuleTable, type RuleRow } from './tables.js';
 
@@ -26,7 +31,10 @@ export class RuleMib {
   /** Why the latest wrong text was refused, and the name of its column, which a reader's view must hold. */
   #refused: { readonly reason: string; readonly name: Oid } | undefined;
 
+  readonly #parts: RuleParts;
+
   constructor(private readonly event: EventMib) {
+    this.#parts = { ...event.parts, succession: new Succession(event.parts.engine.scheduler) };
     const { database } = event.parts.engine;
     this.table = database.table(dismandRuleTable, {
       check: (change) => this.#check(change),
@@ -52,7 +60,7 @@ export class RuleMib {
     ]);
   }
 
-  watches({ index }: RuleRow): Watch[] {
+  watches({ index }: RuleRow): RuleWatch[] {
     return [...(this.running.get(index)?.fleet.members.values() ?? [])];
   }
 
@@ -66,6 +74,17 @@ export class RuleMib {
     const named = [event, clear].filter(Boolean).map((name) => ({ owner: row.keys[0] as Octets, name }));
     const problem = failureAmong(watches, this.event.parts.services.unreachable) || idleAmong(named, this.event.events);
     return problem || (emptyAmong(watches) === watches.length ? 'it finds no instance to watch' : '');
+  }
+
+  /** Once all rows are loaded: a target may have been renamed while dismand was stopped. */
+  bequeathUnclaimed(): void {
+    const { unclaimed, succession, engine } = this.#parts;
+    for (const [key, records] of unclaimed) {
+      if (!key.startsWith(ROWS_PREFIX)) continue;
+      const stored: StoredRows = JSON.parse(records.get(key) as string);
+      const { naming, heirKey } = stored;
+      succession.leave(heirKey, { memory: memoryFrom({ naming, rows: restoreRows(stored, naming, engine.clock) }) });
+    }
   }
 
   /** After a reload, which may have brought other MIB files. */
@@ -86,7 +105,7 @@ export class RuleMib {
   }
 
   #changed(index: Oid, row: RuleRow | undefined): void {
-    const { parts } = this.event;
+    const parts = this.#parts;
     const parsed = row?.status === 'active' ? this.#parse(row) : undefined;
     const compiled = parsed?.clauses && compileRule(parsed.clauses, parts.engine.names());
     const rule = this.running.get(index);

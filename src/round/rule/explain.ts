@@ -1,16 +1,20 @@
 // What a rule's clauses come to in one sample, instance by instance, for a person who asks why.
-
 import type { Oid } from '../../snmp/oid.js';
 import { splitInstances } from '../../snmp/sampling/instances.js';
 import type { Reading } from '../../snmp/sampling/sample.js';
-import { type Memory, Sheet } from '../sheet.js';
-import type { TriggerWork } from '../trigger/work.js';
-import { type Circumstances, framesOf } from './judge-rule.js';
+import type { Memory } from '../sheet.js';
+import { examine } from './examine.js';
 import { layoutOf } from './layout.js';
-import { isTrue, valueAt } from './vectors.js';
+import { hasValue, LEFT_OUT, WRONG } from './record.js';
+import type { Circumstances } from './scope.js';
+import { valueAt } from './vectors.js';
+import { Speaker } from './words.js';
+import type { Phrase, RuleWork } from './work.js';
 
 export interface Explained {
   readonly instance: Oid;
+  /** Where the rule has one for it. */
+  readonly label?: Phrase | undefined;
   readonly value: number | string | undefined;
   /** `left out` by `where`. */
   readonly state: 'alarm' | 'well' | 'left out' | 'no value';
@@ -18,18 +22,18 @@ export interface Explained {
 
 /** `memory` is from before the sample. */
 export function explainRule(
-  work: TriggerWork,
+  work: RuleWork,
   memory: Memory | undefined,
   readings: readonly Reading[],
   circumstances: Circumstances,
 ): Explained[] {
-  const [frame] = framesOf(work, Sheet.open(memory).slice(1), readings, circumstances);
-  const layout = layoutOf(work);
-  const [value, when] = [frame.evaluate(layout.value), frame.evaluate(layout.when).numbers];
+  const { frame, findings } = examine(layoutOf(work), memory, readings, circumstances, false);
+  const value = frame.evaluate(frame.scope.layout.value);
+  const speaker = new Speaker(frame);
   return splitInstances(frame.sheet.instances).map((instance, row) => {
-    const [filter = 1, holds = Number.NaN] = [frame.watched?.numbers[row], when[row]];
+    const finding = findings[row] as number;
     const state =
-      filter === 0 ? 'left out' : Number.isNaN(filter + holds) ? 'no value' : isTrue(holds) ? 'alarm' : 'well';
-    return { instance, value: valueAt(value, row), state };
+      finding === LEFT_OUT ? 'left out' : !hasValue(finding) ? 'no value' : finding === WRONG ? 'alarm' : 'well';
+    return { instance, label: speaker.label(row).label, value: valueAt(value, row), state };
   });
 }

@@ -1,7 +1,6 @@
 // An expression of the rule language, with its names resolved. It is plain data, so it can be part of a plan.
 
 import type { Oid } from '../../snmp/oid.js';
-import type { Content } from '../../snmp/text.js';
 
 /** A condition is 1, 0, or has no value. */
 export type Operator =
@@ -38,7 +37,7 @@ export type Formula =
   /** A number is finite. An OID and an IP address are text, in dotted form, as the values of such objects are. */
   | { readonly op: 'constant'; readonly value: number | string }
   /** A wildcard is a column, and anything else one instance. */
-  | { readonly op: 'object'; readonly oid: Oid; readonly wildcard: boolean; readonly content?: Content }
+  | { readonly op: 'object'; readonly oid: Oid; readonly wildcard: boolean }
   /** `name`, `address`, or one of the target's labels, in lower case. It is text. */
   | { readonly op: 'target'; readonly key: string }
   /** The rule's `value` clause. */

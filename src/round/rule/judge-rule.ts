@@ -1,202 +1,191 @@
-// One round of one rule on one device. Its formulas give each instance a state, and a trigger's test does the rest.
-// Its memory is the trigger's sheet, then its own, and last that of its aggregates if those have other instances.
-
+// One round of one rule on one device: each row's finding takes its record a step on.
+import type { Failure } from '../../snmp/errors.js';
 import type { Oid } from '../../snmp/oid.js';
-import { Cells, NONE, PENDING } from '../../snmp/sampling/cells.js';
-import {
-  type Instances,
-  NO_INSTANCES,
-  rowAfter,
-  rowsIn,
-  SOLE_INSTANCE,
-  splitInstances,
-  unionOf,
-} from '../../snmp/sampling/instances.js';
+import { splitInstances } from '../../snmp/sampling/instances.js';
 import type { Reading } from '../../snmp/sampling/sample.js';
-import { Tag, toOctets, type Value } from '../../snmp/value.js';
-import { continues, hasRebooted, type Moment } from '../delta.js';
-import { type Memory, Sheet } from '../sheet.js';
-import { judgeTrigger } from '../trigger/judge-trigger.js';
-import { HIGH } from '../trigger/tests.js';
-import type { Edge, TriggerVerdict, TriggerWork } from '../trigger/work.js';
-import type { Formula } from './formula.js';
-import { Frame, type Surroundings } from './frame.js';
-import { type Layout, layoutOf } from './layout.js';
-import { ALARMING, BETWEEN, type RuleProgram, WELL } from './program.js';
-import { isTrue, type Vector, valueAt } from './vectors.js';
+import type { Memory, Sheet } from '../sheet.js';
+import { NO_ROOM } from '../verdict.js';
+import type { Examination } from './examine.js';
+import { doubtfulAmong, examine } from './examine.js';
+import { layoutOf } from './layout.js';
+import { Figure, listSheets } from './memory.js';
+import type { RowRecord } from './record.js';
+import {
+  findingAt,
+  hasValue,
+  isAtRest,
+  isWatchedAt,
+  MISSING,
+  nextRecord,
+  putRecord,
+  recordAt,
+  ticketAt,
+  UNREAD,
+  UNSEEN,
+  WELL,
+  WRONG,
+} from './record.js';
+import type { Circumstances } from './scope.js';
+import { valueAt } from './vectors.js';
+import { Speaker } from './words.js';
+import type { RuleTransition, RuleVerdict, RuleWork } from './work.js';
 
-/** What a round knows beyond the readings. */
-export interface Circumstances extends Moment {
-  readonly clockShift: number;
-  readonly facts: Readonly<Record<string, string>> | undefined;
-  /** Takes the position of each spare query that the round needs. */
-  want(query: number): void;
+/** A device's table may be as long as it likes, and each alarm takes memory. */
+const MAX_ALARMS = 20_000;
+/** Where nothing shows that rows have moved, a raise or an end waits this many samples for a name that cannot be read. */
+const PATIENCE_SAMPLES = 2;
+
+const TOO_MANY: Failure = {
+  reason: 'localResourceLack',
+  detail: `a rule raises ${MAX_ALARMS} alarms on one device at most`,
+};
+
+/** Whether it matters which row the step was about. */
+const isDecisive = (before: RowRecord, after: RowRecord): boolean =>
+  before.ticket !== after.ticket || before.wasWell !== after.wasWell || before.streak > 0 !== after.streak > 0;
+
+/** One row has turned wrong as another turned well, which is how two look that have changed places. */
+function looksSwapped(sheet: Sheet, findings: Uint8Array): boolean {
+  const turned = (from: number, to: number): boolean =>
+    findings.some((finding, row) => finding === to && findingAt(sheet, row) === from);
+  return turned(WELL, WRONG) && turned(WRONG, WELL);
 }
 
-/** An instance is there as long as any object that is tested has it. */
-function statesOf(frame: Frame, layout: Layout, readings: readonly Reading[], where: Vector | undefined): Reading {
-  const { count, instances } = frame.sheet;
-  const when = frame.evaluate(layout.when).numbers;
-  const until = layout.until && frame.evaluate(layout.until).numbers;
-  const tested = layout.tested.map((object) => frame.joined(object));
-  const isThere = layout.counts || layout.aggregated.some((query) => readings[query]?.count);
-  const cells = Cells.blank(count);
-  for (let row = 0; row < count; row++) {
-    let exists = isThere && !layout.hasInstances;
-    for (let at = 0; !exists && at < tested.length; at++) exists = tested[at]?.type(row) !== NONE;
-    const filter = where ? (where.numbers[row] as number) : 1;
-    const isWell = until ? isTrue(until[row] as number) : when[row] === 0;
-    if (filter === 0) cells.types[row] = Tag.noSuchInstance;
-    else if (!exists) continue;
-    else if (Number.isNaN(filter) || (Number.isNaN(when[row]) && !isWell)) cells.types[row] = PENDING;
-    else {
-      cells.types[row] = Tag.integer;
-      cells.numbers[row] = isTrue(when[row] as number) ? ALARMING : isWell ? WELL : BETWEEN;
+class Judging {
+  /** A step was taken that must not rest on old names. */
+  needsNames = false;
+  readonly #transitions: RuleTransition[] = [];
+  #mustStore: boolean;
+  #failure: Failure | undefined = undefined;
+  #lacks = 0;
+  #alarms = 0;
+  #lastTicket = 0;
+  #speaker: Speaker | undefined = undefined;
+
+  constructor(
+    private readonly examination: Examination,
+    private room: number,
+  ) {
+    this.#mustStore = examination.isRealigned;
+  }
+
+  run(): void {
+    const { frame, sheets, findings, names, isWhole } = this.examination;
+    const { present, absent } = sheets;
+    const isUnread = !frame.scope.isWaiting && names?.includes(UNREAD) === true;
+    if (names && isUnread && !frame.doubtful && looksSwapped(present, findings)) {
+      present.figures[Figure.mayHaveMoved] = 1;
+      frame.doubtful = doubtfulAmong(present, names, false);
+      for (const [row, isDoubtful] of frame.doubtful?.entries() ?? []) if (isDoubtful) findings[row] = UNSEEN;
+    }
+    const isPatient = isUnread && (present.figures[Figure.unreadFor] as number) <= PATIENCE_SAMPLES;
+    // A row that seems to have gone may be among those that wait for their names.
+    if (absent && isWhole && !isPatient && !frame.doubtful?.includes(1))
+      for (let row = 0; row < absent.count; row++)
+        if (!isAtRest(absent, row, MISSING)) this.#step(absent, row, MISSING);
+    for (let row = 0; row < present.count && !this.needsNames; row++) {
+      const finding = findings[row] as number;
+      if (finding === UNSEEN || isAtRest(present, row, finding)) continue;
+      this.#step(present, row, finding, isPatient && names?.[row] === UNREAD);
     }
   }
-  const failure = readings.find((reading, query) => reading.failure && query !== layout.markerQuery)?.failure;
-  return { instances, count, cells, complete: layout.subjects.every((query) => readings[query]?.complete), failure };
-}
 
-function rangeOf({ numbers }: Vector, { cells }: Reading): [number, number] | undefined {
-  let [lowest, highest] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
-  for (let row = 0; row < numbers.length; row++) {
-    const value = numbers[row] as number;
-    if (cells.types[row] !== Tag.integer) continue;
-    if (value < lowest) lowest = value;
-    if (value > highest) highest = value;
+  verdict(): RuleVerdict {
+    const { frame, sheets, findings, isWhole, isRealigned } = this.examination;
+    const { present, absent } = sheets;
+    const { layout, circumstances } = frame.scope;
+    const { measures, rewords } = circumstances;
+    const value = frame.evaluate(layout.value);
+    const raised = new Set(this.#transitions.map(({ ticket }) => ticket));
+    let [size, lowest, highest] = [0, Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+    for (let row = 0; row < present.count; row++) {
+      if (isWatchedAt(present, row)) size++;
+      const stands = ticketAt(present, row) > 0 && !raised.has(ticketAt(present, row));
+      if (stands && isRealigned) this.#tell('moved', present, row, recordAt(present, row));
+      if (!hasValue(findings[row] as number)) continue;
+      const number = value.numbers[row] as number;
+      if (number < lowest) lowest = number;
+      if (number > highest) highest = number;
+      if (stands && rewords) this.#tell('stands', present, row, recordAt(present, row));
+      if (!measures) continue;
+      const label = measures.isOfAll ? this.#speak().label(row).label : undefined;
+      measures.offer(instanceAt(present, row), valueAt(value, row), typeof label === 'string' ? label : '');
+    }
+    for (let row = 0; absent && row < absent.count; row++) if (isWatchedAt(absent, row)) size++;
+    const failure = layout.judged.map((one) => frame.scope.reading(one)).find((one) => one.failure)?.failure;
+    const trouble = failure ?? this.#failure;
+    return {
+      size,
+      isWhole,
+      range: lowest <= highest ? [lowest, highest] : undefined,
+      failure: trouble && { ...trouble, oid: layout.work.queries[0].oid },
+      lacks: this.#lacks || undefined,
+      transitions: this.#transitions.length > 0 ? this.#transitions : undefined,
+      mustStore: this.#mustStore || undefined,
+    };
   }
-  return lowest <= highest ? [lowest, highest] : undefined;
-}
 
-/** An object's own value keeps its type, by which it is worded. */
-function capture(frame: Frame, formulas: readonly Formula[], rows: readonly number[]): void {
-  const { cells, count } = frame.sheet;
-  for (let cell = 0; cell < formulas.length * count; cell++) {
-    cells.types[cell] = NONE;
-    cells.numbers[cell] = 0;
+  #step(sheet: Sheet, row: number, finding: number, lacksName = false): void {
+    const { frame, names } = this.examination;
+    const { layout, circumstances } = frame.scope;
+    const before = recordAt(sheet, row);
+    if (finding === WRONG && this.#lastTicket === 0) this.#countAlarms();
+    const [after, state] = nextRecord(before, finding, circumstances.beganAt, layout.work, this.#lastTicket + 1);
+    if (isDecisive(before, after) && !names && layout.names.length > 0) this.needsNames = true;
+    if (this.needsNames || (state && lacksName && before.name > 0)) return;
+    const isTooMany = state === 'raised' && this.#alarms >= MAX_ALARMS;
+    if (isTooMany || (after.isWatched && !before.isWatched && this.room-- <= 0)) {
+      this.#lacks++;
+      this.#failure ??= isTooMany ? TOO_MANY : NO_ROOM;
+      return;
+    }
+    putRecord(sheet, row, after);
+    if (isDecisive(before, after) || before.goneAt !== after.goneAt || before.isStale !== after.isStale)
+      this.#mustStore = true;
+    if (state === 'raised') [this.#alarms, this.#lastTicket] = [this.#alarms + 1, after.ticket];
+    if (state) this.#tell(state, sheet, row, state === 'raised' ? after : before);
   }
-  for (const cell of cells.others?.keys() ?? []) if (cell < formulas.length * count) cells.others?.delete(cell);
-  for (const [at, formula] of formulas.entries()) {
-    const column = frame.evaluate(formula);
-    const own = formula.op === 'object' && rows.length > 0 ? frame.joined(formula) : undefined;
-    for (const row of rows) {
-      const value = valueAt(column, row);
-      if (value === undefined) continue;
-      if (own) cells.set(at * count + row, own.type(row), own.value(row));
-      else if (typeof value === 'string') cells.set(at * count + row, Tag.octetString, toOctets(value));
-      else cells.set(at * count + row, Tag.integer, value);
+
+  #countAlarms(): void {
+    const { present, absent } = this.examination.sheets;
+    // The first is never given out, so that 0 can say that they are not counted yet.
+    this.#lastTicket = 1;
+    for (const { ticket } of this.#transitions) this.#lastTicket = Math.max(this.#lastTicket, ticket);
+    for (const sheet of absent ? [present, absent] : [present]) {
+      for (let row = 0; row < sheet.count; row++) {
+        if (ticketAt(sheet, row) > 0) this.#alarms++;
+        this.#lastTicket = Math.max(this.#lastTicket, ticketAt(sheet, row));
+      }
     }
   }
+
+  #speak(): Speaker {
+    this.#speaker ??= new Speaker(this.examination.frame);
+    return this.#speaker;
+  }
+
+  #tell(state: RuleTransition['state'], sheet: Sheet, row: number, { ticket, name, isShared }: RowRecord): void {
+    const words = state === 'withdrawn' || state === 'moved' ? undefined : this.#speak().words(row);
+    const own = name > 0 && !isShared ? name : undefined;
+    this.#transitions.push({ state, ticket, instance: instanceAt(sheet, row), name: own, words });
+  }
 }
 
-/** The rows that have an alarm, or whose alarm has just ended. */
-function rowsToWord({ instances }: Sheet, tests: Sheet, { transitions = [] }: TriggerVerdict): number[] {
-  const own = tests.instances === instances ? undefined : rowsIn(instances, tests.instances);
-  const rows: number[] = [];
-  for (let row = 0; row < tests.count; row++) if ((tests.flags[row] as number) & HIGH) rows.push(own?.[row] ?? row);
-  for (const { instance, ended } of transitions) if (ended.length > 0) rows.push(rowOf(instances, instance));
-  return rows.filter((row) => row >= 0);
-}
+const instanceAt = ({ instances }: Sheet, row: number): Oid => splitInstances(instances)[row] as Oid;
 
-function rowOf(instances: Instances, instance: Oid): number {
-  const list = splitInstances(instances);
-  const row = rowAfter(list, instance) - 1;
-  return list[row] === instance ? row : -1;
-}
-
-/** Evaluates a rule's formulas. The first frame is that of its alarms. */
-export function framesOf(
-  work: TriggerWork,
-  before: readonly Sheet[],
-  readings: readonly Reading[],
-  circumstances: Circumstances,
-): [Frame, ...Frame[]] {
-  const layout = layoutOf(work);
-  // An edit may have given the columns other meanings.
-  const [last = Sheet.blank(), lastTable = Sheet.blank()] = before[0]?.state === layout.signature ? before : [];
-  const upTimeBefore = last.upTime;
-  const around: Surroundings = {
-    reading: (object) => readings[layout.queryOf.get(object) as number] as Reading,
-    want: (object) => circumstances.want(layout.queryOf.get(object) as number),
-    marker: layout.marker,
-    facts: circumstances.facts,
-    upTimeBefore,
-    continuous: continues(last, circumstances),
-    time: circumstances.time,
-    clockShift: circumstances.clockShift,
-  };
-  let instances = NO_INSTANCES;
-  for (const query of layout.wildcards) instances = unionOf(instances, (readings[query] as Reading).instances);
-  const sheet = last.over(layout.hasInstances ? instances : SOLE_INSTANCE, layout.width);
-  sheet.state = layout.signature;
-  const table =
-    layout.hasInstances || layout.wildcards.length === 0
-      ? undefined
-      : new Frame(around, lastTable.over(instances, layout.width), layout.columns);
-  const frame = new Frame(around, sheet, layout.columns, table);
-  const filtered = layout.filtersTable && table ? table : frame;
-  filtered.watched = layout.where && filtered.evaluate(layout.where);
-  return table ? [frame, table] : [frame];
-}
-
+/** `room` is how many new instances may be taken on. */
 export function judgeRule(
-  work: TriggerWork,
-  [tests, ...before]: Sheet[],
+  work: RuleWork,
+  memory: Memory | undefined,
   readings: readonly Reading[],
   circumstances: Circumstances,
   room: number,
-): [Sheet[], TriggerVerdict] {
-  const layout = layoutOf(work);
-  const [last] = before;
-  const hadInstances = last?.instances;
-  const isRebooted = last !== undefined && hasRebooted(last, circumstances);
-  const frames = framesOf(work, before, readings, circumstances);
-  const [frame] = frames;
-  const states = statesOf(frame, layout, readings, frame.watched);
-  const value = frame.evaluate(layout.value);
-  const [[after], verdict] = judgeTrigger(
-    work,
-    tests ? [tests] : [],
-    [states],
-    circumstances,
-    room,
-    layout.hasInstances,
-  );
-  capture(frame, layout.captures, rowsToWord(frame.sheet, after as Sheet, verdict));
-  const { measures } = circumstances;
-  if (measures)
-    for (const [row, instance] of splitInstances(states.instances).entries())
-      if (states.cells.types[row] === Tag.integer) measures.offer(instance, valueAt(value, row));
-  // Events tell the rule's value, and not its state.
-  const transitions = verdict.transitions?.map((transition) => {
-    const row =
-      transition.fired.length + transition.ended.length > 0 ? rowOf(states.instances, transition.instance) : -1;
-    const told = ([cause]: Edge): Edge => [cause, Math.round(value.numbers[row] ?? 0) || 0];
-    return { ...transition, fired: transition.fired.map(told), ended: transition.ended.map(told) };
-  });
-  const isRenumbered = (states.count > 0 && (isRebooted || hadInstances !== states.instances)) || undefined;
-  const { size, isWhole, isNew, isWithdrawn, isOutsideFleet, failure, lacks } = verdict;
-  const range = rangeOf(value, states);
-  // A spread would give each verdict a hidden class of its own, which slows all who read it.
-  return [
-    [after as Sheet, ...frames.map(({ sheet }) => sheet)],
-    { size, isWhole, range, transitions, isNew, isWithdrawn, isOutsideFleet, failure, lacks, isRenumbered },
-  ];
+): [Sheet[], RuleVerdict] {
+  for (let withNames = false; ; withNames = true) {
+    const examination = examine(layoutOf(work), memory, readings, circumstances, withNames);
+    const judging = new Judging(examination, room);
+    judging.run();
+    if (judging.needsNames) continue;
+    return [listSheets(examination.sheets), judging.verdict()];
+  }
 }
-
-/** What the latest round kept for an instance's words: its value, and then each of the program's captures. */
-export function capturedIn(program: RuleProgram, memory: Memory | undefined): (instance: Oid) => (Value | undefined)[] {
-  const [, sheet = Sheet.blank()] = Sheet.open(memory);
-  return (instance) => {
-    const row = rowOf(sheet.instances, instance);
-    return Array.from({ length: 1 + program.captures.length }, (_, at) => {
-      const type = row < 0 || at >= sheet.width ? NONE : sheet.cells.type(at * sheet.count + row);
-      return type === NONE || type === PENDING ? undefined : { type, value: sheet.cells.get(at * sheet.count + row) };
-    });
-  };
-}
-
-/** Of the latest sample. */
-export const instancesIn = (memory: Memory | undefined): readonly Oid[] =>
-  splitInstances(Sheet.open(memory)[1]?.instances ?? NO_INSTANCES);

@@ -1,40 +1,62 @@
-// What a rule's program comes to, worked out once: its formulas with equal parts made one, and its sheet's columns.
+// What a rule's work comes to, worked out once: its formulas with equal parts made one, and its sheet's columns.
 import type { Query } from '../../snmp/sampling/sample.js';
-import type { TriggerWork } from '../trigger/work.js';
-import { type Formula, isLookback } from './formula.js';
-import { columnsFor } from './frame.js';
-import { isAggregated, keyOf, type ObjectFormula, objectsIn, partsOf, type RuleProgram } from './program.js';
+import type { Formula } from './formula.js';
+import { argumentsOf, isLookback } from './formula.js';
+import { hashOf } from './hash.js';
+import { columnsFor } from './lookback.js';
+import type { ObjectFormula } from './program.js';
+import { isAggregated, keyOf, objectsIn, partsOf } from './program.js';
+import { RECORD_WIDTH } from './record.js';
+import type { RuleWork } from './work.js';
 
-export interface Layout extends Pick<RuleProgram, 'where' | 'value' | 'when' | 'until' | 'hasInstances'> {
-  /** The value, and then the program's captures. They fill the sheet's first columns. */
-  readonly captures: readonly Formula[];
+/** Where the rows of a table come from. */
+export interface RowSource {
+  /** Columns that are read in every round. */
+  readonly givers: readonly ObjectFormula[];
+  /** Fallbacks, where a row that has no other column could raise an alarm. */
+  readonly fallbacks: readonly ObjectFormula[];
+}
+
+export interface Layout extends Pick<RuleWork, 'where' | 'value' | 'when' | 'until' | 'names' | 'labels' | 'said'> {
+  readonly work: RuleWork;
+  readonly marker: ObjectFormula | undefined;
+  /** Where each rate, delta and changed keeps its past. */
   readonly columns: ReadonlyMap<Formula, number>;
   readonly width: number;
-  /** Equal where the columns mean the same. */
-  readonly signature: number;
+  readonly looksBack: boolean;
+  /** Those that only the words use. They must see every sample all the same. */
+  readonly wordedLookbacks: readonly Formula[];
+  /** Each is equal where that part of a memory means the same. `settings` covers the whole work. */
+  readonly signatures: Readonly<Record<'columns' | 'naming' | 'settings', number>>;
   readonly queryOf: ReadonlyMap<Formula, number>;
-  readonly marker: ObjectFormula | undefined;
-  readonly markerQuery: number | undefined;
-  /** The queries that give instances. */
-  readonly wildcards: readonly number[];
-  /** The objects that are tested, outside aggregates; and the queries of all that are tested, and of those inside. */
+  /** Of the rule's rows or, if it is about the device, of its aggregates' rows. */
+  readonly rows: RowSource;
+  /** A row is there while one of these objects has it. */
   readonly tested: readonly ObjectFormula[];
-  readonly subjects: readonly number[];
-  readonly aggregated: readonly number[];
+  /** The objects of the tests; and those of `where` too. */
+  readonly subjects: readonly ObjectFormula[];
+  readonly judged: readonly ObjectFormula[];
   /** A count has a value even where there is nothing to count. */
   readonly counts: boolean;
   readonly filtersTable: boolean;
 }
 
-const layouts = new WeakMap<TriggerWork, Layout>();
+const layouts = new WeakMap<RuleWork, Layout>();
 
-function hashOf(text: string): number {
-  let hash = 0x811c9dc5;
-  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
-  return hash >>> 0;
+const isColumn = ({ wildcard }: Query): boolean => wildcard;
+const objectsOf = (formulas: readonly Formula[], stops?: (one: Formula) => boolean): ObjectFormula[] => [
+  ...new Set(formulas.flatMap((formula) => objectsIn(formula, stops))),
+];
+
+/** Whether it holds, or has a value, only in a row that one of these columns has. */
+function needsOneOf(givers: readonly Formula[], formula: Formula): boolean {
+  if (formula.op === 'object' || isAggregated(formula)) return givers.includes(formula);
+  const needs = (one: Formula): boolean => needsOneOf(givers, one);
+  const args = argumentsOf(formula).filter((one) => objectsIn(one, isAggregated).some(isColumn));
+  return formula.op === 'first' || formula.op === '||' ? args.length > 0 && args.every(needs) : args.some(needs);
 }
 
-function arranged(program: RuleProgram, queries: readonly Query[]): Layout {
+function arranged(work: RuleWork): Layout {
   const known = new Map<string, Formula>();
   const ids = new Map<Formula, number>();
   const one = (formula: Formula): Formula => {
@@ -45,63 +67,63 @@ function arranged(program: RuleProgram, queries: readonly Query[]): Layout {
     if (!ids.has(shared)) ids.set(shared, ids.size);
     return shared;
   };
-  const [value, when] = [one(program.value), one(program.when)];
-  const [where, until] = [program.where, program.until].map((formula) => formula && one(formula));
-  const captures = [value, ...program.captures.map(one)];
-  const positions = new Map(queries.map((query, at) => [keyOf(query), at]));
-  const positionOf = (object: Query): number => positions.get(keyOf(object)) as number;
-  const objects = (): ObjectFormula[] =>
-    [...known.values()].filter((formula): formula is ObjectFormula => formula.op === 'object');
-  const wildcards = objects()
-    .filter(({ wildcard }) => wildcard)
-    .map(positionOf);
-  const markerQuery = queries[program.marker ?? -1];
-  const marker = markerQuery && (one({ op: 'object', oid: markerQuery.oid, wildcard: true }) as ObjectFormula);
+  const [value, when] = [one(work.value), one(work.when)];
+  const [where, until, marker] = [work.where, work.until, work.marker].map((formula) => formula && one(formula));
+  const [names, labels, said] = [work.names.map(one), work.labels.map(one), work.said.map(one)];
+  const positions = new Map(work.queries.map((query, at) => [keyOf(query), at]));
+  const queryOf = new Map(objectsOf([...known.values()]).map((object) => [object, positions.get(keyOf(object)) ?? 0]));
   const columns = new Map<Formula, number>();
-  let width = captures.length;
+  let width = RECORD_WIDTH;
   for (const formula of known.values()) {
     if (!isLookback(formula.op)) continue;
     columns.set(formula, width);
     width += columnsFor(formula.op);
   }
   const tests = [value, when, ...(until ? [until] : [])];
-  const outside = [...new Set(tests.flatMap((formula) => objectsIn(formula, isAggregated)))];
+  const conditions = [...tests, ...(where ? [where] : [])];
+  const looksBack = ({ op }: Formula): boolean => isLookback(op);
   const aggregates = tests.flatMap((formula) => partsOf(formula)).filter(isAggregated);
+  const givers = [...queryOf].flatMap(([object, at]) => (object.wildcard && !work.queries[at]?.isSpare ? object : []));
+  const filtersTable = where !== undefined && objectsIn(where, isAggregated).some(isColumn);
+  const deciding = [...(work.hasInstances ? [when] : []), ...aggregates.flatMap(argumentsOf)];
+  const open = where && needsOneOf(givers, where) ? [] : deciding.filter((formula) => !needsOneOf(givers, formula));
+  const outside = objectsOf(tests, isAggregated);
+  // A scalar goes with every instance, so it does not show that one is there. `where` alone may give the instances.
+  const withRows = outside.some(isColumn) || !where ? outside : objectsIn(where, isAggregated);
   return {
+    work,
     where,
     value,
     when,
     until,
-    hasInstances: program.hasInstances,
-    captures,
+    names,
+    labels,
+    said,
+    marker: marker as ObjectFormula | undefined,
     columns,
     width,
-    signature: hashOf(JSON.stringify([program.hasInstances, ...columns])),
-    queryOf: new Map(objects().map((object) => [object, positionOf(object)])),
-    marker,
-    markerQuery: program.marker,
-    wildcards,
-    tested: withInstances(program.hasInstances, outside, where),
-    subjects: [...new Set(tests.flatMap((formula) => objectsIn(formula)))].map(positionOf),
-    aggregated: aggregates.flatMap((formula) => objectsIn(formula)).map(positionOf),
+    looksBack: columns.size > 0,
+    wordedLookbacks: [...labels, ...said].flatMap((formula) => partsOf(formula, looksBack)).filter(looksBack),
+    signatures: {
+      columns: hashOf(JSON.stringify([work.hasInstances, ...columns])),
+      naming: hashOf(JSON.stringify(work.names)),
+      settings: hashOf(JSON.stringify(work)),
+    },
+    queryOf,
+    rows: { givers, fallbacks: objectsOf(open).filter((object) => object.wildcard && !givers.includes(object)) },
+    tested: work.hasInstances ? withRows.filter(isColumn) : objectsOf(tests),
+    subjects: objectsOf(tests),
+    judged: objectsOf(conditions),
     counts: aggregates.some(({ op }) => op === 'count'),
-    filtersTable: where !== undefined && objectsIn(where, isAggregated).some(({ wildcard }) => wildcard),
+    filtersTable,
   };
 }
 
-/** A scalar goes with every instance, so it does not show that one is there. A rule may have its instances from `where` alone. */
-function withInstances(
-  hasInstances: boolean,
-  objects: readonly ObjectFormula[],
-  where: Formula | undefined,
-): readonly ObjectFormula[] {
-  if (!hasInstances) return objects;
-  const columns = objects.filter(({ wildcard }) => wildcard);
-  return columns.length > 0 || !where ? columns : objectsIn(where, isAggregated).filter(({ wildcard }) => wildcard);
-}
-
-export function layoutOf(work: TriggerWork): Layout {
-  const layout = layouts.get(work) ?? arranged(work.rule as RuleProgram, work.queries);
-  layouts.set(work, layout);
+export function layoutOf(work: RuleWork): Layout {
+  let layout = layouts.get(work);
+  if (!layout) {
+    layout = arranged(work);
+    layouts.set(work, layout);
+  }
   return layout;
 }

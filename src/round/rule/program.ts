@@ -1,25 +1,6 @@
-// A rule's formulas, arranged for a round: what must be sampled, and what only when it is needed.
-import type { Oid } from '../../snmp/oid.js';
+// Ways through a formula's tree, and what can be made of it before any sample.
 import type { Query } from '../../snmp/sampling/sample.js';
 import { argumentsOf, type Formula, isAggregate, isLookback } from './formula.js';
-
-/** A rule's part of a trigger's work. It gives the state of each instance, on which the trigger's boolean test runs. */
-export interface RuleProgram {
-  readonly where: Formula | undefined;
-  readonly value: Formula;
-  readonly when: Formula;
-  readonly until: Formula | undefined;
-  /** What the alarm's words need of the sample. They are kept only for instances that have an alarm. */
-  readonly captures: readonly Formula[];
-  /** The position of ifCounterDiscontinuityTime among the queries, for a rule on ports' counters. */
-  readonly marker: number | undefined;
-  /** Whether it has an alarm for each instance of a table, or one for the device. */
-  readonly hasInstances: boolean;
-  readonly usesTarget: boolean;
-}
-
-/** The states of an instance. */
-export const [WELL, BETWEEN, ALARMING] = [0, 1, 2];
 
 export type ObjectFormula = Extract<Formula, { op: 'object' }>;
 
@@ -71,23 +52,6 @@ export function withValue(formula: Formula, value: Formula): Formula {
   if (formula.op === 'value') return value;
   if (formula.op === 'match') return { ...formula, args: [withValue(formula.args[0], value)] };
   return 'args' in formula ? { op: formula.op, args: formula.args.map((one) => withValue(one, value)) } : formula;
-}
-
-/** The first is the rule's subject. A fallback is asked for only when a round wants it. */
-export function queriesOf(
-  formulas: readonly Formula[],
-  subject: Query,
-  marker: Oid | undefined,
-): (Query & { readonly isSpare?: true })[] {
-  const eager = new Set(formulas.flatMap(firstChoicesIn).map(keyOf));
-  const all = [
-    subject,
-    ...formulas.flatMap((formula) => objectsIn(formula)),
-    ...(marker ? [{ oid: marker, wildcard: true }] : []),
-  ];
-  return [...new Map(all.map((query) => [keyOf(query), query])).values()].map(({ oid, wildcard }) =>
-    eager.has(keyOf({ oid, wildcard })) ? { oid, wildcard } : { oid, wildcard, isSpare: true },
-  );
 }
 
 /** What can stand for a rule's value. A raw counter tells nobody anything, and a first choice may be missing. */

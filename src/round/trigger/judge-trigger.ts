@@ -10,6 +10,7 @@ import { advance, continues, isUsableMarker, type Moment, markerMoved, subtract 
 import { Joined } from '../join.js';
 import type { Measures } from '../measures.js';
 import { Sheet } from '../sheet.js';
+import { NO_ROOM } from '../verdict.js';
 import {
   BOOLEAN_SHIFT,
   CHANGE,
@@ -44,12 +45,7 @@ const HELD: Readonly<Record<Cause, number>> = {
   deltaFalling: 11,
 };
 
-/** The same, for an alarm that has been well. */
-const SETTLED = 12;
-
 const MISSES_TO_GO = 3;
-
-export const NO_ROOM: Failure = { reason: 'localResourceLack', detail: 'mteResourceSampleInstanceMaximum is reached' };
 
 /** `room` is how many new instances may be taken on. */
 export function judgeTrigger(
@@ -58,15 +54,14 @@ export function judgeTrigger(
   readings: readonly Reading[],
   moment: Moment,
   room: number,
-  wildcard = work.queries[0].wildcard,
 ): [Sheet[], TriggerVerdict] {
-  const evaluation = new Evaluation(work, before ?? Sheet.blank(), readings, moment, room, wildcard);
+  const evaluation = new Evaluation(work, before ?? Sheet.blank(), readings, moment, room);
   return [[evaluation.sheet], evaluation.run()];
 }
 
 /** It has a row for each instance in the reading, and for each other one that the trigger still holds. */
-function sheetFor(work: TriggerWork, before: Sheet, { instances, complete }: Reading, wildcard: boolean): Sheet {
-  if (!wildcard) return before.over(SOLE_INSTANCE, widthOf(work));
+function sheetFor(work: TriggerWork, before: Sheet, { instances, complete }: Reading): Sheet {
+  if (!work.queries[0].wildcard) return before.over(SOLE_INSTANCE, widthOf(work));
   if (instances === before.instances) return before.over(instances, widthOf(work));
   const held = complete
     ? joinInstances(splitInstances(before.instances).filter((_, row) => (before.flags[row] as number) & KNOWN))
@@ -107,15 +102,13 @@ class Evaluation {
     private readonly readings: readonly Reading[],
     moment: Moment,
     private room: number,
-    private readonly wildcard: boolean,
   ) {
     this.#reading = readings[0] as Reading;
-    // A rule has this test its states, and shows its values itself.
-    this.#measures = work.rule ? undefined : moment.measures;
+    this.#measures = moment.measures;
     this.#elapsedMs = moment.time - before.time;
     this.#continuous = continues(before, moment);
     this.#started = (before.state & STARTED) !== 0;
-    this.sheet = sheetFor(work, before, this.#reading, wildcard);
+    this.sheet = sheetFor(work, before, this.#reading);
     this.#markers =
       readings[1] && new Joined(readings[1], work.queries[1]?.wildcard ? this.sheet.instances : undefined);
   }
@@ -123,20 +116,18 @@ class Evaluation {
   run(): TriggerVerdict {
     const { work, sheet } = this;
     const reading = this.#reading;
-    const { wildcard } = this;
-    const { oid } = work.queries[0];
+    const { oid, wildcard } = work.queries[0];
     const values = new Joined(reading, sheet.instances);
     const trouble = reading.failure ?? reading.shortage;
     if (trouble) this.#failure = { ...trouble, oid };
-    const isWhole =
-      reading.complete && (!trouble || work.rule !== undefined) && (wildcard || values.type(0) !== PENDING);
+    const isWhole = reading.complete && !trouble && (wildcard || values.type(0) !== PENDING);
     const isEmpty = isWhole && !hasInstances(reading);
     // The device is no longer watched, which is neither a recovery nor an absence.
     const isWithdrawn = isEmpty && reading.outsideFleet === true && sheet.flags.some((bits) => bits & KNOWN);
     if (isWithdrawn) sheet.flags.fill(0);
     // A wildcard has no instance of which to say that it is missing, and one over contexts passes over other fleets.
     const isMissing = isEmpty && !wildcard && !(work.contextWildcard && reading.outsideFleet);
-    if (isMissing && !work.existence && !work.rule)
+    if (isMissing && !work.existence)
       this.#failure = { reason: 'noSuchName', detail: 'the object does not exist', oid };
     let starts = isWhole && !this.#started;
     let size = 0;
@@ -145,7 +136,6 @@ class Evaluation {
       const type = values.type(row);
       if (type !== NONE) this.#flags &= ~MISSED_BITS;
       if (type === PENDING) this.#hold();
-      else if (type === Tag.noSuchInstance) this.#forget();
       else if (type !== NONE) this.#observe(type, values.value(row));
       else if (!isWhole) this.#counted = -1;
       else if (this.#flags & KNOWN) this.#vanish();
@@ -194,7 +184,6 @@ class Evaluation {
     if (work.holdDown > 1)
       for (const cause of work.alarming)
         if (!(this.#counted & (1 << HELD[cause]))) sheet.setMark(HELD[cause], row, undefined);
-    if ((work.settle ?? 1) > 1 && !(this.#counted & (1 << SETTLED))) sheet.setMark(SETTLED, row, undefined);
     if (!this.#fired && !this.#ended && (isNew || !this.#changed)) return;
     this.#transitions ??= [];
     this.#transitions.push({
@@ -273,30 +262,21 @@ class Evaluation {
       this.#counted = -1;
       return;
     }
-    this.#forget();
-    if (existence?.absent) this.#fire('absent', 0);
-  }
-
-  /** For an instance that is gone, or that a rule's `where` leaves out. */
-  #forget(): void {
-    if (!(this.#flags & KNOWN)) return;
     this.#flags = 0;
     this.#changed = true;
     for (const cause of this.work.alarming) if (cause !== 'absent') this.#end(cause, 0);
+    if (existence?.absent) this.#fire('absent', 0);
   }
 
   /** Counts one more sample for a condition that would raise an alarm, and tells whether it must wait for more. */
   #holdsDown(cause: Cause): boolean {
     const { holdDown, alarming } = this.work;
-    return alarming.includes(cause) && this.#waits(HELD[cause], holdDown);
-  }
-
-  #waits(kind: number, samples: number): boolean {
-    if (samples === 1) return false;
+    if (holdDown === 1 || !alarming.includes(cause)) return false;
+    const kind = HELD[cause];
     const count = Number(this.sheet.mark(kind, this.#row) ?? 0) + 1;
-    this.sheet.setMark(kind, this.#row, count < samples ? count : undefined);
+    this.sheet.setMark(kind, this.#row, count < holdDown ? count : undefined);
     this.#counted |= 1 << kind;
-    return count < samples;
+    return count < holdDown;
   }
 
   /** The boolean and threshold tests. */
@@ -374,7 +354,6 @@ class Evaluation {
     if (before === after) return;
     const [rises, falls] = [fires(before, after, HIGH), fires(before, after, LOW)];
     if ((rises && this.#holdsDown(high)) || (falls && this.#holdsDown(low))) return;
-    if (fires(after, before, HIGH) && this.#waits(SETTLED, this.work.settle ?? 1)) return;
     this.#flags ^= (before ^ after) << shift;
     this.#changed = true;
     if (fires(after, before, HIGH)) this.#end(high, value);

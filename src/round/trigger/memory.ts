@@ -6,24 +6,17 @@ import { joinInstances, rowAfter, splitInstances } from '../../snmp/sampling/ins
 import type { Integer, Tag } from '../../snmp/value.js';
 import type { Memory } from '../sheet.js';
 import { Sheet } from '../sheet.js';
-import { booleanState, HIGH, LOW } from './tests.js';
+import { HIGH, LOW } from './tests.js';
 import type { Cause, Kept, TriggerWork } from './work.js';
 
 /** The columns: the latest sample, what the tests and the delta thresholds saw in the latest round, and the marker. */
 export const [LAST, TESTED, CHANGE, MARKER] = [0, 1, 2, 3];
 
 /** A sheet ends with the last column that it needs. */
-export function widthOf({
-  discontinuity,
-  keepsValues,
-  deltaThreshold,
-  hasDeltas,
-  existence,
-  rule,
-}: TriggerWork): number {
+export function widthOf({ discontinuity, keepsValues, deltaThreshold, hasDeltas, existence }: TriggerWork): number {
   if (discontinuity) return MARKER + 1;
   if (keepsValues) return (deltaThreshold ? CHANGE : TESTED) + 1;
-  return (hasDeltas && !rule) || existence?.changed ? LAST + 1 : 0;
+  return hasDeltas || existence?.changed ? LAST + 1 : 0;
 }
 
 /** A row's flags begin with the five bits of each test's state. */
@@ -99,20 +92,6 @@ export function rearmed(memory: Memory | undefined, cause: Cause, spared: Readon
   if (!sheet) return undefined;
   for (const [row, instance] of splitInstances(sheet.instances).entries())
     if (!spared.has(instance)) sheet.flags[row] = (sheet.flags[row] as number) & ~(FIRED_BITS[cause] ?? 0);
-  return Sheet.close(sheets);
-}
-
-/** With the boolean test of these instances fired, or armed. */
-export function withFired(memory: Memory | undefined, fired: ReadonlyMap<Oid, boolean>): Memory | undefined {
-  const sheets = Sheet.open(memory);
-  const [sheet] = sheets;
-  if (!sheet) return undefined;
-  for (const [row, instance] of splitInstances(sheet.instances).entries()) {
-    const bits = sheet.flags[row] as number;
-    if (fired.has(instance) && bits & KNOWN)
-      sheet.flags[row] =
-        (bits & ~(TEST_BITS << BOOLEAN_SHIFT)) | (booleanState(fired.get(instance) === true) << BOOLEAN_SHIFT);
-  }
   return Sheet.close(sheets);
 }
 

@@ -14,8 +14,8 @@ export const LOW = 4;
 const HIGH_WITHHELD = 8;
 const LOW_WITHHELD = 16;
 
-/** Of a boolean test that has run. */
-export const booleanState = (hasFired: boolean): number => TESTED | (hasFired ? HIGH : 0);
+/** Of a boolean test: whether it has run, and is not still withholding its event. */
+export const hasBeenWell = (state: number): boolean => state !== FRESH && !(state & HIGH_WITHHELD);
 
 /** Whether the step from `before` to `after` fires the event of `side`. */
 export const fires = (before: number, after: number, side: number): boolean => (after & ~before & side) !== 0;
@@ -39,8 +39,6 @@ function compare(comparison: Comparison, value: Integer, operand: Integer): bool
 
 export function stepBoolean(test: BooleanTest, state: number, value: Integer): number {
   const withheld = state === FRESH ? !test.startup : (state & HIGH_WITHHELD) !== 0;
-  // Between wrong and well, an alarm does not end, and an instance has not been seen well.
-  if (value === test.keepsAt) return TESTED | (withheld ? HIGH_WITHHELD : state & HIGH);
   if (!compare(test.comparison, value, test.value)) return TESTED;
   return TESTED | (withheld ? HIGH_WITHHELD : HIGH);
 }

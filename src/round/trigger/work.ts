@@ -1,11 +1,10 @@
 // A trigger's part in a round.
 
-import type { Failure } from '../../snmp/errors.js';
 import type { Oid } from '../../snmp/oid.js';
 import type { Query } from '../../snmp/sampling/sample.js';
 import type { Integer, Value } from '../../snmp/value.js';
 import type { DiscontinuityType } from '../delta.js';
-import type { RuleProgram } from '../rule/program.js';
+import type { WatchVerdict } from '../verdict.js';
 
 /** The ways in which a trigger fires. */
 export type Cause =
@@ -25,8 +24,6 @@ export interface BooleanTest {
   readonly comparison: Comparison;
   readonly value: Integer;
   readonly startup: boolean;
-  /** At this value an alarm stands on, though the test is false. */
-  readonly keepsAt?: Integer;
 }
 
 export interface ThresholdTest {
@@ -38,8 +35,8 @@ export interface ThresholdTest {
 
 export interface TriggerWork {
   readonly kind: 'trigger';
-  /** The value, and then the marker if there is a `discontinuity`. For a rule, its subject and then its other objects. */
-  readonly queries: readonly [Query, ...(Query & { readonly isSpare?: true })[]];
+  /** The value, and then the marker if there is a `discontinuity`. */
+  readonly queries: readonly [Query, ...Query[]];
   readonly hasDeltas: boolean;
   readonly contextWildcard: boolean;
   /** Whether boolean and threshold tests see the difference between samples. */
@@ -53,10 +50,6 @@ export interface TriggerWork {
   /** The causes whose firing stands as an alarm, and must hold for `holdDown` samples first. */
   readonly alarming: readonly Cause[];
   readonly holdDown: number;
-  /** The samples running for which an alarm must be well before it ends. */
-  readonly settle?: number;
-  /** For a rule: it gives the values that are tested. */
-  readonly rule?: RuleProgram;
   /** Its memory holds the values that it tested last, for reminders. */
   readonly keepsValues: boolean;
 }
@@ -84,13 +77,7 @@ export interface Transition {
   readonly ended: readonly Edge[];
 }
 
-export interface TriggerVerdict {
-  /** The instances that it holds. */
-  readonly size: number;
-  /** The sample showed which instances there are. */
-  readonly isWhole: boolean;
-  /** The lowest and the highest value tested. */
-  readonly range?: readonly [number, number] | undefined;
+export interface TriggerVerdict extends WatchVerdict {
   readonly transitions?: readonly Transition[] | undefined;
   /** The memory must be stored whole: `transitions` leaves out the instances that neither fired nor ended. */
   readonly isNew?: true | undefined;
@@ -98,10 +85,4 @@ export interface TriggerVerdict {
   readonly isWithdrawn?: true | undefined;
   /** Its object is an expression that does not run on this device. */
   readonly isOutsideFleet?: true | undefined;
-  /** The instances of a rule differ from those before, or the device has restarted. */
-  readonly isRenumbered?: true | undefined;
-  /** The first thing that went wrong, and the object that it concerns. */
-  readonly failure?: (Failure & { readonly oid: Oid }) | undefined;
-  /** New instances for which there was no room. */
-  readonly lacks?: number | undefined;
 }

@@ -5,9 +5,7 @@ import { type BaseType, type Definition, isScalar } from '../../smi/definition.j
 import { indexWords } from '../../smi/indexes.js';
 import type { Named, Names } from '../../smi/names.js';
 import { nearest, quoted } from '../../smi/spelling.js';
-import { contentOf } from '../../smi/values.js';
 import { arc, child, dotted, type Oid } from '../../snmp/oid.js';
-import type { Content } from '../../snmp/text.js';
 import { constant, type Kind, leaf, type Term } from './term.js';
 
 const KINDS: Partial<Record<BaseType, Kind>> = {
@@ -41,9 +39,9 @@ function notAnObject(word: string, { oid, index }: Definition, names: Names): Er
   return new Error(`${quoted(word)} is a table; name one of its columns${column ? `, such as ${column.name}` : ''}`);
 }
 
-function sampled(oid: Oid, wildcard: boolean, kind: Kind, word: string, content?: Content): Term {
+function sampled(oid: Oid, wildcard: boolean, kind: Kind, word: string): Term {
   return {
-    ...leaf({ op: 'object', oid, wildcard, ...(content && { content }) }, kind, word),
+    ...leaf({ op: 'object', oid, wildcard }, kind, word),
     varies: wildcard ? 'byInstance' : 'bySample',
   };
 }
@@ -59,18 +57,17 @@ function objectOf(word: string, { oid, definition, instance }: Named, names: Nam
       `${quoted(word)} is not-accessible: it is only an index, so no device gives it; name another column`,
     );
   const kind = KINDS[syntax.type] ?? 'number';
-  const content = kind === 'text' ? contentOf(syntax) : undefined;
   const labels = kind === 'number' ? syntax.labels : undefined;
   if (isScalar(definition)) {
     if (instance !== '' && instance !== arc(0))
       throw new Error(`${quoted(word)}: ${name} has only the instance 0; write ${name}`);
-    return { ...sampled(child(definition.oid, 0), false, kind, word, content), labels };
+    return { ...sampled(child(definition.oid, 0), false, kind, word), labels };
   }
   // The first parts of a longer index leave a column of the rest.
   const rest = index.slice(indexWords(index, instance).length).map((one) => one.name);
   const wildcard = instance === '' || (rest.length > 0 && index.every((one) => one.syntax));
   return {
-    ...sampled(oid, wildcard, kind, word, content),
+    ...sampled(oid, wildcard, kind, word),
     labels,
     columns: wildcard && rest[0] ? [{ name, index: rest }] : [],
   };

@@ -1,14 +1,16 @@
 // From dismandRuleText to a rule's clauses.
+
 import { SEVERITIES } from '../../alarms/alarm.js';
 import type { Formula } from '../../round/rule/formula.js';
 import { isMeasure, partsOf } from '../../round/rule/program.js';
+import type { HoldDown } from '../../round/rule/work.js';
 import type { Names } from '../../smi/names.js';
 import { nearest, quoted } from '../../smi/spelling.js';
 import type { Parsed, Remark } from '../clauses.js';
 import { distinct, doubtAbout } from './joins.js';
 import { MAX_MISTAKES, MAX_RULE_BYTES } from './limits.js';
 import { Reader } from './meaning.js';
-import { bare, choiceOf, eventNameOf, isYes, samplesOf, secondsOf } from './settings.js';
+import { AT_ONCE, bare, choiceOf, eventNameOf, holdDownOf, isYes, secondsOf } from './settings.js';
 import { templateOf } from './template.js';
 import { asCondition, type Indexed, type Term } from './term.js';
 
@@ -128,13 +130,13 @@ export function parseRule(text: string, names: Names): Parsed {
     return formula;
   });
   const periodMs = (setting('every', secondsOf) ?? DEFAULT_PERIOD_MS / 1000) * 1000;
-  const samples = (word: string, text: string): number => samplesOf(word, text, periodMs);
+  const holdDown = (word: string, text: string): HoldDown => holdDownOf(word, text, periodMs);
   const rest = {
     periodMs,
     until: clause('until', condition),
     where: clause('where', condition),
-    holdDown: setting('for', samples) ?? 1,
-    settle: setting('settle', samples) ?? 1,
+    holdDown: setting('for', holdDown) ?? AT_ONCE,
+    settle: setting('settle', holdDown) ?? AT_ONCE,
     startup: setting('startup', isYes) ?? true,
     severity: setting('severity', (word, text) => choiceOf(word, text, SEVERITIES)) ?? 'major',
     label: clause('label', expression)?.formula,

@@ -1,11 +1,14 @@
 // The clauses that hold a word or a duration, not an expression.
+
 import { seconds } from '../../base/duration.js';
 import { wholeNumberIn } from '../../base/whole-number.js';
+import type { HoldDown } from '../../round/rule/work.js';
 import { nearest, quoted } from '../../smi/spelling.js';
 import { type Octets, toOctets } from '../../snmp/value.js';
 import { UINT32_MAX } from '../../tables/syntax.js';
 
 const MAX_EVENT_NAME = 32;
+const LEAST_JITTER_MS = 300;
 
 /** Without a comment after it, or quotes around it. */
 export const bare = (text: string): string =>
@@ -13,15 +16,19 @@ export const bare = (text: string): string =>
 
 export const secondsOf = (clause: string, text: string): number => seconds(text, `${clause} ${quoted(text)}`);
 
-/** A duration runs from the first sample to the last, so it takes one more than it has periods. */
-export function samplesOf(clause: string, text: string, periodMs: number): number {
+export const AT_ONCE: HoldDown = { samples: 1, ms: 0 };
+
+/** Samples begin a little early or late, and a duration must not take one more for that. */
+export function holdDownOf(clause: string, text: string, periodMs: number): HoldDown {
   const count = /^([-+.\d]+)(?:\s*samples?)?$/i.exec(text)?.[1];
-  const samples = count
-    ? wholeNumberIn(count.replace(/\.0*$/, ''), 1, UINT32_MAX)
-    : Math.ceil((secondsOf(clause, text) * 1000) / periodMs) + 1;
-  if (samples === undefined || samples > UINT32_MAX)
+  if (!count) {
+    const ms = secondsOf(clause, text) * 1000;
+    return { samples: 1, ms: ms - Math.min(periodMs * 0.4, Math.max(LEAST_JITTER_MS, ms / 10)) };
+  }
+  const samples = wholeNumberIn(count.replace(/\.0*$/, ''), 1, UINT32_MAX);
+  if (samples === undefined)
     throw new Error(`${clause} ${quoted(text)}: write from 1 to ${UINT32_MAX} samples, or a duration such as 5m`);
-  return samples;
+  return { samples, ms: 0 };
 }
 
 export function choiceOf<Word extends string>(clause: string, text: string, words: readonly Word[]): Word {

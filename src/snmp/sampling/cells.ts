@@ -66,6 +66,13 @@ export class Cells {
     return this.types[at] as CellType;
   }
 
+  /** Whether the first so many all hold a number. */
+  areNumbers(count: number): boolean {
+    if (this.others?.size) return false;
+    for (let at = 0; at < count; at++) if ((this.types[at] as number) <= PENDING) return false;
+    return true;
+  }
+
   get(at: number): Datum {
     const number = this.numbers[at] as number;
     return Number.isNaN(number) ? (this.others?.get(at) ?? null) : number;

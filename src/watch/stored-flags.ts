@@ -1,7 +1,9 @@
-// A watch's flags in the store: one record of all of them, and one for each instance that has changed since.
+// A trigger's flags in the store: one record of all of them, and one for each instance that has changed since.
+
 import type { Engine } from '../agent/engine.js';
 import type { Lasting } from '../round/trigger/memory.js';
 import type { Cause, Kept, TriggerWork } from '../round/trigger/work.js';
+import type { Clock } from '../scheduler/clock.js';
 import { fromWall } from '../scheduler/clock.js';
 import { dotted, type Oid, oid } from '../snmp/oid.js';
 import { type Integer, narrow } from '../snmp/value.js';
@@ -59,7 +61,37 @@ const existenceOf = ({ existence }: TriggerWork): string | undefined =>
 const needsNoRecord = ({ boolean, existence, threshold }: TriggerWork): boolean =>
   boolean?.startup === true && !existence && !threshold;
 
-export class StoredWatch {
+/** Undefined where the records belong to another existence test. */
+export function flagsIn(
+  records: ReadonlyMap<string, string>,
+  clock: Clock,
+  existence?: string,
+): (Lasting & { formerAlarms: FormerAlarm[] }) | undefined {
+  const instances = new Map<Oid, Kept>();
+  const formerAlarms: FormerAlarm[] = [];
+  let started = false;
+  // The whole comes first, since its key starts the others.
+  for (const key of [...records.keys()].sort()) {
+    const stored = JSON.parse(records.get(key) as string) as StoredState;
+    if ((stored.existence ?? existence) !== existence) return undefined;
+    started ||= stored.started === true;
+    const [, only] = key.split('/');
+    if (only !== undefined) instances.delete(oid(only));
+    for (const [name, boolean, threshold, delta, last] of stored.instances)
+      instances.set(oid(name), { armed: [boolean, threshold, delta], last: last && restoreValue(last) });
+    for (const [cause, name, value, since, notifiedAt] of stored.alarms ?? [])
+      formerAlarms.push({
+        cause,
+        instance: oid(name),
+        value: narrow(BigInt(value)),
+        since,
+        notifiedAt: fromWall(clock, notifiedAt),
+      });
+  }
+  return { started, instances, formerAlarms };
+}
+
+export class StoredFlags {
   #hasRecords = false;
   /** Of the records of single instances. */
   #keys: Set<string> | undefined = undefined;
@@ -69,35 +101,10 @@ export class StoredWatch {
     readonly key: string,
   ) {}
 
-  /** Undefined where the records belong to another existence test. */
-  restore(
-    work: TriggerWork,
-    records: ReadonlyMap<string, string>,
-  ): (Lasting & { formerAlarms: FormerAlarm[] }) | undefined {
-    const instances = new Map<Oid, Kept>();
-    const formerAlarms: FormerAlarm[] = [];
-    let started = false;
+  restore(work: TriggerWork, records: ReadonlyMap<string, string>): ReturnType<typeof flagsIn> {
     this.#hasRecords = true;
     this.#keys = new Set([...records.keys()].filter((key) => key !== this.key));
-    // The whole comes first, since its key starts the others.
-    for (const key of [...records.keys()].sort()) {
-      const stored = JSON.parse(records.get(key) as string) as StoredState;
-      if ((stored.existence ?? existenceOf(work)) !== existenceOf(work)) return undefined;
-      started ||= stored.started === true;
-      const [, only] = key.split('/');
-      if (only !== undefined) instances.delete(oid(only));
-      for (const [name, boolean, threshold, delta, last] of stored.instances)
-        instances.set(oid(name), { armed: [boolean, threshold, delta], last: last && restoreValue(last) });
-      for (const [cause, name, value, since, notifiedAt] of stored.alarms ?? [])
-        formerAlarms.push({
-          cause,
-          instance: oid(name),
-          value: narrow(BigInt(value)),
-          since,
-          notifiedAt: fromWall(this.engine.clock, notifiedAt),
-        });
-    }
-    return { started, instances, formerAlarms };
+    return flagsIn(records, this.engine.clock, existenceOf(work));
   }
 
   /** Most watches of a fleet never fire, and cost the store nothing. */
