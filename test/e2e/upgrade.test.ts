@@ -1,6 +1,4 @@
 // What release 0.1.0 stored opens whole. test/fixtures/format-1/make.mjs had that release write it.
-import { mkdirSync, readFileSync } from 'node:fs';
-import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { dotted, oid } from '../../src/snmp/oid.js';
 import { receiveNotifications } from '../../src/snmp/receiver.js';
@@ -16,114 +14,81 @@ import {
   show,
 } from '../fixtures/format-1/site.mjs';
 import { Lab, until } from '../support/lab.js';
+import { waysToOpen } from '../support/old-data.js';
 
-const fixture = (name) => readFileSync(`test/fixtures/format-1/${name}`);
-const unpack = (lab, name, folder = '.') => lab.file(`${folder}/${name}`, gunzipSync(fixture(`${name}.gz`)));
-const SEEN = JSON.parse(fixture('seen.json'));
 const KINDS = { '1.3.6.1.2.1.88.2.0.1': 'fired', '1.3.6.1.2.1.88.2.0.2': 'rising', '1.3.6.1.2.1.88.2.0.3': 'falling' };
 
-async function onRedis(lab) {
-  await lab.redis('--appendonly', 'no');
-  await lab.worker();
-  return ['--redis', lab.redisUrl];
-}
+test.each(waysToOpen(1))(
+  '0.1.0 left %s: its rows, standing alarms and waiting informs go on',
+  async (_, seen, prepare) => {
+    const lab = new Lab();
+    Object.assign(lab.env, { DISMAND_SECRET: SECRET, TZ: 'UTC', DONT_FAKE_MONOTONIC: '1' });
+    const store = await prepare(lab);
+    const switches = [await lab.device(), await lab.device()];
+    const heard = [];
+    const receiver = await receiveNotifications(RECEIVER.host, RECEIVER.port, ({ trapOid, bindings }) => {
+      const [trigger, target, , object, value] = bindings.map((one) => one.value);
+      const kind = KINDS[dotted(trapOid)];
+      if (kind) heard.push(`${kind} ${trigger} ${target} .${dotted(object).split('.').at(-1)} ${value}`);
+    });
+    lab.defer(() => receiver.close());
+    const walk = async (tree) => (await lab.snmp('snmpwalk', tree)).split('\n');
 
-async function imported(lab, store) {
-  expect(await lab.dismand('import', unpack(lab, 'export.json'), ...store)).toMatchObject({ code: 0 });
-  return store;
-}
-
-/** Each puts the data in place, and gives the arguments that name it. */
-const WAYS = [
-  [
-    'a data folder',
-    SEEN.folder,
-    (lab) => {
-      mkdirSync(`${lab.dir}/data`);
-      unpack(lab, 'data.mdb', 'data');
-      return [];
-    },
-  ],
-  [
-    'a Redis',
-    SEEN.redis,
-    (lab) => {
-      unpack(lab, 'dump.rdb');
-      return onRedis(lab);
-    },
-  ],
-  ['an export, in a data folder', SEEN.folder, (lab) => imported(lab, ['--data-dir', 'data'])],
-  ['an export, in Redis', SEEN.folder, async (lab) => imported(lab, await onRedis(lab))],
-];
-
-test.each(WAYS)('0.1.0 left %s: its rows, standing alarms and waiting informs go on', async (_, seen, prepare) => {
-  const lab = new Lab();
-  Object.assign(lab.env, { DISMAND_SECRET: SECRET, TZ: 'UTC', DONT_FAKE_MONOTONIC: '1' });
-  const store = await prepare(lab);
-  const switches = [await lab.device(), await lab.device()];
-  const heard = [];
-  const receiver = await receiveNotifications(RECEIVER.host, RECEIVER.port, ({ trapOid, bindings }) => {
-    const [trigger, target, , object, value] = bindings.map((one) => one.value);
-    const kind = KINDS[dotted(trapOid)];
-    if (kind) heard.push(`${kind} ${trigger} ${target} .${dotted(object).split('.').at(-1)} ${value}`);
-  });
-  lab.defer(() => receiver.close());
-  const walk = async (tree) => (await lab.snmp('snmpwalk', tree)).split('\n');
-
-  // Informs wait for 24 hours at most, so the agent's date is an hour after the fixture was made.
-  const shift = Math.round((seen.at - Date.now()) / 1000) + 3600;
-  async function start() {
-    lab.prefix = ['faketime', '-m', '-f', `${shift < 0 ? '' : '+'}${shift}`];
-    await lab.start(configOf(switches), store);
-    lab.prefix = [];
-  }
-
-  /** All that arrives until each switch has had three more rounds, and the outbox is empty. */
-  async function news() {
-    for (const since = performance.now(); performance.now() - since < 3000; ) {
-      const before = switches.map(({ requests }) => requests);
-      await until(() => switches.every(({ requests }, at) => requests > before[at]));
+    // Informs wait for 24 hours at most, so the agent's date is an hour after the fixture was made.
+    const shift = Math.round((seen.at - Date.now()) / 1000) + 3600;
+    async function start() {
+      lab.prefix = ['faketime', '-m', '-f', `${shift < 0 ? '' : '+'}${shift}`];
+      await lab.start(configOf(switches), store);
+      lab.prefix = [];
     }
-    await until(async () => (await lab.snmp('snmpget', '-Ov', OUTBOX_SIZE)) === '0');
-    return heard.splice(0).sort();
-  }
 
-  // One alias has changed while no agent ran, which only the stored value can show.
-  const aliases = [
-    [0, 'ifAlias', 3, 'spare'],
-    ...[...FIRST_FAULTS, ...LATER_FAULTS].filter(([, column]) => column === 'ifAlias'),
-  ];
-  show(switches, [...aliases, ...FIRST_FAULTS, ...LATER_FAULTS], oid);
-  await start();
-  expect(await news()).toEqual([
-    'fired alias sw1 .3 0',
-    'fired alias sw2 .1 0',
-    'fired down sw2 .2 1',
-    'fired process sw2 .2 0',
-    'fired queue sw2 .1 500',
-    'rising cpu sw2 .1 93',
-    'rising storage sw2 .3 950',
-  ]);
-  expect(await rowsOf(walk)).toEqual(seen.rows);
-  expect(seen.alarms).toHaveLength(10);
-  expect(await alarmsOf(walk)).toEqual(seen.alarms);
+    /** All that arrives until each switch has had three more rounds, and the outbox is empty. */
+    async function news() {
+      for (const since = performance.now(); performance.now() - since < 3000; ) {
+        const before = switches.map(({ requests }) => requests);
+        await until(() => switches.every(({ requests }, at) => requests > before[at]));
+      }
+      await until(async () => (await lab.snmp('snmpget', '-Ov', OUTBOX_SIZE)) === '0');
+      return heard.splice(0).sort();
+    }
 
-  // The next start reads what today's code has made of the data.
-  await lab.daemon.stop('SIGTERM');
-  await start();
-  expect(await news()).toEqual([]);
-  expect(await alarmsOf(walk)).toEqual(seen.alarms);
+    // One alias has changed while no agent ran, which only the stored value can show.
+    const aliases = [
+      [0, 'ifAlias', 3, 'spare'],
+      ...[...FIRST_FAULTS, ...LATER_FAULTS].filter(([, column]) => column === 'ifAlias'),
+    ];
+    show(switches, [...aliases, ...FIRST_FAULTS, ...LATER_FAULTS], oid);
+    await start();
+    expect(await news()).toEqual([
+      'fired alias sw1 .3 0',
+      'fired alias sw2 .1 0',
+      'fired down sw2 .2 1',
+      'fired process sw2 .2 0',
+      'fired queue sw2 .1 500',
+      'rising cpu sw2 .1 93',
+      'rising storage sw2 .3 950',
+    ]);
+    expect(await rowsOf(walk)).toEqual(seen.rows);
+    expect(seen.alarms).toHaveLength(10);
+    expect(await alarmsOf(walk)).toEqual(seen.alarms);
 
-  show(switches, aliases, oid);
-  const ended = ['cpu % .1 10', 'down % .2 0', 'process % .2 0', 'queue % .1 0', 'storage % .3 100'];
-  expect(await news()).toEqual(
-    ended.flatMap((one) => ['sw1', 'sw2'].map((name) => `falling ${one.replace('%', name)}`)),
-  );
-  expect(await alarmsOf(walk)).toEqual([]);
+    // The next start reads what today's code has made of the data.
+    await lab.daemon.stop('SIGTERM');
+    await start();
+    expect(await news()).toEqual([]);
+    expect(await alarmsOf(walk)).toEqual(seen.alarms);
 
-  // Nothing of the older records brings an ended alarm back.
-  await lab.daemon.stop('SIGTERM');
-  await start();
-  expect(await news()).toEqual([]);
-  expect(await alarmsOf(walk)).toEqual([]);
-});
+    show(switches, aliases, oid);
+    const ended = ['cpu % .1 10', 'down % .2 0', 'process % .2 0', 'queue % .1 0', 'storage % .3 100'];
+    expect(await news()).toEqual(
+      ended.flatMap((one) => ['sw1', 'sw2'].map((name) => `falling ${one.replace('%', name)}`)),
+    );
+    expect(await alarmsOf(walk)).toEqual([]);
+
+    // Nothing of the older records brings an ended alarm back.
+    await lab.daemon.stop('SIGTERM');
+    await start();
+    expect(await news()).toEqual([]);
+    expect(await alarmsOf(walk)).toEqual([]);
+  },
+);
