@@ -1,6 +1,7 @@
 // The data that an earlier release wrote into test/fixtures, ready for today's daemon.
 import { mkdirSync, readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
+import { expect } from 'vitest';
 
 async function onRedis(lab) {
   await lab.redis('--appendonly', 'no');
