@@ -74,10 +74,13 @@ export function compileRule(clauses: Clauses, names: Names): Compiled {
   const isNamedByLabel =
     !usual.isPort && label && !partsOf(label).some((part) => isKeptUp(part) || tests.includes(part));
   const words = [...labels, ...said];
+  // `say {value}` must not make the value's fallbacks regular.
+  const valueText = JSON.stringify(value);
+  const isValue = (part: Formula): boolean => JSON.stringify(part) === valueText;
   const regular = [
     ...tests,
     ...(where ? [where] : []),
-    ...words.flatMap((one) => partsOf(one, isKeptUp).filter(isKeptUp)),
+    ...words.flatMap((one) => partsOf(one, (part) => isValue(part) || isKeptUp(part)).filter(isKeptUp)),
   ];
   const parts = [...regular, ...words].flatMap((formula) => partsOf(formula));
   const lookbacks = parts.filter(({ op }) => isLookback(op));

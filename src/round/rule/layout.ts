@@ -103,7 +103,9 @@ function arranged(work: RuleWork): Layout {
     columns,
     width,
     looksBack: columns.size > 0,
-    wordedLookbacks: [...labels, ...said].flatMap((formula) => partsOf(formula, looksBack)).filter(looksBack),
+    wordedLookbacks: [...labels, ...said]
+      .flatMap((formula) => partsOf(formula, (part) => part === value || looksBack(part)))
+      .filter(looksBack),
     signatures: {
       columns: hashOf(JSON.stringify([work.hasInstances, ...columns])),
       naming: hashOf(JSON.stringify(work.names)),
