@@ -10,9 +10,11 @@ import type { Sheet } from '../sheet.js';
 import type { Lookback } from './formula.js';
 
 /** The columns of each, from its first. PACE is the latest rate, and PEAK what a counter fell from. */
-const [VALUE, TIME, PACE, PEAK, UP_TIME, MOVED_AT, GAP, SPAN, STEADY] = [0, 1, 2, 3, 4, 5, 6, 7, 8];
+const [VALUE, TIME, PACE, PEAK, UP_TIME, MOVED_AT, GAP, SPAN, STEADY, SWINGS, CALM, MEAN] = [
+  0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11,
+];
 
-export const columnsFor = (op: Lookback): number => ({ changed: VALUE + 1, delta: PEAK + 1, rate: STEADY + 1 })[op];
+export const columnsFor = (op: Lookback): number => ({ changed: VALUE + 1, delta: PEAK + 1, rate: MEAN + 1 })[op];
 
 const WRAP = 2 ** 32;
 const ALL_ONES_64 = 2n ** 64n - 1n;
@@ -26,6 +28,8 @@ const LONGEST_CACHE_S = 30;
 /** A cached counter's rate is taken over this many samples, and is good enough from the first figure on. */
 const [LEAST_SAMPLES, SMOOTHED_SAMPLES] = [3.5, 8];
 const NEVER_MOVED = -1;
+/** So many swings between a step and its double are no chance, unless the steps are small. */
+const [LEAST_SWINGS, LEAST_SWINGING_STEP] = [3, 1000];
 
 /** When a sample was taken, as far as the past cares. Times are on the agent's clock. */
 export interface Timing {
@@ -53,6 +57,8 @@ function secondsBetween(upTime: number, time: number, stamp: Stamp | undefined, 
 /** For a Counter32 that has fallen: either its pace explains the step, or it has counted too much since 0 for a reset. */
 const isWrap = (after: number, step: number, expected: number): boolean =>
   step <= Math.max(NEAR_TOP, 2 * expected) || (step < WRAP / 2 && after > 2 * expected && after * 8 >= step);
+
+const isNear = (a: number, b: number): boolean => Math.abs(a / b - 1) < 0.15;
 
 /** The past of one formula, for all rows of a sheet. Each method takes a reading, and gives NaN where it has no result. */
 export class Past {
@@ -106,10 +112,10 @@ export class Past {
       return Number.NaN;
     }
     if (!isCounter(type)) return step / seconds;
-    if (seconds < LONGEST_CACHE_S) return this.#paced(step, seconds, before, type === Tag.counter64);
-    this.#set(MOVED_AT, time);
-    this.#set(SPAN, 0);
-    return this.#pace(step / seconds);
+    const last = this.#get(PACE);
+    const rate = this.#paced(step, seconds, before, type === Tag.counter64);
+    const maySwing = this.#get(SPAN) === 0 && step >= LEAST_SWINGING_STEP && seconds < 1.9 * LONGEST_CACHE_S;
+    return this.#evened(rate, maySwing ? last : Number.NaN);
   }
 
   #get(column: number): number {
@@ -147,10 +153,30 @@ export class Past {
     if (!isCounter(type)) return step;
     // Where most of a step only makes up for a fall, the low reading was a glitch and no reset.
     if (step > 0) return peak > 0 && value >= peak && peak - Number(before) > Number(value) - peak ? Number.NaN : step;
-    const mayWrap = type === Tag.counter32 && isWrap(Number(value), step + WRAP, this.#get(PACE) * seconds);
+    // A counter that wraps in most samples shows its pace only by falling as far again.
+    const fallsAgain = peak > 0 && -step > NEAR_TOP && isNear(-step, peak - Number(before));
+    const mayWrap =
+      type === Tag.counter32 && (fallsAgain || isWrap(Number(value), step + WRAP, this.#get(PACE) * seconds));
     if (mayWrap && !this.wasCleared(row)) return step + WRAP;
     this.#set(PEAK, peak || Number(before));
     return Number.NaN;
+  }
+
+  /**
+   * A counter that is refreshed once in some samples and twice in others swings between a rate and its double, and the
+   * truth is their mean. SWINGS counts the turns, with the sign of the last, and CALM the samples since.
+   */
+  #evened(rate: number, last: number): number {
+    const before = this.#get(SWINGS);
+    const turn = Number(isNear(rate, 2 * last)) - Number(isNear(2 * rate, last));
+    const calm = turn === 0 ? this.#get(CALM) + 1 : 0;
+    const goesOn = turn === 0 ? before !== 0 && isNear(rate, last) && calm < SMOOTHED_SAMPLES : turn * before < 0;
+    const swings = goesOn ? turn * Math.min(LEAST_SWINGS, Math.abs(before) + 1) || before : turn;
+    const mean = goesOn ? this.#get(MEAN) + (rate - this.#get(MEAN)) / SMOOTHED_SAMPLES : (rate + last) / 2;
+    this.#set(SWINGS, swings);
+    this.#set(CALM, swings && calm);
+    this.#set(MEAN, swings && Math.fround(mean));
+    return Math.abs(swings) === LEAST_SWINGS ? mean : rate;
   }
 
   /**
@@ -160,6 +186,11 @@ export class Past {
    */
   #paced(step: number, seconds: number, before: number, isTraffic: boolean): number {
     const time = this.#get(TIME);
+    if (seconds >= LONGEST_CACHE_S) {
+      this.#set(MOVED_AT, time);
+      this.#set(SPAN, 0);
+      return this.#pace(step / seconds);
+    }
     const [gap, span] = [this.#get(GAP), this.#get(SPAN)];
     const hasStalled = this.#get(MOVED_AT) < before;
     const waited = hasStalled ? (time - this.#get(MOVED_AT)) / 1000 : seconds;
