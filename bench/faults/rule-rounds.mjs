@@ -30,8 +30,16 @@ function load(text, names) {
   const { work } = compileRule(clauses, names);
   let memory;
   const judge = (read, time, sysUpTime) => {
-    const moment = { time, sysUpTime, follows: true, clockShift: 0, facts: { name: 'sw1', max: '80' }, want() {} };
-    const [sheets, verdict] = judgeRule(work, Sheet.open(memory), work.queries.map(read), moment, 1000);
+    const moment = {
+      time,
+      beganAt: time,
+      sysUpTime,
+      follows: true,
+      clockShift: 0,
+      facts: { name: 'sw1', max: '80' },
+      want() {},
+    };
+    const [sheets, verdict] = judgeRule(work, memory, work.queries.map(read), moment, 1000);
     memory = Sheet.close(sheets);
     return verdict.transitions ?? [];
   };
@@ -50,7 +58,7 @@ function randomReading({ oid: root, wildcard }, names, random) {
   );
 }
 
-/** Gives the rule's mistakes, or how many alarms it raised. Throws if it raises one that already stands. */
+/** Gives the rule's mistakes, or how many alarms it raised. Throws if it raises one that stands, or ends one that does not. */
 export function judgeOnSamples(text, names, random) {
   const { mistakes, judge } = load(text, names);
   if (!judge) return { mistakes };
@@ -59,13 +67,14 @@ export function judgeOnSamples(text, names, random) {
   for (const round of range(ROUNDS)) {
     upTime = random(15) === 0 ? 100 : upTime + PERIOD_MS / 10;
     const transitions = judge((query) => randomReading(query, names, random), round * PERIOD_MS, upTime);
-    for (const { instance, kept, fired, ended } of transitions) {
-      // With `startup no`, a condition may end that raised nothing.
-      if (ended.length > 0) standing.delete(instance);
-      if (fired.length > 0 && standing.has(instance)) throw new Error('an alarm was raised while it stood');
-      if (fired.length > 0) standing.add(instance);
-      if (!kept) standing.delete(instance);
-      raised += fired.length;
+    for (const { state, ticket } of transitions) {
+      const isRaise = state === 'raised';
+      if (isRaise === standing.has(ticket))
+        throw new Error(`an alarm that ${isRaise ? 'stood' : 'did not stand'} was ${state}`);
+      if (isRaise) {
+        standing.add(ticket);
+        raised++;
+      } else if (state === 'recovered' || state === 'withdrawn') standing.delete(ticket);
     }
   }
   return { raised };

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { millisecondsIn, seconds } from '../../src/base/duration.js';
 import { wholeNumber } from '../../src/base/whole-number.js';
 import { SESSION_OPTIONS } from '../../src/config/targets/snmpcmd.js';
-import { samplesOf } from '../../src/rules/language/settings.js';
+import { holdDownOf } from '../../src/rules/language/settings.js';
 
 test.each([
   ['30', 30],
@@ -32,8 +32,9 @@ test('a place says what a number alone means', () => {
   const timeout = (text) => SESSION_OPTIONS['-t'](text).timeoutMs;
   expect(['0.01', '.5s', '2.', '250ms', '10m'].map(timeout)).toEqual([10, 500, 2000, 250, 600_000]);
   for (const text of ['9ms', '601', 'soon']) expect(() => timeout(text)).toThrow('0.01 to 600');
-  const samples = (text) => samplesOf('for', text, 60_000);
-  expect(['3', '+3', '3.0', '30 samples', '3m'].map(samples)).toEqual([3, 3, 3, 30, 4]);
+  const samples = (text) => holdDownOf('for', text, 60_000).samples;
+  expect(['3', '+3', '3.0', '30 samples'].map(samples)).toEqual([3, 3, 3, 30]);
+  expect(holdDownOf('for', '3m', 60_000)).toEqual({ samples: 1, ms: 162_000 });
   for (const text of ['0', '2.5', '3.0.0']) expect(() => samples(text)).toThrow('samples');
 });
 

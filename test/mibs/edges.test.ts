@@ -77,10 +77,11 @@ test('no delta spans a reboot during which sysUpTime could not be read', async (
 test('a rule that is edited while its sample is under way raises nothing by its old limit', async () => {
   const rig = await Rig.with([{ 'ifMtu.1': 10 }], rule('big', 'ifMtu > 80', 10));
   await rig.seconds(2);
+  rig.device.tasks.length = 0;
   rig.device.delayMs = 5000;
   rig.device.put({ 'ifMtu.1': 90 });
   await rig.seconds(10);
-  expect([rig.device.tasks.length, rig.told]).toEqual([2, []]);
+  expect([rig.device.tasks.length, rig.told]).toEqual([1, []]);
   await reload(rig, rule('big', 'ifMtu > 95', 10));
   await rig.seconds(30);
   expect(rig.told).toEqual([]);

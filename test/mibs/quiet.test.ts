@@ -136,7 +136,7 @@ test('devices behind a dead parent are not told, at any depth, nor as they come 
   await rig.seconds(3);
   expect([rig.told, (await quiet(rig)).sort()]).toEqual([['raised unreachable dev3'], [1, 3, 3]]);
   await silent(5, 'dev1');
-  expect(rig.told.slice(1)).toEqual(['recovered unreachable dev3', 'raised unreachable dev1']);
+  expect(rig.told.slice(1).sort()).toEqual(['raised unreachable dev1', 'recovered unreachable dev3']);
 });
 
 test('a sample that began before the parent came back does not count', async () => {

@@ -129,8 +129,8 @@ describe('clauses', () => {
     expect([value, when].map(shown)).toEqual(['ifMtu*', '(> ifMtu* 1)']);
     expect(rest).toEqual({
       periodMs: 60_000,
-      holdDown: 1,
-      settle: 1,
+      holdDown: { samples: 1, ms: 0 },
+      settle: { samples: 1, ms: 0 },
       startup: true,
       severity: 'major',
       remindMs: 0,
@@ -168,8 +168,8 @@ describe('clauses', () => {
     ]);
     expect(rest).toMatchObject({
       periodMs: 120_000,
-      holdDown: 4,
-      settle: 2,
+      holdDown: { samples: 1, ms: 270_000 },
+      settle: { samples: 2, ms: 0 },
       startup: false,
       severity: 'minor',
       remindMs: 5_400_000,

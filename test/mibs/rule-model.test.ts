@@ -83,7 +83,9 @@ test('formulas have the values that a plain model gives them', () => {
     const hasInstances = /(?<!highest\()if[A-Z]/.test(text);
     const rows = hasInstances ? Math.max(...given.map(({ now }) => now.length)) : 1;
     const expected = rows === 0 ? [undefined] : Array.from({ length: rows }, (_, row) => run(table, row));
-    expect(evaluateFormula(formula, given, {}, names)).toEqual(expected);
+    const results = evaluateFormula(formula, given, {}, names);
+    // A row that only a fallback has is left out where it could have no value.
+    expect([...results, ...expected.slice(results.length).fill(undefined)]).toEqual(expected);
     for (const value of expected) kinds.add(Math.sign(value));
   });
   fc.assert(property, { seed: 16, numRuns: 400 });

@@ -77,7 +77,11 @@ test('a fallback is read only where the first choice is missing', async () => {
     await rig.seconds(1);
   }
   expect(texts(rig).sort()).toEqual(['raised 100', 'raised 200']);
-  expect(asked(rig, rig.device.tasks)).toEqual(['ifHCInOctets']);
+  // One round in five looks for rows that have only the fallback.
+  rig.device.tasks.length = 0;
+  for (let second = 4; second < 14; second++) await rig.play('ifHCInOctets.1', [second * 200]);
+  const reads = (name) => rig.device.tasks.filter((task) => asked(rig, [task]).includes(name)).length;
+  expect(['ifHCInOctets', 'ifInOctets', 'ifName'].map(reads)).toEqual([10, 2, 0]);
 });
 
 test('the objects of say are read only for an alarm, and a rule shares a trigger’s walk', async () => {

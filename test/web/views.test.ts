@@ -72,9 +72,13 @@ test('plots are bounded, and reach from the raise to the latest sample', () => {
 test('a look at a device reads it once, counts towards no hold-down, and costs nothing afterwards', async () => {
   const { rig, lookout } = await watched(rule('every 10s', 'for 2'), [PORTS, PORTS]);
   await rig.seconds(2);
+  for (const device of Object.values(rig.devices)) device.tasks.length = 0;
   rig.device.put({ 'ifMtu.1': 9000 });
   for (let look = 0; look < 3; look++) expect(await valuesOn(lookout, 'dev1')).toEqual(['eth1 9000', 'eth2 1400']);
-  expect([rig.device.tasks.length, rig.device.gets.length, rig.devices.dev2.tasks.length]).toEqual([2, 1, 1]);
+  const read = [...rig.device.tasks, ...rig.device.gets].flatMap(({ queries }) =>
+    queries.map(({ oid }) => rig.nameOf(oid)),
+  );
+  expect([read, rig.devices.dev2.tasks]).toEqual([['ifMtu', 'ifName', 'ifDescr'], []]);
   rig.device.put({ 'ifMtu.1': 8000 });
   await rig.seconds(10);
   expect([await valuesOn(lookout, 'dev1'), rig.told]).toEqual([['eth1 8000', 'eth2 1400'], []]);

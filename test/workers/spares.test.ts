@@ -14,14 +14,14 @@ test('a fallback rides with the other objects for as long as the device needs it
   const { plan } = sampler.rounds.planner.plan(sampler.seats()[0].members);
   const round = roundHandler({ read: (_peer, _context, queries) => rig.device.sample({ queries }) }, new Admission());
   const terms = { continuesUntil: [0], sizes: [0], room: { trigger: 9, expression: 9 } };
+  let memory = [];
   const reads = async () => {
     rig.device.tasks.length = 0;
-    const { verdicts } = await round(
-      { peer: { name: 'dev1' }, contextName: '', plan, memory: [], terms, finishBy: 0 },
-      0,
-    );
-    expect(verdicts[0].transitions).toHaveLength(1);
-    return rig.device.tasks.map(({ queries }) => queries.length);
+    const judgement = await round({ peer: { name: 'dev1' }, contextName: '', plan, memory, terms, finishBy: 0 }, 0);
+    expect(judgement.verdicts[0].range).toEqual([5, 5]);
+    memory = judgement.memory;
+    const counters = ({ queries }) => queries.filter((query) => rig.nameOf(query.oid).endsWith('Octets')).length;
+    return rig.device.tasks.map(counters).filter(Boolean);
   };
   expect([await reads(), await reads()]).toEqual([[1, 1], [2]]);
   rig.device.values.set(oid('1.3.6.1.2.1.31.1.1.1.6.1'), { type: Tag.counter64, value: 5 });
