@@ -166,17 +166,19 @@ export function examine(
     isDue && layout.names.length > 0 && (withNames || layout.judged.some((one) => isAnswer(scope.reading(one))));
   const hadNames = readsNames && (hasNames(before.present) || hasNames(before.absent));
   const names = readsNames ? readNames(scope, before.present, instances, hadNames) : undefined;
+  // After a walk that was cut short, an index without a name may be one that its row has left.
+  const known = hasAllRows ? names : names?.map((name) => (name === NAMELESS ? UNREAD : name));
   const isRealigned =
     haveRowsChanged ||
-    (names !== undefined &&
+    (known !== undefined &&
       (before.absent !== undefined ||
-        names.some((name, row) => name !== UNREAD && name !== nameAt(before.present, row))));
+        known.some((name, row) => name !== UNREAD && name !== nameAt(before.present, row))));
   const found = isRealigned
     ? aligned(
         layout,
         before,
         instances,
-        names ?? new Array(countOf(instances)).fill(UNREAD),
+        known ?? new Array(countOf(instances)).fill(UNREAD),
         circumstances.time,
         isInPlace,
       )
