@@ -25,7 +25,7 @@ const steps = fc.array(
     ),
     step(2, ['swap'], fc.nat(3)),
     step(2, ['reboot', 'bootEmpty', 'silent', 'walksFail', 'cut', 'slow'], fc.nat(3)),
-    step(2, ['restart', 'edit', 'restartEdited', 'rename'], fc.nat(2)),
+    step(3, ['restart', 'restart', 'edit', 'restartEdited', 'rename'], fc.nat(2)),
     step(3, ['calm', 'wait']),
   ),
   { minLength: 20, maxLength: 30 },
@@ -122,8 +122,11 @@ class Model {
       [one.index, other.index] = [other.index, one.index];
     } else if (what === 'silent' || what === 'walksFail') device[what] = first > 0;
     else if (what === 'cut') device.cutAfter = { ifOperStatus: first, ifHCInOctets: first };
-    else if (what === 'restart') await rig.start();
-    else if (what === 'restartEdited') await rig.start(rules(first));
+    else if (what === 'restart') {
+      device.ports[first].isDown = !device.ports[first].isDown;
+      this.note();
+      await rig.start();
+    } else if (what === 'restartEdited') await rig.start(rules(first));
     else if (what === 'edit') await reload(rig, rules(first));
     else if (what === 'calm') await this.calm();
     else if (what === 'reboot' || what === 'bootEmpty') {

@@ -2,12 +2,10 @@
 
 import { grouped } from '../../base/grouped.js';
 import type { Oid } from '../../snmp/oid.js';
-import { NONE } from '../../snmp/sampling/cells.js';
 import type { Instances } from '../../snmp/sampling/instances.js';
 import { joinInstances, splitInstances } from '../../snmp/sampling/instances.js';
 import { Sheet } from '../sheet.js';
 import type { Layout } from './layout.js';
-import { isCounter } from './lookback.js';
 import type { RecordedRow, Sheets } from './memory.js';
 import { rowsOf } from './memory.js';
 import { isForgotten, NEW_RECORD, putRecord, recordAt, UNREAD, WELL } from './record.js';
@@ -87,12 +85,6 @@ const isWorthKeeping = ({ record }: Entry, { work, looksBack }: Layout, time: nu
   !isForgotten(record, time) &&
   (record.ticket > 0 || record.streak > 0 || (record.wasWell && (!work.startup || looksBack)));
 
-/** A row may have moved some samples before that showed, and then its last readings were of another's counters. */
-function forgetCounters({ cells, count }: Sheet, row: number, { columns }: Layout): void {
-  for (const column of columns.values())
-    if (isCounter(cells.type(column * count + row))) cells.set(column * count + row, NONE, 0);
-}
-
 /** `names` has one for each instance. `isInPlace` says that nothing has shown rows to move. */
 export function aligned(
   layout: Layout,
@@ -103,13 +95,11 @@ export function aligned(
   isInPlace: boolean,
 ): Aligned {
   const entries = [...entriesOf(before.present), ...entriesOf(before.absent)];
-  const indexes = splitInstances(instances);
-  const { entryOf, taken, twins, shared, stale } = new Matching(indexes, names, entries);
+  const { entryOf, taken, twins, shared, stale } = new Matching(splitInstances(instances), names, entries);
   const present = before.present.blankOver(instances, layout.width);
   for (const [row, name] of names.entries()) {
     const entry = entryOf[row];
     if (entry) present.copyRow(row, entry.sheet, entry.row);
-    if (entry && entry.instance !== indexes[row]) forgetCounters(present, row, layout);
     const record = entry?.record ?? NEW_RECORD;
     // A port that is renamed while it is down must not pass for one that was never in use.
     const former = isInPlace && !entry ? entries[row] : undefined;
