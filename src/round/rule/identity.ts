@@ -46,8 +46,10 @@ class Matching {
       entries.filter((entry) => !this.taken.has(entry)),
       ({ instance }) => instance,
     );
+    const newer = new Set(this.twins.map(([, row]) => row));
     for (const [row, instance] of instances.entries()) {
-      if (this.entryOf[row]) continue;
+      // A twin's record is about to be replaced, and an alarm in it would never end.
+      if (this.entryOf[row] || newer.has(row)) continue;
       const fitting = left.get(instance)?.filter(({ record }) => record.name <= 0 || (names[row] as number) <= 0);
       this.#take(row, fitting?.find(({ record }) => record.ticket > 0) ?? fitting?.[0]);
     }
