@@ -138,7 +138,7 @@ export class BatchQueue {
     if (outcome.kind === 'retry' || outcome.kind === 'refused') {
       health.failed(outcome.kind === 'refused' ? `the credential is refused: ${outcome.reason}` : outcome.reason);
       this.#backOffMs = Math.min(this.#backOffMs * 2 || FIRST_BACK_OFF_MS, LONGEST_BACK_OFF_MS);
-      this.#retryAt = now + this.#backOffMs;
+      this.#retryAt = now + Math.max(this.#backOffMs, outcome.afterMs ?? 0);
       return;
     }
     this.#backOffMs = 0;

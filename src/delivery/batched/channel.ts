@@ -5,8 +5,8 @@ import type { AlarmJson } from '../../alarms/alarm-json.js';
 export type Receipt =
   | { readonly kind: 'done' }
   | { readonly kind: 'retry'; readonly reason: string; readonly afterMs?: number | undefined }
-  /** The credential was refused. The alarms wait, since an operator can mend that. */
-  | { readonly kind: 'refused'; readonly reason: string }
+  /** The credential was refused. The alarms wait, since an operator can mend that: at least `afterMs`, or until a reload. */
+  | { readonly kind: 'refused'; readonly reason: string; readonly afterMs?: number | undefined }
   /** `isTooLarge`: the same alarms may be taken in smaller batches. */
   | { readonly kind: 'dropped'; readonly reason: string; readonly isTooLarge?: boolean };
 
