@@ -23,6 +23,8 @@ const causeSyntax = labels<Cause>(
   'lookup',
   'unreachable',
   'noWorker',
+  'refused',
+  'dismand',
 );
 
 export const textSyntax: Syntax<string> = { ...octetString(), encode: toOctets };

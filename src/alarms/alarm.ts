@@ -7,7 +7,8 @@ export const SEVERITIES = ['critical', 'major', 'minor', 'warning'] as const;
 export type Severity = (typeof SEVERITIES)[number];
 
 /** Which test of a trigger raised an alarm, or else what did. */
-export type Cause = Exclude<TriggerCause, 'changed'> | 'rule' | 'ping' | 'lookup' | 'unreachable' | 'noWorker';
+export type Cause =
+  Exclude<TriggerCause, 'changed'> | 'rule' | 'ping' | 'lookup' | 'unreachable' | 'noWorker' | 'refused' | 'dismand';
 
 /** An alarm has recovered only if it was seen to be well. */
 export type Ending = 'recovered' | 'withdrawn';
@@ -73,7 +74,7 @@ export const MAX_TEXT_LENGTH = 1024;
 
 /** A trigger sends its own events, as RFC 2981 says. */
 export const isOfTrigger = ({ cause }: NewAlarm): boolean =>
-  !['rule', 'ping', 'lookup', 'unreachable', 'noWorker'].includes(cause);
+  !['rule', 'ping', 'lookup', 'unreachable', 'noWorker', 'refused', 'dismand'].includes(cause);
 
 /** All the objects that its wording gives away. */
 export const revealedBy = ({ object, labelObject, reveals = [] }: Wording): Oid[] => [

@@ -2,6 +2,7 @@ import type { Engine } from '../agent/engine.js';
 import { alarmTable } from '../alarms/alarm-table.js';
 import { Alarms } from '../alarms/alarms.js';
 import { History } from '../alarms/history.js';
+import { OwnTrouble } from '../alarms/own-trouble.js';
 import { Silences } from '../alarms/silences.js';
 import { Unreachable } from '../alarms/unreachable.js';
 import { Alertmanagers } from '../delivery/alertmanager/alertmanagers.js';
@@ -36,6 +37,7 @@ export interface Services {
   readonly unreachable: Unreachable;
   readonly silences: Silences;
   readonly history: History;
+  readonly trouble: OwnTrouble;
 }
 
 /** `stored` is the store's `alarms` space, and `ended` its `history`. */
@@ -84,5 +86,6 @@ export function createServices(
     unreachable,
     silences,
     history,
+    trouble: new OwnTrouble(engine),
   };
 }

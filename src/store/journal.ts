@@ -22,6 +22,10 @@ export class Journal {
     private readonly log: Logger,
   ) {}
 
+  get isFailing(): boolean {
+    return this.#failing;
+  }
+
   write(write: Write): void {
     if (this.#closed) return;
     this.#pending.set(`${write.space}/${write.key}`, write);

@@ -46,7 +46,7 @@ export class Trace {
 
 /** The others have no number, or one that is not the value sampled. */
 export const isPlotted = ({ cause }: Alarm): boolean =>
-  !['lookup', 'unreachable', 'noWorker', 'absent', 'deltaRising', 'deltaFalling'].includes(cause);
+  !['lookup', 'unreachable', 'noWorker', 'refused', 'dismand', 'absent', 'deltaRising', 'deltaFalling'].includes(cause);
 
 export class Traces implements Recorder {
   /** By the alarm's id, oldest first. */
