@@ -21,14 +21,22 @@ export interface MailServer {
   /** smtps: TLS from the first byte. Otherwise a login off loopback needs STARTTLS. */
   readonly isTls: boolean;
   readonly login: { readonly user: Secret; readonly password: Secret } | undefined;
+  /** What to greet it as. */
+  readonly helo?: string | undefined;
+  /** In PEM: the authorities to trust, in place of the usual ones. */
+  readonly ca?: string | undefined;
+  /** Any certificate will do. Never with a login. */
+  readonly isInsecure?: boolean;
 }
 
 /** Which alarms a receiver hears of. */
-interface Selection {
+export interface Selection {
   /** The least that it wants. */
   readonly severity: Severity;
   /** Undefined for all alarms, with or without a target. */
   readonly tag: Octets | undefined;
+  /** Undefined for every rule. */
+  readonly rules?: readonly Octets[] | undefined;
 }
 
 interface Common extends Selection {
@@ -36,9 +44,12 @@ interface Common extends Selection {
   readonly name: string;
 }
 
+export const WEBHOOK_FORMATS = ['json', 'slack', 'teams', 'discord'] as const;
+export type WebhookFormat = (typeof WEBHOOK_FORMATS)[number];
+
 export interface WebhookSettings extends Common {
   readonly kind: 'webhook';
-  readonly format: 'json' | 'slack';
+  readonly format: WebhookFormat;
   readonly address: HttpAddress;
   readonly waitMs: number;
 }
@@ -61,5 +72,12 @@ export interface MailSettings extends Common {
 export type ReceiverSettings = WebhookSettings | AlertmanagerSettings | MailSettings;
 
 /** `tags` are those of the alarm's target, with its name. */
-export const selects = ({ severity: least, tag }: Selection, severity: Severity, tags: readonly Octets[]): boolean =>
-  SEVERITIES.indexOf(severity) <= SEVERITIES.indexOf(least) && (tag === undefined || tags.includes(tag));
+export const selects = (
+  { severity: least, tag, rules }: Selection,
+  severity: Severity,
+  tags: readonly Octets[],
+  rule?: Octets,
+): boolean =>
+  SEVERITIES.indexOf(severity) <= SEVERITIES.indexOf(least) &&
+  (tag === undefined || tags.includes(tag)) &&
+  (rules === undefined || rule === undefined || rules.includes(rule));

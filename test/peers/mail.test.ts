@@ -4,8 +4,9 @@ import { testAlarm } from '../../src/delivery/batched/channel.js';
 import { MAX_DEFERRAL_MS, mailChannel } from '../../src/delivery/batched/mail.js';
 import { mailServer, smtpError } from '../support/mail-server.js';
 
+const START = Date.now();
 const alarm = (id, more = {}) => ({
-  ...testAlarm(0),
+  ...testAlarm(START),
   id,
   rule: 'port down',
   target: 'sw5',

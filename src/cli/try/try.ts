@@ -6,6 +6,7 @@ import { reportOf } from '../../daemon/trial/report.js';
 import { Trial } from '../../daemon/trial/trial.js';
 import { RECORDED, trialConfig } from '../../daemon/trial/trial-config.js';
 import { sendTestAlarm } from '../../delivery/batched/channels.js';
+import { mismatchOf } from '../../delivery/batched/chat-services.js';
 import type { ReceiverSettings } from '../../delivery/receiver-settings.js';
 import { rowNameOf } from '../../fleet/targets/row-name.js';
 import { unknown } from '../../smi/spelling.js';
@@ -39,6 +40,14 @@ function progress(): { show(done: number, total: number): void; clear(): void } 
   };
 }
 
+/** A Teams workflow answers before it runs, so its answer says little. */
+function doubtOf(receiver: ReceiverSettings): string {
+  if (receiver.kind !== 'webhook') return '';
+  const mismatch = mismatchOf(receiver.address, receiver.format);
+  if (mismatch) return `, but may show nothing: ${mismatch}`;
+  return receiver.format === 'teams' ? '; look in the channel, since Teams answers before it posts' : '';
+}
+
 async function tested(receiver: ReceiverSettings): Promise<Tested> {
   const outcome = await sendTestAlarm(receiver);
   const isSent = outcome.kind === 'done';
@@ -46,7 +55,7 @@ async function tested(receiver: ReceiverSettings): Promise<Tested> {
     kind: receiver.kind,
     name: receiver.name,
     isSent,
-    outcome: isSent ? 'it took the test alarm' : outcome.reason,
+    outcome: isSent ? `it took the test alarm${doubtOf(receiver)}` : outcome.reason,
   };
 }
 

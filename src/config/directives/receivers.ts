@@ -1,27 +1,37 @@
-import { SEVERITIES, type Severity } from '../../alarms/alarm.js';
+import { X509Certificate } from 'node:crypto';
+import { dirname, resolve } from 'node:path';
+import { SEVERITIES } from '../../alarms/alarm.js';
 import { seconds } from '../../base/duration.js';
-import type { ReceiverSettings } from '../../delivery/receiver-settings.js';
+import { mismatchOf } from '../../delivery/batched/chat-services.js';
+import {
+  type MailServer,
+  type ReceiverSettings,
+  type Selection,
+  WEBHOOK_FORMATS,
+} from '../../delivery/receiver-settings.js';
 import { plainDashes } from '../../smi/spelling.js';
-import type { Octets } from '../../snmp/value.js';
 import type { Directives, Draft } from '../draft.js';
+import { rulesOf, warnOfUnknownRules, withListsJoined } from '../receiver-rules.js';
 import { httpAddressOf, mailServerOf } from '../receiver-urls.js';
 import { tagOf } from '../rules/rule-words.js';
 import { chosen, type Line } from '../text/line.js';
 import { expandSecret, expandUrl, unknownOption } from '../text/secrets.js';
+import { readTextFile } from '../text/text-file.js';
 
 const MAX_RECEIVERS = 100;
 const MAX_RECIPIENTS = 100;
 const MAX_WAIT_SECONDS = 3600;
 
 interface Arguments {
-  readonly selection: { readonly severity: Severity; readonly tag: Octets | undefined };
+  readonly selection: Selection;
   readonly options: ReadonlyMap<string, string>;
   readonly words: readonly string[];
 }
 
 /** Options stand anywhere. An unknown one is quoted without its value, which may be a secret. */
-function readArguments(line: Line, draft: Draft, own: readonly string[]): Arguments {
-  const known = ['--severity', '-T', ...own];
+function readArguments(whole: Line, draft: Draft, own: readonly string[]): Arguments {
+  const line = withListsJoined(whole);
+  const known = ['--severity', '-T', '--rule', ...own];
   const options = new Map<string, string>();
   const words: string[] = [];
   while (line.hasMore) {
@@ -35,11 +45,18 @@ function readArguments(line: Line, draft: Draft, own: readonly string[]): Argume
     const flag = known.find((one) => one === head || one === `-${head}`);
     if (!flag) throw unknownOption(typed, known);
     if (options.has(flag)) throw new Error(`${flag} is given twice`);
-    options.set(flag, attached?.replace(/^(["'])(.*)\1$/, '$2') ?? line.word(`the value of ${flag}`));
+    if (flag === '--insecure' && attached !== undefined) throw new Error(`${flag} takes no value`);
+    if (flag === '--insecure') options.set(flag, '');
+    else options.set(flag, attached?.replace(/^(["'])(.*)\1$/, '$2') ?? line.word(`the value of ${flag}`));
   }
   const tag = options.get('-T');
   const severity = chosen(options.get('--severity') ?? 'warning', '--severity', SEVERITIES);
-  return { selection: { severity, tag: tag ? tagOf(tag, line, draft) : undefined }, options, words };
+  const list = options.get('--rule');
+  const rules = list === undefined ? undefined : rulesOf(list);
+  // Where the names are missing, the URL takes their place, and a warning must not quote it.
+  if (list?.includes('://')) throw new Error('--rule takes the names of rules, not a URL');
+  if (list !== undefined) warnOfUnknownRules(list, whole, draft);
+  return { selection: { severity, tag: tag ? tagOf(tag, whole, draft) : undefined, rules }, options, words };
 }
 
 function waitMs({ options }: Arguments, usual: string): number {
@@ -57,6 +74,28 @@ function mailAddress(text: string, what: string): string {
   return text;
 }
 
+function authoritiesIn(path: string, { file }: Line): string {
+  const { text } = readTextFile(resolve(dirname(file), path));
+  const blocks = text.match(/-----BEGIN CERTIFICATE-----[^-]*-----END CERTIFICATE-----/g);
+  if (!blocks) throw new Error('the file of --ca holds no certificate in PEM');
+  try {
+    return blocks.map((block) => new X509Certificate(block).toString()).join('');
+  } catch {
+    throw new Error('the file of --ca holds a damaged certificate');
+  }
+}
+
+function serverOf(url: string, { options }: Arguments, line: Line): MailServer {
+  const server = mailServerOf(expandUrl(url, line.file));
+  const [helo, ca, isInsecure] = [options.get('--helo'), options.get('--ca'), options.has('--insecure')];
+  if (helo !== undefined && !/^([a-z\d][a-z\d.-]{0,252}|\[(IPv6:)?[\da-f.:]{2,45}\])$/i.test(helo))
+    throw new Error('--helo must be a host name, such as noc1.example.com');
+  if (isInsecure && server.login)
+    throw new Error('a password goes only to a server whose certificate is verified: use --ca FILE, not --insecure');
+  if (isInsecure && ca !== undefined) throw new Error('give --ca or --insecure, not both');
+  return { ...server, helo, ca: ca === undefined ? undefined : authoritiesIn(ca, line), isInsecure };
+}
+
 function add({ config: { receivers } }: Draft, settings: ReceiverSettings): void {
   if (receivers.length === MAX_RECEIVERS)
     throw new Error(`a configuration has ${MAX_RECEIVERS} such receivers at most`);
@@ -71,9 +110,9 @@ export const receiverDirectives: Directives = {
     if (url === undefined) throw new Error('the URL is missing');
     if (more.length > 0) throw new Error('a webhook line takes one URL');
     const address = httpAddressOf(expandUrl(url, line.file), tokenOf(given, line));
-    const format = chosen(given.options.get('--format') ?? 'json', '--format', ['json', 'slack']);
-    if (format === 'json' && address.host === 'hooks.slack.com' && address.url.reveal().includes('/services/'))
-      draft.warn(line, 'Slack takes only --format slack');
+    const format = chosen(given.options.get('--format') ?? 'json', '--format', WEBHOOK_FORMATS);
+    const mismatch = mismatchOf(address, format);
+    if (mismatch) draft.warn(line, mismatch, 'format');
     add(draft, {
       kind: 'webhook',
       name: address.host,
@@ -98,11 +137,11 @@ export const receiverDirectives: Directives = {
   },
 
   mail(line, draft) {
-    const given = readArguments(line, draft, ['--server', '--from', '--wait']);
+    const given = readArguments(line, draft, ['--server', '--from', '--wait', '--helo', '--ca', '--insecure']);
     const [url, sender] = [given.options.get('--server'), given.options.get('--from')];
     if (url === undefined) throw new Error('the server is missing: give it with --server smtp://HOST');
     if (sender === undefined) throw new Error('the sender is missing: give it with --from ADDRESS');
-    const server = mailServerOf(expandUrl(url, line.file));
+    const server = serverOf(url, given, line);
     const from = mailAddress(expandSecret(sender, line.file), '--from');
     const recipients = given.words
       .flatMap((word) => word.split(/[,;]/))

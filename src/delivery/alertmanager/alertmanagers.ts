@@ -141,7 +141,7 @@ export class Alertmanagers implements ReceiverGroup {
     if (this.#members.size === 0) return;
     const tags = [alarm.target, ...this.targets.tagsOf(alarm.target)];
     for (const { lines, mirror } of this.#members.values()) {
-      if (!alarm.isUntold && lines.some((line) => selects(line, alarm.severity, tags)))
+      if (!alarm.isUntold && lines.some((line) => selects(line, alarm.severity, tags, alarm.rule)))
         mirror.fire(this.#alertOf(alarm));
       else mirror.resolve(alarm.id);
     }

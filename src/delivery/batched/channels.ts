@@ -10,7 +10,9 @@ import { webhookChannel } from './webhook.js';
 export function channelOf(settings: ReceiverSettings): Channel {
   switch (settings.kind) {
     case 'webhook':
-      return (settings.format === 'slack' ? chatChannel : webhookChannel)(settings.address);
+      return settings.format === 'json'
+        ? webhookChannel(settings.address)
+        : chatChannel(settings.address, settings.format);
     case 'mail':
       return mailChannel(settings);
     case 'alertmanager':

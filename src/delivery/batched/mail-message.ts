@@ -28,6 +28,7 @@ export async function composeMail(
   addresses: Addresses,
   alarms: readonly AlarmJson[],
   raisedIn: ReadonlyMap<string, string>,
+  now?: number,
 ): Promise<Buffer> {
   const [{ default: MailComposer }, { encodeWord }] = await Promise.all([
     import('nodemailer/lib/mail-composer'),
@@ -37,6 +38,7 @@ export async function composeMail(
     maxLines: MAX_MAIL_LINES,
     maxLength: MAX_MAIL_LENGTH,
     link: (url) => `\n  ${url}`,
+    now,
   });
   const subject = oneLine(title, MAX_SUBJECT_LENGTH);
   const raisedHere = new Set(alarms.filter(({ state }) => state === 'raised').map(({ id }) => id));

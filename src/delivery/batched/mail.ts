@@ -8,6 +8,8 @@ import { type Refusal, submit } from './smtp.js';
 
 /** How long one recipient may hold up the next mail to the others. It outlasts common greylisting. */
 export const MAX_DEFERRAL_MS = 600_000;
+/** After each refused password. A directory locks the account after a few, and commonly forgets them in half an hour. */
+const LOGIN_PAUSES_MS = [5, 35, 60, 120].map((minutes) => minutes * 60_000);
 const MAX_THREADS = 20_000;
 
 interface Attempt {
@@ -28,6 +30,7 @@ class MailChannel implements Channel {
   /** Recipients that were waited for in vain. They hold up no more mail until they have taken one. */
   readonly #givenUp = new Set<string>();
   #attempt: Attempt | undefined;
+  #refusedLogins = 0;
 
   constructor(
     private readonly settings: MailSettings,
@@ -40,7 +43,7 @@ class MailChannel implements Channel {
     if (this.#attempt?.messageId !== messageId) this.#attempt = { messageId, waiting: to, lost: [] };
     const attempt = this.#attempt;
     try {
-      const message = await composeMail(this.settings, alarms, this.#raisedIn);
+      const message = await composeMail(this.settings, alarms, this.#raisedIn, Date.now());
       const outcome = this.#judge(attempt, await submit(server, { from, to: attempt.waiting }, message, { signal }));
       if (attempt.waiting.length > 0) return outcome;
       this.#attempt = undefined;
@@ -56,6 +59,7 @@ class MailChannel implements Channel {
       if (refusals.some((one) => one.recipient === recipient)) continue;
       attempt.takenAt ??= this.now();
       this.#givenUp.delete(recipient);
+      this.#refusedLogins = 0;
     }
     const { takenAt, lost } = attempt;
     const deferred: Refusal[] = [];
@@ -66,9 +70,16 @@ class MailChannel implements Channel {
       (refusal.isFinal || isOverdue ? lost : deferred).push(refusal);
     }
     attempt.waiting = deferred.map(({ recipient }) => recipient);
-    if (deferred.length > 0)
-      return { kind: deferred.some((one) => one.isOfLogin) ? 'refused' : 'retry', reason: this.#reasonOf(deferred) };
+    if (deferred.some((one) => one.isOfLogin))
+      return { kind: 'refused', reason: this.#reasonOf(deferred), ...this.#loginPause() };
+    if (deferred.length > 0) return { kind: 'retry', reason: this.#reasonOf(deferred) };
     return lost.length > 0 ? { kind: 'dropped', reason: this.#reasonOf(lost) } : DONE;
+  }
+
+  /** Where no password is sent, no account can be locked. */
+  #loginPause(): { afterMs?: number } {
+    if (!this.settings.server.login) return {};
+    return { afterMs: LOGIN_PAUSES_MS[Math.min(this.#refusedLogins++, LOGIN_PAUSES_MS.length - 1)] as number };
   }
 
   #reasonOf(refusals: readonly Refusal[]): string {

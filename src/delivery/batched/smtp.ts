@@ -2,6 +2,7 @@
 
 import { once } from 'node:events';
 import { connect, type Socket } from 'node:net';
+import { hostname } from 'node:os';
 import { lookupKnown } from '../../base/known-hosts.js';
 import { messageOf } from '../../snmp/errors.js';
 import type { MailServer } from '../receiver-settings.js';
@@ -39,6 +40,14 @@ interface SmtpError {
 export const isLoopbackPeer = ({ remoteAddress = '' }: Pick<Socket, 'remoteAddress'>): boolean =>
   /^((::ffff:)?127\.|::1$)/.test(remoteAddress);
 
+/** Relays turn away a client that greets as localhost, or with a name that has no domain. The sender's stands in. */
+export function greetingOf(from: string, host = hostname()): string {
+  const domain = from.slice(from.lastIndexOf('@') + 1);
+  const name = host.replace(/[^a-z\d.]+/gi, '-').replace(/\.local(domain)?$|^[-.]+|[-.]+$/gi, '');
+  const own = /^(localhost\d*(\.|$)|[\d.]*$)/i.test(name) ? 'dismand' : name;
+  return own.includes('.') ? own : `${own}.${domain}`;
+}
+
 /** A server may quote what it was sent. */
 function reasonOf(error: unknown, { login }: MailServer): string {
   const [user, password] = [login?.user.reveal() ?? '', login?.password.reveal() ?? ''];
@@ -47,7 +56,10 @@ function reasonOf(error: unknown, { login }: MailServer): string {
   );
   // A name with several addresses fails with one error for each, and no message of its own.
   const text = messageOf(error instanceof AggregateError ? error.errors[0] : error);
-  return scrubbed(text, login ? [login.user, login.password, ...encoded] : []);
+  const advice = /self.signed|unable to (verify|get local issuer)/.test(text)
+    ? '; name its authority with --ca FILE'
+    : '';
+  return scrubbed(text, login ? [login.user, login.password, ...encoded] : []) + advice;
 }
 
 /** RFC 4954 §6. */
@@ -65,7 +77,7 @@ export async function submit(
   message: Buffer,
   { signal, stepMs = SMTP_STEP_MS, sessionMs = SMTP_SESSION_MS, isLocal = isLoopbackPeer }: SubmitOptions = {},
 ): Promise<Refusal[]> {
-  const { host, port, isTls, login } = server;
+  const { host, port, isTls, login, helo = greetingOf(from), ca, isInsecure } = server;
   const refusal = (recipient: string, error: SmtpError): Refusal => ({
     recipient,
     reason: reasonOf(error, server),
@@ -90,11 +102,12 @@ export async function submit(
       connection,
       host,
       port,
+      name: helo,
       secure: isTls,
       requireTLS: login !== undefined && !isLocal(connection),
       // A local mail server seldom has a certificate for "localhost", and nothing leaves the machine.
       ignoreTLS: login === undefined && isLocal(connection),
-      tls: { rejectUnauthorized: true },
+      tls: { rejectUnauthorized: !isInsecure, ...(ca && { ca }) },
       connectionTimeout: sessionMs,
       greetingTimeout: stepMs,
       socketTimeout: stepMs,

@@ -6,6 +6,8 @@ import { duration } from '../../alarms/words.js';
 const MAX_NAME_LENGTH = 64;
 const MAX_SENTENCE_LENGTH = 400;
 const MAX_NAMES = 5;
+/** Above the usual wait of a mail, and the longest pause in a storm. */
+const LATE_MS = 60_000;
 const STATES = ['raised', 'reminder', 'recovered', 'withdrawn'] as const;
 
 export interface Room {
@@ -16,6 +18,8 @@ export interface Room {
   readonly escaped?: (line: string) => string;
   /** What follows a line to link it to the status page. It is ours, so it is not escaped. */
   readonly link?: (url: string) => string;
+  /** On the wall clock. What is late by then says when it happened. */
+  readonly now?: number | undefined;
 }
 
 export interface Summary {
@@ -46,12 +50,22 @@ function headOf({ state, severity, rule, target, label }: AlarmJson): string {
   return `${word.toUpperCase()} ${name(rule)}${place && ` on ${place}`}`;
 }
 
+/** A raise may be told long after it began, as when a silence ends. */
+const timeOf = ({ state, since, at }: AlarmJson): number => Date.parse(state === 'raised' ? since : at);
+
+/** Such as " (2030-01-01 09:30 UTC, 10 h ago)", and empty for what is news. */
+function lateness(time: number, now = time, word = ''): string {
+  if (!(now - time >= LATE_MS)) return '';
+  return ` (${word}${new Date(time).toISOString().slice(0, 16).replace('T', ' ')} UTC, ${duration(now - time)} ago)`;
+}
+
 /** Such as "MAJOR port down on sw5 Gi0/1: Gi0/1 (uplink) is down". An end leaves out the text, which tells of the fault. */
-export function lineOf(alarm: AlarmJson): string {
+export function lineOf(alarm: AlarmJson, now?: number): string {
+  const when = lateness(timeOf(alarm), now);
   const age = duration(Date.parse(alarm.at) - Date.parse(alarm.since));
-  if (isEnd(alarm)) return `${headOf(alarm)}, after ${age}`;
+  if (isEnd(alarm)) return `${headOf(alarm)}, after ${age}${when}`;
   const text = oneLine(alarm.text, MAX_SENTENCE_LENGTH);
-  return `${headOf(alarm)}${alarm.state === 'reminder' ? `, for ${age}` : ''}${text && `: ${text}`}`;
+  return `${headOf(alarm)}${alarm.state === 'reminder' ? `, for ${age}` : ''}${when}${text && `: ${text}`}`;
 }
 
 /** The most frequent comes first. */
@@ -105,11 +119,12 @@ function mostUrgent(alarms: readonly AlarmJson[], count: number): AlarmJson[] {
 
 export function summarize(
   alarms: readonly AlarmJson[],
-  { maxLines, maxLength, escaped = String, link }: Room,
+  { maxLines, maxLength, escaped = String, link, now }: Room,
 ): Summary {
   const linkTo = (url: string | undefined): string => (url && link ? link(url) : '');
-  const linked = (alarm: AlarmJson): string => escaped(lineOf(alarm)) + linkTo(alarm.url);
-  const title = titleOf(alarms);
+  const linked = (alarm: AlarmJson): string => escaped(lineOf(alarm, now)) + linkTo(alarm.url);
+  const oldest = alarms.reduce((least, alarm) => Math.min(least, timeOf(alarm)), Number.POSITIVE_INFINITY);
+  const title = titleOf(alarms) + lateness(oldest, now, alarms.length > 1 ? 'from ' : '');
   if (alarms.length <= maxLines) {
     const lines = alarms.map(linked);
     if (lines.join('\n').length <= maxLength) return { title, lines };

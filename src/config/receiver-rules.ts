@@ -1,0 +1,69 @@
+// A receiver's `--rule NAME[,…]`.
+import { lookupCtlTable } from '../mibs/lookup/tables.js';
+import { pingCtlTable } from '../mibs/ping/tables.js';
+import { nearest, quoted } from '../smi/spelling.js';
+import { type Octets, toText } from '../snmp/value.js';
+import { rowRequest } from '../tables/row-request.js';
+import type { Draft } from './draft.js';
+import { cut, distinctName } from './rules/long-names.js';
+import { Line } from './text/line.js';
+
+const BUILT_IN = ['unreachable', 'refused', 'dismand', 'no worker'];
+
+const NAME = /"[^"]*"|'[^']*'|“[^”]*”|‘[^’]*’|(?:\\.|[^\s,"'“‘#-])(?:\\.|[^\s,])*/.source;
+const LIST = new RegExp(`(?<=^|\\s)([-–—]+rule)(?:=|\\s+)((?:${NAME})(?:,\\s*(?:${NAME}))*)(?=\\s|$)`, 'g');
+
+/** The rest of a line, with a list such as `"port down",unreachable` made one word. */
+export function withListsJoined(line: Line): Line {
+  const text = line.verbatim().replace(LIST, (_, flag: string, list: string) => {
+    const names = (list.match(new RegExp(NAME, 'g')) ?? []).map((name) => new Line(name, '', 0).word('the rule'));
+    return `${flag} "${names.join().replace(/["\\]/g, '\\$&')}"`;
+  });
+  return new Line(text, line.file, line.number);
+}
+
+function namesIn(list: string): string[] {
+  const names = list.split(',').map((name) => name.trim());
+  if (names.includes('')) throw new Error('--rule takes names with commas between them');
+  return names;
+}
+
+/** As alarms carry them: a long name is shortened in one of two ways. The list may be one name that holds a comma. */
+export const rulesOf = (list: string): Octets[] => [
+  ...new Set([...namesIn(list), list].flatMap((name) => [distinctName(name), cut(name)])),
+];
+
+function exists(word: string, draft: Draft): boolean {
+  const name = distinctName(word);
+  const keys = [draft.owner, name];
+  return (
+    BUILT_IN.includes(word) ||
+    [...draft.alarms.keys()].some((other) => distinctName(other) === name) ||
+    draft.monitorNames.has(word) ||
+    draft.has(rowRequest(pingCtlTable, keys, {})) ||
+    draft.has(rowRequest(lookupCtlTable, keys, {})) ||
+    namesPingsOfTag(name, draft)
+  );
+}
+
+function namesPingsOfTag(name: Octets, draft: Draft): boolean {
+  const { table, index, bindings } = rowRequest(pingCtlTable, [draft.owner, name], { dismandPingAlarmRule: name });
+  const column = bindings.find(({ value }) => value === name)?.oid.slice(0, -index.length);
+  return draft.config.rows.some(
+    (row) => row.table === table && row.bindings.some(({ oid, value }) => value === name && oid === column + row.index),
+  );
+}
+
+/** A rule may yet be added by SET, so one that no line gives is only a warning. */
+export function warnOfUnknownRules(list: string, line: Line, draft: Draft): void {
+  const warn = (): void => {
+    if (exists(list, draft)) return;
+    for (const name of namesIn(list).filter((one) => !exists(one, draft))) {
+      const guess = nearest(name, [...BUILT_IN, ...draft.alarms.keys()]);
+      const advice = guess ? `; did you mean ${guess}?` : '';
+      draft.warn(line, `no rule is named ${quoted(toText(cut(name, 64)))}${advice}`, `rule ${name}`);
+    }
+  };
+  // Twice, since later lines put off making their rows too.
+  draft.later(line, () => draft.later(line, warn));
+}
