@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { Command, Option } from 'commander';
 import { unknownOption } from '../config/text/secrets.js';
+import { allowSlowLinks } from '../daemon/tuning.js';
 import { VERSION } from '../package.js';
 import { withoutUrlSecrets } from '../smi/spelling.js';
 import { messageOf } from '../snmp/errors.js';
@@ -200,6 +201,7 @@ withNames(
       : (await import('./eval.js')).evaluateCommand(expression, values),
   );
 
+allowSlowLinks();
 try {
   await program.parseAsync();
 } catch (error) {

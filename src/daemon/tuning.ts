@@ -1,3 +1,4 @@
+import { setDefaultAutoSelectFamilyAttemptTimeout } from 'node:net';
 import { getHeapSpaceStatistics, setFlagsFromString } from 'node:v8';
 
 const HEADROOM_BYTES = 24 << 20;
@@ -5,6 +6,13 @@ const HEADROOM_BYTES = 24 << 20;
 const HEADROOM_WITH_REDIS = 64 << 20;
 const [LEAST_GROWTH_PERCENT, MOST_GROWTH_PERCENT] = [30, 300];
 const ADJUST_MS = 2000;
+/** Enough for a satellite link that loses the first SYN. */
+const CONNECT_ATTEMPT_MS = 2500;
+
+/** Node.js gives up on each address of a name but the last after 250 ms, which a slow link never meets. */
+export function allowSlowLinks(): void {
+  setDefaultAutoSelectFamilyAttemptTimeout(CONNECT_ATTEMPT_MS);
+}
 
 /**
  * Much of a round's code runs once for each device, which V8 takes for too seldom to compile for thousands of rounds.
