@@ -34,6 +34,7 @@ async function setUp(lines, values = PORTS) {
     if (!body) return reply(200, JSON.stringify({ uptime: server.uptime }));
     const alerts = JSON.parse(body);
     if (alerts.length > server.most) return reply(413);
+    if (server.hates && body.includes(server.hates)) return reply(403);
     server.posts.push(alerts);
     if (server.status <= 400) for (const alert of alerts) server.held.set(JSON.stringify(alert.labels), alert);
     return reply(server.status, 'because');
@@ -152,7 +153,35 @@ test('10,000 alarms go in bounded batches, past a 400 and a proxy that takes les
   for (let at = 0; at < 10_000; at++) rig.core.services.alarms.raise(draft(at));
   await rig.seconds(1);
   expect([am.firing().length, am.posts.length]).toEqual([10_000, Math.ceil(10_000 / 128)]);
-  expect(rig.logged.filter(({ msg }) => msg.includes('HTTP 400: because'))).toHaveLength(1);
+  expect(rig.logged.filter(({ reason }) => reason === 'HTTP 400: because')).toHaveLength(1);
+});
+
+test.each([404, 410, 413, 422, 401])(
+  'a raise and an end that met HTTP %i arrive seconds after it has passed',
+  async (status) => {
+    const { rig, am } = await setUp([LINE, ...rule()]);
+    await rig.seconds(10);
+    am.status = status;
+    await rig.play('ifOperStatus.1', [1]);
+    await rig.play('ifOperStatus.2', [2]);
+    await rig.seconds(20);
+    am.status = 200;
+    await rig.seconds(3);
+    expect(am.shown()).toEqual(['b']);
+  },
+);
+
+test('an alert that is never taken holds up no other, and lets none lapse', async () => {
+  const { rig, am } = await setUp([LINE]);
+  am.hates = '"p7"';
+  for (let at = 0; at < 300; at++) rig.core.services.alarms.raise(draft(at));
+  await rig.seconds(7);
+  expect(am.firing().length).toBe(299);
+  await rig.seconds(400);
+  expect(am.firing().length).toBe(299);
+  am.hates = undefined;
+  await rig.seconds(3);
+  expect(am.firing().length).toBe(300);
 });
 
 test('an end after a step back of the wall clock still resolves', async () => {

@@ -6,7 +6,8 @@ import type { Timer } from '../../scheduler/scheduler.js';
 import type { Receipt } from '../batched/channel.js';
 import type { ReceiverHealth } from '../receiver-health.js';
 import { keyOf, type Labels } from './alert-labels.js';
-import { type Alert, type PostableAlert, postable } from './api.js';
+import { type Alert, type PostableAlert, postable, type Times } from './api.js';
+import { Refusals } from './refusals.js';
 
 export const REPEAT_MS = 60_000;
 const REPEAT_RESOLVED_MS = 5 * REPEAT_MS;
@@ -15,13 +16,16 @@ const MAX_RESOLVED_AGE_MS = 24 * 3_600_000;
 const MAX_BATCH_ALERTS = 256;
 const MAX_BATCH_BYTES = 512 * 1024;
 const RETRY_MS = 2000;
+/** Refusals in a row, after which the refused alerts wait for the next try. */
+const MAX_REFUSALS = 4;
+/** Less may be the Date header's rounding and the reply's way. */
+const CLOCK_STEP_MS = 3000;
 /** Where an Alertmanager has told no start time, as behind a proxy that passes alerts only. */
 const ASK_AGAIN_MS = 60_000;
 
 export interface AlertmanagerApi {
   post(alerts: readonly PostableAlert[]): Promise<Receipt>;
-  /** Undefined if it does not say. */
-  startTime(): Promise<string | undefined>;
+  startTime(): Promise<Times>;
 }
 
 export const digest = (text: string): string => createHash('sha256').update(text).digest('hex').slice(0, 32);
@@ -36,6 +40,12 @@ export class AlertMirror {
   readonly #repeats = new Set<string>();
   /** The key of each alert that fires, by the alarm's id. */
   readonly #firing = new Map<string, string>();
+  readonly #refused = new Refusals();
+  /** How many more refusals may come in a row. */
+  #tries = 0;
+  #nextTry: Timer | undefined;
+  /** Alertmanager's clock, or a little less, minus our monotonic one. */
+  #clockOffset: number | undefined;
   readonly #repeater: Timer;
   #pause: Timer | undefined;
   #underWay = 0;
@@ -59,7 +69,7 @@ export class AlertMirror {
 
   /** The changes that Alertmanager has not taken yet. */
   get backlog(): number {
-    return this.#changed.size + this.#underWay;
+    return this.#changed.size + this.#refused.size + this.#underWay;
   }
 
   get firingIds(): string[] {
@@ -86,22 +96,25 @@ export class AlertMirror {
     if (this.#resolved.size > MAX_RESOLVED) this.#forget(this.#resolved.keys().next().value as string);
   }
 
-  /** Sends all again if Alertmanager has restarted since it was last asked. */
+  /** Sends all again if Alertmanager has restarted, or its clock has stepped, since it was last asked. */
   async checkForRestart(): Promise<void> {
     const { clock } = this.engine;
-    if (this.#firing.size === 0 || clock.now() < this.#askAt) return;
+    if (this.#alerts.size === 0 || clock.now() < this.#askAt) return;
     this.#askAt = Number.POSITIVE_INFINITY;
-    const startTime = await this.api.startTime();
+    const { startTime, date } = await this.api.startTime();
     this.#askAt = clock.now() + ((startTime ?? this.#startTime) === undefined && !this.#pause ? ASK_AGAIN_MS : 0);
-    if (startTime === undefined || startTime === this.#startTime) return;
-    this.#startTime = startTime;
-    this.#repeat();
+    const hasStepped = date !== undefined && Math.abs(date - this.#theirNow()) > CLOCK_STEP_MS;
+    if (date !== undefined) this.#clockOffset = date - clock.now();
+    const hasRestarted = startTime !== undefined && startTime !== this.#startTime;
+    this.#startTime = startTime ?? this.#startTime;
+    if (hasRestarted || hasStepped) this.#repeat();
   }
 
   stop(): void {
     this.#isStopped = true;
     this.#repeater.cancel();
     this.#pause?.cancel();
+    this.#nextTry?.cancel();
   }
 
   /** For an Alertmanager that has left the config file. */
@@ -110,11 +123,17 @@ export class AlertMirror {
     for (const key of this.#alerts.keys()) this.#forget(key);
   }
 
+  #theirNow(): number {
+    const { clock } = this.engine;
+    return this.#clockOffset === undefined ? clock.wall() : clock.now() + this.#clockOffset;
+  }
+
   #list(key: string, alert: Alert): void {
     const before = this.#alerts.get(key);
     if (before && this.#firing.get(before.id) === key) this.#firing.delete(before.id);
     this.#alerts.set(key, alert);
     this.#resolved.delete(key);
+    this.#refused.delete(key);
     if (alert.endedAt === undefined) this.#firing.set(alert.id, key);
     else this.#resolved.set(key, this.engine.clock.now() + MAX_RESOLVED_AGE_MS);
     this.#changed.add(key);
@@ -128,7 +147,7 @@ export class AlertMirror {
   }
 
   #forget(key: string): void {
-    for (const keys of [this.#alerts, this.#resolved, this.#changed, this.#repeats]) keys.delete(key);
+    for (const keys of [this.#alerts, this.#resolved, this.#changed, this.#repeats, this.#refused]) keys.delete(key);
     this.#store(key, undefined);
   }
 
@@ -139,16 +158,18 @@ export class AlertMirror {
   #repeat(): void {
     const now = this.engine.clock.now();
     for (const [key, forgetAt] of this.#resolved) if (forgetAt <= now) this.#forget(key);
-    for (const key of this.#alerts.keys()) this.#repeats.add(key);
+    for (const key of this.#alerts.keys()) if (!this.#refused.has(key)) this.#repeats.add(key);
     void this.#send();
   }
 
   async #send(): Promise<void> {
     if (this.#isSending) return;
     this.#isSending = true;
-    while (!this.#pause && this.#changed.size + this.#repeats.size > 0) {
+    while (!this.#pause && this.#changed.size + this.#repeats.size + Math.min(this.#tries, this.#refused.size) > 0) {
       // The first wait lets a batch gather, and the second lets the last of it be stored.
       await this.engine.journal.settled();
+      const isRetry = this.#changed.size + this.#repeats.size === 0;
+      if (isRetry) for (const key of this.#refused.take()) this.#changed.add(key);
       const { alerts, changed, body } = this.#takeBatch();
       this.#underWay = changed.length;
       await this.engine.journal.settled();
@@ -159,15 +180,16 @@ export class AlertMirror {
       if (outcome.kind === 'done') {
         this.health.succeeded();
         this.#taken(alerts);
-      } else if (outcome.kind !== 'dropped') {
-        this.health.failed(outcome.reason, undefined, 'it gets all that stands when it is back');
-        this.#retry(changed, Math.max(RETRY_MS, (outcome.kind === 'retry' && outcome.afterMs) || 0));
-      } else if (outcome.isTooLarge && body.length > 1) {
+        if (isRetry) this.#tries = MAX_REFUSALS;
+        // It may have come back empty.
+        if (isRetry && this.#refused.size === 0) this.#repeat();
+      } else if (outcome.kind === 'dropped' && outcome.isTooLarge && body.length > 1) {
         this.#batchSize = body.length >> 1;
         this.#retry(changed, 0);
       } else {
-        // Alertmanager takes the good alerts of a batch that it answers with 400, and all are repeated anyway.
-        this.health.rejected(outcome.reason);
+        this.health.failed(outcome.reason, undefined, 'it gets all that stands when it is back');
+        if (outcome.kind === 'retry') this.#retry(changed, Math.max(RETRY_MS, outcome.afterMs ?? 0));
+        else this.#refuse([...alerts.keys()]);
       }
     }
     this.#isSending = false;
@@ -181,7 +203,7 @@ export class AlertMirror {
     for (const keys of [this.#changed, this.#repeats]) {
       for (const key of keys) {
         const alert = this.#alerts.get(key) as Alert;
-        const one = postable(alert, this.engine.clock.wall());
+        const one = postable(alert, this.engine.clock.wall(), this.#theirNow());
         bytes += Buffer.byteLength(JSON.stringify(one)) + 1;
         if (body.length === this.#batchSize || (body.length > 0 && bytes > MAX_BATCH_BYTES)) break;
         body.push(one);
@@ -198,6 +220,18 @@ export class AlertMirror {
     for (const [key, alert] of alerts) {
       if (this.#alerts.get(key) === alert && (this.#resolved.get(key) ?? 0) > soon) this.#resolved.set(key, soon);
     }
+  }
+
+  #refuse(keys: readonly string[]): void {
+    const unchanged = keys.filter((key) => this.#alerts.has(key) && !this.#changed.has(key));
+    for (const key of unchanged) this.#repeats.delete(key);
+    this.#refused.add(unchanged);
+    this.#tries = Math.max(0, this.#tries - 1);
+    this.#nextTry ??= this.engine.scheduler.after(RETRY_MS, () => {
+      this.#nextTry = undefined;
+      this.#tries = Math.min(MAX_REFUSALS, this.#refused.size + this.#underWay);
+      void this.#send();
+    });
   }
 
   #retry(changed: readonly string[], waitMs: number): void {

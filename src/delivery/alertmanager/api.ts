@@ -30,9 +30,20 @@ export interface PostableAlert extends Pick<Alert, 'labels' | 'annotations'> {
 
 export const annotationsOf = ({ text, value }: { text: string; value: string }): Labels => ({ summary: text, value });
 
-export function postable({ labels, annotations, url, since, endedAt }: Alert, now: number): PostableAlert {
-  // After a step back of the wall clock, an end must still not lie ahead, nor before its start.
-  const endsAt = endedAt === undefined ? now + LAPSE_MS : Math.min(endedAt, now);
+/** What Alertmanager says of its times. */
+export interface Times {
+  readonly startTime?: string | undefined;
+  /** Its clock at the reply, rounded down to a second. */
+  readonly date?: number | undefined;
+}
+
+/** Alertmanager judges by its own clock, `theirNow`. By neither clock may an end lie ahead, or a lapse be near. */
+export function postable(
+  { labels, annotations, url, since, endedAt }: Alert,
+  now: number,
+  theirNow = now,
+): PostableAlert {
+  const endsAt = endedAt === undefined ? Math.max(now, theirNow) + LAPSE_MS : Math.min(endedAt, now, theirNow);
   const startsAt = Math.min(since, now, endsAt);
   return {
     labels,
@@ -55,29 +66,31 @@ export const postAlerts = (
   signal?: AbortSignal,
 ): Promise<Receipt> => postJson({ ...address, url: new Secret(apiUrl(address, 'alerts')) }, alerts, { signal });
 
-/** Undefined if it does not say, for whatever reason: the next POST reports what is wrong. */
-export async function startTimeOf(address: HttpAddress, signal: AbortSignal): Promise<string | undefined> {
+/** Empty if it does not say, for whatever reason: the next POST reports what is wrong. */
+export async function startTimeOf(address: HttpAddress, signal: AbortSignal): Promise<Times> {
+  let date: number | undefined;
   const request = new AbortController();
   const abort = (): void => request.abort();
   const timer = setTimeout(abort, HTTP_TIMEOUT_MS);
   signal.addEventListener('abort', abort);
   try {
-    const { body } = await httpFetch(apiUrl(address, 'status'), {
+    const { body, headers } = await httpFetch(apiUrl(address, 'status'), {
       headers: address.authorization ? { authorization: address.authorization.reveal() } : {},
       redirect: 'manual',
       signal: request.signal,
     });
+    date = Date.parse(headers.get('date') ?? '') || undefined;
     const chunks: Uint8Array[] = [];
     let size = 0;
     for await (const chunk of body ?? []) {
       size += chunk.length;
-      if (size > MAX_STATUS_BYTES) return undefined;
+      if (size > MAX_STATUS_BYTES) return { date };
       chunks.push(chunk);
     }
     const { uptime } = JSON.parse(Buffer.concat(chunks).toString()) as { uptime?: unknown };
-    return typeof uptime === 'string' ? uptime : undefined;
+    return { date, startTime: typeof uptime === 'string' ? uptime : undefined };
   } catch {
-    return undefined;
+    return { date };
   } finally {
     clearTimeout(timer);
     signal.removeEventListener('abort', abort);
