@@ -1,5 +1,5 @@
-import { Fifo } from '../../base/fifo.js';
 import type { Scheduler, Timer } from '../../scheduler/scheduler.js';
+import { Line } from './line.js';
 
 /** Deliveries under way to one receiver. */
 const WINDOW = 32;
@@ -16,9 +16,9 @@ export interface Letter {
  */
 export class DeliveryQueue<L extends Letter> {
   size = 0;
-  readonly #ready = new Fifo<L>();
+  readonly #ready = new Line<L>();
   /** For each subject with a letter ready or under way, the letters behind that one. */
-  readonly #behind = new Map<string, Fifo<L>>();
+  readonly #behind = new Map<string, Line<L>>();
   #underWay = 0;
   #backOffMs = 0;
   #pause: Timer | undefined;
@@ -36,7 +36,7 @@ export class DeliveryQueue<L extends Letter> {
       behind.push(letter);
       return;
     }
-    this.#behind.set(letter.subject, new Fifo());
+    this.#behind.set(letter.subject, new Line());
     this.#ready.push(letter);
     this.#pump();
   }
@@ -46,6 +46,14 @@ export class DeliveryQueue<L extends Letter> {
     const letter = this.#ready.shift();
     if (letter) this.#finish(letter);
     return letter;
+  }
+
+  /** False for one that is under way. */
+  remove(letter: L): boolean {
+    if (this.#ready.delete(letter)) this.#finish(letter);
+    else if (this.#behind.get(letter.subject)?.delete(letter)) this.size--;
+    else return false;
+    return true;
   }
 
   /** Ends a back-off early, when there is reason to think that the receiver can be reached. */

@@ -1,6 +1,7 @@
 import { type Oid, oid } from '../../snmp/oid.js';
 import type { Binding } from '../../snmp/value.js';
 import type { View } from '../../tables/access.js';
+import type { Word } from './last-words.js';
 
 export interface Notification {
   readonly trapOid: Oid;
@@ -11,6 +12,7 @@ export interface Notification {
   readonly reveals?: readonly Oid[] | undefined;
   /** What it is about. A receiver gets those with one subject in order, so a recovery never overtakes its alarm. */
   readonly subject?: string;
+  readonly word?: Word;
   /** Such as coldStart, which from an AgentX master would be taken to be about the master. */
   readonly isAboutAgent?: boolean;
 }

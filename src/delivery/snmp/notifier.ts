@@ -33,16 +33,16 @@ export class Notifier {
       { oid: SNMP_TRAP_OID_INSTANCE, type: Tag.objectId, value: notification.trapOid },
       ...notification.bindings,
     ];
-    const { extras = [], subject } = notification;
+    const { extras = [] } = notification;
     for (const receiver of this.targets.receivers()) {
       if (!this.#isFor(receiver.name, notification)) continue;
       const allowed = extras.filter((extra) =>
         this.#isFor(receiver.name, { ...notification, bindings: [extra] }, true),
       );
-      this.receivers.add(receiver, [...whole, ...allowed], subject);
+      this.receivers.add(receiver, [...whole, ...allowed], notification);
     }
     if (this.receivers.master && !notification.isAboutAgent)
-      this.receivers.add(AGENTX_MASTER, [...whole, ...extras], subject);
+      this.receivers.add(AGENTX_MASTER, [...whole, ...extras], notification);
     for (const listener of this.listeners) listener(notification);
   }
 

@@ -14,7 +14,10 @@ import { ReceiverHealth, type ReceiverReport } from '../receiver-health.js';
 import { describeReceiver } from '../receiver-name.js';
 import type { ReceiverGroup } from '../receivers.js';
 import type { Sender } from '../sender.js';
+import { wordIn } from './alarm-notifications.js';
 import { DeliveryQueue } from './delivery-queue.js';
+import { LastWords, type Word } from './last-words.js';
+import type { Notification } from './notification.js';
 
 /** Leaves room in one datagram for any header. */
 const MAX_NOTIFICATION_BYTES = 64_000;
@@ -25,6 +28,7 @@ const TRAP_BURST_MS = 20;
 interface Letter extends Stamp {
   readonly receiver: Receiver;
   readonly subject: string;
+  readonly word: Word | undefined;
   readonly bindings: readonly Binding[];
 }
 
@@ -32,11 +36,13 @@ interface StoredLetter {
   readonly receiver: Receiver;
   /** One without a subject waits for no other. */
   readonly subject: string | undefined;
+  readonly word?: Word | undefined;
   readonly bindings: readonly StoredBinding[];
 }
 
 interface Destination extends Backlog {
-  readonly queue: DeliveryQueue<Letter>;
+  readonly letters: DeliveryQueue<Letter>;
+  readonly words: LastWords<Letter>;
   /** Where it was last tried. One from the config file has no name that its operator would know. */
   endpoint?: Endpoint;
   /** It was removed, and the log has told of that. */
@@ -53,6 +59,17 @@ function fitted(bindings: readonly Binding[]): readonly Binding[] {
     room -= bindingSize(binding);
     return room >= 0;
   });
+}
+
+/** A last word goes only where nothing else is left. */
+function evict({ letters, words }: Destination): Letter | undefined {
+  const underWay: Letter[] = [];
+  let letter = words.spare.shift();
+  for (; letter && !letters.remove(letter); letter = words.spare.shift()) underWay.push(letter);
+  for (const one of underWay) words.spare.push(one);
+  letter ??= letters.evict();
+  if (letter) words.removed(letter, false);
+  return letter;
 }
 
 /** Holds notifications until they are sent (traps) or acknowledged (informs). */
@@ -74,10 +91,11 @@ export class SnmpReceivers implements ReceiverGroup {
       this.#warnIfRemoved(name, this.#destinations.get(name)?.queue.size ?? 0);
       this.retryNow(name);
     });
-    outbox.reads('receiver', ({ receiver, subject, bindings }: StoredLetter, stamp) => {
+    outbox.reads('receiver', ({ receiver, subject, word, ...stored }: StoredLetter, stamp) => {
+      const bindings = stored.bindings.map(restoreBinding);
       this.#restored.set(receiver.name, (this.#restored.get(receiver.name) ?? 0) + 1);
       return () =>
-        this.#enqueue({ ...stamp, receiver, subject: subject ?? stamp.key, bindings: bindings.map(restoreBinding) });
+        this.#enqueue({ ...stamp, receiver, subject: subject ?? stamp.key, word: word ?? wordIn(bindings), bindings });
     });
   }
 
@@ -87,16 +105,16 @@ export class SnmpReceivers implements ReceiverGroup {
     this.#restored.clear();
   }
 
-  add(receiver: Receiver, whole: readonly Binding[], subject: string | undefined): void {
+  add(receiver: Receiver, whole: readonly Binding[], { subject, word }: Notification): void {
     const bindings = fitted(whole);
-    const stored: StoredLetter = { receiver, subject, bindings: bindings.map(storeBinding) };
+    const stored: StoredLetter = { receiver, subject, word, bindings: bindings.map(storeBinding) };
     this.outbox.add(stored, ({ key, createdAt }) =>
-      this.#enqueue({ key, createdAt, receiver, subject: subject ?? key, bindings }),
+      this.#enqueue({ key, createdAt, receiver, subject: subject ?? key, word, bindings }),
     );
   }
 
   retryNow(receiver: Octets): void {
-    this.#destinations.get(receiver)?.queue.retryNow();
+    this.#destinations.get(receiver)?.letters.retryNow();
   }
 
   reports(): ReceiverReport[] {
@@ -114,8 +132,18 @@ export class SnmpReceivers implements ReceiverGroup {
   #destination(name: Octets): Destination {
     const known = this.#destinations.get(name);
     if (known) return known;
-    const queue = new DeliveryQueue<Letter>(this.engine.scheduler, (letter) => this.#deliver(letter, destination));
-    const destination: Destination = { queue, health: new ReceiverHealth(this.engine, () => this.#describe(name)) };
+    const letters = new DeliveryQueue<Letter>(this.engine.scheduler, (letter) => this.#deliver(letter, destination));
+    const destination: Destination = {
+      letters,
+      words: new LastWords(),
+      queue: {
+        get size() {
+          return letters.size;
+        },
+        evict: () => evict(destination),
+      },
+      health: new ReceiverHealth(this.engine, () => this.#describe(name)),
+    };
     this.#destinations.set(name, destination);
     this.outbox.backlogs.add(destination);
     return destination;
@@ -135,19 +163,25 @@ export class SnmpReceivers implements ReceiverGroup {
   }
 
   #enqueue(letter: Letter): void {
-    const { queue, health } = this.#destination(letter.receiver.name);
-    if (this.outbox.admits(letter, health)) queue.add(letter);
+    const { letters, words, health } = this.#destination(letter.receiver.name);
+    if (!this.outbox.admits(letter, health)) return;
+    words.added(letter);
+    letters.add(letter);
   }
 
   /** Resolves true when the letter is done with. */
   async #deliver(letter: Letter, destination: Destination): Promise<boolean> {
     const { name } = letter.receiver;
-    const { health } = destination;
+    const { health, words } = destination;
     const master = name === AGENTX_MASTER.name ? this.master : undefined;
     if (this.#stopped) return false;
-    if (this.outbox.expires(letter, health)) return true;
+    if (words.spare.has(letter) && this.outbox.expires(letter, health)) {
+      words.removed(letter, false);
+      return true;
+    }
     if (!master && !this.targets.addresses.rows.has(name as Oid)) {
       this.outbox.drop([letter], health, REMOVED);
+      words.removed(letter, false);
       return true;
     }
     // The master puts its own sysUpTime first, and sends on without waiting for anyone.
@@ -158,6 +192,7 @@ export class SnmpReceivers implements ReceiverGroup {
       if (!this.#stopped) health.failed([answer.reason, answer.detail].filter(Boolean).join(': '), answer);
       return false;
     }
+    words.removed(letter, true);
     if (answer?.errorStatus)
       this.outbox.reject([letter], health, `the receiver answered ${errorStatus(answer.errorStatus)}`);
     else this.outbox.deliver([letter], health);
