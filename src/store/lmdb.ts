@@ -4,6 +4,7 @@ import type { RootDatabase } from 'lmdb';
 import { claimFolder, folderError } from './data-folder.js';
 import { loadLmdb } from './lmdb-addon.js';
 import { checkLength, checkMagic, readApart } from './lmdb-damage.js';
+import { checkRoom, muteCommitErrors } from './lmdb-quiet.js';
 import { checkFormat, type Space, type Store, type Write } from './store.js';
 
 const MAX_KEY_BYTES = 1900;
@@ -27,6 +28,7 @@ function readSpace(db: RootDatabase<string, string>, space: Space): Map<string, 
 class LmdbStore implements Store {
   constructor(
     private readonly db: RootDatabase<string, string>,
+    private readonly file: string,
     private readonly release: () => void,
   ) {}
 
@@ -39,6 +41,8 @@ class LmdbStore implements Store {
     if (writes.some(({ key }) => Buffer.byteLength(key) > MAX_KEY_BYTES)) {
       throw new Error(`a key is longer than ${MAX_KEY_BYTES} bytes`);
     }
+    // A start needs only deletions and `meta`, and on a full disk those may still fit into free pages.
+    if (writes.some(({ space, value }) => space !== 'meta' && value !== undefined)) checkRoom(this.file, writes);
     try {
       await this.db.batch(() => {
         for (const { space, key, value } of writes) {
@@ -64,6 +68,7 @@ export async function openLmdbStore(folder: string): Promise<Store> {
   let undo = (): unknown => undefined;
   try {
     const { open } = loadLmdb();
+    muteCommitErrors();
     const release = claimFolder(dir);
     undo = release;
     checkMagic(peek(join(dir, 'data.mdb')));
@@ -78,7 +83,7 @@ export async function openLmdbStore(folder: string): Promise<Store> {
       mapSize: FIRST_MAP_BYTES,
     } as const;
     const db = open<string, string>(options);
-    const store = new LmdbStore(db, release);
+    const store = new LmdbStore(db, join(dir, 'data.mdb'), release);
     undo = () => store.close();
     checkLength(db, dir);
     await checkFormat(store);
