@@ -9,11 +9,20 @@ import type { Failure } from '../snmp/errors.js';
 import { child, concat, EMPTY_OID, type Oid } from '../snmp/oid.js';
 import { isSilence } from '../snmp/silence.js';
 import { type Octets, toText } from '../snmp/value.js';
+import type { Alarm, Ending } from './alarm.js';
 import type { Alarms } from './alarms.js';
 import { Parents } from './parents.js';
 
 const SOURCE = 'unreachable';
 const HEALTH_STATUS = child(DISMAND_HEALTH_ENTRY, 1);
+/** Longer than the pause between two discoveries of an engine. */
+const OUT_OF_STEP_MS = 5000;
+
+const WORDS = {
+  unreachable: { raised: 'does not answer SNMP', recovered: 'answers again' },
+  refused: { raised: 'refuses the credentials', recovered: 'accepts the credentials again' },
+};
+type Blindness = keyof typeof WORDS;
 
 interface UnreachableParts {
   readonly alarms: Alarms;
@@ -24,10 +33,11 @@ interface UnreachableParts {
   readonly clock: Clock;
 }
 
-/** One alarm for each target that does not answer, whatever watches it. */
+/** One alarm for each target that does not answer or refuses the credentials, whatever watches it. */
 export class Unreachable {
   /** The alarms' ids, by the name of the target's row. The alarms carry the whole name. */
   readonly #ids = new Map<Octets, string>();
+  readonly #outOfStepSince = new Map<Octets, number>();
   readonly #parents: Parents;
   #isStarted = false;
 
@@ -40,7 +50,7 @@ export class Unreachable {
       clock: parts.clock,
       gateway: parts.gateway,
       parentsOf: (target) => parts.targets.parentsOf(target),
-      isUnreachable: (target) => this.stands(target),
+      isUnreachable: (target) => this.#alarmOf(target)?.cause === 'unreachable',
       isSampled: (target) => parts.sampler.asks(target),
       onVerdict: () => parts.alarms.release(),
     });
@@ -49,9 +59,11 @@ export class Unreachable {
     parts.health.listeners.add((target, shown, at) => this.#sampled(target, shown, at));
     // A row that is edited leaves and joins again at once.
     parts.sampler.onLeave = (target) => this.#ids.has(target) && queueMicrotask(() => this.#review(target));
+    parts.targets.onChange((target) => this.#outOfStepSince.delete(target));
     parts.targets.onChange((target) => this.#ids.has(target) && queueMicrotask(() => this.#review(target)));
   }
 
+  /** Either of the two alarms. */
   stands(target: Octets): boolean {
     return this.#ids.has(target);
   }
@@ -72,49 +84,60 @@ export class Unreachable {
   }
 
   #sampled(target: Octets, shown: 'up' | Failure, at: number): void {
-    if (shown === 'up' || !isSilence(shown)) {
-      const hasReturned = this.#ids.has(target);
-      this.#end(target, 'recovered');
-      this.#parents.answered(target, at, hasReturned);
-      return;
-    }
-    if (!this.#ids.has(target) && this.settings().unreachableAlarms && this.parts.sampler.asks(target))
-      this.#raise(target, shown);
-    if (this.parts.alarms.get(this.#ids.get(target) ?? '')?.isUntold) this.#parents.failed(target, at);
+    const cause = shown === 'up' ? undefined : isSilence(shown) ? 'unreachable' : 'refused';
+    if (cause !== 'refused') this.#outOfStepSince.delete(target);
+    else if (this.#mayPass(target, shown as Failure, at)) return;
+    const before = this.#alarmOf(target)?.cause;
+    if (before !== cause) this.#end(target, cause ? 'withdrawn' : 'recovered', cause);
+    if (cause && !this.#ids.has(target) && this.settings().unreachableAlarms && this.parts.sampler.asks(target))
+      this.#raise(target, cause, shown as Failure);
+    if (cause !== 'unreachable') this.#parents.answered(target, at, before === 'unreachable');
+    else if (this.#alarmOf(target)?.isUntold) this.#parents.failed(target, at);
   }
 
-  #raise(target: Octets, { reason, detail }: Failure): void {
+  #alarmOf(target: Octets): Alarm | undefined {
+    const id = this.#ids.get(target);
+    return id === undefined ? undefined : this.parts.alarms.get(id);
+  }
+
+  /** A device that has restarted or was replaced reports these until it is discovered again. They count if they last. */
+  #mayPass(target: Octets, { detail = '' }: Failure, at: number): boolean {
+    if (!/usmStats(NotInTimeWindows|UnknownEngineIDs)/.test(detail)) return false;
+    const since = this.#outOfStepSince.get(target) ?? at;
+    this.#outOfStepSince.set(target, since);
+    return at - since < OUT_OF_STEP_MS;
+  }
+
+  #raise(target: Octets, cause: Blindness, { reason, detail }: Failure): void {
     const address = this.parts.targets.hostOf(target);
     const title = this.parts.targets.titleOf(target);
     const why = reason === 'noResponse' ? '' : `: ${detail ?? reason}`;
     const id = this.parts.alarms.raise({
       source: SOURCE,
-      cause: 'unreachable',
+      cause,
       owner: '',
-      rule: 'unreachable',
+      rule: cause,
       target: title,
       address,
       instance: EMPTY_OID,
       severity: 'critical',
       label: '',
       value: reason,
-      text: `${toText(title)}${address && ` (${address})`} does not answer SNMP${why}`,
+      text: `${toText(title)}${address && ` (${address})`} ${WORDS[cause].raised}${why}`,
       object: concat(HEALTH_STATUS, target as Oid),
     });
     this.#ids.set(target, id);
   }
 
-  #end(target: Octets, ending: 'recovered' | 'withdrawn'): void {
-    const id = this.#ids.get(target);
-    if (id === undefined) return;
+  /** `next` is the alarm that takes its place. */
+  #end(target: Octets, ending: Ending, next?: Blindness): void {
+    const alarm = this.#alarmOf(target);
+    if (!alarm) return;
     this.#ids.delete(target);
     this.#parents.forget(target);
-    this.parts.alarms.end(
-      id,
-      ending,
-      ending === 'recovered'
-        ? { value: 'up', text: `${toText(this.parts.targets.titleOf(target))} answers again` }
-        : {},
-    );
+    const title = toText(this.parts.targets.titleOf(target));
+    const recovery = { value: 'up', text: `${title} ${WORDS[alarm.cause as Blindness].recovered}` };
+    const change = next && { text: `${title} still cannot be watched: it now ${WORDS[next].raised}` };
+    this.parts.alarms.end(alarm.id, ending, ending === 'recovered' ? recovery : change);
   }
 }

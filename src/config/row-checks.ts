@@ -13,7 +13,7 @@ import { decodeIndex } from '../tables/table-index.js';
 import { columnOid, type TableSpec } from '../tables/table-spec.js';
 
 const RULE_TABLES: readonly TableSpec[] = [dismandRuleTable, mteTriggerTable, pingCtlTable, lookupCtlTable];
-const BUILT_IN_RULES = ['unreachable', 'no worker'];
+const BUILT_IN_RULES = ['unreachable', 'refused', 'no worker', 'dismand'];
 const MAX_GUESSED_RULES = 500;
 
 /** The tables test their limits only on rows that are added to those they have. */

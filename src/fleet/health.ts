@@ -19,6 +19,8 @@ interface TargetHealth {
   /** On the monotonic clock: the latest answer, and when a sample last turned out to have none. */
   heardAt: number;
   silentAt: number;
+  /** When it last refused the credentials. */
+  refusedAt: number;
 }
 
 const UNKNOWN: Readonly<TargetHealth> = {
@@ -29,6 +31,7 @@ const UNKNOWN: Readonly<TargetHealth> = {
   failures: 0,
   heardAt: Number.NEGATIVE_INFINITY,
   silentAt: Number.NEGATIVE_INFINITY,
+  refusedAt: Number.NEGATIVE_INFINITY,
 };
 
 /** dismandHealthTable. */
@@ -96,6 +99,8 @@ export class Health implements RowSource<TargetHealth> {
     if (isDown) health.failures++;
     const isSilent = isDown && isSilence(shown);
     if (isSilent ? beganAt < health.heardAt : heardAt < health.silentAt) return;
+    if (!isSilent && heardAt < (isDown ? health.heardAt : health.refusedAt)) return;
+    if (isDown && !isSilent) health.refusedAt = heardAt;
     if (isSilent) health.silentAt = this.engine.clock.now();
     else health.heardAt = Math.max(health.heardAt, heardAt);
     const status = isDown ? 'down' : 'up';

@@ -118,10 +118,17 @@ export class UsmSessions {
         session.engine === engine && mayRediscover && (report !== 'usmStatsNotInTimeWindows' || attempt > 1);
       if (forget) session.engine = undefined;
       if ('reason' in answer) return answer;
+      // The keys depend on the engine's ID, so a refusal counts only if that is still the same.
+      const isReplaced = async (): Promise<boolean> => {
+        const found = session.engine ?? (await this.#discover(session, exchange));
+        return !('reason' in found) && found.id !== engine.id;
+      };
       const again =
         report === 'usmStatsNotInTimeWindows'
           ? attempt === 1 || forget
-          : report === 'usmStatsUnknownEngineIDs' && session.engine !== engine;
+          : report === 'usmStatsUnknownEngineIDs'
+            ? session.engine !== engine
+            : await isReplaced();
       if (!again || attempt === MAX_ATTEMPTS)
         return { reason: 'authorizationError', detail: `the peer reports ${report ?? 'an unknown error'}` };
     }
