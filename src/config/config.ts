@@ -1,4 +1,5 @@
 import type { Policy } from '../agent/vacm/policy.js';
+import type { HeartbeatSettings } from '../delivery/heartbeat.js';
 import type { ReceiverSettings } from '../delivery/receiver-settings.js';
 import type { Names } from '../smi/names.js';
 import type { Credentials, Endpoint } from '../snmp/peer.js';
@@ -32,6 +33,7 @@ export interface Config {
   unreachableAlarms: boolean;
   /** Webhooks, mail and Alertmanagers. SNMP receivers are rows. */
   receivers: ReceiverSettings[];
+  heartbeats: HeartbeatSettings[];
   rows: ConfigRow[];
   warnings: string[];
 }

@@ -104,6 +104,7 @@ export class Draft {
     failureNotifications: false,
     unreachableAlarms: true,
     receivers: [],
+    heartbeats: [],
     rows: [],
     warnings: [],
   };

@@ -5,7 +5,10 @@ import { rowRequest } from '../../tables/row-request.js';
 import type { TableSpec } from '../../tables/table-spec.js';
 import type { Directive, Directives } from '../draft.js';
 import { httpEndpoint, pageUrl } from '../http-address.js';
+import { httpAddressOf } from '../receiver-urls.js';
 import { limited } from '../text/line.js';
+
+const MAX_HEARTBEATS = 8;
 
 const systemText =
   (spec: TableSpec): Directive =>
@@ -52,6 +55,21 @@ export const agentDirectives: Directives = {
   },
   httpUrl(line, draft) {
     draft.config.httpUrl = pageUrl(line.word('the URL'));
+  },
+  heartbeat(line, { config }) {
+    let every = 60;
+    const readOptions = (): void => {
+      while (line.atOption) {
+        const [option, value] = line.option().split(/=(.*)/);
+        if (option !== '--every' && option !== '-every') throw new Error('the only option of heartbeat is --every');
+        every = seconds(value ?? line.word('the interval'), 'the interval', { max: 86_400 });
+      }
+    };
+    readOptions();
+    const address = httpAddressOf(line.secret('the URL'), undefined);
+    readOptions();
+    if (config.heartbeats.length === MAX_HEARTBEATS) throw new Error(`there are ${MAX_HEARTBEATS} heartbeats at most`);
+    config.heartbeats.push({ address, everyMs: every * 1000 });
   },
   sysName: systemText(sysName),
   sysContact: systemText(sysContact),
