@@ -2,6 +2,7 @@ import { checkedConfig } from '../daemon/checked-config.js';
 import { reload } from '../daemon/reload.js';
 import { type Session, serve } from '../daemon/serve.js';
 import { tuneCollector } from '../daemon/tuning.js';
+import { isDiskFull } from '../store/disk.js';
 import { createLog } from './log.js';
 import { dataDirOf, linkOf, type StoreOptions } from './options.js';
 import { stopSignal } from './terminal.js';
@@ -19,7 +20,7 @@ async function runAlone(session: Session, dataDir: string): Promise<void> {
   const store = await openLmdbStore(dataDir);
   const pool = new LocalPool();
   try {
-    await serve(session, { store, pool }, session.stopping);
+    await serve(session, { store, pool, isDiskFull: () => isDiskFull(dataDir) }, session.stopping);
   } finally {
     await pool.close();
     await store.close();

@@ -17,9 +17,13 @@ import { Scheduler } from '../scheduler/scheduler.js';
 import type { EngineClock } from '../snmp/usm/user.js';
 import { Journal } from '../store/journal.js';
 import type { Store } from '../store/store.js';
+import { WatchedStore } from '../store/watched-store.js';
 import type { Writers } from '../tables/access.js';
 import type { WrittenRow } from '../tables/config-rows.js';
 import { Database } from '../tables/database.js';
+import { inspectNetwork, inspectReceivers, inspectRedis, inspectStore } from './inspections.js';
+
+const STORE_CHECK_MS = 1000;
 
 export interface CoreParts {
   readonly config: Config;
@@ -28,6 +32,9 @@ export interface CoreParts {
   readonly sender: Sender;
   readonly clock: Clock;
   readonly log: Logger;
+  readonly isDiskFull?: () => Promise<boolean>;
+  /** With Redis: what keeps the agent from working with it. */
+  readonly whyNoRedis?: () => string | undefined;
 }
 
 export interface Core extends Running {
@@ -38,13 +45,17 @@ export interface Core extends Running {
   start(): Promise<void>;
   /** All of it or, with a ConfigError, none. */
   reload(config: Config): Promise<void>;
+  /** Samples no more, and sends what waits without gathering more. */
+  windDown(): void;
   /** Starts no more work. */
   halt(): void;
   /** Halts, and stores what is still to be stored. */
   stop(): Promise<void>;
 }
 
-export async function createCore({ config: first, store, pool, sender, clock, log }: CoreParts): Promise<Core> {
+export async function createCore(parts: CoreParts): Promise<Core> {
+  const { config: first, pool, sender, clock, log, whyNoRedis } = parts;
+  const store = new WatchedStore(parts.store, parts.isDiskFull);
   let config = first;
   // The rows of a file that is being loaded are read with its own names.
   let { names } = first;
@@ -73,6 +84,11 @@ export async function createCore({ config: first, store, pool, sender, clock, lo
   const stored = await store.read('alarms');
   const services = createServices(engine, sender, () => config, stored, await store.read('history'));
   const mibs = createMibs(engine, services, () => config, stored);
+  services.trouble.watch(
+    whyNoRedis ? inspectRedis(whyNoRedis, store, journal) : inspectStore(store, journal),
+    inspectNetwork(services),
+    inspectReceivers(services),
+  );
   const { system, event, schedule, notificationLog } = mibs;
   const written = ({ rows, policy, iquerySecName }: Config): WrittenRow[] => {
     const named = new Vacm(policy, salt);
@@ -111,6 +127,8 @@ export async function createCore({ config: first, store, pool, sender, clock, lo
       mibs.rule.bequeathUnclaimed();
       event.dropUnclaimed();
       system.coldStart();
+      scheduler.every(Math.ceil(clock.now()) + STORE_CHECK_MS, STORE_CHECK_MS, () => void store.check());
+      services.trouble.start();
       services.alarms.withdrawUnclaimed();
       services.unreachable.review();
       services.receivers.configure(config.receivers);
@@ -128,6 +146,11 @@ export async function createCore({ config: first, store, pool, sender, clock, lo
       services.receivers.configure(next.receivers);
       mibs.rule.recompile();
       services.unreachable.review();
+    },
+    windDown() {
+      services.sampler.rounds.isHalted = true;
+      schedule.stop();
+      services.receivers.configure(config.receivers.map((one) => ('waitMs' in one ? { ...one, waitMs: 0 } : one)));
     },
     halt,
     async stop() {

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Subagent } from '../agent/agentx/subagent.js';
 import type { Dispatcher } from '../agent/dispatcher.js';
 import { listenStream } from '../agent/listeners/stream.js';
@@ -11,9 +12,12 @@ import { SnmpClient } from '../snmp/client.js';
 import { type Failure, messageOf } from '../snmp/errors.js';
 import type { Endpoint } from '../snmp/peer.js';
 import { type Core, type CoreParts, createCore } from './core.js';
+import { REDIS, STORE } from './inspections.js';
 import { retrySources } from './late-sources.js';
 
 const REBIND_MS = 250;
+const FAREWELL_MS = 5000;
+const FAREWELL_POLL_MS = 50;
 const TAKEN_OVER = 'another agent has taken over';
 const STEPPED_DOWN: Failure = { reason: 'localResourceLack', detail: TAKEN_OVER };
 
@@ -45,7 +49,25 @@ function subagentOf(
   });
 }
 
-export async function startDaemon({ mayAct = () => true, waitForPorts, ...parts }: DaemonParts): Promise<Daemon> {
+/** Gives the receivers that work a moment to take what waits. */
+async function farewell({ services, windDown }: Core): Promise<void> {
+  windDown();
+  const deadline = performance.now() + FAREWELL_MS;
+  do await sleep(FAREWELL_POLL_MS);
+  while (
+    performance.now() < deadline &&
+    services.receivers.reports().some(({ backlog, health }) => backlog > 0 && !health.isFailing)
+  );
+}
+
+export async function startDaemon({
+  mayAct: leads = () => true,
+  waitForPorts,
+  ...parts
+}: DaemonParts): Promise<Daemon> {
+  /** An agent that was cut off from Redis has been sending all along, and owes the end of that alarm even without the lease. */
+  let owesEnd = false;
+  const mayAct = (): boolean | Promise<boolean> => owesEnd || leads();
   const client = new SnmpClient();
   const sender: Sender = {
     request: async (...args) => ((await mayAct()) ? client.request(...args) : STEPPED_DOWN),
@@ -77,6 +99,12 @@ export async function startDaemon({ mayAct = () => true, waitForPorts, ...parts 
   };
   const stop = async (): Promise<void> => {
     phase = 'stopped';
+    // An alarm that could not be stored is unknown to the next agent, which would never end it.
+    const { trouble } = core.services;
+    if (parts.whyNoRedis) owesEnd = trouble.leave(REDIS, parts.whyNoRedis() && leads() ? 'withdrawn' : 'recovered');
+    else if (core.engine.journal.isFailing) owesEnd = trouble.leave(STORE, 'withdrawn');
+    if (owesEnd) await farewell(core);
+    owesEnd = false;
     await subagent?.stop();
     await core.stop();
     await Promise.all([client.close(), ...listeners.map((listener) => listener.close())]);

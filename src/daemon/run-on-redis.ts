@@ -7,6 +7,7 @@ import { Lease } from '../store/lease.js';
 import { openRedisStore, type RedisStore, reclaim } from '../store/redis.js';
 import { Refusal } from '../store/redis-transfer.js';
 import type { HeldState } from '../store/state.js';
+import { keepLookout } from './lookout.js';
 import { RECORDS } from './records.js';
 import { type Session, serve } from './serve.js';
 
@@ -34,7 +35,7 @@ async function lead(session: Session, link: Link, lease: Lease, store: RedisStor
     pool = fenced(await RedisPool.open(link), lease);
     await serve(
       session,
-      { store, pool, mayAct: () => lease.mayAct(), waitForPorts: tookOver },
+      { store, pool, mayAct: () => lease.mayAct(), whyNoRedis: () => link.whyNotReady, waitForPorts: tookOver },
       Promise.race([session.stopping, lease.lost]),
     );
   } finally {
@@ -79,7 +80,15 @@ export async function runOnRedis(session: Session, link: Link): Promise<void> {
   link.redis.once('reconnecting', () => {
     wasAway = true;
   });
-  await Promise.race([link.open().then(() => link.untilReady()), stopped]);
+  const reached = Promise.race([link.open().then(() => link.untilReady()), stopped]);
+  // It sends its last word beside the start, which must not wait for a receiver.
+  const lookout = keepLookout(
+    session,
+    () => link.whyNotReady,
+    reached.catch(() => undefined),
+  ).catch((err: unknown) => log.error({ err }, 'nobody could be told that Redis is away'));
+  await reached;
+  if (stop.signal.aborted) await lookout;
   /** Possibly the only copy of acknowledged rows, so it is kept until Redis has it. */
   let held: HeldState | undefined;
   for (let first = true; !stop.signal.aborted; first = false) {

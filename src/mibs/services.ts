@@ -86,6 +86,6 @@ export function createServices(
     unreachable,
     silences,
     history,
-    trouble: new OwnTrouble(engine),
+    trouble: new OwnTrouble(engine, alarms),
   };
 }
