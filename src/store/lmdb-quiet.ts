@@ -25,13 +25,13 @@ function freeBytes(file: string): number {
   }
 }
 
-/** Throws if the file may have to grow by more than it can. Each write copies a page, and may fill others by half. */
-export function checkRoom(file: string, writes: readonly Write[]): void {
+/** Why the file cannot grow as much as it may have to. Each write copies a page, and may fill others by half. */
+export function lackOfRoom(file: string, writes: readonly Write[]): string | undefined {
   const size = statSync(file, { throwIfNoEntry: false })?.size ?? 0;
   const bytes = writes.reduce((sum, { key, value = '' }) => sum + key.length + Buffer.byteLength(value), 0);
   const growth = SPARE_BYTES + Math.min(size, writes.length * PAGE_BYTES) + 2 * bytes;
-  if (growth > freeBytes(file)) throw new Error('No space left on device');
-  if (size + growth > fileSizeLimit()) throw new Error('File too large (ulimit -f)');
+  if (growth > freeBytes(file)) return 'No space left on device';
+  return size + growth > fileSizeLimit() ? 'File too large (ulimit -f)' : undefined;
 }
 
 let isMuted = false;

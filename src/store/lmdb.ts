@@ -4,7 +4,7 @@ import type { RootDatabase } from 'lmdb';
 import { claimFolder, folderError } from './data-folder.js';
 import { loadLmdb } from './lmdb-addon.js';
 import { checkLength, checkMagic, readApart } from './lmdb-damage.js';
-import { checkRoom, muteCommitErrors } from './lmdb-quiet.js';
+import { lackOfRoom, muteCommitErrors } from './lmdb-quiet.js';
 import { checkFormat, type Space, type Store, type Write } from './store.js';
 
 const MAX_KEY_BYTES = 1900;
@@ -26,6 +26,8 @@ function readSpace(db: RootDatabase<string, string>, space: Space): Map<string, 
 }
 
 class LmdbStore implements Store {
+  #lacksRoom = false;
+
   constructor(
     private readonly db: RootDatabase<string, string>,
     private readonly file: string,
@@ -42,7 +44,11 @@ class LmdbStore implements Store {
       throw new Error(`a key is longer than ${MAX_KEY_BYTES} bytes`);
     }
     // A start needs only deletions and `meta`, and on a full disk those may still fit into free pages.
-    if (writes.some(({ space, value }) => space !== 'meta' && value !== undefined)) checkRoom(this.file, writes);
+    if (this.#lacksRoom || writes.some(({ space, value }) => space !== 'meta' && value !== undefined)) {
+      const lack = lackOfRoom(this.file, writes);
+      this.#lacksRoom = lack !== undefined;
+      if (lack) throw new Error(lack);
+    }
     try {
       await this.db.batch(() => {
         for (const { space, key, value } of writes) {
