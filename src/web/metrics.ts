@@ -126,7 +126,9 @@ export function agentMetrics(running: () => Running | undefined): Registry {
     ({ mibs }) => mibs.event.failures.mteEventFailures,
   );
   of('scheduling_lag_seconds', 'How late the latest timer ran.', ({ engine }) => engine.scheduler.lagMs / 1000);
-  of('store_failing', '1 while the store takes no writes.', ({ engine }) => Number(engine.journal.isFailing));
+  of('store_failing', '1 while the store takes no writes.', ({ services }) =>
+    Number(services.trouble.faults().some(({ part }) => part === 'store' || part === 'Redis')),
+  );
   of('queue_depth', 'Tasks that wait for a worker or for its result.', ({ engine }) => engine.pool.pending);
   of('outbox_size', 'Notifications not yet sent or acknowledged.', ({ services }) => services.outbox.size);
   of('outbox_drops_total', 'Notifications given up.', ({ services }) => services.outbox.drops);
