@@ -7,7 +7,9 @@ import type { Engine } from '../agent/engine.js';
 import { CommandResponder } from '../agent/responder.js';
 import { newStatistics } from '../agent/statistics.js';
 import { Vacm } from '../agent/vacm/vacm.js';
+import { isWatching } from '../alarms/is-watching.js';
 import type { Config } from '../config/config.js';
+import { Heartbeat } from '../delivery/heartbeat.js';
 import type { Sender } from '../delivery/sender.js';
 import { createMibs, type Running } from '../mibs/mibs.js';
 import { bootIdentity } from '../mibs/security/identity.js';
@@ -106,7 +108,9 @@ export async function createCore(parts: CoreParts): Promise<Core> {
     isContext: (name) => services.targets.isContext(name),
     onAuthenticationFailure: () => system.authenticationFailure(),
   });
+  const heartbeat = new Heartbeat(engine, () => isWatching(services));
   const halt = (): void => {
+    heartbeat.stop();
     scheduler.stop();
     services.sampler.rounds.isHalted = true;
     schedule.stop();
@@ -133,6 +137,7 @@ export async function createCore(parts: CoreParts): Promise<Core> {
       services.unreachable.review();
       services.receivers.configure(config.receivers);
       services.outbox.open();
+      heartbeat.configure(config.heartbeats);
     },
     async reload(next) {
       names = next.names;
@@ -144,6 +149,7 @@ export async function createCore(parts: CoreParts): Promise<Core> {
       access.configure(next.policy);
       services.targets.forgetRoutes();
       services.receivers.configure(next.receivers);
+      heartbeat.configure(next.heartbeats);
       mibs.rule.recompile();
       services.unreachable.review();
     },
