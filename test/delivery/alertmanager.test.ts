@@ -28,7 +28,7 @@ async function setUp(lines, values = PORTS) {
       status,
       ok: status === 200,
       headers: new Headers(),
-      body: status === 200 && body ? null : [Buffer.from(text)],
+      body: status === 200 && body ? null : ReadableStream.from([Buffer.from(text)]),
     });
     if (server.status === 'hangs') return new Promise(() => {});
     if (!body) return reply(200, JSON.stringify({ uptime: server.uptime }));
