@@ -9,6 +9,8 @@ import { scrubbed } from './secret.js';
 export const HTTP_TIMEOUT_MS = 10_000;
 export const MAX_REPLY_BYTES = 4096;
 export const MAX_RETRY_AFTER_MS = 3_600_000;
+/** How long the body of a 2xx is waited for. */
+const SUCCESS_BODY_MS = 1000;
 
 interface PostOptions {
   readonly signal?: AbortSignal | undefined;
@@ -25,36 +27,49 @@ function retryAfterMs(headers: Headers, now: number): number | undefined {
 }
 
 /** The status has been heard, so a body that breaks off or never ends changes nothing. */
-async function startOf({ body }: Response): Promise<string> {
+async function startOf({ body }: Response, withinMs: number | undefined): Promise<string> {
+  const reader = body?.getReader();
+  const cancel = (): void => void reader?.cancel().catch(() => undefined);
+  const timer = withinMs === undefined ? undefined : setTimeout(cancel, withinMs);
   const chunks: Uint8Array[] = [];
   let size = 0;
   try {
-    for await (const chunk of body ?? []) {
-      chunks.push(chunk);
-      size += chunk.length;
+    for (let part = await reader?.read(); part?.value; part = await reader?.read()) {
+      chunks.push(part.value);
+      size += part.value.length;
       if (size >= MAX_REPLY_BYTES) break;
     }
   } catch {
     size = MAX_REPLY_BYTES;
   }
+  clearTimeout(timer);
+  cancel();
   const text = Buffer.concat(chunks).toString('utf8', 0, MAX_REPLY_BYTES);
   // Half a secret would not be recognized as one.
   return size < MAX_REPLY_BYTES ? text : text.replace(/(?<!\S)\S*$/, '');
 }
 
+function saysNotOk(body: string): boolean {
+  try {
+    return JSON.parse(body)?.ok === false;
+  } catch {
+    return false;
+  }
+}
+
 async function outcomeOf(response: Response, { secrets }: HttpAddress): Promise<Receipt> {
   const { status, ok, headers } = response;
-  if (ok) {
-    await response.body?.cancel().catch(() => undefined);
-    return DONE;
-  }
-  const body = await startOf(response);
+  const body = await startOf(response, ok ? SUCCESS_BODY_MS : undefined);
+  // Slack's Web API refuses inside a 200.
+  if (ok && !saysNotOk(body)) return DONE;
   // The body of a redirect names the new URL, which is as secret as the old.
-  const said = status < 400 ? 'a redirect, which is not followed' : scrubbed(body, secrets);
+  const said = !ok && status < 400 ? 'a redirect, which is not followed' : scrubbed(body, secrets);
   const reason = `HTTP ${status}${said && `: ${said}`}`;
-  if (status === 401 || status === 403 || status === 407) return { kind: 'refused', reason };
+  if (status === 401 || status === 403 || status === 407) 
+    // A firewall says 403 to a text that it takes for an attack.
+    return { kind: 'refused', reason, ...(status === 403 && { mayBeOfAlarm: true }) };
   if (status >= 500 || status === 429 || status === 408)
-    return { kind: 'retry', reason, afterMs: retryAfterMs(headers, Date.now()) };
+    return { kind: 'retry', reason, afterMs: retryAfterMs(headers, Date.now()), ...((status === 500 || status === 502) && { mayBeOfAlarm: true }) };
   return { kind: 'dropped', reason, isTooLarge: status === 413 };
 }
 
@@ -97,7 +112,8 @@ export async function postJson(
     });
     return await outcomeOf(response, address);
   } catch (error) {
-    return { kind: 'retry', reason: scrubbed(causeOf(error), secrets) };
+    const isTimeout = request.signal.aborted && !signal?.aborted;
+    return { kind: 'retry', reason: scrubbed(causeOf(error), secrets), ...(isTimeout && { isTimeout, mayBeOfAlarm: true }) };
   } finally {
     clearTimeout(timer);
     signal?.removeEventListener('abort', abort);

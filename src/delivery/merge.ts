@@ -1,8 +1,9 @@
 // The outboxes of two states that have diverged.
+import { ALARM_PREFIX } from '../alarms/stored-alarm.js';
 import type { Sides, Spaces } from '../store/state.js';
 import { serialKey, type Write } from '../store/store.js';
-import { movedAudience } from './batched/audiences.js';
 import type { StoredLetter } from './batched/batched-receivers.js';
+import { isEnd, LEDGER_PREFIX, type StoredEntry } from './batched/ledger.js';
 import { matchIds } from './batched/receiver-ids.js';
 import { isLetterKey } from './outbox.js';
 
@@ -38,8 +39,20 @@ export function mergeOutbox({ winner, loser, partedAt }: Sides): Map<string, str
   return outbox;
 }
 
-/** Who was told of the alarms that the winner takes from the loser. */
-export function mergeAudiences(alarms: readonly string[], { winner, loser }: Sides): Write[] {
+/** What the loser told of the alarms that the winner takes from it, and the ends that it still owes. */
+export function mergeAudiences(taken: readonly string[], { winner, loser }: Sides): Write[] {
   const ids = matchIds(loser.outbox, winner.outbox);
-  return alarms.flatMap((id) => movedAudience(id, loser.outbox, ids));
+  const moved = (receivers: readonly number[] = []): number[] => receivers.flatMap((one) => ids.get(one) ?? []);
+  const takenKeys = new Set(taken.map((id) => LEDGER_PREFIX + id));
+  return [...loser.outbox].flatMap(([key, text]): Write[] => {
+    if (!key.startsWith(LEDGER_PREFIX)) return [];
+    const theirs: StoredEntry = JSON.parse(text);
+    if (!takenKeys.has(key) && !isEnd(theirs.word)) return [];
+    // An end of an alarm that goes on in the winner's state is not owed.
+    if (winner.alarms.has(ALARM_PREFIX + key.slice(LEDGER_PREFIX.length))) return [];
+    const ours: Partial<StoredEntry> = JSON.parse(winner.outbox.get(key) ?? '{}');
+    const receivers = [...new Set([...(ours.receivers ?? []), ...moved(theirs.receivers)])];
+    const value = JSON.stringify({ ...theirs, receivers, unsure: moved(theirs.unsure) });
+    return receivers.length > 0 ? [{ space: 'outbox', key, value }] : [];
+  });
 }

@@ -88,6 +88,10 @@ export class Outbox {
     void journal.settled().then(() => this.#release(number));
   }
 
+  get isFull(): boolean {
+    return this.size >= MAX_OUTBOX_SIZE;
+  }
+
   /** Makes room for a letter that is about to be enqueued, or else drops it. */
   admits(letter: Stamp, health: ReceiverHealth): boolean {
     if (this.size++ < MAX_OUTBOX_SIZE) return true;

@@ -1,21 +1,23 @@
+// When one receiver gets its next batch, and how large that is.
 import type { Engine } from '../../agent/engine.js';
-import type { AlarmJson } from '../../alarms/alarm-json.js';
-import { Fifo } from '../../base/fifo.js';
 import type { Timer } from '../../scheduler/scheduler.js';
-import type { Outbox, Stamp } from '../outbox.js';
 import type { ReceiverHealth } from '../receiver-health.js';
 import type { Sender } from '../sender.js';
 import { FIRST_BACK_OFF_MS, LONGEST_BACK_OFF_MS } from '../snmp/delivery-queue.js';
 import type { Channel, Receipt } from './channel.js';
+import type { Item, Mailbag } from './mailbag.js';
+import { LANES, type Lane, Suspects } from './suspects.js';
 
 /** With more alarms than this in a summary, the next one waits: twice as long each time, up to the longest pause. */
 const STORM_SIZE = 20;
 const FIRST_STORM_PAUSE_MS = 2000;
 const LONGEST_STORM_PAUSE_MS = 30_000;
-
-interface AlarmLetter extends Stamp {
-  readonly alarm: AlarmJson;
-}
+/** Where alarms are sent whole, batches begin at this size, and are then sized to take half of a request's time. */
+const FIRST_BATCH_SIZE = 100;
+const BATCH_TIME_MS = 5000;
+/** After so many failures that its alarms may have caused, a batch counts as turned down. */
+const MAX_DOUBTS = 3;
+const SUSPECT_PAUSE_MS = 100;
 
 interface Way {
   readonly channel: Channel;
@@ -25,55 +27,64 @@ interface Way {
 
 interface BatchParts {
   readonly engine: Engine;
-  readonly outbox: Outbox;
+  readonly bag: Mailbag;
   readonly sender: Sender;
   readonly health: ReceiverHealth;
 }
 
+interface Batch {
+  readonly lane: Lane;
+  readonly items: readonly Item[];
+}
+
 const FAULT: Receipt = { kind: 'retry', reason: 'a fault in dismand' };
 
-/** One receiver's alarms. One batch is under way at a time, so they arrive in the order in which they came. */
+const longer = (ms: number): number => Math.min(ms * 2 || FIRST_BACK_OFF_MS, LONGEST_BACK_OFF_MS);
+const isSummary = ({ maxAlarms }: Channel): boolean => maxAlarms === Number.POSITIVE_INFINITY;
+const firstSize = (channel: Channel): number => (isSummary(channel) ? channel.maxAlarms : FIRST_BATCH_SIZE);
+
+/** One batch is under way at a time, so each alarm's news arrives in order. */
 export class BatchQueue {
-  readonly #letters = new Fifo<AlarmLetter>();
   readonly #stopping = new AbortController();
-  /** How many of the oldest letters are the batch that is under way, or is to be tried again. */
-  #batchSize = 0;
-  /** Lowered when the receiver finds a batch too large. */
-  #mostTaken = Number.POSITIVE_INFINITY;
+  #suspects = new Suspects();
+  /** The batch that is to be tried again. */
+  #again: Batch | undefined;
+  /** As many alarms as the receiver takes in time. */
+  #most: number;
+  #mostSuspects = Number.POSITIVE_INFINITY;
+  #doubts = 0;
   #isSending = false;
   #timer: Timer | undefined;
+  #plannedLane: Lane | undefined;
   /** By the receiver's own rate, or its Retry-After. */
   #allowedAt = 0;
   #retryAt = 0;
   #backOffMs = 0;
+  #laneAt = { fresh: 0, suspect: 0, rejected: 0 };
+  #rejectedPauseMs = 0;
   #stormPauseMs = 0;
 
   constructor(
     private readonly parts: BatchParts,
     private way: Way,
-  ) {}
-
-  get size(): number {
-    return this.#letters.size;
+  ) {
+    this.#most = firstSize(way.channel);
   }
 
-  add(letter: AlarmLetter): void {
-    if (this.size === 0 && letter.createdAt > this.#allowedAt) this.#stormPauseMs = 0;
-    this.#letters.push(letter);
-    if (!this.#timer) this.#plan();
-  }
-
-  /** Takes out the oldest letter. */
-  evict(): AlarmLetter | undefined {
-    this.#batchSize = Math.max(0, this.#batchSize - 1);
-    return this.#letters.shift();
+  /** Something of this alarm has come to wait. */
+  wake(id: string): void {
+    const { bag, engine } = this.parts;
+    if (bag.size === 1 && engine.clock.now() > this.#allowedAt) this.#stormPauseMs = 0;
+    if (!this.#timer || (this.#plannedLane !== 'fresh' && this.#suspects.laneOf(id) === 'fresh')) this.#plan();
   }
 
   /** It may have been mended, so a back-off ends. */
   reconfigure(way: Way): void {
     this.way = way;
-    this.#retryAt = this.#backOffMs = 0;
-    this.#mostTaken = Number.POSITIVE_INFINITY;
+    this.#retryAt = this.#backOffMs = this.#rejectedPauseMs = this.#doubts = 0;
+    this.#most = firstSize(way.channel);
+    this.#suspects = new Suspects();
+    if (this.#again) this.#again = { ...this.#again, lane: 'fresh' };
     this.#plan();
   }
 
@@ -82,80 +93,119 @@ export class BatchQueue {
     this.#stopping.abort();
   }
 
-  /** Stops, and hands over what waits. */
-  clear(): AlarmLetter[] {
-    this.stop();
-    return this.#take(this.size);
-  }
-
-  #take(count: number): AlarmLetter[] {
-    return Array.from({ length: count }, () => this.evict() as AlarmLetter);
+  /** The lane that is due first. */
+  #next(): { lane: Lane; due: number } | undefined {
+    const earliest = Math.max(this.#allowedAt, this.#retryAt, this.parts.engine.clock.now());
+    let next: { lane: Lane; due: number } | undefined;
+    for (const lane of LANES) {
+      const [oldest] = this.#suspects.pick(lane, this.parts.bag.items());
+      if (!oldest) continue;
+      const gathered = oldest.letter ? oldest.letter.createdAt + this.way.waitMs : 0;
+      const due = Math.max(earliest, gathered, this.#laneAt[lane]);
+      if (!next || due < next.due) next = { lane, due };
+      if (due === earliest) break;
+    }
+    return next;
   }
 
   #plan(): void {
-    const oldest = this.#letters.at(0);
     this.#timer?.cancel();
     this.#timer = undefined;
-    if (!oldest || this.#isSending || this.#stopping.signal.aborted) return;
-    const { scheduler, clock } = this.parts.engine;
-    const due = Math.max(oldest.createdAt + this.way.waitMs, this.#allowedAt, this.#retryAt, clock.now());
-    this.#timer = scheduler.at(Math.ceil(due), () => void this.#send());
+    if (this.#isSending || this.#stopping.signal.aborted) return;
+    this.#suspects.keepOnly((id) => this.parts.bag.has(id));
+    const next = this.#next();
+    this.#plannedLane = next?.lane;
+    if (next) this.#timer = this.parts.engine.scheduler.at(Math.ceil(next.due), () => void this.#send(next.lane));
   }
 
-  #nextBatchSize(): number {
+  #gather(lane: Lane): Batch {
+    const { bag } = this.parts;
     const { maxAlarms, maxBytes } = this.way.channel;
-    const most = Math.min(this.size, maxAlarms, this.#mostTaken);
-    if (maxBytes === undefined) return most;
-    for (let count = 0, bytes = 0; count < most; count++) {
-      bytes += Buffer.byteLength(JSON.stringify(this.#letters.at(count)?.alarm)) + 1;
-      if (bytes > maxBytes) return Math.max(1, count);
+    const most = Math.min(maxAlarms, this.#most, { fresh: maxAlarms, suspect: this.#mostSuspects, rejected: 1 }[lane]);
+    const items: Item[] = [];
+    let bytes = 0;
+    for (const item of this.#suspects.pick(lane, bag.items())) {
+      if (maxBytes !== undefined) bytes += Buffer.byteLength(JSON.stringify(item.alarm)) + 1;
+      if (items.length >= most || (items.length > 0 && bytes > (maxBytes ?? 0))) break;
+      items.push(item);
     }
-    return most;
+    return { lane, items: bag.fitted(items) };
   }
 
-  async #send(): Promise<void> {
-    const { engine, outbox, sender, health } = this.parts;
+  async #send(lane: Lane): Promise<void> {
+    const { engine, bag, sender } = this.parts;
     const { signal } = this.#stopping;
-    while (this.size > 0 && outbox.expires(this.#letters.at(0) as AlarmLetter, health)) this.evict();
-    this.#batchSize ||= this.#nextBatchSize();
-    if (this.#batchSize > 0) {
-      const alarms = Array.from({ length: this.#batchSize }, (_, at) => (this.#letters.at(at) as AlarmLetter).alarm);
+    bag.expire();
+    const batch = this.#again?.items.every((item) => bag.holds(item)) ? this.#again : this.#gather(lane);
+    this.#again = undefined;
+    if (batch.items.length > 0) {
+      const startedAt = engine.clock.now();
+      const alarms = batch.items.map(({ alarm }) => alarm);
       this.#isSending = true;
+      bag.sending(batch.items);
       const outcome = await sender.tell(this.way.channel, alarms, signal).catch((err: unknown) => {
         engine.log.error({ err }, 'alarms were not sent because of a fault in dismand');
         return FAULT;
       });
       this.#isSending = false;
-      if (!signal.aborted) this.#settle(outcome);
+      if (!signal.aborted) this.#settle(batch, outcome, engine.clock.now() - startedAt);
     }
     this.#plan();
   }
 
-  #settle(outcome: Receipt): void {
-    const { engine, outbox, health } = this.parts;
+  #settle(batch: Batch, outcome: Receipt, tookMs: number): void {
+    const { engine, bag, health } = this.parts;
+    const { channel } = this.way;
     const now = engine.clock.now();
-    this.#allowedAt = now + Math.max(this.way.channel.gapMs, (outcome.kind === 'retry' && outcome.afterMs) || 0);
-    if (outcome.kind === 'retry' || outcome.kind === 'refused') {
-      health.failed(outcome.kind === 'refused' ? `the credential is refused: ${outcome.reason}` : outcome.reason);
-      this.#backOffMs = Math.min(this.#backOffMs * 2 || FIRST_BACK_OFF_MS, LONGEST_BACK_OFF_MS);
-      this.#retryAt = now + Math.max(this.#backOffMs, outcome.afterMs ?? 0);
+    const count = batch.items.length;
+    this.#allowedAt = now + Math.max(channel.gapMs, (outcome.kind === 'retry' && outcome.afterMs) || 0);
+    if (outcome.kind === 'done' || (outcome.kind === 'dropped' && outcome.isPartlyTaken)) {
+      this.#taken(batch, tookMs);
+      if (outcome.kind === 'dropped') health.rejected(outcome.reason, count);
       return;
     }
-    this.#backOffMs = 0;
-    if (outcome.kind === 'done') {
-      this.#allowedAt = Math.max(this.#allowedAt, now + this.#stormPause());
-      outbox.deliver(this.#take(this.#batchSize), health);
-    } else if (outcome.isTooLarge && this.#batchSize > 1) this.#mostTaken = this.#batchSize = this.#batchSize >> 1;
-    else {
-      // An alarm that is too large by itself says nothing of how many others fit.
-      this.#mostTaken = Number.POSITIVE_INFINITY;
-      outbox.reject(this.#take(this.#batchSize), health, outcome.reason);
+    health.failed(outcome.kind === 'refused' ? `the credential is refused: ${outcome.reason}` : outcome.reason);
+    if (outcome.kind === 'dropped') {
+      bag.notTaken();
+      this.#backOffMs = 0;
+      this.#turnedDown(batch, outcome.reason);
+      return;
     }
+    this.#backOffMs = longer(this.#backOffMs);
+    this.#retryAt = now + Math.max(this.#backOffMs, outcome.afterMs ?? 0);
+    if (outcome.kind === 'retry' && outcome.isTimeout && count > 1 && !isSummary(channel))
+      this.#most = Math.ceil(count / 4);
+    else if (outcome.mayBeOfAlarm && ++this.#doubts >= MAX_DOUBTS) this.#turnedDown(batch, outcome.reason);
+    else if (batch.lane !== 'rejected') this.#again = batch;
   }
 
-  #stormPause(): number {
-    const isStorm = this.way.channel.maxAlarms === Number.POSITIVE_INFINITY && this.#batchSize > STORM_SIZE;
+  #taken({ items, lane }: Batch, tookMs: number): void {
+    const { engine, bag } = this.parts;
+    const { channel } = this.way;
+    this.#backOffMs = 0;
+    this.#suspects.keepOnly((id) => bag.has(id));
+    if (lane === 'fresh') this.#doubts = 0;
+    if (lane === 'rejected') this.#rejectedPauseMs = this.#laneAt.rejected = 0;
+    this.#mostSuspects = lane === 'suspect' ? this.#mostSuspects * 2 : Number.POSITIVE_INFINITY;
+    const fits = Math.max(1, Math.floor((items.length * BATCH_TIME_MS) / tookMs));
+    if (!isSummary(channel) && (tookMs > BATCH_TIME_MS || fits > this.#most))
+      this.#most = Math.min(fits, Math.max(this.#most, items.length * 2));
+    const isStorm = isSummary(channel) && items.length > STORM_SIZE;
     this.#stormPauseMs = isStorm ? Math.min(this.#stormPauseMs * 2 || FIRST_STORM_PAUSE_MS, LONGEST_STORM_PAUSE_MS) : 0;
-    return this.#stormPauseMs;
+    this.#allowedAt = Math.max(this.#allowedAt, engine.clock.now() + this.#stormPauseMs);
+    this.#suspects.taken(items, lane);
+    bag.taken(items);
+  }
+
+  #turnedDown({ items, lane }: Batch, why: string): void {
+    const now = this.parts.engine.clock.now();
+    const [first] = items as [Item];
+    this.#suspects.turnedDown(items);
+    if (lane !== 'rejected') this.#mostSuspects = Math.ceil(items.length / 2);
+    if (items.length > 1) return;
+    if (lane === 'rejected') this.#rejectedPauseMs = longer(this.#rejectedPauseMs);
+    this.#laneAt.suspect = now + SUSPECT_PAUSE_MS;
+    this.#laneAt.rejected = now + Math.max(this.#rejectedPauseMs, FIRST_BACK_OFF_MS);
+    this.parts.bag.giveUp(first, this.#suspects.isSingledOut(first.alarm.id), why);
   }
 }

@@ -1,7 +1,8 @@
 // Webhooks and mail: the receivers that get alarms in batches, through the outbox.
 
 import type { Engine } from '../../agent/engine.js';
-import type { News } from '../../alarms/alarm.js';
+import type { Alarm, News } from '../../alarms/alarm.js';
+import type { Alarms } from '../../alarms/alarms.js';
 import { type AlarmJson, alarmJson, type LinkTo } from '../../alarms/alarm-json.js';
 import { rowNameOf } from '../../fleet/targets/row-name.js';
 import type { Targets } from '../../fleet/targets/targets.js';
@@ -11,7 +12,8 @@ import { ReceiverHealth, type ReceiverKind, type ReceiverReport } from '../recei
 import { type ReceiverSettings, selects } from '../receiver-settings.js';
 import type { ReceiverGroup } from '../receivers.js';
 import type { Sender } from '../sender.js';
-import { type Audience, Audiences } from './audiences.js';
+import { isEnd, Ledger } from './ledger.js';
+import { type AlarmLetter, Mailbag } from './mailbag.js';
 import { BatchQueue } from './batch-queue.js';
 import { channelOf } from './channels.js';
 import { type BatchedSettings, ReceiverIds } from './receiver-ids.js';
@@ -23,7 +25,8 @@ export interface StoredLetter {
 }
 
 interface Destination extends Backlog {
-  readonly queue: BatchQueue;
+  readonly bag: Mailbag;
+  readonly batches: BatchQueue;
   settings: BatchedSettings;
 }
 
@@ -37,73 +40,123 @@ export class BatchedReceivers implements ReceiverGroup {
   /** Those that have left the file, for the letters that still turn up for them. */
   readonly #removed = new Map<number, ReceiverHealth>();
   readonly #ids: ReceiverIds;
-  readonly #audiences: Audiences;
+  readonly #ledger: Ledger;
+  /** The stored letters, which the outbox reads before the ledger is restored. */
+  readonly #restored: StoredLetter[] = [];
 
   constructor(
     private readonly engine: Engine,
+    private readonly alarms: Alarms,
     private readonly targets: Targets,
     private readonly outbox: Outbox,
     private readonly sender: Sender,
     private readonly linkTo: LinkTo,
   ) {
     this.#ids = new ReceiverIds(engine.journal);
-    this.#audiences = new Audiences(engine.journal);
-    outbox.reads('to', (letter: StoredLetter, stamp) => () => this.#enqueue(letter, stamp));
+    this.#ledger = new Ledger(engine.journal);
+    outbox.reads('to', (letter: StoredLetter, stamp) => {
+      this.#restored.push(letter);
+      return () => this.#enqueue(letter, stamp);
+    });
   }
 
   /** Before the rows are loaded, since that can end alarms. `stored` is the store's `outbox` space. */
   restore(stored: ReadonlyMap<string, string>, settings: readonly ReceiverSettings[]): void {
     this.#ids.restore(stored);
-    this.#audiences.restore(stored);
+    this.#ledger.restore(stored);
+    // Format 2 has only the letters to show what is still to be told, and a merge may bring letters of either side.
+    for (const { to, alarm } of this.#restored.splice(0)) {
+      this.#ledger.record(alarm, [to], 'maybe');
+      if (alarm.state === 'raised') this.#ledger.mark(to, alarm.id, 'maybe');
+      this.#ledger.count(to, alarm.id, 1);
+    }
     this.#arrange(settings);
   }
 
   configure(settings: readonly ReceiverSettings[]): void {
     this.#arrange(settings);
     this.#ids.save();
+    this.#catchUp();
   }
 
   /** The letters are stored in one commit with the alarm. */
   hear(news: News): void {
-    const audience = this.#audienceOf(news);
-    const receivers = audience?.receivers.filter((id) => this.#destinations.has(id)) ?? [];
-    if (!audience || receivers.length === 0) return;
-    const url = this.linkTo(news.alarm.id);
-    const alarm = { ...alarmJson(news, audience.labels), ...(url && { url }) };
+    const { id } = news.alarm;
+    const receivers = isEnd(news) ? this.#ledger.receiversOf(id) : this.#selecting(news.alarm);
+    if (receivers.length === 0) return;
+    const alarm = this.#wordOf(news);
+    this.#ledger.record(alarm, receivers);
     this.#ids.save();
     for (const to of receivers) {
+      const destination = this.#destinations.get(to);
+      if (!destination) {
+        this.#ledger.close(to, id);
+        continue;
+      }
+      // A reminder takes no other letter's room, and adds nothing to what a failing receiver has yet to hear.
+      const isIdle = this.outbox.isFull || (destination.health.isFailing && destination.bag.has(id));
+      if (news.state === 'reminder' && isIdle) {
+        this.#review(destination, id);
+        continue;
+      }
       const letter: StoredLetter = { to, alarm };
+      this.#ledger.count(to, id, 1);
       this.outbox.add(letter, (stamp) => this.#enqueue(letter, stamp));
     }
   }
 
   reports(): ReceiverReport[] {
-    return [...this.#destinations.values()].map(({ settings, queue, health }) => ({
+    return [...this.#destinations.values()].map(({ settings, bag, health }) => ({
       kind: kindOf(settings),
       name: settings.name,
-      backlog: queue.size,
+      backlog: bag.size,
       health,
     }));
   }
 
   stop(): void {
-    for (const { queue } of this.#destinations.values()) queue.stop();
+    for (const { batches } of this.#destinations.values()) batches.stop();
   }
 
-  #audienceOf({ state, alarm: { id, target, severity } }: News): Audience | undefined {
-    if (state === 'recovered' || state === 'withdrawn') {
-      const told = this.#audiences.take(id);
-      const isThere = told && this.targets.addresses.rows.has(rowNameOf(target) as Oid);
-      return isThere ? { ...told, labels: this.targets.labelsOf(target) } : told;
-    }
-    if (this.#destinations.size === 0) return undefined;
+  #selecting({ target, severity, rule }: Alarm): number[] {
+    if (this.#destinations.size === 0) return [];
     const tags = [target, ...this.targets.tagsOf(target)];
-    const receivers = [...this.#destinations].flatMap(([to, { settings }]) =>
-      selects(settings, severity, tags) ? [to] : [],
-    );
-    const audience = { receivers, labels: this.targets.labelsOf(target) };
-    this.#audiences.add(id, audience);
-    return audience;
+    return [...this.#destinations].flatMap(([to, { settings }]) => (selects(settings, severity, tags) ? [to] : []));
+  }
+
+  #wordOf(news: News): AlarmJson {
+    const { id, target } = news.alarm;
+    const isGone = isEnd(news) && !this.targets.addresses.rows.has(rowNameOf(target) as Oid);
+    const labels = (isGone && this.#ledger.labelsOf(id)) || this.targets.labelsOf(target);
+    const url = this.linkTo(id);
+    return { ...alarmJson(news, labels), ...(url && { url }) };
+  }
+
+  /** Holds the ledger against the alarms that stand and the receivers of the file. */
+  #catchUp(): void {
+    const ledger = this.#ledger;
+    for (const alarm of this.alarms.standing.values()) {
+      if (alarm.isUntold || this.alarms.quietOf(alarm)) continue;
+      const receivers = this.#selecting(alarm);
+      if (receivers.length > 0) ledger.record(this.#wordOf({ state: 'raised', alarm, at: alarm.since }), receivers);
+    }
+    const at = new Date(this.engine.clock.wall()).toISOString();
+    for (const id of ledger.ids) {
+      const word = ledger.wordOn(id);
+      const stands = this.alarms.get(id) !== undefined;
+      // It has ended in the other state of a merge, or while the store took no writes.
+      if (word && !stands && !isEnd(word)) ledger.record({ ...word, state: 'withdrawn', at }, []);
+      for (const to of ledger.receiversOf(id)) {
+        const destination = this.#destinations.get(to);
+        if (destination && (word || stands)) this.#review(destination, id);
+        else ledger.close(to, id);
+      }
+    }
+  }
+
+  #review({ bag, batches }: Destination, id: string): void {
+    bag.review(id);
+    if (bag.owes(id)) batches.wake(id);
   }
 
   #arrange(all: readonly ReceiverSettings[]): void {
@@ -119,11 +172,18 @@ export class BatchedReceivers implements ReceiverGroup {
     const known = this.#destinations.get(id);
     if (known) {
       known.settings = settings;
-      known.queue.reconfigure(way);
+      known.batches.reconfigure(way);
       return known;
     }
     const health = new ReceiverHealth(engine, () => ({ receiver: made.settings.name, kind: kindOf(made.settings) }));
-    const made: Destination = { settings, health, queue: new BatchQueue({ engine, outbox, sender, health }, way) };
+    const bag = new Mailbag(id, this.#ledger, outbox, health);
+    const queue = {
+      get size() {
+        return bag.letterCount;
+      },
+      evict: () => bag.evict(),
+    };
+    const made: Destination = { settings, health, bag, queue, batches: new BatchQueue({ engine, bag, sender, health }, way) };
     outbox.backlogs.add(made);
     return made;
   }
@@ -134,7 +194,9 @@ export class BatchedReceivers implements ReceiverGroup {
     this.#removed.set(id, health);
     if (!destination) return;
     this.outbox.backlogs.delete(destination);
-    const letters = destination.queue.clear();
+    const { bag, batches } = destination;
+    batches.stop();
+    const letters = Array.from({ length: bag.letterCount }, () => bag.evict() as AlarmLetter);
     if (letters.length === 0) return;
     warnOfRemoval(this.engine, { receiver }, letters.length);
     this.outbox.drop(letters, health, REMOVED);
@@ -145,8 +207,12 @@ export class BatchedReceivers implements ReceiverGroup {
     const destination = this.#destinations.get(to);
     if (!destination && !this.#removed.has(to)) this.#remove(to, 'one that has left the config file');
     const health = destination?.health ?? (this.#removed.get(to) as ReceiverHealth);
-    if (!this.outbox.admits(letter, health)) return;
-    if (destination) destination.queue.add(letter);
-    else this.outbox.drop([letter], health, REMOVED);
+    if (!this.outbox.admits(letter, health)) {
+      this.#ledger.count(to, alarm.id, -1);
+      if (destination) this.#review(destination, alarm.id);
+    } else if (destination) {
+      destination.bag.add(letter);
+      destination.batches.wake(alarm.id);
+    } else this.outbox.drop([letter], health, REMOVED);
   }
 }

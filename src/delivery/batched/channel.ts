@@ -1,14 +1,26 @@
 // The one interface behind which each kind of receiver is a small file.
 import type { AlarmJson } from '../../alarms/alarm-json.js';
 
-/** A reason is one printable line without secrets. */
+interface Failure {
+  /** One printable line without secrets. */
+  readonly reason: string;
+  /** The least time until the next try. */
+  readonly afterMs?: number | undefined;
+  /** One alarm of the batch could cause this, as when it makes the receiver crash. */
+  readonly mayBeOfAlarm?: boolean;
+}
+
 export type Receipt =
   | { readonly kind: 'done' }
-  | { readonly kind: 'retry'; readonly reason: string; readonly afterMs?: number | undefined }
-  /** The credential was refused. The alarms wait, since an operator can mend that: at least `afterMs`, or until a reload. */
-  | { readonly kind: 'refused'; readonly reason: string; readonly afterMs?: number | undefined }
-  /** `isTooLarge`: the same alarms may be taken in smaller batches. */
-  | { readonly kind: 'dropped'; readonly reason: string; readonly isTooLarge?: boolean };
+  /** The receiver may have taken the alarms all the same. */
+  | (Failure & { readonly kind: 'retry'; readonly isTimeout?: boolean })
+  /** The credential was refused. An operator can mend that, so a reload ends the wait. */
+  | (Failure & { readonly kind: 'refused' })
+  /**
+   * The receiver turned the batch down. `isTooLarge`: it may take the same alarms in smaller batches.
+   * `isPartlyTaken`: some of its recipients have the batch, so that is not sent again.
+   */
+  | { readonly kind: 'dropped'; readonly reason: string; readonly isTooLarge?: boolean; readonly isPartlyTaken?: boolean };
 
 export const DONE: Receipt = { kind: 'done' };
 
