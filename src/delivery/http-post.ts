@@ -65,11 +65,16 @@ async function outcomeOf(response: Response, { secrets }: HttpAddress): Promise<
   // The body of a redirect names the new URL, which is as secret as the old.
   const said = !ok && status < 400 ? 'a redirect, which is not followed' : scrubbed(body, secrets);
   const reason = `HTTP ${status}${said && `: ${said}`}`;
-  if (status === 401 || status === 403 || status === 407) 
+  if (status === 401 || status === 403 || status === 407)
     // A firewall says 403 to a text that it takes for an attack.
     return { kind: 'refused', reason, ...(status === 403 && { mayBeOfAlarm: true }) };
   if (status >= 500 || status === 429 || status === 408)
-    return { kind: 'retry', reason, afterMs: retryAfterMs(headers, Date.now()), ...((status === 500 || status === 502) && { mayBeOfAlarm: true }) };
+    return {
+      kind: 'retry',
+      reason,
+      afterMs: retryAfterMs(headers, Date.now()),
+      ...((status === 500 || status === 502) && { mayBeOfAlarm: true }),
+    };
   return { kind: 'dropped', reason, isTooLarge: status === 413 };
 }
 
@@ -113,7 +118,11 @@ export async function postJson(
     return await outcomeOf(response, address);
   } catch (error) {
     const isTimeout = request.signal.aborted && !signal?.aborted;
-    return { kind: 'retry', reason: scrubbed(causeOf(error), secrets), ...(isTimeout && { isTimeout, mayBeOfAlarm: true }) };
+    return {
+      kind: 'retry',
+      reason: scrubbed(causeOf(error), secrets),
+      ...(isTimeout && { isTimeout, mayBeOfAlarm: true }),
+    };
   } finally {
     clearTimeout(timer);
     signal?.removeEventListener('abort', abort);

@@ -84,19 +84,19 @@ test('tries back off, honour Retry-After, and repeat the same batch', async () =
   expect(rig.batches.map(({ alarms }) => alarms.length)).toEqual([1, 1, 1, 1, 1]);
 });
 
-test('what a receiver turns down is dropped, counted, logged and shown', async () => {
+test('what a receiver turns down waits, and is logged and shown', async () => {
   const rig = await rigWith([HOOK, ...rule()]);
   rig.answer = () => ({ kind: 'dropped', reason: 'HTTP 400: no such field' });
   await rig.play('ifMtu.1', [1, 1, 1, 1]);
   const row = await Promise.all(
     ['Kind', 'Name', 'State', 'Backlog', 'Drops', 'LastError'].map((column) => rig.get(`dismandReceiver${column}.2`)),
   );
-  expect(row).toEqual([4, '127.0.0.1:9', 2, 0, 1, 'HTTP 400: no such field']);
-  expect([await rig.get('dismandReceiverKind.1'), await rig.get('dismandOutboxDrops.0')]).toEqual([2, 1]);
-  expect(rig.logged.map(({ msg }) => msg)).toContain('a notification was dropped: HTTP 400: no such field');
+  expect(row).toEqual([4, '127.0.0.1:9', 2, 1, 0, 'HTTP 400: no such field']);
+  expect([await rig.get('dismandReceiverKind.1'), await rig.get('dismandOutboxDrops.0')]).toEqual([2, 0]);
+  expect(rig.logged.map(({ reason }) => reason)).toContain('HTTP 400: no such field');
   const metrics = await agentMetrics(() => rig.core).metrics();
   expect(metrics).toContain('dismand_alarms{rule="big",severity="major"} 1');
-  expect(metrics).toContain('dismand_receiver_drops_total{kind="webhook",receiver="127.0.0.1:9"} 1');
+  expect(metrics).toContain('dismand_receiver_drops_total{kind="webhook",receiver="127.0.0.1:9"} 0');
   expect(metrics).toMatch(/receiver_last_error_timestamp_seconds\{.*error="HTTP 400"\} \d{10}/);
 });
 
@@ -111,7 +111,7 @@ test('a letter past its age is dropped, and the last error still says why', asyn
   ]);
 });
 
-test('a full outbox takes the oldest of the longest queue', async () => {
+test('a full outbox takes the oldest of the longest queue, whose alarms are still told', async () => {
   const rig = await rigWith([HOOK]);
   raiseMany(rig, 3);
   await rig.seconds(0);
@@ -119,7 +119,7 @@ test('a full outbox takes the oldest of the longest queue', async () => {
   raiseMany(rig, 2, 3);
   await rig.seconds(2);
   expect([rig.taken().map(({ label }) => label), await rig.get('dismandReceiverDrops.2')]).toEqual([
-    ['p2', 'p3', 'p4'],
+    ['p0', 'p1', 'p2', 'p3', 'p4'],
     2,
   ]);
 });
@@ -131,6 +131,44 @@ test('a batch that is too large is split', async () => {
   raiseMany(rig, 10);
   await rig.seconds(2);
   expect(rig.taken().map(({ label }) => label)).toEqual(Array.from({ length: 10 }, (_, at) => `p${at}`));
+});
+
+test.each([
+  ['400', { kind: 'dropped', reason: 'HTTP 400' }, 5],
+  ['500', { kind: 'retry', reason: 'HTTP 500', mayBeOfAlarm: true }, 120],
+])('an alarm that always gets %s holds up no other', async (_, outcome, seconds) => {
+  const rig = await rigWith([HOOK]);
+  rig.answer = ({ alarms }) => (alarms.some(({ label }) => label === 'p7') ? outcome : undefined);
+  raiseMany(rig, 60);
+  await rig.seconds(seconds);
+  expect(rig.taken()).toHaveLength(59);
+  rig.answer = () => undefined;
+  await rig.seconds(17);
+  expect(rig.taken()).toHaveLength(60);
+});
+
+test('a slow webhook gets batches that it can finish', async () => {
+  const rig = await rigWith([HOOK]);
+  rig.answer = ({ alarms }) =>
+    new Promise((resolve) => {
+      const ms = alarms.length * 300;
+      const timeout = { kind: 'retry', reason: 'no answer', isTimeout: true, mayBeOfAlarm: true };
+      rig.core.engine.scheduler.after(Math.min(ms, 10_000), () => resolve(ms > 10_000 ? timeout : undefined));
+    });
+  raiseMany(rig, 200);
+  await rig.seconds(80);
+  expect([rig.taken().length, rig.batches.filter(({ outcome }) => outcome.kind !== 'done').length]).toEqual([200, 1]);
+});
+
+test('a refused credential waits as long as it asks, or until a reload', async () => {
+  const rig = await rigWith([HOOK]);
+  rig.answer = () => ({ kind: 'refused', reason: '535', afterMs: 600_000 });
+  raiseMany(rig, 1);
+  await rig.seconds(60);
+  expect(rig.batches).toHaveLength(1);
+  await reload(rig, [HOOK]);
+  await rig.seconds(1);
+  expect(rig.batches).toHaveLength(2);
 });
 
 test('10,000 alarms in 20 s reach a webhook whole, and chat as a few summaries', async () => {
@@ -157,12 +195,15 @@ test('chat gets one message a second at most', async () => {
 });
 
 describe.each(CHANGES)('a %s', (_, change) => {
-  test('sends an end to those that heard the raise, and to no other', async () => {
+  test('sends an end to those that heard the raise, and tells a newly selecting receiver of what stands', async () => {
     const rig = await rigWith([`${HOOK} --severity major`, `${CHAT} --severity critical`, ...rule()]);
     await rig.play('ifMtu.1', [1, 1, 1]);
     await change(rig, [`${HOOK} --severity critical`, CHAT, ...rule('severity minor')]);
     await rig.play('ifMtu.1', [1, 0, 0, 0, 0]);
-    expect([rig.states(), rig.states(true)]).toEqual([['raised', 'recovered'], []]);
+    expect([rig.states(), rig.states(true)]).toEqual([
+      ['raised', 'recovered'],
+      ['raised', 'recovered'],
+    ]);
   });
 
   test('that removes a target still tells its receivers, with its labels', async () => {
@@ -182,10 +223,10 @@ describe.each(CHANGES)('a %s', (_, change) => {
   });
 
   test.each([
-    ['token', `${HOOK} --token new-token`, ['raised']],
-    ['path', 'webhook http://127.0.0.1:9/rotated', ['raised']],
-    ['host', 'webhook http://127.0.0.1:11/hush-hush', []],
-  ])('with another %s keeps what waits only for the same receiver', async (_what, line, states) => {
+    ['token', `${HOOK} --token new-token`, 0],
+    ['path', 'webhook http://127.0.0.1:9/rotated', 0],
+    ['host', 'webhook http://127.0.0.1:11/hush-hush', 1],
+  ])('with another %s keeps what waits only for the same receiver', async (_what, line, drops) => {
     const rig = await rigWith([`${HOOK} --token old-token`, ...rule()]);
     rig.answer = () => ({ kind: 'refused', reason: 'HTTP 401' });
     await rig.play('ifMtu.1', [1, 1, 1]);
@@ -194,7 +235,7 @@ describe.each(CHANGES)('a %s', (_, change) => {
     await change(rig, [line, ...rule()]);
     await rig.seconds(2);
     const counts = [await rig.get('dismandOutboxSize.0'), await rig.get('dismandOutboxDrops.0')];
-    expect([rig.states(), counts]).toEqual([states, [0, 1 - states.length]]);
+    expect([rig.states(), counts]).toEqual([['raised'], [0, drops]]);
   });
 
   test('that removes one of two URLs on a host gives the other none of its alarms', async () => {

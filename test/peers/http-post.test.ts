@@ -51,6 +51,20 @@ test('a reason is one printable line, without what the receiver echoed of the re
   expect((await post(sink)).reason).toBe('HTTP 404: [2JCannot POST [secret] Bearer [secret] [secret] [secret]');
 });
 
+test.each([
+  [
+    '{"ok":false,"error":"channel_not_found"}',
+    { kind: 'dropped', reason: expect.stringContaining('channel_not_found') },
+  ],
+  ['{"ok":true}', { kind: 'done' }],
+])('a 200 that says %s', async (body, outcome) => {
+  expect(await post(await httpSink((response) => response.end(body)))).toMatchObject(outcome);
+});
+
+test('a 200 whose body never ends is taken', async () => {
+  expect(await post(await httpSink((response) => response.writeHead(200).write('ok')))).toEqual({ kind: 'done' });
+});
+
 test('a reply without end is cut off', async () => {
   const sink = await httpSink((response) => response.writeHead(400).write('word '.repeat(100_000)));
   expect((await post(sink)).reason).toMatch(/^HTTP 400: [word ]{199}…$/);
@@ -58,7 +72,11 @@ test('a reply without end is cut off', async () => {
 
 test('silence, a stop and a closed port are tried again', async () => {
   const sink = await httpSink(() => undefined);
-  expect(await post(sink, { timeoutMs: 50 })).toEqual({ kind: 'retry', reason: 'no answer within 0.05 s' });
+  expect(await post(sink, { timeoutMs: 50 })).toMatchObject({
+    kind: 'retry',
+    reason: 'no answer within 0.05 s',
+    isTimeout: true,
+  });
   expect(await post(sink, { signal: AbortSignal.abort() })).toEqual({ kind: 'retry', reason: 'dismand is stopping' });
   const closed = await httpSink();
   closed.close();

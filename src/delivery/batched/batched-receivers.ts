@@ -2,8 +2,9 @@
 
 import type { Engine } from '../../agent/engine.js';
 import type { Alarm, News } from '../../alarms/alarm.js';
-import type { Alarms } from '../../alarms/alarms.js';
 import { type AlarmJson, alarmJson, type LinkTo } from '../../alarms/alarm-json.js';
+import type { Alarms } from '../../alarms/alarms.js';
+import { isAbout } from '../../alarms/own-trouble.js';
 import { rowNameOf } from '../../fleet/targets/row-name.js';
 import type { Targets } from '../../fleet/targets/targets.js';
 import type { Oid } from '../../snmp/oid.js';
@@ -12,10 +13,10 @@ import { ReceiverHealth, type ReceiverKind, type ReceiverReport } from '../recei
 import { type ReceiverSettings, selects } from '../receiver-settings.js';
 import type { ReceiverGroup } from '../receivers.js';
 import type { Sender } from '../sender.js';
-import { isEnd, Ledger } from './ledger.js';
-import { type AlarmLetter, Mailbag } from './mailbag.js';
 import { BatchQueue } from './batch-queue.js';
 import { channelOf } from './channels.js';
+import { isEnd, Ledger } from './ledger.js';
+import { type AlarmLetter, Mailbag } from './mailbag.js';
 import { type BatchedSettings, ReceiverIds } from './receiver-ids.js';
 
 export interface StoredLetter {
@@ -33,7 +34,7 @@ interface Destination extends Backlog {
 const isBatched = (settings: ReceiverSettings): settings is BatchedSettings => settings.kind !== 'alertmanager';
 
 const kindOf = (settings: BatchedSettings): ReceiverKind =>
-  settings.kind === 'webhook' && settings.format === 'slack' ? 'slack' : settings.kind;
+  settings.kind === 'webhook' && settings.format !== 'json' ? 'slack' : settings.kind;
 
 export class BatchedReceivers implements ReceiverGroup {
   #destinations = new Map<number, Destination>();
@@ -41,12 +42,12 @@ export class BatchedReceivers implements ReceiverGroup {
   readonly #removed = new Map<number, ReceiverHealth>();
   readonly #ids: ReceiverIds;
   readonly #ledger: Ledger;
+  #alarms: Alarms | undefined;
   /** The stored letters, which the outbox reads before the ledger is restored. */
   readonly #restored: StoredLetter[] = [];
 
   constructor(
     private readonly engine: Engine,
-    private readonly alarms: Alarms,
     private readonly targets: Targets,
     private readonly outbox: Outbox,
     private readonly sender: Sender,
@@ -58,6 +59,11 @@ export class BatchedReceivers implements ReceiverGroup {
       this.#restored.push(letter);
       return () => this.#enqueue(letter, stamp);
     });
+  }
+
+  /** Each `configure` brings the receivers up to date with these. */
+  follow(alarms: Alarms): void {
+    this.#alarms = alarms;
   }
 
   /** Before the rows are loaded, since that can end alarms. `stored` is the store's `outbox` space. */
@@ -76,7 +82,7 @@ export class BatchedReceivers implements ReceiverGroup {
   configure(settings: readonly ReceiverSettings[]): void {
     this.#arrange(settings);
     this.#ids.save();
-    this.#catchUp();
+    if (this.#alarms) this.#catchUp(this.#alarms);
   }
 
   /** The letters are stored in one commit with the alarm. */
@@ -118,10 +124,13 @@ export class BatchedReceivers implements ReceiverGroup {
     for (const { batches } of this.#destinations.values()) batches.stop();
   }
 
-  #selecting({ target, severity, rule }: Alarm): number[] {
+  #selecting(alarm: Alarm): number[] {
+    const { target, severity } = alarm;
     if (this.#destinations.size === 0) return [];
     const tags = [target, ...this.targets.tagsOf(target)];
-    return [...this.#destinations].flatMap(([to, { settings }]) => (selects(settings, severity, tags) ? [to] : []));
+    return [...this.#destinations].flatMap(([to, { settings }]) =>
+      selects(settings, severity, tags) && !isAbout(alarm, { kind: kindOf(settings), name: settings.name }) ? [to] : [],
+    );
   }
 
   #wordOf(news: News): AlarmJson {
@@ -133,17 +142,17 @@ export class BatchedReceivers implements ReceiverGroup {
   }
 
   /** Holds the ledger against the alarms that stand and the receivers of the file. */
-  #catchUp(): void {
+  #catchUp(alarms: Alarms): void {
     const ledger = this.#ledger;
-    for (const alarm of this.alarms.standing.values()) {
-      if (alarm.isUntold || this.alarms.quietOf(alarm)) continue;
+    for (const alarm of alarms.standing.values()) {
+      if (alarm.isUntold || alarms.quietOf(alarm)) continue;
       const receivers = this.#selecting(alarm);
       if (receivers.length > 0) ledger.record(this.#wordOf({ state: 'raised', alarm, at: alarm.since }), receivers);
     }
     const at = new Date(this.engine.clock.wall()).toISOString();
     for (const id of ledger.ids) {
       const word = ledger.wordOn(id);
-      const stands = this.alarms.get(id) !== undefined;
+      const stands = alarms.get(id) !== undefined;
       // It has ended in the other state of a merge, or while the store took no writes.
       if (word && !stands && !isEnd(word)) ledger.record({ ...word, state: 'withdrawn', at }, []);
       for (const to of ledger.receiversOf(id)) {
@@ -183,7 +192,13 @@ export class BatchedReceivers implements ReceiverGroup {
       },
       evict: () => bag.evict(),
     };
-    const made: Destination = { settings, health, bag, queue, batches: new BatchQueue({ engine, bag, sender, health }, way) };
+    const made: Destination = {
+      settings,
+      health,
+      bag,
+      queue,
+      batches: new BatchQueue({ engine, bag, sender, health }, way),
+    };
     outbox.backlogs.add(made);
     return made;
   }

@@ -20,7 +20,12 @@ export type Receipt =
    * The receiver turned the batch down. `isTooLarge`: it may take the same alarms in smaller batches.
    * `isPartlyTaken`: some of its recipients have the batch, so that is not sent again.
    */
-  | { readonly kind: 'dropped'; readonly reason: string; readonly isTooLarge?: boolean; readonly isPartlyTaken?: boolean };
+  | {
+      readonly kind: 'dropped';
+      readonly reason: string;
+      readonly isTooLarge?: boolean;
+      readonly isPartlyTaken?: boolean;
+    };
 
 export const DONE: Receipt = { kind: 'done' };
 
