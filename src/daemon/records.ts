@@ -1,6 +1,6 @@
 // What the folders that keep records in the store say of them, put together.
 import { mergeAlarms, mergeHistory } from '../alarms/merge.js';
-import { mergeAudiences, mergeOutbox } from '../delivery/merge.js';
+import { mergeLedger, mergeOutbox } from '../delivery/merge.js';
 import { isLetterKey } from '../delivery/outbox.js';
 import { IDENTITY_KEY, mergeIdentity } from '../mibs/security/identity.js';
 import { apply, type Records } from '../store/state.js';
@@ -22,7 +22,7 @@ export const RECORDS: Records = {
     apply(merged, [
       ...writes,
       ...mergeFlags(later, loser.alarms),
-      ...mergeAudiences(taken, sides),
+      ...mergeLedger(taken, writes, sides),
       ...mergeIdentity(sides),
     ]);
   },

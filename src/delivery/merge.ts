@@ -39,20 +39,29 @@ export function mergeOutbox({ winner, loser, partedAt }: Sides): Map<string, str
   return outbox;
 }
 
-/** What the loser told of the alarms that the winner takes from it, and the ends that it still owes. */
-export function mergeAudiences(taken: readonly string[], { winner, loser }: Sides): Write[] {
+/**
+ * What the loser told of the alarms that the winner takes from it, and the ends that it still owes.
+ * `alarms` are the merge's changes to the winner's alarms.
+ */
+export function mergeLedger(taken: readonly string[], alarms: readonly Write[], { winner, loser }: Sides): Write[] {
   const ids = matchIds(loser.outbox, winner.outbox);
   const moved = (receivers: readonly number[] = []): number[] => receivers.flatMap((one) => ids.get(one) ?? []);
-  const takenKeys = new Set(taken.map((id) => LEDGER_PREFIX + id));
-  return [...loser.outbox].flatMap(([key, text]): Write[] => {
-    if (!key.startsWith(LEDGER_PREFIX)) return [];
-    const theirs: StoredEntry = JSON.parse(text);
-    if (!takenKeys.has(key) && !isEnd(theirs.word)) return [];
-    // An end of an alarm that goes on in the winner's state is not owed.
-    if (winner.alarms.has(ALARM_PREFIX + key.slice(LEDGER_PREFIX.length))) return [];
-    const ours: Partial<StoredEntry> = JSON.parse(winner.outbox.get(key) ?? '{}');
-    const receivers = [...new Set([...(ours.receivers ?? []), ...moved(theirs.receivers)])];
-    const value = JSON.stringify({ ...theirs, receivers, unsure: moved(theirs.unsure) });
-    return receivers.length > 0 ? [{ space: 'outbox', key, value }] : [];
+  const entryOf = ({ outbox }: Spaces, id: string): Partial<StoredEntry> =>
+    JSON.parse(outbox.get(LEDGER_PREFIX + id) ?? '{}');
+  const ended = new Set(alarms.flatMap(({ key, value }) => (value ? [] : [key.slice(ALARM_PREFIX.length)])));
+  const owed = [...loser.outbox.keys()]
+    .flatMap((key) => (key.startsWith(LEDGER_PREFIX) ? [key.slice(LEDGER_PREFIX.length)] : []))
+    .filter((id) => isEnd(entryOf(loser, id).word) && !winner.alarms.has(ALARM_PREFIX + id));
+  return [...new Set([...taken, ...ended, ...owed])].map((id) => {
+    const [ours, theirs] = [entryOf(winner, id), entryOf(loser, id)];
+    // Whoever the loser no longer lists has had the end from it.
+    const kept = ended.has(id) ? [] : (ours.receivers ?? []);
+    const receivers = [...new Set([...kept, ...moved(theirs.receivers)])];
+    const entry = { ...ours, ...theirs, receivers, unsure: moved(theirs.unsure) };
+    return {
+      space: 'outbox',
+      key: LEDGER_PREFIX + id,
+      value: receivers.length > 0 ? JSON.stringify(entry) : undefined,
+    };
   });
 }

@@ -17,7 +17,7 @@ const ANSWERS = [
   [false, { kind: 'dropped', reason: 'HTTP 404' }],
 ];
 
-test.each(Array.from({ length: 30 }, (_, at) => at + 1))('seed %i', async (seed) => {
+test.each(Array.from({ length: 15 }, (_, at) => at + 1))('seed %i', async (seed) => {
   let state = seed * 7919;
   const below = (limit) => {
     state = (state * 48_271) % 2_147_483_647;

@@ -30,7 +30,11 @@ function likenessOf(settings: BatchedSettings, salt: string): Likeness {
     settings.kind === 'mail'
       ? ['mail', settings.to.toSorted().join()]
       : [`webhook ${settings.address.host}`, settings.address.url.reveal().replace(/^https?/, '')];
-  return { service, place: digest(place, salt), selection: `${settings.severity} ${settings.tag ?? ''}` };
+  return {
+    service,
+    place: digest(place, salt),
+    selection: `${settings.severity} ${settings.tag ?? ''}${settings.rules ? ` ${settings.rules}` : ''}`,
+  };
 }
 
 /** The closest match comes first. The last is for a token that is part of the URL, as Slack's is. */
