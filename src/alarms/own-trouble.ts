@@ -31,7 +31,7 @@ export interface Failing {
 /** Looks at some parts. The alarm of a part that none of them lists is withdrawn. */
 export type Inspection = () => Finding[];
 
-export interface Fault {
+interface Fault {
   readonly part: string;
   readonly what: string;
 }

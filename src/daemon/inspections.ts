@@ -9,7 +9,7 @@ import type { WatchedStore } from '../store/watched-store.js';
 
 export const REDIS = 'Redis';
 export const STORE = 'store';
-const NETWORK = 'network';
+export const NETWORK = 'network';
 
 const critical = (what: string, consequence: string, forMs: number): Failing => ({
   what,

@@ -4,6 +4,7 @@ import type { Endpoint } from '../snmp/peer.js';
 import { agentMetrics } from '../web/metrics.js';
 import { startWeb, type WebServer } from '../web/server.js';
 import { StatusPage } from '../web/status-page.js';
+import { NETWORK } from './inspections.js';
 import type { Session } from './serve.js';
 
 const REBIND_MS = 1000;
@@ -12,13 +13,16 @@ const REBIND_MS = 1000;
 export async function serveWeb(session: Session, endpoint: Endpoint, patient: boolean): Promise<WebServer | undefined> {
   const page = new StatusPage(() => session.config.names);
   session.onDaemon = (daemon) => page.watch(daemon?.core);
+  /** An agent without a route to its devices still serves managers. */
+  const whyNotServing = (): string | undefined =>
+    page.running ? page.running.services.trouble.faults().find(({ part }) => part !== NETWORK)?.what : 'standing by';
   const start = async (): Promise<WebServer> => {
     const server = await startWeb({
       endpoint,
       token: () => session.config.httpToken,
       publicUrl: () => session.config.httpUrl,
       metrics: agentMetrics(() => page.running),
-      whyNotReady: () => session.whyNotReady?.() ?? (page.running ? undefined : 'standing by'),
+      whyNotReady: () => session.whyNotReady?.() ?? whyNotServing(),
       addRoutes: (app) => page.addRoutes(app),
     });
     session.log.info({ url: server.url }, 'the status page is served');

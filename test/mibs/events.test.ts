@@ -137,7 +137,12 @@ describe('durability', () => {
     rig.receiverAway = false;
     await rig.seconds(20);
     expect(rig.fired).toEqual(['Fired 1']);
-    expect(Object.keys(await rig.walk('nlmLogNotificationID'))).toHaveLength(2);
+    expect(Object.values(await rig.walk('nlmLogNotificationID'))).toEqual([
+      'coldStart',
+      'mteTriggerFired',
+      'dismandAlarmRaised',
+      'dismandAlarmEnded',
+    ]);
   });
 
   test('a full disk holds back no alarm, and the flags are stored once there is room', async () => {

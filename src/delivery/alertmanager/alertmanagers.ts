@@ -1,8 +1,10 @@
 // Keeps each Alertmanager's mirror equal to the standing alarms that it selects.
+
 import type { Engine } from '../../agent/engine.js';
 import type { Alarm } from '../../alarms/alarm.js';
 import type { LinkTo } from '../../alarms/alarm-json.js';
 import type { Alarms } from '../../alarms/alarms.js';
+import { isAbout } from '../../alarms/own-trouble.js';
 import type { Targets } from '../../fleet/targets/targets.js';
 import type { Timer } from '../../scheduler/scheduler.js';
 import { ReceiverHealth, type ReceiverReport } from '../receiver-health.js';
@@ -141,7 +143,10 @@ export class Alertmanagers implements ReceiverGroup {
     if (this.#members.size === 0) return;
     const tags = [alarm.target, ...this.targets.tagsOf(alarm.target)];
     for (const { lines, mirror } of this.#members.values()) {
-      if (!alarm.isUntold && lines.some((line) => selects(line, alarm.severity, tags, alarm.rule)))
+      if (
+        !alarm.isUntold &&
+        lines.some((line) => selects(line, alarm.severity, tags, alarm.rule) && !isAbout(alarm, line))
+      )
         mirror.fire(this.#alertOf(alarm));
       else mirror.resolve(alarm.id);
     }
