@@ -4,6 +4,7 @@ import type { Engine } from '../../agent/engine.js';
 import type { Alarm, News } from '../../alarms/alarm.js';
 import { type AlarmJson, alarmJson, type LinkTo } from '../../alarms/alarm-json.js';
 import type { Alarms } from '../../alarms/alarms.js';
+import { isAbout } from '../../alarms/own-trouble.js';
 import { rowNameOf } from '../../fleet/targets/row-name.js';
 import type { Targets } from '../../fleet/targets/targets.js';
 import type { Oid } from '../../snmp/oid.js';
@@ -128,7 +129,9 @@ export class BatchedReceivers implements ReceiverGroup {
     if (this.#destinations.size === 0) return [];
     const tags = [target, ...this.targets.tagsOf(target)];
     return [...this.#destinations].flatMap(([to, { settings }]) =>
-      selects(settings, severity, tags, alarm.rule) ? [to] : [],
+      selects(settings, severity, tags, alarm.rule) && !isAbout(alarm, { kind: kindOf(settings), name: settings.name })
+        ? [to]
+        : [],
     );
   }
 
