@@ -7,7 +7,6 @@ import type { Engine } from '../agent/engine.js';
 import { CommandResponder } from '../agent/responder.js';
 import { newStatistics } from '../agent/statistics.js';
 import { Vacm } from '../agent/vacm/vacm.js';
-import { isWatching } from '../alarms/is-watching.js';
 import type { Config } from '../config/config.js';
 import { Heartbeat } from '../delivery/heartbeat.js';
 import type { Sender } from '../delivery/sender.js';
@@ -24,6 +23,7 @@ import type { Writers } from '../tables/access.js';
 import type { WrittenRow } from '../tables/config-rows.js';
 import { Database } from '../tables/database.js';
 import { inspectNetwork, inspectReceivers, inspectRedis, inspectStore } from './inspections.js';
+import { isWatching } from './is-watching.js';
 
 const STORE_CHECK_MS = 1000;
 

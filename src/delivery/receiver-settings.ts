@@ -76,8 +76,8 @@ export const selects = (
   { severity: least, tag, rules }: Selection,
   severity: Severity,
   tags: readonly Octets[],
-  rule?: Octets,
+  rule: Octets,
 ): boolean =>
   SEVERITIES.indexOf(severity) <= SEVERITIES.indexOf(least) &&
   (tag === undefined || tags.includes(tag)) &&
-  (rules === undefined || rule === undefined || rules.includes(rule));
+  (rules === undefined || rules.includes(rule));

@@ -50,7 +50,6 @@ export function createMibs(
 ): Mibs {
   const notificationLog = new NotificationLog(engine, services.filters);
   services.notifier.listeners.add((notification) => notificationLog.record(notification));
-  services.batchedReceivers.follow(services.alarms);
   addSecurityMibs(engine, services.targets);
   const expression = new ExpressionMib(engine, services);
   const event = new EventMib(engine, services, settings, storedAlarms, (name) => expression.catalog.origin(name));

@@ -59,6 +59,7 @@ export function createServices(
   const batchedReceivers = new BatchedReceivers(engine, targets, outbox, sender, linkTo);
   const notifier = new Notifier(engine, targets, filters, snmpReceivers);
   const alarms = new Alarms(engine, stored);
+  batchedReceivers.follow(alarms);
   const silences = new Silences(engine, targets, alarms);
   const history = new History(engine, targets, alarms, ended);
   const unreachable = new Unreachable({ alarms, targets, health, sampler, gateway, clock: engine.clock }, settings);

@@ -101,7 +101,7 @@ export class AlertMirror {
     const { clock } = this.engine;
     if (this.#alerts.size === 0 || clock.now() < this.#askAt) return;
     this.#askAt = Number.POSITIVE_INFINITY;
-    const { startTime, date } = await this.api.startTime();
+    const { startTime, date } = await this.api.times();
     this.#askAt = clock.now() + ((startTime ?? this.#startTime) === undefined && !this.#pause ? ASK_AGAIN_MS : 0);
     const hasStepped = date !== undefined && Math.abs(date - this.#theirNow()) > CLOCK_STEP_MS;
     if (date !== undefined) this.#clockOffset = date - clock.now();

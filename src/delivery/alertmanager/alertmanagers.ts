@@ -13,7 +13,7 @@ import type { ReceiverGroup } from '../receivers.js';
 import type { Sender } from '../sender.js';
 import { AlertLabels } from './alert-labels.js';
 import { AlertMirror, type AlertmanagerApi, digest } from './alert-mirror.js';
-import { type Alert, annotationsOf, apiUrl, postAlerts, startTimeOf } from './api.js';
+import { type Alert, annotationsOf, apiUrl, postAlerts, timesOf } from './api.js';
 
 /** An alarm is amended without a word, and so are a target's tags, so all are looked over this often. */
 export const REVIEW_MS = 5000;
@@ -126,7 +126,7 @@ export class Alertmanagers implements ReceiverGroup {
           [],
           signal,
         ),
-      startTime: () => startTimeOf(member.lines[0].address, signal),
+      startTime: () => timesOf(member.lines[0].address, signal),
     };
     const health = new ReceiverHealth(this.engine, () => ({ receiver: member.lines[0].name, kind: 'alertmanager' }));
     const member: Member = { lines, requests, mirror: new AlertMirror(this.engine, prefix, api, health, stored) };

@@ -1,10 +1,9 @@
 // Alertmanager's API, version 2.
 
-import type { Channel, Receipt } from '../batched/channel.js';
+import type { Channel } from '../batched/channel.js';
 import { httpFetch } from '../http-fetch.js';
-import { HTTP_TIMEOUT_MS, postJson } from '../http-post.js';
+import { HTTP_TIMEOUT_MS } from '../http-post.js';
 import type { HttpAddress } from '../receiver-settings.js';
-import { Secret } from '../secret.js';
 import type { Labels } from './alert-labels.js';
 
 const LAPSE_MS = 240_000;
@@ -67,7 +66,7 @@ export const postAlerts = (
 ): Promise<Receipt> => postJson({ ...address, url: new Secret(apiUrl(address, 'alerts')) }, alerts, { signal });
 
 /** Empty if it does not say, for whatever reason: the next POST reports what is wrong. */
-export async function startTimeOf(address: HttpAddress, signal: AbortSignal): Promise<Times> {
+export async function timesOf(address: HttpAddress, signal: AbortSignal): Promise<Times> {
   let date: number | undefined;
   const request = new AbortController();
   const abort = (): void => request.abort();

@@ -73,7 +73,9 @@ class MailChannel implements Channel {
     if (deferred.some((one) => one.isOfLogin))
       return { kind: 'refused', reason: this.#reasonOf(deferred), ...this.#loginPause() };
     if (deferred.length > 0) return { kind: 'retry', reason: this.#reasonOf(deferred) };
-    return lost.length > 0 ? { kind: 'dropped', reason: this.#reasonOf(lost) } : DONE;
+    return lost.length > 0
+      ? { kind: 'dropped', reason: this.#reasonOf(lost), isPartlyTaken: takenAt !== undefined }
+      : DONE;
   }
 
   /** Where no password is sent, no account can be locked. */
