@@ -55,7 +55,10 @@ test.each(Array.from({ length: 15 }, (_, at) => at + 1))('seed %i', async (seed)
   if (hangs) await restart();
   rig.core.services.alarms.remind = () => false;
   await rig.seconds(100);
-  const standing = [...rig.core.services.alarms.standing.values()].filter(({ label }) => label !== poison);
+  // The alarm about this receiver is for the others.
+  const standing = [...rig.core.services.alarms.standing.values()].filter(
+    ({ label, cause }) => label !== poison && cause !== 'dismand',
+  );
   expect([...known].sort()).toEqual(standing.map(({ id }) => id).sort());
   const records = [...(await rig.store.read('outbox')).keys()].filter((key) => key.startsWith('audience '));
   if (!poison) expect(records).toHaveLength(standing.length);

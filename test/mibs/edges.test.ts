@@ -42,17 +42,17 @@ test('a device that loses a silenced tag has its alarm told', async () => {
   expect(rig.told).toEqual(['raised down dev1 wan']);
 });
 
-test.each([{ reason: 'authorizationError' }, { reason: 'noResponse', isAlive: true }])(
-  'a device that shows life is not unreachable, though its sample fails: %o',
-  async (failure) => {
-    const rig = await Rig.with([port(1, 'wan', 1)], DOWN);
-    rig.device.silent = true;
-    await rig.seconds(2);
-    rig.device.sample = async ({ queries }) => failedSample(queries, failure);
-    await rig.seconds(3);
-    expect(rig.told).toEqual(['raised unreachable dev1', 'recovered unreachable dev1']);
-  },
-);
+test.each([
+  [{ reason: 'authorizationError' }, ['withdrawn unreachable dev1', 'raised refused dev1']],
+  [{ reason: 'noResponse', isAlive: true }, ['recovered unreachable dev1']],
+])('a device that shows life is not unreachable, though its sample fails: %o', async (failure, after) => {
+  const rig = await Rig.with([port(1, 'wan', 1)], DOWN);
+  rig.device.silent = true;
+  await rig.seconds(2);
+  rig.device.sample = async ({ queries }) => failedSample(queries, failure);
+  await rig.seconds(3);
+  expect(rig.told).toEqual(['raised unreachable dev1', ...after]);
+});
 
 test('no delta spans a walk that dropped the instance', async () => {
   const rig = await Rig.with([{}], BURST);

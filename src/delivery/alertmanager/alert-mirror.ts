@@ -25,7 +25,7 @@ const ASK_AGAIN_MS = 60_000;
 
 export interface AlertmanagerApi {
   post(alerts: readonly PostableAlert[]): Promise<Receipt>;
-  startTime(): Promise<Times>;
+  times(): Promise<Times>;
 }
 
 export const digest = (text: string): string => createHash('sha256').update(text).digest('hex').slice(0, 32);

@@ -126,7 +126,7 @@ export class Alertmanagers implements ReceiverGroup {
           [],
           signal,
         ),
-      startTime: () => timesOf(member.lines[0].address, signal),
+      times: () => timesOf(member.lines[0].address, signal),
     };
     const health = new ReceiverHealth(this.engine, () => ({ receiver: member.lines[0].name, kind: 'alertmanager' }));
     const member: Member = { lines, requests, mirror: new AlertMirror(this.engine, prefix, api, health, stored) };

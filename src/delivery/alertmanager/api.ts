@@ -1,9 +1,9 @@
 // Alertmanager's API, version 2.
-
-import type { Channel } from '../batched/channel.js';
+import type { Channel, Receipt } from '../batched/channel.js';
 import { httpFetch } from '../http-fetch.js';
-import { HTTP_TIMEOUT_MS } from '../http-post.js';
+import { HTTP_TIMEOUT_MS, postJson } from '../http-post.js';
 import type { HttpAddress } from '../receiver-settings.js';
+import { Secret } from '../secret.js';
 import type { Labels } from './alert-labels.js';
 
 const LAPSE_MS = 240_000;
