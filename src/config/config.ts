@@ -1,6 +1,7 @@
 import type { Policy } from '../agent/vacm/policy.js';
 import type { HeartbeatSettings } from '../delivery/heartbeat.js';
 import type { ReceiverSettings } from '../delivery/receiver-settings.js';
+import type { Readings } from '../rules/readings.js';
 import type { Names } from '../smi/names.js';
 import type { Credentials, Endpoint } from '../snmp/peer.js';
 import type { Octets } from '../snmp/value.js';
@@ -28,6 +29,7 @@ export interface Config {
   /** Where people reach the status page. It ends in a slash. */
   httpUrl?: string;
   names: Names;
+  readings: Readings;
   strictDisman: boolean;
   failureNotifications: boolean;
   unreachableAlarms: boolean;

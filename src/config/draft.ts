@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { emptyPolicy } from '../agent/vacm/policy.js';
 import type { mteEventTable } from '../mibs/event/tables.js';
 import type { ValueType } from '../round/expression/operand.js';
+import { Readings } from '../rules/readings.js';
 import { Names } from '../smi/names.js';
 import { child, concat, EMPTY_OID, type Oid, parseOid } from '../snmp/oid.js';
 import type { Endpoint } from '../snmp/peer.js';
@@ -90,6 +91,7 @@ export class Draft {
   readonly names = new Names();
   readonly config: Config = {
     names: this.names,
+    readings: new Readings(),
     subagent: false,
     agentXSocket: { transport: 'unix', host: '/var/agentx/master', port: 0 },
     agentXPingInterval: 5,

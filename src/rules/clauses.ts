@@ -9,6 +9,10 @@ export type Template = readonly (string | Formula)[];
 /** What dismandRuleText says. */
 export interface Clauses {
   readonly periodMs: number;
+  /** The name of the readings that it is about. */
+  readonly of?: string | undefined;
+  /** That of the reading. */
+  readonly device?: Formula | undefined;
   readonly where: Formula | undefined;
   /** As given, or else the first object of `when`; the aggregate, rate, delta or first around that object, if there is one. */
   readonly value: Formula;
@@ -18,6 +22,8 @@ export interface Clauses {
   readonly holdDown: HoldDown;
   readonly settle: HoldDown;
   readonly startup: boolean;
+  /** With `startup` false: the instances that may raise an alarm all the same. */
+  readonly startupIf?: Formula | undefined;
   readonly severity: Severity;
   readonly label: Formula | undefined;
   readonly say: Template | undefined;

@@ -90,7 +90,7 @@ export function compileRule(clauses: Clauses, names: Names): Compiled {
   const work: RuleWork = {
     kind: 'rule',
     queries: queriesOf(subject, regular, marker ? [...words, marker] : words, names),
-    hasDeltas: lookbacks.length > 0 || rowNames.length > 0,
+    hasDeltas: lookbacks.length > 0 || parts.some(({ op }) => op === 'rebooted') || rowNames.length > 0,
     where,
     value,
     when,

@@ -31,7 +31,7 @@ test('a period is never early, ignores the wall clock, and is counted afresh whe
   await rig.set(S, { schedValue: 3 });
   await rig.clock.advance(1);
   await rig.set(S, { schedInterval: 2 ** 32 - 1 });
-  rig.clock.jump((2 ** 32 - 3) * 1000);
+  await rig.clock.jump((2 ** 32 - 3) * 1000);
   await rig.seconds(1);
   expect(rig.device.written).toEqual([['ifAdminStatus.1', 3]]);
   await rig.seconds(1);

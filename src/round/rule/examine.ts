@@ -76,7 +76,14 @@ function scopeFor(layout: Layout, sheet: Sheet, readings: readonly Reading[], ci
     brokenAt: figures[Figure.brokenAt] as number,
     clockShift,
   };
-  return new Scope(layout, readings, circumstances, timing, isBroken ? undefined : upTime);
+  return new Scope(
+    layout,
+    readings,
+    circumstances,
+    timing,
+    isBroken ? undefined : upTime,
+    isBroken && upTime !== undefined && sysUpTime !== undefined,
+  );
 }
 
 const isAnswer = (reading: Reading | undefined): boolean =>

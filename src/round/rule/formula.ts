@@ -25,10 +25,11 @@ export type Operator =
   | 'max'
   | 'number'
   | 'unsigned'
-  | 'first';
+  | 'first'
+  | 'if';
 
-/** These look back at the sample before. */
-export type Lookback = 'rate' | 'delta' | 'changed';
+/** These look back at earlier samples. */
+export type Lookback = 'rate' | 'delta' | 'changed' | 'changes';
 
 /** These look at all of a device's instances. */
 export type Aggregate = 'sum' | 'avg' | 'count' | 'highest' | 'lowest';
@@ -44,14 +45,26 @@ export type Formula =
   | { readonly op: 'value' }
   /** Whether an RE2 pattern is found in the text. */
   | { readonly op: 'match'; readonly pattern: string; readonly args: readonly [Formula] }
-  | { readonly op: Operator | Lookback | Aggregate; readonly args: readonly Formula[] };
+  /** The instance's name. */
+  | { readonly op: 'label' }
+  /** Holds in the first sample after a reboot. */
+  | { readonly op: 'rebooted' }
+  /** An object of the row's INDEX, by its name. */
+  | { readonly op: 'index'; readonly name: string }
+  /** COLUMN[…]: the first is the column, and the others give its index. */
+  | { readonly op: 'link'; readonly args: readonly Formula[] }
+  /** With `windowMs`, it spans about that time. `changes` always has one. */
+  | { readonly op: Lookback; readonly args: readonly Formula[]; readonly windowMs?: number }
+  | { readonly op: Operator | Aggregate; readonly args: readonly Formula[] };
 
-export const isLookback = (op: string): op is Lookback => op === 'rate' || op === 'delta' || op === 'changed';
+export type LookbackFormula = Extract<Formula, { op: Lookback }>;
+
+export const isLookback = (op: string): op is Lookback => ['rate', 'delta', 'changed', 'changes'].includes(op);
 
 export const isAggregate = (op: string): op is Aggregate => ['sum', 'avg', 'count', 'highest', 'lowest'].includes(op);
 
 export const argumentsOf = (formula: Formula): readonly Formula[] => ('args' in formula ? formula.args : []);
 
-const CONDITIONS = ['==', '!=', '<', '<=', '>', '>=', '&&', '||', '!', 'match', 'changed'];
+const CONDITIONS = ['==', '!=', '<', '<=', '>', '>=', '&&', '||', '!', 'match', 'changed', 'rebooted'];
 
 export const isCondition = ({ op }: Formula): boolean => CONDITIONS.includes(op);

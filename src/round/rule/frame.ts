@@ -8,13 +8,13 @@ import { NONE, PENDING, scratch } from '../../snmp/sampling/cells.js';
 import { UNASKED } from '../../snmp/sampling/sample.js';
 import type { Content } from '../../snmp/text.js';
 import { comparable } from '../../snmp/text.js';
-import type { Datum, Integer } from '../../snmp/value.js';
+import type { Datum } from '../../snmp/value.js';
 import { opaqueNumber, Tag } from '../../snmp/value.js';
 import { Joined } from '../join.js';
 import type { Sheet } from '../sheet.js';
-import type { Aggregate, Formula, Lookback } from './formula.js';
+import type { Aggregate, Formula, LookbackFormula } from './formula.js';
 import { isAggregate, isCondition, isLookback } from './formula.js';
-import { isCounter, Past } from './lookback.js';
+import { hasRebooted, lookBack } from './lookbacks.js';
 import type { ObjectFormula } from './program.js';
 import { objectsIn } from './program.js';
 import type { Scope } from './scope.js';
@@ -27,8 +27,6 @@ function plainOf(type: Tag, value: Datum, content: Content, charset: string | un
   if (type === Tag.opaque) return [opaqueNumber(value)].find(Number.isFinite);
   return type === Tag.objectId ? dotted(value as Oid) : octetsToIp(value);
 }
-
-const isCount = ({ op }: Formula): boolean => op === 'count';
 
 export class Frame {
   /** Of `where`. Undefined while all instances are watched. */
@@ -47,6 +45,11 @@ export class Frame {
 
   joined(object: ObjectFormula): Joined {
     return new Joined(this.scope.reading(object), object.wildcard ? this.sheet.instances : undefined);
+  }
+
+  /** The cells behind a formula that gives a device's values as they are. */
+  sourceOf(formula: Formula): Joined | undefined {
+    return formula.op === 'object' ? this.joined(formula) : undefined;
   }
 
   /** Each formula counts as a sample once, however often it is asked for. */
@@ -69,10 +72,13 @@ export class Frame {
       return constantVector(count, Object.hasOwn(facts, formula.key) ? facts[formula.key] : undefined);
     }
     if (formula.op === 'match') return matched(formula.pattern, this.evaluate(formula.args[0]));
+    if (formula.op === 'rebooted') return hasRebooted(this);
+    if (formula.op === 'label' || formula.op === 'index' || formula.op === 'link')
+      return constantVector(count, undefined);
     const { op, args } = formula;
     const first = args[0] as Formula;
     if (op === 'first') return this.#first(args);
-    if (isLookback(op)) return this.#lookBack(op, first, this.scope.layout.columns.get(formula) as number);
+    if (isLookback(op)) return lookBack(this, formula as LookbackFormula);
     if (isAggregate(op)) {
       const value = (this.table ?? this).#aggregate(op, first);
       const { numbers } = constantVector(count, value ?? undefined);
@@ -165,43 +171,5 @@ export class Frame {
     if (op === 'count') return terms;
     if (rows === 0) scope.lacksRows = true;
     return terms === 0 ? undefined : { sum, avg: sum / terms, highest, lowest }[op];
-  }
-
-  #lookBack(op: Lookback, formula: Formula, column: number): Vector {
-    const { sheet, scope, doubtful } = this;
-    const { count } = sheet;
-    const now = this.evaluate(formula);
-    const sources = formula.op === 'object' ? [formula] : objectsIn(formula, isCount);
-    const joined = sources[0] && this.joined(sources[0]);
-    const own = formula.op === 'object' ? joined : undefined;
-    const hasCounters = !own && sources.some((object) => isCounter(scope.reading(object).cells.type(0)));
-    const past = new Past(sheet, column, scope.timing, (row) => this.#wasCleared(row));
-    const numbers = numbersOf(count);
-    let pending: Vector['pending'] = now.pending?.slice();
-    for (let row = 0; row < count; row++) {
-      const value = valueAt(now, row);
-      if (value === undefined || (typeof value === 'string' && op !== 'changed')) continue;
-      const given = own?.type(row);
-      const type = given === Tag.counter64 || given === Tag.counter32 || given === Tag.timeTicks ? given : Tag.integer;
-      const exact = own && type === Tag.counter64 ? own.value(row) : value;
-      let step: number;
-      if (doubtful?.[row]) step = Number.NaN;
-      else if (op === 'changed') step = past.changed(row, exact);
-      else if (op === 'rate') step = past.rate(row, type, exact as Integer, joined?.stamp(row));
-      else step = past.delta(row, type, exact as Integer, hasCounters || isCounter(type));
-      if (Number.isFinite(step)) numbers[row] = step;
-      else {
-        pending ??= scratch(count);
-        pending[row] = 1;
-      }
-    }
-    return { numbers, texts: undefined, pending };
-  }
-
-  /** Only ifCounterDiscontinuityTime tells a port's cleared Counter32 from one that wrapped, so it is read only then. */
-  #wasCleared(row: number): boolean {
-    const { layout, upTimeBefore } = this.scope;
-    if (!layout.marker || upTimeBefore === undefined) return false;
-    return (this.evaluate(layout.marker).numbers[row] as number) >= upTimeBefore;
   }
 }

@@ -1,9 +1,10 @@
 // What a rule's work comes to, worked out once: its formulas with equal parts made one, and its sheet's columns.
+
 import type { Query } from '../../snmp/sampling/sample.js';
-import type { Formula } from './formula.js';
+import type { Formula, LookbackFormula } from './formula.js';
 import { argumentsOf, isLookback } from './formula.js';
 import { hashOf } from './hash.js';
-import { columnsFor } from './lookback.js';
+import { columnsFor } from './past.js';
 import type { ObjectFormula } from './program.js';
 import { isAggregated, keyOf, objectsIn, partsOf } from './program.js';
 import { RECORD_WIDTH } from './record.js';
@@ -77,7 +78,7 @@ function arranged(work: RuleWork): Layout {
   for (const formula of known.values()) {
     if (!isLookback(formula.op)) continue;
     columns.set(formula, width);
-    width += columnsFor(formula.op);
+    width += columnsFor(formula as LookbackFormula);
   }
   const tests = [value, when, ...(until ? [until] : [])];
   const conditions = [...tests, ...(where ? [where] : [])];

@@ -31,27 +31,27 @@ export function inward(formula: Formula): Formula {
   const { op } = formula;
   const [inner] = formula.args;
   if (isLookback(op) && inner && 'args' in inner && inner.op !== 'match') {
-    const around = (one: Formula): Formula => inward({ op, args: [one] });
+    const around = (one: Formula): Formula => inward({ ...formula, args: [one] });
     const scaled = inner.args.filter((one) => one.op !== 'constant');
     if (inner.op === 'first' && scaled.length === inner.args.length)
       return { op: 'first', args: inner.args.map(around) };
-    if (op !== 'changed' && (inner.op === '+' || inner.op === '-') && scaled.length === 2)
+    if ((op === 'rate' || op === 'delta') && (inner.op === '+' || inner.op === '-') && scaled.length === 2)
       return { op: inner.op, args: inner.args.map(around) };
     if (
-      op !== 'changed' &&
+      (op === 'rate' || op === 'delta') &&
       scaled.length === 1 &&
       (inner.op === '*' || (inner.op === '/' && inner.args[0] === scaled[0]))
     )
       return { op: inner.op, args: inner.args.map((one) => (one.op === 'constant' ? one : around(one))) };
   }
-  return { op, args: formula.args.map(inward) };
+  return { ...formula, args: formula.args.map(inward) };
 }
 
 /** With the `value` clause in the place of its name. */
 export function withValue(formula: Formula, value: Formula): Formula {
   if (formula.op === 'value') return value;
   if (formula.op === 'match') return { ...formula, args: [withValue(formula.args[0], value)] };
-  return 'args' in formula ? { op: formula.op, args: formula.args.map((one) => withValue(one, value)) } : formula;
+  return 'args' in formula ? { ...formula, args: formula.args.map((one) => withValue(one, value)) } : formula;
 }
 
 /** What can stand for a rule's value. A raw counter tells nobody anything, and a first choice may be missing. */

@@ -7,7 +7,7 @@ import type { Reading } from '../../snmp/sampling/sample.js';
 import { UNASKED } from '../../snmp/sampling/sample.js';
 import type { Moment } from '../delta.js';
 import type { Layout, RowSource } from './layout.js';
-import type { Timing } from './lookback.js';
+import type { Timing } from './past.js';
 import type { ObjectFormula } from './program.js';
 
 /** What a round knows beyond the readings. */
@@ -39,6 +39,7 @@ export class Scope {
     readonly timing: Timing,
     /** The device's sysUpTime in the sample before, if it has not restarted since. */
     readonly upTimeBefore: number | undefined,
+    readonly hasRebooted: boolean,
   ) {}
 
   /** UNASKED for a spare that nobody has wanted. */

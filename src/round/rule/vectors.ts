@@ -63,6 +63,7 @@ const ON_NUMBERS: Readonly<Record<Operator, (a: number, b: number) => number>> =
   unsigned: (a) => (a < 0 ? a + 2 ** 32 : a),
   number: (a) => a,
   first: (a) => a,
+  if: (a) => a,
 };
 
 /** The usual operators have a loop each, since a call for every cell would box its result. */

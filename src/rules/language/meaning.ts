@@ -264,7 +264,7 @@ function combined(op: Operation, kind: Kind, terms: readonly Term[], word?: stri
   if (parts > MAX_PARTS) throw new Error(TOO_LARGE);
   const has = (varies: Term['varies']): boolean => terms.some((term) => term.varies === varies);
   return {
-    formula: { op, args: terms.map(({ formula }) => formula) },
+    formula: { op, args: terms.map(({ formula }) => formula) } as Formula,
     kind,
     word: (word ?? terms.map((term) => term.word).join(` ${op} `)).slice(0, 100),
     parts,

@@ -7,6 +7,7 @@ import type { HoldDown } from '../../round/rule/work.js';
 import type { Names } from '../../smi/names.js';
 import { nearest, quoted } from '../../smi/spelling.js';
 import type { Parsed, Remark } from '../clauses.js';
+import type { ReadingBlock, Readings } from '../readings.js';
 import { distinct, doubtAbout } from './joins.js';
 import { MAX_MISTAKES, MAX_RULE_BYTES } from './limits.js';
 import { Reader } from './meaning.js';
@@ -75,7 +76,10 @@ class Lines {
 /** The first object of a condition, or the function around it that makes it a measurement. */
 const measureIn = (formula: Formula): Formula | undefined => partsOf(formula, isMeasure).find(isMeasure);
 
-export function parseRule(text: string, names: Names): Parsed {
+/** A rule with `of`, as it reads for one block: the two make one set of clauses. */
+export const parseRuleOf = (text: string, _block: ReadingBlock, names: Names): Parsed => parseRule(text, names);
+
+export function parseRule(text: string, names: Names, _readings?: Readings): Parsed {
   const excess = tooLong(text);
   if (excess.length > 0) return { clauses: undefined, mistakes: excess, warnings: [] };
   const { given, mistakes, misspelt } = new Lines(text);

@@ -7,14 +7,15 @@ import type { Datum, Integer } from '../../snmp/value.js';
 import { Tag } from '../../snmp/value.js';
 import { clockWasReset, subtract } from '../delta.js';
 import type { Sheet } from '../sheet.js';
-import type { Lookback } from './formula.js';
+import type { LookbackFormula } from './formula.js';
 
 /** The columns of each, from its first. PACE is the latest rate, and PEAK what a counter fell from. */
 const [VALUE, TIME, PACE, PEAK, UP_TIME, MOVED_AT, GAP, SPAN, STEADY, SWINGS, CALM, MEAN] = [
   0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11,
 ];
 
-export const columnsFor = (op: Lookback): number => ({ changed: VALUE + 1, delta: PEAK + 1, rate: MEAN + 1 })[op];
+export const columnsFor = ({ op }: LookbackFormula): number =>
+  ({ changed: VALUE + 1, changes: VALUE + 1, delta: PEAK + 1, rate: MEAN + 1 })[op];
 
 const WRAP = 2 ** 32;
 const ALL_ONES_64 = 2n ** 64n - 1n;

@@ -1,0 +1,67 @@
+// Evaluates the formulas that look back at earlier samples.
+
+import { scratch } from '../../snmp/sampling/cells.js';
+import type { Integer } from '../../snmp/value.js';
+import { Tag } from '../../snmp/value.js';
+import type { Joined } from '../join.js';
+import type { Sheet } from '../sheet.js';
+import type { Formula, LookbackFormula } from './formula.js';
+import { isCounter, Past } from './past.js';
+import { objectsIn } from './program.js';
+import type { Scope } from './scope.js';
+import type { Vector } from './vectors.js';
+import { constantVector, numbersOf, valueAt } from './vectors.js';
+
+interface Looking {
+  readonly scope: Scope;
+  readonly sheet: Sheet;
+  readonly doubtful: Uint8Array | undefined;
+  evaluate(formula: Formula): Vector;
+  sourceOf(formula: Formula): Joined | undefined;
+}
+
+const isCount = ({ op }: Formula): boolean => op === 'count';
+
+export const hasRebooted = ({ scope, sheet }: Looking): Vector =>
+  constantVector(sheet.count, Number(scope.hasRebooted));
+
+export function lookBack(frame: Looking, lookback: LookbackFormula): Vector {
+  const { op } = lookback;
+  const formula = lookback.args[0] as Formula;
+  const column = frame.scope.layout.columns.get(lookback) as number;
+  const { sheet, scope, doubtful } = frame;
+  const { count } = sheet;
+  const now = frame.evaluate(formula);
+  const sources = formula.op === 'object' ? [formula] : objectsIn(formula, isCount);
+  const own = frame.sourceOf(formula);
+  const joined = own ?? (sources[0] && frame.sourceOf(sources[0]));
+  const hasCounters = !own && sources.some((object) => isCounter(scope.reading(object).cells.type(0)));
+  const past = new Past(sheet, column, scope.timing, (row) => wasCleared(frame, row));
+  const numbers = numbersOf(count);
+  let pending: Vector['pending'] = now.pending?.slice();
+  for (let row = 0; row < count; row++) {
+    const value = valueAt(now, row);
+    if (value === undefined || (typeof value === 'string' && op !== 'changed')) continue;
+    const given = own?.type(row);
+    const type = given === Tag.counter64 || given === Tag.counter32 || given === Tag.timeTicks ? given : Tag.integer;
+    const exact = own && type === Tag.counter64 ? own.value(row) : value;
+    let step: number;
+    if (doubtful?.[row]) step = Number.NaN;
+    else if (op === 'changed') step = past.changed(row, exact);
+    else if (op === 'rate') step = past.rate(row, type, exact as Integer, joined?.stamp(row));
+    else step = past.delta(row, type, exact as Integer, hasCounters || isCounter(type));
+    if (Number.isFinite(step)) numbers[row] = step;
+    else {
+      pending ??= scratch(count);
+      pending[row] = 1;
+    }
+  }
+  return { numbers, texts: undefined, pending };
+}
+
+/** Only ifCounterDiscontinuityTime tells a port's cleared Counter32 from one that wrapped, so it is read only then. */
+function wasCleared(frame: Looking, row: number): boolean {
+  const { layout, upTimeBefore } = frame.scope;
+  if (!layout.marker || upTimeBefore === undefined) return false;
+  return (frame.evaluate(layout.marker).numbers[row] as number) >= upTimeBefore;
+}
