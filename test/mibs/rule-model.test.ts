@@ -77,11 +77,11 @@ test('formulas have the values that a plain model gives them', () => {
     fc.pre(!mistakes.some(({ message }) => /zero/.test(message)));
     expect(mistakes).toEqual([]);
     const given = objectsIn(formula).map((object) => {
-      const side = (at) => table[names.nameOf(object.oid)].map((one) => ({ type: Tag.integer, value: one[at] }));
-      return { object, before: side(0), now: side(1) };
+      const series = table[names.nameOf(object.oid)].map((one) => one.map((value) => ({ type: Tag.integer, value })));
+      return { object, series };
     });
     const hasInstances = /(?<!highest\()if[A-Z]/.test(text);
-    const rows = hasInstances ? Math.max(...given.map(({ now }) => now.length)) : 1;
+    const rows = hasInstances ? Math.max(...given.map(({ series }) => series.length)) : 1;
     const expected = rows === 0 ? [undefined] : Array.from({ length: rows }, (_, row) => run(table, row));
     const results = evaluateFormula(formula, given, {}, names);
     // A row that only a fallback has is left out where it could have no value.

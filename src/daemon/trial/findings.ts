@@ -54,6 +54,12 @@ export function instancesInMemory(work: TriggerWork, memory: Memory | undefined)
 const isOnRates = (work: Work): boolean =>
   work.kind === 'rule' && work.where !== undefined && partsOf(work.where).some(({ op }) => isLookback(op));
 
+const needsWindow = (work: Work): boolean =>
+  work.kind === 'rule' &&
+  [work.when, ...(work.where ? [work.where] : [])]
+    .flatMap((formula) => partsOf(formula))
+    .some((part) => 'windowMs' in part && part.windowMs !== undefined && part.op !== 'changes');
+
 /** Why a watch has no instance with a value. */
 export function reasonForNothing(work: Work, { instances, readings }: Finding, names: Names): string {
   const judged = work.kind === 'rule' ? layoutOf(work).judged.map(keyOf) : work.queries.map(keyOf);
@@ -65,5 +71,6 @@ export function reasonForNothing(work: Work, { instances, readings }: Finding, n
   if (instances.length === 0 || readings.every(({ count }) => count === 0)) return lacks || 'it has no instances';
   if (instances.every(({ state }) => state === 'left out'))
     return `where picks none of its instances${isOnRates(work) ? ' at the rates seen' : ''}`;
+  if (!lacks && needsWindow(work)) return 'a window has a value only once the daemon has watched for that long';
   return `no instance has a value: ${lacks || 'an operand is missing or no number, or a divisor is 0'}`;
 }

@@ -6,11 +6,13 @@ import { Tag } from '../../snmp/value.js';
 import type { Joined } from '../join.js';
 import type { Sheet } from '../sheet.js';
 import type { Formula, LookbackFormula } from './formula.js';
-import { isCounter, Past } from './past.js';
-import { objectsIn } from './program.js';
+import { isCondition } from './formula.js';
+import { isCounter, Past, pastColumnsFor } from './past.js';
+import { objectsIn, partsOf } from './program.js';
 import type { Scope } from './scope.js';
 import type { Vector } from './vectors.js';
 import { constantVector, numbersOf, valueAt } from './vectors.js';
+import { Window } from './windows.js';
 
 interface Looking {
   readonly scope: Scope;
@@ -22,11 +24,19 @@ interface Looking {
 
 const isCount = ({ op }: Formula): boolean => op === 'count';
 
-export const hasRebooted = ({ scope, sheet }: Looking): Vector =>
-  constantVector(sheet.count, Number(scope.hasRebooted));
+/** What is made of counters by these alone falls only where one of them wraps or is reset. */
+const RISING = ['object', 'constant', '+', '*', 'sum', 'avg', 'first', 'if', 'link'];
+const onlyRises = (formula: Formula): boolean =>
+  partsOf(formula, isCondition).every((part) => RISING.includes(part.op) || (part !== formula && isCondition(part)));
+
+/** Silence says nothing about a reboot. */
+export function hasRebooted({ scope, sheet: { count } }: Looking): Vector {
+  if (scope.circumstances.sysUpTime !== undefined) return constantVector(count, Number(scope.hasRebooted));
+  return { numbers: numbersOf(count), texts: undefined, pending: scratch(count).fill(1) };
+}
 
 export function lookBack(frame: Looking, lookback: LookbackFormula): Vector {
-  const { op } = lookback;
+  const { op, windowMs } = lookback;
   const formula = lookback.args[0] as Formula;
   const column = frame.scope.layout.columns.get(lookback) as number;
   const { sheet, scope, doubtful } = frame;
@@ -37,18 +47,30 @@ export function lookBack(frame: Looking, lookback: LookbackFormula): Vector {
   const joined = own ?? (sources[0] && frame.sourceOf(sources[0]));
   const hasCounters = !own && sources.some((object) => isCounter(scope.reading(object).cells.type(0)));
   const past = new Past(sheet, column, scope.timing, (row) => wasCleared(frame, row));
+  const window =
+    windowMs === undefined
+      ? undefined
+      : new Window(sheet, column + pastColumnsFor(lookback), windowMs, scope.timing.time);
+  const isRising = window !== undefined && hasCounters && onlyRises(formula);
+  const compares = op === 'changed' || op === 'changes';
   const numbers = numbersOf(count);
   let pending: Vector['pending'] = now.pending?.slice();
   for (let row = 0; row < count; row++) {
     const value = valueAt(now, row);
-    if (value === undefined || (typeof value === 'string' && op !== 'changed')) continue;
+    if (value === undefined || (typeof value === 'string' && !compares)) continue;
     const given = own?.type(row);
     const type = given === Tag.counter64 || given === Tag.counter32 || given === Tag.timeTicks ? given : Tag.integer;
     const exact = own && type === Tag.counter64 ? own.value(row) : value;
     let step: number;
     if (doubtful?.[row]) step = Number.NaN;
-    else if (op === 'changed') step = past.changed(row, exact);
-    else if (op === 'rate') step = past.rate(row, type, exact as Integer, joined?.stamp(row));
+    else if (compares) {
+      step = past.changed(row, exact);
+      if (window) step = window.changes(row, step === 1);
+    } else if (window) {
+      const counts = isRising || type !== Tag.integer;
+      const taken = past.step(row, type, exact as Integer, counts);
+      step = window.span(row, op, counts && taken.size < 0 ? { ...taken, size: Number.NaN } : taken);
+    } else if (op === 'rate') step = past.rate(row, type, exact as Integer, joined?.stamp(row));
     else step = past.delta(row, type, exact as Integer, hasCounters || isCounter(type));
     if (Number.isFinite(step)) numbers[row] = step;
     else {

@@ -8,14 +8,22 @@ import { Tag } from '../../snmp/value.js';
 import { clockWasReset, subtract } from '../delta.js';
 import type { Sheet } from '../sheet.js';
 import type { LookbackFormula } from './formula.js';
+import { COUNT_COLUMNS, SPAN_COLUMNS, type Step } from './windows.js';
 
 /** The columns of each, from its first. PACE is the latest rate, and PEAK what a counter fell from. */
 const [VALUE, TIME, PACE, PEAK, UP_TIME, MOVED_AT, GAP, SPAN, STEADY, SWINGS, CALM, MEAN] = [
   0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11,
 ];
 
-export const columnsFor = ({ op }: LookbackFormula): number =>
-  ({ changed: VALUE + 1, changes: VALUE + 1, delta: PEAK + 1, rate: MEAN + 1 })[op];
+/** A window's columns follow these. */
+export function pastColumnsFor({ op, windowMs }: LookbackFormula): number {
+  if (op === 'changed' || op === 'changes') return VALUE + 1;
+  return op === 'rate' && windowMs === undefined ? MEAN + 1 : PEAK + 1;
+}
+
+export const columnsFor = (lookback: LookbackFormula): number =>
+  pastColumnsFor(lookback) +
+  (lookback.windowMs === undefined ? 0 : lookback.op === 'changes' ? COUNT_COLUMNS : SPAN_COLUMNS);
 
 const WRAP = 2 ** 32;
 const ALL_ONES_64 = 2n ** 64n - 1n;
@@ -88,14 +96,20 @@ export class Past {
 
   /** `counts` is for a counter, or what is calculated from one: its step means something only over one period. */
   delta(row: number, type: Tag, value: Integer, counts: boolean): number {
-    if (!this.#begin(row, type, value)) return Number.NaN;
+    const { size, isSingle } = this.step(row, type, value, counts);
+    return counts && !isSingle ? Number.NaN : size;
+  }
+
+  /** Since the last good reading, however long ago. What `counts` does not go on across a reboot. */
+  step(row: number, type: Tag, value: Integer, counts: boolean): Step {
+    if (!this.#begin(row, type, value)) return { size: Number.NaN, ms: 0, isSingle: false };
     const { time, previous, brokenAt } = this.timing;
     const before = this.#get(TIME);
     const seconds = (time - before) / 1000;
     const step = this.#step(row, type, value, seconds, !counts || before > brokenAt);
     this.#set(TIME, time);
     if (counts && step >= 0 && seconds > 0) this.#set(PACE, Math.fround(step / seconds));
-    return counts && before !== previous ? Number.NaN : step;
+    return { size: step, ms: time - before, isSingle: before === previous };
   }
 
   rate(row: number, type: Tag, value: Integer, stamp: Stamp | undefined): number {
