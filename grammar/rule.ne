@@ -1,5 +1,5 @@
 # The syntax of an alarm rule's expressions.
-# The tree keeps each token as it is. src/mibs/rule/language/ gives the tokens their meaning.
+# The tree keeps each token as it is. src/rules/language/ gives the tokens their meaning.
 
 @{%
 // A token's type must not be a word of JavaScript's own.
@@ -22,7 +22,7 @@ const lexer = require('moo').compile({
   },
   misspelt: ['===', '!==', '=>', '=<', '<>', '~=', '**'],
   operator: ['||', '&&', '==', '!=', '=~', '!~', '<=', '>=', '<', '>', '+', '-', '*', '/', '%', '!'],
-  punctuation: ['(', ')', ','],
+  punctuation: ['(', ')', '[', ']', ','],
   stray: { match: /[\ud800-\udbff][\udc00-\udfff]|[^]/, lineBreaks: true },
 });
 
@@ -57,6 +57,7 @@ signed  -> ("-" | "+") signed {% prefix('sign') %}                      | primar
 
 primary -> "(" expression ")" {% ([token, inner]) => node('group', token, [inner]) %}
          | %name "(" list:? ")" {% ([token, , list]) => node('call', token, list ?? []) %}
+         | (%name | %oid) "[" list "]" {% ([[token], , list]) => node('link', token, list) %}
          | (%name | %oid | %number | %text) {% leaf %}
 
 list -> expression

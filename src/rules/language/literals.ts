@@ -1,7 +1,8 @@
-// Numbers, texts and patterns.
+// Numbers, windows, texts and patterns.
 import { RE2JS } from 're2js';
+import { millisecondsIn } from '../../base/duration.js';
 import { quoted } from '../../smi/spelling.js';
-import { MAX_PATTERN_LENGTH, MAX_PATTERN_SIZE } from './limits.js';
+import { MAX_PATTERN_LENGTH, MAX_PATTERN_SIZE, MAX_WINDOW_DAYS } from './limits.js';
 
 const POWERS: Partial<Record<string, number>> = { '': 0, k: 3, K: 3, M: 6, G: 9, T: 12 };
 
@@ -15,6 +16,15 @@ export function numberOf(word: string): number {
   const number = Number(isHex ? word : `${digits}e${Number(exponent) + (power ?? 0)}`);
   if (!Number.isFinite(number)) throw new Error(`${quoted(word)} is too large a number`);
   return number;
+}
+
+export function windowMsOf(word: string): number {
+  if (/\dM$/.test(word))
+    throw new Error(`the window ${quoted(word)} is in millions; for minutes, write ${word.toLowerCase()}`);
+  const ms = Math.round(millisecondsIn(word));
+  if (!(ms >= 1000 && ms <= MAX_WINDOW_DAYS * 86_400_000))
+    throw new Error(`the window ${quoted(word)} must be a duration from 1s to ${MAX_WINDOW_DAYS}d, such as 10m or 1h`);
+  return ms;
 }
 
 /** A backslash is special only before a quote or another backslash. */

@@ -1,52 +1,42 @@
 // From an expression's tree to its formula, with the kinds of its operands checked.
-import {
-  type Aggregate,
-  type Formula,
-  isAggregate,
-  isLookback,
-  type Lookback,
-  type Operator,
-} from '../../round/rule/formula.js';
-import { isMeasure, keyOf, partsOf } from '../../round/rule/program.js';
+import type { Formula, Operator } from '../../round/rule/formula.js';
+import { keyOf } from '../../round/rule/program.js';
 import type { Names } from '../../smi/names.js';
-import { quoted, unknown } from '../../smi/spelling.js';
-import { dotted } from '../../snmp/oid.js';
-import { distinct, doubtAbout } from './joins.js';
+import { quoted } from '../../smi/spelling.js';
+import { dotted, SYS_UP_TIME_INSTANCE } from '../../snmp/oid.js';
+import { type Caller, called, isFunction, isMeasurement, linked } from './functions.js';
 import { MAX_DEPTH, MAX_OBJECTS, MAX_PARTS, MAX_PATTERN_SIZE } from './limits.js';
 import { numberOf, sizeOfPattern, textOf } from './literals.js';
 import { labelled, namesObject, termOfName, unknownLabel } from './objects.js';
 import { type Node, treeOf } from './syntax.js';
-import { asCondition, asNumber, checkAlike, constant, described, isText, type Kind, leaf, type Term } from './term.js';
+import {
+  asCondition,
+  asNumber,
+  checkAlike,
+  combined,
+  constant,
+  described,
+  leaf,
+  type Term,
+  TOO_LARGE,
+} from './term.js';
 
-type Operation = Operator | Lookback | Aggregate;
+/** The names that a rule or a reading gives. */
+export interface Scope {
+  /** What `value` stands for, and whether to write that out. It may throw. */
+  value(): { readonly term: Term; readonly isWrittenOut: boolean };
+  /** Of `let`, wherever they stand. */
+  readonly lets: ReadonlySet<string>;
+  /** Undefined leaves the word to the MIBs. */
+  named(word: string): Term | undefined;
+  /** With `of`, a word that nothing here gives may have a meaning in another block. */
+  foreign?(word: string, beside: Term | undefined, isOrdered: boolean): Term | undefined;
+}
 
-/** How many operands each takes. `many` is two or more. */
-const FUNCTIONS = {
-  rate: 1,
-  delta: 1,
-  changed: 1,
-  first: 'many',
-  number: 1,
-  unsigned: 1,
-  abs: 1,
-  pow: 2,
-  min: 'many',
-  max: 'many',
-  sum: 1,
-  avg: 1,
-  count: 1,
-  highest: 1,
-  lowest: 1,
-} as const;
-
-const isFunction = (name: string): name is keyof typeof FUNCTIONS => Object.hasOwn(FUNCTIONS, name);
-
-const OVER_INSTANCES: Partial<Record<string, string>> = { min: 'lowest', max: 'highest' };
-
-const TOO_LARGE = `a rule has ${MAX_PARTS} operands and operators at most, with value counted at each use`;
+const TOO_DEEP = `operations chain or nest ${MAX_DEPTH} deep at most; for many choices, write x in (a, b, …)`;
 
 /** Reads the expressions of one rule, which share its limits. A mistake is thrown. */
-export class Reader {
+export class Reader implements Caller {
   /** Doubts, for the caller to take away. */
   readonly warnings: string[] = [];
   /** The terms read so far that could be a rule's value, each after its operands. */
@@ -56,31 +46,35 @@ export class Reader {
   #patternSize = 0;
   #depth = 0;
 
-  /** `value` gives what that word stands for, or throws. */
   constructor(
-    private readonly names: Names,
-    private readonly value: () => Term,
+    readonly names: Names,
+    readonly scope: Scope,
   ) {}
 
   read(text: string): Term {
-    this.#depth = 0;
-    const term = this.#term(treeOf(text, this.names));
+    const term = this.define(text);
     if (this.#parts + term.parts > MAX_PARTS) throw new Error(TOO_LARGE);
     this.#parts += term.parts;
     return term;
   }
 
-  #term(node: Node, beside?: Term): Term {
-    if (++this.#depth > MAX_DEPTH)
-      throw new Error(`operations chain or nest ${MAX_DEPTH} deep at most; for many choices, write x in (a, b, …)`);
-    const term = this.#meaning(node, beside);
-    this.#depth--;
-    return term;
+  /** For a `let`, whose parts count where it is used. */
+  define(text: string): Term {
+    return this.term(treeOf(text, this.names, (word) => this.scope.lets.has(word)));
   }
 
-  #meaning(node: Node, beside: Term | undefined): Term {
+  term(node: Node, beside?: Term, isOrdered = false): Term {
+    try {
+      if (++this.#depth > MAX_DEPTH) throw new Error(TOO_DEEP);
+      return this.#meaning(node, beside, isOrdered);
+    } finally {
+      this.#depth--;
+    }
+  }
+
+  #meaning(node: Node, beside: Term | undefined, isOrdered: boolean): Term {
     const { kind, word, operands } = node;
-    const each = (check: (term: Term) => Term): Term[] => operands.map((one) => check(this.#term(one)));
+    const each = (check: (term: Term) => Term): Term[] => operands.map((one) => check(this.term(one)));
     switch (kind) {
       case 'number':
         return beside?.kind === 'oid' && /^[0-2]\.\d+$/.test(word)
@@ -90,11 +84,13 @@ export class Reader {
         return this.#text(word, beside);
       case 'name':
       case 'oid':
-        return this.#name(word, beside);
+        return this.#name(word, beside, isOrdered);
       case 'group':
-        return this.#term(operands[0] as Node, beside);
+        return this.term(operands[0] as Node, beside, isOrdered);
       case 'call':
-        return this.#call(node, beside);
+        return this.#measure(called(node, beside, this));
+      case 'link':
+        return this.#measure(linked(this.#name(word, undefined, false), operands, this));
       case 'sign': {
         const [term] = each(asNumber) as [Term];
         if (word === '+') return term;
@@ -120,24 +116,29 @@ export class Reader {
       throw new Error(
         `${quoted(word)} cannot follow ${quoted(left.word)}; write two comparisons, as in a < x && x < b`,
       );
-    if (kind === 'match') return this.#match(word, this.#term(left), right);
+    if (kind === 'match') return this.#match(word, this.term(left), right);
     if (kind === 'in') {
-      const subject = this.#term(left);
-      const tests = operands.slice(1).map((one) => compared('==', subject, this.#term(one, subject)));
+      const subject = this.term(left);
+      const tests = operands.slice(1).map((one) => compared('==', subject, this.term(one, subject)));
       return tests.length === 1 ? (tests[0] as Term) : combined('||', 'condition', tests);
     }
+    const isOrdered = word !== '==' && word !== '!=';
     if (this.#takesMeaningFrom(left, right)) {
-      const other = this.#term(right);
-      return compared(word as Operator, this.#term(left, other), other);
+      const other = this.term(right);
+      return compared(word as Operator, this.term(left, other, isOrdered), other);
     }
-    const subject = this.#term(left);
-    return compared(word as Operator, subject, this.#term(right, subject));
+    const subject = this.term(left);
+    const other = this.term(right, subject, isOrdered);
+    if (word === '<' && isStepOfUpTime(subject.formula) && other.formula.op === 'constant' && other.formula.value === 0)
+      this.warnings.push(`${subject.word} < 0 also holds when sysUpTime wraps, after 497 days; write rebooted()`);
+    return compared(word as Operator, subject, other);
   }
 
   /** As in `down == ifOperStatus`, where the right side must be read first. */
   #takesMeaningFrom(left: Node, right: Node): boolean {
     const looseness = ({ kind, word }: Node): number => {
-      if (kind === 'name') return word === 'value' || namesObject(word, this.names) ? 0 : 2;
+      if (kind === 'name')
+        return word === 'value' || this.scope.lets.has(word) || namesObject(word, this.names) ? 0 : 2;
       return kind === 'oid' ? 1 : kind === 'text' || kind === 'number' ? 3 : 0;
     };
     const labels = this.names.get(right.word)?.syntax?.labels ?? {};
@@ -167,7 +168,8 @@ export class Reader {
   #text(word: string, beside: Term | undefined): Term {
     const text = textOf(word);
     if (beside?.labels && !/^-?\d+$/.test(text)) {
-      const label = labelled(text, beside);
+      const label =
+        labelled(text, beside) ?? (beside.isOfReading ? this.scope.foreign?.(text, beside, false) : undefined);
       if (!label) throw unknownLabel(text, beside);
       return label;
     }
@@ -175,11 +177,19 @@ export class Reader {
     return constant(text, 'text', word);
   }
 
-  #name(word: string, beside: Term | undefined): Term {
+  #name(word: string, beside: Term | undefined, isOrdered: boolean): Term {
     const label = labelled(word, beside);
     if (label) return label;
     const lower = word.toLowerCase();
-    if (lower === 'value') return { ...this.value(), formula: { op: 'value' }, word };
+    if (lower === 'value') {
+      const { term, isWrittenOut } = this.scope.value();
+      return { ...term, formula: isWrittenOut ? term.formula : { op: 'value' }, word };
+    }
+    const named = this.scope.named(word);
+    if (named && this.#depth + named.depth > MAX_DEPTH) throw new Error(TOO_DEEP);
+    if (named) return { ...named, word };
+    if (lower === 'label' && !this.names.get(word))
+      return { ...leaf({ op: 'label' }, 'text', word), varies: 'byInstance' };
     if ((lower === 'true' || lower === 'false') && !beside?.labels) {
       // A TruthValue is 1 or 2, so 0 would never be equal to its false.
       if (beside?.kind === 'unknown')
@@ -191,9 +201,13 @@ export class Reader {
       const key = lower.slice('target.'.length).replace(/^(["'])(.*)\1$/, '$2');
       return leaf({ op: 'target', key }, 'text', word);
     }
+    const isFree =
+      /^[a-z_][\w-]*$/i.test(word) && !(beside?.labels ? namesObject(word, this.names) : this.names.get(word));
+    const foreign = isFree ? this.scope.foreign?.(word, beside, isOrdered) : undefined;
+    if (foreign) return foreign;
     if (isFunction(word) && !beside?.labels && !this.names.get(word))
-      throw new Error(`${quoted(word)} is a function; write ${word}(…)`);
-    const term = termOfName(word, beside, this.names);
+      throw new Error(`${quoted(word)} is a function; write ${word}(${word === 'rebooted' ? '' : '…'})`);
+    const term = termOfName(word, beside, this.names, ['value', 'label', ...this.scope.lets]);
     if (term.formula.op !== 'object') return term;
     const key = keyOf(term.formula);
     if (!this.#objects.has(key) && this.#objects.size >= MAX_OBJECTS)
@@ -202,75 +216,15 @@ export class Reader {
     return this.#measure(term);
   }
 
-  #call({ word, operands }: Node, beside: Term | undefined): Term {
-    const name = word.toLowerCase();
-    // Net-SNMP prints a label as down(2).
-    const label = labelled(word, beside);
-    if (label && operands.length === 1 && operands[0]?.word === String(beside?.labels?.[word])) return label;
-    if (!isFunction(name)) throw unknown('function', word, Object.keys(FUNCTIONS));
-    const arity = FUNCTIONS[name];
-    if (arity === 'many' ? operands.length < 2 : operands.length !== arity) {
-      const wanted = { 1: 'one operand', 2: 'two operands', many: 'two operands or more' }[arity];
-      const other = OVER_INSTANCES[name];
-      throw new Error(`${name}(…) takes ${wanted}${other ? `; over a device's instances, write ${other}(…)` : ''}`);
-    }
-    if (name === 'first') return this.#measure(this.#first(operands, beside));
-    const terms = operands.map((one) => this.#term(one));
-    const [inner] = terms as [Term];
-    if (name === 'number' && !isText(inner) && inner.kind !== 'unknown') return { ...inner, labels: undefined };
-    if (name !== 'number' && name !== 'changed' && name !== 'count') terms.forEach(asNumber);
-    const term = combined(name, name === 'changed' ? 'condition' : 'number', terms, `${name}(${inner.word})`);
-    if (isLookback(name)) this.#checkChange(name, inner);
-    return this.#measure(isAggregate(name) ? this.#aggregate(term, inner) : term);
-  }
-
   #measure(term: Term): Term {
-    if (isMeasure(term.formula)) this.measured.set(term.formula, term);
+    if (isMeasurement(term.formula)) this.measured.set(term.formula, term);
     return term;
-  }
-
-  #first(operands: readonly Node[], beside: Term | undefined): Term {
-    const terms: Term[] = [];
-    const model = (): Term | undefined => terms.find(({ kind }) => kind !== 'unknown');
-    for (const operand of operands) {
-      const term = this.#term(operand, model() ?? (beside?.labels ? beside : undefined));
-      checkAlike(model() ?? term, term);
-      terms.push(term);
-    }
-    const [{ word }] = terms as [Term];
-    const isMixed = model()?.kind === 'condition' && terms.some(({ kind }) => kind !== 'condition');
-    const kind = isMixed ? 'number' : (model()?.kind ?? 'unknown');
-    return { ...combined('first', kind, terms, `first(${word}, …)`), labels: terms.find((one) => one.labels)?.labels };
-  }
-
-  #checkChange(name: Lookback, inner: Term): void {
-    if (inner.varies === 'never') throw new Error(`${name}(…) needs an object, and ${quoted(inner.word)} has none`);
-    const formula = inner.formula.op === 'value' ? this.value().formula : inner.formula;
-    if (name !== 'changed' && partsOf(formula).some(({ op }) => op === 'sum'))
-      this.warnings.push(`${name}(sum(…)) jumps when a counter wraps or an instance goes; write sum(${name}(…))`);
-  }
-
-  #aggregate(whole: Term, inner: Term): Term {
-    if (inner.varies !== 'byInstance')
-      throw new Error(`${whole.formula.op}(…) needs a column, and ${quoted(inner.word)} has only one value`);
-    const doubt = doubtAbout(inner.columns);
-    if (doubt) this.warnings.push(doubt);
-    return { ...whole, varies: 'bySample', columns: [] };
   }
 }
 
-function combined(op: Operation, kind: Kind, terms: readonly Term[], word?: string): Term {
-  const parts = terms.reduce((sum, term) => sum + term.parts, 1);
-  if (parts > MAX_PARTS) throw new Error(TOO_LARGE);
-  const has = (varies: Term['varies']): boolean => terms.some((term) => term.varies === varies);
-  return {
-    formula: { op, args: terms.map(({ formula }) => formula) } as Formula,
-    kind,
-    word: (word ?? terms.map((term) => term.word).join(` ${op} `)).slice(0, 100),
-    parts,
-    varies: has('byInstance') ? 'byInstance' : has('bySample') ? 'bySample' : 'never',
-    columns: distinct(terms.flatMap(({ columns }) => columns)),
-  };
+function isStepOfUpTime(formula: Formula): boolean {
+  const [inner] = formula.op === 'delta' ? formula.args : [];
+  return inner?.op === 'object' && inner.oid === SYS_UP_TIME_INSTANCE;
 }
 
 function compared(op: Operator, left: Term, right: Term): Term {

@@ -1,7 +1,7 @@
 // What a name or a dotted number stands for: a label, a constant, or an object to sample.
 
 import { isIPv4 } from 'node:net';
-import { type BaseType, type Definition, isScalar } from '../../smi/definition.js';
+import { type BaseType, type Definition, isScalar, type Syntax } from '../../smi/definition.js';
 import { indexWords } from '../../smi/indexes.js';
 import type { Named, Names } from '../../smi/names.js';
 import { nearest, quoted } from '../../smi/spelling.js';
@@ -14,6 +14,11 @@ const KINDS: Partial<Record<BaseType, Kind>> = {
   objectId: 'oid',
   ipAddress: 'address',
 };
+
+export function typeOf(syntax: Syntax | undefined): Pick<Term, 'kind' | 'labels'> {
+  const kind = syntax ? (KINDS[syntax.type] ?? 'number') : 'unknown';
+  return { kind, labels: kind === 'number' ? syntax?.labels : undefined };
+}
 
 /** Whether the word names a scalar or a column. It is quick, also for a word that does not. */
 export const namesObject = (word: string, names: Names): boolean =>
@@ -52,12 +57,14 @@ function objectOf(word: string, { oid, definition, instance }: Named, names: Nam
     return sampled(oid, !dotted(oid).endsWith('.0'), 'unknown', word);
   }
   const { name, syntax, index = [] } = definition;
-  if (definition.inaccessible)
+  const { kind, labels } = typeOf(syntax);
+  if (definition.inaccessible) {
+    if (instance === '' && index.length > 0)
+      return { ...leaf({ op: 'index', name }, kind, word), labels, varies: 'byInstance' };
     throw new Error(
       `${quoted(word)} is not-accessible: it is only an index, so no device gives it; name another column`,
     );
-  const kind = KINDS[syntax.type] ?? 'number';
-  const labels = kind === 'number' ? syntax.labels : undefined;
+  }
   if (isScalar(definition)) {
     if (instance !== '' && instance !== arc(0))
       throw new Error(`${quoted(word)}: ${name} has only the instance 0; write ${name}`);
@@ -73,9 +80,9 @@ function objectOf(word: string, { oid, definition, instance }: Named, names: Nam
   };
 }
 
-function resolved(word: string, beside: Term | undefined, names: Names): Named {
+function resolved(word: string, beside: Term | undefined, names: Names, others: readonly string[]): Named {
   try {
-    return names.resolve(word, { others: ['value'] });
+    return names.resolve(word, { others });
   } catch (error) {
     if (!/^[a-z][\w-]*$/i.test(word) || !(error as Error).message.startsWith('unknown')) throw error;
     const isGuessed = (error as Error).message.endsWith('?');
@@ -87,16 +94,16 @@ function resolved(word: string, beside: Term | undefined, names: Names): Named {
   }
 }
 
-/** `beside` is what the word is compared with. */
-export function termOfName(word: string, beside: Term | undefined, names: Names): Term {
+/** `beside` is what the word is compared with, and `others` are the names that no MIB gives. */
+export function termOfName(word: string, beside: Term | undefined, names: Names, others: readonly string[]): Term {
   const kind = beside?.kind;
   if (isIPv4(word) && kind !== 'oid') return constant(word, 'address', word);
   if (kind === 'address' && /^[\d.]+$/.test(word) && word.split('.').length <= 5)
     throw new Error(`${quoted(word)} is not an IP address`);
-  const named = resolved(word, beside, names);
+  const named = resolved(word, beside, names, others);
   const { definition, instance } = named;
   const isNode = definition !== undefined && !definition.syntax && instance === '';
-  if (kind === 'oid' ? definition?.syntax?.type !== 'objectId' : kind === 'unknown' && isNode)
+  if (kind === 'oid' ? definition?.syntax?.type !== 'objectId' : (kind === 'unknown' || kind === 'absent') && isNode)
     return constant(dotted(named.oid), 'oid', word);
   if (isNode && beside?.labels) throw unknownLabel(word, beside);
   return objectOf(word, named, names);
