@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { emptyPolicy } from '../agent/vacm/policy.js';
 import type { mteEventTable } from '../mibs/event/tables.js';
 import type { ValueType } from '../round/expression/operand.js';
-import { Readings } from '../rules/readings.js';
+import type { ReadingBlock } from '../rules/readings.js';
 import { Names } from '../smi/names.js';
 import { child, concat, EMPTY_OID, type Oid, parseOid } from '../snmp/oid.js';
 import type { Endpoint } from '../snmp/peer.js';
@@ -10,6 +10,7 @@ import type { Octets } from '../snmp/value.js';
 import type { RowRequest } from '../tables/row-request.js';
 import type { ValuesOf } from '../tables/table-spec.js';
 import type { Config } from './config.js';
+import { siteReadings } from './readings/site-readings.js';
 import { MonitorNames } from './rules/long-names.js';
 import type { Access, SessionOptions } from './targets/snmpcmd.js';
 import type { Line } from './text/line.js';
@@ -54,6 +55,8 @@ export interface TargetLine {
 }
 
 export interface Clause {
+  /** In lower case. */
+  readonly word: string;
   /** What follows the clause's word. */
   readonly text: string;
   readonly line: Line;
@@ -68,10 +71,12 @@ export interface AlarmBlock {
   readonly line: Line;
   /** The defaultTarget above the first block. */
   readonly defaultTag: Octets;
-  /** By their words, in lower case. */
+  /** By their keys, which but for `let` and `except` are their words. */
   readonly clauses: Map<string, Clause>;
   /** One of its lines could not be read. */
   hasLostLine?: boolean;
+  /** Of a shipped rule alone: its name in its set. */
+  readonly shippedName?: string;
   /** Of a shipped rule alone: the same rule for further tags. */
   readonly copies?: AlarmBlock[];
 }
@@ -89,9 +94,16 @@ export interface UsedSet {
 /** A config while it is read, with what one line leaves for the next. */
 export class Draft {
   readonly names = new Names();
+  readonly readings: ReadingBlock[] = [];
+  /** Shipped ones. */
+  readonly readingsOff = new Set<ReadingBlock>();
+  /** The names that rules give to `of`. */
+  readonly usedReadings = new Set<string>();
+  /** The names of those with a mistake, which their rules need not repeat. */
+  readonly faultyReadings = new Set<string>();
   readonly config: Config = {
     names: this.names,
-    readings: new Readings(),
+    readings: siteReadings(this.readings, this.readingsOff),
     subagent: false,
     agentXSocket: { transport: 'unix', host: '/var/agentx/master', port: 0 },
     agentXPingInterval: 5,

@@ -18,7 +18,9 @@ import { useDirectives } from './directives/use.js';
 import { userDirectives } from './directives/users.js';
 import { type Directives, Draft } from './draft.js';
 import { isMibStatement, readMibs } from './mibs.js';
-import { isClause, readAlarmBlock, strayClause } from './rules/alarm-block.js';
+import { readReadingBlock } from './readings/reading-block.js';
+import { readAlarmBlock } from './rules/alarm-block.js';
+import { isClause, strayClause } from './rules/clause-lines.js';
 import { checkParents } from './targets/parents.js';
 import { warnOfLookalikeTags } from './targets/target-warnings.js';
 import { Files, type Statement } from './text/files.js';
@@ -43,14 +45,14 @@ const DIRECTIVES = new Map(
   Object.entries({ ...foreignDirectives, ...OWN }).map(([name, directive]) => [name.toLowerCase(), directive]),
 );
 
-export const DIRECTIVE_NAMES = [...Object.keys(OWN), 'alarm', 'includeFile', 'includeDir', 'mibdirs', 'mibfile'];
+export const DIRECTIVE_NAMES = [...Object.keys(OWN), 'alarm', 'reading', 'includeFile', 'includeDir', 'mibdirs', 'mibfile'];
 
 const KNOWN = new Set([...DIRECTIVES.keys(), ...DIRECTIVE_NAMES.map((name) => name.toLowerCase())]);
 const isDirective = (word: string): boolean => KNOWN.has(word.toLowerCase());
 
 async function obey(statement: Statement, draft: Draft): Promise<void> {
   const { name, line, clauses } = statement;
-  if (clauses) return readAlarmBlock(statement, draft, DIRECTIVE_NAMES);
+  if (clauses) return (name.toLowerCase() === 'alarm' ? readAlarmBlock : readReadingBlock)(statement, draft, DIRECTIVE_NAMES);
   if (isClause(name)) throw strayClause(name);
   const directive = DIRECTIVES.get(name.toLowerCase());
   if (!directive) throw unknownDirective(name, DIRECTIVE_NAMES);

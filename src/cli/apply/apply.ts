@@ -6,6 +6,7 @@ import { ConfigError } from '../../tables/config-rows.js';
 import { type AgentOptions, Manager } from '../manager.js';
 import { complain, printable, say } from '../terminal.js';
 import { lineOf, marked, sourceOf } from './applied-schedules.js';
+import { readingsLeftBehind } from './local-readings.js';
 import { Reconciler } from './reconcile.js';
 import { creation, destruction, type RuleRow, ruleRows } from './rule-rows.js';
 
@@ -53,6 +54,7 @@ export async function apply(file: string, agent: string | undefined, options: Ap
     ]);
   if (rows.length < config.rows.length || config.iquerySecName)
     complain('Only rules are applied, with your own rights. Targets, receivers and access stay as the agent has them.');
+  if (!options.delete) for (const word of readingsLeftBehind(rows, config.readings)) complain(word);
   if (options.print || agent === undefined) return print(rows, agent, options.delete ?? false);
   const reconciler = new Reconciler(new Manager(agent, options), source);
   await reconciler.run(rows, options.delete ?? false);

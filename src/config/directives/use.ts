@@ -1,31 +1,20 @@
 // `use` brings in the `alarm` blocks of rules/SET.conf.
 
-import { join } from 'node:path';
 import { seconds } from '../../base/duration.js';
-import { PACKAGE_ROOT } from '../../package.js';
 import { quoted, unknown } from '../../smi/spelling.js';
 import { type Octets, toText } from '../../snmp/value.js';
 import type { AlarmBlock, Directives, Draft, UsedSet } from '../draft.js';
-import { clauseOf, defineAlarm, isClause } from '../rules/alarm-block.js';
+import { defineAlarm } from '../rules/alarm-block.js';
 import { readArguments, tagOf } from '../rules/rule-words.js';
-import { Files } from '../text/files.js';
+import { shippedRules } from '../rules/shipped-files.js';
 import type { Line } from '../text/line.js';
 
-export const SETS = ['interfaces', 'storage', 'cpu', 'memory', 'sensors', 'bgp', 'ospf', 'ups'];
+/** A new set is a file in rules/, and a word here. */
+export const SETS = ['interfaces', 'storage', 'cpu', 'memory', 'sensors', 'bgp', 'ospf', 'ups', 'system'];
 const CHOICES = [...SETS, 'all'];
 
-/** Their mistakes and warnings are told at `line`, since nobody is to edit the shipped files. */
-function shippedBlocks(set: string, tag: Octets, line: Line, draft: Draft): AlarmBlock[] {
-  const files = new Files(draft, (word) => word === 'alarm', isClause);
-  files.addFile(join(PACKAGE_ROOT, 'rules', `${set}.conf`));
-  return files.statements.map(({ line: head, clauses = [] }) => ({
-    name: head.word('the name'),
-    line,
-    defaultTag: tag,
-    clauses: new Map(clauses.map((clause) => [clause.name, { text: clauseOf(clause).text, line, isShipped: true }])),
-    copies: [],
-  }));
-}
+const shippedBlocks = (set: string, tag: Octets, line: Line): AlarmBlock[] =>
+  [...shippedRules(`${set}.conf`, line)].map(([name, clauses]) => ({ name, shippedName: name, line, defaultTag: tag, clauses, copies: [] }));
 
 function warnOfOverlap({ set, tag, line }: UsedSet, others: readonly UsedSet[], draft: Draft): void {
   for (const { name, tags } of draft.targets) {
@@ -40,7 +29,7 @@ function warnOfOverlap({ set, tag, line }: UsedSet, others: readonly UsedSet[], 
 /** A rule has one tag, so a set's rules for a further tag are copies, with that tag in their names. */
 function bringIn(set: string, tag: Octets, line: Line, draft: Draft): UsedSet {
   const others = draft.usedSets.filter((one) => one.set === set);
-  const blocks = shippedBlocks(set, tag, line, draft).map((shipped, at) => {
+  const blocks = shippedBlocks(set, tag, line).map((shipped, at) => {
     const original = others[0]?.blocks[at];
     const block = original ? { ...shipped, name: `${shipped.name} (${toText(tag)})` } : shipped;
     const own = draft.alarms.get(block.name);
@@ -67,7 +56,7 @@ function setPeriod(used: UsedSet, period: NonNullable<UsedSet['period']>): void 
   used.period = period;
   for (const { clauses } of used.blocks)
     if (!clauses.has('every') || clauses.get('every')?.isShipped)
-      clauses.set('every', { text: `${period.seconds}s`, line: period.line, isShipped: true });
+      clauses.set('every', { word: 'every', text: `${period.seconds}s`, line: period.line, isShipped: true });
 }
 
 export const useDirectives: Directives = {

@@ -16,7 +16,7 @@ export interface ExportedRow {
 /** The same for every row. Those that rules read come first. */
 function chosenColumns({ keys, labels }: Header, rows: readonly ExportedRow[], line: Line, draft: Draft): number[] {
   const rules = [...draft.alarms.values()].flatMap(({ clauses }) => [...clauses.values()].map(({ text }) => text));
-  const text = rules
+  const text = [...rules, ...draft.readings.map((block) => block.text)]
     .join('\n')
     .toLowerCase()
     .replace(/["'“‘]/g, '');

@@ -4,7 +4,9 @@ import { dismandRuleTable } from '../../mibs/rule/tables.js';
 import type { Remark } from '../../rules/clauses.js';
 import { compileRule } from '../../rules/compile.js';
 import { MAX_RULE_BYTES } from '../../rules/language/limits.js';
-import { parseRule } from '../../rules/language/parse-rule.js';
+import { parseRule, parseRuleOf } from '../../rules/language/parse-rule.js';
+import { bare } from '../../rules/language/settings.js';
+import type { ReadingBlock } from '../../rules/readings.js';
 import { quoted } from '../../smi/spelling.js';
 import { messageOf } from '../../snmp/errors.js';
 import { type Octets, toOctets, toText } from '../../snmp/value.js';
@@ -12,9 +14,12 @@ import { rowRequest } from '../../tables/row-request.js';
 import type { AlarmBlock, Clause, Draft } from '../draft.js';
 import { warnOfLabels } from '../targets/label-warnings.js';
 import { Line, limited } from '../text/line.js';
+import { textOf } from './clause-lines.js';
 import { requireEvent } from './event-rows.js';
+import { clausesInForce } from './former-rules.js';
+import { withoutIdleLets } from './let-order.js';
 import { distinctName } from './long-names.js';
-import { tagOf, warnIfNowhere } from './rule-words.js';
+import { isOwnObject, tagOf, warnIfNowhere } from './rule-words.js';
 
 function onlyWord({ text, line }: Clause, what: string, advice: string): string {
   const words = new Line(text, line.file, line.number);
@@ -31,39 +36,57 @@ function eventText(clause: Clause, draft: Draft): string {
   return toText(name) === clause.text ? clause.text : `"${toText(name)}"`;
 }
 
+/** dismand has none of the shipped readings' objects. */
+function warnIfReadNowhere(line: Line, draft: Draft, tag: Octets, reading: string, option: string): void {
+  if (tag !== '') return;
+  const isOwn = (block: ReadingBlock): boolean => {
+    const { clauses } = parseRuleOf(`of ${reading}\nwhen value == value`, block, draft.names);
+    return !clauses || isOwnObject(compileRule(clauses, draft.names).subject.oid);
+  };
+  if (draft.readings.some((block) => block.name === reading && isOwn(block))) return;
+  draft.warn(line, `dismand itself has no ${reading} reading; name the devices to watch with defaultTarget or ${option}`);
+}
+
 export function addAlarmRow(block: AlarmBlock, draft: Draft): void {
-  const { name: title, line, defaultTag, clauses, hasLostLine, copies } = block;
+  const { name: title, line, defaultTag, hasLostLine, copies } = block;
+  const clauses = clausesInForce(block, draft);
   const written: Clause[] = [];
   let tag: Octets | undefined = clauses.has('on') ? undefined : defaultTag;
-  for (const [word, clause] of clauses) {
+  for (const clause of withoutIdleLets(clauses)) {
+    const { word } = clause;
     try {
       if (word === 'on') tag = tagOf(onlyWord(clause, 'the tag', 'a rule takes one tag'), clause.line, draft);
       else {
         const text = word === 'event' || word === 'clear' ? eventText(clause, draft) : clause.text;
-        written.push({ text: `${word} ${text}`, line: clause.line });
+        written.push({ ...clause, text });
       }
     } catch (error) {
       draft.fail(clause.line, messageOf(error));
     }
   }
   if (tag !== undefined) draft.ruleTags.add(tag);
+  const reading = bare(clauses.get('of')?.text ?? '');
+  if (reading) draft.usedReadings.add(reading);
+  if (draft.faultyReadings.has(reading)) return;
   if (!clauses.has('when')) {
     // The line that could not be read is most likely the one that is missed.
     if (hasLostLine) return;
     throw new Error(`the alarm ${quoted(title)} needs a when clause, such as: when ifOperStatus == down`);
   }
 
-  const text = written.map((clause) => clause.text).join('\n');
+  const text = textOf(written);
   const octets = limited(text, `the alarm ${quoted(title)}`, MAX_RULE_BYTES);
-  const parsed = parseRule(text, draft.names);
+  const parsed = parseRule(text, draft.names, draft.config.readings);
   const lineOf = (remark: Remark): Line => written[remark.line - 1]?.line ?? line;
   for (const mistake of parsed.mistakes) draft.fail(lineOf(mistake), mistake.message);
   for (const warning of parsed.warnings) draft.warn(lineOf(warning), warning.message, warning.message);
   if (!parsed.clauses || tag === undefined) return;
 
   const [read, watched] = [parsed.clauses, tag];
-  draft.later(line, () => warnOfLabels(block, read, watched, draft));
-  warnIfNowhere(line, draft, tag, compileRule(parsed.clauses, draft.names).subject.oid, copies ? '-T' : 'on');
+  draft.later(line, () => warnOfLabels(written, read, watched, draft));
+  const option = copies ? '-T' : 'on';
+  if (reading) warnIfReadNowhere(line, draft, tag, reading, option);
+  else warnIfNowhere(line, draft, tag, compileRule(parsed.clauses, draft.names).subject.oid, option);
   const name = distinctName(title);
   if (name !== toOctets(title))
     draft.warn(line, `a name has 32 bytes at most, so notifications call this alarm ${quoted(toText(name))}`, 'name');

@@ -5,7 +5,7 @@ import { isClearNumber } from '../../round/rule/number-in.js';
 import type { Clauses } from '../../rules/clauses.js';
 import { nearest, quoted } from '../../smi/spelling.js';
 import type { Octets } from '../../snmp/value.js';
-import type { AlarmBlock, Draft } from '../draft.js';
+import type { Clause, Draft } from '../draft.js';
 import type { Line } from '../text/line.js';
 import { warnInBrief } from './target-warnings.js';
 
@@ -46,18 +46,30 @@ function warnOfUnclearNumbers(key: string, tag: Octets, rule: Line, draft: Draft
   );
 }
 
+const LABEL_OR_TEXT = /(?<![\w.])target\.(?:["“]([^"”]*)["”]|['‘]([^'’]*)['’]|(\w[\w-]*))|"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'/g;
+
+/** From its text, since a formula does not tell which `let` or `except` a part of it came from. */
+function labelsIn({ word, text }: Clause): string[] {
+  const expressions = word === 'say' ? (text.replaceAll('{{', '').match(/\{[^{}]*\}/g) ?? []).join(' ') : text;
+  return [...expressions.matchAll(LABEL_OR_TEXT)].flatMap(
+    ([, inDouble, inSingle, plain]) => (inDouble ?? inSingle ?? plain)?.toLowerCase() ?? [],
+  );
+}
+
 /** Once every target has its labels. */
-export function warnOfLabels(block: AlarmBlock, clauses: Clauses, tag: Octets, draft: Draft): void {
+export function warnOfUnknownLabels(written: readonly Clause[], draft: Draft): void {
+  for (const clause of written.filter(({ isShipped }) => !isShipped))
+    for (const key of labelsIn(clause)) warnIfUnknown(key, clause.line, draft);
+}
+
+export function warnOfLabels(written: readonly Clause[], clauses: Clauses, tag: Octets, draft: Draft): void {
+  warnOfUnknownLabels(written, draft);
   const { where, value, when, until, label, say = [] } = clauses;
-  for (const [word, given] of Object.entries({ where, value, when, until, label, say })) {
-    const clause = block.clauses.get(word);
-    if (!clause) continue;
-    const parts = [given ?? []].flat().flatMap((part) => (typeof part === 'string' ? [] : partsOf(part)));
-    for (const part of parts) {
-      if (part.op === 'target' && !clause.isShipped) warnIfUnknown(part.key, clause.line, draft);
-      const [first] = argumentsOf(part);
-      const read = first?.op === 'value' ? value : first;
-      if (part.op === 'number' && read?.op === 'target') warnOfUnclearNumbers(read.key, tag, clause.line, draft);
-    }
+  for (const part of [where, value, when, until, label, ...say].flatMap((one) => (typeof one === 'object' ? partsOf(one) : []))) {
+    const [first] = argumentsOf(part);
+    const read = first?.op === 'value' ? value : first;
+    if (part.op !== 'number' || read?.op !== 'target') continue;
+    const clause = written.find((one) => labelsIn(one).includes(read.key)) ?? written[0];
+    if (clause) warnOfUnclearNumbers(read.key, tag, clause.line, draft);
   }
 }

@@ -21,7 +21,7 @@ export interface Statement {
   /** The directive, as it was typed. */
   readonly name: string;
   readonly line: Line;
-  /** Of an `alarm` line alone: the lines below it, up to the next directive or the end of its file. */
+  /** Of an `alarm` or `reading` line alone: the lines below it, up to the next directive or the end of its file. */
   readonly clauses?: Statement[];
 }
 
@@ -29,13 +29,15 @@ export interface Statement {
 export const besideFile = ({ file }: Line, path: string): string =>
   isAbsolute(path) ? path : join(dirname(file), path);
 
+type Reports = Pick<Draft, 'fail' | 'warn' | 'isHopeless'> & { readonly config: { readonly warnings: string[] } };
+
 export class Files {
   readonly statements: Statement[] = [];
   readonly #open: string[] = [];
   #count = 0;
 
   constructor(
-    private readonly draft: Draft,
+    private readonly draft: Reports,
     private readonly isDirective: (word: string) => boolean,
     private readonly isClause: (word: string) => boolean,
   ) {}
@@ -75,7 +77,7 @@ export class Files {
         const name = line.word('the directive');
         if (block && !this.isDirective(name)) block.push({ name, line });
         else {
-          block = name.toLowerCase() === 'alarm' ? [] : undefined;
+          block = /^(alarm|reading)$/i.test(name) ? [] : undefined;
           this.#add({ name, line, clauses: block });
         }
       } catch (error) {

@@ -43,7 +43,7 @@ export function trialConfig(config: Config, recordings: Config | undefined): Con
     ...(recordings ?? config).rows.filter(isOfTarget),
     ...(recordings ? watching.map(onRecordings) : watching),
   ];
-  const { names, policy, iquerySecName, targetLabels, unreachableAlarms } = config;
-  const base = recordings ? { ...recordings, names, policy, iquerySecName, targetLabels, unreachableAlarms } : config;
+  const { names, readings, policy, iquerySecName, targetLabels, unreachableAlarms } = config;
+  const base = recordings ? { ...recordings, names, readings, policy, iquerySecName, targetLabels, unreachableAlarms } : config;
   return { ...base, rows, receivers: [], failureNotifications: false };
 }
