@@ -46,7 +46,7 @@ function warnOfUnclearNumbers(key: string, tag: Octets, rule: Line, draft: Draft
   );
 }
 
-const LABEL_OR_TEXT = /(?<![\w.])target\.(?:["“]([^"”]*)["”]|['‘]([^'’]*)['’]|(\w[\w-]*))|"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'/g;
+const LABEL_OR_TEXT = /(?<![\w.])target\.(?:["“]([^"”]*)["”]|['‘]([^'’]*)['’]|([\w-]+(?:\.[\w-]+)*))|"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'/gi;
 
 /** From its text, since a formula does not tell which `let` or `except` a part of it came from. */
 function labelsIn({ word, text }: Clause): string[] {
