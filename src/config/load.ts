@@ -45,14 +45,23 @@ const DIRECTIVES = new Map(
   Object.entries({ ...foreignDirectives, ...OWN }).map(([name, directive]) => [name.toLowerCase(), directive]),
 );
 
-export const DIRECTIVE_NAMES = [...Object.keys(OWN), 'alarm', 'reading', 'includeFile', 'includeDir', 'mibdirs', 'mibfile'];
+export const DIRECTIVE_NAMES = [
+  ...Object.keys(OWN),
+  'alarm',
+  'reading',
+  'includeFile',
+  'includeDir',
+  'mibdirs',
+  'mibfile',
+];
 
 const KNOWN = new Set([...DIRECTIVES.keys(), ...DIRECTIVE_NAMES.map((name) => name.toLowerCase())]);
 const isDirective = (word: string): boolean => KNOWN.has(word.toLowerCase());
 
 async function obey(statement: Statement, draft: Draft): Promise<void> {
   const { name, line, clauses } = statement;
-  if (clauses) return (name.toLowerCase() === 'alarm' ? readAlarmBlock : readReadingBlock)(statement, draft, DIRECTIVE_NAMES);
+  if (clauses)
+    return (name.toLowerCase() === 'alarm' ? readAlarmBlock : readReadingBlock)(statement, draft, DIRECTIVE_NAMES);
   if (isClause(name)) throw strayClause(name);
   const directive = DIRECTIVES.get(name.toLowerCase());
   if (!directive) throw unknownDirective(name, DIRECTIVE_NAMES);

@@ -71,7 +71,13 @@ test('a later block adds each except, replaces a let, and has its new lets above
 });
 
 test('shipped lets that lose their users are no warning', async () => {
-  const config = await read('use -T core interfaces', 'alarm "port errors"', 'where ifMtu > 0', 'value ifInErrors', 'say x');
+  const config = await read(
+    'use -T core interfaces',
+    'alarm "port errors"',
+    'where ifMtu > 0',
+    'value ifInErrors',
+    'say x',
+  );
   expect(config.warnings).toEqual([]);
   expect(textsOf(config).find((text) => text.includes('value ifInErrors'))).not.toMatch(/^let /m);
 });

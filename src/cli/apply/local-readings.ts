@@ -17,7 +17,9 @@ export function readingsLeftBehind(rows: readonly RuleRow[], readings: Readings)
     if (word && !users.has(bare(word))) users.set(bare(word), row.where);
   }
   return [...users]
-    .filter(([name]) => readings.familiesOf(name).some(({ id, device }) => id === CONFIG_FAMILY || device === NO_DEVICE))
+    .filter(([name]) =>
+      readings.familiesOf(name).some(({ id, device }) => id === CONFIG_FAMILY || device === NO_DEVICE),
+    )
     .map(
       ([name, where]) =>
         `${where}: this rule uses the file's "reading ${name}" lines, which cannot be applied. Put them in the agent's own config file, and reload it.`,

@@ -212,7 +212,9 @@ export class Reconciler {
     if (column === 'dismandRuleText' && status === 'wrongValue') {
       const query = { oid: names.resolve('dismandRuleLastError.0').oid, wildcard: false };
       const reason = (await this.manager.read([query]).catch(() => []))[0]?.[0]?.value;
-      const age = /unknown clause "(of|let|except)"/.test(String(reason)) ? '; that clause needs a dismand later than 0.2.0' : '';
+      const age = /unknown clause "(of|let|except)"/.test(String(reason))
+        ? '; that clause needs a dismand later than 0.2.0'
+        : '';
       return reason ? `${column} (${printable(toText(String(reason)))}${age})` : column;
     }
     if (!name.startsWith(DISMAND_MIB) || status === 'noAccess') return column;

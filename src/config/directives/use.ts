@@ -10,11 +10,18 @@ import { shippedRules } from '../rules/shipped-files.js';
 import type { Line } from '../text/line.js';
 
 /** A new set is a file in rules/, and a word here. */
-export const SETS = ['interfaces', 'storage', 'cpu', 'memory', 'sensors', 'bgp', 'ospf', 'ups', 'system'];
+export const SETS = ['interfaces', 'storage', 'cpu', 'memory', 'sensors', 'bgp', 'ospf', 'ups'];
 const CHOICES = [...SETS, 'all'];
 
 const shippedBlocks = (set: string, tag: Octets, line: Line): AlarmBlock[] =>
-  [...shippedRules(`${set}.conf`, line)].map(([name, clauses]) => ({ name, shippedName: name, line, defaultTag: tag, clauses, copies: [] }));
+  [...shippedRules(`${set}.conf`, line)].map(([name, clauses]) => ({
+    name,
+    shippedName: name,
+    line,
+    defaultTag: tag,
+    clauses,
+    copies: [],
+  }));
 
 function warnOfOverlap({ set, tag, line }: UsedSet, others: readonly UsedSet[], draft: Draft): void {
   for (const { name, tags } of draft.targets) {

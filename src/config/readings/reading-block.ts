@@ -30,11 +30,21 @@ function switchOff(name: string, line: Line, draft: Draft): void {
     blocks.map((block) => ({ block, paths: block.title ? [id, `${id}/${block.title}`] : [id] })),
   );
   const named = all.filter(({ block }) => block.name === name);
-  if (named.length === 0) throw notAmong('reading is called', name, all.map(({ block }) => block.name));
+  if (named.length === 0)
+    throw notAmong(
+      'reading is called',
+      name,
+      all.map(({ block }) => block.name),
+    );
   const chosen = named.filter(
     ({ paths }) => which === undefined || paths.some((path) => path.toLowerCase() === which.toLowerCase()),
   );
-  if (chosen.length === 0) throw notAmong(`${name} reading is in`, which ?? '', named.flatMap(({ paths }) => paths));
+  if (chosen.length === 0)
+    throw notAmong(
+      `${name} reading is in`,
+      which ?? '',
+      named.flatMap(({ paths }) => paths),
+    );
   for (const { block } of chosen) draft.readingsOff.add(block);
   draft.later(line, () => {
     if (draft.config.readings.familiesOf(name).every(({ device }) => device === NO_DEVICE))

@@ -10,7 +10,11 @@ function familyIn(id: string, file: string): Family {
   const device = statements[0]?.name === 'device' ? statements.shift() : undefined;
   const blocks = statements.map(({ line, clauses }) => {
     if (!clauses) throw new Error(`${line.where}: only one device line may stand above the first reading`);
-    return { name: line.word('the name'), title: line.optional('the title') ?? '', text: textOf(clauses.map(clauseOf)) };
+    return {
+      name: line.word('the name'),
+      title: line.optional('the title') ?? '',
+      text: textOf(clauses.map(clauseOf)),
+    };
   });
   return { id, device: device && clauseOf(device).text, blocks };
 }

@@ -46,7 +46,9 @@ export function readAlarmBlock(
       const key = keyOf(clause);
       const twin = given.get(key);
       if (twin)
-        throw new Error(`the alarm ${quoted(name)} has its ${word === 'let' ? quoted(key) : word} already, at ${twin.line.where}`);
+        throw new Error(
+          `the alarm ${quoted(name)} has its ${word === 'let' ? quoted(key) : word} already, at ${twin.line.where}`,
+        );
       given.set(key, clause);
     } catch (error) {
       block.hasLostLine = true;

@@ -44,7 +44,10 @@ function warnIfReadNowhere(line: Line, draft: Draft, tag: Octets, reading: strin
     return !clauses || isOwnObject(compileRule(clauses, draft.names).subject.oid);
   };
   if (draft.readings.some((block) => block.name === reading && isOwn(block))) return;
-  draft.warn(line, `dismand itself has no ${reading} reading; name the devices to watch with defaultTarget or ${option}`);
+  draft.warn(
+    line,
+    `dismand itself has no ${reading} reading; name the devices to watch with defaultTarget or ${option}`,
+  );
 }
 
 export function addAlarmRow(block: AlarmBlock, draft: Draft): void {

@@ -47,7 +47,8 @@ export function clausesInForce(block: AlarmBlock, draft: Draft): ReadonlyMap<str
 
   const read = parsed(former, draft);
   // It is a mistake either way, and is told of the text that was meant.
-  if (!read) return own.some(({ word }) => word === 'value') && !usesNewName(own, block, of.text, draft) ? former : clauses;
+  if (!read)
+    return own.some(({ word }) => word === 'value') && !usesNewName(own, block, of.text, draft) ? former : clauses;
   const parts = own.flatMap(({ word }) => formulasOf(read, word)).flatMap((formula) => partsOf(formula));
   if (parts.some(({ op }) => op === 'label')) return clauses;
   const cause = own.find((clause) => needsFormer(clause, read, draft)) ?? (parsed(clauses, draft) ? undefined : own[0]);

@@ -46,7 +46,8 @@ function warnOfUnclearNumbers(key: string, tag: Octets, rule: Line, draft: Draft
   );
 }
 
-const LABEL_OR_TEXT = /(?<![\w.])target\.(?:["“]([^"”]*)["”]|['‘]([^'’]*)['’]|([\w-]+(?:\.[\w-]+)*))|"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'/gi;
+const LABEL_OR_TEXT =
+  /(?<![\w.])target\.(?:["“]([^"”]*)["”]|['‘]([^'’]*)['’]|([\w-]+(?:\.[\w-]+)*))|"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'/gi;
 
 /** From its text, since a formula does not tell which `let` or `except` a part of it came from. */
 function labelsIn({ word, text }: Clause): string[] {
@@ -65,7 +66,9 @@ export function warnOfUnknownLabels(written: readonly Clause[], draft: Draft): v
 export function warnOfLabels(written: readonly Clause[], clauses: Clauses, tag: Octets, draft: Draft): void {
   warnOfUnknownLabels(written, draft);
   const { where, value, when, until, label, say = [] } = clauses;
-  for (const part of [where, value, when, until, label, ...say].flatMap((one) => (typeof one === 'object' ? partsOf(one) : []))) {
+  for (const part of [where, value, when, until, label, ...say].flatMap((one) =>
+    typeof one === 'object' ? partsOf(one) : [],
+  )) {
     const [first] = argumentsOf(part);
     const read = first?.op === 'value' ? value : first;
     if (part.op !== 'number' || read?.op !== 'target') continue;

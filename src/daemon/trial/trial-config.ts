@@ -44,6 +44,8 @@ export function trialConfig(config: Config, recordings: Config | undefined): Con
     ...(recordings ? watching.map(onRecordings) : watching),
   ];
   const { names, readings, policy, iquerySecName, targetLabels, unreachableAlarms } = config;
-  const base = recordings ? { ...recordings, names, readings, policy, iquerySecName, targetLabels, unreachableAlarms } : config;
+  const base = recordings
+    ? { ...recordings, names, readings, policy, iquerySecName, targetLabels, unreachableAlarms }
+    : config;
   return { ...base, rows, receivers: [], failureNotifications: false };
 }
