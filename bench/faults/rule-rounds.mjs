@@ -11,6 +11,8 @@ import { range } from '../harness.mjs';
 const ROUNDS = 6;
 const PERIOD_MS = 60_000;
 const NUMBERS = [0, 1, 1, 2, 5, 7, 81, 1500, 2 ** 31 - 1];
+/** Of a table with a longer INDEX. Not all fit it. */
+const ROWS_BELOW = [[1, 1], [1, 1, 7], [1, 2], [3, 0], [4]];
 /** By the syntax in the MIB. */
 const VALUES = {
   integer32: [Tag.integer, [...NUMBERS, -1]],
@@ -51,7 +53,8 @@ function randomReading({ oid: root, wildcard }, names, random) {
   const pick = (items) => items[random(items.length)];
   if (random(20) === 0) return pick([ABSENT, failedReading({ reason: 'noResponse' })]);
   const [type, values] = (random(20) > 0 && VALUES[names.holding(root)?.syntax?.type]) || pick(Object.values(VALUES));
-  const instances = wildcard ? [1, 2, 3].filter(() => random(10) > 0).map((row) => child(root, row)) : [root];
+  const rows = names.holding(root)?.index?.length > 1 ? ROWS_BELOW : [[1], [2], [3]];
+  const instances = wildcard ? rows.filter(() => random(10) > 0).map((row) => child(root, ...row)) : [root];
   return readingOf(
     root,
     instances.map((name) => ({ oid: name, type, value: pick(values) })),
