@@ -59,8 +59,8 @@ export async function createCore(parts: CoreParts): Promise<Core> {
   const { config: first, pool, sender, clock, log, whyNoRedis } = parts;
   const store = new WatchedStore(parts.store, parts.isDiskFull);
   let config = first;
-  // The rows of a file that is being loaded are read with its own names.
-  let { names } = first;
+  // The rows of a file that is being loaded are read with its own names and readings.
+  let { names, readings } = first;
   const startedAt = clock.now();
   const scheduler = new Scheduler(clock, (err) => log.error({ err }, 'a timer failed because of a fault in dismand'));
   const database = new Database(store, log);
@@ -85,7 +85,13 @@ export async function createCore(parts: CoreParts): Promise<Core> {
   };
   const stored = await store.read('alarms');
   const services = createServices(engine, sender, () => config, stored, await store.read('history'));
-  const mibs = createMibs(engine, services, () => config, stored);
+  const mibs = createMibs(
+    engine,
+    services,
+    () => config,
+    stored,
+    () => readings,
+  );
   services.trouble.watch(
     whyNoRedis ? inspectRedis(whyNoRedis, store, journal) : inspectStore(store, journal),
     inspectNetwork(services),
@@ -140,9 +146,9 @@ export async function createCore(parts: CoreParts): Promise<Core> {
       heartbeat.configure(config.heartbeats);
     },
     async reload(next) {
-      names = next.names;
+      ({ names, readings } = next);
       await database.reload(written(next)).catch((error: unknown) => {
-        names = config.names;
+        ({ names, readings } = config);
         throw error;
       });
       config = next;

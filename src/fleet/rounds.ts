@@ -171,7 +171,7 @@ export class Rounds {
     const { onlooker } = this;
     const isLookedAt = onlooker && steps.some((member) => onlooker.wanted(member));
     const naming = steps.find(
-      ({ job: { work }, place }) => work.kind === 'rule' && (work.usesTarget || this.targets.charsetOf(place.target)),
+      ({ job: { work }, place }) => 'usesTarget' in work && (work.usesTarget || this.targets.charsetOf(place.target)),
     );
     return {
       continuesUntil,

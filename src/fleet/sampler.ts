@@ -59,6 +59,7 @@ export class Sampler {
   readonly #groups = new Map<Octets, Group[]>();
   /** The turns of this moment, by target and context. */
   #due = new Map<string, Map<Member, Turn>>();
+  readonly #soon = new Set<Member>();
 
   constructor(
     private readonly engine: Engine,
@@ -103,6 +104,12 @@ export class Sampler {
     else this.#groups.delete(target);
   }
 
+  /** Samples for it at once, out of its turn, along with all others that ask for that at this moment. */
+  soon(member: Member): void {
+    if (this.#soon.size === 0) this.engine.scheduler.after(0, () => this.#hurry());
+    this.#soon.add(member);
+  }
+
   /** Whether any of these members sends requests to the target. */
   asks(target: Octets, isCounted = (_member: Member): boolean => true): boolean {
     const members = (this.#groups.get(target) ?? []).flatMap((group) => [...group.members].filter(isCounted));
@@ -133,6 +140,12 @@ export class Sampler {
     const slotMs = spreadMs > 1000 ? fitting : SMALL_FLEET_SLOT_MS;
     const earliest = Math.floor((this.engine.clock.now() + fractionOf(target) * spreadMs) / slotMs + 1) * slotMs;
     return earliest + (sibling ? (((sibling.due - earliest) % 1000) + 1000) % 1000 : 0);
+  }
+
+  #hurry(): void {
+    for (const member of this.#soon)
+      if (member.seat && !member.busy) this.#enter(member, { periodMs: member.seat.periodMs, onTimeUntil: OFF_TIME });
+    this.#soon.clear();
   }
 
   #welcome(group: Group): void {

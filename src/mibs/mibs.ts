@@ -2,6 +2,7 @@ import { DEFAULT_SITE } from '../../workers/contract.js';
 import type { Engine } from '../agent/engine.js';
 import { NoWorker } from '../alarms/no-worker.js';
 import type { OrderedMap } from '../base/ordered-map.js';
+import type { Readings } from '../rules/readings.js';
 import { DISMAND_MIB } from '../smi/dismand-oids.js';
 import { type Oid, oid } from '../snmp/oid.js';
 import { EventMib } from './event/event-mib.js';
@@ -47,6 +48,7 @@ export function createMibs(
   services: Services,
   settings: () => EventSettings,
   storedAlarms: Map<string, string>,
+  readings: () => Readings,
 ): Mibs {
   const notificationLog = new NotificationLog(engine, services.filters);
   services.notifier.listeners.add((notification) => notificationLog.record(notification));
@@ -57,7 +59,7 @@ export function createMibs(
     notificationLog,
     system: new SystemMib(engine, services.notifier),
     event,
-    rule: new RuleMib(event),
+    rule: new RuleMib(event, readings),
     expression,
     schedule: new ScheduleMib(engine, services),
     ping: addPingMib(engine, services),

@@ -5,12 +5,13 @@ import type { Query, Reading, Sample } from '../snmp/sampling/sample.js';
 import { judgeExpression, valuesIn } from './expression/judge-expression.js';
 import { readingFor } from './inputs.js';
 import { Measures } from './measures.js';
-import type { Judgement, Plan, RoundOptions, Verdict } from './plan.js';
+import type { Judgement, Plan, RoundOptions, Verdict, Work } from './plan.js';
 import { budgetOf } from './plan.js';
 import { judgeRule } from './rule/judge-rule.js';
 import type { Circumstances } from './rule/scope.js';
 import type { Memory } from './sheet.js';
 import { Sheet } from './sheet.js';
+import { judgeSurvey } from './survey.js';
 import { judgeTrigger } from './trigger/judge-trigger.js';
 
 /** Times are on the agent's clock. */
@@ -39,6 +40,25 @@ function healthIn(readings: readonly Reading[]): Judgement['health'] {
     cause ??= failure;
   }
   return cause;
+}
+
+function judgeStep(
+  work: Work,
+  memory: Memory | undefined,
+  readings: readonly Reading[],
+  moment: Circumstances,
+  room: number,
+): [Sheet[], Verdict] {
+  switch (work.kind) {
+    case 'rule':
+      return judgeRule(work, memory, readings, moment, room);
+    case 'survey':
+      return judgeSurvey(work, readings, moment);
+    case 'trigger':
+      return judgeTrigger(work, Sheet.open(memory), readings, moment, room);
+    case 'expression':
+      return judgeExpression(work, Sheet.open(memory), readings, moment, room);
+  }
 }
 
 /** `memory` has that of each step, and then that of each expression that lends its values without being due. */
@@ -75,12 +95,7 @@ export function judge(
       follows: sample.beganAt <= (terms.continuesUntil[at] as number),
     };
     const budget = budgetOf(work);
-    const [after, verdict] =
-      work.kind === 'rule'
-        ? judgeRule(work, memory[at], readings, moment, room[budget])
-        : work.kind === 'trigger'
-          ? judgeTrigger(work, Sheet.open(memory[at]), readings, moment, room[budget])
-          : judgeExpression(work, Sheet.open(memory[at]), readings, moment, room[budget]);
+    const [after, verdict] = judgeStep(work, memory[at], readings, moment, room[budget]);
     room[budget] -= verdict.size - (terms.sizes[at] as number);
     sheets.push(after);
     verdicts.push(verdict);

@@ -8,11 +8,12 @@ import type { ExpressionVerdict, ExpressionWork } from './expression/work.js';
 import type { Measure, Wanted } from './measures.js';
 import type { RuleVerdict, RuleWork } from './rule/work.js';
 import type { Memory } from './sheet.js';
+import type { SurveyVerdict, SurveyWork } from './survey.js';
 import type { TriggerVerdict, TriggerWork } from './trigger/work.js';
 
 /** One row's part in a round. It is the same for all the row's targets. */
-export type Work = TriggerWork | RuleWork | ExpressionWork;
-export type Verdict = TriggerVerdict | RuleVerdict | ExpressionVerdict;
+export type Work = TriggerWork | RuleWork | SurveyWork | ExpressionWork;
+export type Verdict = TriggerVerdict | RuleVerdict | SurveyVerdict | ExpressionVerdict;
 
 /** Rules count against the limit of triggers. */
 export const budgetOf = ({ kind }: Work): 'trigger' | 'expression' => (kind === 'expression' ? kind : 'trigger');

@@ -58,6 +58,11 @@ export class RuleWatch extends Watch<RuleSubject, RuleVerdict> {
     return `${this.job.kin} ${this.#address}`;
   }
 
+  /** Whether anything would be lost with it. */
+  get hasState(): boolean {
+    return this.#holds !== undefined || this.#isStored;
+  }
+
   override get rewords(): boolean {
     if (!this.#holds) return false;
     const now = this.parts.engine.clock.now();

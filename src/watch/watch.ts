@@ -51,6 +51,12 @@ export abstract class Watch<
     return this.parts.services.targets.titleOf(this.place.target);
   }
 
+  /** It is known to find no object. */
+  get isEmpty(): boolean {
+    const { hasBeenWhole, size, isOutsideFleet, failure } = this;
+    return hasBeenWhole && size === 0 && (!failure || failure.reason === 'noSuchName') && !isOutsideFleet;
+  }
+
   /** Its alarms. */
   abstract holds(): Hold[];
 

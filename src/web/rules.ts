@@ -1,6 +1,7 @@
 // Each kind of rule as a line of the status page.
 
 import { describeRow } from '../agent/engine.js';
+import type { Member } from '../fleet/member.js';
 import { emptyAmong } from '../mibs/event/problem.js';
 import type { TriggerRow } from '../mibs/event/tables.js';
 import type { Running } from '../mibs/mibs.js';
@@ -13,7 +14,6 @@ import { octetsToIp } from '../snmp/address.js';
 import type { Oid } from '../snmp/oid.js';
 import { toText } from '../snmp/value.js';
 import type { Row } from '../tables/table-spec.js';
-import type { Watch } from '../watch/watch.js';
 import type { Chart, Line } from './report.js';
 import { POINTS, type Trends } from './trends.js';
 
@@ -41,24 +41,24 @@ const hostOf = ({ type, target }: Pick<Aim, 'type' | 'target'>): string => {
   return ip ? octetsToIp(ip) : (target ?? '');
 };
 
-function nextSample(watches: readonly Watch[]): RuleSummary['next'] {
+function nextSample(watches: readonly Member[]): RuleSummary['next'] {
   const due = watches.reduce((soonest, { seat }) => Math.min(soonest, seat?.due ?? soonest), Number.POSITIVE_INFINITY);
   return Number.isFinite(due) ? due : 'off';
 }
 
 function alarmRule({ mibs: { rule } }: Running, row: RuleRow): RuleSummary {
-  const watches = rule.watches(row);
+  const posts = rule.posts(row);
   const tag = row.values.dismandRuleTargetTag;
   const range = rule.running.get(row.index)?.range?.filter(Number.isFinite) ?? [];
   const values = [...new Set(range.map((value) => Math.round(value * 100) / 100 || Number(value.toPrecision(2))))];
-  const empty = emptyAmong(watches);
+  const empty = emptyAmong(posts);
   return {
     kind: 'rule',
     name: titleOf(row),
     subject: conditionOf(row) + (tag && ` on ${toText(tag)}`),
-    last: [values.join(' to '), empty > 0 && `no object on ${empty} of ${watches.length}`].filter(Boolean).join('; '),
+    last: [values.join(' to '), empty > 0 && `no object on ${empty} of ${posts.length}`].filter(Boolean).join('; '),
     problem: row.status === 'active' ? toText(rule.problem(row)) : '',
-    next: nextSample(watches),
+    next: nextSample(posts.flatMap(({ members }) => members)),
   };
 }
 

@@ -11,7 +11,7 @@ import { bindingsOf } from '../../snmp/sampling/sample.js';
 import { toText } from '../../snmp/value.js';
 import type { Watch } from '../../watch/watch.js';
 import { instancesInMemory, reasonForNothing } from './findings.js';
-import type { Trial } from './trial.js';
+import type { Trial, Tried } from './trial.js';
 
 export interface InstanceReport {
   readonly label: string;
@@ -46,11 +46,12 @@ function instancesOf(trial: Trial, watch: Watch): readonly Explained[] {
   return work.kind === 'trigger' ? instancesInMemory(work, watch.memory) : (trial.findingOf(watch)?.instances ?? []);
 }
 
-function reasonOf(trial: Trial, watch: Watch): string {
+function reasonOf(trial: Trial, { place, watches: [watch], survey }: Tried, of: string | undefined): string {
   const { services, engine } = trial.core;
-  const failure = services.health.sampled.get(watch.place.target)?.failure ?? watch.failure;
+  const failure = services.health.sampled.get(place.target)?.failure ?? watch?.failure ?? survey?.failure;
   if (failure?.reason === 'noResponse' && !failure.isAlive) return 'it does not answer';
   if (failure && failure.reason !== 'noSuchName') return [failure.reason, failure.detail].filter(Boolean).join(': ');
+  if (!watch) return `it has no ${of} reading`;
   const readings = trial.findingOf(watch)?.readings ?? [];
   return reasonForNothing(watch.job.work, { instances: instancesOf(trial, watch), readings }, engine.names());
 }
@@ -58,7 +59,7 @@ function reasonOf(trial: Trial, watch: Watch): string {
 async function detailsOf(trial: Trial, watch: Watch): Promise<InstanceReport[]> {
   const { engine, services } = trial.core;
   const names = engine.names();
-  const { work, writers, row } = watch.job;
+  const { work, writers } = watch.job;
   const charset = services.targets.charsetOf(watch.place.target);
   const isOfDevice = work.kind === 'rule' && !work.hasInstances;
   const instances = instancesOf(trial, watch).map((one) => ({
@@ -79,7 +80,7 @@ async function detailsOf(trial: Trial, watch: Watch): Promise<InstanceReport[]> 
   const raised = new Set(
     services.alarms.standing
       .valuesArray()
-      .filter(({ rule }) => rule === row.keys[1])
+      .filter(({ source }) => source === watch.source)
       .map(({ instance }) => instance),
   );
   return instances.map(({ instance, label, labelling, state, value = null }) => ({
@@ -99,32 +100,37 @@ async function detailsOf(trial: Trial, watch: Watch): Promise<InstanceReport[]> 
 export async function reportOf(trial: Trial, withDetails: boolean): Promise<Report> {
   const { alarms, targets } = trial.core.services;
   const rules: RuleReport[] = [];
-  for (const { name, tag, watches } of trial.rules()) {
-    if (withDetails && watches.length === 0) continue;
+  for (const { name, tag, of, places } of trial.rules()) {
+    if (withDetails && places.length === 0) continue;
     const reasons = new Map<string, string>();
     let [instances, alarming, lowest, highest] = [0, 0, Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
-    for (const watch of watches) {
-      const valued = instancesOf(trial, watch).filter(({ state }) => state === 'well' || state === 'alarm');
-      const count = 'existence' in watch.job.work && watch.job.work.existence ? watch.size : valued.length;
-      if (count === 0) reasons.set(toText(targets.titleOf(watch.place.target)) || 'dismand', reasonOf(trial, watch));
+    for (const tried of places) {
+      const { place, watches } = tried;
+      const valued = watches
+        .flatMap((watch) => instancesOf(trial, watch))
+        .filter(({ state }) => state === 'well' || state === 'alarm');
+      const [watch] = watches;
+      const count = watch?.job.work.kind === 'trigger' && watch.job.work.existence ? watch.size : valued.length;
+      if (count === 0) reasons.set(toText(targets.titleOf(place.target)) || 'dismand', reasonOf(trial, tried, of));
       instances += count;
       for (const { value, state } of valued) {
         if (state === 'alarm') alarming++;
         if (typeof value === 'number') [lowest, highest] = [Math.min(lowest, value), Math.max(highest, value)];
       }
     }
-    const [first] = watches;
+    const [first] = places.flatMap(({ watches }) => watches);
+    const shown = withDetails ? (places[0]?.watches ?? []) : [];
     const isHeld = alarming > 0 && first?.job.work.kind === 'rule' && !first.job.work.startup;
     const held = `"when" holds for ${alarming}, but with startup no, only what has been seen well is raised`;
     rules.push({
       name: toText(name),
-      targets: watches.length,
+      targets: places.length,
       instances,
       range: lowest <= highest ? [lowest, highest] : null,
       noData: [...reasons.keys()],
       reasons: Object.fromEntries(reasons),
-      remark: first ? (isHeld ? held : '') : `no target has the tag ${toText(tag)}`,
-      ...(withDetails && first && { details: await detailsOf(trial, first) }),
+      remark: places.length > 0 ? (isHeld ? held : '') : `no target has the tag ${toText(tag)}`,
+      ...(withDetails && { details: (await Promise.all(shown.map((watch) => detailsOf(trial, watch)))).flat() }),
     });
   }
   const standing = alarms.standing

@@ -1,11 +1,14 @@
 // Runs a config file's rules once or twice, through the daemon's own rounds, on a clock that it moves itself.
 
 import type { Config } from '../../config/config.js';
+import type { Member } from '../../fleet/member.js';
+import type { Place } from '../../fleet/places.js';
 import type { Seat } from '../../fleet/sampler.js';
 import type { Work } from '../../round/plan.js';
 import { layoutOf } from '../../round/rule/layout.js';
 import type { PackedBindings } from '../../smi/packed-bindings.js';
 import type { Octets } from '../../snmp/value.js';
+import { Survey } from '../../watch/survey.js';
 import type { Watch } from '../../watch/watch.js';
 import { inertParts } from '../checked-config.js';
 import { type Core, createCore } from '../core.js';
@@ -22,6 +25,13 @@ interface TrialParts {
   /** The one target to sample, if not all. */
   readonly only: Octets | undefined;
   onProgress(done: number, total: number): void;
+}
+
+/** One rule or trigger on one target. */
+export interface Tried {
+  readonly place: Place;
+  readonly watches: readonly Watch[];
+  readonly survey?: Survey | undefined;
 }
 
 const needsTwo = (work: Work): boolean => (work.kind === 'rule' ? layoutOf(work).looksBack : work.hasDeltas);
@@ -57,9 +67,10 @@ export class Trial {
   }
 
   async run(): Promise<void> {
-    const { only, onProgress } = this.parts;
+    const { onProgress } = this.parts;
     const { sampler, unreachable } = this.core.services;
-    const seats = sampler.seats().filter(({ target }) => only === undefined || target === only);
+    await this.#survey();
+    const seats = this.#seats((member) => !(member instanceof Survey));
     const twice = new Set(
       seats.filter(({ members }) => members.some(({ job }) => needsTwo(job.work))).map(({ target }) => target),
     );
@@ -78,26 +89,32 @@ export class Trial {
         );
       }
     }
-    for (const { watches } of this.rules()) for (const watch of watches) await watch.settled();
+    for (const { watches } of this.rules().flatMap(({ places }) => places))
+      for (const watch of watches) await watch.settled();
   }
 
   /** The rules and then the triggers, each with its watches on the targets that are tried. */
-  rules(): { name: Octets; tag: Octets; watches: Watch[] }[] {
+  rules(): { name: Octets; tag: Octets; of: string | undefined; places: Tried[] }[] {
     const { rule, event } = this.core.mibs;
     const { only } = this.parts;
-    const all = [
-      ...rule.table.rows.valuesArray().map((row) => [row, row.values.dismandRuleTargetTag, rule.watches(row)] as const),
-      ...event.table.rows
-        .valuesArray()
-        .map((row) => [row, row.values.mteTriggerTargetTag, event.watches(row)] as const),
+    const isTried = ({ place }: Tried): boolean => only === undefined || place.target === only;
+    return [
+      ...rule.table.rows.valuesArray().map((row) => ({
+        name: row.keys[1] as Octets,
+        tag: row.values.dismandRuleTargetTag,
+        of: rule.running.get(row.index)?.clauses.of,
+        places: rule.posts(row).filter(isTried),
+      })),
+      ...event.table.rows.valuesArray().map((row) => ({
+        name: row.keys[1] as Octets,
+        tag: row.values.mteTriggerTargetTag,
+        of: undefined,
+        places: event
+          .watches(row)
+          .flatMap((watch) => (watch.isOutsideFleet ? [] : { place: watch.place, watches: [watch] }))
+          .filter(isTried),
+      })),
     ];
-    return all.map(([{ keys }, tag, watches]) => ({
-      name: keys[1] as Octets,
-      tag,
-      watches: watches.filter(
-        ({ place, isOutsideFleet }) => !isOutsideFleet && (only === undefined || place.target === only),
-      ),
-    }));
   }
 
   findingOf({ place, job }: Watch): Finding | undefined {
@@ -107,6 +124,29 @@ export class Trial {
   async close(): Promise<void> {
     this.core?.halt();
     await this.#pool.close();
+  }
+
+  #seats(isTaken: (member: Member) => boolean): Seat[] {
+    const { only } = this.parts;
+    return this.core.services.sampler
+      .seats()
+      .map((seat) => ({ ...seat, members: seat.members.filter(isTaken) }))
+      .filter(({ target, members }) => members.length > 0 && (only === undefined || target === only));
+  }
+
+  async #survey(): Promise<void> {
+    const { sampler, unreachable } = this.core.services;
+    await inParallel(
+      this.#seats((member) => member instanceof Survey),
+      async ({ target, members, periodMs }) => {
+        for (
+          let due = members as Survey[];
+          due.length > 0 && !unreachable.stands(target);
+          due = due.filter(({ goesOn }) => goesOn)
+        )
+          await sampler.sampleNow(due, periodMs);
+      },
+    );
   }
 }
 

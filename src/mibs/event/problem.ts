@@ -7,18 +7,19 @@ import { type mteEventTable, mteIndex, type TriggerRow } from './tables.js';
 import { CAUSES, eventOf } from './trigger-work.js';
 
 /** The places at which a row finds no object. */
-export const emptyAmong = (watches: readonly Watch[]): number =>
-  watches.filter(
-    ({ hasBeenWhole, size, isOutsideFleet, failure }) =>
-      hasBeenWhole && size === 0 && (!failure || failure.reason === 'noSuchName') && !isOutsideFleet,
-  ).length;
+export const emptyAmong = (places: readonly { readonly isEmpty: boolean }[]): number =>
+  places.filter(({ isEmpty }) => isEmpty).length;
 
 /** What keeps some watches from their work. A target that is unreachable has an alarm of its own, and is no problem of theirs. */
-export function failureAmong(watches: readonly Watch[], unreachable: Unreachable): Octets {
+export function failureAmong(
+  watches: readonly Pick<Watch, 'failure' | 'place' | 'title'>[],
+  unreachable: Unreachable,
+): Octets {
   const failing = watches.filter(({ failure, place }) => failure && !unreachable.stands(place.target));
   const [{ failure, title } = {}] = failing;
   if (!failure) return '';
-  const others = failing.length > 1 ? ` and ${failing.length - 1} more` : '';
+  const places = new Set(failing.map(({ place }) => place.key)).size;
+  const others = places > 1 ? ` and ${places - 1} more` : '';
   return `${failure.reason}${title ? ` on ${title}${others}` : ''}${failure.detail ? `: ${failure.detail}` : ''}`;
 }
 

@@ -1,10 +1,10 @@
 import { describeRow } from '../../agent/engine.js';
+import { grouped } from '../../base/grouped.js';
 import { memoryFrom } from '../../round/rule/memory.js';
 import type { Parsed } from '../../rules/clauses.js';
-import { compileRule } from '../../rules/compile.js';
 import { parseRule } from '../../rules/language/parse-rule.js';
+import type { Readings } from '../../rules/readings.js';
 import { child, concat, type Oid } from '../../snmp/oid.js';
-import { decodeText, unpadded } from '../../snmp/text.js';
 import { type Octets, toOctets } from '../../snmp/value.js';
 import { readOnlyScalars, readOnlyTable, shown } from '../../tables/objects.js';
 import { adminString, gauge32 } from '../../tables/syntax.js';
@@ -15,8 +15,8 @@ import { ROWS_PREFIX, restoreRows } from '../../watch/stored-rows.js';
 import { Succession } from '../../watch/succession.js';
 import type { EventMib } from '../event/event-mib.js';
 import { emptyAmong, failureAmong, idleAmong } from '../event/problem.js';
-import type { RuleParts } from './rule.js';
-import { identityOf, Rule } from './rule.js';
+import type { Post, RuleParts } from './post.js';
+import { Rule, textOf } from './rule.js';
 import { DISMAND_RULES, dismandRuleTable, type RuleRow } from './tables.js';
 
 const reasonOf = ({ mistakes: [first] }: Parsed): string =>
@@ -33,8 +33,16 @@ export class RuleMib {
 
   readonly #parts: RuleParts;
 
-  constructor(private readonly event: EventMib) {
-    this.#parts = { ...event.parts, succession: new Succession(event.parts.engine.scheduler) };
+  constructor(
+    private readonly event: EventMib,
+    readings: () => Readings,
+  ) {
+    const { engine, services, unclaimed } = event.parts;
+    const sources = [...unclaimed.keys(), ...services.alarms.standing.valuesArray().map(({ source }) => source)];
+    const stored = grouped(new Set(sources.map((key) => key.replace(ROWS_PREFIX, ''))), (source) =>
+      source.replace(/@.*/, ''),
+    );
+    this.#parts = { ...event.parts, succession: new Succession(engine.scheduler), stored, readings };
     const { database } = event.parts.engine;
     this.table = database.table(dismandRuleTable, {
       check: (change) => this.#check(change),
@@ -42,15 +50,11 @@ export class RuleMib {
     });
     database.registry.add([
       ...readOnlyTable(dismandRuleTable.entry, this.table.rows, {
-        dismandRuleTargets: shown(6, gauge32, (row) => this.watches(row).length),
+        dismandRuleTargets: shown(6, gauge32, (row) => this.posts(row).length),
         dismandRuleInstances: shown(7, gauge32, (row) => this.watches(row).reduce((sum, { size }) => sum + size, 0)),
-        dismandRuleEmptyTargets: shown(8, gauge32, (row) => emptyAmong(this.watches(row))),
+        dismandRuleEmptyTargets: shown(8, gauge32, (row) => emptyAmong(this.posts(row))),
         dismandRuleProblem: shown(9, adminString(), (row) => this.problem(row).slice(0, 255)),
-        dismandRuleInterval: shown(
-          10,
-          gauge32,
-          ({ index }) => (this.running.get(index)?.compiled.clauses.periodMs ?? 0) / 1000,
-        ),
+        dismandRuleInterval: shown(10, gauge32, ({ index }) => (this.running.get(index)?.clauses.periodMs ?? 0) / 1000),
       }),
       ...readOnlyScalars(DISMAND_RULES, {
         dismandRuleLastError: shown(1, adminString(), (_, { view }) =>
@@ -60,25 +64,34 @@ export class RuleMib {
     ]);
   }
 
-  watches({ index }: RuleRow): RuleWatch[] {
+  posts({ index }: RuleRow): Post[] {
     return [...(this.running.get(index)?.fleet.members.values() ?? [])];
+  }
+
+  watches(row: RuleRow): RuleWatch[] {
+    return this.posts(row).flatMap(({ watches }) => watches);
   }
 
   /** Why it cannot raise its alarms, or not all of them. Empty if it can. */
   problem(row: RuleRow): Octets {
     const rule = this.running.get(row.index);
     if (!rule) return toOctets(this.#broken.get(row.index) ?? `the row is ${row.status}`);
-    const watches = this.watches(row);
-    if (watches.length === 0) return `no target has the tag ${row.values.dismandRuleTargetTag}`;
-    const { event, clear } = rule.compiled.clauses;
+    const posts = this.posts(row);
+    if (posts.length === 0) return `no target has the tag ${row.values.dismandRuleTargetTag}`;
+    const { event, clear } = rule.clauses;
     const named = [event, clear].filter(Boolean).map((name) => ({ owner: row.keys[0] as Octets, name }));
-    const problem = failureAmong(watches, this.event.parts.services.unreachable) || idleAmong(named, this.event.events);
-    return problem || (emptyAmong(watches) === watches.length ? 'it finds no instance to watch' : '');
+    const problem =
+      failureAmong(
+        posts.flatMap(({ members }) => members),
+        this.event.parts.services.unreachable,
+      ) || idleAmong(named, this.event.events);
+    return problem || (emptyAmong(posts) === posts.length ? 'it finds no instance to watch' : '');
   }
 
   /** Once all rows are loaded: a target may have been renamed while dismand was stopped. */
   bequeathUnclaimed(): void {
     const { unclaimed, succession, engine } = this.#parts;
+    this.#parts.stored.clear();
     for (const [key, records] of unclaimed) {
       if (!key.startsWith(ROWS_PREFIX)) continue;
       const stored: StoredRows = JSON.parse(records.get(key) as string);
@@ -92,8 +105,8 @@ export class RuleMib {
     for (const row of this.table.rows.valuesArray()) this.#changed(row.index, row);
   }
 
-  #parse({ values }: RuleRow): Parsed {
-    return parseRule(decodeText(unpadded(values.dismandRuleText)), this.event.parts.engine.names());
+  #parse(row: RuleRow): Parsed {
+    return parseRule(textOf(row), this.#parts.engine.names(), this.#parts.readings());
   }
 
   #check(change: ChangeOf<typeof dismandRuleTable>): void {
@@ -107,19 +120,19 @@ export class RuleMib {
   #changed(index: Oid, row: RuleRow | undefined): void {
     const parts = this.#parts;
     const parsed = row?.status === 'active' ? this.#parse(row) : undefined;
-    const compiled = parsed?.clauses && compileRule(parsed.clauses, parts.engine.names());
+    const clauses = parsed?.clauses;
     const rule = this.running.get(index);
     this.#broken.delete(index);
-    if (row && parsed && !compiled) {
+    if (row && parsed && !clauses) {
       this.#broken.set(index, reasonOf(parsed));
       parts.engine.log.warn({ ...describeRow(row), cause: reasonOf(parsed) }, 'a rule cannot run');
     }
-    if (rule && row && compiled && identityOf(rule.compiled) === identityOf(compiled)) {
-      rule.edit(row, compiled);
+    if (rule && row && clauses) {
+      rule.edit(row, clauses);
       return;
     }
     rule?.fleet.stop();
     this.running.delete(index);
-    if (row && compiled) this.running.set(index, new Rule(parts, row, compiled));
+    if (row && clauses) this.running.set(index, new Rule(parts, row, clauses));
   }
 }

@@ -1,9 +1,10 @@
-import { createHash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
+import { describeRow } from '../../agent/engine.js';
 import { Fleet } from '../../fleet/fleet.js';
-import type { Place, Selector } from '../../fleet/places.js';
+import type { Selector } from '../../fleet/places.js';
 import { tagColumn } from '../../fleet/tag-rights.js';
 import { layoutOf } from '../../round/rule/layout.js';
+import type { Clauses } from '../../rules/clauses.js';
 import type { Compiled } from '../../rules/compile.js';
 import { indexLabelling, limitsOf, movedWording, objectBehind, wordingOf } from '../../rules/wording.js';
 import { dotted } from '../../snmp/oid.js';
@@ -11,28 +12,21 @@ import { decodeText, unpadded } from '../../snmp/text.js';
 import type { Octets } from '../../snmp/value.js';
 import { toText } from '../../snmp/value.js';
 import type { RuleSubject } from '../../watch/rule-watch.js';
-import { RuleWatch } from '../../watch/rule-watch.js';
-import type { Succession } from '../../watch/succession.js';
 import type { Firer } from '../event/firer.js';
-import type { TriggerParts } from '../event/trigger.js';
 import { WATCH_RANK } from '../event/trigger.js';
+import type { RuleParts } from './post.js';
+import { Post } from './post.js';
 import type { RuleRow } from './tables.js';
 import { dismandRuleTable } from './tables.js';
-
-export interface RuleParts extends TriggerParts {
-  readonly succession: Succession;
-}
-
-/** What its alarms are about. A rule that keeps this keeps them. */
-export const identityOf = ({ subject, work }: Compiled): string =>
-  JSON.stringify([dotted(subject.oid), subject.wildcard, work.hasInstances]);
+import type { Edition } from './variants.js';
+import { Variants } from './variants.js';
 
 /** The clauses that say what a rule looks for. */
-export function conditionOf({ values }: RuleRow): string {
-  const clauses = decodeText(unpadded(values.dismandRuleText))
+export function conditionOf(row: RuleRow): string {
+  const clauses = textOf(row)
     .split(/[\r\n]/)
     .map((line) => line.trim());
-  const said = ['value', 'when'].flatMap((word) =>
+  const said = ['of', 'value', 'when'].flatMap((word) =>
     clauses.filter((line) => line.split(/\s/, 1)[0]?.toLowerCase() === word),
   );
   return said.join(', ');
@@ -50,40 +44,64 @@ function firerOf({ keys, writers, values }: RuleRow, { clauses, subject }: Compi
   };
 }
 
-/** A rule that is active, with a watch at each of its places. */
+export const textOf = ({ values }: RuleRow): string => decodeText(unpadded(values.dismandRuleText));
+
+/** A rule that is active, with a post at each of its places. */
 export class Rule {
-  subject: RuleSubject;
-  readonly fleet: Fleet<RuleWatch>;
+  variants: Variants;
+  readonly fleet: Fleet<Post>;
   /** The lowest and the highest value in the latest round of any target. */
   range: readonly [number, number] | undefined;
+  readonly #changed = new Set<RuleSubject>();
 
   constructor(
     private readonly parts: RuleParts,
-    private row: RuleRow,
-    public compiled: Compiled,
+    public row: RuleRow,
+    public clauses: Clauses,
   ) {
-    this.subject = this.#subjectOf(undefined);
-    this.fleet = new Fleet(parts.services.targets, this.#selector(), (place, fleetSize) =>
-      this.#seat(this.#watch(place), fleetSize),
+    this.variants = this.#compile(undefined);
+    this.fleet = new Fleet(
+      parts.services.targets,
+      this.#selector(),
+      (place, size) => new Post(parts, this, place, size),
     );
   }
 
-  /** For an edit that leaves its identity as it is. */
-  edit(row: RuleRow, compiled: Compiled): void {
-    const { periodMs } = this.compiled.clauses;
-    const before = this.subject;
+  edit(row: RuleRow, clauses: Clauses): void {
+    const isRetimed = clauses.periodMs !== this.clauses.periodMs;
     this.row = row;
-    this.compiled = compiled;
-    this.subject = this.#subjectOf(before);
+    this.clauses = clauses;
+    this.variants = this.#compile(this.variants);
     this.fleet.select(this.#selector());
-    for (const watch of this.fleet.members.values()) {
-      if (periodMs !== compiled.clauses.periodMs) this.#seat(watch, this.fleet.members.size);
-      if (before.work !== this.subject.work || before.severity !== this.subject.severity) watch.reconsider();
-    }
+    for (const post of this.fleet.members.values()) post.edited(this.#changed, isRetimed, this.fleet.members.size);
+    this.#changed.clear();
   }
 
-  #subjectOf(before: RuleSubject | undefined): RuleSubject {
-    const { row, compiled } = this;
+  #compile(before: Variants | undefined): Variants {
+    const { row, clauses, parts } = this;
+    const edition: Edition = {
+      text: textOf(row),
+      clauses,
+      names: parts.engine.names(),
+      readings: parts.readings(),
+      writers: row.writers,
+      subjectOf: (compiled, id, earlier) => {
+        const subject = this.#subjectOf(compiled, id, earlier);
+        if (earlier && (earlier.work !== subject.work || earlier.severity !== subject.severity))
+          this.#changed.add(subject);
+        return subject;
+      },
+      unfit: ({ name, title }, family, cause) =>
+        parts.engine.log.warn(
+          { ...describeRow(row), reading: `${name} ${family}/${title}`, cause },
+          'a rule cannot run with one of its readings',
+        ),
+    };
+    return new Variants(edition, before);
+  }
+
+  #subjectOf(compiled: Compiled, identity: string, before: RuleSubject | undefined): RuleSubject {
+    const { row } = this;
     const { work, clauses, subject } = compiled;
     const { engine, services, events, failures } = this.parts;
     const firer = firerOf(row, compiled);
@@ -96,7 +114,7 @@ export class Rule {
       rank: WATCH_RANK,
       severity: clauses.severity,
       remindMs: clauses.remindMs,
-      identity: identityOf(compiled),
+      identity,
       kin: `${dotted(row.index)} ${work.hasInstances ? rows : ''}`,
       what: conditionOf(row),
       limits: limitsOf(work),
@@ -112,19 +130,6 @@ export class Rule {
         this.range = range;
       },
     };
-  }
-
-  #watch(place: Place): RuleWatch {
-    const identity = ['rule', dotted(this.row.index), this.subject.identity, place.target, place.byTag];
-    const source = createHash('sha256').update(JSON.stringify(identity)).digest('base64url');
-    return new RuleWatch(this.parts, this, place, source);
-  }
-
-  #seat(watch: RuleWatch, fleetSize: number): RuleWatch {
-    const { sampler } = this.parts.services;
-    sampler.remove(watch);
-    sampler.add(watch, this.compiled.clauses.periodMs, fleetSize);
-    return watch;
   }
 
   #selector(): Selector {

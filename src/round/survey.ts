@@ -1,0 +1,69 @@
+// A survey's part in a round: which readings a device has. It keeps no memory, since its result is the agent's.
+
+import type { Query, Reading } from '../snmp/sampling/sample.js';
+import { UNASKED } from '../snmp/sampling/sample.js';
+import { examine } from './rule/examine.js';
+import { layoutOf } from './rule/layout.js';
+import { WRONG } from './rule/record.js';
+import type { Circumstances } from './rule/scope.js';
+import type { RuleQuery, RuleWork } from './rule/work.js';
+import type { Sheet } from './sheet.js';
+import type { WatchVerdict } from './verdict.js';
+
+/** Positions are among the survey's queries. */
+export interface Question {
+  /** A `device` condition, as a rule that is wrong where that holds. Its queries lie together from `first` on. */
+  readonly device: { readonly work: RuleWork; readonly first: number } | undefined;
+  /** Objects of which the device must have one. They are asked for only where the condition holds. */
+  readonly probes: readonly number[] | undefined;
+}
+
+export interface SurveyWork {
+  readonly kind: 'survey';
+  /** The first is sysUpTime.0. */
+  readonly queries: readonly [RuleQuery, ...RuleQuery[]];
+  readonly hasDeltas: true;
+  readonly usesTarget: boolean;
+  readonly questions: readonly Question[];
+}
+
+/** `other` is a device that the condition does not hold for, and `unknown` is what a failure leaves. */
+export type Answer = 'found' | 'empty' | 'other' | 'unknown';
+
+export interface SurveyVerdict {
+  readonly size: 0;
+  readonly isAnswered: boolean;
+  readonly upTime: number | undefined;
+  readonly answers: readonly Answer[];
+  readonly failure: WatchVerdict['failure'];
+}
+
+export function judgeSurvey(
+  { queries, questions }: SurveyWork,
+  readings: readonly Reading[],
+  circumstances: Circumstances,
+): [Sheet[], SurveyVerdict] {
+  let failure: SurveyVerdict['failure'];
+  const isKnown = (query: number): boolean => {
+    const reading = readings[query] as Reading;
+    if (reading.failure) failure ??= { ...reading.failure, oid: (queries[query] as Query).oid };
+    return reading.complete;
+  };
+  const answerTo = ({ device, probes }: Question): Answer => {
+    if (device) {
+      const { work, first } = device;
+      const want = (query: number): void => circumstances.want(first + query, false);
+      const own = readings.slice(first, first + work.queries.length);
+      const { findings } = examine(layoutOf(work), undefined, own, { ...circumstances, want }, false);
+      if (!findings.includes(WRONG)) return own.every((_, at) => isKnown(first + at)) ? 'other' : 'unknown';
+    }
+    if (!probes) return 'found';
+    for (const query of probes) circumstances.want(query, false);
+    if (probes.some((query) => (readings[query] as Reading).count > 0)) return 'found';
+    return probes.every(isKnown) ? 'empty' : 'unknown';
+  };
+  const answers = questions.map(answerTo);
+  const { sysUpTime: upTime } = circumstances;
+  const isAnswered = upTime !== undefined || readings.some((reading) => reading !== UNASKED && reading.complete);
+  return [[], { size: 0, isAnswered, upTime, answers, failure }];
+}
