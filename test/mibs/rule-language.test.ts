@@ -1,6 +1,14 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { CLAUSE_WORDS, parseFormula, parseRule } from '../../src/rules/language/parse-rule.js';
+import {
+  CLAUSE_WORDS,
+  parseCondition,
+  parseFormula,
+  parseReading,
+  parseRule,
+  parseRuleOf,
+} from '../../src/rules/language/parse-rule.js';
+import { Readings, STANDARD } from '../../src/rules/readings.js';
 import { Names } from '../../src/smi/names.js';
 import { Rig } from '../support/rig.js';
 
@@ -12,7 +20,9 @@ function shown(formula) {
   if (formula.op === 'constant') return JSON.stringify(formula.value);
   if (formula.op === 'object') return names.nameOf(formula.oid) + (formula.wildcard ? '*' : '');
   if (formula.op === 'target') return `target.${formula.key}`;
-  if (formula.op === 'value') return 'value';
+  if (formula.op === 'index') return `#${formula.name}`;
+  if (!formula.args) return formula.op;
+  if (formula.windowMs) return `(${formula.op} ${shown(formula.args[0])} ${formula.windowMs}ms)`;
   return `(${[formula.pattern ? `/${formula.pattern}/` : formula.op, ...formula.args.map(shown)].join(' ')})`;
 }
 
@@ -226,7 +236,7 @@ describe('limits', () => {
     [`${WHEN}${'+1'.repeat(400)}`, /100 deep/],
     [`${WHEN}${'+1'.repeat(4000)}`, /1000 words/],
     [`when max(${list(65, (at) => `ifMtu.${at}`, ',')}) > 1`, /64 objects/],
-    [`value max(${list(50, () => 'ifMtu', ',')})\nwhen max(${list(50, () => 'value', ',')}) > 1`, /5000 operands/],
+    [`value max(${list(80, () => 'ifMtu', ',')})\nwhen max(${list(80, () => 'value', ',')}) > 1`, /5000 operands/],
     [`when ${'('.repeat(30)}ifMtu${' in (1, 2))'.repeat(30)}`, /5000 operands/],
     [`when ifName =~ "${'a'.repeat(513)}"`, /512 characters/],
     [`when ifName =~ "(${'a'.repeat(500)}){1000}"`, /2000 instructions/],
@@ -286,5 +296,158 @@ describe('what is nested is evaluated', () => {
     const rig = await rigWith({ 'ifMtu.1': 10, 'ifMtu.2': 30 }, 'highest(ifMtu - avg(ifMtu))');
     await rig.seconds(3);
     expect(raised(rig)).toEqual(['10']);
+  });
+});
+
+const said = (remarks) => remarks.map(({ line, message }) => `${line}: ${message}`);
+
+describe('links, windows and names', () => {
+  test.each([
+    ['if(ifMtu > 1, ifOperStatus) == down', '(== (if (> ifMtu* 1) ifOperStatus*) 2)'],
+    ['if(ifMtu > 1, down, ifOperStatus) == up', '(== (if (> ifMtu* 1) 2 ifOperStatus*) 1)'],
+    ['ifOperStatus[ipAdEntIfIndex] != up', '(!= (link ifOperStatus* ipAdEntIfIndex*) 1)'],
+    ['ipSystemStatsInReceives[ipv6] > ifMtu', '(> (link ipSystemStatsInReceives* 2) ifMtu*)'],
+    ['rate(ifInOctets, 1h30m) > 10M', '(> (rate ifInOctets* 5400000ms) 10000000)'],
+    ['changes(ifName, 10m) >= 4', '(>= (changes ifName* 600000ms) 4)'],
+    ['label == "a" && ifMtu > 1', '(&& (== label "a") (> ifMtu* 1))'],
+    ['schedOwner == "ops" && schedFailures > 0', '(&& (== #schedOwner "ops") (> schedFailures* 0))'],
+    ['ipNetToPhysicalType == static && ifMtu > 1', '(&& (== ipNetToPhysicalType* 4) (> ifMtu* 1))'],
+  ])('when %s', (text, expected) => {
+    const { clauses, mistakes, warnings } = parseRule(`when ${text}`, names);
+    expect([...mistakes, ...warnings]).toEqual([]);
+    expect(shown(clauses.when)).toBe(expected);
+  });
+
+  test.each([
+    ['when rebooted()', 'rebooted'],
+    ['when changes(ifOperStatus, 1m) > 3', '(changes ifOperStatus* 60000ms)'],
+    ['when ifMtu[ipAdEntIfIndex] > 3', '(link ifMtu* ipAdEntIfIndex*)'],
+    ['let octets rate(ifInOctets)\nwhen octets-1 > 3', '(rate ifInOctets*)'],
+    ['let twice value * 2\nlet ifMtu ifMtu + 1\nvalue ifMtu\nwhen twice > 3', '(+ ifMtu* 1)'],
+  ])('the value of %j', (text, expected) => expect(shown(clausesOf(text).value)).toBe(expected));
+
+  test('a let keeps its labels, exceptions add up, and startup may be a condition', () => {
+    const clauses = clausesOf(
+      'let s ifOperStatus\nwhen s == down\nexcept ifMtu < 1\nexcept label == "a"\nstartup s == up',
+    );
+    expect(shown(clauses.where)).toBe('(&& (! (first (< ifMtu* 1) 0)) (! (first (== label "a") 0)))');
+    expect([clauses.startup, shown(clauses.startupIf)]).toEqual([false, '(== ifOperStatus* 1)']);
+  });
+
+  test("a MIB's own label and if stay objects", () => {
+    const own = new Names();
+    const like = (name, object) => {
+      const { oid, syntax, index } = names.get(object);
+      return { name, module: 'OWN-MIB', oid, syntax, index };
+    };
+    own.add([like('label', 'ifMtu'), like('if', 'ifSpeed')]);
+    expect(shown(parseRule('when label > if', own).clauses.when)).toBe('(> ifMtu* ifSpeed*)');
+  });
+
+  const doubling = Array.from({ length: 20 }, (_, at) => `let a${at + 1} a${at} + a${at}`).join('\n');
+  const chain = Array.from({ length: 300 }, (_, at) => `let a${at + 1} a${at} + 1`).join('\n');
+
+  test.each([
+    ['when changes(ifMtu) > 1', /^1: .*changes\(x, 10m\)/],
+    ['when changed(ifMtu, 1m)', /^1: .*write changes/],
+    ['when rate(ifMtu, 10M) > 1', /^1: .*write 10m/],
+    ['when rate(ifMtu, 32d) > 1', /^1: .*1s to 31d/],
+    ['when rate(ifMtu, 500ms) > 1', /^1: .*1s to 31d/],
+    ['when rebooted', /^1: .*write rebooted\(\)/],
+    ['when if(ifMtu, 1) > 1', /^1: .*not a condition/],
+    ['when if(ifMtu > 1, 1, "a") > 1', /^1: .*text/],
+    ['when ifMtu[1, 2] > 1', /^1: .*one part, not 2; write ifMtu\[ifIndex\]/],
+    ['when ifMtu[ifName] > 1', /^1: .*not a number/],
+    ['when sysUpTime[1] > 1', /^1: .*not a column/],
+    ['when ifMtu[1 > 1', /^1: .*add a "\]"/],
+    ['when ifMtu(1) > 1', /^1: .*write ifMtu\[…\]/],
+    [`${WHEN}\nsay {schedOwner}`, /^2: .*indexed by ifIndex/],
+    [`${WHEN}\nlabel label`, /^2: .*label clause/],
+    ['when big > 1\nlet big ifMtu', /^1: .*move "let big" above/],
+    ['let big big + 1\nwhen big > 1', /^1: .*its own let/],
+    ['let big value\nvalue big\nwhen value > 1', /^1: .*value clause uses this let/],
+    ['let big = ifMtu\nwhen big > 1', /^1: leave out the "="/],
+    ['let limit ifMtu\nwhen limt > 1', /^2: .*did you mean limit/],
+    [`let big ifMtuu\n${WHEN}`, /^1: .*did you mean ifMtu/],
+    [`let value 1\n${WHEN}`, /^1: .*another name/],
+    [`let a 1\nlet a 2\n${WHEN}`, /^2: .*twice/],
+    [`${WHEN}\nexcept ifName`, /^2: .*not a condition/],
+    [`${WHEN}\ndevice true`, /^2: .*part of a reading/],
+    [`let a0 ifMtu\n${doubling}\nwhen a20 > 1`, /5000 operands/],
+  ])('%#: a mistake has its line and its fix', (text, message) => {
+    expect(said(parseRule(text, names).mistakes)).toEqual([expect.stringMatching(message)]);
+  });
+
+  test('lets nest no deeper than operations do', () => {
+    expect(parseRule(`let a0 ifMtu\n${chain}\nwhen a300 > 1`, names).mistakes[0].message).toMatch(/100 deep/);
+  });
+
+  test('a fall of sysUpTime had better be rebooted()', () => {
+    expect(said(parseRule('when delta(sysUpTime) < 0', names).warnings)).toEqual([
+      expect.stringMatching(/rebooted\(\)/),
+    ]);
+  });
+});
+
+describe('readings', () => {
+  const block = (text) => ({ name: 'size', title: '', text });
+  const PORT = block(
+    'device sysServices > 0\nvalue ifMtu\nwhere value > 0\nlet most ifSpeed\nlet state ifOperStatus\nlabel ifDescr',
+  );
+  const DISK = block('value hrStorageSize\nlet least 1');
+  const readings = new Readings(() => [
+    { id: STANDARD, device: undefined, blocks: [PORT] },
+    { id: 'maker', device: 'sysServices > 0', blocks: [DISK] },
+  ]);
+  const NONE = '(if 0 0)';
+
+  test("a rule and a block make one set of clauses, and the rule's value leaves the block's alone", () => {
+    const text = 'of size\nvalue value * 8\nwhen value > most\nwhere state == up\nlabel ifName';
+    const { device, value, when, where, label, of } = parseRuleOf(text, PORT, names).clauses;
+    expect([of, ...[device, value, when, where, label].map(shown)]).toEqual([
+      'size',
+      '(> sysServices.0 0)',
+      '(* ifMtu* 8)',
+      '(> value ifSpeed*)',
+      '(&& (> ifMtu* 0) (== ifOperStatus* 1))',
+      'ifName*',
+    ]);
+  });
+
+  test.each([
+    [DISK, 'value > first(most, 80)', `(> hrStorageSize* (first ${NONE} 80))`],
+    [DISK, 'state == down', `(== ${NONE} ${NONE})`],
+    [PORT, 'state in (down, failed)', '(|| (== ifOperStatus* 2) (== ifOperStatus* 0.5))'],
+    [PORT, 'state != least', `(!= ifOperStatus* ${NONE})`],
+    [block('let state ifOperStatus'), 'value > 1', `(> ${NONE} 1)`],
+  ])('%#: what a block does not give', (one, when, expected) => {
+    expect(shown(parseRuleOf(`of size\nwhen ${when}`, one, names, readings).clauses.when)).toBe(expected);
+  });
+
+  test.each([
+    ['of size\nwhen state == down && value < least', [], []],
+    ['of sise\nwhen value > most', [/^1: unknown reading "sise"; did you mean size/], []],
+    ['of size\nwhen value > mosst', [/^2: .*did you mean most/], []],
+    ['of size\nwhen value > ceilingx', [/^2: .*gives value, most, state, least/], []],
+    ['of size\nwhen state == dwon', [], [/^2: .*did you mean down/]],
+  ])('%j is checked against all blocks', (text, mistakes, warnings) => {
+    const parsed = parseRule(text, names, readings);
+    expect(said(parsed.mistakes)).toEqual(mistakes.map((one) => expect.stringMatching(one)));
+    expect(said(parsed.warnings)).toEqual(warnings.map((one) => expect.stringMatching(one)));
+  });
+
+  test.each([
+    ['value ifMtu\nwhen value > 1', /^2: .*not part of a reading/],
+    ['where value > 1', /^1: .*add a value clause/],
+    ['value ifMtu\ndevice sysName', /^2: .*not a condition/],
+    ['value ifMtu\ndevice changed(sysName)', /^2: .*one sample/],
+    ['let most 1', /^0: .*names no object/],
+  ])('the reading %j is refused', (text, message) => {
+    expect(said(parseReading(text, names).mistakes)).toEqual([expect.stringMatching(message)]);
+  });
+
+  test("a family's device is a condition", () => {
+    expect(shown(parseCondition('count(ifMtu) > 0', names).formula)).toBe('(> (count ifMtu*) 0)');
+    expect(parseCondition('sysName', names).formula).toBeUndefined();
   });
 });

@@ -15,6 +15,7 @@ export interface Caller {
   readonly scope: { value(): { readonly term: Term } };
   /** `beside` is what it is compared with. */
   term(node: Node, beside?: Term): Term;
+  takesMeaningFrom(left: Node, right: Node): boolean;
 }
 
 type Arity = readonly [least: number, most: number, words: string];
@@ -91,11 +92,14 @@ function choice(
 ): Term {
   const terms: Term[] = [];
   const model = (): Term | undefined => terms.find((term) => !isVague(term));
-  for (const operand of operands) {
+  // In if(c, down, ifOperStatus), the label has its meaning from what follows.
+  const isBackwards = op === 'if' && caller.takesMeaningFrom(operands[0] as Node, operands.at(-1) as Node);
+  for (const operand of isBackwards ? operands.toReversed() : operands) {
     const term = caller.term(operand, model() ?? (beside?.labels ? beside : undefined));
     checkAlike(model() ?? term, term);
     terms.push(term);
   }
+  if (isBackwards) terms.reverse();
   const [{ word }] = terms as [Term];
   const kinds = terms.map(({ kind }) => kind).filter((kind) => kind !== 'absent');
   const isMixed = model()?.kind === 'condition' && kinds.some((kind) => kind !== 'condition');

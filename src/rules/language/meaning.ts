@@ -123,7 +123,7 @@ export class Reader implements Caller {
       return tests.length === 1 ? (tests[0] as Term) : combined('||', 'condition', tests);
     }
     const isOrdered = word !== '==' && word !== '!=';
-    if (this.#takesMeaningFrom(left, right)) {
+    if (this.takesMeaningFrom(left, right)) {
       const other = this.term(right);
       return compared(word as Operator, this.term(left, other, isOrdered), other);
     }
@@ -135,7 +135,7 @@ export class Reader implements Caller {
   }
 
   /** As in `down == ifOperStatus`, where the right side must be read first. */
-  #takesMeaningFrom(left: Node, right: Node): boolean {
+  takesMeaningFrom(left: Node, right: Node): boolean {
     const looseness = ({ kind, word }: Node): number => {
       if (kind === 'name')
         return word === 'value' || this.scope.lets.has(word) || namesObject(word, this.names) ? 0 : 2;
