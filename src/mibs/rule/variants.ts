@@ -105,7 +105,7 @@ export class Variants {
   }
 
   #compile(family: string, earlier: readonly Variant[]): readonly Variant[] {
-    const { text, clauses, names, subjectOf, unfit } = this.edition;
+    const { text, clauses, names, readings, subjectOf, unfit } = this.edition;
     const variants: Variant[] = [];
     const add = (own: Clauses, title: string): void => {
       const compiled = compileRule(own, names);
@@ -120,7 +120,7 @@ export class Variants {
     };
     if (!this.isSurveyed && family === STANDARD) add(clauses, '');
     for (const block of this.#families.get(family)?.blocks ?? []) {
-      const parsed = parseRuleOf(text, block, names);
+      const parsed = parseRuleOf(text, block, names, readings);
       if (parsed.clauses) add(parsed.clauses, block.title);
       else unfit(block, family, parsed.mistakes[0]?.message ?? '');
     }
