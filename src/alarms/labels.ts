@@ -1,9 +1,8 @@
 // What names an instance for people.
 
-import { indexWords } from '../smi/indexes.js';
+import { indexLabel, indexWords } from '../smi/indexes.js';
 import type { Names } from '../smi/names.js';
-import { plainLine } from '../smi/plain-line.js';
-import { concat, dotted, type Oid, suffix } from '../snmp/oid.js';
+import { concat, type Oid, suffix } from '../snmp/oid.js';
 import type { Binding } from '../snmp/value.js';
 
 const PORT = ['ifName', 'ifDescr'];
@@ -63,7 +62,7 @@ export function labellingOf(names: Names, object: Oid, instance: Oid): Labelling
   const definition = names.holding(object);
   const index = definition?.syntax && definition.index;
   if (!definition || !index)
-    return { names: [], isPort: false, from: () => ({ label: instance === '\0' ? '' : dotted(instance) }) };
+    return { names: [], isPort: false, from: () => ({ label: indexLabel(undefined, instance) }) };
   const row = suffix(object, definition.oid);
   const words = index.length === 0 ? [] : indexWords(index, row);
   // An index of names or addresses says more than a description would.
@@ -80,8 +79,7 @@ export function labellingOf(names: Names, object: Oid, instance: Oid): Labelling
         const label = binding && typeof binding.value === 'string' ? names.textOf(binding, charset).trim() : '';
         if (label !== '') return { label, labelObject };
       }
-      const texts = (index.length === 0 ? [] : indexWords(index, row, charset)).map(({ text }) => text);
-      return { label: plainLine(texts.filter((text) => !/^ipv[46]$/.test(text)).join(isNumbered ? '.' : ' ')) };
+      return { label: indexLabel(index, row, charset) };
     },
   };
 }

@@ -1,5 +1,5 @@
 import { type Cells, type CellType, NONE } from '../snmp/sampling/cells.js';
-import { type Instances, rowsIn } from '../snmp/sampling/instances.js';
+import { type Instances, rowsIn, splitInstances } from '../snmp/sampling/instances.js';
 import type { Reading, Stamp } from '../snmp/sampling/sample.js';
 import type { Datum } from '../snmp/value.js';
 
@@ -12,13 +12,13 @@ export class Joined {
   /** The one cell that goes with every row, or -1 for none. */
   readonly #only: number | undefined;
 
-  /** Without `instances`, the reading's first instance goes with every row. */
-  constructor(reading: Reading, instances: Instances | undefined) {
+  /** With a list, each row has that cell, or -1 for none. With nothing, the reading's first instance goes with every row. */
+  constructor(reading: Reading, rows: Instances | readonly number[] | undefined) {
     this.#cells = reading.cells;
     this.#stamps = reading.stamps;
-    this.#only = reading.count === 0 ? -1 : instances === undefined ? firstRow(reading) : undefined;
-    const isOwn = instances === undefined || reading.count === 0 || instances === reading.instances;
-    this.#rows = isOwn ? undefined : rowsIn(reading.instances, instances);
+    this.#only = reading.count === 0 ? -1 : rows === undefined ? firstRow(reading) : undefined;
+    const isOwn = rows === undefined || reading.count === 0 || rows === reading.instances;
+    this.#rows = isOwn ? undefined : typeof rows === 'string' ? rowsIn(reading.instances, rows) : rows;
   }
 
   type(row: number): CellType {
@@ -38,6 +38,16 @@ export class Joined {
   #cell(row: number): number {
     return this.#only ?? (this.#rows ? (this.#rows[row] as number) : row);
   }
+}
+
+/** For each of `below`, the row of `above` whose instance begins it, or -1. */
+export function parentsIn(above: Instances, below: Instances): number[] {
+  const parents = splitInstances(above);
+  let row = -1;
+  return splitInstances(below).map((instance) => {
+    while (row + 1 < parents.length && (parents[row + 1] as string) <= instance) row++;
+    return row >= 0 && instance.startsWith(parents[row] as string) ? row : -1;
+  });
 }
 
 function firstRow({ count, cells }: Reading): number {

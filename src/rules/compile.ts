@@ -2,15 +2,31 @@
 
 import { labellingOf } from '../alarms/labels.js';
 import type { Formula } from '../round/rule/formula.js';
-import { isLookback } from '../round/rule/formula.js';
+import { argumentsOf, isLookback } from '../round/rule/formula.js';
+import { isAboutRows } from '../round/rule/layout.js';
 import type { ObjectFormula } from '../round/rule/program.js';
-import { firstChoicesIn, inward, isAggregated, keyOf, objectsIn, partsOf, withValue } from '../round/rule/program.js';
+import {
+  columnsIn,
+  firstChoicesIn,
+  inward,
+  isAggregated,
+  keyOf,
+  objectsIn,
+  ownObjectsIn,
+  partsOf,
+  tableOf,
+  withArguments,
+  withValue,
+} from '../round/rule/program.js';
 import type { RuleQuery, RuleWork } from '../round/rule/work.js';
 import type { Names } from '../smi/names.js';
 import type { Oid } from '../snmp/oid.js';
 import { concat, EMPTY_OID, fromArcs, oid, SYS_UP_TIME_INSTANCE, suffix, toArcs } from '../snmp/oid.js';
 import type { Query } from '../snmp/sampling/sample.js';
 import type { Clauses } from './clauses.js';
+import type { Place } from './place.js';
+import { placed } from './place.js';
+import { Tables } from './tables.js';
 
 const IF_COUNTER_DISCONTINUITY_TIME: ObjectFormula = {
   op: 'object',
@@ -28,17 +44,79 @@ export interface Compiled {
 const isColumn = ({ wildcard }: Query): boolean => wildcard;
 
 /** These must see every sample, also where only the words use them. */
-const isKeptUp = (formula: Formula): boolean => isLookback(formula.op) || isAggregated(formula);
+const isKeptUp = (formula: Formula): boolean =>
+  isLookback(formula.op) || isAggregated(formula) || tableOf(formula) !== undefined;
 
-function subjectOf(tests: readonly Formula[], where: Formula | undefined): [Query, hasInstances: boolean] {
-  const outside = tests.flatMap((formula) => objectsIn(formula, isAggregated));
-  const hasAggregates = tests.some((formula) => partsOf(formula).some(isAggregated));
-  const column =
-    outside.find(isColumn) ?? (where && !hasAggregates ? objectsIn(where, isAggregated).find(isColumn) : undefined);
-  const { oid: name, wildcard } = column ??
-    outside[0] ??
+/** For each of the outermost aggregates, a column that has its rows. */
+const rangesIn = (formulas: readonly Formula[], tables: Tables): ObjectFormula[] =>
+  formulas
+    .flatMap((formula) => partsOf(formula, isAggregated))
+    .filter(isAggregated)
+    .flatMap((aggregate) => tables.rowsOf(argumentsOf(aggregate)) ?? []);
+
+/** A column that has the rule's rows. In a rule about the device, `where` picks the rows of the aggregates. */
+function rowsOf(tests: readonly Formula[], where: Formula | undefined, tables: Tables): ObjectFormula | undefined {
+  const rows = tables.rowsOf(where ? [...tests, where] : tests);
+  if (!rows || tests.some((test) => columnsIn(test).length > 0)) return rows;
+  if (!tests.some((test) => partsOf(test).some(isAggregated))) return rows;
+  const ranges = rangesIn(tests, tables);
+  return ranges.some((one) => tables.isAbove(rows, one)) && !ranges.some((one) => tables.areSame(rows, one))
+    ? rows
+    : undefined;
+}
+
+function subjectOf(tests: readonly Formula[], rows: ObjectFormula | undefined): Query {
+  const { oid: name, wildcard } = rows ??
+    tests.flatMap((formula) => ownObjectsIn(formula, isAggregated))[0] ??
     tests.flatMap((formula) => objectsIn(formula))[0] ?? { oid: SYS_UP_TIME_INSTANCE, wildcard: false };
-  return [{ oid: name, wildcard }, column !== undefined];
+  return { oid: name, wildcard };
+}
+
+/** What `label` stands for. `given` is the rule's own clause, in which it is the usual label. */
+function labelFormula(names: Names, query: Query, hasInstances: boolean, given: Formula | undefined): Formula {
+  const { columns } = namingOf(names, query, hasInstances);
+  const definition = names.holding(query.oid);
+  const index = definition?.syntax && definition.index;
+  const row = {
+    index,
+    given: definition && index ? suffix(query.oid, definition.oid) : EMPTY_OID,
+    isOfTable: hasInstances,
+  };
+  const usual = { op: 'label', args: columns, ...((hasInstances || !query.wildcard) && { row }) } as const;
+  return given ? { ...usual, args: [given, ...columns] } : usual;
+}
+
+/** Where the clauses are evaluated: `where`, and all the others. */
+function placesOf(
+  names: Names,
+  tests: readonly Formula[],
+  where: Formula | undefined,
+  label: Formula | undefined,
+): { subject: Query; hasInstances: boolean; place: Place; filter: Place; label: Formula | undefined } {
+  const tables = new Tables(names);
+  const rows = rowsOf(tests, where, tables);
+  const subject = subjectOf(tests, rows);
+  const usual = labelFormula(names, subject, rows !== undefined, undefined);
+  const withUsual = (formula: Formula): Formula => (formula.op === 'label' ? usual : withArguments(formula, withUsual));
+  const given = label && withUsual(label);
+  const ranges = rangesIn(tests, tables);
+  const picked = where && tables.rowsOf([where]);
+  const own = rows ?? picked ?? ranges[0];
+  // A `where` that fits none of the aggregates by its index's names is still meant for them.
+  const isByDepth = !rows && picked && !ranges.some((one) => tables.areSame(one, picked));
+  const place: Place = {
+    tables,
+    rows,
+    formulas: where ? [...tests, where] : tests,
+    isOwn: (column) =>
+      !own || tables.areSame(column, own) || (isByDepth === true && tables.depthOf(column) === tables.depthOf(own)),
+    labelOf: (column, isOwn) =>
+      labelFormula(names, isOwn && rows ? rows : (column ?? subject), column !== undefined, isOwn ? given : undefined),
+  };
+  const isNamedAsWhole = given !== undefined && columnsIn(given).length === 0 && !picked;
+  const filter = { ...place, rows: own };
+  const filtersRows = !rows && where && !isNamedAsWhole && isAboutRows(placed(where, filter));
+  return { subject, hasInstances: rows !== undefined, place, filter: filtersRows ? filter : place, label: given };
 }
 
 /** The subject comes first. What is only in a fallback, a name or a word is read when a round wants it. */
@@ -48,7 +126,11 @@ function queriesOf(
   others: readonly Formula[],
   names: Names,
 ): RuleWork['queries'] {
-  const eager = new Set(regular.flatMap(firstChoicesIn).map(keyOf));
+  const surely = regular.flatMap((formula) => firstChoicesIn(formula));
+  const columns = regular.flatMap((formula) => ownObjectsIn(formula)).filter(isColumn);
+  // The branches of an if() are read where nothing else would give rows.
+  const hasRows = columns.length > 0 ? columns.some((column) => surely.includes(column)) : surely.length > 0;
+  const eager = new Set(regular.flatMap((formula) => firstChoicesIn(formula, !hasRows)).map(keyOf));
   const all = [subject, ...[...regular, ...others].flatMap((formula) => objectsIn(formula))];
   const queries = [...new Map(all.map((query) => [keyOf(query), query])).values()].map(({ oid, wildcard }) => ({
     oid,
@@ -61,18 +143,23 @@ function queriesOf(
 
 export function compileRule(clauses: Clauses, names: Names): Compiled {
   const expanded = (formula: Formula): Formula => inward(withValue(formula, clauses.value));
-  const [value, when] = [inward(clauses.value), expanded(clauses.when)];
-  const [where, until, label] = [clauses.where, clauses.until, clauses.label].map(
-    (formula) => formula && expanded(formula),
+  const [rawValue, rawWhen] = [inward(clauses.value), expanded(clauses.when)];
+  const [rawWhere, rawUntil, rawLabel] = [clauses.where, clauses.until, clauses.label].map(
+    (one) => one && expanded(one),
   );
-  const said = (clauses.say ?? []).flatMap((part) => (typeof part === 'string' ? [] : expanded(part)));
+  const rawTests = [rawValue, rawWhen, ...(rawUntil ? [rawUntil] : [])];
+  const { subject, hasInstances, place, filter, label: given } = placesOf(names, rawTests, rawWhere, rawLabel);
+  const [value, when] = [placed(rawValue, place), placed(rawWhen, place)];
+  const where = rawWhere && placed(rawWhere, filter);
+  const [until, label] = [rawUntil, given].map((formula) => formula && placed(formula, place));
+  const startupIf = clauses.startupIf && !clauses.startup ? placed(expanded(clauses.startupIf), place) : undefined;
+  const said = (clauses.say ?? []).flatMap((part) => (typeof part === 'string' ? [] : placed(expanded(part), place)));
   const tests = [value, when, ...(until ? [until] : [])];
-  const [subject, hasInstances] = subjectOf(tests, where);
   const usual = namingOf(names, subject, hasInstances);
   const labels = [...(label ? [label] : []), ...usual.columns];
   // A port is the same whatever its description says, and a label that is a measurement names nothing.
   const isNamedByLabel =
-    !usual.isPort && label && !partsOf(label).some((part) => isKeptUp(part) || tests.includes(part));
+    !usual.isPort && rawLabel && !partsOf(rawLabel).some((part) => isKeptUp(part) || rawTests.includes(part));
   const words = [...labels, ...said];
   // `say {value}` must not make the value's fallbacks regular.
   const valueText = JSON.stringify(value);
@@ -80,6 +167,7 @@ export function compileRule(clauses: Clauses, names: Names): Compiled {
   const regular = [
     ...tests,
     ...(where ? [where] : []),
+    ...(startupIf ? [startupIf] : []),
     ...words.flatMap((one) => partsOf(one, (part) => isValue(part) || isKeptUp(part)).filter(isKeptUp)),
   ];
   const parts = [...regular, ...words].flatMap((formula) => partsOf(formula));
@@ -104,6 +192,7 @@ export function compileRule(clauses: Clauses, names: Names): Compiled {
     holdDown: clauses.holdDown,
     settle: clauses.settle,
     startup: clauses.startup,
+    ...(startupIf && { startupIf }),
   };
   return { clauses, work, subject };
 }

@@ -5,8 +5,9 @@ import type { Alarm, Wording } from '../alarms/alarm.js';
 import type { Labelling } from '../alarms/labels.js';
 import { labellingOf } from '../alarms/labels.js';
 import type { Formula } from '../round/rule/formula.js';
+import { argumentsOf } from '../round/rule/formula.js';
 import type { ObjectFormula } from '../round/rule/program.js';
-import { objectsIn } from '../round/rule/program.js';
+import { isAggregated, objectsIn } from '../round/rule/program.js';
 import type { Phrase, RuleWork, Words } from '../round/rule/work.js';
 import type { Names } from '../smi/names.js';
 import type { Oid } from '../snmp/oid.js';
@@ -19,17 +20,25 @@ const UNKNOWN = '?';
 
 /** The object whose labels a formula's value has. */
 export function objectBehind(formula: Formula): ObjectFormula | undefined {
-  return formula.op === 'object'
-    ? formula
-    : formula.op === 'first'
-      ? objectBehind(formula.args[0] as Formula)
-      : undefined;
+  if (formula.op === 'object') return formula;
+  const inner = argumentsOf(formula)[formula.op === 'if' ? 1 : 0];
+  return inner && ['first', 'if', 'link'].includes(formula.op) ? objectBehind(inner) : undefined;
 }
 
 const nameIn = ({ oid, wildcard }: Query, instance: Oid): Oid => (wildcard ? concat(oid, instance) : oid);
 
+/** Only the round knows where a link has led. Within an aggregate it may lead anywhere in its column. */
+function namesIn(formula: Formula, instance: Oid, isInAggregate: boolean): Oid[] {
+  if (formula.op === 'object') return [nameIn(formula, instance)];
+  const isLink = formula.op === 'link';
+  const inner = argumentsOf(formula)
+    .slice(isLink ? 1 : 0)
+    .flatMap((one) => namesIn(one, instance, isInAggregate || isAggregated(formula)));
+  return isLink && isInAggregate ? [(objectsIn(formula)[0] as ObjectFormula).oid, ...inner] : inner;
+}
+
 const revealed = (formulas: readonly (Formula | undefined)[], instance: Oid): Oid[] =>
-  formulas.flatMap((formula) => (formula ? objectsIn(formula).map((object) => nameIn(object, instance)) : []));
+  formulas.flatMap((formula) => (formula ? namesIn(formula, instance, false) : []));
 
 export const phraseText = (phrase: Phrase | undefined, names: Names): string | undefined =>
   typeof phrase === 'object' ? names.nameOf(phrase[0]) : phrase;
@@ -64,7 +73,8 @@ export function wordingOf(
   const said = words.said.map((phrase) => phraseText(phrase, names) ?? UNKNOWN);
   const parts = clauses.say?.map((part) => (typeof part === 'string' ? part : said.shift()));
   const usual = `${name}: ${label ? `${label} is ` : ''}${value ?? UNKNOWN}`;
-  const [labelObject, ...more] = revealed([work.labels[words.labelFrom]], instance);
+  const [byLabel = [], byOthers = []] = words.linked ?? [];
+  const [labelObject, ...more] = [...byLabel, ...revealed([work.labels[words.labelFrom]], instance)];
   return {
     label,
     ...(standingLabel === undefined && labelObject && { labelObject }),
@@ -74,13 +84,16 @@ export function wordingOf(
     text: parts?.includes('') ? parts.join('').replaceAll(' ()', '') : (parts?.join('') ?? usual),
     object: nameIn(subject, instance),
     // A label of several objects is shown only with the whole alarm.
-    reveals: [...new Set([...more, ...revealed([work.value, ...work.said], instance)])],
+    reveals: [...new Set([...more, ...byOthers, ...revealed([work.value, ...work.said], instance)])],
   };
 }
 
 /** The objects that an alarm gives away are those of its row's new index. */
 export function movedWording({ work }: Compiled, alarm: Alarm, instance: Oid): Partial<Wording> {
-  const columns = new Map(work.queries.map((query) => [nameIn(query, alarm.instance), query]));
+  // What a link has led to stays where it is.
+  const own = new Set(revealed([work.value, ...work.labels, ...work.said], EMPTY_OID));
+  const moving = work.queries.filter(({ oid }, at) => at === 0 || own.has(oid));
+  const columns = new Map(moving.map((query) => [nameIn(query, alarm.instance), query]));
   const moved = (name: Oid): Oid => nameIn(columns.get(name) ?? { oid: name, wildcard: false }, instance);
   const { object, labelObject, reveals } = alarm;
   return { object: moved(object), labelObject: labelObject && moved(labelObject), reveals: reveals?.map(moved) };
@@ -89,7 +102,7 @@ export function movedWording({ work }: Compiled, alarm: Alarm, instance: Oid): P
 /** The numbers that `when` and `until` compare the value with. */
 export function limitsOf({ value, when, until }: RuleWork): [string, number][] {
   return Object.entries({ when, until }).flatMap(([name, test]): [string, number][] => {
-    const [left, right] = test && 'args' in test && /^[<>]/.test(test.op) ? test.args : [];
+    const [left, right] = test && /^[<>]/.test(test.op) ? argumentsOf(test) : [];
     const isLimit = right?.op === 'constant' && isDeepStrictEqual(left, value);
     return isLimit && typeof right.value === 'number' ? [[name, right.value]] : [];
   });

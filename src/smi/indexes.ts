@@ -3,6 +3,7 @@ import { ipToOctets, octetsToIp } from '../snmp/address.js';
 import { arc, dotted, fromArcs, type Oid, toArcs } from '../snmp/oid.js';
 import { type Octets, toOctets } from '../snmp/value.js';
 import type { IndexObject } from './definition.js';
+import { plainLine } from './plain-line.js';
 import { isAddress, labelIn, octetsText } from './values.js';
 
 interface IndexWord {
@@ -46,6 +47,14 @@ export function indexWords(index: readonly IndexObject[], instance: Oid, charset
     arcs = rest;
   }
   return arcs.length > 0 ? [...words, { text: dotted(fromArcs(arcs)), isString: false }] : words;
+}
+
+/** What a row is called that nothing else names. */
+export function indexLabel(index: readonly IndexObject[] | undefined, instance: Oid, charset?: string): string {
+  if (!index) return instance === '\0' ? '' : dotted(instance);
+  const texts = (index.length === 0 ? [] : indexWords(index, instance, charset)).map(({ text }) => text);
+  const isNumbered = texts.every((text) => /^\d+$/.test(text));
+  return plainLine(texts.filter((text) => !/^ipv[46]$/.test(text)).join(isNumbered ? '.' : ' '));
 }
 
 /** The arcs of a string that stands for this index object. */

@@ -9,9 +9,10 @@ import { clockWasReset } from '../delta.js';
 import type { Joined } from '../join.js';
 import type { Memory } from '../sheet.js';
 import { Sheet } from '../sheet.js';
+import type { Opener } from './frame.js';
 import { Frame } from './frame.js';
 import { aligned, resolveTwins } from './identity.js';
-import type { Layout } from './layout.js';
+import type { Layout, RowSource } from './layout.js';
 import type { Sheets } from './memory.js';
 import { Figure, openSheets } from './memory.js';
 import {
@@ -149,6 +150,26 @@ function findingsOf(frame: Frame, isWhole: boolean): Uint8Array {
   return findings;
 }
 
+/** The other tables of a rule. Each is opened when a formula first looks into it, and else keeps its sheet as it was. */
+function otherTables(scope: Scope, before: readonly Sheet[], round: number): [Opener, Sheet[]] {
+  const { tables, looksBack, width } = scope.layout;
+  // The first place is that of the rule's own table.
+  const keys = [undefined, ...tables.keys()];
+  const sheets = keys.map((_, at) => before[at] ?? Sheet.blank());
+  const frames: Frame[] = [];
+  const open: Opener = (table, from) => {
+    const at = keys.indexOf(table);
+    const [known, last, source] = [frames[at], sheets[at] as Sheet, tables.get(table) as RowSource];
+    if (known) return known;
+    for (const giver of source.givers) scope.wanted(giver);
+    const [rows, isWhole] = scope.rowsOf(source, last.instances, round);
+    const frame = new Frame(scope, last.over(rows, looksBack ? width : 0), undefined, open);
+    [frame.isWhole, frame.above, frames[at], sheets[at]] = [isWhole, from, frame, frame.sheet];
+    return frame;
+  };
+  return [open, sheets];
+}
+
 /** Names are read where they are due or rows may have moved, and in any case `withNames`. */
 export function examine(
   layout: Layout,
@@ -191,16 +212,24 @@ export function examine(
       )
     : { present: before.present, absent: before.absent, twins: [] };
   const hasTable = !hasInstances && layout.rows.givers.length > 0;
-  const table = hasTable ? new Frame(scope, lastTable.over(rows, layout.looksBack ? layout.width : 0)) : undefined;
-  const frame = new Frame(scope, found.present, table);
+  const [open, others] =
+    layout.tables.size > 0 ? otherTables(scope, before.tables, figures[Figure.rounds] as number) : [];
+  const table = hasTable
+    ? new Frame(scope, lastTable.over(rows, layout.looksBack ? layout.width : 0), undefined, open)
+    : undefined;
+  const frame = new Frame(scope, found.present, table, open);
   // While they are only not read yet, the round goes on, so that all else that it needs is asked for with them.
   if (names && !scope.isWaiting) frame.doubtful = doubtfulAmong(found.present, names, hadNames);
   const filtered = layout.filtersTable && table ? table : frame;
   filtered.watched = layout.where && filtered.evaluate(layout.where);
   for (const formula of layout.wordedLookbacks) frame.evaluate(formula);
+  if (layout.startupIf) frame.evaluate(layout.startupIf);
   const isWhole = layout.subjects.every((object) => scope.reading(object).complete);
   const findings = findingsOf(frame, isWhole && (hasAllRows || hasInstances));
   resolveTwins(found, findings);
-  const sheets = { present: found.present, absent: found.absent, tables: table ? [table.sheet] : [] };
+  // Words may still open a table, so the list is the opener's own.
+  const tables = others ?? [];
+  if (table) tables[0] = table.sheet;
+  const sheets = { present: found.present, absent: found.absent, tables };
   return { frame, sheets, findings, isWhole, names, isRealigned };
 }

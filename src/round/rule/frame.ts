@@ -1,34 +1,68 @@
 // Evaluates formulas over one list of instances, a column at a time.
 
-import { contentOf } from '../../smi/values.js';
+import type { Syntax } from '../../smi/definition.js';
+import { contentOf, isAddress, octetsText } from '../../smi/values.js';
 import { octetsToIp } from '../../snmp/address.js';
 import type { Oid } from '../../snmp/oid.js';
 import { dotted } from '../../snmp/oid.js';
 import { NONE, PENDING, scratch } from '../../snmp/sampling/cells.js';
+import { splitInstances } from '../../snmp/sampling/instances.js';
+import type { Reading } from '../../snmp/sampling/sample.js';
 import { UNASKED } from '../../snmp/sampling/sample.js';
 import type { Content } from '../../snmp/text.js';
 import { comparable } from '../../snmp/text.js';
 import type { Datum } from '../../snmp/value.js';
 import { opaqueNumber, Tag } from '../../snmp/value.js';
-import { Joined } from '../join.js';
+import { Joined, parentsIn } from '../join.js';
 import type { Sheet } from '../sheet.js';
-import type { Aggregate, Formula, LookbackFormula } from './formula.js';
-import { isAggregate, isCondition, isLookback } from './formula.js';
+import { aggregated } from './aggregate.js';
+import type { AggregateFormula, Formula, IndexPlace, LinkFormula, LookbackFormula } from './formula.js';
+import { isAggregate, isLookback } from './formula.js';
+import { indexValue, RowFinder } from './links.js';
 import { hasRebooted, lookBack } from './lookbacks.js';
 import type { ObjectFormula } from './program.js';
-import { objectsIn } from './program.js';
 import type { Scope } from './scope.js';
 import type { Vector } from './vectors.js';
-import { applied, constantVector, isTrue, matched, numbersOf, valueAt } from './vectors.js';
+import { AWAITED, applied, cellAt, constantVector, isTrue, matched, numbersOf, valueAt, vectorOf } from './vectors.js';
+import { labelsOf } from './words.js';
 
-function plainOf(type: Tag, value: Datum, content: Content, charset: string | undefined): number | string | undefined {
+/** BITS, MAC and internet addresses compare as they are shown. */
+const isShown = (syntax: Syntax | undefined): boolean =>
+  syntax?.type === 'bits' || syntax?.hint === '1x:' || isAddress(syntax);
+
+function plainOf(
+  type: Tag,
+  value: Datum,
+  content: Content | Syntax,
+  charset: string | undefined,
+): number | string | undefined {
   if (typeof value !== 'string') return value === null ? undefined : Number(value);
-  if (type === Tag.octetString) return comparable(value, content, charset);
+  if (type === Tag.octetString)
+    return typeof content === 'object' ? octetsText(value, content, charset) : comparable(value, content, charset);
   if (type === Tag.opaque) return [opaqueNumber(value)].find(Number.isFinite);
   return type === Tag.objectId ? dotted(value as Oid) : octetsToIp(value);
 }
 
+const isComplete = (reading: Reading): boolean => reading.complete && reading !== UNASKED;
+
+/** In place of a row: the link's index is not known yet. */
+const UNKNOWN_ROW = -2;
+
+/** Where a link leads from each row. */
+interface Followed {
+  readonly rows: readonly number[];
+  readonly instances: readonly Oid[];
+}
+
+/** Gives the frame of another table than the rule's own. `from` is the frame that asks. */
+export type Opener = (table: string, from: Frame) => Frame;
+
 export class Frame {
+  /** False for another table than the rule's own, if the sample did not show all of its rows. */
+  isWhole = true;
+  /** The frame whose rows these are below. */
+  above: Frame | undefined = undefined;
+  #followed: Map<Formula, Followed> | undefined = undefined;
   /** Of `where`. Undefined while all instances are watched. */
   watched: Vector | undefined = undefined;
   /** 1 for each row that may be another than its record is about. Its past is left alone. */
@@ -41,15 +75,28 @@ export class Frame {
     readonly sheet: Sheet,
     /** What aggregates range over, if not this. */
     private readonly table?: Frame,
+    private readonly open?: Opener,
   ) {}
 
   joined(object: ObjectFormula): Joined {
-    return new Joined(this.scope.reading(object), object.wildcard ? this.sheet.instances : undefined);
+    const reading = this.scope.reading(object);
+    const { instances } = this.sheet;
+    if (object.isParent) return new Joined(reading, parentsIn(reading.instances, instances));
+    return new Joined(reading, object.wildcard ? instances : undefined);
   }
 
   /** The cells behind a formula that gives a device's values as they are. */
   sourceOf(formula: Formula): Joined | undefined {
-    return formula.op === 'object' ? this.joined(formula) : undefined;
+    if (formula.op === 'object') return this.joined(formula);
+    if (formula.op !== 'link' || formula.args[0]?.op !== 'object') return undefined;
+    const reading = this.scope.wanted(formula.args[0]);
+    return new Joined(reading, this.#follow(formula, reading.instances).rows);
+  }
+
+  /** The instance that a link has led to, if it was evaluated. */
+  linkedAt(link: Formula, row: number): Oid | undefined {
+    const followed = this.#followed?.get(link);
+    return followed?.instances[followed.rows[row] as number];
   }
 
   /** Each formula counts as a sample once, however often it is asked for. */
@@ -73,17 +120,16 @@ export class Frame {
     }
     if (formula.op === 'match') return matched(formula.pattern, this.evaluate(formula.args[0]));
     if (formula.op === 'rebooted') return hasRebooted(this);
-    if (formula.op === 'label' || formula.op === 'index' || formula.op === 'link')
-      return constantVector(count, undefined);
+    if (formula.op === 'label') return labelsOf(this, formula);
+    if (formula.op === 'index') return vectorOf(count, this.#inIndex(formula.inIndex));
+    if (formula.op === 'link') return this.#link(formula);
     const { op, args } = formula;
     const first = args[0] as Formula;
     if (op === 'first') return this.#first(args);
     if (isLookback(op)) return lookBack(this, formula as LookbackFormula);
-    if (isAggregate(op)) {
-      const value = (this.table ?? this).#aggregate(op, first);
-      const { numbers } = constantVector(count, value ?? undefined);
-      return { numbers, texts: undefined, pending: value === null ? new Uint8Array(count).fill(1) : undefined };
-    }
+    if (op === 'if') return this.#if(args);
+    if (op === 'above') return this.#fromAbove(first);
+    if (isAggregate(op)) return this.#aggregate(formula as AggregateFormula);
     let result = this.evaluate(first);
     if (args.length === 1) return applied(op, result, result);
     for (let at = 1; at < args.length; at++) result = applied(op, result, this.evaluate(args[at] as Formula));
@@ -97,15 +143,30 @@ export class Frame {
     const { cells } = reading;
     if (object.wildcard && reading.instances === instances && cells.areNumbers(count))
       return { numbers: cells.numbers.subarray(0, count), texts: undefined, pending: undefined };
-    const isComplete = reading.complete && reading !== UNASKED;
-    const joined = this.joined(object);
+    const vector = this.#read(object, this.joined(object));
+    if (!object.inIndex) return vector;
+    const inIndex = this.#inIndex(object.inIndex);
+    return vectorOf(count, (row) => valueAt(vector, row) ?? inIndex(row));
+  }
+
+  #inIndex(place: IndexPlace | undefined): (row: number) => number | string | undefined {
+    const instances = splitInstances(this.sheet.instances);
+    return (row) => place && indexValue(place, instances[row] as Oid, this.scope.circumstances.facts?.charset);
+  }
+
+  #read(object: ObjectFormula, joined: Joined): Vector {
+    const { scope } = this;
+    const { count } = this.sheet;
+    const reading = scope.reading(object);
+    const isWhole = isComplete(reading);
     const numbers = numbersOf(count);
-    const content = cells.others && contentOf(scope.syntaxOf(object));
+    const syntax = scope.syntaxOf(object);
+    const content = reading.cells.others && (isShown(syntax) ? syntax : contentOf(syntax));
     let texts: Vector['texts'];
     let pending: Vector['pending'];
     for (let row = 0; row < count; row++) {
       const type = joined.type(row);
-      if (type === NONE && isComplete) continue;
+      if (type === NONE && isWhole) continue;
       if (type === NONE || type === PENDING) {
         pending ??= new Uint8Array(count);
         pending[row] = 1;
@@ -145,31 +206,75 @@ export class Frame {
     return result;
   }
 
-  /** Null while a term is still to come, since a sum without it would be falsely low. */
-  #aggregate(op: Aggregate, formula: Formula): number | undefined | null {
-    const vector = this.evaluate(formula);
-    const countsTrue = isCondition(formula);
-    const { watched, scope } = this;
-    const objects = objectsIn(formula);
-    if (objects.some((object) => !scope.reading(object).complete)) return null;
-    const columns = objects.filter(({ wildcard }) => wildcard).map((object) => this.joined(object));
-    let [rows, terms, sum, highest, lowest] = [0, 0, 0, Number.NEGATIVE_INFINITY, Number.POSITIVE_INFINITY];
-    for (let row = 0; row < this.sheet.count; row++) {
-      const filter = watched ? (watched.numbers[row] as number) : 1;
-      const value = valueAt(vector, row);
-      if (filter === 0) continue;
-      if ((value === undefined && vector.pending?.[row]) || (Number.isNaN(filter) && watched?.pending?.[row]))
-        return null;
-      if (!isTrue(filter)) continue;
-      if (value !== undefined || columns.some((column) => column.type(row) !== NONE)) rows++;
-      if (value === undefined || (op === 'count' ? countsTrue && value === 0 : typeof value === 'string')) continue;
-      terms++;
-      sum += Number(value);
-      highest = Math.max(highest, Number(value));
-      lowest = Math.min(lowest, Number(value));
+  /** A branch that no watched row takes is not read. */
+  #if([condition, ...branches]: readonly Formula[]): Vector {
+    const { numbers, pending } = this.evaluate(condition as Formula);
+    const branchAt = (row: number): number => (isTrue(numbers[row] as number) ? 0 : numbers[row] === 0 ? 1 : -1);
+    const vectors = branches.map((branch, at) => {
+      const isTaken = numbers.some((_, row) => branchAt(row) === at && this.watched?.numbers[row] !== 0);
+      return isTaken || branch.op === 'constant' ? this.evaluate(branch) : undefined;
+    });
+    return vectorOf(numbers.length, (row) => {
+      const at = branchAt(row);
+      if (at < 0) return pending?.[row] ? AWAITED : undefined;
+      const vector = vectors[at];
+      return vector && cellAt(vector, row);
+    });
+  }
+
+  #follow(link: LinkFormula, instances: Reading['instances']): Followed {
+    this.#followed ??= new Map();
+    const known = this.#followed.get(link);
+    if (known) return known;
+    const finder = new RowFinder(instances, link.index, this.scope.circumstances.facts?.charset);
+    const vectors = link.args.slice(1).map((key) => this.evaluate(key));
+    const rows = Array.from({ length: this.sheet.count }, (_, row) => {
+      const keys = vectors.map((vector) => cellAt(vector, row));
+      if (keys.includes(undefined)) return -1;
+      return keys.includes(AWAITED) ? UNKNOWN_ROW : finder.find(keys as (number | string)[]);
+    });
+    const followed = { rows, instances: finder.instances };
+    this.#followed.set(link, followed);
+    return followed;
+  }
+
+  #link(link: LinkFormula): Vector {
+    const target = link.args[0] as Formula;
+    if (target.op === 'object') {
+      const vector = this.#read(target, this.sourceOf(link) as Joined);
+      const { rows } = this.#follow(link, this.scope.reading(target).instances);
+      if (!rows.includes(UNKNOWN_ROW)) return vector;
+      return vectorOf(rows.length, (row) => (rows[row] === UNKNOWN_ROW ? AWAITED : cellAt(vector, row)));
     }
-    if (op === 'count') return terms;
-    if (rows === 0) scope.lacksRows = true;
-    return terms === 0 ? undefined : { sum, avg: sum / terms, highest, lowest }[op];
+    const table = this.#other(link.table);
+    return this.#picked(table.evaluate(target), this.#follow(link, table.sheet.instances).rows, table.isWhole);
+  }
+
+  #fromAbove(formula: Formula): Vector {
+    const above = this.above as Frame;
+    return this.#picked(above.evaluate(formula), parentsIn(above.sheet.instances, this.sheet.instances), true);
+  }
+
+  #picked(vector: Vector, rows: readonly number[], isWhole: boolean): Vector {
+    return vectorOf(rows.length, (row) => {
+      const at = rows[row] as number;
+      return at >= 0 ? cellAt(vector, at) : at === UNKNOWN_ROW || !isWhole ? AWAITED : undefined;
+    });
+  }
+
+  #other(table: string | undefined): Frame {
+    return (table !== undefined && this.open?.(table, this)) || (this.table ?? this);
+  }
+
+  #aggregate(formula: AggregateFormula): Vector {
+    const { count, instances } = this.sheet;
+    const table = this.#other(formula.table);
+    if (formula.isBelow) return aggregated(table, formula, count, parentsIn(instances, table.sheet.instances));
+    const { numbers, pending } = aggregated(table, formula);
+    return {
+      numbers: numbersOf(count, numbers[0]),
+      texts: undefined,
+      pending: pending && new Uint8Array(count).fill(1),
+    };
   }
 }

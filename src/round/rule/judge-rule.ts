@@ -26,7 +26,7 @@ import {
   WRONG,
 } from './record.js';
 import type { Circumstances } from './scope.js';
-import { valueAt } from './vectors.js';
+import { isTrue, valueAt } from './vectors.js';
 import { Speaker } from './words.js';
 import type { RuleTransition, RuleVerdict, RuleWork } from './work.js';
 
@@ -85,7 +85,12 @@ class Judging {
         if (!isAtRest(absent, row, MISSING)) this.#step(absent, row, MISSING);
     for (let row = 0; row < present.count && !this.needsNames; row++) {
       const finding = findings[row] as number;
-      if (finding === UNSEEN || isAtRest(present, row, finding)) continue;
+      if (finding === UNSEEN) continue;
+      if (
+        isAtRest(present, row, finding) &&
+        !(finding === WRONG && this.#mayStart(row) && ticketAt(present, row) === 0)
+      )
+        continue;
       this.#step(present, row, finding, isPatient && names?.[row] === UNREAD);
     }
   }
@@ -130,7 +135,8 @@ class Judging {
     const { layout, circumstances } = frame.scope;
     const before = recordAt(sheet, row);
     if (finding === WRONG && this.#lastTicket === 0) this.#countAlarms();
-    const [after, state] = nextRecord(before, finding, circumstances.beganAt, layout.work, this.#lastTicket + 1);
+    const terms = finding === WRONG && this.#mayStart(row) ? { ...layout.work, startup: true } : layout.work;
+    const [after, state] = nextRecord(before, finding, circumstances.beganAt, terms, this.#lastTicket + 1);
     if (isDecisive(before, after) && !names && layout.names.length > 0) this.needsNames = true;
     if (this.needsNames || (state && lacksName && before.name > 0)) return;
     const isTooMany = state === 'raised' && this.#alarms >= MAX_ALARMS;
@@ -144,6 +150,12 @@ class Judging {
       this.#mustStore = true;
     if (state === 'raised') [this.#alarms, this.#lastTicket] = [this.#alarms + 1, after.ticket];
     if (state) this.#tell(state, sheet, row, state === 'raised' ? after : before);
+  }
+
+  #mayStart(row: number): boolean {
+    const { frame } = this.examination;
+    const { startupIf } = frame.scope.layout;
+    return startupIf !== undefined && isTrue(frame.evaluate(startupIf).numbers[row] as number);
   }
 
   #countAlarms(): void {

@@ -6,7 +6,17 @@ import { argumentsOf, isLookback } from './formula.js';
 import { hashOf } from './hash.js';
 import { columnsFor } from './past.js';
 import type { ObjectFormula } from './program.js';
-import { isAggregated, keyOf, objectsIn, partsOf } from './program.js';
+import {
+  columnsIn,
+  firstChoicesIn,
+  isAggregated,
+  keyOf,
+  objectsIn,
+  ownArgumentsOf,
+  ownObjectsIn,
+  partsOf,
+  tableOf,
+} from './program.js';
 import { RECORD_WIDTH } from './record.js';
 import type { RuleWork } from './work.js';
 
@@ -18,7 +28,8 @@ export interface RowSource {
   readonly fallbacks: readonly ObjectFormula[];
 }
 
-export interface Layout extends Pick<RuleWork, 'where' | 'value' | 'when' | 'until' | 'names' | 'labels' | 'said'> {
+export interface Layout
+  extends Pick<RuleWork, 'where' | 'value' | 'when' | 'until' | 'names' | 'labels' | 'said' | 'startupIf'> {
   readonly work: RuleWork;
   readonly marker: ObjectFormula | undefined;
   /** Where each rate, delta and changed keeps its past. */
@@ -32,6 +43,9 @@ export interface Layout extends Pick<RuleWork, 'where' | 'value' | 'when' | 'unt
   readonly queryOf: ReadonlyMap<Formula, number>;
   /** Of the rule's rows or, if it is about the device, of its aggregates' rows. */
   readonly rows: RowSource;
+  /** The other tables that aggregates and links look into. */
+  readonly tables: ReadonlyMap<string, RowSource>;
+  readonly hasLinks: boolean;
   /** A row is there while one of these objects has it. */
   readonly tested: readonly ObjectFormula[];
   /** The objects of the tests; and those of `where` too. */
@@ -49,19 +63,48 @@ const objectsOf = (formulas: readonly Formula[], stops?: (one: Formula) => boole
   ...new Set(formulas.flatMap((formula) => objectsIn(formula, stops))),
 ];
 
+const ownColumnsOf = (formulas: readonly Formula[]): ObjectFormula[] =>
+  [...new Set(formulas.flatMap((formula) => ownObjectsIn(formula)))].filter(isColumn);
+
 /** Whether it holds, or has a value, only in a row that one of these columns has. */
 function needsOneOf(givers: readonly Formula[], formula: Formula): boolean {
   if (formula.op === 'object' || isAggregated(formula)) return givers.includes(formula);
   const needs = (one: Formula): boolean => needsOneOf(givers, one);
-  const args = argumentsOf(formula).filter((one) => objectsIn(one, isAggregated).some(isColumn));
+  if (formula.op === 'if') return needs(formula.args[0] as Formula) || formula.args.slice(1).every(needs);
+  const args = ownArgumentsOf(formula).filter((one) => columnsIn(one).length > 0);
   return formula.op === 'first' || formula.op === '||' ? args.length > 0 && args.every(needs) : args.some(needs);
 }
+
+const sourceOf = (givers: readonly ObjectFormula[], deciding: readonly Formula[]): RowSource => ({
+  givers,
+  fallbacks: ownColumnsOf(deciding.filter((one) => !needsOneOf(givers, one))).filter((one) => !givers.includes(one)),
+});
+
+function tablesIn(parts: readonly Formula[]): Map<string, RowSource> {
+  const tables = new Map<string, RowSource>();
+  for (const table of new Set(parts.flatMap((part) => tableOf(part) ?? []))) {
+    const formulas = parts.filter((part) => tableOf(part) === table).flatMap((part) => argumentsOf(part).slice(0, 1));
+    const choices = (withBranches: boolean): ObjectFormula[] =>
+      ownColumnsOf(formulas).filter((column) =>
+        formulas.some((one) => firstChoicesIn(one, withBranches).includes(column)),
+      );
+    tables.set(table, sourceOf(choices(choices(false).length === 0), formulas));
+  }
+  return tables;
+}
+
+/** Whether a `where` says something of each row of a table. */
+export const isAboutRows = (where: Formula): boolean =>
+  partsOf(where, isAggregated).some(
+    (part) =>
+      (part.op === 'label' && part.row?.isOfTable) || part.op === 'index' || (part.op === 'object' && part.isParent),
+  ) || columnsIn(where).length > 0;
 
 function arranged(work: RuleWork): Layout {
   const known = new Map<string, Formula>();
   const ids = new Map<Formula, number>();
   const one = (formula: Formula): Formula => {
-    const args = 'args' in formula ? formula.args.map(one) : undefined;
+    const args = 'args' in formula ? argumentsOf(formula).map(one) : undefined;
     const key = JSON.stringify({ ...formula, args: args?.map((arg) => ids.get(arg)) });
     const shared = known.get(key) ?? ((args ? { ...formula, args } : formula) as Formula);
     known.set(key, shared);
@@ -71,6 +114,7 @@ function arranged(work: RuleWork): Layout {
   const [value, when] = [one(work.value), one(work.when)];
   const [where, until, marker] = [work.where, work.until, work.marker].map((formula) => formula && one(formula));
   const [names, labels, said] = [work.names.map(one), work.labels.map(one), work.said.map(one)];
+  const startupIf = work.startupIf && one(work.startupIf);
   const positions = new Map(work.queries.map((query, at) => [keyOf(query), at]));
   const queryOf = new Map(objectsOf([...known.values()]).map((object) => [object, positions.get(keyOf(object)) ?? 0]));
   const columns = new Map<Formula, number>();
@@ -84,13 +128,18 @@ function arranged(work: RuleWork): Layout {
   const conditions = [...tests, ...(where ? [where] : [])];
   const looksBack = ({ op }: Formula): boolean => isLookback(op);
   const aggregates = tests.flatMap((formula) => partsOf(formula)).filter(isAggregated);
-  const givers = [...queryOf].flatMap(([object, at]) => (object.wildcard && !work.queries[at]?.isSpare ? object : []));
-  const filtersTable = where !== undefined && objectsIn(where, isAggregated).some(isColumn);
-  const deciding = [...(work.hasInstances ? [when] : []), ...aggregates.flatMap(argumentsOf)];
-  const open = where && needsOneOf(givers, where) ? [] : deciding.filter((formula) => !needsOneOf(givers, formula));
-  const outside = objectsOf(tests, isAggregated);
+  const isKeptUp = (part: Formula): boolean => looksBack(part) || isAggregated(part) || tableOf(part) !== undefined;
+  const worded = [...labels, ...said]
+    .flatMap((formula) => partsOf(formula, (part) => part === value || isKeptUp(part)))
+    .filter(isKeptUp);
+  const givers = ownColumnsOf([...conditions, ...worded]).filter(
+    (one) => !work.queries[queryOf.get(one) as number]?.isSpare,
+  );
+  const ownAggregates = aggregates.filter((aggregate) => tableOf(aggregate) === undefined);
+  const deciding = [...(work.hasInstances ? [when] : []), ...ownAggregates.flatMap(argumentsOf)];
   // A scalar goes with every instance, so it does not show that one is there. `where` alone may give the instances.
-  const withRows = outside.some(isColumn) || !where ? outside : objectsIn(where, isAggregated);
+  const outside = [...new Set(tests.flatMap(columnsIn))];
+  const withRows = outside.length > 0 || !where ? outside : columnsIn(where);
   return {
     work,
     where,
@@ -104,21 +153,23 @@ function arranged(work: RuleWork): Layout {
     columns,
     width,
     looksBack: columns.size > 0,
-    wordedLookbacks: [...labels, ...said]
-      .flatMap((formula) => partsOf(formula, (part) => part === value || looksBack(part)))
-      .filter(looksBack),
+    startupIf,
+    wordedLookbacks: worded.filter((formula) => partsOf(formula).some(looksBack)),
     signatures: {
       columns: hashOf(JSON.stringify([work.hasInstances, ...columns])),
-      naming: hashOf(JSON.stringify(work.names)),
+      // Stored records have this hash, and an index that stands in for an object does not change what names a row.
+      naming: hashOf(JSON.stringify(work.names, (key, part) => (key === 'inIndex' ? undefined : part))),
       settings: hashOf(JSON.stringify(work)),
     },
     queryOf,
-    rows: { givers, fallbacks: objectsOf(open).filter((object) => object.wildcard && !givers.includes(object)) },
-    tested: work.hasInstances ? withRows.filter(isColumn) : objectsOf(tests),
+    rows: sourceOf(givers, where && needsOneOf(givers, where) ? [] : deciding),
+    tables: tablesIn([...known.values()]),
+    hasLinks: [...known.values()].some(({ op }) => op === 'link'),
+    tested: work.hasInstances ? withRows : objectsOf(tests),
     subjects: objectsOf(tests),
     judged: objectsOf(conditions),
     counts: aggregates.some(({ op }) => op === 'count'),
-    filtersTable,
+    filtersTable: where !== undefined && isAboutRows(where),
   };
 }
 

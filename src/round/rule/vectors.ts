@@ -29,6 +29,30 @@ export function valueAt({ numbers, texts }: Vector, row: number): number | strin
   return Number.isNaN(number) ? texts?.[row] : number;
 }
 
+/** In place of a value that is not known yet. */
+export const AWAITED = null;
+
+export const cellAt = (vector: Vector, row: number): number | string | undefined | typeof AWAITED =>
+  valueAt(vector, row) ?? (vector.pending?.[row] ? AWAITED : undefined);
+
+export function vectorOf(count: number, cellOf: (row: number) => ReturnType<typeof cellAt>): Vector {
+  const numbers = numbersOf(count);
+  let texts: Vector['texts'];
+  let pending: Vector['pending'];
+  for (let row = 0; row < count; row++) {
+    const cell = cellOf(row);
+    if (typeof cell === 'number') numbers[row] = cell;
+    else if (cell === AWAITED) {
+      pending ??= new Uint8Array(count);
+      pending[row] = 1;
+    } else if (cell !== undefined) {
+      texts ??= new Array<string | undefined>(count).fill(undefined);
+      texts[row] = cell;
+    }
+  }
+  return { numbers, texts, pending };
+}
+
 /** NaN is neither true nor false. */
 export const isTrue = (number: number): boolean => number > 0 || number < 0;
 
@@ -40,7 +64,9 @@ function eitherPending({ pending: a }: Vector, { pending: b }: Vector): Uint8Arr
 const truth = (holds: boolean, a: number, b: number): number =>
   Number.isNaN(a) || Number.isNaN(b) ? Number.NaN : holds ? 1 : 0;
 
-const ON_NUMBERS: Readonly<Record<Operator, (a: number, b: number) => number>> = {
+type Calculation = Exclude<Operator, 'first' | 'if'>;
+
+const ON_NUMBERS: Readonly<Record<Calculation, (a: number, b: number) => number>> = {
   '+': (a, b) => a + b,
   '-': (a, b) => a - b,
   '*': (a, b) => a * b,
@@ -62,12 +88,10 @@ const ON_NUMBERS: Readonly<Record<Operator, (a: number, b: number) => number>> =
   max: Math.max,
   unsigned: (a) => (a < 0 ? a + 2 ** 32 : a),
   number: (a) => a,
-  first: (a) => a,
-  if: (a) => a,
 };
 
 /** The usual operators have a loop each, since a call for every cell would box its result. */
-function onNumbers(op: Operator, a: Float64Array, b: Float64Array, into: Float64Array): void {
+function onNumbers(op: Calculation, a: Float64Array, b: Float64Array, into: Float64Array): void {
   const { length } = into;
   if (op === '*') for (let at = 0; at < length; at++) into[at] = (a[at] as number) * (b[at] as number);
   else if (op === '/') for (let at = 0; at < length; at++) into[at] = (a[at] as number) / (b[at] as number);
@@ -79,7 +103,7 @@ function onNumbers(op: Operator, a: Float64Array, b: Float64Array, into: Float64
 }
 
 /** An operator of one operand gets it twice. What is infinite, as after a division by zero, has no value. */
-export function applied(op: Operator, left: Vector, right: Vector): Vector {
+export function applied(op: Calculation, left: Vector, right: Vector): Vector {
   const numbers = scratchNumbers(left.numbers.length);
   onNumbers(op, left.numbers, right.numbers, numbers);
   if (left.texts && right.texts && (op === '==' || op === '!=' || op === 'number')) {

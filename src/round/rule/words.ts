@@ -1,20 +1,33 @@
 // A row's name and an alarm's words, as people read them.
 
+import { indexLabel } from '../../smi/indexes.js';
 import { plainLine } from '../../smi/plain-line.js';
 import { labelIn, valueText } from '../../smi/values.js';
 import type { Oid } from '../../snmp/oid.js';
-import { dotted } from '../../snmp/oid.js';
+import { concat, dotted } from '../../snmp/oid.js';
 import { NONE, PENDING } from '../../snmp/sampling/cells.js';
+import { splitInstances } from '../../snmp/sampling/instances.js';
 import type { Value } from '../../snmp/value.js';
 import { Tag } from '../../snmp/value.js';
 import type { Joined } from '../join.js';
-import type { Formula } from './formula.js';
-import type { Frame } from './frame.js';
+import type { Sheet } from '../sheet.js';
+import type { Formula, LabelFormula } from './formula.js';
 import { hashOf } from './hash.js';
 import type { ObjectFormula } from './program.js';
+import { isAggregated, objectsIn, partsOf } from './program.js';
 import { NAMELESS, UNREAD } from './record.js';
-import { valueAt } from './vectors.js';
+import type { Scope } from './scope.js';
+import type { Vector } from './vectors.js';
+import { AWAITED, cellAt, isTrue, valueAt, vectorOf } from './vectors.js';
 import type { Phrase, Words } from './work.js';
+
+interface Spoken {
+  readonly scope: Scope;
+  readonly sheet: Sheet;
+  evaluate(formula: Formula): Vector;
+  sourceOf(formula: Formula): Joined | undefined;
+  linkedAt(link: Formula, row: number): Oid | undefined;
+}
 
 /** Longer than any alarm's text. */
 const MAX_PHRASE_LENGTH = 2048;
@@ -25,12 +38,32 @@ const DECIMAL = new Intl.NumberFormat('en', { useGrouping: false, maximumFractio
 export const numberText = (number: number): string =>
   DECIMAL.format(Number(number.toFixed(2)) || Number(number.toPrecision(2)));
 
+/** Each row's label, as its alarm would show it. One that could not be read is awaited, and no index stands in for it. */
+export function labelsOf(frame: Spoken, { args = [], row: naming }: LabelFormula): Vector {
+  const { scope, sheet } = frame;
+  const instances = splitInstances(sheet.instances);
+  const speaker = new Speaker(frame, scope.isOccasional);
+  return vectorOf(sheet.count, (row) => {
+    for (const formula of args) {
+      const phrase = speaker.phrase(formula, row);
+      const label = typeof phrase === 'object' ? dotted(phrase[0]) : phrase?.trim();
+      if (label) return label;
+      if (cellAt(frame.evaluate(formula), row) === AWAITED) return AWAITED;
+    }
+    if (!naming) return '';
+    return indexLabel(naming.index, concat(naming.given, instances[row] as Oid), scope.circumstances.facts?.charset);
+  });
+}
+
 /** Reads formulas for single rows. */
 export class Speaker {
-  readonly #joined = new Map<ObjectFormula, Joined>();
+  readonly #joined = new Map<Formula, Joined | undefined>();
 
-  constructor(private readonly frame: Frame) {
-    frame.scope.isOccasional = true;
+  constructor(
+    private readonly frame: Spoken,
+    isOccasional = true,
+  ) {
+    frame.scope.isOccasional = isOccasional;
   }
 
   /** The hash of each row's name. */
@@ -40,7 +73,7 @@ export class Speaker {
       for (const formula of frame.scope.layout.names) {
         const vector = frame.evaluate(formula);
         if (valueAt(vector, row) === undefined && vector.pending?.[row]) return UNREAD;
-        const name = String(this.#phrase(formula, row) ?? '').trim();
+        const name = String(this.phrase(formula, row) ?? '').trim();
         if (name !== '') return hashOf(name);
       }
       return NAMELESS;
@@ -49,7 +82,7 @@ export class Speaker {
 
   label(row: number): Pick<Words, 'label' | 'labelFrom'> {
     for (const [labelFrom, formula] of this.frame.scope.layout.labels.entries()) {
-      const phrase = this.#phrase(formula, row);
+      const phrase = this.phrase(formula, row);
       const label = typeof phrase === 'string' ? phrase.trim() : phrase;
       if (label) return { label, labelFrom };
       if (this.#isAwaited(formula, row)) break;
@@ -58,16 +91,28 @@ export class Speaker {
   }
 
   words(row: number): Words {
-    const { value, said } = this.frame.scope.layout;
+    const { value, said, labels, hasLinks } = this.frame.scope.layout;
     const number = this.frame.evaluate(value).numbers[row] as number;
     const exact = this.#raw(value, row)?.value;
-    return {
+    const words = {
       ...this.label(row),
-      value: this.#phrase(value, row),
+      value: this.phrase(value, row),
       integer: typeof exact === 'bigint' ? String(exact) : Number.isSafeInteger(number) ? String(number) : '',
-      said: said.map((formula) => this.#phrase(formula, row)),
+      said: said.map((formula) => this.phrase(formula, row)),
       rounded: Math.round(number) || 0,
     };
+    if (!hasLinks) return words;
+    const label = labels.slice(words.labelFrom, words.labelFrom + 1);
+    return { ...words, linked: [this.#linked(label, row), this.#linked([value, ...said], row)] };
+  }
+
+  #linked(formulas: readonly Formula[], row: number): Oid[] {
+    return formulas
+      .flatMap((formula) => partsOf(formula, isAggregated))
+      .flatMap((part) => {
+        const instance = this.frame.linkedAt(part, row);
+        return instance === undefined ? [] : concat((objectsIn(part)[0] as ObjectFormula).oid, instance);
+      });
   }
 
   #isAwaited(formula: Formula, row: number): boolean {
@@ -76,27 +121,34 @@ export class Speaker {
   }
 
   #raw(formula: Formula, row: number): Value | undefined {
-    if (formula.op !== 'object') return undefined;
-    const joined = this.#joined.get(formula) ?? this.frame.joined(formula);
-    this.#joined.set(formula, joined);
+    if (!this.#joined.has(formula)) this.#joined.set(formula, this.frame.sourceOf(formula));
+    const joined = this.#joined.get(formula);
+    if (!joined) return undefined;
     const type = joined.type(row);
     return type === NONE || type === PENDING ? undefined : { type, value: joined.value(row) };
   }
 
   /** An alarm does not wait for its words, so a choice that could not be read is passed over. */
-  #phrase(formula: Formula, row: number): Phrase | undefined {
+  phrase(formula: Formula, row: number): Phrase | undefined {
     const { scope } = this.frame;
     if (formula.op === 'first') {
       for (const choice of formula.args) {
-        const phrase = this.#phrase(choice, row);
+        const phrase = this.phrase(choice, row);
         if (phrase !== undefined || this.#isAwaited(choice, row)) return phrase;
       }
       return undefined;
     }
+    if (formula.op === 'if') {
+      const holds = this.frame.evaluate(formula.args[0] as Formula).numbers[row] as number;
+      const branch = isTrue(holds) ? formula.args[1] : holds === 0 ? formula.args[2] : undefined;
+      return branch && this.phrase(branch, row);
+    }
     const value = valueAt(this.frame.evaluate(formula), row);
     if (value === undefined) return undefined;
     const raw = this.#raw(formula, row);
-    const syntax = formula.op === 'object' ? scope.syntaxOf(formula) : undefined;
+    const source = formula.op === 'link' ? (formula.args[0] as Formula) : formula;
+    const place = source.op === 'index' ? source.inIndex : undefined;
+    const syntax = source.op === 'object' ? scope.syntaxOf(source) : place?.index[place.at]?.syntax;
     if (raw?.type === Tag.objectId) return [raw.value as Oid];
     if (typeof raw?.value === 'bigint') return String(raw.value);
     if (typeof value === 'number') return (syntax?.type !== 'bits' && labelIn(syntax, value)) || numberText(value);

@@ -44,6 +44,8 @@ export interface RuleWork {
   readonly holdDown: HoldDown;
   readonly settle: HoldDown;
   readonly startup: boolean;
+  /** Without `startup`: the rows that may raise an alarm though they were never well. */
+  readonly startupIf?: Formula | undefined;
 }
 
 /** A text, or an OID, whose name only the agent knows. */
@@ -58,6 +60,8 @@ export interface Words {
   /** In decimal, where the value is an integer. */
   readonly integer: string;
   readonly said: readonly (Phrase | undefined)[];
+  /** The instances that links have led to: for the label, and for the rest. */
+  readonly linked?: readonly [label: readonly Oid[], others: readonly Oid[]] | undefined;
   /** The value, as an event tells it. */
   readonly rounded: number;
 }
