@@ -75,7 +75,32 @@ test('maintenance-window.conf keeps quiet until the window ends', async () => {
   expect(rig.told).toEqual(['raised uplinks dev1 Gi0/1']);
 });
 
-/** For each rule of the manual: a row that goes wrong over the minutes, and what the rule then says. */
+const celsius = (index, entPhysicalName, entPhySensorValue) =>
+  row(index, {
+    entPhysicalName,
+    entPhySensorValue,
+    entPhySensorType: 'celsius',
+    entPhySensorOperStatus: 'ok',
+    entPhySensorScale: 'units',
+    entPhySensorPrecision: 0,
+  });
+const supply = (index, prtMarkerSuppliesDescription, prtMarkerSuppliesType, prtMarkerSuppliesLevel) =>
+  row(index, {
+    prtMarkerSuppliesDescription,
+    prtMarkerSuppliesType,
+    prtMarkerSuppliesLevel,
+    prtMarkerSuppliesMaxCapacity: 200,
+  });
+const printers = () => ({
+  ...row(1, { hrDeviceDescr: 'Upstairs', hrDeviceStatus: 'running' }),
+  ...supply('1.1', 'Black', 'toner', 100),
+  ...supply('1.2', 'Staples', 'staples', 0),
+  ...row(2, { hrDeviceDescr: 'Downstairs', hrDeviceStatus: 'running' }),
+  ...supply('2.1', 'Black', 'toner', 4),
+  ...supply('2.2', 'Cyan', 'toner', -2),
+});
+
+/** For each rule of the manual: rows that go wrong over the minutes, what the rule then says, and how many that takes. */
 const FAULTS = {
   'uplink down': [() => port(1, DOWN, { ifName: 'Gi0/1', ifAlias: 'uplink core1' }), 'Gi0/1 (uplink core1) is down'],
   'port down': [(minute) => port(1, minute < 2 ? UP : DOWN), 'port down: Gi0/1 is down'],
@@ -104,6 +129,65 @@ const FAULTS = {
     'Inlet is at 71.5 °C',
   ],
   'high load': [() => row(2, { laLoad: '8.25' }), expect.stringMatching(/^high load: .*8\.25$/)],
+  'link down': [
+    () => ({ ...port(1, DOWN, { ifAlias: 'Uplink' }), ...port(2, DOWN, { ifAlias: '' }) }),
+    'Gi0/1 is down',
+  ],
+  'port off': [
+    () => ({ ...port(1, DOWN, { ifAlias: '' }), ...port(2, DOWN), ...port(3, DOWN, { ifAlias: 'Desk 3' }) }),
+    'Gi0/1 is off',
+  ],
+  warm: [() => ({ ...celsius(1, 'Inlet', 40), ...celsius(2, 'CPU', 60) }), 'Inlet is at 40 °C, above 35'],
+  'read-only disk': [
+    () => ({
+      ...row(1, { hrFSAccess: 'readOnly', hrFSStorageIndex: 31, hrStorageDescr: 'Physical memory' }),
+      ...row(31, { hrStorageDescr: '/var' }),
+    }),
+    '/var cannot be written',
+  ],
+  'telnet session': [
+    () => ({
+      ...row('1.4.192.0.2.1.22.1.4.192.0.2.8.4000', { tcpConnectionState: 'established' }),
+      ...row('1.4.192.0.2.1.23.1.4.192.0.2.9.4000', { tcpConnectionState: 'established' }),
+    }),
+    '192.0.2.9 is logged in by telnet',
+  ],
+  'supply empty': [printers, 'Staples of Upstairs is empty'],
+  'toner low': [printers, 'the emptiest toner of Downstairs is at 2%'],
+  'disk filling': [
+    (minute) => ({
+      ...row(1, { hrStorageDescr: '/var', hrStorageSize: 1000, hrStorageUsed: 500 + minute }),
+      ...row(2, { hrStorageDescr: '/srv', hrStorageSize: 9000, hrStorageUsed: 500 + minute }),
+    }),
+    '/var will be full within a day',
+    70,
+  ],
+  flapping: [
+    (minute) => ({ ...port(1, minute % 2 ? DOWN : UP), ...port(2, minute < 3 ? UP : DOWN) }),
+    'Gi0/1 changed 4 times in ten minutes',
+  ],
+  'no flow control': [
+    () => ({
+      ...port(1, UP, { dot3ControlFunctionsSupported: '\0' }),
+      ...port(2, UP, { dot3ControlFunctionsSupported: '\x80' }),
+    }),
+    'Gi0/1 cannot send pause frames',
+  ],
+  'false gateway': [
+    () => ({
+      ...row('1.1.4.192.0.2.1', { ipNetToPhysicalPhysAddress: '\0\0\x5e\0\x01\x07' }),
+      ...row('2.1.4.192.0.2.1', { ipNetToPhysicalPhysAddress: '\0\0\x5e\0\x53\xaf' }),
+      ...row('2.1.4.192.0.2.2', { ipNetToPhysicalPhysAddress: '\0\0\x5e\0\x53\x02' }),
+    }),
+    '00:00:5e:00:53:af answers for the gateway',
+  ],
+  'core rebooted': [
+    (minute, rig) => {
+      if (minute === 12) rig.device.setUpTime(0);
+      return port(1, UP);
+    },
+    'dev1 has rebooted',
+  ],
   'trunk down': [
     (minute) => port(1, minute < 2 ? UP : LOWER_LAYER_DOWN, { ifType: 161 }),
     'trunk down: Gi0/1 is lowerLayerDown',
@@ -113,13 +197,34 @@ const FAULTS = {
 test.each(blocksOf('docs/rules.md').map((text) => [/^alarm "(.*)"/m.exec(text)[1], text]))(
   'the manual’s rule "%s" reads without a warning, and finds its fault',
   async (name, text) => {
-    const [rowAt, words] = FAULTS[name];
+    const [rowAt, words, minutes = 12] = FAULTS[name];
     const rig = await watching(text, rowAt(0));
     expect((await rig.configFrom(rig.lines)).warnings).toEqual([]);
-    for (let minute = 1; minute <= 12; minute++) {
-      rig.device.put(rowAt(minute));
+    for (let minute = 1; minute <= minutes; minute++) {
+      rig.device.put(rowAt(minute, rig));
       await rig.seconds(60);
     }
     expect(said(rig)).toEqual([words]);
   },
 );
+
+test('the reading of the manual brings a server’s sensors under "too hot", with its own limit', async () => {
+  const text = blocksOf('docs/readings.md')[0].replace('-T servers', '-T lab');
+  const core = (index, degrees) =>
+    row(index, { lmTempSensorsDevice: `Core ${index}`, lmTempSensorsValue: degrees * 1000 });
+  const rig = await watching(text, row(0, { sysDescr: 'Linux web1' }), core(1, 90), core(2, 96));
+  await rig.seconds(200);
+  expect(said(rig)).toEqual(['Core 2 is at 96 °C']);
+});
+
+test('the manual’s line switches off the memory of Linux', async () => {
+  const full = row(0, { memTotalReal: 100, memSysAvail: 1 });
+  for (const [line, alarms] of [
+    ['', 1],
+    [blocksOf('docs/readings.md')[1], 0],
+  ]) {
+    const rig = await watching(`use -T lab memory\n${line}`, full);
+    await rig.seconds(400);
+    expect(said(rig)).toHaveLength(alarms);
+  }
+});

@@ -240,7 +240,8 @@ test.each([
     ups('normal'),
   ],
 ])('%s says "%s" once, and then that it is over', async (set, words, well, wrong, over) => {
-  const rig = await using(set, []);
+  // The survey must find the device's tables.
+  const rig = await using(set, well.slice(0, 1));
   expect(await through(rig, ...well)).toEqual([]);
   expect(await through(rig, ...wrong)).toEqual([words]);
   expect(await through(rig, over)).toEqual([words, 'recovered']);
@@ -259,4 +260,54 @@ test('a label says how many OSPF neighbours there should be', async () => {
   await rig.start(['target router lab -c x --label ospfNeighbours=3 127.0.0.1:9', ...rig.lines]);
   expect(await through(rig, {}, neighbour('full', 8))).toEqual(['an OSPF neighbour is gone, which leaves 1']);
   expect((await through(rig, neighbour('full', 9))).at(-1)).toBe('recovered');
+});
+
+test('each reboot is one alarm, which ends by itself', async () => {
+  const rig = await using('system', []);
+  expect(said(rig)).toEqual([]);
+  for (let reboots = 0; reboots < 2; reboots++) {
+    rig.device.setUpTime(0);
+    await rig.seconds(70);
+  }
+  expect(said(rig)).toEqual(['the device has rebooted', 'recovered', 'the device has rebooted', 'recovered']);
+});
+
+test.each([
+  ['ups', row(0, { upsOutputSource: 'battery' }), 'the UPS is on battery, with an unknown number of minutes left'],
+  [
+    'bgp',
+    row('192.0.2.7', { bgpPeerState: 'idle', bgpPeerAdminStatus: 'start' }),
+    'the BGP session with 192.0.2.7 (AS unknown) is down, in the state idle',
+  ],
+  ['sensors', sensor(90, { entPhysicalName: null }), 'a sensor is at 90 °C'],
+])('%s leaves no gap for what a device lacks', async (set, rows, words) => {
+  expect(said(await using(set, [rows]))).toEqual([words]);
+});
+
+test('a rule of your own has the memory of Windows too', async () => {
+  const rig = await using(
+    'memory',
+    [windows(60)],
+    'alarm own',
+    'on lab',
+    'of memory',
+    'when value > 50',
+    'say {value}%',
+  );
+  expect(said(rig)).toEqual(['60%']);
+});
+
+test.each([
+  ['sensors', 'too hot', 'when value > 50', sensor(60), ['S1 is at 60 °C']],
+  ['sensors', 'too hot', 'when entPhySensorValue > 50', sensor(60), ['S1 is at 60 °C']],
+  ['sensors', 'too hot', 'except label == "S1"', sensor(90), []],
+  ['bgp', 'bgp peer down', 'say {value}', peer('active'), ['active']],
+  ['bgp', 'bgp peer down', 'when value == idle', peer('active'), []],
+  ['bgp', 'bgp peer down', 'where bgpPeerRemoteAs != 1', peer('idle', 'stop'), [expect.stringMatching(/state idle$/)]],
+  ['ups', 'ups overloaded', 'when value > 70', phase(80), ['the UPS carries 80% of what it is made for']],
+  ['memory', 'memory full', 'when value > 50', windows(60), []],
+  ['memory', 'windows memory full', 'when value > 50', windows(60), ['60% of the memory is in use']],
+  ['storage', 'disk full', 'where hrStorageSize > 0', store(1, '/rom', 10, 10), ['/rom is 100% full']],
+])('%s: "%s" can be changed by %s', async (set, rule, clause, rows, words) => {
+  expect(said(await using(set, [rows], `alarm "${rule}"`, clause))).toEqual(words);
 });
