@@ -8,7 +8,7 @@ import { Lab } from '../support/lab.js';
 test('the commands of the page on rules give the figures that it names', async () => {
   const page = await new Lab().follow('docs/rules.md');
   await page.prints(/The page has ended/);
-  expect(page.output).toMatch(/^80\n50\n/);
+  expect(page.output).toMatch(/^80\n50\n2\n"Te1"\n/);
 });
 
 test.each(['README.md', 'docs/rows.md'])('the SET in %s makes a rule that raises an alarm', async (file) => {
