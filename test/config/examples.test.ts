@@ -184,7 +184,7 @@ const FAULTS = {
   'core rebooted': [
     (minute, rig) => {
       if (minute === 12) rig.device.setUpTime(0);
-      return port(1, UP);
+      return row(0, { sysUpTime: 0 });
     },
     'dev1 has rebooted',
   ],

@@ -263,7 +263,7 @@ test('a label says how many OSPF neighbours there should be', async () => {
 });
 
 test('each reboot is one alarm, which ends by itself', async () => {
-  const rig = await using('system', []);
+  const rig = await using('system', [row(0, { sysUpTime: 0 })]);
   expect(said(rig)).toEqual([]);
   for (let reboots = 0; reboots < 2; reboots++) {
     rig.device.setUpTime(0);

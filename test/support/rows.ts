@@ -3,7 +3,7 @@ import { dotted } from '../../src/snmp/oid.js';
 import { Tag } from '../../src/snmp/value.js';
 
 const names = new Names();
-const TAGS = { ...Tag, integer32: Tag.integer, unsigned32: Tag.gauge32 };
+const TAGS = { ...Tag, integer32: Tag.integer, unsigned32: Tag.gauge32, bits: Tag.octetString };
 
 /** One row of a table, as `Device.put` takes it. Each value gets its object's type, and may be a label, or null. */
 export function row(index, cells) {

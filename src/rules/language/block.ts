@@ -56,6 +56,7 @@ export class Block {
     this.columns = outer.columns ?? [];
     this.reader = new Reader(names, {
       value: () => this.#value(),
+      isSaying: () => this.isReading('say'),
       lets: new Set([...lines.lets.keys(), ...(outer.lets?.keys() ?? [])]),
       named: (word) => this.#named(word),
       foreign: (word, beside, isOrdered) => outer.foreign?.(word, beside, isOrdered),

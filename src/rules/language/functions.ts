@@ -13,6 +13,8 @@ export interface Caller {
   readonly names: Names;
   readonly warnings: string[];
   readonly scope: { value(): { readonly term: Term } };
+  /** Whether what is being read is only shown, and never compared or calculated with. */
+  readonly isShown: boolean;
   /** `beside` is what it is compared with. */
   term(node: Node, beside?: Term): Term;
   takesMeaningFrom(left: Node, right: Node): boolean;
@@ -96,7 +98,8 @@ function choice(
   const isBackwards = op === 'if' && caller.takesMeaningFrom(operands[0] as Node, operands.at(-1) as Node);
   for (const operand of isBackwards ? operands.toReversed() : operands) {
     const term = caller.term(operand, model() ?? (beside?.labels ? beside : undefined));
-    checkAlike(model() ?? term, term);
+    // {first(minutes, "some")} keeps a gap out of a text.
+    if (!(caller.isShown && operand.kind === 'text' && terms.length > 0)) checkAlike(model() ?? term, term);
     terms.push(term);
   }
   if (isBackwards) terms.reverse();

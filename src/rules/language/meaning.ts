@@ -23,6 +23,8 @@ import {
 
 /** The names that a rule or a reading gives. */
 export interface Scope {
+  /** Whether the clause being read is `say`. */
+  isSaying?(): boolean;
   /** What `value` stands for, and whether to write that out. It may throw. */
   value(): { readonly term: Term; readonly isWrittenOut: boolean };
   /** Of `let`, wherever they stand. */
@@ -50,6 +52,10 @@ export class Reader implements Caller {
     readonly names: Names,
     readonly scope: Scope,
   ) {}
+
+  get isShown(): boolean {
+    return this.#depth === 1 && this.scope.isSaying?.() === true;
+  }
 
   read(text: string): Term {
     const term = this.define(text);
