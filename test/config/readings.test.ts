@@ -28,7 +28,7 @@ test.each([
   [['reading'], /:1: the name is missing/],
   [['reading "a b"', 'value ifMtu'], /:1: the name of a reading is one word/],
   [['reading size a b'], /:1: put a title with blanks in quotes/],
-  [['reading size', 'where ifMtu > 1'], /:1: .*value/],
+  [['reading size'], /:1: the reading names no object/],
   [['reading size', '# why', 'value ifMtuu', ...RULE], /^[^\n]*:3: .*did you mean ifMtu\?$/],
   [['reading size', 'valeu ifMtu'], /^[^\n]*:2: .*did you mean value\?$/],
   [[...SIZE, 'when value > 1'], /:3: when belongs in an alarm/],
