@@ -34,6 +34,19 @@ test('eval --rule gives a value for each instance, and names a mistake', async (
   expect(await tried('ifMtu > 80%')).toMatch(/^dismand: .*%/);
 });
 
+test.each([
+  ['changes(ifOperStatus, 10m)', 'ifOperStatus=up..down..up', '2'],
+  ['delta(hrStorageUsed, 1h)', 'hrStorageUsed=500..620', '120'],
+  ['rebooted()', 'sysUpTime=90000..100', 'true'],
+  ['ifName[ipAdEntIfIndex]', 'ipAdEntIfIndex=7 ifName.7=Te1', '"Te1"'],
+  ['if(ifMtu > 2000, label)', 'ifMtu=1500,9000 ifName=a,b', 'no value\n"b"'],
+  ['mteTriggerTest', 'mteTriggerTest=boolean,threshold', '"boolean,threshold"'],
+  ['ifMtu + count(ifRcvAddressStatus)', 'ifMtu=10,20 ifRcvAddressStatus.1.1.5=1', '11\n20'],
+])('eval --rule %s', async (expression, operands, expected) => {
+  const { out } = await new Lab().dismand('eval', '--rule', expression, ...operands.split(' '));
+  expect(out.trim()).toBe(expected);
+});
+
 test('apply creates, leaves alone, replaces and deletes, and status and listen show the alarm', async () => {
   const port = await freePort();
   const { lab, agent, apply, stored } = await running([`informsink 127.0.0.1:${port}`]);

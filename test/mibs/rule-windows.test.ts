@@ -1,6 +1,7 @@
 // Windows and rebooted(), over runs of samples.
 import { expect, test } from 'vitest';
 import { examine } from '../../src/round/rule/examine.js';
+import { judgeRule } from '../../src/round/rule/judge-rule.js';
 import { layoutOf } from '../../src/round/rule/layout.js';
 import { listSheets } from '../../src/round/rule/memory.js';
 import { valueAt } from '../../src/round/rule/vectors.js';
@@ -91,4 +92,25 @@ test('rebooted() holds once for a reboot, also after an outage, and not for a wr
   const upTimes = [2 ** 32 - 7000, 2 ** 32 - 1000, 5000, 100, 6100, SILENT, SILENT, SILENT, 7000, 13_000];
   const samples = upTimes.map((ticks) => [ticks, ticks]);
   expect(run('rebooted()', samples, Tag.timeTicks)).toEqual([0, 0, 0, 1, 0, undefined, undefined, undefined, 1, 0]);
+});
+
+test('an alarm about a reboot outlasts silence, and an edit raises none', () => {
+  const [plain, edited] = ['when rebooted()', 'when rebooted() || delta(ifNumber) > 5'].map(
+    (text) => compileRule(parseRule(`${text}\nfor 1\nsettle 1`, names).clauses, names).work,
+  );
+  let memory: Memory | undefined;
+  const states = [90_000, 96_000, 100, SILENT, 12_100, 18_100, 24_100].map((sysUpTime, at) => {
+    const work = at < 5 ? plain : edited;
+    const readings = work.queries.map(({ oid }) =>
+      sysUpTime === SILENT
+        ? failedReading({ reason: 'noResponse' })
+        : readingOf(oid, [{ oid, type: Tag.integer, value: 1 }]),
+    );
+    const time = at * 60_000;
+    const moment = { time, beganAt: time, sysUpTime, follows: true, clockShift: 0, facts: {}, want() {} };
+    const [sheets, { transitions = [] }] = judgeRule(work, memory, readings, moment, 10);
+    memory = Sheet.close(sheets).slice();
+    return transitions.map(({ state }) => state).join();
+  });
+  expect(states).toEqual(['', '', 'raised', '', 'recovered', '', '']);
 });
