@@ -131,7 +131,8 @@ function findingsOf(frame: Frame, isWhole: boolean): Uint8Array {
   frame.evaluate(layout.value);
   const isOfDevice = !layout.work.hasInstances;
   const tested = isOfDevice ? [] : layout.tested.map((object) => frame.joined(object));
-  const isThere = isOfDevice && (layout.counts || layout.tested.some((object) => scope.reading(object).count > 0));
+  const isThere =
+    isOfDevice && (layout.needsNoObject || layout.tested.some((object) => scope.reading(object).count > 0));
   const notThere = isWhole ? MISSING : UNSEEN;
   const findings = scratch(sheet.count);
   for (let row = 0; row < sheet.count; row++) {

@@ -51,8 +51,8 @@ export interface Layout
   /** The objects of the tests; and those of `where` too. */
   readonly subjects: readonly ObjectFormula[];
   readonly judged: readonly ObjectFormula[];
-  /** A count has a value even where there is nothing to count. */
-  readonly counts: boolean;
+  /** A count has a value even where there is nothing to count, and rebooted() has no object. */
+  readonly needsNoObject: boolean;
   readonly filtersTable: boolean;
 }
 
@@ -168,7 +168,7 @@ function arranged(work: RuleWork): Layout {
     tested: work.hasInstances ? withRows : objectsOf(tests),
     subjects: objectsOf(tests),
     judged: objectsOf(conditions),
-    counts: aggregates.some(({ op }) => op === 'count'),
+    needsNoObject: tests.flatMap((formula) => partsOf(formula)).some(({ op }) => op === 'count' || op === 'rebooted'),
     filtersTable: where !== undefined && isAboutRows(where),
   };
 }
