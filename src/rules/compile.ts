@@ -131,6 +131,8 @@ function queriesOf(
   // The branches of an if() are read where nothing else would give rows.
   const hasRows = columns.length > 0 ? columns.some((column) => surely.includes(column)) : surely.length > 0;
   const eager = new Set(regular.flatMap((formula) => firstChoicesIn(formula, !hasRows)).map(keyOf));
+  // A round that reads nothing does not ask the device, and rebooted() names no object.
+  if (eager.size === 0) eager.add(keyOf(subject));
   const all = [subject, ...[...regular, ...others].flatMap((formula) => objectsIn(formula))];
   const queries = [...new Map(all.map((query) => [keyOf(query), query])).values()].map(({ oid, wildcard }) => ({
     oid,

@@ -98,6 +98,7 @@ test('an alarm about a reboot outlasts silence, and an edit raises none', () => 
   const [plain, edited] = ['when rebooted()', 'when rebooted() || delta(ifNumber) > 5'].map(
     (text) => compileRule(parseRule(`${text}\nfor 1\nsettle 1`, names).clauses, names).work,
   );
+  expect(plain.queries.filter(({ isSpare }) => !isSpare)).toHaveLength(1);
   let memory: Memory | undefined;
   const states = [90_000, 96_000, 100, SILENT, 12_100, 18_100, 24_100].map((sysUpTime, at) => {
     const work = at < 5 ? plain : edited;
