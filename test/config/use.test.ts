@@ -86,3 +86,10 @@ test.each([
   [['use cpu', 'alarm "cpu busy"', 'when valeu > 1'], /site.conf:3: .*valeu/],
   [['use cpu', 'alarm "cpu busy"', 'value sysDescr.0'], /site.conf:2: .*text/],
 ])('%j is refused at the line', (lines, problem) => expect(read(...lines)).rejects.toThrow(problem));
+
+test('words stand in for a number only where it is shown', async () => {
+  const rule = (clause) => read('alarm mtu', 'on core', 'when ifMtu > 1', clause);
+  expect((await rule('say {first(ifMtu, "unknown")}')).warnings).toEqual([]);
+  for (const clause of ['say {first(ifMtu, "unknown") + 1}', 'where first(ifMtu, "unknown") > 1'])
+    await expect(rule(clause)).rejects.toThrow(/text/);
+});
