@@ -93,3 +93,10 @@ test('words stand in for a number only where it is shown', async () => {
   for (const clause of ['say {first(ifMtu, "unknown") + 1}', 'where first(ifMtu, "unknown") > 1'])
     await expect(rule(clause)).rejects.toThrow(/text/);
 });
+
+test('a rule that fits no block of its reading is refused, and one that fits only some is warned of', async () => {
+  const rule = ['alarm short', 'on core', 'of ups', 'when minutes == "few"'];
+  await expect(read(...rule)).rejects.toThrow(/site.conf:4: .*text/);
+  const { warnings } = await read(...rule, 'reading ups own', 'let minutes sysDescr.0');
+  expect(warnings).toEqual([expect.stringMatching(/:4: the rule passes over the reading "ups ietf"/)]);
+});

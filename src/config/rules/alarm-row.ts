@@ -50,6 +50,24 @@ function warnIfReadNowhere(line: Line, draft: Draft, tag: Octets, reading: strin
   );
 }
 
+/** Kinds show only with a block: `minutes == "low"` reads well by itself. Makers' blocks are many, and wait for their devices. */
+function checkFit(text: string, reading: string, lineOf: (remark: Remark) => Line, draft: Draft): void {
+  const { readings } = draft.config;
+  const families = readings.familiesOf(reading);
+  const unfit = families
+    .flatMap(({ device, blocks }) => (device === undefined ? blocks : []))
+    .flatMap((block) => {
+      const [mistake] = parseRuleOf(text, block, draft.names, readings).mistakes;
+      return mistake ? [{ mistake, title: quoted(`${reading} ${block.title}`.trim()) }] : [];
+    });
+  const [first] = unfit;
+  if (first && unfit.length === families.flatMap(({ blocks }) => blocks).length)
+    draft.fail(lineOf(first.mistake), first.mistake.message);
+  else
+    for (const { mistake, title } of unfit)
+      draft.warn(lineOf(mistake), `the rule passes over the reading ${title}: ${mistake.message}`, title);
+}
+
 export function addAlarmRow(block: AlarmBlock, draft: Draft): void {
   const { name: title, line, defaultTag, hasLostLine, copies } = block;
   const clauses = clausesInForce(block, draft);
@@ -85,6 +103,7 @@ export function addAlarmRow(block: AlarmBlock, draft: Draft): void {
   for (const warning of parsed.warnings) draft.warn(lineOf(warning), warning.message, warning.message);
   if (!parsed.clauses || tag === undefined) return;
 
+  if (reading) checkFit(text, reading, lineOf, draft);
   const [read, watched] = [parsed.clauses, tag];
   draft.later(line, () => warnOfLabels(written, read, watched, draft));
   const option = copies ? '-T' : 'on';
