@@ -25,7 +25,7 @@ export default defineConfig({
         test: {
           name: 'e2e-redis',
           env: { TEST_POOL: 'redis' },
-          include: ['test/e2e/{triggers,utilisation,probes}.test.ts'],
+          include: ['test/e2e/{triggers,utilisation,probes,readings}.test.ts'],
         },
       },
       { extends: true, test: { name: 'install', include: INSTALL } },

@@ -19,10 +19,13 @@ export interface Family {
 export const STANDARD = 'standard';
 
 export class Readings {
+  readonly #load: () => readonly Family[];
   #families: readonly Family[] | undefined;
 
   /** A site that has no rule with `of` reads none of them. */
-  constructor(private readonly load: () => readonly Family[] = () => []) {}
+  constructor(load: () => readonly Family[] = () => []) {
+    this.#load = load;
+  }
 
   get names(): string[] {
     return [...new Set(this.#all.flatMap(({ blocks }) => blocks.map(({ name }) => name)))];
@@ -36,7 +39,7 @@ export class Readings {
   }
 
   get #all(): readonly Family[] {
-    this.#families ??= this.load();
+    this.#families ??= this.#load();
     return this.#families;
   }
 }
