@@ -1,10 +1,12 @@
 // Writes mibs/built-in.txt, the names that work without MIB files. Run it after a build.
 //   node scripts/names.mjs              refreshes DISMAND-MIB
 //   node scripts/names.mjs FOLDER...    makes all of it, from folders with the modules of the IETF, IANA and Net-SNMP
+//   node scripts/names.mjs --maker ID FOLDER...    writes mibs/makers/ID.txt for the objects in rules/makers/ID.conf
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { isDeepStrictEqual } from 'node:util';
 import { builtInDefinitions, standardConvention } from '../dist/src/smi/built-in.js';
+import { filesIn } from '../dist/src/smi/folders.js';
 import { Linker } from '../dist/src/smi/linker.js';
 import { parseMib } from '../dist/src/smi/parser.js';
 import { dotted } from '../dist/src/snmp/oid.js';
@@ -77,7 +79,45 @@ function whole(own, folders) {
   ];
 }
 
-const { modules, damage } = parse(OWN);
-if (damage) throw new Error(`${OWN}: ${damage}`);
-const folders = process.argv.slice(2);
-writeFileSync(OUTPUT, `${(folders.length ? whole(modules, folders) : refreshed(modules)).join('\n')}\n`);
+/** The objects that a maker's readings name, with the other columns of their tables and the scalars beside them. */
+function ofMaker(id, folders) {
+  const conf = readFileSync(new URL(`../rules/makers/${id}.conf`, import.meta.url), 'utf8');
+  const clauses = conf.replace(/"(?:\\.|[^"\\\n])*"|#.*|^reading .*/gm, '');
+  const lets = new Set([...clauses.matchAll(/^\s*let\s+(\w+)/gm)].map(([, name]) => name));
+  const used = new Set(clauses.match(/(?:[\w-]+::)?[a-z][\w-]*/gi).filter((word) => !lets.has(word)));
+  const standard = new Set(builtInDefinitions().map(({ name }) => name));
+  const files = folders.flatMap((folder) => filesIn(folder));
+  const linked = new Linker(
+    files.flatMap((file) => parse(file).modules),
+    builtInDefinitions(),
+  ).link();
+  const named = linked.definitions.filter(
+    ({ name, module }) => used.has(`${module}::${name}`) || (used.has(name) && !standard.has(name)),
+  );
+  for (const { name, why } of linked.unlinked)
+    if (used.has(name) && !standard.has(name) && !named.some((one) => one.name === name))
+      console.error(`${name}: ${why}`);
+  const groupOf = ({ module, oid }) => `${module} ${dotted(oid).replace(/\.\d+$/, '')}`;
+  const groups = new Set(named.filter(({ syntax }) => syntax).map(groupOf));
+  const indexes = new Set(named.flatMap(({ index = [] }) => index.map(({ name }) => name)));
+  const isKept = (one) =>
+    named.includes(one) ||
+    (one.syntax && !standard.has(one.name) && (groups.has(groupOf(one)) || indexes.has(one.name)));
+  const definitions = linked.definitions.filter(isKept);
+  return [
+    `# Facts from the MIB modules of the maker. Made by scripts/names.mjs --maker ${id}.`,
+    ...[...new Set(definitions.map(({ module }) => module))].flatMap((module) =>
+      linesOf(module, { definitions, unlinked: [] }, standardConvention),
+    ),
+  ];
+}
+
+const write = (file, lines) => writeFileSync(file, `${lines.join('\n')}\n`);
+const [option, id, ...makerFolders] = process.argv.slice(2);
+if (option === '--maker') write(new URL(`../mibs/makers/${id}.txt`, import.meta.url), ofMaker(id, makerFolders));
+else {
+  const { modules, damage } = parse(OWN);
+  if (damage) throw new Error(`${OWN}: ${damage}`);
+  const folders = process.argv.slice(2);
+  write(OUTPUT, folders.length ? whole(modules, folders) : refreshed(modules));
+}

@@ -1,7 +1,8 @@
 // mibs/built-in.txt has a line `MODULE name OID FACTS` for each name, and `= Name SYNTAX` for each textual convention.
+// mibs/makers/ has such a file for each maker whose readings are shipped.
 // FACTS and SYNTAX are JSON, which is parsed on first use to keep start-up quick.
 
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PACKAGE_ROOT } from '../package.js';
 import { type Oid, oid } from '../snmp/oid.js';
@@ -25,19 +26,21 @@ const expand = (syntax: StoredSyntax): Syntax | undefined =>
 class BuiltInDefinition implements Definition {
   readonly module: string;
   readonly name: string;
+  readonly #file: readonly Definition[];
   readonly #position: number;
   readonly #rest: string;
   #oid: Oid | undefined;
   #facts: Facts | undefined;
   #index: readonly IndexObject[] | undefined;
 
-  constructor(line: string, position: number) {
+  constructor(line: string, file: readonly Definition[]) {
     const first = line.indexOf(' ');
     const second = line.indexOf(' ', first + 1);
     this.module = line.slice(0, first);
     this.name = line.slice(first + 1, second);
     this.#rest = line.slice(second + 1);
-    this.#position = position;
+    this.#file = file;
+    this.#position = file.length;
   }
 
   get oid(): Oid {
@@ -51,7 +54,7 @@ class BuiltInDefinition implements Definition {
 
   get index(): readonly IndexObject[] | undefined {
     const { index } = this.facts();
-    if (typeof index === 'number') return builtInDefinitions()[this.#position - index]?.index;
+    if (typeof index === 'number') return this.#file[this.#position - index]?.index;
     this.#index ??= index?.map(({ name, syntax, implied }) => ({ name, syntax: expand(syntax), implied: !!implied }));
     return this.#index;
   }
@@ -76,14 +79,14 @@ interface Contents {
 }
 let contents: Contents | undefined;
 
-function read(): Contents {
+function read(file = 'built-in.txt'): Contents {
   const definitions: Definition[] = [];
   const conventions = new Map<string, string>();
-  for (const line of readFileSync(join(PACKAGE_ROOT, 'mibs/built-in.txt'), 'latin1').split('\n')) {
+  for (const line of readFileSync(join(PACKAGE_ROOT, 'mibs', file), 'latin1').split('\n')) {
     if (line[0] === '=') {
       const end = line.indexOf(' ', 2);
       conventions.set(line.slice(2, end), line.slice(end));
-    } else if (line.length > 1 && line[0] !== '#') definitions.push(new BuiltInDefinition(line, definitions.length));
+    } else if (line.length > 1 && line[0] !== '#') definitions.push(new BuiltInDefinition(line, definitions));
   }
   return { definitions, conventions };
 }
@@ -101,4 +104,23 @@ export function standardConvention(name: string): Syntax | undefined {
   const syntax: Syntax = JSON.parse(stored);
   contents.conventions.set(name, syntax);
   return syntax;
+}
+
+let makers: Map<string, readonly Definition[] | undefined> | undefined;
+
+export function makerIds(): string[] {
+  makers ??= new Map(
+    readdirSync(join(PACKAGE_ROOT, 'mibs/makers'))
+      .sort()
+      .map((file) => [file.replace(/\.txt$/, ''), undefined]),
+  );
+  return [...makers.keys()];
+}
+
+/** A maker's file is read when it is first needed. */
+export function makerDefinitions(id: string): readonly Definition[] {
+  if (!makerIds().includes(id)) return [];
+  const definitions = makers?.get(id) ?? read(`makers/${id}.txt`).definitions;
+  makers?.set(id, definitions);
+  return definitions;
 }

@@ -1,7 +1,7 @@
 import { arc, concat, dotted, EMPTY_OID, isEncodable, type Oid, parseOid, suffix, toArcs } from '../snmp/oid.js';
 import { comparable } from '../snmp/text.js';
 import { type Binding, Tag } from '../snmp/value.js';
-import { builtInDefinitions } from './built-in.js';
+import { builtInDefinitions, makerDefinitions, makerIds } from './built-in.js';
 import type { Definition, Unlinked } from './definition.js';
 import { indexWords, stringArcs } from './indexes.js';
 import { inQuotes, plainLine } from './plain-line.js';
@@ -62,6 +62,19 @@ function builtIn(): Dictionary {
 export class Names {
   readonly #loaded = new Dictionary();
   readonly #unlinked: Unlinked[] = [];
+
+  readonly #ofMakers = new Map<string, Names>();
+  #parent: Names | undefined;
+
+  /** These names, with a maker's own before those of MIB files and of other makers. */
+  forMaker(id: string): Names {
+    if (makerDefinitions(id).length === 0) return this;
+    const names = this.#ofMakers.get(id) ?? new Names();
+    if (!names.#parent) names.add(makerDefinitions(id));
+    names.#parent = this;
+    this.#ofMakers.set(id, names);
+    return names;
+  }
 
   add(definitions: readonly Definition[], unlinked: readonly Unlinked[] = []): void {
     this.#loaded.add(definitions);
@@ -167,7 +180,22 @@ export class Names {
       : plainLine(text);
   }
 
+  /** A name that is not known yet brings its whole module along, from the MIB files or else from a maker. */
+  #fetch(name: string, module: string | undefined): void {
+    const isMeant = (one: Definition): boolean => one.name === name && (module ?? one.module) === one.module;
+    const files = this.#parent ? this.#parent.#loaded.byName : undefined;
+    const source = files?.has(name)
+      ? [...files.values()].flat()
+      : makerIds()
+          .map(makerDefinitions)
+          .find((all) => all.some(isMeant));
+    const found = source?.find(isMeant);
+    if (source && found)
+      this.add(source.filter((one) => one.module === found.module && !this.#loaded.byName.has(one.name)));
+  }
+
   #lookUp(name: string, module: string | undefined, others: Iterable<string>): Definition {
+    if (!this.get(name)) this.#fetch(name, module);
     const [own = [], loaded = []] = [builtIn().byName.get(name), this.#loaded.byName.get(name)];
     const exact = [...own, ...loaded].find((one) => one.module === module);
     if (exact) return exact;

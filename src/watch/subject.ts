@@ -1,4 +1,5 @@
 // What a watch needs of the row that it runs for: a trigger, or a rule.
+
 import type { Severity, Wording } from '../alarms/alarm.js';
 import type { Labelling } from '../alarms/labels.js';
 import type { Notification } from '../delivery/snmp/notification.js';
@@ -6,6 +7,7 @@ import type { Job } from '../fleet/member.js';
 import type { Place } from '../fleet/places.js';
 import type { RuleWork } from '../round/rule/work.js';
 import type { TriggerWork } from '../round/trigger/work.js';
+import type { Names } from '../smi/names.js';
 import type { Failure } from '../snmp/errors.js';
 import type { Oid } from '../snmp/oid.js';
 import type { Row } from '../tables/table-spec.js';
@@ -27,6 +29,8 @@ export interface Subject<W extends TriggerWork | RuleWork = TriggerWork | RuleWo
   readonly what: string;
   /** The numbers that its value is compared with, by name. */
   readonly limits: readonly (readonly [string, number])[];
+  /** Those by which it was compiled. */
+  readonly names: Names;
   /** The object whose labels its value has. */
   readonly enumerated: Oid | undefined;
   /** How to name an instance for which a round has given no label. */

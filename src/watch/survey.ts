@@ -21,7 +21,11 @@ export interface Surveyed<S extends Stage> {
   readonly idle: Job<SurveyWork>;
   readonly firstStage: S;
   /** Gives the stages that the answers open up, and says whether a reading has vanished. */
-  answered(stage: S, answers: readonly Answer[]): { readonly more: readonly S[]; readonly hasLost: boolean };
+  answered(
+    stage: S,
+    answers: readonly Answer[],
+    isLast: boolean,
+  ): { readonly more: readonly S[]; readonly hasLost: boolean };
   failing(failure: SurveyVerdict['failure']): void;
 }
 
@@ -102,7 +106,7 @@ export class Survey<S extends Stage = Stage> extends Member<SurveyWork, SurveyVe
   }
 
   #take(stage: S, answers: readonly Answer[], rest: readonly S[], now: number): void {
-    const { more, hasLost } = this.owner.answered(stage, answers);
+    const { more, hasLost } = this.owner.answered(stage, answers, rest.length === 0);
     this.#stages = [...rest, ...more];
     if (answers.includes('unknown')) this.#isWhole = false;
     if (hasLost || (!this.#isWhole && !this.#hasFailed)) this.#unsettledAt = now;

@@ -28,7 +28,7 @@ export function standingRow({ running, traces }: Lookout, alarm: Alarm): AlarmRo
   const { alarms, silences, targets } = running.services;
   const latest = traces.of(alarm.id)?.latest;
   const watch = latest === undefined ? undefined : watchOf(running, alarm);
-  const valueNow = latest !== undefined && watch && !watch.failure ? valueText(running, watch, latest) : undefined;
+  const valueNow = latest !== undefined && watch && !watch.failure ? valueText(watch, latest) : undefined;
   const [silence] = silences
     .covering(alarm.rule, alarm.target)
     .map((row) => ({ ends: silences.endOf(row) ?? 0, comment: toText(row.values.dismandSilenceComment) }))

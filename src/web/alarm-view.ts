@@ -1,4 +1,3 @@
-import type { Running } from '../mibs/mibs.js';
 import { plainLine } from '../smi/plain-line.js';
 import { oid } from '../snmp/oid.js';
 import type { Watch } from '../watch/watch.js';
@@ -12,7 +11,7 @@ import { watchOf, wordFor } from './watched.js';
 
 const MAX_OTHERS = 20;
 
-function chartOf(running: Running, id: string, { times, values, losses }: Trace, watch: Watch | undefined): Chart {
+function chartOf(id: string, { times, values, losses }: Trace, watch: Watch | undefined): Chart {
   const isPing = losses.length > 0;
   const lines: Line[] = [
     { label: isPing ? 'ms' : 'value', kind: 'value', values: values.map((one) => (Number.isNaN(one) ? null : one)) },
@@ -22,7 +21,7 @@ function chartOf(running: Running, id: string, { times, values, losses }: Trace,
   ];
   if (isPing) lines.push({ label: 'share lost', kind: 'loss', values: losses.map((loss) => loss / 100 || null) });
   const words = [...new Set(values)].flatMap((value) => {
-    const word = watch && wordFor(running, watch, value);
+    const word = watch && wordFor(watch, value);
     return word ? [[value, word] as const] : [];
   });
   return {
@@ -45,7 +44,7 @@ export function alarmView(lookout: Lookout, query: Query): AlarmView | undefined
   if (standing) traces.follow(standing);
   const trace = traces.of(id);
   const watch = trace && watchOf(running, { target: alarm.target, source: trace.source });
-  const chart = trace?.times.length ? chartOf(running, id, trace, watch) : undefined;
+  const chart = trace?.times.length ? chartOf(id, trace, watch) : undefined;
   const object = standing?.object ?? (ended?.objects[0] ? oid(ended.objects[0]) : undefined);
   const isWaiting = standing && isPlotted(standing) && typeof trace?.latest !== 'string';
   const others = history.filter(
@@ -54,7 +53,7 @@ export function alarmView(lookout: Lookout, query: Query): AlarmView | undefined
   return {
     alarm: 'cause' in alarm ? standingRow(lookout, alarm) : endedRow(alarm),
     address: alarm.address,
-    object: object && watch ? running.engine.names().nameOf(object) : '',
+    object: object && watch ? watch.job.names.nameOf(object) : '',
     what: plainLine(watch?.job.what ?? ''),
     chart,
     note: isWaiting

@@ -77,7 +77,7 @@ function valuesOf(running: Running, watch: Watch, visit: Visit | undefined, alar
         const alarm = own.get(instance);
         return {
           label: (alarm?.label ?? (label || visit?.labelOf(watch, instance)) ?? '').slice(0, MAX_VALUE_LENGTH),
-          value: valueText(running, watch, value).slice(0, MAX_VALUE_LENGTH),
+          value: valueText(watch, value).slice(0, MAX_VALUE_LENGTH),
           alarm: alarm && { id: alarm.id, severity: alarm.severity },
         };
       }),

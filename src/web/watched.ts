@@ -15,8 +15,8 @@ export const watchOf = (running: Running, { target, source }: Pick<Alarm, 'targe
   watchesAt(running, target).find((watch) => watch.source === source);
 
 /** The word that an enumeration has for a value. */
-export const wordFor = ({ engine }: Running, { job: { enumerated } }: Watch, value: number): string | undefined =>
-  enumerated && engine.names().labelOf(enumerated, value);
+export const wordFor = ({ job: { enumerated, names } }: Watch, value: number): string | undefined =>
+  enumerated && names.labelOf(enumerated, value);
 
-export const valueText = (running: Running, watch: Watch, value: number | string): string =>
-  typeof value === 'string' ? plainLine(value) : (wordFor(running, watch, value) ?? numberText(value));
+export const valueText = (watch: Watch, value: number | string): string =>
+  typeof value === 'string' ? plainLine(value) : (wordFor(watch, value) ?? numberText(value));

@@ -10,7 +10,19 @@ import { shippedRules } from '../rules/shipped-files.js';
 import type { Line } from '../text/line.js';
 
 /** A new set is a file in rules/, and a word here. */
-export const SETS = ['interfaces', 'storage', 'cpu', 'memory', 'sensors', 'bgp', 'ospf', 'ups', 'system'];
+export const SETS = [
+  'interfaces',
+  'storage',
+  'cpu',
+  'memory',
+  'sensors',
+  'bgp',
+  'ospf',
+  'ups',
+  'system',
+  'optics',
+  'printer',
+];
 const CHOICES = [...SETS, 'all'];
 
 const shippedBlocks = (set: string, tag: Octets, line: Line): AlarmBlock[] =>

@@ -47,19 +47,18 @@ function instancesOf(trial: Trial, watch: Watch): readonly Explained[] {
 }
 
 function reasonOf(trial: Trial, { place, watches: [watch], survey }: Tried, of: string | undefined): string {
-  const { services, engine } = trial.core;
+  const { services } = trial.core;
   const failure = services.health.sampled.get(place.target)?.failure ?? watch?.failure ?? survey?.failure;
   if (failure?.reason === 'noResponse' && !failure.isAlive) return 'it does not answer';
   if (failure && failure.reason !== 'noSuchName') return [failure.reason, failure.detail].filter(Boolean).join(': ');
   if (!watch) return `it has no ${of} reading`;
   const readings = trial.findingOf(watch)?.readings ?? [];
-  return reasonForNothing(watch.job.work, { instances: instancesOf(trial, watch), readings }, engine.names());
+  return reasonForNothing(watch.job.work, { instances: instancesOf(trial, watch), readings }, watch.job.names);
 }
 
 async function detailsOf(trial: Trial, watch: Watch): Promise<InstanceReport[]> {
-  const { engine, services } = trial.core;
-  const names = engine.names();
-  const { work, writers } = watch.job;
+  const { services } = trial.core;
+  const { work, writers, names } = watch.job;
   const charset = services.targets.charsetOf(watch.place.target);
   const isOfDevice = work.kind === 'rule' && !work.hasInstances;
   const instances = instancesOf(trial, watch).map((one) => ({

@@ -47,6 +47,9 @@ function subjectOf(parts: TriggerParts, row: TriggerRow, before?: TriggerSubject
     limits: Object.entries(limits).flatMap(([name, limit]) =>
       limit === undefined ? [] : [[name, Number(limit)] as const],
     ),
+    get names() {
+      return parts.engine.names();
+    },
     enumerated: work.delta ? undefined : row.values.mteTriggerValueID,
     labelling: (place, instance) => triggerLabelling(parts.engine.names(), origins, row, place, instance),
     word: (place, changes) => wordTrigger(parts, origins, row, place, changes),

@@ -35,6 +35,8 @@ const keyOf = (...parts: readonly unknown[]): string =>
 
 export class Post implements Surveyed<RuleStage> {
   survey: Survey<RuleStage> | undefined = undefined;
+  /** While a survey is under way. */
+  #answers: Map<Variant | string, Answer> | undefined = undefined;
   #entries: readonly { readonly variant: Variant; readonly watch: RuleWatch }[] = [];
 
   constructor(
@@ -90,21 +92,17 @@ export class Post implements Surveyed<RuleStage> {
     for (const { variant, watch } of this.#entries) if (changed.has(variant.subject)) watch.reconsider();
   }
 
-  answered({ subjects }: RuleStage, answers: readonly Answer[]): { more: RuleStage[]; hasLost: boolean } {
+  /** Nothing is opened or closed before the last stage, since a later one may take a standard block's place. */
+  answered(stage: RuleStage, answers: readonly Answer[], isLast: boolean): { more: RuleStage[]; hasLost: boolean } {
+    const { variants } = this.rule;
+    const known = stage === variants.firstStage ? new Map<Variant | string, Answer>() : (this.#answers ?? new Map());
     const more: RuleStage[] = [];
-    let hasLost = false;
-    for (const [at, subject] of subjects.entries()) {
-      const answer = answers[at];
-      const own = this.#entries.filter(({ variant }) => variant === subject || variant.family === subject);
-      if (answer === 'found' && typeof subject === 'string') more.push(this.rule.variants.stageOf(subject));
-      else if (answer === 'found' && own.length === 0) this.#open(subject as Variant, 1);
-      else if (answer === 'other' || answer === 'empty') {
-        // An empty table withdraws its alarms by itself, and what was well in it must be remembered.
-        for (const { variant, watch } of own) if (answer === 'other' || !watch.hasState) this.#close(variant);
-        hasLost ||= own.some(({ watch }) => watch.isStopped);
-      }
+    for (const [at, subject] of stage.subjects.entries()) {
+      known.set(subject, answers[at] as Answer);
+      if (typeof subject === 'string' && answers[at] === 'found') more.push(variants.stageOf(subject));
     }
-    return { more, hasLost };
+    this.#answers = isLast && more.length === 0 ? undefined : known;
+    return { more, hasLost: !this.#answers && this.#follow(known) };
   }
 
   failing(failure: SurveyVerdict['failure']): void {
@@ -128,6 +126,25 @@ export class Post implements Surveyed<RuleStage> {
     return hasPlainId(variant)
       ? keyOf('rule', dotted(this.rule.row.index), variant.id, target, byTag)
       : `${this.#key}@${variant.id}`;
+  }
+
+  /** Says whether a reading has vanished. */
+  #follow(answers: ReadonlyMap<Variant | string, Answer>): boolean {
+    // An empty table withdraws its alarms by itself, and what was well in it must be remembered.
+    const lost = this.#entries.filter(({ variant, watch }) => {
+      const answer = answers.get(variant) ?? answers.get(variant.family);
+      return answer === 'other' || (answer === 'empty' && !watch.hasState);
+    });
+    const found = [...answers].flatMap(([one, answer]) => (typeof one !== 'string' && answer === 'found' ? one : []));
+    const all = new Set([
+      ...found,
+      ...this.#entries.filter((entry) => !lost.includes(entry)).map(({ variant }) => variant),
+    ]);
+    const titles = [...all].flatMap(({ family, title }) => (family === STANDARD ? [] : title));
+    for (const variant of all) if (variant.family === STANDARD && titles.includes(variant.title)) all.delete(variant);
+    for (const { variant } of this.#entries) if (!all.delete(variant)) this.#close(variant);
+    for (const variant of all) this.#open(variant, 1);
+    return lost.length > 0;
   }
 
   /** Starts the survey or the one watch, unless that runs. */

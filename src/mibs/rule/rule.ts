@@ -7,6 +7,7 @@ import { layoutOf } from '../../round/rule/layout.js';
 import type { Clauses } from '../../rules/clauses.js';
 import type { Compiled } from '../../rules/compile.js';
 import { indexLabelling, limitsOf, movedWording, objectBehind, wordingOf } from '../../rules/wording.js';
+import type { Names } from '../../smi/names.js';
 import { dotted } from '../../snmp/oid.js';
 import { decodeText, unpadded } from '../../snmp/text.js';
 import type { Octets } from '../../snmp/value.js';
@@ -85,8 +86,8 @@ export class Rule {
       names: parts.engine.names(),
       readings: parts.readings(),
       writers: row.writers,
-      subjectOf: (compiled, id, earlier) => {
-        const subject = this.#subjectOf(compiled, id, earlier);
+      subjectOf: (compiled, id, earlier, names) => {
+        const subject = this.#subjectOf(compiled, id, earlier, names);
         if (earlier && (earlier.work !== subject.work || earlier.severity !== subject.severity))
           this.#changed.add(subject);
         return subject;
@@ -100,10 +101,10 @@ export class Rule {
     return new Variants(edition, before);
   }
 
-  #subjectOf(compiled: Compiled, identity: string, before: RuleSubject | undefined): RuleSubject {
+  #subjectOf(compiled: Compiled, identity: string, before: RuleSubject | undefined, names: Names): RuleSubject {
     const { row } = this;
     const { work, clauses, subject } = compiled;
-    const { engine, services, events, failures } = this.parts;
+    const { services, events, failures } = this.parts;
     const firer = firerOf(row, compiled);
     const name = toText(row.keys[1] as Octets);
     const rows = work.names.length > 0 ? layoutOf(work).signatures.naming : dotted(subject.oid).replace(/\.\d+$/, '');
@@ -118,10 +119,11 @@ export class Rule {
       kin: `${dotted(row.index)} ${work.hasInstances ? rows : ''}`,
       what: conditionOf(row),
       limits: limitsOf(work),
+      names,
       enumerated: objectBehind(work.value)?.oid,
-      labelling: (_, instance) => indexLabelling(compiled, engine.names(), instance),
+      labelling: (_, instance) => indexLabelling(compiled, names, instance),
       wording: ({ target }, ...rest) =>
-        wordingOf({ compiled, name, names: engine.names(), charset: services.targets.charsetOf(target) }, ...rest),
+        wordingOf({ compiled, name, names, charset: services.targets.charsetOf(target) }, ...rest),
       moved: (alarm, instance) => movedWording(compiled, alarm, instance),
       prepare: (place, firings) => events.prepare(firer, place, firings),
       failing: (place, failure) =>

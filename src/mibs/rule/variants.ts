@@ -27,6 +27,8 @@ export interface Variant {
   /** The identity alone for a rule without `of` and for the standard MIBs, whose alarms go on from such a rule's. */
   readonly id: string;
   readonly family: string;
+  /** That of its block. */
+  title: string;
   compiled: Compiled;
   subject: RuleSubject;
 }
@@ -44,7 +46,7 @@ export interface Edition {
   readonly names: Names;
   readonly readings: Readings;
   readonly writers: Writers;
-  subjectOf(compiled: Compiled, id: string, before: RuleSubject | undefined): RuleSubject;
+  subjectOf(compiled: Compiled, id: string, before: RuleSubject | undefined, names: Names): RuleSubject;
   /** A block that the rule cannot be read with is passed over. */
   unfit(block: ReadingBlock, family: string, why: string): void;
 }
@@ -88,13 +90,18 @@ export class Variants {
   }
 
   stageOf(family: string): RuleStage {
-    const stage = this.#stages.get(family) ?? this.#stageOf(this.of(family));
+    const stage = this.#stages.get(family) ?? this.#stageOf(this.of(family), this.#namesOf(family));
     this.#stages.set(family, stage);
     return stage;
   }
 
-  #stageOf(subjects: RuleStage['subjects']): RuleStage {
-    const { names, writers } = this.edition;
+  #namesOf(family: string): Names {
+    const { names } = this.edition;
+    return family === STANDARD ? names : names.forMaker(family);
+  }
+
+  #stageOf(subjects: RuleStage['subjects'], names = this.edition.names): RuleStage {
+    const { writers } = this.edition;
     const asked = subjects.map((one): Asked => {
       if (typeof one !== 'string') return { device: one.compiled.clauses.device, work: one.compiled.work };
       const { formula, mistakes } = parseCondition(this.#families.get(one)?.device ?? '', names);
@@ -105,7 +112,8 @@ export class Variants {
   }
 
   #compile(family: string, earlier: readonly Variant[]): readonly Variant[] {
-    const { text, clauses, names, readings, subjectOf, unfit } = this.edition;
+    const { text, clauses, readings, subjectOf, unfit } = this.edition;
+    const names = this.#namesOf(family);
     const variants: Variant[] = [];
     const add = (own: Clauses, title: string): void => {
       const compiled = compileRule(own, names);
@@ -115,7 +123,7 @@ export class Variants {
       for (let count = 0; (family !== STANDARD && id === identity) || !isFree(id); count++)
         id = `${family}.${hashOf(`${title} ${identity} ${count}`).toString(36)}`;
       const known = earlier.find((other) => other.id === id);
-      const parts = { compiled, subject: subjectOf(compiled, id, known?.subject) };
+      const parts = { title, compiled, subject: subjectOf(compiled, id, known?.subject, names) };
       variants.push(known ? Object.assign(known, parts) : { id, family, ...parts });
     };
     if (!this.isSurveyed && family === STANDARD) add(clauses, '');

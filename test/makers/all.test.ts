@@ -1,0 +1,25 @@
+import { expect, test } from 'vitest';
+import { shippedFamilies } from '../../src/config/readings/shipped-readings.js';
+import { parseCondition, parseReading } from '../../src/rules/language/parse-rule.js';
+import { Names } from '../../src/smi/names.js';
+import { makerDevice } from '../support/maker.js';
+
+test.each(shippedFamilies())('the blocks of $id have titles of their own and no mistake', ({ id, device, blocks }) => {
+  const names = new Names().forMaker(id);
+  if (device) expect(parseCondition(device, new Names()).mistakes).toEqual([]);
+  expect(new Set(blocks.map(({ name, title }) => `${name} ${title}`)).size).toBe(blocks.length);
+  for (const { name, title, text } of blocks)
+    expect([name, title, parseReading(text, names).mistakes]).toEqual([name, title, []]);
+});
+
+test('a block takes the place of the standard one with its title, where it finds something', async () => {
+  const own = ['reading cpu cores', 'value ifMtu'];
+  const { rig, alarms } = await makerDevice(
+    'standard',
+    { 'hrProcessorLoad.1': 99, 'ifMtu.1': 95, 'ifName.1': 'a' },
+    own,
+  );
+  expect([alarms.length, rig.told]).toEqual([1, ['raised cpu busy dev1 a']]);
+  const other = await makerDevice('standard', { 'hrProcessorLoad.1': 99 }, own);
+  expect(other.rig.told).toEqual(['raised cpu busy dev1']);
+});
