@@ -5,7 +5,7 @@ import { parseRecording } from '../../src/smi/recording.js';
 import { bindingsOf } from '../../src/snmp/sampling/sample.js';
 import { Tag } from '../../src/snmp/value.js';
 import { PduType } from '../../src/snmp/wire/pdu.js';
-import { Lab } from '../support/lab.js';
+import { BIN, Lab } from '../support/lab.js';
 
 const names = new Names();
 const put = (device, values, type = Tag.integer) => {
@@ -125,4 +125,17 @@ test('--send reports on each receiver, and shows no secret', async () => {
   );
   expect(out).toMatch(/webhook .*took the test.*webhook .*404.*alertmanager .*took the test.*inform .*took the test/s);
   expect([code, out.includes('secret'), paths.length, lab.received.length]).toEqual([1, false, 3, 1]);
+});
+
+test('try says what is watched on each device, and names one that has only ports', async () => {
+  const lab = new Lab();
+  const port = ['1.3.6.1.2.1.1.2.0|6|1.3.6.1.4.1.32473.5', '1.3.6.1.2.1.2.2.1.7.1|2|1', '1.3.6.1.2.1.2.2.1.8.1|2|1'];
+  const files = { bare: port, host: [...port, '1.3.6.1.2.1.25.3.3.1.2.1|2|5'] };
+  const recordings = Object.entries(files).flatMap(([name, lines]) => [
+    '--recording',
+    lab.file(`${name}.snmprec`, lines.join('\n')),
+  ]);
+  const { out } = await lab.run(process.execPath, BIN, 'try', lab.file('all.conf', 'use all'), ...recordings);
+  expect(out).toMatch(/bare\s+only ports \(sysObjectID 1.3.6.1.4.1.32473.5\): port down 1/);
+  expect(out).toMatch(/host\s+cpu busy 1, port down 1/);
 });

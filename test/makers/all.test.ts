@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { shippedFamilies } from '../../src/config/readings/shipped-readings.js';
 import { parseCondition, parseReading } from '../../src/rules/language/parse-rule.js';
@@ -22,4 +23,14 @@ test('a block takes the place of the standard one with its title, where it finds
   expect([alarms.length, rig.told]).toEqual([1, ['raised cpu busy dev1 a']]);
   const other = await makerDevice('standard', { 'hrProcessorLoad.1': 99 }, own);
   expect(other.rig.told).toEqual(['raised cpu busy dev1']);
+});
+
+test('the manual lists the makers that are shipped', () => {
+  expect(spawnSync(process.execPath, ['scripts/makers.mjs', '--check'], { encoding: 'utf8' }).stderr).toBe('');
+});
+
+test('a rule may name a maker’s object without a MIB file', async () => {
+  const rule = ['alarm own', 'on lab', 'every 1', 'when jnxOperatingState == down'];
+  const { rig } = await makerDevice('juniper', { 'jnxOperatingState.2.1.0.0': 'down' }, rule);
+  expect(rig.told).toEqual(['raised own dev1 2.1.0.0']);
 });

@@ -1,5 +1,5 @@
 // A trial's report, for people.
-
+import type { DeviceReport } from '../../daemon/trial/devices.js';
 import type { InstanceReport, Report, RuleReport } from '../../daemon/trial/report.js';
 import { numberText } from '../../round/rule/words.js';
 import type { Fields } from '../status/reader.js';
@@ -33,7 +33,13 @@ const detailed = ({ label, state, value, operands }: InstanceReport): Fields => 
     .join(' '),
 });
 
-export function reportLines({ alarms, rules }: Report): string[] {
+function deviceFields({ name, watched, onlyPorts, sysObjectID }: DeviceReport): Fields {
+  const counts = Object.entries(watched).map(([rule, count]) => `${rule} ${count}`);
+  const lack = onlyPorts ? `only ports (${sysObjectID ? `sysObjectID ${sysObjectID}` : 'no sysObjectID'}): ` : '';
+  return { name, text: lack + (counts.join(', ') || 'nothing is watched') };
+}
+
+export function reportLines({ alarms, rules, devices }: Report): string[] {
   const raised = new Map<string, number>();
   for (const { rule } of alarms) raised.set(rule, (raised.get(rule) ?? 0) + 1);
   const summaries = rules.map(({ name, targets, instances, range, remark }) => ({
@@ -48,6 +54,7 @@ export function reportLines({ alarms, rules }: Report): string[] {
   return [
     ...rules.flatMap(({ name, details = [] }) => (details.length > 0 ? tableLines(name, details.map(detailed)) : [])),
     ...tableLines('rules', summaries),
+    ...tableLines('devices', devices.map(deviceFields)),
     ...(lacking.length > 0 ? tableLines('no data', lacking) : []),
     ...tableLines(
       'would be raised',

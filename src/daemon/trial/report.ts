@@ -10,7 +10,10 @@ import { concat } from '../../snmp/oid.js';
 import { bindingsOf } from '../../snmp/sampling/sample.js';
 import { toText } from '../../snmp/value.js';
 import type { Watch } from '../../watch/watch.js';
-import { instancesInMemory, reasonForNothing } from './findings.js';
+import type { DeviceReport } from './devices.js';
+import { devicesOf } from './devices.js';
+import { reasonForNothing } from './findings.js';
+import { instancesOf, valuedIn } from './instances.js';
 import type { Trial, Tried } from './trial.js';
 
 export interface InstanceReport {
@@ -39,11 +42,7 @@ export interface RuleReport {
 export interface Report {
   readonly alarms: readonly AlarmJson[];
   readonly rules: readonly RuleReport[];
-}
-
-function instancesOf(trial: Trial, watch: Watch): readonly Explained[] {
-  const { work } = watch.job;
-  return work.kind === 'trigger' ? instancesInMemory(work, watch.memory) : (trial.findingOf(watch)?.instances ?? []);
+  readonly devices: readonly DeviceReport[];
 }
 
 function reasonOf(trial: Trial, { place, watches: [watch], survey }: Tried, of: string | undefined): string {
@@ -105,9 +104,7 @@ export async function reportOf(trial: Trial, withDetails: boolean): Promise<Repo
     let [instances, alarming, lowest, highest] = [0, 0, Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
     for (const tried of places) {
       const { place, watches } = tried;
-      const valued = watches
-        .flatMap((watch) => instancesOf(trial, watch))
-        .filter(({ state }) => state === 'well' || state === 'alarm');
+      const valued = watches.flatMap((watch) => valuedIn(trial, watch));
       const [watch] = watches;
       const count = watch?.job.work.kind === 'trigger' && watch.job.work.existence ? watch.size : valued.length;
       if (count === 0) reasons.set(toText(targets.titleOf(place.target)) || 'dismand', reasonOf(trial, tried, of));
@@ -142,5 +139,6 @@ export async function reportOf(trial: Trial, withDetails: boolean): Promise<Repo
       alarmJson({ state: 'raised', alarm, at: alarm.since }, targets.labelsOf(alarm.target)),
     ),
     rules,
+    devices: await devicesOf(trial),
   };
 }
