@@ -41,6 +41,69 @@ describe('interfaces', () => {
     expect(await through(rig, port(1, 'up'), port(1, 'dormant'), port(1, 'down'))).toEqual(['Gi1 is down']);
   });
 
+  const FILTER = { ifDescr: 'NIC-QoS Packet Scheduler-0000\0' };
+  const flap = (times, ...more) =>
+    Array.from({ length: times }, () => [port(1, 'down', ...more), port(1, 'up', ...more)]).flat();
+
+  test('an adapter of Windows is one alarm, and another port with such a name is no filter', async () => {
+    const all = (state) => ({
+      ...port(1, state, { ifDescr: 'NIC' }),
+      ...port(2, state, FILTER),
+      ...port(3, state, { ifDescr: 'NIC-Packet Driver (X)-0000', ifName: 'ethernet_3' }),
+      ...port(4, state, { ifDescr: 'to-site-0001', ifName: '' }),
+    });
+    expect(await through(await using('interfaces', [all('up')]), all('down'))).toEqual([
+      'NIC is down',
+      'to-site-0001 is down',
+    ]);
+  });
+
+  test('a port without a name leaves no gap', async () => {
+    const rig = await using('interfaces', [port(1, 'up', { ifDescr: '' })]);
+    expect(await through(rig, row(1, { ifOperStatus: 'down' }))).toEqual(['port 1 is down']);
+  });
+
+  test('a port that flaps is told once, and its third outage stands until it is calm', async () => {
+    const rig = await using('interfaces', [port(1, 'up')]);
+    const words = await through(rig, ...flap(8));
+    expect(words.filter((one) => one !== 'recovered')).toEqual([
+      'Gi1 is down',
+      'Gi1 is down',
+      'Gi1 went down or up 4 times in ten minutes',
+      'Gi1 is down',
+    ]);
+    expect(words).toHaveLength(6);
+    await rig.seconds(600);
+    expect(said(rig).slice(6)).toEqual(['recovered', 'recovered']);
+  });
+
+  test.each([
+    ['a filter', flap(3, FILTER)],
+    ['a line that dials on demand', [1, 2, 3].flatMap(() => [port(1, 'dormant'), port(1, 'up')])],
+  ])('%s does not flap', async (_, states) => {
+    expect(await through(await using('interfaces', [states[1]]), ...states)).toEqual([]);
+  });
+
+  test.each([
+    ['shut', (rig) => rig.device.put(port(1, 'down', { ifAdminStatus: 'down' }))],
+    ['rebooted', (rig) => rig.device.setUpTime(0)],
+  ])('a port that is %s again and again does not flap', async (_, interrupt) => {
+    const rig = await using('interfaces', [port(1, 'up'), port(2, 'down'), row(0, { sysUpTime: 0 })]);
+    for (let times = 0; times < 4; times++) {
+      interrupt(rig);
+      await rig.seconds(10);
+      rig.device.put(port(1, 'down'));
+      await rig.seconds(10);
+      await through(rig, port(1, 'up'));
+    }
+    expect(said(rig)).toEqual([]);
+  });
+
+  test('a `when` of your own leaves quiet ports out of "port errors"', async () => {
+    const quiet = port(1, 'up', { ifInErrors: 0, ifInUcastPkts: 5 });
+    expect(said(await using('interfaces', [quiet], 'alarm "port errors"', 'when value >= 0'))).toEqual([]);
+  });
+
   const FAST = { ifHighSpeed: 100 };
   const LOAD = 11_250_000;
   const BUSY = ['Gi1 is 90% busy', 'recovered'];
@@ -56,6 +119,24 @@ describe('interfaces', () => {
     ['a tap', { ...FAST, ifDescr: 'tap0' }, { ifHCInOctets: LOAD }, []],
     ['a bond of no known speed', { ifHighSpeed: 10, ifDescr: 'bond0' }, { ifHCInOctets: LOAD / 10 }, []],
     ['far more than its speed', { ifHighSpeed: 10 }, { ifHCInOctets: LOAD }, []],
+    ['64-bit octets that stay at 0', { ...FAST, ifHCInOctets: 0 }, { ifInOctets: LOAD }, BUSY],
+    ['ifHighSpeed in bits', { ifHighSpeed: 1e8 }, { ifHCInOctets: LOAD }, BUSY],
+    ['ifHighSpeed in kilobits', { ifHighSpeed: 1e6, ifSpeed: 1e9 }, { ifHCInOctets: LOAD * 10 }, BUSY],
+    ['a T1 that says 2', { ifHighSpeed: 2, ifSpeed: 1_544_000 }, { ifHCInOctets: 173_700 }, BUSY],
+    ['a line that is rounded down', { ifHighSpeed: 1, ifSpeed: 1_400_000 }, { ifHCInOctets: 120_000 }, []],
+    ['ifSpeed in megabits', { ifSpeed: 100 }, { ifHCInOctets: LOAD }, BUSY],
+    ['both speeds in megabits', { ifSpeed: 10, ifHighSpeed: 10 }, { ifHCInOctets: LOAD / 10 }, BUSY],
+    ['1.6 Tbit/s', { ifSpeed: 2 ** 32 - 1, ifHighSpeed: 1.6e6 }, { ifHCInOctets: LOAD * 16_000 }, BUSY],
+    ['only an ifSpeed at its maximum', { ifSpeed: 2 ** 32 - 1 }, { ifHCInOctets: 5e8 }, []],
+    ['an ifHighSpeed made from that', { ifSpeed: 2 ** 32 - 1, ifHighSpeed: 4294 }, { ifHCInOctets: 5e8 }, []],
+    ['a filter’s name', { ...FAST, ...FILTER }, { ifHCInOctets: LOAD, ifInErrors: 20, ifHCInUcastPkts: 980 }, []],
+    ['64-bit packets that stay at 0', { ifHCInUcastPkts: 0 }, { ifInErrors: 20, ifInUcastPkts: 980 }, LOSSY],
+    [
+      '64-bit multicast that stays at 0',
+      { ifHCInMulticastPkts: 0 },
+      { ifInErrors: 20, ifHCInUcastPkts: 9, ifInMulticastPkts: 1e5 },
+      [],
+    ],
     ['errors inbound', {}, { ifInErrors: 20, ifHCInUcastPkts: 980 }, LOSSY],
     ['errors outbound', {}, { ifInErrors: 0, ifInUcastPkts: 0, ifOutErrors: 20, ifOutUcastPkts: 980 }, LOSSY],
     ['errors among much multicast', {}, { ifInErrors: 20, ifHCInUcastPkts: 9, ifHCInMulticastPkts: 1e5 }, []],
@@ -96,7 +177,8 @@ describe('storage', () => {
 
   test('full disks are told of, however large, and nothing that is always full', async () => {
     const rows = [
-      ...[...DISKS, ...ALWAYS_FULL].map((name) => [name, 1000, 1000]),
+      ...DISKS.map((name) => [name, 1e6, 1e6]),
+      ...ALWAYS_FULL.map((name) => [name, 1000, 1000]),
       ['/big', 3e9 | 0, 2.76e9 | 0],
       ['/roomy', 3e9 | 0, 1e9],
       ['/wrapped', 1000, 7250],
@@ -112,6 +194,28 @@ describe('storage', () => {
       rows.map((cells, at) => store(at + 1, ...cells)),
     );
     expect(said(rig).sort()).toEqual([...DISKS.map((name) => `${name} is 100% full`), '/big is 92% full'].sort());
+  });
+
+  const inFsTable = (hrFSStorageIndex, more) => row(1, { hrFSStorageIndex, ...more });
+  test.each([
+    ['a small root', '/', 8000, {}, false],
+    ['firmware', '/swi', 170_000, {}, false],
+    ['a large loop device', 're0:/dev/loop5, mounted on /data', 1e6, {}, false],
+    ['a large read-only disk', '/opt/x', 1e6, inFsTable(31, { hrFSAccess: 'readOnly' }), false],
+    ['a large ISO 9660', '/opt/x', 1e6, inFsTable(31, { hrFSType: 'hrFSiso9660' }), false],
+    ['a disk beside a read-only one', '/opt/x', 1e6, inFsTable(32, { hrFSAccess: 'readOnly' }), true],
+    ['a small disk for logs', '/var/log', 95_000, {}, true],
+    ['a small data disk', '/mnt/data', 1000, {}, true],
+  ])('%s that is wholly full, from the start and after it had room', async (_, name, size, more, isDisk) => {
+    const at = (used) => store(31, name, size, used);
+    const full = `${name} is 100% full`;
+    const rig = await using('storage', [at(size), row(31, { hrStorageAllocationUnits: 4096 }), more]);
+    expect(await through(rig, {})).toEqual(isDisk ? [full] : []);
+    expect(await through(rig, at(size / 2), at(size))).toEqual(isDisk ? [full, 'recovered', full] : [full]);
+  });
+
+  test('a small disk with one free unit is no image', async () => {
+    expect(said(await using('storage', [store(1, '/', 1000, 999)]))).toEqual(['/ is 99.9% full']);
   });
 
   test.each([50, 95])('with only its limit changed to %i, it rises and recovers there', async (limit) => {

@@ -35,11 +35,20 @@ function usesNewName(own: readonly Clause[], { clauses }: AlarmBlock, reading: s
   return own.flatMap(namesUsedBy).some((name) => known.has(name));
 }
 
+/** A clause of the site's may rest on a shipped one that has changed since. */
+function withFormerClauses({ clauses, shippedName }: AlarmBlock, own: readonly Clause[]): ReadonlyMap<string, Clause> {
+  const kept = own
+    .flatMap(({ word, line }) => [...(shippedRules('former.conf', line).get(`${shippedName}, given ${word}`) ?? [])])
+    .filter(([key]) => clauses.get(key)?.isShipped);
+  return new Map([...clauses, ...kept]);
+}
+
 /** The rule's clauses, on the text of 0.2.0 where the blocks that change it need that. */
 export function clausesInForce(block: AlarmBlock, draft: Draft): ReadonlyMap<string, Clause> {
   const { clauses, shippedName } = block;
   const of = clauses.get('of');
   const own = [...clauses.values()].filter(({ isShipped }) => !isShipped);
+  if (!of && shippedName) return withFormerClauses(block, own);
   if (!of || !shippedName || own.length === 0 || own.some(({ word }) => NEW_WORDS.includes(word))) return clauses;
   const former = shippedRules('former.conf', of.line).get(shippedName);
   if (!former) return clauses;
