@@ -19,10 +19,14 @@ async function rulesOf(...lines) {
 }
 
 test('all is every set of rules/, the manual has each rule, and no hold-down is above five samples', async () => {
-  expect(readdirSync('rules').sort()).toEqual([...SETS, 'former', 'readings'].map((set) => `${set}.conf`).sort());
+  expect(
+    readdirSync('rules')
+      .filter((name) => name !== 'makers')
+      .sort(),
+  ).toEqual([...SETS, 'former', 'readings'].map((set) => `${set}.conf`).sort());
   const rules = await rulesOf('use -T core all');
   const page = readFileSync('docs/shipped-rules.md', 'utf8').replace(/ +/g, ' ');
-  expect(rules).toHaveLength(19);
+  expect(rules).toHaveLength(23);
   for (const rule of rules) {
     const clause = (word, usual) => new RegExp(`^${word} (.*)`, 'm').exec(rule)?.[1] ?? usual;
     const samples = `${clause('for', 1)}, ${clause('settle', 1)}`;
@@ -48,7 +52,7 @@ test.each([[['use -T core -r 30 cpu', 'use -T core -r 5m all']], [['use -T core 
   'a set comes once, with the period of the line that names it: %j',
   async (lines) => {
     const rules = await rulesOf(...lines);
-    expect(rules).toHaveLength(19);
+    expect(rules).toHaveLength(23);
     expect(rules.filter((rule) => !rule.includes('every 300s'))).toEqual([
       expect.stringMatching(/^cpu busy.*every 30s/s),
     ]);
