@@ -21,6 +21,8 @@ export type Operator =
   | '||'
   | '!'
   | 'abs'
+  | 'log10'
+  | 'before'
   | 'pow'
   | 'min'
   | 'max'

@@ -23,7 +23,18 @@ import { hasRebooted, lookBack } from './lookbacks.js';
 import type { ObjectFormula } from './program.js';
 import type { Scope } from './scope.js';
 import type { Vector } from './vectors.js';
-import { AWAITED, applied, cellAt, constantVector, isTrue, matched, numbersOf, valueAt, vectorOf } from './vectors.js';
+import {
+  AWAITED,
+  applied,
+  cellAt,
+  constantVector,
+  cutOff,
+  isTrue,
+  matched,
+  numbersOf,
+  valueAt,
+  vectorOf,
+} from './vectors.js';
 import { labelsOf } from './words.js';
 
 /** BITS, MAC and internet addresses compare as they are shown. */
@@ -131,6 +142,7 @@ export class Frame {
     if (op === 'above') return this.#fromAbove(first);
     if (isAggregate(op)) return this.#aggregate(formula as AggregateFormula);
     let result = this.evaluate(first);
+    if (op === 'before') return cutOff(result, this.evaluate(args[1] as Formula));
     if (args.length === 1) return applied(op, result, result);
     for (let at = 1; at < args.length; at++) result = applied(op, result, this.evaluate(args[at] as Formula));
     return result;

@@ -64,7 +64,7 @@ function eitherPending({ pending: a }: Vector, { pending: b }: Vector): Uint8Arr
 const truth = (holds: boolean, a: number, b: number): number =>
   Number.isNaN(a) || Number.isNaN(b) ? Number.NaN : holds ? 1 : 0;
 
-type Calculation = Exclude<Operator, 'first' | 'if'>;
+type Calculation = Exclude<Operator, 'first' | 'if' | 'before'>;
 
 const ON_NUMBERS: Readonly<Record<Calculation, (a: number, b: number) => number>> = {
   '+': (a, b) => a + b,
@@ -83,6 +83,7 @@ const ON_NUMBERS: Readonly<Record<Calculation, (a: number, b: number) => number>
   '||': (a, b) => (isTrue(a) || isTrue(b) ? 1 : truth(false, a, b)),
   '!': (a) => truth(a === 0, a, a),
   abs: (a) => Math.abs(a),
+  log10: (a) => Math.log10(a),
   pow: (a, b) => (Number.isNaN(a) ? a : a ** b),
   min: Math.min,
   max: Math.max,
@@ -124,11 +125,25 @@ const MAX_REMEMBERED_LENGTH = 100;
 /** A fleet has the same few thousand port names in every round, so answers are remembered. */
 const patterns = new Map<string, { readonly compiled: RE2JS; readonly answers: Map<string, number> }>();
 
-export function matched(pattern: string, { numbers: given, texts, pending }: Vector): Vector {
+function knownPattern(pattern: string): { readonly compiled: RE2JS; readonly answers: Map<string, number> } {
   const known = patterns.get(pattern) ?? { compiled: RE2JS.compile(pattern), answers: new Map<string, number>() };
   if (patterns.size >= MAX_PATTERNS) patterns.clear();
   patterns.set(pattern, known);
-  const { compiled, answers } = known;
+  return known;
+}
+
+/** Each text up to where its pattern is first found, or all of it. */
+export function cutOff(subject: Vector, cuts: Vector): Vector {
+  const texts = subject.texts?.map((text, row) => {
+    if (text === undefined) return undefined;
+    const matcher = knownPattern(cuts.texts?.[row] as string).compiled.matcher(text);
+    return matcher.find() ? text.slice(0, matcher.start()) : text;
+  });
+  return { numbers: numbersOf(subject.numbers.length), texts, pending: subject.pending };
+}
+
+export function matched(pattern: string, { numbers: given, texts, pending }: Vector): Vector {
+  const { compiled, answers } = knownPattern(pattern);
   const numbers = numbersOf(given.length);
   for (let row = 0; row < given.length; row++) {
     const text = texts?.[row] ?? (Number.isNaN(given[row]) ? undefined : String(given[row]));

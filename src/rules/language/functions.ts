@@ -7,7 +7,19 @@ import { doubtAbout } from './joins.js';
 import { textOf, windowMsOf } from './literals.js';
 import { labelled, typeOf } from './objects.js';
 import type { Node } from './syntax.js';
-import { absent, asCondition, asNumber, checkAlike, combined, isText, isVague, leaf, type Term } from './term.js';
+import {
+  absent,
+  asCondition,
+  asNumber,
+  checkAlike,
+  combined,
+  constant,
+  described,
+  isText,
+  isVague,
+  leaf,
+  type Term,
+} from './term.js';
 
 export interface Caller {
   readonly names: Names;
@@ -18,6 +30,8 @@ export interface Caller {
   /** `beside` is what it is compared with. */
   term(node: Node, beside?: Term): Term;
   takesMeaningFrom(left: Node, right: Node): boolean;
+  /** Checks a pattern, and counts it towards the rule's limit. */
+  pattern(node: Node, user: string): string;
 }
 
 type Arity = readonly [least: number, most: number, words: string];
@@ -35,7 +49,9 @@ const FUNCTIONS = {
   if: [2, 3, 'a condition and one or two values: if(c, a) or if(c, a, b)'],
   number: ONE,
   unsigned: ONE,
+  before: [2, 2, 'a text and a pattern: before(x, "PATTERN")'],
   abs: ONE,
+  log10: ONE,
   pow: [2, 2, 'two operands'],
   min: [2, MANY[1], `${MANY[2]}; over a device's instances, write lowest(…)`],
   max: [2, MANY[1], `${MANY[2]}; over a device's instances, write highest(…)`],
@@ -71,6 +87,7 @@ export function called({ word, operands }: Node, beside: Term | undefined, calle
   if (name === 'if')
     return choice(name, [asCondition(caller.term(operands[0] as Node))], operands.slice(1), beside, caller);
   if (isLookback(name)) return lookback(name, operands, caller);
+  if (name === 'before') return beginning(operands, caller);
   const terms = operands.map((one) => caller.term(one));
   const [inner] = terms as [Term];
   if (name === 'number' && !isText(inner) && !isVague(inner)) return { ...inner, labels: undefined };
@@ -112,6 +129,14 @@ function choice(
     labels: terms.find((one) => one.labels)?.labels,
     isOfReading: terms.some((one) => one.isOfReading),
   };
+}
+
+function beginning([text, pattern]: readonly Node[], caller: Caller): Term {
+  const inner = caller.term(text as Node);
+  if (!isText(inner) && !isVague(inner)) throw new Error(`before(…) needs text, and ${described(inner)}`);
+  if (pattern?.kind !== 'text') throw new Error('before(…) needs a pattern in quotes, as in before(x, ",")');
+  const cut = constant(caller.pattern(pattern, 'before'), 'text', '…');
+  return combined('before', 'text', [inner, cut], `before(${inner.word}, …)`);
 }
 
 function lookback(op: Lookback, [operand, window]: readonly Node[], caller: Caller): Term {

@@ -151,10 +151,8 @@ export class Reader implements Caller {
     return Object.hasOwn(labels, left.word) || looseness(left) > looseness(right);
   }
 
-  #match(operator: string, subject: Term, { kind, word }: Node): Term {
-    if (kind !== 'text') throw new Error(`${quoted(operator)} needs a pattern in quotes, as in ${operator} "^uplink"`);
-    if (subject.labels || subject.kind === 'condition')
-      throw new Error(`${described(subject)}, not text; compare it with == or in (…)`);
+  pattern({ kind, word }: Node, user: string): string {
+    if (kind !== 'text') throw new Error(`${quoted(user)} needs a pattern in quotes, as in ${user} "^uplink"`);
     const pattern = word.slice(1, -1);
     const size = this.#patternSize + sizeOfPattern(pattern);
     if (size > MAX_PATTERN_SIZE)
@@ -164,6 +162,13 @@ export class Reader implements Caller {
     this.#patternSize = size;
     const [, doubled] = /(?<!\\)\\\\([dsw.])(?![a-z]{2})/.exec(pattern) ?? [];
     if (doubled) this.warnings.push(`\\\\${doubled} in a pattern looks for a backslash; did you mean \\${doubled}?`);
+    return pattern;
+  }
+
+  #match(operator: string, subject: Term, node: Node): Term {
+    const pattern = this.pattern(node, operator);
+    if (subject.labels || subject.kind === 'condition')
+      throw new Error(`${described(subject)}, not text; compare it with == or in (…)`);
     const found: Term = {
       ...combined('==', 'condition', [subject], `${subject.word} ${operator} …`),
       formula: { op: 'match', pattern, args: [subject.formula] },
