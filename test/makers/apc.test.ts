@@ -45,3 +45,12 @@ test('a transfer switch that loses a source is told, and one that never had two 
     expect.stringContaining('transfer switch input has a fault: it has only one source'),
   ]);
 });
+
+test('a UPS that gives only the load of each phase is judged by the busiest', async () => {
+  const { alarms } = await apc({
+    'upsBasicOutputStatus.0': 'onLine',
+    'upsPhaseOutputPercentLoad.1.1': 40,
+    'upsPhaseOutputPercentLoad.1.2': 97,
+  });
+  expect(alarms).toEqual([expect.stringContaining('the UPS carries 97%')]);
+});

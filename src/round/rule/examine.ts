@@ -212,7 +212,7 @@ export function examine(
         isInPlace,
       )
     : { present: before.present, absent: before.absent, twins: [] };
-  const hasTable = !hasInstances && layout.rows.givers.length > 0;
+  const hasTable = !hasInstances && layout.rows.givers.length + layout.rows.fallbacks.length > 0;
   const [open, others] =
     layout.tables.size > 0 ? otherTables(scope, before.tables, figures[Figure.rounds] as number) : [];
   const table = hasTable
