@@ -45,3 +45,13 @@ test('an IPv6 peer is named by its address', async () => {
   });
   expect(alarms).toEqual([expect.stringContaining('with 2001:db8::1 (AS 64500) is down')]);
 });
+
+test('a supply that is out of service is an alarm', async () => {
+  const { alarms } = await makerDevice('arista', {
+    'sysObjectID.0': '1.3.6.1.4.1.30065.1',
+    'entPhysicalClass.9': 'powerSupply',
+    'entPhysicalDescr.9': 'PS2',
+    'entStateOper.9': 'disabled',
+  });
+  expect(alarms).toEqual(['part failed: PS2: PS2 has a fault: disabled']);
+});

@@ -20,3 +20,13 @@ test('a busy data plane is not hidden by an idle management plane', async () => 
     expect.stringMatching(/^memory full: Packet Buffers:/),
   ]);
 });
+
+test('a supply that is out of service is an alarm', async () => {
+  const { alarms } = await makerDevice('paloalto', {
+    'sysObjectID.0': '1.3.6.1.4.1.25461.1',
+    'entPhysicalClass.9': 'powerSupply',
+    'entPhysicalDescr.9': 'PS2',
+    'entStateOper.9': 'disabled',
+  });
+  expect(alarms).toEqual(['part failed: PS2: PS2 has a fault: disabled']);
+});
