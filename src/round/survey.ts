@@ -4,8 +4,8 @@ import type { Query, Reading } from '../snmp/sampling/sample.js';
 import { UNASKED } from '../snmp/sampling/sample.js';
 import { examine } from './rule/examine.js';
 import { layoutOf } from './rule/layout.js';
-import { WRONG } from './rule/record.js';
 import type { Circumstances } from './rule/scope.js';
+import { isTrue } from './rule/vectors.js';
 import type { RuleQuery, RuleWork } from './rule/work.js';
 import type { Sheet } from './sheet.js';
 import type { WatchVerdict } from './verdict.js';
@@ -54,8 +54,10 @@ export function judgeSurvey(
       const { work, first } = device;
       const want = (query: number): void => circumstances.want(first + query, false);
       const own = readings.slice(first, first + work.queries.length);
-      const { findings } = examine(layoutOf(work), undefined, own, { ...circumstances, want }, false);
-      if (!findings.includes(WRONG)) return own.every((_, at) => isKnown(first + at)) ? 'other' : 'unknown';
+      const { frame } = examine(layoutOf(work), undefined, own, { ...circumstances, want }, false);
+      // It may hold just because its objects are absent, where a rule would have no instance.
+      if (!frame.evaluate(frame.scope.layout.when).numbers.some(isTrue))
+        return own.every((_, at) => isKnown(first + at)) ? 'other' : 'unknown';
     }
     if (!probes) return 'found';
     for (const query of probes) circumstances.want(query, false);
