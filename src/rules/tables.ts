@@ -6,7 +6,7 @@ import { columnsIn, isAggregated, partsOf } from '../round/rule/program.js';
 import type { IndexObject } from '../smi/definition.js';
 import { indexWords } from '../smi/indexes.js';
 import type { Names } from '../smi/names.js';
-import { suffix } from '../snmp/oid.js';
+import { type Oid, suffix } from '../snmp/oid.js';
 
 /** Makers have names of their own for these two. */
 function meaningOf({ name, syntax }: IndexObject): string {
@@ -20,6 +20,8 @@ const formOf = ({ syntax }: IndexObject): string =>
   syntax && ['octetString', 'ipAddress', 'objectId'].includes(syntax.type) ? syntax.type : 'number';
 
 export class Tables {
+  readonly #keys = new Map<Oid, string>();
+
   constructor(private readonly names: Names) {}
 
   /** What a column's instances are made of. Undefined without its MIB. */
@@ -31,7 +33,9 @@ export class Tables {
   }
 
   keyOf(column: ObjectFormula): string {
-    return this.indexOf(column)?.map(meaningOf).join() ?? '';
+    const key = this.#keys.get(column.oid) ?? this.indexOf(column)?.map(meaningOf).join() ?? '';
+    this.#keys.set(column.oid, key);
+    return key;
   }
 
   /** NaN without its MIB. */
@@ -74,7 +78,7 @@ export class Tables {
 
   /** The first of the columns that is no parent of another. It stands for the rows of the formulas. */
   rowsOf(formulas: readonly Formula[]): ObjectFormula | undefined {
-    const all = formulas.flatMap(columnsIn);
+    const all = [...new Map(formulas.flatMap(columnsIn).map((column) => [column.oid, column])).values()];
     const isIndexOfOther = (one: ObjectFormula): boolean =>
       all.some((other) => !this.areSame(one, other) && this.placeIn(other, one) >= 0);
     const columns = all.filter((one) => !isIndexOfOther(one));

@@ -6,7 +6,7 @@ import { compileRule } from '../../rules/compile.js';
 import { MAX_RULE_BYTES } from '../../rules/language/limits.js';
 import { parseRule, parseRuleOf } from '../../rules/language/parse-rule.js';
 import { bare } from '../../rules/language/settings.js';
-import type { ReadingBlock } from '../../rules/readings.js';
+import { type Family, type ReadingBlock, STANDARD } from '../../rules/readings.js';
 import { quoted } from '../../smi/spelling.js';
 import { messageOf } from '../../snmp/errors.js';
 import { type Octets, toOctets, toText } from '../../snmp/value.js';
@@ -54,15 +54,18 @@ function warnIfReadNowhere(line: Line, draft: Draft, tag: Octets, reading: strin
 function checkFit(text: string, reading: string, lineOf: (remark: Remark) => Line, draft: Draft): void {
   const { readings } = draft.config;
   const families = readings.familiesOf(reading);
+  const mistakeWith = (block: ReadingBlock, names = draft.names): Remark | undefined =>
+    parseRuleOf(text, block, names, readings).mistakes[0];
   const unfit = families
     .flatMap(({ device, blocks }) => (device === undefined ? blocks : []))
     .flatMap((block) => {
-      const [mistake] = parseRuleOf(text, block, draft.names, readings).mistakes;
+      const mistake = mistakeWith(block);
       return mistake ? [{ mistake, title: quoted(`${reading} ${block.title}`.trim()) }] : [];
     });
   const [first] = unfit;
-  if (first && unfit.length === families.flatMap(({ blocks }) => blocks).length)
-    draft.fail(lineOf(first.mistake), first.mistake.message);
+  const fitsNone = ({ id, blocks }: Family): boolean =>
+    blocks.every((block) => mistakeWith(block, id === STANDARD ? undefined : draft.names.forMaker(id)));
+  if (first && families.every(fitsNone)) draft.fail(lineOf(first.mistake), first.mistake.message);
   else
     for (const { mistake, title } of unfit)
       draft.warn(lineOf(mistake), `the rule passes over the reading ${title}: ${mistake.message}`, title);
