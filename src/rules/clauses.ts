@@ -24,6 +24,10 @@ export interface Clauses {
   readonly startup: boolean;
   /** With `startup` false: the instances that may raise an alarm all the same. */
   readonly startupIf?: Formula | undefined;
+  /** Objects that hardly change. With any, the rule asks a device only for the rows that it needs. */
+  readonly descriptions?: readonly Formula[] | undefined;
+  /** A notification from a device has it sampled there at once. */
+  readonly prompt?: boolean | undefined;
   readonly severity: Severity;
   readonly label: Formula | undefined;
   readonly say: Template | undefined;

@@ -57,6 +57,7 @@ class Judging {
   readonly #transitions: RuleTransition[] = [];
   #mustStore: boolean;
   #failure: Failure | undefined = undefined;
+  #isCounting = false;
   #lacks = 0;
   #alarms = 0;
   #lastTicket = 0;
@@ -127,6 +128,7 @@ class Judging {
       lacks: this.#lacks || undefined,
       transitions: this.#transitions.length > 0 ? this.#transitions : undefined,
       mustStore: this.#mustStore || undefined,
+      isCounting: this.#isCounting || undefined,
     };
   }
 
@@ -146,6 +148,8 @@ class Judging {
       return;
     }
     putRecord(sheet, row, after);
+    const { samples } = after.ticket > 0 ? terms.settle : terms.holdDown;
+    if (hasValue(finding) && after.streak > 0 && after.streak < samples) this.#isCounting = true;
     if (isDecisive(before, after) || before.goneAt !== after.goneAt || before.isStale !== after.isStale)
       this.#mustStore = true;
     if (state === 'raised') [this.#alarms, this.#lastTicket] = [this.#alarms + 1, after.ticket];

@@ -82,6 +82,8 @@ export interface RuleVerdict extends WatchVerdict {
   readonly transitions?: readonly RuleTransition[] | undefined;
   /** What must outlast a restart may have changed. */
   readonly mustStore?: true | undefined;
+  /** A row's hold-down, or its `settle`, waits for more samples and not only for time. */
+  readonly isCounting?: true | undefined;
 }
 
 export const isTimed = ({ holdDown, settle }: RuleWork): boolean => holdDown.ms > 0 || settle.ms > 0;

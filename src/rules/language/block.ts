@@ -108,6 +108,20 @@ export class Block {
     });
   }
 
+  /** They may be of any table, and unused: an edit of the rule may use them. */
+  descriptions(): Formula[] | undefined {
+    return this.clause('descriptions', (text) => {
+      if (/^none$/i.test(text)) return undefined;
+      return text.match(/[^\s,]+/g)?.map((word) => {
+        const { formula } = this.reader.read(word);
+        if (formula.op === 'object') return formula;
+        throw new Error(
+          `${quoted(word)} is no object; list objects that hardly change, as in: descriptions ifDescr, ifSpeed`,
+        );
+      });
+    });
+  }
+
   /** Those that no clause uses are read too, for their mistakes. */
   lets(): Map<string, Term> {
     const terms = new Map<string, Term>();

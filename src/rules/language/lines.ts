@@ -4,9 +4,11 @@ import type { Remark } from '../clauses.js';
 import { MAX_MISTAKES, MAX_RULE_BYTES } from './limits.js';
 
 export const CLAUSE_WORDS: readonly string[] =
-  'on every where value when until for settle startup severity label say remind event clear of let except'.split(' ');
+  'on every where value when until for settle startup severity label say remind event clear of let except descriptions prompt'.split(
+    ' ',
+  );
 
-export const READING_WORDS: readonly string[] = 'device where except let value label'.split(' ');
+export const READING_WORDS: readonly string[] = 'device where except let value label descriptions'.split(' ');
 
 export interface Line {
   readonly word: string;

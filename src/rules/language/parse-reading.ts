@@ -13,6 +13,7 @@ export interface Reading {
   readonly where: Formula | undefined;
   readonly value: Term | undefined;
   readonly label: Formula | undefined;
+  readonly descriptions: readonly Formula[] | undefined;
   readonly lets: ReadonlyMap<string, Term>;
   readonly columns: readonly Indexed[];
 }
@@ -47,6 +48,7 @@ export function parseReading(text: string, names: Names): ParsedReading {
   });
   const value = block.value();
   const [where, label, lets] = [block.where(), block.label(undefined), block.lets()];
+  const descriptions = block.descriptions();
   const device = block.clause(
     'device',
     (text) => asDeviceCondition(block.reader.read(text), block.reader.warnings).formula,
@@ -57,6 +59,6 @@ export function parseReading(text: string, names: Names): ParsedReading {
   const remarks = block.remarks(
     isEmpty ? ['the reading names no object; add a clause such as: value hrProcessorLoad'] : [],
   );
-  const reading = { device, where, value, label, lets, columns: block.columns };
+  const reading = { device, where, value, label, descriptions, lets, columns: block.columns };
   return { reading: remarks.mistakes.length === 0 ? reading : undefined, ...remarks };
 }

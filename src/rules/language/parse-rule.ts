@@ -89,11 +89,13 @@ class Rule {
     const own = block.value() ?? reading?.value;
     const when = block.clause('when', (text) => this.#when(text, own));
     const value = (own ?? this.#implied ?? (this.of && absent('value')))?.formula;
+    const listed = block.descriptions();
     const rest = {
       ...this.#settings(),
       device: reading?.device,
       until: block.clause('until', block.condition),
       where: allOf([reading?.where, block.where()]),
+      descriptions: reading?.descriptions ? [...reading.descriptions, ...(listed ?? [])] : listed,
       label: block.label(value) ?? reading?.label,
       say: block.clause('say', (text) => templateOf(text, (inner) => block.expression(inner).formula)),
       ...block.clause('startup', (text) => this.#startup(text)),
@@ -154,6 +156,7 @@ class Rule {
       holdDown: setting('for', holdDown) ?? AT_ONCE,
       settle: setting('settle', holdDown) ?? AT_ONCE,
       startup: true,
+      prompt: setting('prompt', isYes),
       severity: setting('severity', (word, text) => choiceOf(word, text, SEVERITIES)) ?? 'major',
       remindMs:
         (setting('remind', (word, text) => (/^(0|no|never)$/i.test(text) ? 0 : secondsOf(word, text))) ?? 0) * 1000,
