@@ -10,6 +10,8 @@ export interface Job<W extends Work = Work> {
   readonly writers: Writers;
   /** It is judged after those of a lower rank, whose values it may read. */
   readonly rank: number;
+  /** A notification from a device has it sampled there at once. */
+  readonly prompt?: boolean | undefined;
 }
 
 /** A limit on the instances that all works of one kind hold together. */
@@ -23,8 +25,12 @@ export abstract class Member<W extends Work = Work, V extends Verdict = Verdict>
   memory: Memory | undefined = undefined;
   /** What the memory counts for in the budget. */
   size = 0;
-  /** Its round is under way. */
+  /** Its round is under way, and not a prompted one. */
   busy = false;
+  /** Its prompted round is under way, and no other has begun since. */
+  isAhead = false;
+  /** When its latest verdict came, if that left a hold-down counting samples. */
+  countedAt: number | undefined = undefined;
   /** The latest round began on time, and nothing has happened since that a delta may not span. */
   follows = false;
   /** While it is sampled. `due` is that of its next round, on the monotonic clock. */
@@ -49,6 +55,11 @@ export abstract class Member<W extends Work = Work, V extends Verdict = Verdict>
     this.size = size;
     if (inPlace && memory && memory.length === this.memory?.length) this.memory.set(memory);
     else this.memory = memory && new Uint8Array(memory);
+  }
+
+  /** Whether a notification from its device has it sampled now. */
+  get isPrompted(): boolean {
+    return this.job.prompt === true;
   }
 
   /** Whether its next round is to word its standing alarms anew. */

@@ -23,11 +23,18 @@ const MAX_PATIENCE_MS = 600_000;
 const PEEK_DEADLINE = { startWithinMs: 5000, finishWithinMs: MIN_PATIENCE_MS };
 const NEVER = -1;
 
+const isPrompted = (turns: ReadonlyMap<Member, Turn>): boolean => turns.values().next().value?.prompt !== undefined;
+
 /** A member's turn. */
 export interface Turn {
   readonly periodMs: number;
   /** A sample that begins later neither ends a delta nor starts one, since an RFC's delta has no time in it. */
   readonly onTimeUntil: number;
+  /**
+   * Makes it a prompted turn, and takes its verdict. Such a turn leaves no trace if it gets no answer, or if the
+   * member's next round begins before it ends.
+   */
+  readonly prompt?: Map<Member, Verdict>;
 }
 
 export const OFF_TIME = NEVER;
@@ -59,7 +66,11 @@ export class Rounds {
   /** For members of one target and context. It never rejects. */
   async run(turns: ReadonlyMap<Member, Turn>): Promise<void> {
     const due = [...turns.keys()];
-    for (const member of due) member.busy = true;
+    const isAhead = isPrompted(turns);
+    for (const member of due) {
+      member.isAhead = isAhead;
+      member.busy = !isAhead;
+    }
     try {
       if (due[0]?.place.target !== '') await this.#onDevice(due, turns);
       // One at a time, since any of them may read another's values through the agent's own tables.
@@ -67,7 +78,7 @@ export class Rounds {
     } catch (err) {
       this.engine.log.error({ err }, 'a sample was lost because of a fault in dismand');
     } finally {
-      for (const member of due) member.busy = false;
+      for (const member of due) member[isAhead ? 'isAhead' : 'busy'] = false;
     }
   }
 
@@ -115,6 +126,7 @@ export class Rounds {
       let [shortest, longest] = [MAX_PATIENCE_MS, MIN_PATIENCE_MS];
       for (const { periodMs } of turns.values())
         [shortest, longest] = [Math.min(shortest, periodMs), Math.max(longest, periodMs)];
+      if (isPrompted(turns)) shortest = Math.min(shortest, PEEK_DEADLINE.startWithinMs);
       const deadline = { startWithinMs: shortest, finishWithinMs: MAX_SAMPLE_MS };
       const patienceMs = Math.min(longest, MAX_PATIENCE_MS);
       const finishBy = this.engine.clock.now() + deadline.finishWithinMs;
@@ -124,7 +136,7 @@ export class Rounds {
         ? this.#judgeHere(plan, memory, failedSample(plan.queries, outcome.dropped), terms)
         : outcome;
     }
-    if (this.isHalted) return;
+    if (this.isHalted || (route && judgement.health !== 'up' && isPrompted(turns))) return;
     // Where the device as a whole is asked too, the silence of one of its contexts says nothing of it.
     const isAside = place.byTag && place.context !== '' && judgement.health !== 'up' && this.isAskedWhole(place.target);
     if (judgement.health && !isAside)
@@ -163,8 +175,9 @@ export class Rounds {
   #termsFor(steps: readonly Member[], turns: ReadonlyMap<Member, Turn>): RoundOptions {
     const room = { trigger: 0, expression: 0 };
     const continuesUntil = steps.map((member) => {
-      const until = member.follows ? (turns.get(member) as Turn).onTimeUntil : NEVER;
-      member.follows = true;
+      const { onTimeUntil, prompt } = turns.get(member) as Turn;
+      const until = member.follows ? onTimeUntil : NEVER;
+      if (!prompt) member.follows = true;
       room[budgetOf(member.job.work)] = member.budget.room;
       return until;
     });
@@ -192,13 +205,15 @@ export class Rounds {
     { wanted }: RoundOptions,
   ): void {
     for (const [at, member] of members.entries()) {
+      const { onTimeUntil, prompt } = turns.get(member) as Turn;
+      if (prompt && !member.isAhead) continue;
       const verdict = judgement.verdicts[at] as Verdict;
       const growth = verdict.size - member.size;
       // A row that was edited or stopped meanwhile has no use for what its old self would have said.
       const isCurrent = member.seat !== undefined && member.memory === sent[at] && member.job.work === steps[at]?.work;
       // Rounds that run at the same time were each promised all the room.
       const fits = growth <= 0 || growth <= member.budget.room;
-      if (!isCurrent || !fits || judgement.beganAt > (turns.get(member) as Turn).onTimeUntil) member.follows = false;
+      if (!isCurrent || !fits || judgement.beganAt > onTimeUntil) member.follows = false;
       this.samples++;
       if (!isCurrent) continue;
       if (fits) {
@@ -207,6 +222,8 @@ export class Rounds {
         member.remember(judgement.memory[at], verdict.size, isQuiet);
         const measures = judgement.measures?.[at];
         if (measures) this.onlooker?.saw(member, measures, wanted?.[at] as Wanted);
+        member.countedAt = 'isCounting' in verdict && verdict.isCounting ? this.engine.clock.now() : undefined;
+        prompt?.set(member, verdict);
         member.judged(verdict);
       } else member.refused(growth);
     }

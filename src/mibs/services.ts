@@ -17,6 +17,7 @@ import { Notifier } from '../delivery/snmp/notifier.js';
 import { SnmpReceivers } from '../delivery/snmp/snmp-receivers.js';
 import { Gateway } from '../fleet/gateway.js';
 import { Health } from '../fleet/health.js';
+import { Prompts } from '../fleet/prompts.js';
 import { Rounds } from '../fleet/rounds.js';
 import { Sampler } from '../fleet/sampler.js';
 import { type TargetSettings, Targets } from '../fleet/targets/targets.js';
@@ -27,6 +28,7 @@ export interface Services {
   readonly health: Health;
   readonly gateway: Gateway;
   readonly sampler: Sampler;
+  readonly prompts: Prompts;
   readonly outbox: Outbox;
   readonly receivers: Receivers;
   readonly snmpReceivers: SnmpReceivers;
@@ -81,6 +83,7 @@ export function createServices(
     outbox,
     health,
     sampler,
+    prompts: new Prompts(engine.scheduler, sampler),
     notifier,
     filters,
     alarms,

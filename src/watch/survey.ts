@@ -20,6 +20,8 @@ export interface Surveyed<S extends Stage> {
   /** With no questions. It keeps an eye on sysUpTime, and so on whether the device answers. */
   readonly idle: Job<SurveyWork>;
   readonly firstStage: S;
+  /** The rule says `prompt yes`. */
+  readonly isPrompted: boolean;
   /** Gives the stages that the answers open up, and says whether a reading has vanished. */
   answered(
     stage: S,
@@ -60,6 +62,10 @@ export class Survey<S extends Stage = Stage> extends Member<SurveyWork, SurveyVe
 
   get budget(): Budget {
     return this.parts.resources;
+  }
+
+  override get isPrompted(): boolean {
+    return this.owner.isPrompted;
   }
 
   get title(): Octets {

@@ -71,6 +71,10 @@ export class Post implements Surveyed<RuleStage> {
     return this.survey?.hasBeenWhole !== false && this.#entries.every(({ watch }) => watch.isEmpty);
   }
 
+  get isPrompted(): boolean {
+    return this.rule.clauses.prompt === true;
+  }
+
   get idle(): Job<SurveyWork> {
     return this.rule.variants.idle;
   }

@@ -113,6 +113,7 @@ export class Rule {
       work: before && isDeepStrictEqual(before.work, work) ? before.work : work,
       writers: row.writers,
       rank: WATCH_RANK,
+      prompt: this.clauses.prompt,
       severity: clauses.severity,
       remindMs: clauses.remindMs,
       identity,
