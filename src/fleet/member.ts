@@ -10,8 +10,8 @@ export interface Job<W extends Work = Work> {
   readonly writers: Writers;
   /** It is judged after those of a lower rank, whose values it may read. */
   readonly rank: number;
-  /** A notification from a device has it sampled there at once. */
-  readonly prompt?: boolean | undefined;
+  /** Whether a notification from the member's device has it sampled at once. */
+  isPrompted?(member: Member): boolean;
 }
 
 /** A limit on the instances that all works of one kind hold together. */
@@ -59,7 +59,7 @@ export abstract class Member<W extends Work = Work, V extends Verdict = Verdict>
 
   /** Whether a notification from its device has it sampled now. */
   get isPrompted(): boolean {
-    return this.job.prompt === true;
+    return this.job.isPrompted?.(this) ?? false;
   }
 
   /** Whether its next round is to word its standing alarms anew. */

@@ -57,13 +57,6 @@ export abstract class Watch<
     return hasBeenWhole && size === 0 && (!failure || failure.reason === 'noSuchName') && !isOutsideFleet;
   }
 
-  /** Any sample would end the alarm for a reboot, and a device that has booted sends many notifications. */
-  override get isPrompted(): boolean {
-    if (!super.isPrompted) return false;
-    const { work } = this.job;
-    return !(work.kind === 'rule' && work.when.op === 'rebooted' && this.holds().length > 0);
-  }
-
   /** Its alarms. */
   abstract holds(): Hold[];
 

@@ -12,7 +12,7 @@ import { dotted } from '../../snmp/oid.js';
 import { decodeText, unpadded } from '../../snmp/text.js';
 import type { Octets } from '../../snmp/value.js';
 import { toText } from '../../snmp/value.js';
-import type { RuleSubject } from '../../watch/rule-watch.js';
+import type { RuleSubject, RuleWatch } from '../../watch/rule-watch.js';
 import type { Firer } from '../event/firer.js';
 import { WATCH_RANK } from '../event/trigger.js';
 import type { RuleParts } from './post.js';
@@ -113,7 +113,9 @@ export class Rule {
       work: before && isDeepStrictEqual(before.work, work) ? before.work : work,
       writers: row.writers,
       rank: WATCH_RANK,
-      prompt: this.clauses.prompt,
+      // Any sample would end the alarm for a reboot, and a device that has booted sends many notifications.
+      isPrompted: (watch: RuleWatch) =>
+        this.clauses.prompt === true && !(work.when.op === 'rebooted' && watch.holds().length > 0),
       severity: clauses.severity,
       remindMs: clauses.remindMs,
       identity,
