@@ -4,6 +4,7 @@ import { runAll } from './harness.mjs';
 import { watchFleet } from './sampling.mjs';
 import { costOfUseAll } from './shipped.mjs';
 import { dismand, prometheus } from './site.mjs';
+import { trapDelay, trapFlood } from './traps.mjs';
 
 // `period` is in seconds; `warmUp` and `rounds` are in periods.
 // The warm-up is long enough for V8 to have compiled what runs once for each device.
@@ -152,6 +153,8 @@ await runAll({
       ],
     ];
   },
+  trap: trapDelay,
+  flood: trapFlood,
   async page() {
     const [plain, filtered] = await statusPage(10_000);
     return [
