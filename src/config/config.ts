@@ -10,13 +10,16 @@ import type { ConfigRow } from '../tables/row-request.js';
 /** What a config file comes to. */
 export interface Config {
   agentAddresses: Endpoint[];
+  trapAddresses: Endpoint[];
   policy: Policy;
   /** By the name of a row of snmpTargetParamsTable. */
   sessions: Map<Octets, { credentials: Credentials; contextName: Octets }>;
-  /** By the name of a target's row, as are the next three. The keys are in lower case. */
+  /** By the name of a target's row, as are the next four. The keys are in lower case. */
   targetLabels: Map<Octets, Readonly<Record<string, string>>>;
   targetParents: Map<Octets, readonly Octets[]>;
   targetSites: Map<Octets, Octets>;
+  /** Further hosts that a target sends notifications from. */
+  targetTrapFrom: Map<Octets, readonly string[]>;
   /** The whole names of those whose rows have a shorter one. */
   targetTitles: Map<Octets, Octets>;
   engineId?: Octets;

@@ -10,6 +10,7 @@ import { Vacm } from '../agent/vacm/vacm.js';
 import type { Config } from '../config/config.js';
 import { Heartbeat } from '../delivery/heartbeat.js';
 import type { Sender } from '../delivery/sender.js';
+import { Traps } from '../fleet/traps/traps.js';
 import { createMibs, type Running } from '../mibs/mibs.js';
 import { bootIdentity } from '../mibs/security/identity.js';
 import { createServices } from '../mibs/services.js';
@@ -114,6 +115,12 @@ export async function createCore(parts: CoreParts): Promise<Core> {
     isContext: (name) => services.targets.isContext(name),
     onAuthenticationFailure: () => system.authenticationFailure(),
   });
+  const traps = new Traps(
+    engine,
+    services.targets,
+    () => config,
+    (target) => services.prompts.prompt(target),
+  );
   const heartbeat = new Heartbeat(engine, () => isWatching(services));
   const halt = (): void => {
     heartbeat.stop();
@@ -127,6 +134,7 @@ export async function createCore(parts: CoreParts): Promise<Core> {
     services,
     dispatcher,
     mibs,
+    traps,
     defaultWriters: () => (config.iquerySecName === undefined ? [] : [access.principalNamed(config.iquerySecName)]),
     async start() {
       const [letters, entries] = await Promise.all([store.read('outbox'), store.read('log')]);
@@ -154,6 +162,7 @@ export async function createCore(parts: CoreParts): Promise<Core> {
       config = next;
       access.configure(next.policy);
       services.targets.forgetRoutes();
+      traps.review();
       services.receivers.configure(next.receivers);
       heartbeat.configure(next.heartbeats);
       mibs.rule.recompile();

@@ -11,6 +11,7 @@ import { systemClock } from '../scheduler/clock.js';
 import { SnmpClient } from '../snmp/client.js';
 import { type Failure, messageOf } from '../snmp/errors.js';
 import type { Endpoint } from '../snmp/peer.js';
+import { Resolver } from '../snmp/transport/resolver.js';
 import { type Core, type CoreParts, createCore } from './core.js';
 import { REDIS, STORE } from './inspections.js';
 import { retrySources } from './late-sources.js';
@@ -20,6 +21,8 @@ const FAREWELL_MS = 5000;
 const FAREWELL_POLL_MS = 50;
 const TAKEN_OVER = 'another agent has taken over';
 const STEPPED_DOWN: Failure = { reason: 'localResourceLack', detail: TAKEN_OVER };
+
+type Door = Pick<Dispatcher, 'receive' | 'fail'>;
 
 export interface DaemonParts extends Omit<CoreParts, 'sender' | 'clock'> {
   /** Asked before each notification leaves. */
@@ -68,7 +71,8 @@ export async function startDaemon({
   /** An agent that was cut off from Redis has been sending all along, and owes the end of that alarm even without the lease. */
   let owesEnd = false;
   const mayAct = (): boolean | Promise<boolean> => owesEnd || leads();
-  const client = new SnmpClient();
+  const resolver = new Resolver();
+  const client = new SnmpClient(resolver);
   const sender: Sender = {
     request: async (...args) => ((await mayAct()) ? client.request(...args) : STEPPED_DOWN),
     send: async (...args) => ((await mayAct()) ? client.send(...args) : STEPPED_DOWN),
@@ -81,20 +85,21 @@ export async function startDaemon({
     notify: async (bindings) => ((await mayAct()) ? subagent.notify(bindings) : STEPPED_DOWN),
   };
   const listeners: Listener[] = [];
+  const trapListeners: Listener[] = [];
   let phase: 'starting' | 'serving' | 'stopped' = 'starting';
-  const door: Pick<Dispatcher, 'receive' | 'fail'> = {
-    receive: (bytes, from) => phase === 'serving' && core.dispatcher.receive(bytes, from),
-    fail: (error) => core.dispatcher.fail(error),
-  };
-  const listen = async (endpoint: Endpoint, isRetry = false): Promise<void> => {
+  const listen = async (endpoint: Endpoint, taker: Door, isRetry = false): Promise<void> => {
+    const door: Door = {
+      receive: (bytes, from) => phase === 'serving' && taker.receive(bytes, from),
+      fail: (error) => taker.fail(error),
+    };
     try {
       const listener = await (endpoint.transport === 'udp' ? listenUdp : listenStream)(endpoint, door);
       if (phase === 'stopped') await listener.close();
-      else listeners.push(listener);
+      else (taker === core.traps ? trapListeners : listeners).push(listener);
     } catch (error) {
       if (!waitForPorts) throw error;
       if (!isRetry) parts.log.warn(`${messageOf(error)}; trying again`);
-      core.engine.scheduler.after(REBIND_MS, () => void listen(endpoint, true));
+      core.engine.scheduler.after(REBIND_MS, () => void listen(endpoint, taker, true));
     }
   };
   const stop = async (): Promise<void> => {
@@ -107,12 +112,14 @@ export async function startDaemon({
     owesEnd = false;
     await subagent?.stop();
     await core.stop();
-    await Promise.all([client.close(), ...listeners.map((listener) => listener.close())]);
+    await Promise.all([client.close(), ...[...listeners, ...trapListeners].map((listener) => listener.close())]);
   };
   try {
     // The ports come first: a daemon that cannot have them must send nothing.
-    for (const endpoint of parts.config.agentAddresses) await listen(endpoint);
+    for (const endpoint of parts.config.agentAddresses) await listen(endpoint, core.dispatcher);
+    for (const endpoint of parts.config.trapAddresses) await listen(endpoint, core.traps);
     await core.start();
+    if (parts.config.trapAddresses.length > 0) core.traps.open(async (host) => (await resolver.resolve(host)).answers);
   } catch (error) {
     await stop();
     throw error;

@@ -17,7 +17,7 @@ const NO_POOL: Pool = { run: async () => LATE, pending: 0, close: async () => un
 export async function keepLookout(session: Session, whyNoRedis: () => string | undefined, until: Promise<unknown>) {
   if (await Promise.race([until.then(() => true), sleep(AFTER_MS, false, { ref: false })])) return;
   const receivers = session.config.receivers.filter(({ kind }) => kind !== 'alertmanager');
-  const config = { ...session.config, rows: [], agentAddresses: [], subagent: false, receivers };
+  const config = { ...session.config, rows: [], agentAddresses: [], trapAddresses: [], subagent: false, receivers };
   const daemon = await startDaemon({ config, log: session.log, store: NO_STORE, pool: NO_POOL, whyNoRedis });
   await until;
   await daemon.stop();

@@ -7,6 +7,7 @@ import type { Session } from './serve.js';
 
 const READ_AT_START = [
   'agentAddresses',
+  'trapAddresses',
   'engineId',
   'subagent',
   'agentXSocket',

@@ -2,6 +2,7 @@ import { DEFAULT_SITE } from '../../workers/contract.js';
 import type { Engine } from '../agent/engine.js';
 import { NoWorker } from '../alarms/no-worker.js';
 import type { OrderedMap } from '../base/ordered-map.js';
+import type { Traps } from '../fleet/traps/traps.js';
 import type { Readings } from '../rules/readings.js';
 import { DISMAND_MIB } from '../smi/dismand-oids.js';
 import { type Oid, oid } from '../snmp/oid.js';
@@ -76,4 +77,5 @@ export interface Running {
   readonly engine: Engine;
   readonly services: Services;
   readonly mibs: Mibs;
+  readonly traps: Traps;
 }

@@ -4,7 +4,7 @@ import { createUdpSocket } from './transport/udp.js';
 import { type Binding, Tag } from './value.js';
 import { ParseError } from './wire/ber.js';
 import { decodeMessage, encodeMessage } from './wire/message.js';
-import { PduType } from './wire/pdu.js';
+import { type Pdu, PduType } from './wire/pdu.js';
 
 export interface Received {
   readonly from: string;
@@ -17,6 +17,17 @@ interface NotificationReceiver {
   readonly port: number;
   close(): void;
 }
+
+export const isNotification = ({ type }: Pdu): boolean =>
+  type === PduType.inform || type === PduType.trap || type === PduType.trapV1;
+
+/** RFC 3416 §4.2.7. */
+export const acknowledgementOf = (inform: Pdu): Pdu => ({
+  ...inform,
+  type: PduType.response,
+  errorStatus: 0,
+  errorIndex: 0,
+});
 
 /** Takes v1 and v2c notifications of any community on an IP address, and acknowledges informs. */
 export async function receiveNotifications(
@@ -34,13 +45,9 @@ export async function receiveNotifications(
         bindings: [, name, ...bindings],
       } = message.pdu;
       const isInform = type === PduType.inform;
-      if (name?.type !== Tag.objectId || !(isInform || type === PduType.trap || type === PduType.trapV1)) return;
+      if (name?.type !== Tag.objectId || !isNotification(message.pdu)) return;
       if (isInform && from.port > 0) {
-        socket.send(
-          encodeMessage({ ...message, pdu: { ...message.pdu, type: PduType.response } }),
-          from.port,
-          from.address,
-        );
+        socket.send(encodeMessage({ ...message, pdu: acknowledgementOf(message.pdu) }), from.port, from.address);
       }
       listener({ from: from.address, type: isInform ? 'inform' : 'trap', trapOid: name.value as Oid, bindings });
     } catch (error) {

@@ -28,7 +28,7 @@ const WAIT_MS = 120;
 const reasonOf = (failure: Failure | undefined): string =>
   [failure?.reason, failure?.detail].filter(Boolean).join(': ');
 
-export function devicesView({ running: { services }, census }: Lookout, query: Query): DevicesView {
+export function devicesView({ running: { services, traps }, census }: Lookout, query: Query): DevicesView {
   const { targets, health, alarms } = services;
   const filter = new Filter(targets, query);
   const troubled = new Map<Octets, { alarms: number; worst: Severity }>();
@@ -42,6 +42,7 @@ export function devicesView({ running: { services }, census }: Lookout, query: Q
     return filter.takes(title, text) ? [{ name, title, ...troubled.get(title) }] : [];
   });
   return {
+    unknownNotifications: traps.counts.unknown,
     counts: countsOf(matching.map(({ worst }) => worst)),
     devices: some(
       matching.filter(({ worst }) => filter.takesSeverity(worst)).sort((a, b) => worstFirst(a.worst, b.worst)),
@@ -123,6 +124,7 @@ export async function deviceView(lookout: Lookout, query: Query): Promise<Device
     parents: targets.parentsOf(name).map((parent) => toText(targets.titleOf(parent))),
     alarms: some(standing.sort(byUrgency), MAX_QUIET_ROWS, (alarm) => standingRow(lookout, alarm)),
     rules: { total: watches.length + pings.length, rows: [...rules, ...pings.slice(0, MAX_RULES)] },
+    notifications: isTarget && running.traps.isOpen ? running.traps.latestOf(name) : undefined,
     ended: some(ended, MAX_QUIET_ROWS, endedRow),
   };
 }

@@ -149,6 +149,13 @@ export function agentMetrics(running: () => Running | undefined): Registry {
   );
   of('targets', 'Targets, by their health.', targetsByHealth, 'status');
   of('agent_messages_total', 'Messages that reached the SNMP agent.', ({ engine }) => engine.statistics.snmpInPkts);
+  of('traps_received_total', "Notifications from targets' addresses.", ({ traps }) => traps.counts.received);
+  of('traps_unknown_total', 'Notifications from unknown addresses.', ({ traps }) => traps.counts.unknown);
+  of(
+    'traps_dropped_total',
+    'Messages to a trap address that were no notifications.',
+    ({ traps }) => traps.counts.dropped,
+  );
   const probes = ({ mibs }: Running): Series[] =>
     (['ping', 'traceroute'] as const).flatMap((kind) =>
       RESPONSE_STATUSES.map((status): Series => [{ kind, status }, mibs[kind].bed.results.get(status) ?? 0]),

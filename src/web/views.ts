@@ -64,6 +64,8 @@ interface DeviceTile {
 export interface DevicesView {
   readonly counts: Counts;
   readonly devices: Some<DeviceTile>;
+  /** Notifications from addresses that are no target's. */
+  readonly unknownNotifications: number;
 }
 
 export interface InstanceValue {
@@ -81,6 +83,13 @@ export interface RuleValues {
   readonly instances: Some<InstanceValue>;
 }
 
+export interface NotificationRow {
+  readonly at: number;
+  readonly from: string;
+  readonly name: string;
+  readonly values: readonly string[];
+}
+
 export interface DeviceView {
   readonly name: string;
   /** Undefined where the name is no target's: a host that is only pinged, or a target that was removed. */
@@ -91,6 +100,8 @@ export interface DeviceView {
   readonly parents: readonly string[];
   readonly alarms: Some<AlarmRow>;
   readonly rules: Some<RuleValues>;
+  /** The newest first. Undefined without a trapAddress. */
+  readonly notifications: readonly NotificationRow[] | undefined;
   readonly ended: Some<AlarmRow>;
 }
 

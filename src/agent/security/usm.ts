@@ -25,12 +25,8 @@ export function openUsm(
   const sealed = parseV3(bytes);
   const { id, level, userName } = sealed;
   let keys: Keys = {};
-  const seal = (pdu: Pdu, atLevel: number, contextName: Octets): Buffer =>
-    encodeV3(
-      { id, level: atLevel, reportable: false, engine, userName },
-      { contextEngineId: engine.id, contextName, pdu },
-      keys,
-    );
+  const seal = (pdu: Pdu, atLevel: number, contextName: Octets, contextEngineId = engine.id): Buffer =>
+    encodeV3({ id, level: atLevel, reportable: false, engine, userName }, { contextEngineId, contextName, pdu }, keys);
   const report = (counter: Report, atLevel: number, requestId: number): Buffer | undefined => {
     const bindings = [{ oid: child(REPORTS[counter], 0), type: Tag.counter32, value: statistics[counter] >>> 0 }];
     return sealed.reportable
@@ -62,7 +58,8 @@ export function openUsm(
     isOurs: contextEngineId === engine.id || contextEngineId === '',
     maxSize: Math.min(sealed.maxSize, MAX_MESSAGE_SIZE),
     overhead: OVERHEAD + 2 * engine.id.length + userName.length + contextName.length + sealed.macLength,
-    seal: (response) => seal(response, level, contextName),
+    // The context of an inform is its sender's.
+    seal: (response) => seal(response, level, contextName, pdu.type === PduType.inform ? contextEngineId : engine.id),
     report: (counter) => report(counter, level, pdu.requestId),
   };
 }

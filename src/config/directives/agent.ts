@@ -1,12 +1,13 @@
 import { seconds } from '../../base/duration.js';
 import { sysContact, sysLocation, sysName } from '../../mibs/system/tables.js';
 import { formatEndpoint, parseEndpoint, parseStreamEndpoint } from '../../snmp/address.js';
+import type { Endpoint } from '../../snmp/peer.js';
 import { rowRequest } from '../../tables/row-request.js';
 import type { TableSpec } from '../../tables/table-spec.js';
-import type { Directive, Directives } from '../draft.js';
+import type { Directive, Directives, Draft } from '../draft.js';
 import { httpEndpoint, pageUrl } from '../http-address.js';
 import { httpAddressOf } from '../receiver-urls.js';
-import { limited } from '../text/line.js';
+import { type Line, limited } from '../text/line.js';
 
 const MAX_HEARTBEATS = 8;
 
@@ -15,24 +16,42 @@ const systemText =
   (line, draft) =>
     draft.replace(line, rowRequest(spec, [0], { [spec.name]: limited(line.rest(), 'the text', 255) }));
 
+/** Adds those that are not in the list yet, and returns them. */
+function readAddresses(line: Line, draft: Draft, list: Endpoint[], defaultPort: number): Endpoint[] {
+  const known = list.length;
+  let given = false;
+  do {
+    for (const text of line.word('the address').split(',').filter(Boolean)) {
+      given = true;
+      const [, foreign] = /^(ssh|dtls(?:udp6?)?|tls(?:tcp6?)?|ipx|aal5pvc|pvc):/i.exec(text) ?? [];
+      if (foreign) {
+        draft.warn(line, `dismand lacks the transport ${foreign}, so that address is skipped`, foreign);
+        continue;
+      }
+      const endpoint = parseEndpoint(text, { defaultPort, listening: true });
+      if (!isAmong(list, endpoint)) list.push(endpoint);
+    }
+  } while (line.hasMore);
+  if (!given) throw new Error('the address is missing');
+  return list.slice(known);
+}
+
+const isAmong = (list: readonly Endpoint[], endpoint: Endpoint): boolean =>
+  list.some((other) => formatEndpoint(other) === formatEndpoint(endpoint));
+
 export const agentDirectives: Directives = {
   agentAddress(line, draft) {
-    const { config } = draft;
-    let given = false;
-    do {
-      for (const text of line.word('the address').split(',').filter(Boolean)) {
-        given = true;
-        const [, foreign] = /^(ssh|dtls(?:udp6?)?|tls(?:tcp6?)?|ipx|aal5pvc|pvc):/i.exec(text) ?? [];
-        if (foreign) {
-          draft.warn(line, `dismand lacks the transport ${foreign}, so that address is skipped`, foreign);
-          continue;
-        }
-        const endpoint = parseEndpoint(text, { defaultPort: 161, listening: true });
-        const isSame = config.agentAddresses.some((other) => formatEndpoint(other) === formatEndpoint(endpoint));
-        if (!isSame) config.agentAddresses.push(endpoint);
-      }
-    } while (line.hasMore);
-    if (!given) throw new Error('the address is missing');
+    readAddresses(line, draft, draft.config.agentAddresses, 161);
+  },
+  trapAddress(line, draft) {
+    const added = readAddresses(line, draft, draft.config.trapAddresses, 162);
+    if (added.some(({ transport }) => transport === 'unix'))
+      throw new Error('a device is known by its IP address, so trapAddress takes UDP or TCP');
+    draft.later(line, () => {
+      const taken = added.find((endpoint) => endpoint.port > 0 && isAmong(draft.config.agentAddresses, endpoint));
+      if (taken)
+        throw new Error(`${formatEndpoint(taken)} is an agentAddress too; notifications need a port of their own`);
+    });
   },
   subagent(line, { config }) {
     config.subagent = line.flag();

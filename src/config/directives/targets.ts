@@ -64,6 +64,7 @@ const target: Directive = (line, draft) => {
   const session: Partial<SessionOptions> = {};
   const labels = new Map<string, string>();
   const parents = new Set<Octets>();
+  const trapFrom: string[] = [];
   const given: { site?: string; credentials?: string } = {};
   const others = {
     label: (key: string, value: string): void => addLabel(labels, key, value),
@@ -74,6 +75,7 @@ const target: Directive = (line, draft) => {
         if (!isCharset(charset)) throw new Error(`unknown charset ${quoted(charset)}; --charset takes ${CHARSETS}`);
         addLabel(labels, 'charset', charset);
       },
+      '--trap-from': (hosts: string) => trapFrom.push(...hosts.split(',')),
       '--parent': (names: string): void => {
         for (const parent of names.split(',').filter(Boolean)) parents.add(toOctets(parent));
       },
@@ -85,7 +87,16 @@ const target: Directive = (line, draft) => {
   const tagList = limited(tags, 'the list of tags', 255)
     .split(/[, \t]/)
     .filter(Boolean);
-  const device = { line, name, endpoint, tags: [name, ...tagList], parents: [...parents], labels, site: given.site };
+  const device = {
+    line,
+    name,
+    endpoint,
+    tags: [name, ...tagList],
+    parents: [...parents],
+    labels,
+    site: given.site,
+    trapFrom,
+  };
   declareDevice(draft, device);
   draft.later(line, () => {
     const named = given.credentials === undefined ? defaultSession() : sessionNamed(given.credentials, draft);

@@ -106,8 +106,9 @@ export function deviceOf(
   if (!isExport) for (const at of header.labels) if (cells[at]) addLabel(labels, keys[at] as string, cells[at]);
   const tags = [name, ...commonTags, ...wordsOf(cell('tags'))];
   const parents = [...new Set(wordsOf(cell('parent')))];
+  const trapFrom = wordsOf(first(header.trapFrom)).map(withoutPrefix);
   return {
-    device: { line, name, endpoint, tags, parents, labels, site: cell('site') || undefined },
+    device: { line, name, endpoint, tags, parents, labels, site: cell('site') || undefined, trapFrom },
     credentials: cell('credentials'),
   };
 }

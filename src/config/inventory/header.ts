@@ -28,6 +28,7 @@ export interface Header {
   /** Positions. Of these columns, the first cell that is not empty counts. */
   readonly addresses: readonly number[];
   readonly names: readonly number[];
+  readonly trapFrom: readonly number[];
   /** Those that describe the target itself. */
   readonly own: readonly number[];
   readonly labels: readonly number[];
@@ -69,9 +70,10 @@ export function headerOf(cells: readonly string[]): Header {
     wanted.map((heading) => headings.indexOf(heading)).filter((at) => at >= 0);
   const addresses = find(isExport ? [...IP_HEADINGS, ...HOST_HEADINGS] : ['address']);
   const names = find(isExport ? NAME_HEADINGS : ['name']);
+  const trapFrom = [...keys.keys()].filter((at) => bare(keys[at] as string) === 'trapfrom');
   const all = [...keys.keys()];
-  const own = all.filter((at) => OWN.has(keys[at] as string) || addresses.includes(at) || names.includes(at));
+  const own = all.filter((at) => OWN.has(keys[at] as string) || [...addresses, ...names, ...trapFrom].includes(at));
   const labels = all.filter((at) => keys[at] && !own.includes(at) && !secrets.includes(at));
   const hasSnmpPort = isExport && (keys.includes('snmpver') || find(['hostname', 'transport']).length === 2);
-  return { keys, isExport, addresses, names, own, labels, secrets, hasSnmpPort };
+  return { keys, isExport, addresses, names, trapFrom, own, labels, secrets, hasSnmpPort };
 }

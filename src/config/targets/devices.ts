@@ -1,6 +1,7 @@
 // What a `target` line and a row of an inventory have in common.
 
 import { rowNameOf } from '../../fleet/targets/row-name.js';
+import { parseEndpoint } from '../../snmp/address.js';
 import { isCharset } from '../../snmp/text.js';
 import type { Octets } from '../../snmp/value.js';
 import type { Draft, TargetLine } from '../draft.js';
@@ -10,10 +11,13 @@ import { addLabel, CHARSETS } from './target-labels.js';
 
 export const MAX_NAME_BYTES = 253;
 const MAX_SITE_BYTES = 64;
+const MAX_TRAP_FROM = 16;
 
 export interface Device extends TargetLine {
   readonly labels: Map<string, string>;
   readonly site?: string;
+  /** Further addresses that it sends notifications from, as they were typed. */
+  readonly trapFrom: readonly string[];
 }
 
 export function deviceName(text: string): Octets {
@@ -22,12 +26,24 @@ export function deviceName(text: string): Octets {
   return name;
 }
 
+function senderHost(text: string): string {
+  try {
+    const { transport, host } = parseEndpoint(text, { defaultPort: 162 });
+    if (transport !== 'unix' && !/^\d+$/.test(text)) return host;
+  } catch {
+    // One message serves for all mistakes.
+  }
+  throw new Error('trap-from takes IP addresses or host names');
+}
+
 /** Makes it known to the lines that name it or its tags. Its rows come later. */
-export function declareDevice(draft: Draft, { labels, site, ...target }: Device): void {
+export function declareDevice(draft: Draft, { labels, site, trapFrom, ...target }: Device): void {
   const { name, tags, parents } = target;
   const { config } = draft;
   const row = rowNameOf(name);
   if (parents.length > MAX_PARENTS) throw new Error(`a target has ${MAX_PARENTS} parents at most`);
+  if (trapFrom.length > MAX_TRAP_FROM) throw new Error(`trap-from takes ${MAX_TRAP_FROM} addresses at most`);
+  if (trapFrom.length > 0) config.targetTrapFrom.set(row, trapFrom.map(senderHost));
   if (site !== undefined) {
     if (site.trim() === '' || /\p{Cc}/u.test(site)) throw new Error('the site must be a name, on one line');
     config.targetSites.set(row, limited(site, 'the site', MAX_SITE_BYTES));

@@ -86,7 +86,7 @@ export function readSessionOptions(
     }
     const word = line.word('an option').replace(/^\W+/, plainDashes);
     // Word processors make one dash of two.
-    const [, long = '', attached] = /^--?(\w+)(?:=(.*))?$/s.exec(word) ?? [];
+    const [, long = '', attached] = /^--?(\w[\w-]*)(?:=(.*))?$/s.exec(word) ?? [];
     if (Object.hasOwn(own, `--${long}`)) {
       let value = attached ?? line.word(`the value of --${long}`);
       while (value.endsWith(',') && line.hasMore && !line.atOption) value += line.word(`the value of --${long}`);

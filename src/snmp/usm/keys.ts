@@ -70,11 +70,18 @@ function privKey(hash: string, protocol: PrivProtocol, secret: Secret, engineId:
   };
 }
 
-export function keysFor({ auth, priv }: UsmUser, engineId: Octets): Keys {
+/** Not cached, so it serves for an engine ID that anyone may have made up. */
+export function authKeyFor({ auth }: UsmUser, engineId: Octets): AuthKey | undefined {
+  if (!auth) return undefined;
+  const { hash, macLength } = AUTH_PROTOCOLS[auth.protocol];
+  return { hash, macLength, key: createSecretKey(localKey(hash, auth.secret, engineId)) };
+}
+
+export function keysFor(user: UsmUser, engineId: Octets): Keys {
+  const { auth, priv } = user;
   if (!auth) return {};
   return cached(localKeys, JSON.stringify([engineId, auth, priv]), () => {
-    const { hash, macLength } = AUTH_PROTOCOLS[auth.protocol];
-    const key = createSecretKey(localKey(hash, auth.secret, engineId));
-    return { auth: { hash, macLength, key }, priv: priv && privKey(hash, priv.protocol, priv.secret, engineId) };
+    const { hash } = AUTH_PROTOCOLS[auth.protocol];
+    return { auth: authKeyFor(user, engineId), priv: priv && privKey(hash, priv.protocol, priv.secret, engineId) };
   });
 }

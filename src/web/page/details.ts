@@ -1,5 +1,5 @@
 // The views of one thing: a device, or an alarm.
-import type { AlarmView, DeviceView, RuleValues, Summary } from '../views.js';
+import type { AlarmView, DeviceView, NotificationRow, RuleValues, Summary } from '../views.js';
 import { type Child, h } from './dom.js';
 import { alarmList, badge, deviceLink, facts, leftOut, note, quietText, section } from './parts.js';
 import { linkTo } from './place.js';
@@ -25,8 +25,18 @@ function ruleCard({ name, what, note: why, sampledAt, instances }: RuleValues, n
   );
 }
 
+const notificationLine = ({ at, from, name, values }: NotificationRow, now: number): HTMLElement =>
+  h(
+    'p',
+    {},
+    h('b', {}, name),
+    ' ',
+    h('span.note', {}, `at ${clockTime(at, now)} from ${from}`),
+    values.length > 0 && [h('br', {}), values.join(', ')],
+  );
+
 export function devicePage(device: DeviceView, { now }: Summary): Child {
-  const { name, health, address, tags, labels, parents, alarms, rules, ended } = device;
+  const { name, health, address, tags, labels, parents, alarms, rules, notifications, ended } = device;
   const state =
     health?.since === undefined
       ? health && 'not sampled'
@@ -59,6 +69,12 @@ export function devicePage(device: DeviceView, { now }: Summary): Child {
       rules.total > 0 ? rules.rows.map((rule) => ruleCard(rule, now)) : note('Nothing watches it.'),
       leftOut(rules, ''),
     ),
+    notifications !== undefined &&
+      section(
+        'notifications',
+        'Latest notifications',
+        notifications.length > 0 ? notifications.map((one) => notificationLine(one, now)) : note('None has come.'),
+      ),
     section(
       'history',
       'History',

@@ -80,7 +80,7 @@ export function alarmsPage(view: AlarmsView, summary: Summary): Child {
   ];
 }
 
-export function devicesPage({ devices }: DevicesView): Child {
+export function devicesPage({ devices, unknownNotifications: unknown }: DevicesView): Child {
   if (devices.total === 0) return isFiltered() ? noMatch('device') : h('p.verdict', {}, 'There are no targets.');
   const tiles = devices.rows.map(({ name, status, alarms, worst }) =>
     h(
@@ -98,7 +98,11 @@ export function devicesPage({ devices }: DevicesView): Child {
       ),
     ),
   );
-  return [leftOut(devices), h('div.tiles', {}, tiles)];
+  return [
+    leftOut(devices),
+    h('div.tiles', {}, tiles),
+    unknown > 0 && note(`${counted(unknown, 'notification')} came from unknown addresses. The log names some.`),
+  ];
 }
 
 export function historyPage({ ended, hours }: HistoryView, { now }: Summary): Child {
