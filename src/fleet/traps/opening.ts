@@ -3,7 +3,7 @@ import { openUsm } from '../../agent/security/usm.js';
 import type { Statistics } from '../../agent/statistics.js';
 import { acknowledgementOf, isNotification } from '../../snmp/receiver.js';
 import { authKeyFor, keysFor } from '../../snmp/usm/keys.js';
-import { isAuthentic, isV3, parseV3, unseal } from '../../snmp/usm/message.js';
+import { isAuthentic, isV3, parseV3, type Sealed, unseal } from '../../snmp/usm/message.js';
 import { type EngineClock, highestLevel, SecurityLevel, type UsmUser } from '../../snmp/usm/user.js';
 import type { Octets } from '../../snmp/value.js';
 import { decodeMessage, encodeMessage } from '../../snmp/wire/message.js';
@@ -29,9 +29,11 @@ function openV3(bytes: Buffer, { engine, statistics, usersNamed }: Keyring): Ope
   const sealed = parseV3(bytes);
   const { level, userName, engine: claimed } = sealed;
   const users = level === SecurityLevel.noAuthNoPriv ? [{ name: userName }] : usersNamed(userName);
+  // Each check wipes the digest.
+  const copy = (): Sealed => ({ ...sealed, bytes: Buffer.from(sealed.bytes) });
   // The digest comes first, so that a forged engine ID neither costs a privacy key nor takes a place in the cache.
   const user = users.find(
-    (one) => highestLevel(one) >= level && isAuthentic(sealed, { auth: authKeyFor(one, claimed.id) }),
+    (one) => highestLevel(one) >= level && isAuthentic(copy(), { auth: authKeyFor(one, claimed.id) }),
   );
   const pdu = unseal(sealed, user && level === SecurityLevel.authPriv ? keysFor(user, claimed.id) : {})?.pdu;
   const isProbe = sealed.reportable && claimed.id !== engine.id && pdu?.type === PduType.get;
