@@ -117,7 +117,7 @@ test('a flood of strangers is counted, gets few replies and lines, and shuts no 
   const { rig, send, traps, replies, promptedBy } = await listening([A]);
   const [inform, lines] = [message(PduType.inform), rig.logged.length];
   for (let at = 0; at < 10_000; at++) send(`10.0.${at >> 8}.${at & 255}`, inform);
-  expect([traps.counts.unknown, replies.length, rig.logged.length - lines]).toEqual([10_000, 100, 5]);
+  expect([traps.counts.unknown, replies.length, rig.logged.length - lines]).toEqual([10_000, 100, 1]);
   expect(await promptedBy('192.0.2.1', inform)).toEqual(['a']);
   expect(replies).toHaveLength(101);
 });

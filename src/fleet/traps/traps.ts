@@ -49,7 +49,7 @@ export class Traps {
   ) {
     this.#strangers = new Throttle(engine.clock, STRANGERS_READ_A_SECOND, 1000);
     this.#replies = new Throttle(engine.clock, REPLIES_A_SECOND, 1000);
-    this.#lines = new Throttle(engine.clock, 5, 600_000);
+    this.#lines = new Throttle(engine.clock, 1, 60_000);
   }
 
   get isOpen(): boolean {
