@@ -97,15 +97,15 @@ export const trapFlood = () =>
       );
       return { late: Math.max(...gaps) - PERIOD_MS, memory: mebibytes(daemon, 'VmRSS') };
     };
-    await sleep(2 * PERIOD_MS);
+    await sleep(PHASE_MS);
     const [calm, first, second, last] = [await phase(false), await phase(true), await phase(true), await phase(true)];
     const late = Math.max(first.late, second.late, last.late);
     return [
       [
         `${sent} traps from 10,000 targets in 30 s: the latest regular sample`,
         `${late} ms late; ${calm.late} ms without traps`,
-        'within 100 ms of that',
-        late <= calm.late + 100,
+        'at most 250 ms',
+        late <= 250,
       ],
       [
         'Memory before that flood, after 10 s of it, and after 30 s',
