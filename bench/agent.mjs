@@ -1,5 +1,8 @@
 // The cost of the agent's own work: GETs, pings, many rows, and a storm of alarms.
 import { execFile } from 'node:child_process';
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { json } from 'node:stream/consumers';
 import { promisify } from 'node:util';
 import { mteTriggerTable } from '../dist/src/mibs/event/tables.js';
 import { rowRequest } from '../dist/src/tables/row-request.js';
@@ -89,24 +92,59 @@ export const manyTriggers = (count) =>
     return { create, walk, restart };
   });
 
-export const storm = (count) =>
+/** For one round, each port's counter has grown by far too much. `informs` has the count of each one's objects. */
+const STORMS = {
+  trigger: {
+    lines: ['monitor -T d -r 2 -D -o ifHCOutOctets m ifHCInOctets > 10000000000'],
+    informs: { mteTriggerFired: 6 },
+  },
+  rule: {
+    lines: [
+      'alarm m',
+      '  on d',
+      '  every 2s',
+      '  when delta(ifHCInOctets) > 10000000000',
+      '  say {label} took {delta(ifHCInOctets)} octets, and has sent {ifHCOutOctets}',
+    ],
+    informs: { dismandAlarmRaised: 8, dismandAlarmEnded: 9 },
+  },
+};
+
+/** The ids of the alarms that it was sent, by their state. */
+async function webhook(stage) {
+  const told = { raised: new Set(), recovered: new Set() };
+  const server = createServer(async (request, response) => {
+    for (const { id, state } of (await json(request)).alarms) told[state]?.add(id);
+    response.end();
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  stage.cleanups.push(() => server.close());
+  return { url: `http://127.0.0.1:${server.address().port}/`, ...told };
+}
+
+/** All alarms are raised in one round and end in the next. `delivered` is the least that a receiver got of either. */
+export const storm = (count, kind = 'trigger') =>
   Stage.with(async (stage) => {
+    const { lines, informs } = STORMS[kind];
     const fleet = await stage.fleet({ devices: 1, ports: count });
-    await stage.start([
-      `target d d -c public 127.0.0.1:${fleet.ports[0]}`,
-      'monitor -T d -r 2 -D -o ifHCOutOctets m ifHCInOctets > 10000000000',
-    ]);
-    await sleep(3000);
+    const { url, raised, recovered } = await webhook(stage);
+    await stage.start([`target d d -c public 127.0.0.1:${fleet.ports[0]}`, `webhook ${url}`, ...lines]);
+    let rounds = 0;
+    await until('three rounds', async () => {
+      rounds += (await fleet.ask({})).rounds[0].length;
+      return rounds >= 3;
+    });
     await fleet.ask({ plant: range(count).map((at) => ({ device: 0, fault: 'jump', port: at + 1 })) });
     const start = performance.now();
-    const times = await stage.latencies(() => stage.received.length > count || performance.now() - start > 60_000);
-    const delivered = new Set(
-      stage
-        .of('mteTriggerFired')
-        .filter(({ values }) => values.length === 6)
-        .map(({ values }) => values[3]),
-    ).size;
-    return { delivered, seconds: (performance.now() - start) / 1000, slowest: times.at(-1) };
+    const isTold = () => recovered.size >= count && stage.received.length > Object.keys(informs).length * count;
+    const times = await stage.latencies(() => isTold() || performance.now() - start > 60_000);
+    const seconds = (performance.now() - start) / 1000;
+    if (process.env.PROFILE) await stage.daemon.stop('SIGTERM');
+    const informed = Object.entries(informs).map(([name, length]) => {
+      const whole = stage.of(name).filter(({ values }) => values.length === length);
+      return new Set(whole.map(({ values }) => `${values[2]} ${values[3]}`)).size;
+    });
+    return { delivered: Math.min(raised.size, recovered.size, ...informed), seconds, slowest: times.at(-1) };
   });
 
 /** Milliseconds to answer the status page's request, with this many dead targets, each an alarm, and then with a filter. */

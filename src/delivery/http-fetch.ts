@@ -41,6 +41,9 @@ function through(proxy: URL): Dispatcher {
   return agent;
 }
 
+/** Node.js loads its fetch when that or one of its classes is first used, which would hold up the first alarm's turn. */
+export const loadFetch = (): void => void Response;
+
 /** A fetch that takes the environment's proxy, and outlasts a failure of DNS. */
 export async function httpFetch(address: string | URL, init: RequestInit): Promise<Response> {
   const url = new URL(address);

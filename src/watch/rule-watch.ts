@@ -4,6 +4,7 @@ import { layoutOf } from '../round/rule/layout.js';
 import { memoryFrom, recordsIn } from '../round/rule/memory.js';
 import type { RuleTransition, RuleVerdict, RuleWork, Words } from '../round/rule/work.js';
 import type { Oid } from '../snmp/oid.js';
+import { inSlices } from './pace.js';
 import type { WatchParts } from './parts.js';
 import type { AlarmChange, Firing, Hold } from './standing.js';
 import { isDueForReminder } from './standing.js';
@@ -12,7 +13,6 @@ import { flagsIn } from './stored-flags.js';
 import { ROWS_PREFIX, restoreRows, rowsFromFlags, storeRows, withAlarms } from './stored-rows.js';
 import type { Subject, Worder } from './subject.js';
 import type { Legacy, Succession } from './succession.js';
-import { SLICE } from './teller.js';
 import { Watch } from './watch.js';
 
 export interface RuleSubject extends Subject<RuleWork> {
@@ -60,7 +60,7 @@ export class RuleWatch extends Watch<RuleSubject, RuleVerdict> {
 
   /** Whether anything would be lost with it. */
   get hasState(): boolean {
-    return this.#holds !== undefined || this.#isStored;
+    return this.#holds !== undefined || this.#isStored || this.settling !== undefined;
   }
 
   override get rewords(): boolean {
@@ -77,19 +77,24 @@ export class RuleWatch extends Watch<RuleSubject, RuleVerdict> {
     this.note(verdict);
     const { transitions = [], mustStore } = verdict;
     const store = mustStore ? this.#storing() : undefined;
-    for (let from = 0; from < transitions.length; from += SLICE)
-      this.#commit(transitions.slice(from, from + SLICE), from + SLICE >= transitions.length ? store : undefined);
-    if (store && transitions.length === 0) this.#commit([], store);
+    if (!store && transitions.length === 0) return;
+    const { job } = this;
+    this.inTurn(async () => {
+      if (transitions.length === 0) this.#commit(job, [], store);
+      await inSlices(transitions, (slice, isLast) => this.#commit(job, slice, isLast ? store : undefined));
+    });
   }
 
   /** After an edit. */
   reconsider(): void {
     const store = this.memory && this.#storing();
-    if (!store && !this.#holds) return;
-    this.#commit([], () => {
-      store?.();
-      this.teller.amendSeverities();
-    });
+    if (!store && !this.#holds && !this.settling) return;
+    this.inTurn(async () =>
+      this.#commit(this.job, [], () => {
+        store?.();
+        this.teller.amendSeverities();
+      }),
+    );
   }
 
   /** At another address it may be another device, so its counters start afresh and its rows are found by name. */
@@ -188,8 +193,10 @@ export class RuleWatch extends Watch<RuleSubject, RuleVerdict> {
     return { state: 'reminder', hold, value };
   }
 
-  #commit(transitions: readonly RuleTransition[], store: (() => void) | undefined): void {
-    const { job, place } = this;
+  /** `job` is the subject under which they were judged. */
+  #commit(job: RuleSubject, transitions: readonly RuleTransition[], store: (() => void) | undefined): void {
+    if (this.isStopped) return;
+    const { place } = this;
     const { alarms } = this.parts.services;
     const { naming } = layoutOf(job.work).signatures;
     const rowNameOf = ({ name }: RuleTransition): Wording['rowName'] => (name ? [naming, name] : undefined);

@@ -1,17 +1,17 @@
 // Turns a watch's changes into alarms and events, in their order, each in one commit with what the watch stores.
 
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Cause as AlarmCause, NewAlarm, Wording } from '../alarms/alarm.js';
 import type { Place } from '../fleet/places.js';
 import type { Octets } from '../snmp/value.js';
 import { narrow } from '../snmp/value.js';
+import { slicesOf, turnFor } from './pace.js';
 import type { WatchParts } from './parts.js';
 import type { AlarmChange, Effects, Firing, Hold } from './standing.js';
 import { unmuted } from './standing.js';
 import type { Subject, Worder } from './subject.js';
 
-/** The instances of a storm that are dealt with before the agent answers others again. */
-export const SLICE = 100;
+/** A storm runs this many instances ahead of the store, so that a slow disk is not waited for after each slice. */
+const MAX_AHEAD = 100;
 
 const NO_WORDS: Worder = () => ({});
 
@@ -27,6 +27,8 @@ interface Told {
 export class Teller {
   /** Those that are under way. */
   commits: Promise<void> | undefined = undefined;
+  #queued = 0;
+  #ahead = 0;
 
   constructor(
     private readonly parts: WatchParts,
@@ -38,23 +40,31 @@ export class Teller {
     const { engine, services } = this.parts;
     const { watch } = this;
     this.inOrder(Promise.all([words, job.prepare(watch.place, firings)]), async ([word, actionsOf]) => {
+      const size = Math.max(changes.length, firings.length);
+      const turn = turnFor(size);
+      if (turn) await turn;
       if (!watch.isStopped) store?.();
       const isSilenced = services.silences.covers(job.row.keys[1] as Octets, watch.place.target);
       const told = new Set(changes.filter((change) => this.#apply(job, change, word) ?? !isSilenced));
       const { notifications, sets } = actionsOf(unmuted({ changes, firings }, told, isSilenced));
       for (const notification of notifications) services.notifier.notify(notification);
+      this.#ahead += size;
+      // The outbox holds back what is not stored, but nothing else does that for a SET.
+      if (sets.length === 0 && this.#queued > 1 && size > 0 && this.#ahead < MAX_AHEAD) return;
+      this.#ahead = 0;
       await engine.journal.settled();
       for (const set of sets) set().catch((err: unknown) => this.fault(err));
-      if (Math.max(changes.length, firings.length) >= SLICE) await nextTurn();
     });
   }
 
   /** Uses what is being read, after all that came before has been used. */
   inOrder<T>(reading: Promise<T>, use: (read: T) => unknown): void {
+    this.#queued++;
     const done = Promise.all([reading, this.commits])
       .then(([read]) => use(read))
       .catch((err: unknown) => this.fault(err))
       .then(() => {
+        this.#queued--;
         if (this.commits === done) this.commits = undefined;
       });
     this.commits = done;
@@ -104,8 +114,7 @@ export class Teller {
 
   readonly #tellDue = (): void => {
     const due = this.watch.holds().filter((hold) => this.parts.services.alarms.isDue(hold.id ?? ''));
-    for (let from = 0; from < due.length; from += SLICE) {
-      const holds = due.slice(from, from + SLICE);
+    for (const holds of slicesOf(due)) {
       const changes = holds.map((hold): AlarmChange => ({ state: 'told', hold, value: 0 }));
       this.commit(this.watch.job, { changes, firings: holds.map((hold) => this.firingOf(hold)) }, NO_WORDS);
     }

@@ -1,14 +1,13 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Place } from '../fleet/places.js';
 import type { Memory } from '../round/sheet.js';
 import { lastingOf, latestOf, memoryOf, rearmed } from '../round/trigger/memory.js';
 import type { Cause, TriggerVerdict, TriggerWork } from '../round/trigger/work.js';
 import { concat } from '../snmp/oid.js';
+import { inSlices, isStorm } from './pace.js';
 import type { WatchParts } from './parts.js';
 import { type AlarmChange, type Effects, type Hold, isDueForReminder, Standing } from './standing.js';
 import { type FormerAlarm, StoredFlags } from './stored-flags.js';
 import type { Subject, Worder } from './subject.js';
-import { SLICE } from './teller.js';
 import { Watch } from './watch.js';
 
 export interface TriggerSubject extends Subject<TriggerWork> {
@@ -22,8 +21,6 @@ const nothingYet = (): Effects => ({ changes: [], firings: [] });
 export class TriggerWatch extends Watch<TriggerSubject, TriggerVerdict> {
   readonly #stored: StoredFlags;
   #alarms: Standing | undefined = undefined;
-  /** The rounds whose transitions are still being settled, as a storm's are in slices. */
-  #settling: Promise<void> | undefined = undefined;
   #hasCommitted = false;
 
   /** `key` names it in the store, where it had these `records`. */
@@ -58,16 +55,16 @@ export class TriggerWatch extends Watch<TriggerSubject, TriggerVerdict> {
     this.isOutsideFleet = verdict.isOutsideFleet === true;
     this.note(verdict);
     const mayRemind = this.#alarms && job.remindMs > 0;
-    const mustStore = verdict.isNew && (this.#settling || this.#hasCommitted || !this.#stored.mayStayEmpty(job.work));
-    if (verdict.transitions || mustStore || mayRemind) this.#inTurn(() => this.#settle(job, verdict, memory));
+    const mustStore = verdict.isNew && (this.settling || this.#hasCommitted || !this.#stored.mayStayEmpty(job.work));
+    if (verdict.transitions || mustStore || mayRemind) this.inTurn(() => this.#settle(job, verdict, memory));
   }
 
   /** After an edit: what stands takes the new severity, and what is no longer an alarm is withdrawn. */
   reconsider(): void {
     const { job, memory } = this;
-    if (memory && this.#stored.isOwed(job.work)) this.#inTurn(async () => this.#commitWhole(job, nothingYet(), memory));
+    if (memory && this.#stored.isOwed(job.work)) this.inTurn(async () => this.#commitWhole(job, nothingYet(), memory));
     if (!this.#alarms) return;
-    this.#inTurn(async () => {
+    this.inTurn(async () => {
       const changes = this.#withdrawn(({ cause }) => !job.work.alarming.includes(cause as Cause));
       this.#commit(job, { changes, firings: [] }, () => this.teller.amendSeverities());
     });
@@ -80,19 +77,14 @@ export class TriggerWatch extends Watch<TriggerSubject, TriggerVerdict> {
     this.remember(rearmed(this.memory, cause, new Set(holds.map(({ instance }) => instance))), this.size);
     const { memory } = this;
     const firings = holds.map((hold) => this.teller.firingOf(hold));
-    this.#inTurn(async () => this.#commitWhole(job, { changes: [], firings }, memory));
+    this.inTurn(async () => this.#commitWhole(job, { changes: [], firings }, memory));
   }
 
   /** Begins again as if the row had just been activated. */
   reset(): void {
     const { job } = this;
     this.remember(undefined, 0);
-    this.#inTurn(async () => this.#commitWhole(job, { changes: this.#withdrawn(() => true), firings: [] }, undefined));
-  }
-
-  override async settled(): Promise<void> {
-    await this.#settling;
-    await super.settled();
+    this.inTurn(async () => this.#commitWhole(job, { changes: this.#withdrawn(() => true), firings: [] }, undefined));
   }
 
   override stop(): void {
@@ -136,35 +128,26 @@ export class TriggerWatch extends Watch<TriggerSubject, TriggerVerdict> {
     this.teller.inOrder(wording, (word) => changes.map((change) => alarms.amend(change.hold.id ?? '', word(change))));
   }
 
-  #inTurn(work: () => Promise<void>): void {
-    const done = (this.#settling?.then(work) ?? work())
-      .catch((err: unknown) => this.teller.fault(err))
-      .then(() => {
-        if (this.#settling === done) this.#settling = undefined;
-      });
-    this.#settling = done;
-  }
-
   /** What is stored follows the change. The whole is written only at first, and where that costs no more. */
   async #settle(job: TriggerSubject, verdict: TriggerVerdict, memory: Memory | undefined): Promise<void> {
     const { isNew, isWithdrawn, size, transitions = [] } = verdict;
-    const isStorm = transitions.length > SLICE;
+    const isSliced = isStorm(transitions);
     const isCluttered = this.#stored.isCluttered(size);
-    const isWhole = isNew || isCluttered || (!isStorm && transitions.length * 2 > size);
+    const isWhole = isNew || isCluttered || (!isSliced && transitions.length * 2 > size);
     let effects: Effects = { changes: isWithdrawn ? this.#withdrawn(() => true) : [], firings: [] };
-    for (let from = 0; from < transitions.length && !this.isStopped; from += SLICE) {
-      const slice = transitions.slice(from, from + SLICE);
+    const slicing = inSlices(transitions, (slice) => {
+      if (this.isStopped) return;
       for (const transition of slice)
         if (transition.fired.length > 0 || this.#alarms)
           this.#standing.settle(transition, job.work.alarming, this.parts.engine.clock.now(), effects);
-      if (isWhole && !isStorm) break;
+      if (isWhole && !isSliced) return;
       this.#commit(job, effects, () => {
         for (const { instance, kept } of slice) this.#stored.writePart(job.work, instance, kept);
       });
       effects = nothingYet();
-      if (isStorm) await nextTurn();
-    }
-    if (isWhole) this.#commitWhole(job, effects, memory, isStorm && !isCluttered && !isWithdrawn);
+    });
+    if (slicing) await slicing;
+    if (isWhole) this.#commitWhole(job, effects, memory, isSliced && !isCluttered && !isWithdrawn);
     if (job.remindMs > 0) await this.#remind(job, memory);
   }
 
@@ -172,10 +155,11 @@ export class TriggerWatch extends Watch<TriggerSubject, TriggerVerdict> {
     const now = this.parts.engine.clock.now();
     const due = this.holds().filter((hold) => isDueForReminder(hold, job.remindMs, now));
     const latest = due.length > 0 ? latestOf(memory) : undefined;
-    for (let from = 0; latest && from < due.length && !this.isStopped; from += SLICE) {
-      if (from > 0) await nextTurn();
+    if (!latest) return;
+    await inSlices(due, (holds) => {
+      if (this.isStopped) return;
       const effects = nothingYet();
-      for (const hold of due.slice(from, from + SLICE)) {
+      for (const hold of holds) {
         const value = latest(hold.cause as Cause, hold.instance);
         if (value === undefined) continue;
         hold.notifiedAt = now;
@@ -183,7 +167,7 @@ export class TriggerWatch extends Watch<TriggerSubject, TriggerVerdict> {
         effects.firings.push({ cause: hold.cause, instance: hold.instance, value, isReminder: true });
       }
       if (effects.changes.length > 0) this.#commit(job, effects);
-    }
+    });
   }
 
   #commitWhole(job: TriggerSubject, effects: Effects, memory: Memory | undefined, partsAgree = false): void {

@@ -27,6 +27,8 @@ export abstract class Watch<
   isStopped = false;
   #overran = false;
   #teller: Teller | undefined = undefined;
+  /** The rounds whose transitions are still being settled, as a storm's are in slices. */
+  protected settling: Promise<void> | undefined = undefined;
 
   /** `source` is that of its alarms, and names it in the store. */
   constructor(
@@ -73,6 +75,7 @@ export abstract class Watch<
 
   /** Resolves when the rounds so far have become alarms. */
   async settled(): Promise<void> {
+    await this.settling;
     await this.#teller?.commits;
   }
 
@@ -87,6 +90,16 @@ export abstract class Watch<
   protected get teller(): Teller {
     this.#teller ??= new Teller(this.parts, this);
     return this.#teller;
+  }
+
+  /** At once, unless earlier work is still under way. */
+  protected inTurn(work: () => Promise<void>): void {
+    const done = (this.settling?.then(work) ?? work())
+      .catch((err: unknown) => this.teller.fault(err))
+      .then(() => {
+        if (this.settling === done) this.settling = undefined;
+      });
+    this.settling = done;
   }
 
   /** For each verdict. */

@@ -1,6 +1,7 @@
 // Every kind of receiver that the config file can name.
 
 import { alertmanagerChannel } from '../alertmanager/api.js';
+import { loadFetch } from '../http-fetch.js';
 import type { ReceiverSettings } from '../receiver-settings.js';
 import { type Channel, type Receipt, testAlarm } from './channel.js';
 import { chatChannel } from './chat.js';
@@ -8,6 +9,7 @@ import { mailChannel } from './mail.js';
 import { webhookChannel } from './webhook.js';
 
 export function channelOf(settings: ReceiverSettings): Channel {
+  if (settings.kind !== 'mail') loadFetch();
   switch (settings.kind) {
     case 'webhook':
       return settings.format === 'json'

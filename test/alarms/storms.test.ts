@@ -1,0 +1,67 @@
+// A storm leaves the agent time for requests, and changes nothing else.
+import { expect, test } from 'vitest';
+import { settle } from '../support/manual-clock.js';
+import { Rig } from '../support/rig.js';
+
+const ports = (count, state) =>
+  Object.fromEntries(Array.from({ length: count }, (_, at) => [`ifOperStatus.${at + 1}`, state]));
+const RULE = ['alarm down', '  on lab', '  every 1s', '  when ifOperStatus == 2'];
+const TRIGGER = ['monitor -T lab -r 1 down ifOperStatus == 2'];
+
+async function turns(count) {
+  for (let left = count; left > 0; left--) await settle();
+}
+
+test.each([
+  ['a rule on one device', RULE, 1, 300],
+  ['a rule on many devices', RULE, 30, 10],
+  ['a trigger on many devices', TRIGGER, 30, 10],
+])('no turn of the event loop raises more than 25 alarms of %s', async (_, lines, devices, count) => {
+  const rig = await Rig.with(
+    Array.from({ length: devices }, () => ports(count, 1)),
+    lines,
+  );
+  await rig.seconds(2);
+  const { alarms } = rig.core.services;
+  const raise = alarms.raise.bind(alarms);
+  const byTurn = [0];
+  alarms.raise = (alarm) => {
+    byTurn[byTurn.length - 1]++;
+    return raise(alarm);
+  };
+  for (const device of Object.values(rig.devices)) device.put(ports(count, 2));
+  const jumping = rig.clock.jump(1000);
+  for (let left = 200; left > 0; left--) {
+    await settle();
+    byTurn.push(0);
+  }
+  await jumping;
+  expect(byTurn.reduce((sum, one) => sum + one)).toBe(300);
+  expect(Math.max(...byTurn)).toBeLessThanOrEqual(25);
+});
+
+test('ends that are judged while the raises wait for the store come after them, and nothing is told before', async () => {
+  const rig = await Rig.with([ports(1000, 1)], RULE);
+  await rig.seconds(2);
+  const commit = rig.store.commit.bind(rig.store);
+  let release = () => {};
+  const held = new Promise((resolve) => {
+    release = resolve;
+  });
+  rig.store.commit = (writes) => held.then(() => commit(writes));
+  for (const state of [2, 1]) {
+    rig.device.put(ports(1000, state));
+    await rig.seconds(1);
+    await turns(10);
+  }
+  expect(rig.of('dismandAlarmRaised')).toEqual([]);
+  release();
+  await turns(300);
+  await rig.seconds(1);
+  const [raised, ended] = ['dismandAlarmRaised', 'dismandAlarmEnded'].map((name) =>
+    rig.of(name).map(({ dismandHotLabel }) => dismandHotLabel),
+  );
+  expect(new Set(raised).size).toBe(1000);
+  expect(ended).toEqual(raised);
+  expect(await rig.walk('dismandAlarmObject')).toEqual({});
+});
