@@ -1,4 +1,5 @@
 // The reading that a step gets for each of its queries.
+
 import { FamilyView } from '../snmp/family-view.js';
 import type { Oid } from '../snmp/oid.js';
 import {
@@ -10,7 +11,7 @@ import {
   type Sample,
   UNASKED,
 } from '../snmp/sampling/sample.js';
-import type { Input, Lender } from './plan.js';
+import type { Input, Lender, Step } from './plan.js';
 
 const viewsOf = new WeakMap<Input, FamilyView[]>();
 
@@ -45,11 +46,16 @@ function lent(
   };
 }
 
-export function readingFor(input: Input, query: Query, sample: Sample, valuesAt: (slot: number) => Reading): Reading {
-  if ('refusal' in input) return failedReading(input.refusal);
-  const reading =
-    'query' in input
-      ? (sample.readings[input.query] ?? UNASKED)
-      : lent(query, input.lenders, input.outsideFleet, valuesAt);
-  return input.views && reading !== UNASKED ? within(input, query, reading) : reading;
+/** Some rows of a column serve only a rule that asks by the row. */
+export function readingsFor({ work, inputs }: Step, sample: Sample, valuesAt: (slot: number) => Reading): Reading[] {
+  return inputs.map((input, at) => {
+    if ('refusal' in input) return failedReading(input.refusal);
+    const query = work.queries[at] as Query;
+    const reading =
+      'query' in input
+        ? (sample.readings[input.query] ?? UNASKED)
+        : lent(query, input.lenders, input.outsideFleet, valuesAt);
+    if (reading.isPartial && (input.views || work.kind !== 'rule' || !work.isPaced)) return UNASKED;
+    return input.views && reading !== UNASKED ? within(input, query, reading) : reading;
+  });
 }

@@ -1,4 +1,4 @@
-import { type Cells, type CellType, NONE } from '../snmp/sampling/cells.js';
+import { type Cells, type CellType, NONE, PENDING } from '../snmp/sampling/cells.js';
 import { type Instances, rowsIn, splitInstances } from '../snmp/sampling/instances.js';
 import type { Reading, Stamp } from '../snmp/sampling/sample.js';
 import type { Datum } from '../snmp/value.js';
@@ -11,11 +11,14 @@ export class Joined {
   readonly #rows: readonly number[] | undefined;
   /** The one cell that goes with every row, or -1 for none. */
   readonly #only: number | undefined;
+  /** Of a row that the reading does not list. */
+  readonly #unlisted: CellType;
 
   /** With a list, each row has that cell, or -1 for none. With nothing, the reading's first instance goes with every row. */
   constructor(reading: Reading, rows: Instances | readonly number[] | undefined) {
     this.#cells = reading.cells;
     this.#stamps = reading.stamps;
+    this.#unlisted = reading.isPartial ? PENDING : NONE;
     this.#only = reading.count === 0 ? -1 : rows === undefined ? firstRow(reading) : undefined;
     const isOwn = rows === undefined || reading.count === 0 || rows === reading.instances;
     this.#rows = isOwn ? undefined : typeof rows === 'string' ? rowsIn(reading.instances, rows) : rows;
@@ -23,7 +26,7 @@ export class Joined {
 
   type(row: number): CellType {
     const cell = this.#cell(row);
-    return cell < 0 ? NONE : this.#cells.type(cell);
+    return cell < 0 ? this.#unlisted : this.#cells.type(cell);
   }
 
   /** For a row whose type is that of a value. */

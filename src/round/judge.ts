@@ -1,11 +1,12 @@
 // A round: from a plan, a device's memory and a sample to the next memory and what has changed. No I/O, and no clock.
 
 import type { Failure, FailureReason } from '../snmp/errors.js';
-import type { Query, Reading, Sample } from '../snmp/sampling/sample.js';
+import { unionOf } from '../snmp/sampling/instances.js';
+import type { Reading, Sample } from '../snmp/sampling/sample.js';
 import { judgeExpression, valuesIn } from './expression/judge-expression.js';
-import { readingFor } from './inputs.js';
+import { readingsFor } from './inputs.js';
 import { Measures } from './measures.js';
-import type { Judgement, Plan, RoundOptions, Verdict, Work } from './plan.js';
+import type { Judgement, Plan, RoundOptions, Verdict, Want, Work } from './plan.js';
 import { budgetOf } from './plan.js';
 import { judgeRule } from './rule/judge-rule.js';
 import type { Circumstances } from './rule/scope.js';
@@ -42,6 +43,17 @@ function healthIn(readings: readonly Reading[]): Judgement['health'] {
   return cause;
 }
 
+type Wants = Map<number, Want>;
+
+function withWant(wants: Wants = new Map(), want: Want): Wants {
+  const { query, rows } = want;
+  const { rows: known } = wants.get(query) ?? want;
+  return wants.set(query, {
+    query,
+    rows: known === undefined || rows === undefined ? undefined : unionOf(known, rows),
+  });
+}
+
 function judgeStep(
   work: Work,
   memory: Memory | undefined,
@@ -70,23 +82,25 @@ export function judge(
 ): Judgement {
   const sheets: Sheet[][] = [];
   const verdicts: Verdict[] = [];
-  let wants: Set<number> | undefined;
-  let regulars: Set<number> | undefined;
+  let wants: Wants | undefined;
+  let regulars: Wants | undefined;
   const room = { ...terms.room };
   const measures = terms.wanted?.map((wanted) => (wanted ? new Measures(wanted) : undefined));
   const valuesAt = (slot: number): Reading => valuesIn((sheets[slot] ?? Sheet.open(memory[slot]))[0]);
-  for (const [at, { work, inputs }] of steps.entries()) {
-    const readings = inputs.map((input, query) => readingFor(input, work.queries[query] as Query, sample, valuesAt));
+  for (const [at, step] of steps.entries()) {
+    const { work, inputs } = step;
+    const readings = readingsFor(step, sample, valuesAt);
     const moment: Circumstances = {
       clockShift: sample.clockShift ?? 0,
       facts: terms.facts,
       measures: measures?.[at],
       rewords: terms.rewords?.[at],
-      want(query, isRegular) {
+      want(query, isRegular, rows) {
         const input = inputs[query];
         if (!input || !('query' in input) || input.query < queries.length) return;
-        wants = (wants ?? new Set()).add(input.query);
-        if (isRegular) regulars = (regulars ?? new Set()).add(input.query);
+        const want = { query: input.query, rows: input.views ? undefined : rows };
+        wants = withWant(wants, want);
+        if (isRegular) regulars = withWant(regulars, want);
       },
       beganAt: sample.beganAt,
       time: sample.endedAt,
@@ -105,8 +119,8 @@ export function judge(
     verdicts,
     measures: measures?.map((one) => one?.taken ?? null),
     beganAt: sample.beganAt,
-    wants: wants && [...wants],
-    regulars: regulars && [...regulars],
+    wants: wants && [...wants.values()],
+    regulars: regulars && [...regulars.values()],
     health: healthIn(sample.readings),
   };
 }

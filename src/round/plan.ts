@@ -3,6 +3,7 @@
 import type { Failure } from '../snmp/errors.js';
 import type { Family } from '../snmp/family-view.js';
 import type { Oid } from '../snmp/oid.js';
+import type { Instances } from '../snmp/sampling/instances.js';
 import type { Query } from '../snmp/sampling/sample.js';
 import type { ExpressionVerdict, ExpressionWork } from './expression/work.js';
 import type { Measure, Wanted } from './measures.js';
@@ -34,7 +35,7 @@ export type Input = {
   | { readonly refusal: Failure }
 );
 
-interface Step {
+export interface Step {
   readonly work: Work;
   readonly inputs: readonly Input[];
 }
@@ -68,6 +69,12 @@ export interface RoundOptions {
   readonly room: Readonly<Record<ReturnType<typeof budgetOf>, number>>;
 }
 
+/** A spare query that a round needs: those rows of it, or all. */
+export interface Want {
+  readonly query: number;
+  readonly rows: Instances | undefined;
+}
+
 export interface Judgement {
   /** One for each step. */
   readonly memory: readonly Memory[];
@@ -76,9 +83,9 @@ export interface Judgement {
   readonly measures?: readonly (readonly Measure[] | null)[] | undefined;
   readonly beganAt: number;
   /** The spare queries that it needs. Without them, it is not the whole truth. */
-  readonly wants?: readonly number[] | undefined;
+  readonly wants?: readonly Want[] | undefined;
   /** Those of them that the next round will most likely need too. */
-  readonly regulars?: readonly number[] | undefined;
+  readonly regulars?: readonly Want[] | undefined;
   /** What the sample shows of the device: that it answers, why it does not, or nothing. */
   readonly health: 'up' | Failure | undefined;
 }

@@ -7,10 +7,9 @@ import { isAboutRows } from '../round/rule/layout.js';
 import type { ObjectFormula } from '../round/rule/program.js';
 import {
   columnsIn,
-  firstChoicesIn,
+  DESCRIPTIVE_TABLE,
   inward,
   isAggregated,
-  keyOf,
   objectsIn,
   ownObjectsIn,
   partsOf,
@@ -18,14 +17,17 @@ import {
   withArguments,
   withValue,
 } from '../round/rule/program.js';
-import type { RuleQuery, RuleWork } from '../round/rule/work.js';
+import type { RuleWork } from '../round/rule/work.js';
 import type { Names } from '../smi/names.js';
 import type { Oid } from '../snmp/oid.js';
 import { concat, EMPTY_OID, fromArcs, oid, SYS_UP_TIME_INSTANCE, suffix, toArcs } from '../snmp/oid.js';
 import type { Query } from '../snmp/sampling/sample.js';
 import type { Clauses } from './clauses.js';
+import type { Formulas } from './pace.js';
+import { leadingColumn, paced, sameAs } from './pace.js';
 import type { Place } from './place.js';
 import { placed } from './place.js';
+import { queriesOf, regularObjectsIn } from './queries.js';
 import { Tables } from './tables.js';
 
 const IF_COUNTER_DISCONTINUITY_TIME: ObjectFormula = {
@@ -40,8 +42,6 @@ export interface Compiled {
   /** What its alarms are about. It names their instances, and another one makes it another rule. */
   readonly subject: Query;
 }
-
-const isColumn = ({ wildcard }: Query): boolean => wildcard;
 
 /** These must see every sample, also where only the words use them. */
 const isKeptUp = (formula: Formula): boolean =>
@@ -119,30 +119,6 @@ function placesOf(
   return { subject, hasInstances: rows !== undefined, place, filter: filtersRows ? filter : place, label: given };
 }
 
-/** The subject comes first. What is only in a fallback, a name or a word is read when a round wants it. */
-function queriesOf(
-  subject: Query,
-  regular: readonly Formula[],
-  others: readonly Formula[],
-  names: Names,
-): RuleWork['queries'] {
-  const surely = regular.flatMap((formula) => firstChoicesIn(formula));
-  const columns = regular.flatMap((formula) => ownObjectsIn(formula)).filter(isColumn);
-  // The branches of an if() are read where nothing else would give rows.
-  const hasRows = columns.length > 0 ? columns.some((column) => surely.includes(column)) : surely.length > 0;
-  const eager = new Set(regular.flatMap((formula) => firstChoicesIn(formula, !hasRows)).map(keyOf));
-  // A round that reads nothing does not ask the device, and rebooted() names no object.
-  if (eager.size === 0) eager.add(keyOf(subject));
-  const all = [subject, ...[...regular, ...others].flatMap((formula) => objectsIn(formula))];
-  const queries = [...new Map(all.map((query) => [keyOf(query), query])).values()].map(({ oid, wildcard }) => ({
-    oid,
-    wildcard,
-    syntax: names.holding(oid)?.syntax,
-    ...(!eager.has(keyOf({ oid, wildcard })) && { isSpare: true as const }),
-  }));
-  return queries as [RuleQuery, ...RuleQuery[]];
-}
-
 export function compileRule(clauses: Clauses, names: Names): Compiled {
   const expanded = (formula: Formula): Formula => inward(withValue(formula, clauses.value));
   const [rawValue, rawWhen] = [inward(clauses.value), expanded(clauses.when)];
@@ -151,11 +127,18 @@ export function compileRule(clauses: Clauses, names: Names): Compiled {
   );
   const rawTests = [rawValue, rawWhen, ...(rawUntil ? [rawUntil] : [])];
   const { subject, hasInstances, place, filter, label: given } = placesOf(names, rawTests, rawWhere, rawLabel);
-  const [value, when] = [placed(rawValue, place), placed(rawWhen, place)];
-  const where = rawWhere && placed(rawWhere, filter);
-  const [until, label] = [rawUntil, given].map((formula) => formula && placed(formula, place));
-  const startupIf = clauses.startupIf && !clauses.startup ? placed(expanded(clauses.startupIf), place) : undefined;
-  const said = (clauses.say ?? []).flatMap((part) => (typeof part === 'string' ? [] : placed(expanded(part), place)));
+  const own = (formula: Formula): Formula => placed(formula, place);
+  const plain: Formulas = {
+    where: rawWhere && placed(rawWhere, filter),
+    value: own(rawValue),
+    when: own(rawWhen),
+    until: rawUntil && own(rawUntil),
+    startupIf: clauses.startupIf && !clauses.startup ? own(expanded(clauses.startupIf)) : undefined,
+    label: given && own(given),
+    said: (clauses.say ?? []).flatMap((part) => (typeof part === 'string' ? [] : own(expanded(part)))),
+  };
+  const sparing = clauses.descriptions && paced(plain, clauses.descriptions, hasInstances);
+  const { where, value, when, until, startupIf, label, said } = sparing ?? plain;
   const tests = [value, when, ...(until ? [until] : [])];
   const usual = namingOf(names, subject, hasInstances);
   const labels = [...(label ? [label] : []), ...usual.columns];
@@ -164,14 +147,14 @@ export function compileRule(clauses: Clauses, names: Names): Compiled {
     !usual.isPort && rawLabel && !partsOf(rawLabel).some((part) => isKeptUp(part) || rawTests.includes(part));
   const words = [...labels, ...said];
   // `say {value}` must not make the value's fallbacks regular.
-  const valueText = JSON.stringify(value);
-  const isValue = (part: Formula): boolean => JSON.stringify(part) === valueText;
+  const isValue = sameAs(value);
   const regular = [
     ...tests,
     ...(where ? [where] : []),
     ...(startupIf ? [startupIf] : []),
     ...words.flatMap((one) => partsOf(one, (part) => isValue(part) || isKeptUp(part)).filter(isKeptUp)),
-  ];
+  ].filter((one) => !tableOf(one)?.startsWith(DESCRIPTIVE_TABLE));
+  const leading = sparing && hasInstances ? leadingColumn(sparing) : undefined;
   const parts = [...regular, ...words].flatMap((formula) => partsOf(formula));
   const lookbacks = parts.filter(({ op }) => isLookback(op));
   const isOnPorts = lookbacks.flatMap((one) => objectsIn(one)).some((one) => namingOf(names, one, one.wildcard).isPort);
@@ -179,8 +162,14 @@ export function compileRule(clauses: Clauses, names: Names): Compiled {
   const rowNames = !hasInstances ? [] : isNamedByLabel ? labels : usual.columns;
   const work: RuleWork = {
     kind: 'rule',
-    queries: queriesOf(subject, regular, marker ? [...words, marker] : words, names),
-    hasDeltas: lookbacks.length > 0 || parts.some(({ op }) => op === 'rebooted') || rowNames.length > 0,
+    queries: queriesOf(
+      subject,
+      leading ? [leading] : regularObjectsIn(regular),
+      [...regular, ...words, ...(marker ? [marker] : [])],
+      names,
+    ),
+    hasDeltas: lookbacks.length > 0 || parts.some(({ op }) => op === 'rebooted') || rowNames.length > 0 || !!sparing,
+    ...(sparing && { isPaced: true }),
     where,
     value,
     when,

@@ -1,4 +1,5 @@
 import { ExpiringCache } from '../../src/base/expiring-cache.js';
+import type { Want } from '../../src/round/plan.js';
 import { runRound } from '../../src/round/run.js';
 import type { Admission } from '../../src/snmp/sampling/admission.js';
 import { Allowance } from '../../src/snmp/sampling/allowance.js';
@@ -9,7 +10,7 @@ const KEEP_WANTS_MS = 3 * 3_600_000;
 
 export function roundHandler(reader: DeviceReader, admission: Admission): Handler<'round'> {
   /** The spares that each device's last round of a plan needed. It will most likely need them again. */
-  const wanted = new ExpiringCache<readonly number[]>();
+  const wanted = new ExpiringCache<readonly Want[]>();
   return async ({ peer, contextName, plan, memory, terms, finishBy, patienceMs }, notAfter) => {
     const allowance = new Allowance(notAfter, patienceMs);
     const turn = admission.enter();

@@ -1,9 +1,9 @@
 // What one rule or trigger found on one target.
 
 import type { RoundTask } from '../../../workers/contract.js';
-import { readingFor } from '../../round/inputs.js';
+import { readingsFor } from '../../round/inputs.js';
 import type { TimedSample } from '../../round/judge.js';
-import type { Work } from '../../round/plan.js';
+import type { Step, Work } from '../../round/plan.js';
 import { type Explained, explainRule } from '../../round/rule/explain.js';
 import { isLookback } from '../../round/rule/formula.js';
 import { layoutOf } from '../../round/rule/layout.js';
@@ -12,7 +12,7 @@ import type { Memory } from '../../round/sheet.js';
 import { lastingOf, latestOf } from '../../round/trigger/memory.js';
 import type { TriggerWork } from '../../round/trigger/work.js';
 import type { Names } from '../../smi/names.js';
-import { ABSENT, type Query, type Reading, UNASKED } from '../../snmp/sampling/sample.js';
+import { ABSENT, type Reading, UNASKED } from '../../snmp/sampling/sample.js';
 
 const MAX_NAMED = 2;
 
@@ -24,8 +24,9 @@ export interface Finding {
 
 /** For the step at `at` of a round. A trigger's instances are known only from its memory, afterwards. */
 export function findingOf({ plan, memory, terms }: RoundTask, at: number, sample: TimedSample): Finding {
-  const { work, inputs } = plan.steps[at] as (typeof plan.steps)[number];
-  const readings = inputs.map((input, query) => readingFor(input, work.queries[query] as Query, sample, () => ABSENT));
+  const step = plan.steps[at] as Step;
+  const { work } = step;
+  const readings = readingsFor(step, sample, () => ABSENT);
   if (work.kind !== 'rule') return { instances: [], readings };
   const instances = explainRule(work, memory[at], readings, {
     beganAt: sample.beganAt,

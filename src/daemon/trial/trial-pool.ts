@@ -69,7 +69,9 @@ export class TrialPool implements Pool {
     const seen = new Map<string, Reading>();
     let sysUpTime: number | undefined;
     const judgement = await runRound(plan, memory, terms, async (queries) => {
-      const sample = await this.#read(task, queries, plan.withSysUpTime);
+      // Whole columns, so that the report can tell of every row.
+      const whole = queries.map(({ oid, wildcard }) => ({ oid, wildcard }));
+      const sample = await this.#read(task, whole, plan.withSysUpTime);
       const readings = queries.map((query, at) => {
         const [before, reading] = [first.readings.get(keyOf(query)), sample.readings[at] as Reading];
         if (!isSecond) first.readings.set(keyOf(query), reading);

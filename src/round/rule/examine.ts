@@ -9,12 +9,14 @@ import { clockWasReset } from '../delta.js';
 import type { Joined } from '../join.js';
 import type { Memory } from '../sheet.js';
 import { Sheet } from '../sheet.js';
+import { DESCRIPTION_ROUNDS, forgetDescriptions } from './described.js';
 import type { Opener } from './frame.js';
 import { Frame } from './frame.js';
 import { aligned, resolveTwins } from './identity.js';
 import type { Layout, RowSource } from './layout.js';
 import type { Sheets } from './memory.js';
 import { Figure, openSheets } from './memory.js';
+import { DESCRIPTIVE_TABLE } from './program.js';
 import {
   BETWEEN,
   findingAt,
@@ -48,6 +50,8 @@ export interface Examination {
   readonly names: readonly number[] | undefined;
   /** Records may have changed their places or names. */
   readonly isRealigned: boolean;
+  /** It rests on descriptions from an earlier round. */
+  readonly isOld: boolean;
 }
 
 /** Notes the moment in the sheet, and any reboot since the sample before. */
@@ -153,7 +157,7 @@ function findingsOf(frame: Frame, isWhole: boolean): Uint8Array {
 
 /** The other tables of a rule. Each is opened when a formula first looks into it, and else keeps its sheet as it was. */
 function otherTables(scope: Scope, before: readonly Sheet[], round: number): [Opener, Sheet[]] {
-  const { tables, looksBack, width } = scope.layout;
+  const { tables, columns, width } = scope.layout;
   // The first place is that of the rule's own table.
   const keys = [undefined, ...tables.keys()];
   const sheets = keys.map((_, at) => before[at] ?? Sheet.blank());
@@ -164,14 +168,16 @@ function otherTables(scope: Scope, before: readonly Sheet[], round: number): [Op
     if (known) return known;
     for (const giver of source.givers) scope.wanted(giver);
     const [rows, isWhole] = scope.rowsOf(source, last.instances, round);
-    const frame = new Frame(scope, last.over(rows, looksBack ? width : 0), undefined, open);
-    [frame.isWhole, frame.above, frames[at], sheets[at]] = [isWhole, from, frame, frame.sheet];
+    const isKept = !table.startsWith(DESCRIPTIVE_TABLE);
+    const frame = new Frame(scope, last.over(rows, isKept && columns.size > 0 ? width : 0), undefined, open);
+    [frame.isWhole, frame.above, frames[at]] = [isWhole, from, frame];
+    if (isKept) sheets[at] = frame.sheet;
     return frame;
   };
   return [open, sheets];
 }
 
-/** Names are read where they are due or rows may have moved, and in any case `withNames`. */
+/** Names and descriptions are read where they are due or rows may have moved, and in any case `withNames`. */
 export function examine(
   layout: Layout,
   memory: Memory | undefined,
@@ -212,25 +218,31 @@ export function examine(
         isInPlace,
       )
     : { present: before.present, absent: before.absent, twins: [] };
+  const isOld =
+    layout.described.length > 0 &&
+    !(withNames || readsNames || rows !== lastTable.instances || scope.hasRebooted) &&
+    (figures[Figure.rounds] as number) % DESCRIPTION_ROUNDS !== 1;
+  if (!isOld) for (const sheet of [found.present, ...before.tables]) forgetDescriptions(layout, sheet);
   const hasTable = !hasInstances && layout.rows.givers.length + layout.rows.fallbacks.length > 0;
   const [open, others] =
     layout.tables.size > 0 ? otherTables(scope, before.tables, figures[Figure.rounds] as number) : [];
   const table = hasTable
-    ? new Frame(scope, lastTable.over(rows, layout.looksBack ? layout.width : 0), undefined, open)
+    ? new Frame(scope, lastTable.over(rows, layout.columns.size > 0 ? layout.width : 0), undefined, open)
     : undefined;
   const frame = new Frame(scope, found.present, table, open);
   // While they are only not read yet, the round goes on, so that all else that it needs is asked for with them.
   if (names && !scope.isWaiting) frame.doubtful = doubtfulAmong(found.present, names, hadNames);
   const filtered = layout.filtersTable && table ? table : frame;
-  filtered.watched = layout.where && filtered.evaluate(layout.where);
+  filtered.filter();
   for (const formula of layout.wordedLookbacks) frame.evaluate(formula);
   if (layout.startupIf) frame.evaluate(layout.startupIf);
   const isWhole = layout.subjects.every((object) => scope.reading(object).complete);
   const findings = findingsOf(frame, isWhole && (hasAllRows || hasInstances));
+  filtered.forgetUnneeded();
   resolveTwins(found, findings);
   // Words may still open a table, so the list is the opener's own.
   const tables = others ?? [];
   if (table) tables[0] = table.sheet;
   const sheets = { present: found.present, absent: found.absent, tables };
-  return { frame, sheets, findings, isWhole, names, isRealigned };
+  return { frame, sheets, findings, isWhole, names, isRealigned, isOld };
 }

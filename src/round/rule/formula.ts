@@ -77,6 +77,8 @@ export type Formula =
     }
   /** Within an aggregate over the rows below: the value in the row above. */
   | { readonly op: 'above'; readonly args: readonly Formula[] }
+  /** Its one argument is made of descriptions, so its value is kept from round to round. */
+  | { readonly op: 'described'; readonly args: readonly Formula[] }
   /** Holds in the first sample after a reboot. */
   | { readonly op: 'rebooted' }
   /** An object of the row's INDEX, by its name. */

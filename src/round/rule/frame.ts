@@ -5,8 +5,8 @@ import { contentOf, isAddress, octetsText } from '../../smi/values.js';
 import { octetsToIp } from '../../snmp/address.js';
 import type { Oid } from '../../snmp/oid.js';
 import { dotted } from '../../snmp/oid.js';
-import { NONE, PENDING, scratch } from '../../snmp/sampling/cells.js';
-import { splitInstances } from '../../snmp/sampling/instances.js';
+import { NONE, PENDING } from '../../snmp/sampling/cells.js';
+import { SOLE_INSTANCE, splitInstances } from '../../snmp/sampling/instances.js';
 import type { Reading } from '../../snmp/sampling/sample.js';
 import { UNASKED } from '../../snmp/sampling/sample.js';
 import type { Content } from '../../snmp/text.js';
@@ -16,10 +16,14 @@ import { opaqueNumber, Tag } from '../../snmp/value.js';
 import { Joined, parentsIn } from '../join.js';
 import type { Sheet } from '../sheet.js';
 import { aggregated } from './aggregate.js';
+import { branched, firstOf } from './choices.js';
+import { described, forgetDescriptions } from './described.js';
 import type { AggregateFormula, Formula, IndexPlace, LinkFormula, LookbackFormula } from './formula.js';
-import { isAggregate, isLookback } from './formula.js';
+import { argumentsOf, isAggregate, isLookback } from './formula.js';
 import { indexValue, RowFinder } from './links.js';
 import { hasRebooted, lookBack } from './lookbacks.js';
+import type { Needed } from './needs.js';
+import { areNone, instancesAmong, narrowed, widened } from './needs.js';
 import type { ObjectFormula } from './program.js';
 import type { Scope } from './scope.js';
 import type { Vector } from './vectors.js';
@@ -78,7 +82,12 @@ export class Frame {
   watched: Vector | undefined = undefined;
   /** 1 for each row that may be another than its record is about. Its past is left alone. */
   doubtful: Uint8Array | undefined = undefined;
+  /** For the formula at hand; and for any, once `where` has been judged. */
+  needed: Needed = undefined;
+  #allNeeded: Needed = undefined;
   readonly #known = new Map<Formula, Vector>();
+  /** In a paced rule, the rows for which each of those holds. */
+  readonly #knownFor: Map<Formula, Needed> | undefined;
 
   /** Equal formulas are one object. */
   constructor(
@@ -87,7 +96,29 @@ export class Frame {
     /** What aggregates range over, if not this. */
     private readonly table?: Frame,
     private readonly open?: Opener,
-  ) {}
+  ) {
+    this.#knownFor = scope.layout.work.isPaced && new Map();
+  }
+
+  /** Judges `where`. A row that waits for an object is asked for nothing more until that has been read. */
+  filter(): void {
+    let watched: Vector | undefined;
+    for (const condition of this.scope.layout.filters) {
+      const vector = this.evaluate(condition);
+      watched = watched ? applied('&&', watched, vector) : vector;
+      const { numbers, pending } = watched;
+      const waits = this.#knownFor && this.scope.isWaiting ? pending : undefined;
+      const isLeft = (row: number): boolean => isTrue(numbers[row] as number) || (numbers[row] !== 0 && !waits?.[row]);
+      this.needed = narrowed(this.needed, numbers.length, isLeft);
+    }
+    [this.watched, this.#allNeeded] = [watched, this.needed];
+  }
+
+  /** A row that is needed again later is described anew, as a port may come up with another speed. */
+  forgetUnneeded(): void {
+    const known = this.#knownFor;
+    if (known) forgetDescriptions(this.scope.layout, this.sheet, (one) => known.has(one) && known.get(one));
+  }
 
   joined(object: ObjectFormula): Joined {
     const reading = this.scope.reading(object);
@@ -100,7 +131,7 @@ export class Frame {
   sourceOf(formula: Formula): Joined | undefined {
     if (formula.op === 'object') return this.joined(formula);
     if (formula.op !== 'link' || formula.args[0]?.op !== 'object') return undefined;
-    const reading = this.scope.wanted(formula.args[0]);
+    const reading = this.#wanted(formula.args[0], false);
     return new Joined(reading, this.#follow(formula, reading.instances).rows);
   }
 
@@ -113,11 +144,36 @@ export class Frame {
   /** Each formula counts as a sample once, however often it is asked for. */
   evaluate(formula: Formula): Vector {
     let vector = this.#known.get(formula);
-    if (!vector) {
-      vector = this.#compute(formula);
-      this.#known.set(formula, vector);
-    }
+    const before = this.#knownFor?.get(formula);
+    const rows = vector ? widened(before, this.needed) : this.needed;
+    if (vector && rows === before) return vector;
+    this.#knownFor?.set(formula, rows);
+    this.#followed?.delete(formula);
+    if (vector && isLookback(formula.op)) this.evaluateFor(rows, argumentsOf(formula)[0] as Formula);
+    else vector = rows === this.needed ? this.#compute(formula) : this.#among(rows, () => this.#compute(formula));
+    this.#known.set(formula, vector);
     return vector;
+  }
+
+  evaluateFor(needed: Needed, formula: Formula): Vector {
+    return this.#knownFor ? this.#among(needed, () => this.evaluate(formula)) : this.evaluate(formula);
+  }
+
+  #among(needed: Needed, compute: () => Vector): Vector {
+    const outer = this.needed;
+    this.needed = needed;
+    const vector = compute();
+    this.needed = outer;
+    return vector;
+  }
+
+  /** `isOwn` is for a column that has this frame's rows. */
+  #wanted(object: ObjectFormula, isOwn: boolean): Reading {
+    const { scope, sheet, needed } = this;
+    if (!this.#knownFor) return scope.wanted(object);
+    if (sheet.count === 0 || areNone(needed)) return scope.reading(object);
+    const isByRow = isOwn && sheet.instances !== SOLE_INSTANCE;
+    return scope.wanted(object, isByRow ? instancesAmong(sheet.instances, needed) : undefined);
   }
 
   #compute(formula: Formula): Vector {
@@ -136,9 +192,14 @@ export class Frame {
     if (formula.op === 'link') return this.#link(formula);
     const { op, args } = formula;
     const first = args[0] as Formula;
-    if (op === 'first') return this.#first(args);
-    if (isLookback(op)) return lookBack(this, formula as LookbackFormula);
-    if (op === 'if') return this.#if(args);
+    if (op === 'described') return described(this, formula);
+    if (op === 'first') return firstOf(this, args);
+    // It takes its one step for all rows at once, so what chooses within it must do so for all.
+    if (isLookback(op))
+      return this.#among(first.op === 'object' ? this.needed : this.#allNeeded, () =>
+        lookBack(this, formula as LookbackFormula),
+      );
+    if (op === 'if') return branched(this, args);
     if (op === 'above') return this.#fromAbove(first);
     if (isAggregate(op)) return this.#aggregate(formula as AggregateFormula);
     let result = this.evaluate(first);
@@ -149,9 +210,8 @@ export class Frame {
   }
 
   #object(object: ObjectFormula): Vector {
-    const { scope } = this;
     const { count, instances } = this.sheet;
-    const reading = scope.wanted(object);
+    const reading = this.#wanted(object, object.wildcard && !object.isParent);
     const { cells } = reading;
     if (object.wildcard && reading.instances === instances && cells.areNumbers(count))
       return { numbers: cells.numbers.subarray(0, count), texts: undefined, pending: undefined };
@@ -196,44 +256,6 @@ export class Frame {
     return { numbers, texts, pending };
   }
 
-  /** A choice whose value is still to come is waited for. One that no watched row needs is not read. */
-  #first(choices: readonly Formula[]): Vector {
-    const { count } = this.sheet;
-    const result = { numbers: numbersOf(count), texts: undefined as Vector['texts'], pending: scratch(count) };
-    let open = Array.from({ length: count }, (_, row) => row);
-    for (const choice of choices) {
-      const isNeeded = choice === choices[0] || open.some((row) => this.watched?.numbers[row] !== 0);
-      if (!isNeeded && choice.op !== 'constant') break;
-      const vector = this.evaluate(choice);
-      open = open.filter((row) => {
-        const value = valueAt(vector, row);
-        if (typeof value === 'string') {
-          result.texts ??= new Array<string | undefined>(count).fill(undefined);
-          result.texts[row] = value;
-        } else if (value !== undefined) result.numbers[row] = value;
-        else result.pending[row] = vector.pending?.[row] ?? 0;
-        return value === undefined && !result.pending[row];
-      });
-    }
-    return result;
-  }
-
-  /** A branch that no watched row takes is not read. */
-  #if([condition, ...branches]: readonly Formula[]): Vector {
-    const { numbers, pending } = this.evaluate(condition as Formula);
-    const branchAt = (row: number): number => (isTrue(numbers[row] as number) ? 0 : numbers[row] === 0 ? 1 : -1);
-    const vectors = branches.map((branch, at) => {
-      const isTaken = numbers.some((_, row) => branchAt(row) === at && this.watched?.numbers[row] !== 0);
-      return isTaken || branch.op === 'constant' ? this.evaluate(branch) : undefined;
-    });
-    return vectorOf(numbers.length, (row) => {
-      const at = branchAt(row);
-      if (at < 0) return pending?.[row] ? AWAITED : undefined;
-      const vector = vectors[at];
-      return vector && cellAt(vector, row);
-    });
-  }
-
   #follow(link: LinkFormula, instances: Reading['instances']): Followed {
     this.#followed ??= new Map();
     const known = this.#followed.get(link);
@@ -259,12 +281,20 @@ export class Frame {
       return vectorOf(rows.length, (row) => (rows[row] === UNKNOWN_ROW ? AWAITED : cellAt(vector, row)));
     }
     const table = this.#other(link.table);
-    return this.#picked(table.evaluate(target), this.#follow(link, table.sheet.instances).rows, table.isWhole);
+    return this.#picked(
+      table.evaluateFor(undefined, target),
+      this.#follow(link, table.sheet.instances).rows,
+      table.isWhole,
+    );
   }
 
   #fromAbove(formula: Formula): Vector {
     const above = this.above as Frame;
-    return this.#picked(above.evaluate(formula), parentsIn(above.sheet.instances, this.sheet.instances), true);
+    return this.#picked(
+      above.evaluateFor(above.#allNeeded, formula),
+      parentsIn(above.sheet.instances, this.sheet.instances),
+      true,
+    );
   }
 
   #picked(vector: Vector, rows: readonly number[], isWhole: boolean): Vector {
@@ -281,8 +311,10 @@ export class Frame {
   #aggregate(formula: AggregateFormula): Vector {
     const { count, instances } = this.sheet;
     const table = this.#other(formula.table);
-    if (formula.isBelow) return aggregated(table, formula, count, parentsIn(instances, table.sheet.instances));
-    const { numbers, pending } = aggregated(table, formula);
+    const groups = formula.isBelow && parentsIn(instances, table.sheet.instances);
+    const vector = table.#among(table.#allNeeded, () => aggregated(table, formula, groups && count, groups));
+    if (groups) return vector;
+    const { numbers, pending } = vector;
     return {
       numbers: numbersOf(count, numbers[0]),
       texts: undefined,

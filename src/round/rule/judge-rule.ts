@@ -52,7 +52,7 @@ function looksSwapped(sheet: Sheet, findings: Uint8Array): boolean {
 }
 
 class Judging {
-  /** A step was taken that must not rest on old names. */
+  /** A step was taken that must not rest on old names or descriptions. */
   needsNames = false;
   readonly #transitions: RuleTransition[] = [];
   #mustStore: boolean;
@@ -133,13 +133,13 @@ class Judging {
   }
 
   #step(sheet: Sheet, row: number, finding: number, lacksName = false): void {
-    const { frame, names } = this.examination;
+    const { frame, names, isOld } = this.examination;
     const { layout, circumstances } = frame.scope;
     const before = recordAt(sheet, row);
     if (finding === WRONG && this.#lastTicket === 0) this.#countAlarms();
     const terms = finding === WRONG && this.#mayStart(row) ? { ...layout.work, startup: true } : layout.work;
     const [after, state] = nextRecord(before, finding, circumstances.beganAt, terms, this.#lastTicket + 1);
-    if (isDecisive(before, after) && !names && layout.names.length > 0) this.needsNames = true;
+    if (isDecisive(before, after) && (isOld || (!names && layout.names.length > 0))) this.needsNames = true;
     if (this.needsNames || (state && lacksName && before.name > 0)) return;
     const isTooMany = state === 'raised' && this.#alarms >= MAX_ALARMS;
     if (isTooMany || (after.isWatched && !before.isWatched && this.room-- <= 0)) {

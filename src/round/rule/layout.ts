@@ -8,6 +8,7 @@ import { columnsFor } from './past.js';
 import type { ObjectFormula } from './program.js';
 import {
   columnsIn,
+  conjunctsOf,
   firstChoicesIn,
   isAggregated,
   keyOf,
@@ -32,8 +33,11 @@ export interface Layout
   extends Pick<RuleWork, 'where' | 'value' | 'when' | 'until' | 'names' | 'labels' | 'said' | 'startupIf'> {
   readonly work: RuleWork;
   readonly marker: ObjectFormula | undefined;
-  /** Where each rate, delta and changed keeps its past. */
+  /** Where each rate, delta and changed keeps its past, and each of `described` its value. */
   readonly columns: ReadonlyMap<Formula, number>;
+  readonly described: readonly Formula[];
+  /** The parts of `where`, each of which is judged for the rows that those before it leave. */
+  readonly filters: readonly Formula[];
   readonly width: number;
   readonly looksBack: boolean;
   /** Those that only the words use. They must see every sample all the same. */
@@ -66,12 +70,15 @@ const objectsOf = (formulas: readonly Formula[], stops?: (one: Formula) => boole
 const ownColumnsOf = (formulas: readonly Formula[]): ObjectFormula[] =>
   [...new Set(formulas.flatMap((formula) => ownObjectsIn(formula)))].filter(isColumn);
 
-/** Whether it holds, or has a value, only in a row that one of these columns has. */
-function needsOneOf(givers: readonly Formula[], formula: Formula): boolean {
+/**
+ * Whether it holds, or has a value, only in a row that one of these columns has. A constant in the place of a column
+ * makes no row, but lets any row pass a filter.
+ */
+function needsOneOf(givers: readonly Formula[], formula: Formula, isFilter = false): boolean {
   if (formula.op === 'object' || isAggregated(formula)) return givers.includes(formula);
-  const needs = (one: Formula): boolean => needsOneOf(givers, one);
+  const needs = (one: Formula): boolean => needsOneOf(givers, one, isFilter);
   if (formula.op === 'if') return needs(formula.args[0] as Formula) || formula.args.slice(1).every(needs);
-  const args = ownArgumentsOf(formula).filter((one) => columnsIn(one).length > 0);
+  const args = ownArgumentsOf(formula).filter((one) => isFilter || columnsIn(one).length > 0);
   return formula.op === 'first' || formula.op === '||' ? args.length > 0 && args.every(needs) : args.some(needs);
 }
 
@@ -97,7 +104,10 @@ function tablesIn(parts: readonly Formula[]): Map<string, RowSource> {
 export const isAboutRows = (where: Formula): boolean =>
   partsOf(where, isAggregated).some(
     (part) =>
-      (part.op === 'label' && part.row?.isOfTable) || part.op === 'index' || (part.op === 'object' && part.isParent),
+      (part.op === 'described' && part.args.some(isAboutRows)) ||
+      (part.op === 'label' && part.row?.isOfTable) ||
+      part.op === 'index' ||
+      (part.op === 'object' && part.isParent),
   ) || columnsIn(where).length > 0;
 
 function arranged(work: RuleWork): Layout {
@@ -124,6 +134,9 @@ function arranged(work: RuleWork): Layout {
     columns.set(formula, width);
     width += columnsFor(formula as LookbackFormula);
   }
+  const hasPasts = columns.size > 0;
+  const described = [...known.values()].filter(({ op }) => op === 'described');
+  for (const formula of described) columns.set(formula, width++);
   const tests = [value, when, ...(until ? [until] : [])];
   const conditions = [...tests, ...(where ? [where] : [])];
   const looksBack = ({ op }: Formula): boolean => isLookback(op);
@@ -152,7 +165,9 @@ function arranged(work: RuleWork): Layout {
     marker: marker as ObjectFormula | undefined,
     columns,
     width,
-    looksBack: columns.size > 0,
+    described,
+    filters: !where ? [] : work.isPaced ? conjunctsOf(where) : [where],
+    looksBack: hasPasts,
     startupIf,
     wordedLookbacks: worded.filter((formula) => partsOf(formula).some(looksBack)),
     signatures: {
@@ -162,7 +177,7 @@ function arranged(work: RuleWork): Layout {
       settings: hashOf(JSON.stringify(work)),
     },
     queryOf,
-    rows: sourceOf(givers, where && needsOneOf(givers, where) ? [] : deciding),
+    rows: sourceOf(givers, where && needsOneOf(givers, where, true) ? [] : deciding),
     tables: tablesIn([...known.values()]),
     hasLinks: [...known.values()].some(({ op }) => op === 'link'),
     tested: work.hasInstances ? withRows : objectsOf(tests),

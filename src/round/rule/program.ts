@@ -22,10 +22,18 @@ export const withArguments = (formula: Formula, change: (one: Formula) => Formul
 /** The table that an aggregate or a link looks into, if that is not the one that it stands in. */
 export const tableOf = (formula: Formula): string | undefined => ('table' in formula ? formula.table : undefined);
 
+/** Begins the name of a table that is opened only to read descriptions. */
+export const DESCRIPTIVE_TABLE = '~';
+
+export const conjunctsOf = (formula: Formula): Formula[] =>
+  formula.op === '&&' ? formula.args.flatMap(conjunctsOf) : [formula];
+
 /** The arguments that can give rows to the table that a formula stands in. */
 export function ownArgumentsOf(formula: Formula): readonly Formula[] {
   if (formula.op === 'link') return formula.args.slice(1);
-  return formula.op === 'label' || formula.op === 'above' || tableOf(formula) !== undefined ? [] : argumentsOf(formula);
+  return ['label', 'above', 'described'].includes(formula.op) || tableOf(formula) !== undefined
+    ? []
+    : argumentsOf(formula);
 }
 
 /** The objects among those, at any depth. With `stops`, not below those. */
@@ -41,6 +49,7 @@ export const columnsIn = (formula: Formula): ObjectFormula[] =>
 /** Those that are not only in a fallback of first() or of a label or, unless `withBranches`, in a branch of if(). */
 export function firstChoicesIn(formula: Formula, withBranches = false): ObjectFormula[] {
   if (formula.op === 'object') return [formula];
+  if (formula.op === 'described') return [];
   const chooses = formula.op === 'first' || formula.op === 'label' || (formula.op === 'if' && !withBranches);
   return argumentsOf(formula)
     .slice(0, chooses ? 1 : undefined)

@@ -3,6 +3,7 @@
 import type { Syntax } from '../../smi/definition.js';
 import type { Instances } from '../../snmp/sampling/instances.js';
 import { NO_INSTANCES, unionOf } from '../../snmp/sampling/instances.js';
+import { unaskedOf } from '../../snmp/sampling/picks.js';
 import type { Reading } from '../../snmp/sampling/sample.js';
 import { UNASKED } from '../../snmp/sampling/sample.js';
 import type { Moment } from '../delta.js';
@@ -17,15 +18,15 @@ export interface Circumstances extends Moment {
   readonly facts: Readonly<Record<string, string>> | undefined;
   /** The agent wants new words for the alarms that stand. */
   readonly rewords?: boolean | undefined;
-  /** Takes the position of each spare query that the round needs, and whether the next will most likely need it too. */
-  want(query: number, isRegular: boolean): void;
+  /** Takes each spare query that the round needs, whether the next will most likely need it too, and its rows if not all. */
+  want(query: number, isRegular: boolean, rows?: Instances): void;
 }
 
 /** While no row has only a fallback, they are looked for in one round out of so many. */
 const FALLBACK_ROUNDS = 5;
 
 export class Scope {
-  /** What is wanted from now on is for names and words. */
+  /** What is wanted from now on is for names, descriptions and words. */
   isOccasional = false;
   /** An object was wanted that has not been read, so the round will be judged again. */
   isWaiting = false;
@@ -47,11 +48,12 @@ export class Scope {
     return this.readings[this.layout.queryOf.get(object) as number] as Reading;
   }
 
-  wanted(object: ObjectFormula, isRegular = !this.isOccasional): Reading {
+  wanted(object: ObjectFormula, rows?: Instances, isRegular = !this.isOccasional): Reading {
     const query = this.layout.queryOf.get(object) as number;
     const reading = this.readings[query] as Reading;
-    if (this.layout.work.queries[query]?.isSpare) this.circumstances.want(query, isRegular);
-    if (reading === UNASKED) this.isWaiting = true;
+    if (rows === NO_INSTANCES || !this.layout.work.queries[query]?.isSpare) return reading;
+    this.circumstances.want(query, isRegular, rows);
+    if (unaskedOf(reading, rows) !== NO_INSTANCES) this.isWaiting = true;
     return reading;
   }
 
@@ -65,11 +67,12 @@ export class Scope {
     let isWhole = true;
     const add = (reading: Reading): void => {
       instances = unionOf(instances, reading.instances);
-      isWhole &&= reading.complete && reading !== UNASKED;
+      isWhole &&= reading.complete && reading !== UNASKED && !reading.isPartial;
     };
     for (const object of givers) add(this.reading(object));
     const isRegular = instances !== before || instances === NO_INSTANCES;
-    if (isRegular || round % FALLBACK_ROUNDS === 0) for (const object of fallbacks) add(this.wanted(object, isRegular));
+    if (isRegular || round % FALLBACK_ROUNDS === 0)
+      for (const object of fallbacks) add(this.wanted(object, undefined, isRegular && !this.isOccasional));
     return [isWhole ? instances : unionOf(instances, before), isWhole];
   }
 }

@@ -114,7 +114,7 @@ export class Block {
       if (/^none$/i.test(text)) return undefined;
       return text.match(/[^\s,]+/g)?.map((word) => {
         const { formula } = this.reader.read(word);
-        if (formula.op === 'object') return formula;
+        if (formula.op === 'object' || formula.op === 'index') return formula;
         throw new Error(
           `${quoted(word)} is no object; list objects that hardly change, as in: descriptions ifDescr, ifSpeed`,
         );

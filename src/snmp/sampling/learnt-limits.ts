@@ -9,7 +9,9 @@ const MAX_BINDINGS = 4 * FRAME_BINDINGS;
 const PATIENCE = 50;
 const FIRST_VENTURE = 2;
 const NEXT_VENTURE = 10_000;
-const MAX_REMEMBERED_WALKS = 256;
+const MAX_REMEMBERED_WALKS = 512;
+/** Of a value, against one in a walk: its name must be sent too. */
+const GET_COST = 1.25;
 
 /** What experience has taught about one device. */
 export class LearntLimits {
@@ -23,6 +25,8 @@ export class LearntLimits {
   #lostLargeReply = false;
   #largeReplies = 0;
   readonly #rows = new Map<Oid, number>();
+  /** Whether a GET finds what a walk of the column does, where that was in doubt. */
+  #getsAgree: Map<Oid, boolean> | undefined;
 
   /** Bindings to ask for in one reply. */
   get limit(): number {
@@ -67,6 +71,20 @@ export class LearntLimits {
   walked(root: Oid, rows: number): void {
     if (this.#rows.size >= MAX_REMEMBERED_WALKS && !this.#rows.has(root)) this.#rows.clear();
     this.#rows.set(root, rows);
+  }
+
+  /** Whether so many rows of a column are better got one by one. The first walk tells how long it is. */
+  prefersGet(root: Oid, rows: number): boolean {
+    return (this.rows(root) ?? 0) > rows * GET_COST && this.#getsAgree?.get(root) !== false;
+  }
+
+  trustsGet(root: Oid): boolean {
+    return this.#getsAgree?.get(root) === true;
+  }
+
+  compared(root: Oid, agree: boolean): void {
+    if (!this.#getsAgree || this.#getsAgree.size >= MAX_REMEMBERED_WALKS) this.#getsAgree = new Map();
+    this.#getsAgree.set(root, agree);
   }
 
   #lower(limit: number): void {

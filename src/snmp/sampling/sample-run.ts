@@ -10,8 +10,9 @@ import { Cells } from './cells.js';
 import { ColumnWalk } from './column-walk.js';
 import { type Answer, Conversation, IGNORED, type SampleOptions } from './conversation.js';
 import { Diagnosis } from './diagnosis.js';
-import { SOLE_INSTANCE } from './instances.js';
+import { countOf, NO_INSTANCES, rowsIn, SOLE_INSTANCE } from './instances.js';
 import { FRAME_BINDINGS, type LearntLimits } from './learnt-limits.js';
+import { gathered, namesOf } from './picks.js';
 import { GET_SYS_UP_TIME, type ReadRequest } from './read-request.js';
 import { ABSENT, failedReading, type Query, type Reading, type Sample, type Stamp } from './sample.js';
 import { SampleBudget, valueBytes } from './sample-budget.js';
@@ -121,15 +122,23 @@ export class SampleRun {
     const { unanswered } = this.learnt;
     const conversation = this.#conversation;
     this.#budget = new SampleBudget(queries.length);
-    const walks = queries.map(({ oid, wildcard }) =>
-      wildcard ? new ColumnWalk(oid, this.#budget, this.learnt.rows(oid)) : undefined,
+    const picks = queries.map(({ oid, rows }) =>
+      rows !== undefined && this.learnt.prefersGet(oid, countOf(rows)) ? namesOf(oid, rows) : undefined,
     );
+    const walks = queries.map(({ oid, wildcard }, at) => (wildcard && !picks[at] ? this.#walkOf(oid) : undefined));
     if (unanswered.deadSamples > 0) await conversation.knock(queries);
     try {
       await this.#read(
-        queries,
+        queries.flatMap(({ oid, wildcard }, at) => picks[at] ?? (wildcard ? [] : oid)),
         walks.filter((walk) => walk !== undefined),
       );
+      // Some agents walk a column, and deny its rows to a GET.
+      for (const [at, { oid }] of queries.entries()) {
+        if (!picks[at]?.every((name) => this.#got.get(name) === ABSENT) || this.learnt.trustsGet(oid)) continue;
+        const walk = this.#walkOf(oid);
+        walks[at] = walk;
+        await this.#walk([walk]);
+      }
     } finally {
       this.#budget.release();
     }
@@ -139,16 +148,22 @@ export class SampleRun {
     if (!this.#aborted()) this.learnt.sampled();
     if (!this.#aborted() && !unanswered.isEmpty) void unanswered.retry((request) => conversation.retry(request));
     const unfinished = this.#aborted() ?? NO_PROGRESS;
-    const readings = queries.map(({ oid }, at) => {
-      const walk = walks[at];
+    const got = (name: Oid): Reading => this.#got.get(name) ?? this.#spare?.get(name) ?? failedReading(unfinished);
+    const readings = queries.map(({ oid, rows = NO_INSTANCES }, at) => {
+      const [walk, names] = [walks[at], picks[at]];
       if (!conversation.heard) return failedReading(unfinished);
-      if (!walk) return this.#got.get(oid) ?? this.#spare?.get(oid) ?? failedReading(unfinished);
+      if (!walk) return names ? gathered(rows, names.map(got)) : got(oid);
       if (!walk.done) walk.fail(unfinished);
-      else if (!walk.failure) {
-        this.learnt.walked(oid, walk.count);
-        unanswered.walkedToEnd(oid);
-      }
-      return walk.reading();
+      const reading = walk.reading();
+      if (walk.failure) return reading;
+      this.learnt.walked(oid, walk.count);
+      unanswered.walkedToEnd(oid);
+      if (names)
+        this.learnt.compared(
+          oid,
+          rowsIn(reading.instances, rows).every((row) => row < 0),
+        );
+      return reading;
     });
     return { readings, sysUpTime: this.#sysUpTime };
   }
@@ -162,8 +177,11 @@ export class SampleRun {
     return this.#mayRide && this.learnt.limit > 1 && !this.learnt.unanswered.hangsOn(SYS_UP_TIME_INSTANCE);
   }
 
-  async #read(queries: readonly Query[], walks: readonly ColumnWalk[]): Promise<void> {
-    const exact = queries.filter(({ wildcard }) => !wildcard).map(({ oid }) => oid);
+  #walkOf(root: Oid): ColumnWalk {
+    return new ColumnWalk(root, this.#budget, this.learnt.rows(root));
+  }
+
+  async #read(exact: readonly Oid[], walks: readonly ColumnWalk[]): Promise<void> {
     const names = this.withSysUpTime ? exact.filter((name) => name !== SYS_UP_TIME_INSTANCE) : exact;
     // Where it cannot ride, it is read before and after the rest, so that a reboot between them shows.
     if (this.withSysUpTime && !this.#riding()) await this.#getSysUpTime();

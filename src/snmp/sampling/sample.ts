@@ -8,6 +8,8 @@ import { type Instances, joinInstances, NO_INSTANCES, splitInstances } from './i
 export interface Query {
   readonly oid: Oid;
   readonly wildcard: boolean;
+  /** Only these instances of the subtree are needed. It is walked all the same where that is cheaper. */
+  readonly rows?: Instances | undefined;
 }
 
 /** When one reply was taken. */
@@ -30,6 +32,8 @@ export interface Reading {
   /** Whether an instance that is not listed is known to be absent. Never true beside a failure. */
   readonly complete: boolean;
   readonly failure?: Failure | undefined;
+  /** It lists just the rows that were asked for, and says nothing of the others. */
+  readonly isPartial?: true;
   /** Why some of an expression's instances are PENDING, where a limit is to blame. */
   readonly shortage?: Failure | undefined;
   /** The query is for an expression that does not run in this context, so nothing is missing. */
