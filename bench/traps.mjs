@@ -5,7 +5,7 @@ import { createUdpSocket } from '../dist/src/snmp/transport/udp.js';
 import { Tag } from '../dist/src/snmp/value.js';
 import { encodeMessage } from '../dist/src/snmp/wire/message.js';
 import { PduType } from '../dist/src/snmp/wire/pdu.js';
-import { freePort, mebibytes, oidOf, range, Stage, sleep, until } from './harness.mjs';
+import { cpuSeconds, freePort, mebibytes, oidOf, range, Stage, sleep, until } from './harness.mjs';
 
 const PORT_DOWN = ['alarm down', 'on prompted', 'every 5m', 'where ifAdminStatus == up', 'when ifOperStatus == down'];
 const bindings = [
@@ -88,14 +88,15 @@ export const trapFlood = () =>
     ]);
     let sent = 0;
     const phase = async (isFlooded) => {
-      const start = await watched.ask({});
+      const [start, cpu] = [await watched.ask({}), cpuSeconds(daemon)];
       for (const end = performance.now() + PHASE_MS; performance.now() < end; await sleep(10))
         if (isFlooded) await Promise.all(range(50).map(() => trap(sent++ % SENDERS, port)));
       const { rounds, now } = await watched.ask({});
       const gaps = rounds.flatMap((times, device) =>
         [...times, now].map((time, at) => time - (times[at - 1] ?? start.rounds[device].at(-1) ?? start.now)),
       );
-      return { late: Math.max(...gaps) - PERIOD_MS, memory: mebibytes(daemon, 'VmRSS') };
+      const share = ((cpuSeconds(daemon) - cpu) * 100_000) / (now - start.now);
+      return { share, late: Math.max(...gaps) - PERIOD_MS, memory: mebibytes(daemon, 'VmRSS') };
     };
     await sleep(PHASE_MS);
     const [calm, first, second, last] = [await phase(false), await phase(true), await phase(true), await phase(true)];
@@ -103,7 +104,7 @@ export const trapFlood = () =>
     return [
       [
         `${sent} traps from 10,000 targets in 30 s: the latest regular sample`,
-        `${late} ms late; ${calm.late} ms without traps`,
+        `${late} ms late at ${last.share.toFixed(0)}% of a core; without traps ${calm.late} ms at ${calm.share.toFixed(0)}%`,
         'at most 250 ms',
         late <= 250,
       ],
