@@ -43,6 +43,7 @@ test.each([
 test('ends that are judged while the raises wait for the store come after them, and nothing is told before', async () => {
   const rig = await Rig.with([ports(1000, 1)], RULE);
   await rig.seconds(2);
+  await turns(30);
   const commit = rig.store.commit.bind(rig.store);
   let release = () => {};
   const held = new Promise((resolve) => {
@@ -52,7 +53,7 @@ test('ends that are judged while the raises wait for the store come after them, 
   for (const state of [2, 1]) {
     rig.device.put(ports(1000, state));
     await rig.seconds(1);
-    await turns(10);
+    await turns(20);
   }
   expect(rig.of('dismandAlarmRaised')).toEqual([]);
   release();
