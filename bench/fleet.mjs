@@ -9,7 +9,7 @@ import { PduType } from '../dist/src/snmp/wire/pdu.js';
 import { boundSocket, isDead, oidOf, range } from './harness.mjs';
 import { FAULTS, switchObjects } from './switch.mjs';
 
-const { devices: count, ports = 48, deadEvery = 0, delayMs = 0, roundAsks } = JSON.parse(process.argv[2]);
+const { devices: count, ports = 48, deadEvery = 0, delayMs = 0, usedEvery, roundGapMs } = JSON.parse(process.argv[2]);
 /** An MTU of 1,500, less the headers of IPv4 and UDP. */
 const FRAME = 1472;
 /** No binding of these tables is shorter, so a frame holds no more than this many. */
@@ -18,13 +18,11 @@ const TOO_BIG = 1;
 const secret = { kind: 'password', octets: 'bench-secret' };
 const USER = { name: 'bench', auth: { protocol: 'SHA-256', secret }, priv: { protocol: 'AES', secret } };
 
-const OBJECTS = switchObjects(ports);
+const OBJECTS = switchObjects(ports, usedEvery);
 const POSITIONS = new Map(OBJECTS.map(({ oid }, at) => [oid, at]));
 /** A device counts a round when it sends this. No walk of another watched column runs over into it. */
 const ROUND_END = oidOf(`ifHCInOctets.${ports}`);
-/** Or else, when it is asked for this. */
-const ROUND_MARK = roundAsks && oidOf(roundAsks);
-let requests = 0;
+const counts = { requests: 0, values: 0 };
 const statistics = newStatistics();
 const followers = new Map();
 const clock = () => Math.floor(performance.now());
@@ -55,6 +53,16 @@ function lookUp({ type, errorStatus, errorIndex, bindings }, faults) {
   return found;
 }
 
+/** Where rules choose what they read, no object marks a round. So with `roundGapMs`, a request after that much silence does. */
+function record(device, found) {
+  const now = clock();
+  const isRound = roundGapMs ? now - device.askedAt > roundGapMs : found.some(({ oid }) => oid === ROUND_END);
+  if (isRound) device.rounds.push(now);
+  device.askedAt = now;
+  counts.requests++;
+  counts.values += found.length;
+}
+
 /** RFC 3416 §4.2: a GetBulk's reply loses its tail, and any other becomes tooBig. */
 function answer(device, request, encode) {
   const response = (bindings, errorStatus = 0) =>
@@ -66,8 +74,7 @@ function answer(device, request, encode) {
     found.length = Math.floor((found.length * FRAME) / bytes.length);
     bytes = response(found);
   }
-  requests++;
-  if (found.some(({ oid }) => oid === (ROUND_MARK ?? ROUND_END))) device.rounds.push(clock());
+  record(device, found);
   return bytes;
 }
 
@@ -84,7 +91,13 @@ function reply(device, bytes) {
 const devices = [];
 for (const number of range(count)) {
   const socket = await boundSocket();
-  const device = { socket, engineId: `\x80\0\x7e\xd9\x04device-${number}`, faults: new Map(), rounds: [] };
+  const device = {
+    socket,
+    engineId: `\x80\0\x7e\xd9\x04device-${number}`,
+    faults: new Map(),
+    rounds: [],
+    askedAt: -Infinity,
+  };
   devices.push(device);
   if (isDead(number, deadEvery)) continue;
   socket.on('message', (bytes, { port, address }) => {
@@ -94,14 +107,14 @@ for (const number of range(count)) {
   });
 }
 
-// `plant` holds { device, fault, port }. The answer is the time, and when each device ended a round since the last message.
+// `plant` holds { device, fault, port }. The answer is the time, the counts so far, and when each device ended a round since the last message.
 process.on('message', ({ plant = [] }) => {
   const now = clock();
   for (const { device, fault, port } of plant) {
     const [column, spoil] = FAULTS[fault];
     devices[device].faults.set(POSITIONS.get(oidOf(`${column}.${port}`)), (value, ms) => spoil(value, ms - now));
   }
-  process.send({ now, requests, rounds: devices.map(({ rounds }) => rounds.splice(0)) });
+  process.send({ now, ...counts, rounds: devices.map(({ rounds }) => rounds.splice(0)) });
 });
 process.on('disconnect', () => process.exit());
 process.send(devices.map(({ socket }) => socket.address().port));

@@ -43,14 +43,16 @@ export const watchFleet = (watcher, options) =>
     // Prometheus waits 5 s before its first scrape.
     await allow(10, async () => (await fleet.ask({})).rounds.some((times) => times.length > 0));
     await sleep(warmUp * period * 1000);
-    await expectAlarms(alarms, []);
 
-    const start = await fleet.ask({ plant });
+    const start = await fleet.ask({});
     const before = children.map((child) => cpuSeconds(child));
     await sleep(rounds * period * 1000);
     const used = children.map((child, at) => cpuSeconds(child) - before[at]);
     const end = await fleet.ask({});
+    await expectAlarms(alarms, []);
 
+    // Planted only now: the first alarms make V8 compile again, which a daemon pays once, not every few rounds.
+    await fleet.ask({ plant });
     // Apart from the CPU figure, since these GETs cost CPU too.
     const getsEnd = performance.now() + 4000;
     const times = timesGets ? await stage.latencies(() => performance.now() > getsEnd) : [];

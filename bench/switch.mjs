@@ -10,12 +10,12 @@ const LINE_RATE = 125_000;
 /** A port that was shut on purpose is down too, and must raise nothing. */
 export const isShut = (port) => port % 24 === 13;
 
-const status = (port) => (isShut(port) ? DOWN : UP);
-const octets = (port, ms) => 5e12 + port * 1e9 + (isShut(port) ? 0 : (ms * LINE_RATE) / 100);
-const packets = (port, ms) => Math.floor(octets(port, ms) / 500);
-const low32 = (counter) => (port, ms) => counter(port, ms) % 2 ** 32;
+const status = (isUp) => (isUp ? UP : DOWN);
+const octets = (port, ms, isUp) => 5e12 + port * 1e9 + (isUp ? (ms * LINE_RATE) / 100 : 0);
+const packets = (port, ms, isUp) => Math.floor(octets(port, ms, isUp) / 500);
+const low32 = (counter) => (port, ms, isUp) => counter(port, ms, isUp) % 2 ** 32;
 
-/** Each: the columns, their type, and a value or a function of the port and the time. */
+/** Each: the columns, their type, and a value or a function of the port, the time, and whether the port is up. */
 const COLUMNS = [
   ['ifIndex', Tag.integer, (port) => port],
   ['ifDescr', Tag.octetString, (port) => `Gigabit Ethernet port ${port}`],
@@ -23,7 +23,8 @@ const COLUMNS = [
   ['ifMtu', Tag.integer, 1500],
   ['ifSpeed', Tag.gauge32, 1e9],
   ['ifPhysAddress', Tag.octetString, (port) => String.fromCharCode(2, 0, 0, 0, port >> 8, port & 255)],
-  ['ifAdminStatus ifOperStatus', Tag.integer, status],
+  ['ifAdminStatus', Tag.integer, (port) => status(!isShut(port))],
+  ['ifOperStatus', Tag.integer, (_port, _ms, isUp) => status(isUp)],
   ['ifLastChange ifCounterDiscontinuityTime', Tag.timeTicks, 0],
   ['ifInOctets ifOutOctets', Tag.counter32, low32(octets)],
   ['ifInUcastPkts ifOutUcastPkts', Tag.counter32, low32(packets)],
@@ -53,10 +54,13 @@ export const FAULTS = {
   jump: ['ifHCInOctets', (value) => value + 1e11],
 };
 
-/** In the order of a walk. Each: { oid, type, port, read }. */
-export function switchObjects(ports) {
+/** In the order of a walk. Each: { oid, type, port, read }. Only one port in `usedEvery` has a cable. */
+export function switchObjects(ports, usedEvery = 1) {
   const cells = COLUMNS.flatMap(([columns, type, value]) => {
-    const read = typeof value === 'function' ? value : () => value;
+    const read =
+      typeof value === 'function'
+        ? (port, ms) => value(port, ms, port % usedEvery === 0 && !isShut(port))
+        : () => value;
     return columns
       .split(' ')
       .map(oidOf)
