@@ -1,4 +1,5 @@
 // The four rules of site.mjs in collectd, through its snmp and threshold plugins.
+import { readFileSync } from 'node:fs';
 import { dotted } from '../dist/src/snmp/oid.js';
 import { oidOf } from './harness.mjs';
 
@@ -24,7 +25,7 @@ const columnsFor = (period) => [
   { name: 'speed', column: 'ifHighSpeed', type: 'gauge' },
 ];
 
-function configLines(dir, ports, period) {
+function configLines(dir, log, ports, period) {
   const columns = columnsFor(period);
   const data = ({ name, column, type, filter = [] }) =>
     block('Data', name, 'Table true', `Plugin "${name}"`, `Type "${type}"`, `Values ${oid(column)}`, filter);
@@ -41,7 +42,7 @@ function configLines(dir, ports, period) {
     'ReadThreads 2',
     'WriteThreads 1',
     'AutoLoadPlugin true',
-    ...block('Plugin', 'logfile', 'File STDOUT'),
+    ...block('Plugin', 'logfile', `File "${log}"`),
     ...block('Plugin', 'snmp', columns.map(data), ports.map(host)),
     ...block('Plugin', 'threshold', columns.map(threshold)),
   ];
@@ -50,8 +51,11 @@ function configLines(dir, ports, period) {
 const FAILURE = /severity = FAILURE, host = (?<target>\w+), plugin = (?<rule>\w+),.*? type_instance = (?<port>\d+)/g;
 
 export async function collectd(stage, fleet, { period }) {
-  const config = stage.file('collectd.conf', configLines(stage.dir, fleet.ports, period));
-  const daemon = await stage.spawn('/usr/sbin/collectd', ['-f', '-C', config], /Initialization complete/);
-  const alarms = async () => [...daemon.output.matchAll(FAILURE)].map(({ groups }) => groups);
+  // Its first round logs that each value is well. A pipe would hold it up with that into the measured rounds.
+  const log = stage.file('collectd.log', []);
+  // Not collectd.conf, which Net-SNMP's library would read as its own.
+  const config = stage.file('collectd.cfg', configLines(stage.dir, log, fleet.ports, period));
+  const daemon = await stage.spawn('/usr/sbin/collectd', ['-f', '-C', config], /^/);
+  const alarms = async () => [...readFileSync(log, 'utf8').matchAll(FAILURE)].map(({ groups }) => groups);
   return { processes: { collectd: daemon }, alarms };
 }
