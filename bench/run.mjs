@@ -1,5 +1,6 @@
 // npm run bench [-- SCENARIO…]. With PROFILE=DIR, the daemon leaves CPU profiles there.
 import { costOfFping, costOfGet, costOfPing, manyTriggers, statusPage, storm } from './agent.mjs';
+import { collectd } from './collectd.mjs';
 import { runAll } from './harness.mjs';
 import { watchFleet } from './sampling.mjs';
 import { costOfUseAll } from './shipped.mjs';
@@ -8,7 +9,10 @@ import { trapDelay, trapFlood } from './traps.mjs';
 
 // `period` is in seconds; `warmUp` and `rounds` are in periods.
 // The warm-up is long enough for V8 to have compiled what runs once for each device.
-const SITE = { devices: 600, ports: 48, period: 5, warmUp: 4, rounds: 3 };
+// Many more devices would leave Prometheus short of CPU on two cores, where its cost for a port falls.
+const SITE = { devices: 300, ports: 48, period: 5, warmUp: 4, rounds: 4 };
+// Descriptions are read once in 15 rounds, so fewer would count them too much or not at all.
+const SHIPPED = { ...SITE, rounds: 15 };
 const WIDE = { devices: 10, ports: 2000, period: 5, warmUp: 3, rounds: 4 };
 const LARGE = { devices: 5000, ports: 48, period: 15, warmUp: 2, rounds: 2 };
 const HUGE = { devices: 10_000, ports: 48, period: 60, warmUp: 1.2, rounds: 2 };
@@ -42,26 +46,37 @@ const besidePeers =
     ];
   };
 
+const useAll = (what, options, most) => async () => {
+  const run = await costOfUseAll(options);
+  const limits = Object.entries(most);
+  return [
+    [
+      `\`use all\` on ${options.devices} ${what}, every ${options.period} s`,
+      `${run.values.toFixed(0)} values in ${run.requests.toFixed(1)} requests and ${us(run.cost)} a device and round`,
+      `no overrun, at most ${limits.map(([unit, limit]) => `${limit} ${unit}`).join(' in ')}`,
+      run.keptUp && limits.every(([unit, limit]) => Math.round(run[unit]) <= limit),
+    ],
+  ];
+};
+
 await runAll({
   site: besidePeers(`Four rules on ${SITE.devices} switches of ${SITE.ports} ports, every ${SITE.period} s, v2c`, SITE),
   delay: besidePeers('The same with 80 ms of delay', { ...SITE, delayMs: 80 }, 0),
   wide: besidePeers(`The same on 10 devices of 2,000 ports, every ${WIDE.period} s`, WIDE),
-  async shipped() {
-    const rows = [];
-    for (const [what, ports, most] of [
-      [`switches of ${SITE.ports} ports`, SITE.ports, Number.POSITIVE_INFINITY],
-      ['devices that have none of the objects', 0, 2],
-    ]) {
-      const { requests, cost, keptUp } = await costOfUseAll({ ...SITE, ports, devices: 300 });
-      rows.push([
-        `\`use all\` on 300 ${what}, every ${SITE.period} s`,
-        `${requests.toFixed(1)} requests and ${us(cost)} a device and round`,
-        ports ? 'no overrun' : `at most ${most} requests`,
-        keptUp && Math.round(requests) <= most,
-      ]);
-    }
-    return rows;
+  async collectd() {
+    // It has no compiler to warm up.
+    const [ours, theirs] = [await base(), await watchFleet(collectd, { ...SITE, warmUp: 2 })];
+    return [
+      [
+        'The first row beside collectd',
+        `${perPort(ours)}; collectd ${perPort(theirs)}, so 1/${(theirs.cost / ours.cost).toFixed(1)}`,
+        'at most 1/2.2',
+        ours.cost * 2.2 <= theirs.cost && ours.overrun === 0,
+      ],
+    ];
   },
+  shipped: useAll(`switches of ${SITE.ports} ports, two thirds of them down`, SHIPPED, { values: 500, requests: 14 }),
+  bare: useAll('devices that have none of the objects', { ...SITE, ports: 0 }, { requests: 2 }),
   async v3() {
     const [usual, run] = [await base(), await watchFleet(dismand, { ...SITE, v3: true })];
     return [
