@@ -190,6 +190,7 @@ export class Rounds {
       continuesUntil,
       sizes: steps.map(({ size }) => size),
       room,
+      isPrompted: isPrompted(turns) || undefined,
       rewords: steps.some((member) => member.rewords) ? steps.map((member) => member.rewords) : undefined,
       wanted: isLookedAt ? steps.map((member) => onlooker.wanted(member) ?? null) : undefined,
       facts: naming && this.targets.factsOf(naming.place.target),

@@ -95,6 +95,7 @@ export function judge(
       facts: terms.facts,
       measures: measures?.[at],
       rewords: terms.rewords?.[at],
+      isPrompted: terms.isPrompted,
       want(query, isRegular, rows) {
         const input = inputs[query];
         if (!input || !('query' in input) || input.query < queries.length) return;

@@ -65,6 +65,8 @@ export interface RoundOptions {
   readonly wanted?: readonly (Wanted | null)[] | undefined;
   /** For each step: whether its standing alarms need new words. Mostly there is no such list. */
   readonly rewords?: readonly boolean[] | undefined;
+  /** A notification prompted it, so it lies anywhere between two regular samples. */
+  readonly isPrompted?: boolean | undefined;
   /** How many more instances triggers, and the deltas of expressions, may take on. */
   readonly room: Readonly<Record<ReturnType<typeof budgetOf>, number>>;
 }

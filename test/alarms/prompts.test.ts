@@ -113,6 +113,19 @@ test('a prompt leaves no gap in a delta', async () => {
   expect(rig.told).toEqual(['raised grew dev1 1']);
 });
 
+test.each(['delta(ifInOctets) < 200', 'rate(ifInOctets) < 0.5'])('%s goes by the regular samples', async (when) => {
+  const rig = await started(rule('idle', `when ${when}`, 'prompt yes'), 1, { 'ifInOctets.1': 0 });
+  for (const octets of [0, 300, 600]) {
+    await trap(rig, {}, 10);
+    await trap(rig, { 'ifInOctets.1': octets + 300 }, 10);
+    await toNextRound(rig, -20_000);
+  }
+  expect(rig.told).toEqual([]);
+  await trap(rig);
+  await toNextRound(rig, -10);
+  expect(rig.told).toEqual(['raised idle dev1 1']);
+});
+
 test('silence after a prompt is tried again and raises nothing, and an answer ends unreachable', async () => {
   const rig = await started(down());
   rig.device.silent = true;

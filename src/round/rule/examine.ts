@@ -74,7 +74,7 @@ function scopeFor(layout: Layout, sheet: Sheet, readings: readonly Reading[], ci
   }
   if (isBroken || !figures[Figure.rounds]) figures[Figure.bootedAt] = time - (sysUpTime ?? HOUR_MS) * 10;
   figures[Figure.rounds] = (figures[Figure.rounds] as number) + 1;
-  sheet.time = time;
+  if (!circumstances.isPrompted) sheet.time = time;
   const timing = {
     time,
     previous: follows ? last : undefined,

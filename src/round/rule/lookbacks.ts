@@ -42,6 +42,9 @@ export function lookBack(frame: Looking, lookback: LookbackFormula): Vector {
   const { sheet, scope, doubtful } = frame;
   const { count } = sheet;
   const now = frame.evaluate(formula);
+  // A part of a period would give a delta too small and a rate too coarse, so these go by the regular samples.
+  if (scope.circumstances.isPrompted && (op === 'rate' || op === 'delta'))
+    return { numbers: numbersOf(count), texts: undefined, pending: scratch(count).fill(1) };
   const sources = formula.op === 'object' ? [formula] : objectsIn(formula, isCount);
   const own = frame.sourceOf(formula);
   const joined = own ?? (sources[0] && frame.sourceOf(sources[0]));

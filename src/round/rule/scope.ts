@@ -18,6 +18,7 @@ export interface Circumstances extends Moment {
   readonly facts: Readonly<Record<string, string>> | undefined;
   /** The agent wants new words for the alarms that stand. */
   readonly rewords?: boolean | undefined;
+  readonly isPrompted?: boolean | undefined;
   /** Takes each spare query that the round needs, whether the next will most likely need it too, and its rows if not all. */
   want(query: number, isRegular: boolean, rows?: Instances): void;
 }
