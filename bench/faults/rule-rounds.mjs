@@ -1,4 +1,5 @@
 // Judges a rule on a run of random samples.
+import { withoutBreaks } from '../../dist/src/round/judge.js';
 import { judgeRule } from '../../dist/src/round/rule/judge-rule.js';
 import { Sheet } from '../../dist/src/round/sheet.js';
 import { compileRule } from '../../dist/src/rules/compile.js';
@@ -41,7 +42,7 @@ function load(text, names) {
       facts: { name: 'sw1', max: '80' },
       want() {},
     };
-    const [sheets, verdict] = judgeRule(work, memory, work.queries.map(read), moment, 1000);
+    const [sheets, verdict] = withoutBreaks(judgeRule(work, memory, work.queries.map(read), moment, 1000));
     memory = Sheet.close(sheets);
     return verdict.transitions ?? [];
   };

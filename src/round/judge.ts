@@ -55,15 +55,13 @@ function withWant(wants: Wants = new Map(), want: Want): Wants {
 }
 
 function judgeStep(
-  work: Work,
+  work: Exclude<Work, { kind: 'rule' }>,
   memory: Memory | undefined,
   readings: readonly Reading[],
   moment: Circumstances,
   room: number,
 ): [Sheet[], Verdict] {
   switch (work.kind) {
-    case 'rule':
-      return judgeRule(work, memory, readings, moment, room);
     case 'survey':
       return judgeSurvey(work, readings, moment);
     case 'trigger':
@@ -73,13 +71,23 @@ function judgeStep(
   }
 }
 
-/** `memory` has that of each step, and then that of each expression that lends its values without being due. */
-export function judge(
+export function withoutBreaks<T>(work: Generator<void, T>): T {
+  for (let step = work.next(); ; step = work.next()) if (step.done) return step.value;
+}
+
+export const judge = (...round: Parameters<typeof judgeWithBreaks>): Judgement =>
+  withoutBreaks(judgeWithBreaks(...round));
+
+/**
+ * `memory` has that of each step, and then that of each expression that lends its values without being due.
+ * It yields now and then in a storm, so that its caller can let other work in.
+ */
+export function* judgeWithBreaks(
   { steps, queries }: Plan,
   memory: readonly (Memory | undefined)[],
   sample: TimedSample,
   terms: RoundOptions,
-): Judgement {
+): Generator<void, Judgement> {
   const sheets: Sheet[][] = [];
   const verdicts: Verdict[] = [];
   let wants: Wants | undefined;
@@ -110,7 +118,10 @@ export function judge(
       follows: sample.beganAt <= (terms.continuesUntil[at] as number),
     };
     const budget = budgetOf(work);
-    const [after, verdict] = judgeStep(work, memory[at], readings, moment, room[budget]);
+    const [after, verdict] =
+      work.kind === 'rule'
+        ? yield* judgeRule(work, memory[at], readings, moment, room[budget])
+        : judgeStep(work, memory[at], readings, moment, room[budget]);
     room[budget] -= verdict.size - (terms.sizes[at] as number);
     sheets.push(after);
     verdicts.push(verdict);

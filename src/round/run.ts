@@ -1,8 +1,9 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { NO_INSTANCES } from '../snmp/sampling/instances.js';
 import { merged, unaskedOf } from '../snmp/sampling/picks.js';
 import type { Query, Reading } from '../snmp/sampling/sample.js';
 import { failedReading, UNASKED } from '../snmp/sampling/sample.js';
-import { judge, type TimedSample } from './judge.js';
+import { judgeWithBreaks, type TimedSample } from './judge.js';
 import type { Judgement, Plan, RoundOptions, Want } from './plan.js';
 import type { Memory } from './sheet.js';
 
@@ -34,7 +35,10 @@ export async function runRound(
     });
   }
   for (let reads = 1; ; reads++) {
-    const judgement = judge(plan, memory, sample, terms);
+    const judging = judgeWithBreaks(plan, memory, sample, terms);
+    let step = judging.next();
+    for (; !step.done; step = judging.next()) await nextTurn();
+    const judgement = step.value;
     const { readings } = sample;
     const missing = judgement.wants
       ?.map(({ query, rows }) => ({ query, rows: unaskedOf(readings[query] ?? UNASKED, rows) }))

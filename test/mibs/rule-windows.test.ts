@@ -1,5 +1,6 @@
 // Windows and rebooted(), over runs of samples.
 import { expect, test } from 'vitest';
+import { withoutBreaks } from '../../src/round/judge.js';
 import { examine } from '../../src/round/rule/examine.js';
 import { judgeRule } from '../../src/round/rule/judge-rule.js';
 import { layoutOf } from '../../src/round/rule/layout.js';
@@ -109,7 +110,7 @@ test('an alarm about a reboot outlasts silence, and an edit raises none', () => 
     );
     const time = at * 60_000;
     const moment = { time, beganAt: time, sysUpTime, follows: true, clockShift: 0, facts: {}, want() {} };
-    const [sheets, { transitions = [] }] = judgeRule(work, memory, readings, moment, 10);
+    const [sheets, { transitions = [] }] = withoutBreaks(judgeRule(work, memory, readings, moment, 10));
     memory = Sheet.close(sheets).slice();
     return transitions.map(({ state }) => state).join();
   });

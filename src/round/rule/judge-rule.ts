@@ -35,6 +35,9 @@ const MAX_ALARMS = 20_000;
 /** Where nothing shows that rows have moved, a raise or an end waits this many samples for a name that cannot be read. */
 const PATIENCE_SAMPLES = 2;
 
+/** Rows that change, or are worded, between two breaks. */
+const ROWS_AT_ONCE = 500;
+
 const TOO_MANY: Failure = {
   reason: 'localResourceLack',
   detail: `a rule raises ${MAX_ALARMS} alarms on one device at most`,
@@ -59,6 +62,7 @@ class Judging {
   #failure: Failure | undefined = undefined;
   #isCounting = false;
   #lacks = 0;
+  #worked = 0;
   #alarms = 0;
   #lastTicket = 0;
   #speaker: Speaker | undefined = undefined;
@@ -70,7 +74,7 @@ class Judging {
     this.#mustStore = examination.isRealigned;
   }
 
-  run(): void {
+  *run(): Generator<void, void> {
     const { frame, sheets, findings, names, isWhole } = this.examination;
     const { present, absent } = sheets;
     const isUnread = !frame.scope.isWaiting && names?.includes(UNREAD) === true;
@@ -93,10 +97,11 @@ class Judging {
       )
         continue;
       this.#step(present, row, finding, isPatient && names?.[row] === UNREAD);
+      if (++this.#worked % ROWS_AT_ONCE === 0) yield;
     }
   }
 
-  verdict(): RuleVerdict {
+  *verdict(): Generator<void, RuleVerdict> {
     const { frame, sheets, findings, isWhole, isRealigned } = this.examination;
     const { present, absent } = sheets;
     const { layout, circumstances } = frame.scope;
@@ -113,6 +118,7 @@ class Judging {
       if (number < lowest) lowest = number;
       if (number > highest) highest = number;
       if (stands && rewords) this.#tell('stands', present, row, recordAt(present, row));
+      if (stands && rewords && ++this.#worked % ROWS_AT_ONCE === 0) yield;
       if (!measures) continue;
       const label = measures.isOfAll ? this.#speak().label(row).label : undefined;
       measures.offer(instanceAt(present, row), valueAt(value, row), typeof label === 'string' ? label : '');
@@ -190,18 +196,18 @@ class Judging {
 const instanceAt = ({ instances }: Sheet, row: number): Oid => splitInstances(instances)[row] as Oid;
 
 /** `room` is how many new instances may be taken on. */
-export function judgeRule(
+export function* judgeRule(
   work: RuleWork,
   memory: Memory | undefined,
   readings: readonly Reading[],
   circumstances: Circumstances,
   room: number,
-): [Sheet[], RuleVerdict] {
+): Generator<void, [Sheet[], RuleVerdict]> {
   for (let withNames = false; ; withNames = true) {
     const examination = examine(layoutOf(work), memory, readings, circumstances, withNames);
     const judging = new Judging(examination, room);
-    judging.run();
+    yield* judging.run();
     if (judging.needsNames) continue;
-    return [listSheets(examination.sheets), judging.verdict()];
+    return [listSheets(examination.sheets), yield* judging.verdict()];
   }
 }

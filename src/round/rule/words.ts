@@ -36,7 +36,9 @@ const DECIMAL = new Intl.NumberFormat('en', { useGrouping: false, maximumFractio
 
 /** At most two decimals, or more if that would show 0, and no trailing zeros. */
 export const numberText = (number: number): string =>
-  DECIMAL.format(Number(number.toFixed(2)) || Number(number.toPrecision(2)));
+  Number.isSafeInteger(number)
+    ? String(number)
+    : DECIMAL.format(Number(number.toFixed(2)) || Number(number.toPrecision(2)));
 
 /** Each row's label, as its alarm would show it. One that could not be read is awaited, and no index stands in for it. */
 export function labelsOf(frame: Spoken, { args = [], row: naming }: LabelFormula): Vector {
