@@ -1,5 +1,7 @@
 // Makes one plan of all that is due together on a device, within the rights of those who wrote the rows.
+
 import { createHash } from 'node:crypto';
+import { memoized } from '../base/memoized.js';
 import type { Input, Lender, Plan } from '../round/plan.js';
 import type { Failure } from '../snmp/errors.js';
 import type { Query } from '../snmp/sampling/sample.js';
@@ -16,6 +18,14 @@ export const NO_ACCESS: Failure = {
 
 export const mayRead = (view: View, { oid, wildcard }: Query): boolean =>
   wildcard ? touches(view, oid) : view.contains(oid);
+
+function digestOf(content: object): string {
+  const text = JSON.stringify(content, (_, value: unknown) => (typeof value === 'bigint' ? `${value}n` : value));
+  return createHash('sha256').update(text).digest('base64url').slice(0, 22);
+}
+
+/** A work is large, and in many plans. */
+const digestOfWork = memoized(digestOf);
 
 /** A plan, and whose memory goes with it: that of its steps, and then that of the expressions that only lend their values. */
 interface Planned {
@@ -125,7 +135,9 @@ export class Planner {
       withSysUpTime: steps.some(({ work, inputs }) => work.hasDeltas && inputs.some((input) => 'query' in input)),
       steps,
     };
-    const text = JSON.stringify(content, (_, value: unknown) => (typeof value === 'bigint' ? `${value}n` : value));
-    return { hash: createHash('sha256').update(text).digest('base64url').slice(0, 22), ...content };
+    return {
+      hash: digestOf({ ...content, steps: steps.map(({ work, inputs }) => [digestOfWork(work), inputs]) }),
+      ...content,
+    };
   }
 }

@@ -1,12 +1,14 @@
 // A round: from a plan, a device's memory and a sample to the next memory and what has changed. No I/O, and no clock.
 
 import type { Failure, FailureReason } from '../snmp/errors.js';
-import { unionOf } from '../snmp/sampling/instances.js';
+import { NO_INSTANCES, unionOf } from '../snmp/sampling/instances.js';
+import { unaskedOf } from '../snmp/sampling/picks.js';
 import type { Reading, Sample } from '../snmp/sampling/sample.js';
+import { UNASKED } from '../snmp/sampling/sample.js';
 import { judgeExpression, valuesIn } from './expression/judge-expression.js';
 import { readingsFor } from './inputs.js';
 import { Measures } from './measures.js';
-import type { Judgement, Plan, RoundOptions, Verdict, Want, Work } from './plan.js';
+import type { Judgement, Plan, RoundOptions, Step, Verdict, Want, Work } from './plan.js';
 import { budgetOf } from './plan.js';
 import { judgeRule } from './rule/judge-rule.js';
 import type { Circumstances } from './rule/scope.js';
@@ -33,7 +35,7 @@ const DOWN: ReadonlySet<FailureReason> = new Set([
   'authorizationError',
 ]);
 
-function healthIn(readings: readonly Reading[]): Judgement['health'] {
+export function healthIn(readings: readonly Reading[]): Judgement['health'] {
   let cause: Failure | undefined;
   for (const { count, failure } of readings.filter(Boolean)) {
     if (failure && count === 0 && OWN_TROUBLE.has(failure.reason)) continue;
@@ -45,10 +47,10 @@ function healthIn(readings: readonly Reading[]): Judgement['health'] {
 
 type Wants = Map<number, Want>;
 
-function withWant(wants: Wants = new Map(), want: Want): Wants {
+function addWant(wants: Wants, want: Want): void {
   const { query, rows } = want;
   const { rows: known } = wants.get(query) ?? want;
-  return wants.set(query, {
+  wants.set(query, {
     query,
     rows: known === undefined || rows === undefined ? undefined : unionOf(known, rows),
   });
@@ -75,64 +77,106 @@ export function withoutBreaks<T>(work: Generator<void, T>): T {
   for (let step = work.next(); ; step = work.next()) if (step.done) return step.value;
 }
 
-export const judge = (...round: Parameters<typeof judgeWithBreaks>): Judgement =>
-  withoutBreaks(judgeWithBreaks(...round));
+/** What has become of one step. */
+interface Outcome {
+  readonly sheets: Sheet[];
+  readonly verdict: Verdict;
+  readonly measures: Measures | undefined;
+  readonly regulars: readonly Want[];
+  /** It had all that it wanted, so another pass would change nothing. */
+  readonly isFinal: boolean;
+}
 
-/**
- * `memory` has that of each step, and then that of each expression that lends its values without being due.
- * It yields now and then in a storm, so that its caller can let other work in.
- */
-export function* judgeWithBreaks(
-  { steps, queries }: Plan,
-  memory: readonly (Memory | undefined)[],
-  sample: TimedSample,
-  terms: RoundOptions,
-): Generator<void, Judgement> {
-  const sheets: Sheet[][] = [];
-  const verdicts: Verdict[] = [];
-  let wants: Wants | undefined;
-  let regulars: Wants | undefined;
-  const room = { ...terms.room };
-  const measures = terms.wanted?.map((wanted) => (wanted ? new Measures(wanted) : undefined));
-  const valuesAt = (slot: number): Reading => valuesIn((sheets[slot] ?? Sheet.open(memory[slot]))[0]);
-  for (const [at, step] of steps.entries()) {
-    const { work, inputs } = step;
-    const readings = readingsFor(step, sample, valuesAt);
-    const moment: Circumstances = {
+/** `memory` has that of each step, and then that of each expression that lends its values without being due. */
+export class Judge {
+  readonly #outcomes: Outcome[] = [];
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly memory: readonly (Memory | undefined)[],
+    private readonly terms: RoundOptions,
+  ) {}
+
+  /** Gives the spares that the sample lacks. It yields now and then in a storm, so that its caller can let other work in. */
+  *pass(sample: TimedSample): Generator<void, Want[]> {
+    const { plan, memory, terms } = this;
+    const missing: Wants = new Map();
+    const room = { ...terms.room };
+    const valuesAt = (slot: number): Reading => valuesIn((this.#outcomes[slot]?.sheets ?? Sheet.open(memory[slot]))[0]);
+    for (let at = 0; at < plan.steps.length; at++) {
+      const step = plan.steps[at] as Step;
+      const { work, inputs } = step;
+      const budget = budgetOf(work);
+      let outcome = this.#outcomes[at];
+      if (!outcome?.isFinal || inputs.some((input) => 'lenders' in input)) {
+        const regulars: Want[] = [];
+        let isFinal = true;
+        const moment = this.#circumstances(at, sample, (position, isRegular, some) => {
+          const input = inputs[position];
+          if (!input || !('query' in input) || input.query < plan.queries.length) return;
+          const [{ query }, all] = [input, input.views ? undefined : some];
+          if (isRegular) regulars.push({ query, rows: all });
+          const rows = unaskedOf(sample.readings[query] ?? UNASKED, all);
+          if (rows === NO_INSTANCES) return;
+          addWant(missing, { query, rows });
+          isFinal = false;
+        });
+        const readings = readingsFor(step, sample, valuesAt);
+        const [sheets, verdict] =
+          work.kind === 'rule'
+            ? yield* judgeRule(work, memory[at], readings, moment, room[budget])
+            : judgeStep(work, memory[at], readings, moment, room[budget]);
+        outcome = { sheets, verdict, measures: moment.measures, regulars, isFinal };
+        this.#outcomes[at] = outcome;
+      }
+      room[budget] -= outcome.verdict.size - (terms.sizes[at] as number);
+    }
+    return [...missing.values()];
+  }
+
+  /** After the last pass. */
+  judgement(sample: TimedSample): Judgement {
+    const outcomes = this.#outcomes;
+    const regulars: Wants = new Map();
+    for (const outcome of outcomes) for (const want of outcome.regulars) addWant(regulars, want);
+    return {
+      memory: outcomes.map(({ sheets }) => Sheet.close(sheets)),
+      verdicts: outcomes.map(({ verdict }) => verdict),
+      measures: this.terms.wanted && outcomes.map(({ measures }) => measures?.taken ?? null),
+      beganAt: sample.beganAt,
+      regulars: regulars.size > 0 ? [...regulars.values()] : undefined,
+      health: healthIn(sample.readings),
+    };
+  }
+
+  #circumstances(at: number, sample: TimedSample, want: Circumstances['want']): Circumstances {
+    const { terms } = this;
+    const { work, inputs } = this.plan.steps[at] as Step;
+    const wanted = terms.wanted?.[at];
+    return {
       clockShift: sample.clockShift ?? 0,
       facts: terms.facts,
-      measures: measures?.[at],
+      measures: wanted ? new Measures(wanted) : undefined,
       rewords: terms.rewords?.[at],
       isPrompted: terms.isPrompted,
-      want(query, isRegular, rows) {
-        const input = inputs[query];
-        if (!input || !('query' in input) || input.query < queries.length) return;
-        const want = { query: input.query, rows: input.views ? undefined : rows };
-        wants = withWant(wants, want);
-        if (isRegular) regulars = withWant(regulars, want);
-      },
+      want,
       beganAt: sample.beganAt,
       time: sample.endedAt,
       // It must not come and go with what other steps ask for.
       sysUpTime: work.hasDeltas && inputs.some((input) => 'query' in input) ? sample.sysUpTime : undefined,
       follows: sample.beganAt <= (terms.continuesUntil[at] as number),
     };
-    const budget = budgetOf(work);
-    const [after, verdict] =
-      work.kind === 'rule'
-        ? yield* judgeRule(work, memory[at], readings, moment, room[budget])
-        : judgeStep(work, memory[at], readings, moment, room[budget]);
-    room[budget] -= verdict.size - (terms.sizes[at] as number);
-    sheets.push(after);
-    verdicts.push(verdict);
   }
-  return {
-    memory: sheets.map(Sheet.close),
-    verdicts,
-    measures: measures?.map((one) => one?.taken ?? null),
-    beganAt: sample.beganAt,
-    wants: wants && [...wants.values()],
-    regulars: regulars && [...regulars.values()],
-    health: healthIn(sample.readings),
-  };
+}
+
+/** For a sample to which nothing can be added. */
+export function judge(
+  plan: Plan,
+  memory: readonly (Memory | undefined)[],
+  sample: TimedSample,
+  terms: RoundOptions,
+): Judgement {
+  const one = new Judge(plan, memory, terms);
+  withoutBreaks(one.pass(sample));
+  return one.judgement(sample);
 }

@@ -16,6 +16,10 @@ const wordsOf = ({ buffer, byteOffset, length }: Uint8Array): Int32Array =>
 const expected = (words: Int32Array, at: number): number =>
   at < 4 ? 0 : (((words[at - 2] as number) << 1) - (words[at - 4] as number)) | 0;
 
+/** From here on, all that is expected is zero. */
+const followsZeros = (words: Int32Array, at: number): boolean =>
+  at >= 4 && words[at - 1] === 0 && words[at - 2] === 0 && words[at - 3] === 0 && words[at - 4] === 0;
+
 /** The bytes are aligned, and a whole number of words. The result lies in scratch room. */
 export function pack(bytes: Uint8Array): Uint8Array {
   const words = wordsOf(bytes);
@@ -29,7 +33,10 @@ export function pack(bytes: Uint8Array): Uint8Array {
     const first = at;
     while (at < count && at - first < LONGEST && words[at] !== expected(words, at)) out[used++] = words[at++] as number;
     const rest = at;
-    while (at < count && at - rest < LONGEST && words[at] === expected(words, at)) at++;
+    const end = Math.min(count, rest + LONGEST);
+    while (at < end && words[at] === expected(words, at)) {
+      if (followsZeros(words, ++at)) while (at < end && words[at] === 0) at++;
+    }
     out[header] = ((rest - first) << 16) | (at - rest);
   }
   const packed = scratch(Math.ceil(used / GRAIN) * GRAIN * 4);
@@ -46,7 +53,9 @@ export function unpack(packed: Uint8Array): Uint8Array {
   for (let at = 0, next = 1; at < count && next < source.length; ) {
     const header = source[next++] as number;
     for (let left = header >>> 16; left > 0; left--) words[at++] = source[next++] as number;
-    for (let left = header & LONGEST; left > 0; left--, at++) words[at] = expected(words, at);
+    const end = at + (header & LONGEST);
+    for (; at < end && !followsZeros(words, at); at++) words[at] = expected(words, at);
+    at = end;
   }
   return bytes;
 }

@@ -84,9 +84,7 @@ export interface Judgement {
   /** For each step, if the terms wanted any. */
   readonly measures?: readonly (readonly Measure[] | null)[] | undefined;
   readonly beganAt: number;
-  /** The spare queries that it needs. Without them, it is not the whole truth. */
-  readonly wants?: readonly Want[] | undefined;
-  /** Those of them that the next round will most likely need too. */
+  /** The spares that the next round will most likely need too. */
   readonly regulars?: readonly Want[] | undefined;
   /** What the sample shows of the device: that it answers, why it does not, or nothing. */
   readonly health: 'up' | Failure | undefined;

@@ -1,9 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { NO_INSTANCES } from '../snmp/sampling/instances.js';
-import { merged, unaskedOf } from '../snmp/sampling/picks.js';
+import { merged } from '../snmp/sampling/picks.js';
 import type { Query, Reading } from '../snmp/sampling/sample.js';
-import { failedReading, UNASKED } from '../snmp/sampling/sample.js';
-import { judgeWithBreaks, type TimedSample } from './judge.js';
+import { failedReading } from '../snmp/sampling/sample.js';
+import { healthIn, Judge, type TimedSample } from './judge.js';
 import type { Judgement, Plan, RoundOptions, Want } from './plan.js';
 import type { Memory } from './sheet.js';
 
@@ -11,7 +10,7 @@ import type { Memory } from './sheet.js';
 const MAX_READS = 20;
 
 /**
- * Samples and judges. Where the judgement wants spare objects, they are read too, and the round is judged again.
+ * Samples and judges. Where the judgement wants spare objects, they are read too, and the steps that wanted them are judged again.
  * The `likely` ones, which the round before wanted, are read at once.
  */
 export async function runRound(
@@ -34,17 +33,15 @@ export async function runRound(
       readings: readings.slice(queries.length),
     });
   }
+  const judge = new Judge(plan, memory, terms);
   for (let reads = 1; ; reads++) {
-    const judging = judgeWithBreaks(plan, memory, sample, terms);
-    let step = judging.next();
-    for (; !step.done; step = judging.next()) await nextTurn();
-    const judgement = step.value;
+    const pass = judge.pass(sample);
+    let step = pass.next();
+    for (; !step.done; step = pass.next()) await nextTurn();
+    const missing = step.value;
+    if (missing.length === 0) return judge.judgement(sample);
     const { readings } = sample;
-    const missing = judgement.wants
-      ?.map(({ query, rows }) => ({ query, rows: unaskedOf(readings[query] ?? UNASKED, rows) }))
-      .filter(({ rows }) => rows !== NO_INSTANCES);
-    if (!missing?.length) return judgement;
-    const { health } = judgement;
+    const health = healthIn(readings);
     const more = reads < MAX_READS && typeof health !== 'object' ? await read(missing.map(queryOf)) : undefined;
     // What is read after a reboot does not belong with the rest. The next round shows that reboot.
     const hasRebooted = (more?.sysUpTime ?? Number.NaN) < (sample.sysUpTime ?? Number.NaN);

@@ -37,23 +37,30 @@ const asBuffer = ({ buffer, byteOffset, length }: Uint8Array): Buffer => Buffer.
 
 export class Sheet {
   /** The cell of a row in a column is at `column * count + row`. */
-  readonly cells: Cells;
-  readonly flags: Uint32Array;
+  cells!: Cells;
+  flags!: Uint32Array;
   /** A few numbers of the owner's choosing, about the sheet as a whole. */
-  readonly figures: Float64Array;
+  figures!: Float64Array;
   remarks: Remarks | undefined = undefined;
   /** Integers that few rows have, by kind and row, as cells are by column and row. */
   #marks: Map<number, Integer> | undefined = undefined;
-  readonly #head: Float64Array;
+  #head!: Float64Array;
+  #fixed!: Uint8Array;
   /** The bytes that it was opened in, where they hold this sheet alone and no notes. They are up to date. */
   #home: Uint8Array | undefined = undefined;
 
   private constructor(
     readonly instances: Instances,
     readonly count: number,
-    readonly width: number,
-    private readonly fixed: Uint8Array,
+    public width: number,
+    fixed: Uint8Array,
   ) {
+    this.#lieIn(fixed);
+  }
+
+  #lieIn(fixed: Uint8Array): void {
+    const { count, width } = this;
+    this.#fixed = fixed;
     const { buffer, byteOffset } = fixed;
     const flagsAt = byteOffset + (HEAD + count * width) * 8;
     this.#head = new Float64Array(buffer, byteOffset, HEAD);
@@ -106,7 +113,7 @@ export class Sheet {
     const home = first && sheets.length === 1 && !notes[0] ? first.#home : undefined;
     if (home) return pack(home);
     const size = sheets.reduce(
-      (sum, { fixed, instances }, at) => sum + aligned(fixed.length + instances.length * 2 + (notes[at]?.length ?? 0)),
+      (sum, sheet, at) => sum + aligned(sheet.#fixed.length + sheet.instances.length * 2 + (notes[at]?.length ?? 0)),
       0,
     );
     const memory = scratch(size);
@@ -154,6 +161,20 @@ export class Sheet {
       this.#marks ??= new Map();
       this.#marks.set(kind * this.count + row, value);
     }
+  }
+
+  /** Adds blank columns, where it has fewer. Whoever holds its cells, flags or figures must get them anew. */
+  widen(width: number): void {
+    if (width <= this.width) return;
+    const { cells, flags } = this;
+    const head = this.#head;
+    [this.width, this.#home] = [width, undefined];
+    this.#lieIn(scratch(fixedSize(this.count, width)));
+    this.#head.set(head);
+    this.flags.set(flags);
+    this.cells.types.set(cells.types);
+    this.cells.numbers.set(cells.numbers);
+    this.cells.others = cells.others;
   }
 
   /** A sheet with only what this one says of the whole. */
@@ -205,8 +226,8 @@ export class Sheet {
     head[WIDTH] = this.width;
     head[INSTANCE_BYTES] = this.instances.length * 2;
     head[NOTE_BYTES] = notes?.length ?? 0;
-    bytes.set(this.fixed, start);
-    const notesAt = start + this.fixed.length + bytes.write(this.instances, start + this.fixed.length, 'utf16le');
+    bytes.set(this.#fixed, start);
+    const notesAt = start + this.#fixed.length + bytes.write(this.instances, start + this.#fixed.length, 'utf16le');
     return aligned(notesAt + (notes?.copy(bytes, notesAt) ?? 0));
   }
 }

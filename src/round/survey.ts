@@ -38,6 +38,22 @@ export interface SurveyVerdict {
   readonly failure: WatchVerdict['failure'];
 }
 
+/** Each rule's survey asks of the same sample whether it is a maker's. By its first reading, and the condition's signature. */
+const judged = new WeakMap<Reading, Map<number, boolean>>();
+
+function holds(work: RuleWork, readings: readonly Reading[], circumstances: Circumstances): boolean {
+  const layout = layoutOf(work);
+  const [first] = readings as [Reading];
+  const isPlain = !work.usesTarget && readings.every((one, at) => one.count > 0 && !work.queries[at]?.isSpare);
+  const known = isPlain ? (judged.get(first) ?? new Map<number, boolean>()) : undefined;
+  // It may hold just because its objects are absent, where a rule would have no instance.
+  const result =
+    known?.get(layout.signatures.settings) ??
+    examine(layout, undefined, readings, circumstances, false).frame.evaluate(layout.when).numbers.some(isTrue);
+  if (known) judged.set(first, known.set(layout.signatures.settings, result));
+  return result;
+}
+
 export function judgeSurvey(
   { queries, questions }: SurveyWork,
   readings: readonly Reading[],
@@ -52,11 +68,9 @@ export function judgeSurvey(
   const answerTo = ({ device, probes }: Question): Answer => {
     if (device) {
       const { work, first } = device;
-      const want = (query: number): void => circumstances.want(first + query, false);
       const own = readings.slice(first, first + work.queries.length);
-      const { frame } = examine(layoutOf(work), undefined, own, { ...circumstances, want }, false);
-      // It may hold just because its objects are absent, where a rule would have no instance.
-      if (!frame.evaluate(frame.scope.layout.when).numbers.some(isTrue))
+      const want = (query: number): void => circumstances.want(first + query, false);
+      if (!holds(work, own, { ...circumstances, want }))
         return own.every((_, at) => isKnown(first + at)) ? 'other' : 'unknown';
     }
     if (!probes) return 'found';

@@ -1,5 +1,5 @@
 // sum, avg, count, highest and lowest, over all rows of a frame or over groups of them.
-
+import { memoized } from '../../base/memoized.js';
 import { NONE } from '../../snmp/sampling/cells.js';
 import type { Joined } from '../join.js';
 import type { AggregateFormula, Formula } from './formula.js';
@@ -19,6 +19,8 @@ interface Ranged {
   joined(object: ObjectFormula): Joined;
 }
 
+const objectsOf = memoized((formula: Formula) => objectsIn(formula));
+
 /**
  * One value for each of `count` groups, or for a single one without `groups`, which has each row's group or -1.
  * It is pending while a term is still to come, since a sum without it would be falsely low.
@@ -33,7 +35,7 @@ export function aggregated(
   const vector = frame.evaluate(formula);
   const countsTrue = isCondition(formula);
   const { watched, scope } = frame;
-  const objects = objectsIn(formula);
+  const objects = objectsOf(formula);
   const numbers = numbersOf(count);
   if (!frame.isWhole || objects.some((object) => !scope.reading(object).complete))
     return { numbers, texts: undefined, pending: new Uint8Array(count).fill(1) };

@@ -155,9 +155,13 @@ function findingsOf(frame: Frame, isWhole: boolean): Uint8Array {
   return findings;
 }
 
+/** For a table without records. */
+const widthFor = ({ described, width }: Layout, last: Sheet): number =>
+  Math.max(last.width, described.length > 0 ? width : 0);
+
 /** The other tables of a rule. Each is opened when a formula first looks into it, and else keeps its sheet as it was. */
 function otherTables(scope: Scope, before: readonly Sheet[], round: number): [Opener, Sheet[]] {
-  const { tables, columns, width } = scope.layout;
+  const { tables } = scope.layout;
   // The first place is that of the rule's own table.
   const keys = [undefined, ...tables.keys()];
   const sheets = keys.map((_, at) => before[at] ?? Sheet.blank());
@@ -169,7 +173,7 @@ function otherTables(scope: Scope, before: readonly Sheet[], round: number): [Op
     for (const giver of source.givers) scope.wanted(giver);
     const [rows, isWhole] = scope.rowsOf(source, last.instances, round);
     const isKept = !table.startsWith(DESCRIPTIVE_TABLE);
-    const frame = new Frame(scope, last.over(rows, isKept && columns.size > 0 ? width : 0), undefined, open);
+    const frame = new Frame(scope, last.over(rows, isKept ? widthFor(scope.layout, last) : 0), undefined, open);
     [frame.isWhole, frame.above, frames[at]] = [isWhole, from, frame];
     if (isKept) sheets[at] = frame.sheet;
     return frame;
@@ -227,7 +231,7 @@ export function examine(
   const [open, others] =
     layout.tables.size > 0 ? otherTables(scope, before.tables, figures[Figure.rounds] as number) : [];
   const table = hasTable
-    ? new Frame(scope, lastTable.over(rows, layout.columns.size > 0 ? layout.width : 0), undefined, open)
+    ? new Frame(scope, lastTable.over(rows, widthFor(layout, lastTable)), undefined, open)
     : undefined;
   const frame = new Frame(scope, found.present, table, open);
   // While they are only not read yet, the round goes on, so that all else that it needs is asked for with them.

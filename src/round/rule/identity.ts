@@ -98,7 +98,8 @@ export function aligned(
 ): Aligned {
   const entries = [...entriesOf(before.present), ...entriesOf(before.absent)];
   const { entryOf, taken, twins, shared, stale } = new Matching(splitInstances(instances), names, entries);
-  const present = before.present.blankOver(instances, layout.width);
+  const width = Math.max(layout.width, before.present.width, before.absent?.width ?? 0);
+  const present = before.present.blankOver(instances, width);
   for (const [row, name] of names.entries()) {
     const entry = entryOf[row];
     if (entry) present.copyRow(row, entry.sheet, entry.row);
@@ -119,7 +120,7 @@ export function aligned(
     .filter((entry) => !taken.has(entry) && isWorthKeeping(entry, layout, time))
     .filter(({ record }, at) => at < room || record.ticket > 0);
   if (gone.length === 0) return { present, absent: undefined, twins };
-  const absent = Sheet.blank(joinInstances(gone.map(({ instance }) => instance)), layout.width);
+  const absent = Sheet.blank(joinInstances(gone.map(({ instance }) => instance)), width);
   for (const [row, entry] of gone.entries()) absent.copyRow(row, entry.sheet, entry.row);
   return { present, absent, twins };
 }

@@ -1,5 +1,5 @@
 // What a rule's work comes to, worked out once: its formulas with equal parts made one, and its sheet's columns.
-
+import { memoized } from '../../base/memoized.js';
 import type { Query } from '../../snmp/sampling/sample.js';
 import type { Formula, LookbackFormula } from './formula.js';
 import { argumentsOf, isLookback } from './formula.js';
@@ -38,6 +38,7 @@ export interface Layout
   readonly described: readonly Formula[];
   /** The parts of `where`, each of which is judged for the rows that those before it leave. */
   readonly filters: readonly Formula[];
+  /** The least that a sheet has. It grows when a past is first kept, so fallbacks come last. */
   readonly width: number;
   readonly looksBack: boolean;
   /** Those that only the words use. They must see every sample all the same. */
@@ -59,8 +60,6 @@ export interface Layout
   readonly needsNoObject: boolean;
   readonly filtersTable: boolean;
 }
-
-const layouts = new WeakMap<RuleWork, Layout>();
 
 const isColumn = ({ wildcard }: Query): boolean => wildcard;
 const objectsOf = (formulas: readonly Formula[], stops?: (one: Formula) => boolean): ObjectFormula[] => [
@@ -129,14 +128,16 @@ function arranged(work: RuleWork): Layout {
   const queryOf = new Map(objectsOf([...known.values()]).map((object) => [object, positions.get(keyOf(object)) ?? 0]));
   const columns = new Map<Formula, number>();
   let width = RECORD_WIDTH;
-  for (const formula of known.values()) {
-    if (!isLookback(formula.op)) continue;
-    columns.set(formula, width);
-    width += columnsFor(formula as LookbackFormula);
-  }
-  const hasPasts = columns.size > 0;
   const described = [...known.values()].filter(({ op }) => op === 'described');
   for (const formula of described) columns.set(formula, width++);
+  const lookbacks = [...known.values()].filter(({ op }) => isLookback(op));
+  const isRare = (formula: Formula): number => Number(!firstChoicesIn(formula).every((object) => surely.has(object)));
+  const surely = new Set([value, when, ...(where ? [where] : [])].flatMap((formula) => firstChoicesIn(formula)));
+  let end = width;
+  for (const formula of lookbacks.sort((a, b) => isRare(a) - isRare(b))) {
+    columns.set(formula, end);
+    end += columnsFor(formula as LookbackFormula);
+  }
   const tests = [value, when, ...(until ? [until] : [])];
   const conditions = [...tests, ...(where ? [where] : [])];
   const looksBack = ({ op }: Formula): boolean => isLookback(op);
@@ -167,7 +168,7 @@ function arranged(work: RuleWork): Layout {
     width,
     described,
     filters: !where ? [] : work.isPaced ? conjunctsOf(where) : [where],
-    looksBack: hasPasts,
+    looksBack: lookbacks.length > 0,
     startupIf,
     wordedLookbacks: worded.filter((formula) => partsOf(formula).some(looksBack)),
     signatures: {
@@ -188,11 +189,4 @@ function arranged(work: RuleWork): Layout {
   };
 }
 
-export function layoutOf(work: RuleWork): Layout {
-  let layout = layouts.get(work);
-  if (!layout) {
-    layout = arranged(work);
-    layouts.set(work, layout);
-  }
-  return layout;
-}
+export const layoutOf = memoized(arranged);

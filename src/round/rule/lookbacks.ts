@@ -1,5 +1,5 @@
 // Evaluates the formulas that look back at earlier samples.
-
+import { memoized } from '../../base/memoized.js';
 import { scratch } from '../../snmp/sampling/cells.js';
 import type { Integer } from '../../snmp/value.js';
 import { Tag } from '../../snmp/value.js';
@@ -7,7 +7,7 @@ import type { Joined } from '../join.js';
 import type { Sheet } from '../sheet.js';
 import type { Formula, LookbackFormula } from './formula.js';
 import { isCondition } from './formula.js';
-import { isCounter, Past, pastColumnsFor } from './past.js';
+import { columnsFor, isCounter, Past, pastColumnsFor } from './past.js';
 import { objectsIn, partsOf } from './program.js';
 import type { Scope } from './scope.js';
 import type { Vector } from './vectors.js';
@@ -22,7 +22,7 @@ interface Looking {
   sourceOf(formula: Formula): Joined | undefined;
 }
 
-const isCount = ({ op }: Formula): boolean => op === 'count';
+const uncountedIn = memoized((formula: Formula) => objectsIn(formula, ({ op }) => op === 'count'));
 
 /** What is made of counters by these alone falls only where one of them wraps or is reset. */
 const RISING = ['object', 'constant', '+', '*', 'sum', 'avg', 'first', 'if', 'link'];
@@ -45,7 +45,9 @@ export function lookBack(frame: Looking, lookback: LookbackFormula): Vector {
   // A part of a period would give a delta too small and a rate too coarse, so these go by the regular samples.
   if (scope.circumstances.isPrompted && (op === 'rate' || op === 'delta'))
     return { numbers: numbersOf(count), texts: undefined, pending: scratch(count).fill(1) };
-  const sources = formula.op === 'object' ? [formula] : objectsIn(formula, isCount);
+  if (!now.texts && now.numbers.every(Number.isNaN)) return now;
+  sheet.widen(column + columnsFor(lookback));
+  const sources = formula.op === 'object' ? [formula] : uncountedIn(formula);
   const own = frame.sourceOf(formula);
   const joined = own ?? (sources[0] && frame.sourceOf(sources[0]));
   const hasCounters = !own && sources.some((object) => isCounter(scope.reading(object).cells.type(0)));

@@ -8,7 +8,13 @@ export const keyOf = ({ oid, wildcard }: Query): string => `${wildcard ? '*' : '
 
 /** Itself and all below it, left to right. With `stops`, not below those. */
 export function partsOf(formula: Formula, stops = (_: Formula): boolean => false): Formula[] {
-  return [formula, ...(stops(formula) ? [] : argumentsOf(formula).flatMap((one) => partsOf(one, stops)))];
+  const parts: Formula[] = [];
+  const add = (part: Formula): void => {
+    parts.push(part);
+    if (!stops(part)) for (const one of argumentsOf(part)) add(one);
+  };
+  add(formula);
+  return parts;
 }
 
 export const objectsIn = (formula: Formula, stops?: (one: Formula) => boolean): ObjectFormula[] =>

@@ -64,6 +64,9 @@ function eitherPending({ pending: a }: Vector, { pending: b }: Vector): Uint8Arr
 const truth = (holds: boolean, a: number, b: number): number =>
   Number.isNaN(a) || Number.isNaN(b) ? Number.NaN : holds ? 1 : 0;
 
+const both = (a: number, b: number): number => (a === 0 || b === 0 ? 0 : truth(true, a, b));
+const either = (a: number, b: number): number => (isTrue(a) || isTrue(b) ? 1 : truth(false, a, b));
+
 type Calculation = Exclude<Operator, 'first' | 'if' | 'before'>;
 
 const ON_NUMBERS: Readonly<Record<Calculation, (a: number, b: number) => number>> = {
@@ -79,8 +82,8 @@ const ON_NUMBERS: Readonly<Record<Calculation, (a: number, b: number) => number>
   '<=': (a, b) => truth(a <= b, a, b),
   '>': (a, b) => truth(a > b, a, b),
   '>=': (a, b) => truth(a >= b, a, b),
-  '&&': (a, b) => (a === 0 || b === 0 ? 0 : truth(true, a, b)),
-  '||': (a, b) => (isTrue(a) || isTrue(b) ? 1 : truth(false, a, b)),
+  '&&': both,
+  '||': either,
   '!': (a) => truth(a === 0, a, a),
   abs: (a) => Math.abs(a),
   log10: (a) => Math.log10(a),
@@ -96,6 +99,10 @@ function onNumbers(op: Calculation, a: Float64Array, b: Float64Array, into: Floa
   const { length } = into;
   if (op === '*') for (let at = 0; at < length; at++) into[at] = (a[at] as number) * (b[at] as number);
   else if (op === '/') for (let at = 0; at < length; at++) into[at] = (a[at] as number) / (b[at] as number);
+  else if (op === '==')
+    for (let at = 0; at < length; at++) into[at] = truth(a[at] === b[at], a[at] as number, b[at] as number);
+  else if (op === '&&') for (let at = 0; at < length; at++) into[at] = both(a[at] as number, b[at] as number);
+  else if (op === '||') for (let at = 0; at < length; at++) into[at] = either(a[at] as number, b[at] as number);
   else {
     const apply = ON_NUMBERS[op];
     for (let at = 0; at < length; at++) into[at] = apply(a[at] as number, b[at] as number);

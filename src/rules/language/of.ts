@@ -1,7 +1,8 @@
 // What a rule with `of` sees of its readings.
+import { memoized } from '../../base/memoized.js';
 import type { Names } from '../../smi/names.js';
 import { nearest, quoted } from '../../smi/spelling.js';
-import { type Readings, STANDARD } from '../readings.js';
+import { type ReadingBlock, type Readings, STANDARD } from '../readings.js';
 import { Consequence, type Outer } from './block.js';
 import { Lines, READING_WORDS } from './lines.js';
 import { parseReading, type Reading } from './parse-reading.js';
@@ -12,12 +13,13 @@ const NO_LABEL = 0.5;
 
 const given = (term: Term): Term => ({ ...term, isOfReading: true });
 
+const letsIn = memoized(({ text }: ReadingBlock) =>
+  [...new Lines(text, READING_WORDS).lets.keys()].map((word) => [word, absent(word)] as const),
+);
+
 /** The names that any block of a reading gives, without a value. It reads no expression. */
-function namesGiven(name: string, readings: Readings | undefined): Map<string, Term> {
-  const blocks = readings?.familiesOf(name).flatMap(({ blocks }) => blocks) ?? [];
-  const words = blocks.flatMap(({ text }) => [...new Lines(text, READING_WORDS).lets.keys()]);
-  return new Map(words.map((word) => [word, absent(word)]));
-}
+const namesGiven = (name: string, readings: Readings | undefined): Map<string, Term> =>
+  new Map(readings?.familiesOf(name).flatMap(({ blocks }) => blocks.flatMap(letsIn)));
 
 /** One block. `readings` tells the names of other blocks from their labels. */
 export function oneBlock(reading: Reading, name: string, readings: Readings | undefined): Outer {

@@ -40,11 +40,15 @@ export function instancesFrom(units: Uint16Array, length: number): Instances {
   return instances;
 }
 
-let latest: readonly [Instances, readonly Oid[]] = [NO_INSTANCES, []];
+/** A round goes to and fro between all of a table's rows and some of them. */
+const split: (readonly [Instances, readonly Oid[]])[] = Array.from({ length: 4 }, () => [NO_INSTANCES, []]);
 
 export function splitInstances(instances: Instances): readonly Oid[] {
-  if (instances !== latest[0]) latest = [instances, instances.split(END).slice(0, -1) as Oid[]];
-  return latest[1];
+  for (const [known, list] of split) if (known === instances) return list;
+  const list = instances.split(END).slice(0, -1) as Oid[];
+  split.pop();
+  split.unshift([instances, list]);
+  return list;
 }
 
 export function countOf(instances: Instances): number {
@@ -59,14 +63,20 @@ export function unionOf(left: Instances, right: Instances): Instances {
   return joinInstances([...new Set([...splitInstances(left), ...splitInstances(right)])].sort());
 }
 
+let found: readonly [held: Instances, wanted: Instances, rows: readonly number[]] = [NO_INSTANCES, NO_INSTANCES, []];
+
 /** For each of `wanted`, its row in `held`, or -1. */
-export function rowsIn(held: Instances, wanted: Instances): number[] {
+export function rowsIn(held: Instances, wanted: Instances): readonly number[] {
+  if (found[0] === held && found[1] === wanted) return found[2];
   const have = splitInstances(held);
   let row = 0;
-  return splitInstances(wanted).map((instance) => {
+  const rows = splitInstances(wanted).map((instance) => {
+    if (have[row] === instance) return row++;
     while (row < have.length && (have[row] as Oid) < instance) row++;
-    return have[row] === instance ? row : -1;
+    return have[row] === instance ? row++ : -1;
   });
+  found = [held, wanted, rows];
+  return rows;
 }
 
 /** The first row whose instance is above this one. */
