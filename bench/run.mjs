@@ -157,16 +157,17 @@ await runAll({
     ]);
   },
   async storm() {
-    const { delivered, seconds, slowest } = await storm(10_000);
-    const result = `${delivered} informs with payload, ${seconds.toFixed(1)} s after the change; slowest GET ${slowest.toFixed(0)} ms`;
-    return [
-      [
-        '10,000 instances fire in one round',
-        result,
+    const rows = [];
+    for (const kind of ['trigger', 'rule']) {
+      const { delivered, seconds, slowest } = await storm(10_000, kind);
+      rows.push([
+        `10,000 alarms of a ${kind} are raised in one round, and end`,
+        `${delivered} by inform and webhook, in ${seconds.toFixed(1)} s; slowest GET ${slowest.toFixed(0)} ms`,
         'all delivered, every GET within 50 ms',
         delivered === 10_000 && slowest <= 50,
-      ],
-    ];
+      ]);
+    }
+    return rows;
   },
   trap: trapDelay,
   flood: trapFlood,

@@ -5,6 +5,7 @@ import { SnmpClient } from '../../src/snmp/client.js';
 import { child, oid } from '../../src/snmp/oid.js';
 import { MAX_WALK_INSTANCES } from '../../src/snmp/sampling/column-walk.js';
 import { DeviceReader } from '../../src/snmp/sampling/device-reader.js';
+import { joinInstances } from '../../src/snmp/sampling/instances.js';
 import { bindingsOf } from '../../src/snmp/sampling/sample.js';
 import { Tag } from '../../src/snmp/value.js';
 import { PduType } from '../../src/snmp/wire/pdu.js';
@@ -345,4 +346,26 @@ test('a real snmpd gives the same walk under SNMPv3 with privacy', async () => {
   const [plain] = valuesOf(await sample(queries, { endpoint }));
   expect(plain).toContainEqual(expect.stringContaining('MIB'));
   expect(valuesOf(await sample(queries, { endpoint, credentials: credentialsOf(session) }))).toEqual([plain]);
+});
+
+const denyingGets = (response, { type }) =>
+  type === PduType.get
+    ? {
+        ...response,
+        bindings: response.bindings.map((one) =>
+          one.oid.startsWith(A) ? { oid: one.oid, type: Tag.noSuchInstance, value: null } : one,
+        ),
+      }
+    : response;
+
+test.each([
+  ['gets them once it knows that the column is long', undefined, '2c', [3, 5]],
+  ['does so over v1 too', undefined, '1', [3, 5]],
+  ['walks where the device denies them to a GET', denyingGets, '2c', range(70)],
+])('a sample that needs a few rows %s', async (_, quirk, version, values) => {
+  const { sample } = await setUp(quirk, version);
+  const queries = [{ oid: A, wildcard: true, rows: joinInstances([3, 5, 999].map((row) => child('', row))) }];
+  expect(valuesOf(await sample(queries))).toEqual([range(70)]);
+  expect(valuesOf(await sample(queries))).toEqual([values]);
+  expect(valuesOf(await sample(queries))).toEqual([values]);
 });

@@ -1,5 +1,6 @@
 // A device of the rig: a map behind the job contract.
 
+import { gathered, namesOf } from '../../src/snmp/sampling/picks.js';
 import { failedSample, readingOf } from '../../src/snmp/sampling/sample.js';
 import { Tag } from '../../src/snmp/value.js';
 
@@ -58,7 +59,12 @@ export class Device {
     };
   }
 
-  #read({ oid: root, wildcard }, names) {
+  #read({ oid: root, wildcard, rows }, names) {
+    if (rows)
+      return gathered(
+        rows,
+        namesOf(root, rows).map((oid) => this.#read({ oid, wildcard: false }, names)),
+      );
     const cut = Object.entries(this.cutAfter).find(([column]) => root.startsWith(this.rig.oid(column)));
     const given = cut ? names.filter((name) => name.startsWith(this.rig.oid(cut[0]))).slice(0, cut[1]) : names;
     const entries = given

@@ -52,7 +52,8 @@ export function clausesInForce(block: AlarmBlock, draft: Draft): ReadonlyMap<str
   if (!of || !shippedName || own.length === 0 || own.some(({ word }) => NEW_WORDS.includes(word))) return clauses;
   const former = shippedRules('former.conf', of.line).get(shippedName);
   if (!former) return clauses;
-  for (const [key, clause] of clauses) if (!clause.isShipped || key === 'every') former.set(key, clause);
+  for (const [key, clause] of clauses)
+    if (!clause.isShipped || key === 'every' || key === 'prompt') former.set(key, clause);
 
   const read = parsed(former, draft);
   // It is a mistake either way, and is told of the text that was meant.
