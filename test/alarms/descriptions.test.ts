@@ -49,8 +49,11 @@ test('a rule without the clause reads every column in every round', async () => 
   expect([...asked(rig, 'ifSpeed'), ...asked(rig, 'ifMtu')]).toEqual(new Array(10).fill('all'));
 });
 
-test('no alarm is raised on an old description', async () => {
-  const rig = await started();
+test.each([
+  ['has names', RULE],
+  ['is about the whole device', [...RULE.slice(0, -1), 'when highest(ifMtu / ifSpeed) > 0.8']],
+])('no alarm is raised on an old description by a rule that %s', async (_, rule) => {
+  const rig = await started([...rule, 'descriptions ifSpeed']);
   rig.device.put({ 'ifSpeed.1': 10_000, 'ifMtu.1': 900 });
   await rig.seconds(20);
   expect(rig.told).toEqual([]);
@@ -71,6 +74,7 @@ test('a port that comes up is described in that round, also when it was in use b
   await rig.seconds(1);
   rig.device.put({ 'ifOperStatus.1': 1, 'ifSpeed.1': 100 });
   await rig.seconds(1);
+  expect(rig.told).toEqual(['raised full dev1 p1']);
   rig.device.put({ 'ifOperStatus.2': 1, 'ifSpeed.2': 100 });
   await rig.seconds(1);
   expect(rig.told).toEqual(['raised full dev1 p1', 'raised full dev1 p2']);

@@ -108,6 +108,10 @@ const FAULTS = {
     (minute) => row(1, { ifName: 'Gi0/1', ifHighSpeed: 8, ifHCInOctets: minute * 54e6 }),
     'Gi0/1 is 90% full',
   ],
+  'uplink busy': [
+    (minute) => port(1, UP, { ifAlias: 'uplink', ifHighSpeed: 8, ifHCInOctets: minute * 54e6 }),
+    'Gi0/1 is 90% full',
+  ],
   'port errors': [
     (minute) => port(1, UP, { ifInErrors: minute * 200, ifInUcastPkts: minute * 9800 }),
     '2% of the packets to Gi0/1 are damaged',
