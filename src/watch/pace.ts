@@ -3,7 +3,7 @@
 import { Fifo } from '../base/fifo.js';
 
 /** The instances that are dealt with in one turn. */
-const SLICE = 25;
+const SLICE = 10;
 
 const waiting = new Fifo<{ readonly size: number; readonly go: () => void }>();
 let used = 0;

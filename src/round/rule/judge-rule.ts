@@ -36,7 +36,9 @@ const MAX_ALARMS = 20_000;
 const PATIENCE_SAMPLES = 2;
 
 /** Rows that change, or are worded, between two breaks. */
-const ROWS_AT_ONCE = 500;
+const ROWS_AT_ONCE = 200;
+/** With more rows, a break follows each part of the work. */
+const LARGE_TABLE = 4000;
 
 const TOO_MANY: Failure = {
   reason: 'localResourceLack',
@@ -205,8 +207,11 @@ export function* judgeRule(
 ): Generator<void, [Sheet[], RuleVerdict]> {
   for (let withNames = false; ; withNames = true) {
     const examination = examine(layoutOf(work), memory, readings, circumstances, withNames);
+    const isLarge = examination.findings.length > LARGE_TABLE;
+    if (isLarge) yield;
     const judging = new Judging(examination, room);
     yield* judging.run();
+    if (isLarge) yield;
     if (judging.needsNames) continue;
     return [listSheets(examination.sheets), yield* judging.verdict()];
   }
