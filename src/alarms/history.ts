@@ -10,6 +10,7 @@ import { dateAndTime } from '../tables/date-and-time.js';
 import { type ReadOnlyColumn, readOnlyTable, shown } from '../tables/objects.js';
 import { labels, octetString, type Syntax, truthValue, UINT32_MAX } from '../tables/syntax.js';
 import { sized } from '../tables/table-index.js';
+import type { Ack, Acks } from './acks.js';
 import { type Alarm, type Ending, type News, revealedBy, type Severity } from './alarm.js';
 import { severitySyntax, textSyntax } from './alarm-table.js';
 import type { Alarms } from './alarms.js';
@@ -43,6 +44,7 @@ export interface Ended {
   readonly at: number;
   readonly labels: Readonly<Record<string, string>>;
   readonly isUntold?: boolean | undefined;
+  readonly ack?: Ack | undefined;
   /** Dotted: what was tested, and then the other objects that its words give away. */
   readonly objects: readonly string[];
 }
@@ -69,10 +71,14 @@ export class History {
     private readonly engine: Engine,
     private readonly targets: Targets,
     alarms: Alarms,
+    acks: Acks,
     stored: ReadonlyMap<string, string>,
   ) {
     for (const key of [...stored.keys()].sort()) this.#list(JSON.parse(stored.get(key) as string) as Ended);
-    alarms.onEnd = (news, standing) => this.#add(news, standing);
+    alarms.onEnd = (news, standing) => {
+      this.#add(news, standing, acks.of(standing.id));
+      acks.forget(standing.id);
+    };
     engine.scheduler.every(Math.ceil(engine.clock.now()), PRUNE_MS, () => this.#prune());
     engine.database.registry.add(
       readOnlyTable(DISMAND_HISTORY_ENTRY, this.rows, {
@@ -89,6 +95,9 @@ export class History {
         dismandHistoryValue: guarded(12, textSyntax, ({ value }) => value, true),
         dismandHistoryText: guarded(13, textSyntax, ({ text }) => text, true),
         dismandHistoryStandingText: guarded(14, textSyntax, ({ text, standingText = text }) => standingText, true),
+        dismandHistoryAcknowledged: guarded(15, truthValue, ({ ack }) => ack !== undefined),
+        dismandHistoryAckBy: guarded(16, textSyntax, ({ ack }) => ack?.who ?? '', true),
+        dismandHistoryAckComment: guarded(17, textSyntax, ({ ack }) => ack?.comment ?? '', true),
       }),
     );
   }
@@ -97,7 +106,7 @@ export class History {
     return this.#order.last(this.#order.size).reverse();
   }
 
-  #add({ state, alarm, at }: News, standing: Alarm): void {
+  #add({ state, alarm, at }: News, standing: Alarm, ack: Ack | undefined): void {
     const { id, owner, rule, target, address, label, severity, value, text, since, isUntold } = alarm;
     const ended: Ended = {
       number: this.#lastNumber + 1,
@@ -118,6 +127,7 @@ export class History {
       at,
       labels: this.targets.labelsOf(target),
       isUntold,
+      ack,
       objects: [...new Set([...revealedBy(alarm), ...revealedBy(standing)])].map(dotted),
     };
     this.#list(ended);

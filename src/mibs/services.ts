@@ -1,4 +1,5 @@
 import type { Engine } from '../agent/engine.js';
+import { Acks } from '../alarms/acks.js';
 import { alarmTable } from '../alarms/alarm-table.js';
 import { Alarms } from '../alarms/alarms.js';
 import { History } from '../alarms/history.js';
@@ -38,6 +39,7 @@ export interface Services {
   readonly alarms: Alarms;
   readonly unreachable: Unreachable;
   readonly silences: Silences;
+  readonly acks: Acks;
   readonly history: History;
   readonly trouble: OwnTrouble;
 }
@@ -63,7 +65,8 @@ export function createServices(
   const alarms = new Alarms(engine, stored);
   batchedReceivers.follow(alarms);
   const silences = new Silences(engine, targets, alarms);
-  const history = new History(engine, targets, alarms, ended);
+  const acks = new Acks(engine, targets, alarms);
+  const history = new History(engine, targets, alarms, acks, ended);
   const unreachable = new Unreachable({ alarms, targets, health, sampler, gateway, clock: engine.clock }, settings);
   engine.database.registry.add(alarmTable(alarms));
   alarms.listeners.add((news) => {
@@ -89,6 +92,7 @@ export function createServices(
     alarms,
     unreachable,
     silences,
+    acks,
     history,
     trouble: new OwnTrouble(engine, alarms),
   };

@@ -21,6 +21,7 @@ export interface RowChange<C extends Columns = Columns> {
 export interface PendingRows {
   /** The row as the transaction leaves it. */
   row<C extends Columns>(table: Table<C>, index: Oid): Row<C> | undefined;
+  put<C extends Columns>(table: Table<C>, index: Oid, row: Row<C> | undefined): void;
   remove<C extends Columns>(table: Table<C>, index: Oid): void;
 }
 
