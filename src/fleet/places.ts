@@ -59,7 +59,7 @@ export function placesOf(targets: Targets, selector: Selector): Place[] {
 export function placeOfTarget(targets: Targets, selector: Selector, name: Octets): { place: Place; selected: boolean } {
   const { tag, context, contextWildcard } = selector;
   if (tag !== '')
-    return { place: taggedPlace(name, context, selector.tagColumn), selected: targets.tagged(tag).has(name) };
+    return { place: taggedPlace(name, context, selector.tagColumn), selected: targets.isTagged(tag, name) };
   const selected = contextWildcard ? name.startsWith(context) && targets.isContext(name) : name === context;
   return { place: contextPlace(name), selected };
 }

@@ -5,6 +5,7 @@ import { adminString, integer32, labels, objectId, octetString, restricted, stor
 import { impliedIndex } from '../../tables/table-index.js';
 import { column, columnGroup, defineTable } from '../../tables/table-spec.js';
 import { isSupportedDomain } from './address.js';
+import { isChoice } from './choice.js';
 
 export const SNMP_TARGET_OBJECTS = oid('1.3.6.1.6.3.12.1');
 const SNMP_COMMUNITY_OBJECTS = oid('1.3.6.1.6.3.18.1');
@@ -12,6 +13,13 @@ const SNMP_COMMUNITY_OBJECTS = oid('1.3.6.1.6.3.18.1');
 export const TAG_DELIMITER = /[ \t\r\n]/;
 
 export const snmpTagValue = restricted(octetString(0, 255), (tag) => !TAG_DELIMITER.test(tag), 'must be a single tag');
+
+/** For dismand's own columns, where a label may hold blanks. */
+export const choiceValue = restricted(
+  octetString(0, 255),
+  isChoice,
+  'must be tags or KEY=VALUE, with commas between them',
+);
 
 const snmpTagList = restricted(
   octetString(0, 255),

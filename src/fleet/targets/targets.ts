@@ -13,6 +13,8 @@ import { counter32 } from '../../tables/syntax.js';
 import { amend, type ChangeOf, refusal, type TableOf } from '../../tables/table.js';
 import type { RowOf } from '../../tables/table-spec.js';
 import { toEndpoint } from './address.js';
+import { type Term, termsOf } from './choice.js';
+import { LabelIndex } from './label-index.js';
 import { rowNameOf } from './row-name.js';
 import {
   SNMP_TARGET_OBJECTS,
@@ -26,6 +28,8 @@ import { TagIndex } from './tag-index.js';
 
 /** snmpTargetAddrTimeout may be 0, which no device could meet. */
 const MIN_TIMEOUT_MS = 10;
+
+const MAX_KNOWN_CHOICES = 10_000;
 
 const VERSIONS: Partial<Record<number, Credentials['version']>> = { 0: '1', 1: '2c', 3: '3' };
 
@@ -76,6 +80,8 @@ export class Targets {
   readonly #bySecurityName = new TagIndex();
   readonly #notifyByTag = new TagIndex();
   readonly #byAddress = new TagIndex();
+  readonly #terms = new Map<Octets, Term[]>();
+  #labelIndex: LabelIndex | undefined;
   readonly #hasSites: boolean;
   readonly #routes = new Map<Octets, Route | Failure>();
   readonly #listeners = new Set<(name: Octets) => void>();
@@ -90,7 +96,8 @@ export class Targets {
       changed: ({ index, before, after }) => {
         this.#byTag.move(index, tagsOf(before), tagsOf(after));
         this.#byAddress.move(index, addressOf(before), addressOf(after));
-        this.#announce([index]);
+        const hasComma = [before, after].some((row) => row?.values.snmpTargetAddrTagList.includes(','));
+        this.#announce([index, ...(hasComma ? this.#reread() : [])]);
       },
     });
     this.params = database.table(snmpTargetParamsTable, { check: checkParams, changed: () => this.#routes.clear() });
@@ -113,7 +120,7 @@ export class Targets {
           row?.status === 'active' ? [row.values.snmpNotifyTag] : [],
         );
         this.#notifyByTag.move(index, from, to);
-        this.#announce([...from, ...to].flatMap((tag) => [...this.tagged(tag)]));
+        this.#announce([...from, ...to].flatMap((tag) => [...this.#withTag(tag)]));
       },
     });
     addSpinLock(database, 'snmpTargetSpinLock', SNMP_TARGET_OBJECTS, 1);
@@ -125,19 +132,72 @@ export class Targets {
     );
   }
 
-  /** Hears the name of each target whose tags, state or role may have changed. */
+  /** Hears the name of each target whose tags, labels, state or role may have changed. */
   onChange(listener: (name: Octets) => void): () => void {
     this.#listeners.add(listener);
     return () => this.#listeners.delete(listener);
   }
 
-  /** The names of the active targets with this tag. */
-  tagged(tag: Octets): ReadonlySet<Octets> {
+  /** The names of the active targets that this choice takes. */
+  tagged(choice: Octets): ReadonlySet<Octets> {
+    if (!/[=,]/.test(choice)) return this.#withTag(choice);
+    const names = new Set<Octets>();
+    for (const term of this.#termsOf(choice)) {
+      for (const name of this.#withTag(term.tag)) names.add(name);
+      for (const name of this.#labels.get(term)) if (this.addresses.active(name as Oid)) names.add(name);
+    }
+    return names;
+  }
+
+  /** Whether `tagged` has this name, at a cost that does not grow with the fleet. */
+  isTagged(choice: Octets, name: Octets): boolean {
+    return this.#termsOf(choice).some(
+      (term) =>
+        this.#withTag(term.tag).has(name) ||
+        (this.#labels.get(term).has(name) && this.addresses.active(name as Oid) !== undefined),
+    );
+  }
+
+  /** Whether a choice takes an alarm's target. Its name chooses it too, since the host of a ping has no row. */
+  chooses(choice: Octets, target: Octets): boolean {
+    if (choice === target) return true;
+    const [tags, rowName] = [[target, ...this.tagsOf(target)], rowNameOf(target)];
+    return this.#termsOf(choice).some((term) => tags.includes(term.tag) || this.#labels.get(term).has(rowName));
+  }
+
+  /** The tags and labels that a choice stands for now. */
+  #termsOf(choice: Octets): Term[] {
+    const known = this.#terms.get(choice);
+    if (known) return known;
+    if (this.#terms.size >= MAX_KNOWN_CHOICES) this.#terms.clear();
+    const terms = termsOf(choice, (whole) => this.#withTag(choice).size + this.#labels.get(whole).size > 0);
+    this.#terms.set(choice, terms);
+    return terms;
+  }
+
+  /** As RFC 3413 has it: one tag, and no label. */
+  #withTag(tag: Octets): ReadonlySet<Octets> {
     const [asTag, rowName] = [this.#byTag.get(tag), rowNameOf(tag)];
     if (rowName === tag) return asTag;
     // A long name is in its row's tag list in the short form.
     const asName = this.#byTag.get(rowName);
     return asName.size === 0 ? asTag : new Set([...asTag, ...asName]);
+  }
+
+  get #labels(): LabelIndex {
+    this.#labelIndex ??= new LabelIndex(this.settings().targetLabels);
+    return this.#labelIndex;
+  }
+
+  /** A tag or label with a comma that comes or goes changes how a choice is read, and so moves other targets too. */
+  #reread(): Octets[] {
+    const before = [...this.#terms].filter(([choice]) => choice.includes(','));
+    this.#terms.clear();
+    return before.flatMap(([choice, terms]) => {
+      const now = this.#termsOf(choice);
+      if (now[0]?.tag === terms[0]?.tag) return [];
+      return [...terms, ...now].flatMap((term) => [...this.#withTag(term.tag), ...this.#labels.get(term)]);
+    });
   }
 
   /** Every active target that is not a receiver is also a context of the same name. */
@@ -156,7 +216,7 @@ export class Targets {
     for (const { status, values } of this.#notify.rows.values()) {
       if (status !== 'active') continue;
       const type = values.snmpNotifyType;
-      for (const name of this.tagged(values.snmpNotifyTag)) receivers.set(`${type} ${name}`, { name, type });
+      for (const name of this.#withTag(values.snmpNotifyTag)) receivers.set(`${type} ${name}`, { name, type });
     }
     return [...receivers.values()];
   }
@@ -220,9 +280,11 @@ export class Targets {
     return this.params.active((this.addresses.active(name as Oid)?.values.snmpTargetAddrParams ?? '') as Oid);
   }
 
-  /** For when the settings have changed. */
+  /** For when the settings have changed. A target with other labels moves between choices. */
   forgetRoutes(): void {
-    this.#routes.clear();
+    const before = this.#labelIndex;
+    this.#labelIndex = undefined;
+    this.#announce(before ? [...this.#labels.differences(before), ...this.#reread()] : []);
   }
 
   /** Those of a target with this host name or IP address, and this port, which another site may use too. */

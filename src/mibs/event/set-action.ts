@@ -36,7 +36,7 @@ function destinations(targets: Targets, firer: Firer, row: EventRow, fired: Plac
   }
   // An instance means nothing on another device, and a rule over a fleet is about the device that fired.
   const follows = event.mteEventSetObjectWildcard || tag === firer.tag || acrossContexts;
-  const names = follows && targets.tagged(tag).has(fired.target) ? [fired.target] : [...targets.tagged(tag)];
+  const names = follows && targets.isTagged(tag, fired.target) ? [fired.target] : [...targets.tagged(tag)];
   return names.map((name) => taggedPlace(name, prefix, column));
 }
 

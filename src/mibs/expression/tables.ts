@@ -1,6 +1,6 @@
 // DISMAN-EXPRESSION-MIB (RFC 2982).
 
-import { snmpTagValue } from '../../fleet/targets/tables.js';
+import { choiceValue } from '../../fleet/targets/tables.js';
 import { compile } from '../../round/expression/compile.js';
 import { ExpressionError } from '../../round/expression/errors.js';
 import { VALUE_TYPES, type ValueType } from '../../round/expression/operand.js';
@@ -72,7 +72,7 @@ export const expExpressionTable = defineTable({
     expExpressionValueType: column(4, labels(...VALUE_TYPES), 'counter32'),
     expExpressionComment: column(5, adminString(), ''),
     expExpressionDeltaInterval: column(6, integer32(0, 86_400), 0),
-    dismandExpTargetTag: column(child(DISMAND_EXP_ENTRY, 1), snmpTagValue, ''),
+    dismandExpTargetTag: column(child(DISMAND_EXP_ENTRY, 1), choiceValue, ''),
   },
   status: { name: 'expExpressionEntryStatus', id: 9 },
 });

@@ -1,5 +1,5 @@
 // DISMAND-MIB's rules.
-import { snmpTagValue } from '../../fleet/targets/tables.js';
+import { choiceValue } from '../../fleet/targets/tables.js';
 import { MAX_RULE_BYTES } from '../../rules/language/limits.js';
 import { DISMAND_OBJECTS } from '../../smi/dismand-oids.js';
 import { child } from '../../snmp/oid.js';
@@ -15,7 +15,7 @@ export const dismandRuleTable = defineTable({
   entry: child(DISMAND_OBJECTS, 11, 1),
   index: [stringIndex(0, 32), stringIndex(1, 32)],
   columns: {
-    dismandRuleTargetTag: column(3, snmpTagValue, ''),
+    dismandRuleTargetTag: column(3, choiceValue, ''),
     dismandRuleText: column(4, octetString(1, MAX_RULE_BYTES)),
   },
   status: { name: 'dismandRuleStatus', id: 5, control: true },
