@@ -18,6 +18,7 @@ import {
   type Quiet,
   type Wording,
 } from './alarm.js';
+import { Quietness } from './quiet.js';
 import { ALARM_PREFIX, restoreAlarm, storeAlarm } from './stored-alarm.js';
 
 function cut(text: string, most: number): string {
@@ -51,8 +52,7 @@ export class Alarms {
   onEnd: (news: News, standing: Alarm) => void = () => undefined;
   /** For whoever keeps a record of values. It hears of alarms that are kept quiet too. */
   recorder: Recorder | undefined;
-  isSilenced: (alarm: Pick<Alarm, 'rule' | 'target'>) => boolean = () => false;
-  isBehindParent: (alarm: Alarm) => boolean = () => false;
+  readonly quiet = new Quietness();
   /** The ids of the alarms that nobody has been told of, each with its teller if its source has events to run then. */
   readonly #untold = new Map<string, (() => void) | undefined>();
   #isReleasing = false;
@@ -112,7 +112,7 @@ export class Alarms {
   }
 
   quietOf(alarm: Alarm): Quiet | undefined {
-    return this.isSilenced(alarm) ? 'silence' : this.isBehindParent(alarm) ? 'parent' : undefined;
+    return this.quiet.of(alarm);
   }
 
   /** `release` then calls the teller, once for all its alarms, and that calls `tell`. */
@@ -169,13 +169,14 @@ export class Alarms {
     if (!alarm) return undefined;
     this.standing.set(this.#indexes.get(id) as Oid, alarm);
     this.#store(alarm);
+    if (alarm.isUntold && alarm.label !== before.label) this.release();
     return alarm;
   }
 
   /** Says whether it was told. */
   remind(id: string, wording: Partial<Wording>): boolean {
     const alarm = this.amend(id, { ...wording, notifiedAt: this.engine.clock.now() });
-    if (!alarm || alarm.isUntold || this.quietOf(alarm)) return false;
+    if (!alarm || !this.quiet.allowsReminder(alarm)) return false;
     this.#tell('reminder', alarm);
     return true;
   }

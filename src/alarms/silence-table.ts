@@ -1,11 +1,12 @@
 // DISMAND-MIB's silences.
+import { createHash } from 'node:crypto';
 import { snmpTagValue } from '../fleet/targets/tables.js';
 import type { CalendarBits } from '../scheduler/calendar.js';
 import { parseCrontab } from '../scheduler/crontab.js';
 import { DISMAND_OBJECTS } from '../smi/dismand-oids.js';
 import { child } from '../snmp/oid.js';
-import { Tag } from '../snmp/value.js';
-import { adminString, restricted, type Syntax, unsigned32 } from '../tables/syntax.js';
+import { type Octets, Tag } from '../snmp/value.js';
+import { adminString, restricted, type Syntax, UINT32_MAX, unsigned32 } from '../tables/syntax.js';
 import { stringIndex } from '../tables/table-index.js';
 import { column, defineTable, type RowOf } from '../tables/table-spec.js';
 
@@ -16,6 +17,12 @@ export const MAX_RECURRING_SECONDS = 31 * 86_400;
 export const EVERY_TARGET = '*';
 
 const wallTime: Syntax<number> = { type: Tag.counter64, decode: Number, encode: (wall) => wall };
+
+/** Of a silence that does not recur. A second one of the same name takes the place of the first. */
+export function silenceName(tag: string, rule: Octets, label: Octets, from: number): Octets {
+  const key = JSON.stringify(label === '' && from === 0 ? [tag, rule] : [tag, rule, label, from]);
+  return `_command-${createHash('sha256').update(key).digest('hex').slice(0, 16)}`;
+}
 
 export function parseSchedule(text: string): CalendarBits {
   const fields = text.trim().split(/\s+/);
@@ -36,6 +43,8 @@ export const dismandSilenceTable = defineTable({
     dismandSilenceDuration: column(4, unsigned32(1, MAX_SILENCE_SECONDS)),
     dismandSilenceSchedule: column(5, adminString(), ''),
     dismandSilenceComment: column(6, adminString(), ''),
+    dismandSilenceLabel: column(10, adminString(), ''),
+    dismandSilenceFrom: column(11, unsigned32(0, UINT32_MAX), 0),
     // Of one that does not recur, so that a restart does not make it longer.
     began: column(0, wallTime, 0, { internal: true }),
   },

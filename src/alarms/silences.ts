@@ -5,12 +5,15 @@ import { lastMatch } from '../scheduler/calendar.js';
 import type { Timer } from '../scheduler/scheduler.js';
 import { messageOf } from '../snmp/errors.js';
 import type { Oid } from '../snmp/oid.js';
-import { type Octets, toText } from '../snmp/value.js';
+import { type Octets, toOctets, toText } from '../snmp/value.js';
+import { EVERYTHING } from '../tables/access.js';
 import { dateAndTime, NEVER } from '../tables/date-and-time.js';
 import { readOnlyTable, shown } from '../tables/objects.js';
+import { rowRequest } from '../tables/row-request.js';
 import { gauge32 } from '../tables/syntax.js';
 import { amend, type ChangeOf, refusal, type TableOf } from '../tables/table.js';
 import type { Alarms } from './alarms.js';
+import type { About } from './quiet.js';
 import {
   dismandSilenceTable,
   EVERY_TARGET,
@@ -18,6 +21,7 @@ import {
   MAX_SILENCES,
   parseSchedule,
   type SilenceRow,
+  silenceName,
 } from './silence-table.js';
 
 /** Silences run on the wall clock, which may step, so their ends are looked for and not waited for. */
@@ -27,8 +31,19 @@ const MINUTE_MS = 60_000;
 const describe = ({ values }: SilenceRow): object => ({
   tag: toText(values.dismandSilenceTag),
   rule: toText(values.dismandSilenceRule) || undefined,
+  label: toText(values.dismandSilenceLabel) || undefined,
   comment: toText(values.dismandSilenceComment) || undefined,
 });
+
+export interface NewSilence {
+  readonly target: Octets;
+  readonly rule?: Octets | undefined;
+  readonly label?: string | undefined;
+  readonly seconds: number;
+  readonly comment?: string | undefined;
+  /** For the log. */
+  readonly who: string;
+}
 
 /** dismandSilenceTable. */
 export class Silences {
@@ -59,19 +74,50 @@ export class Silences {
         ),
       }),
     );
-    alarms.isSilenced = ({ rule, target }) => this.covers(rule, target);
+    alarms.quiet.silences = this;
     // A target that loses its tag leaves the silence.
     targets.onChange(() => this.#byTag.size > 0 && alarms.release());
   }
 
-  covers(rule: Octets, target: Octets): boolean {
-    const [row] = this.covering(rule, target);
+  /** For a caller that has checked the right itself. Resolves once it is stored; rejects with an SnmpError. */
+  async make({ target, rule = '', label = '', seconds, comment = '', who }: NewSilence): Promise<void> {
+    const { database, log } = this.engine;
+    const { index, bindings } = rowRequest(
+      dismandSilenceTable,
+      [silenceName(toText(target), rule, toOctets(label), 0)],
+      {
+        dismandSilenceTag: target,
+        dismandSilenceRule: rule,
+        dismandSilenceLabel: toOctets(label),
+        dismandSilenceDuration: seconds,
+        dismandSilenceComment: toOctets(comment),
+      },
+    );
+    await database.transact((transaction) => {
+      const edits = transaction.row(this.table, index) ? bindings.slice(0, -1) : bindings;
+      transaction.set(edits, { writers: [], origin: 'manager' }, EVERYTHING);
+    });
+    log.info({ tag: toText(target), rule: toText(rule), label, seconds, comment, who }, 'a silence is made');
+  }
+
+  covers({ rule, target, label }: About): boolean {
+    const [row] = this.covering(rule, target, label);
     if (row) this.#applied.add(row);
     return row !== undefined;
   }
 
-  /** Those that are in force for this rule on this target. */
-  covering(rule: Octets, target: Octets): SilenceRow[] {
+  namesLabels({ rule, target }: About): boolean {
+    return this.#inForceFor(rule, target).some(({ values }) => values.dismandSilenceLabel !== '');
+  }
+
+  /** Those that are in force for this rule on this target, as a whole or for this label. */
+  covering(rule: Octets, target: Octets, label = ''): SilenceRow[] {
+    return this.#inForceFor(rule, target).filter(({ values }) =>
+      ['', label].includes(toText(values.dismandSilenceLabel)),
+    );
+  }
+
+  #inForceFor(rule: Octets, target: Octets): SilenceRow[] {
     if (this.#byTag.size === 0) return [];
     const rows: SilenceRow[] = [];
     for (const tag of [EVERY_TARGET, target, ...this.targets.tagsOf(target)])
@@ -84,7 +130,8 @@ export class Silences {
   endOf(row: SilenceRow): number | undefined {
     if (row.status !== 'active') return undefined;
     const end = this.#plannedEnd(row);
-    if (end <= this.engine.clock.wall()) return undefined;
+    const wall = this.engine.clock.wall();
+    if (end <= wall || wall < row.values.dismandSilenceFrom * 1000) return undefined;
     // Whoever has lost the right to make it no longer keeps others from being told.
     const column = tagColumn(dismandSilenceTable, 'dismandSilenceTag', row.index);
     return !row.fromConfig && tagRefusal(this.engine.access, column, row.writers) ? undefined : end;
@@ -92,7 +139,7 @@ export class Silences {
 
   #plannedEnd(row: SilenceRow): number {
     const { began, dismandSilenceSchedule: schedule, dismandSilenceDuration: seconds } = row.values;
-    if (schedule === '') return began + seconds * 1000;
+    if (schedule === '') return (row.values.dismandSilenceFrom * 1000 || began) + seconds * 1000;
     const wall = this.engine.clock.wall();
     const minute = Math.floor(wall / MINUTE_MS);
     let known = this.#beginnings.get(row);

@@ -54,8 +54,8 @@ export class Unreachable {
       isSampled: (target) => parts.sampler.asks(target),
       onVerdict: () => parts.alarms.release(),
     });
-    parts.alarms.isBehindParent = ({ cause, target, isUntold }) =>
-      cause === 'unreachable' && isUntold === true && this.#parents.excuse(rowNameOf(target));
+    parts.alarms.quiet.isBehindParent = ({ cause, target }) =>
+      cause === 'unreachable' && this.#parents.excuse(rowNameOf(target));
     parts.health.listeners.add((target, shown, at) => this.#sampled(target, shown, at));
     // A row that is edited leaves and joins again at once.
     parts.sampler.onLeave = (target) => this.#ids.has(target) && queueMicrotask(() => this.#review(target));

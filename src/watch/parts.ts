@@ -1,7 +1,6 @@
 // What a watch uses of the daemon.
 import type { Engine } from '../agent/engine.js';
 import type { Alarms } from '../alarms/alarms.js';
-import type { Silences } from '../alarms/silences.js';
 import type { Notifier } from '../delivery/snmp/notifier.js';
 import type { Gateway } from '../fleet/gateway.js';
 import type { Budget } from '../fleet/member.js';
@@ -13,7 +12,6 @@ export interface WatchParts {
   readonly engine: Engine;
   readonly services: {
     readonly alarms: Alarms;
-    readonly silences: Silences;
     readonly notifier: Notifier;
     readonly gateway: Gateway;
     readonly sampler: Sampler;

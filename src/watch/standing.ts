@@ -37,6 +37,8 @@ export interface AlarmChange {
 export interface Effects {
   readonly changes: AlarmChange[];
   readonly firings: Firing[];
+  /** No changes, but worded like them: they give the labels of the firings, where a silence asks for those. */
+  readonly named?: readonly AlarmChange[];
 }
 
 export const isDueForReminder = ({ notifiedAt }: Hold, remindMs: number, now: number): boolean =>
@@ -99,10 +101,14 @@ export class Standing {
 
 /**
  * The firings whose events run. One goes with the alarm that it raises or else ends, and `told` has those of `changes`
- * that were told. One that is about no alarm runs unless its rule and target are silenced.
+ * that were told. One that is about no alarm runs unless its instance is silenced.
  */
-export function unmuted({ changes, firings }: Effects, told: ReadonlySet<AlarmChange>, isSilenced: boolean): Firing[] {
-  if (!isSilenced && told.size === changes.length) return firings;
+export function unmuted(
+  { changes, firings }: Effects,
+  told: ReadonlySet<AlarmChange>,
+  isSilenced: (instance: Oid) => boolean,
+): Firing[] {
+  if (told.size === changes.length && !firings.some(({ instance }) => isSilenced(instance))) return firings;
   const byInstance = new Map<Oid, AlarmChange[]>();
   for (const change of changes)
     byInstance.set(change.hold.instance, [...(byInstance.get(change.hold.instance) ?? []), change]);
@@ -111,6 +117,6 @@ export function unmuted({ changes, firings }: Effects, told: ReadonlySet<AlarmCh
     const all = byInstance.get(instance) ?? [];
     const own = all.filter((change) => !isEnd(change) && change.hold.cause === cause);
     const related = own.length > 0 ? own : all.filter(isEnd);
-    return related.length > 0 ? related.some((change) => told.has(change)) : !isSilenced;
+    return related.length > 0 ? related.some((change) => told.has(change)) : !isSilenced(instance);
   });
 }

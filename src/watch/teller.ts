@@ -2,6 +2,7 @@
 
 import type { Cause as AlarmCause, NewAlarm, Wording } from '../alarms/alarm.js';
 import type { Place } from '../fleet/places.js';
+import type { Oid } from '../snmp/oid.js';
 import type { Octets } from '../snmp/value.js';
 import { narrow } from '../snmp/value.js';
 import { slicesOf, turnFor } from './pace.js';
@@ -36,7 +37,12 @@ export class Teller {
   ) {}
 
   /** `job` is the subject under which the changes came about. */
-  commit(job: Subject, { changes, firings }: Effects, words: Worder | Promise<Worder>, store?: () => void): void {
+  commit(
+    job: Subject,
+    { changes, firings, named = [] }: Effects,
+    words: Worder | Promise<Worder>,
+    store?: () => void,
+  ): void {
     const { engine, services } = this.parts;
     const { watch } = this;
     this.inOrder(Promise.all([words, job.prepare(watch.place, firings)]), async ([word, actionsOf]) => {
@@ -44,8 +50,16 @@ export class Teller {
       const turn = turnFor(size);
       if (turn) await turn;
       if (!watch.isStopped) store?.();
-      const isSilenced = services.silences.covers(job.row.keys[1] as Octets, watch.place.target);
-      const told = new Set(changes.filter((change) => this.#apply(job, change, word) ?? !isSilenced));
+      const labels = new Map(named.map((one) => [one.hold.instance, word(one).label]));
+      const isSilenced = (instance: Oid): boolean =>
+        services.alarms.quiet.mutes({
+          rule: job.row.keys[1] as Octets,
+          target: watch.title,
+          label: labels.get(instance),
+        });
+      const told = new Set(
+        changes.filter((change) => this.#apply(job, change, word) ?? !isSilenced(change.hold.instance)),
+      );
       const { notifications, sets } = actionsOf(unmuted({ changes, firings }, told, isSilenced));
       for (const notification of notifications) services.notifier.notify(notification);
       this.#ahead += size;

@@ -3,6 +3,7 @@ import type { Memory } from '../round/sheet.js';
 import { lastingOf, latestOf, memoryOf, rearmed } from '../round/trigger/memory.js';
 import type { Cause, TriggerVerdict, TriggerWork } from '../round/trigger/work.js';
 import { concat } from '../snmp/oid.js';
+import type { Octets } from '../snmp/value.js';
 import { inSlices, isStorm } from './pace.js';
 import type { WatchParts } from './parts.js';
 import { type AlarmChange, type Effects, type Hold, isDueForReminder, Standing } from './standing.js';
@@ -177,6 +178,12 @@ export class TriggerWatch extends Watch<TriggerSubject, TriggerVerdict> {
 
   #commit(job: TriggerSubject, effects: Effects, store?: () => void): void {
     this.#hasCommitted = true;
-    this.teller.commit(job, effects, job.word(this.place, effects.changes), store);
+    const { quiet } = this.parts.services.alarms;
+    const isNamed =
+      effects.firings.length > 0 && quiet.needsLabel({ rule: job.row.keys[1] as Octets, target: this.title });
+    const named = (isNamed ? effects.firings : []).flatMap(({ cause, instance, value }): AlarmChange[] =>
+      cause === 'clear' ? [] : [{ state: 'raised', hold: { cause, instance, id: undefined, notifiedAt: 0 }, value }],
+    );
+    this.teller.commit(job, { ...effects, named }, job.word(this.place, [...effects.changes, ...named]), store);
   }
 }

@@ -36,7 +36,7 @@ export class Failures {
   constructor(
     private readonly log: Logger,
     private readonly names: () => Names,
-    private readonly services: Pick<Services, 'notifier' | 'unreachable' | 'silences' | 'targets'>,
+    private readonly services: Pick<Services, 'notifier' | 'unreachable' | 'alarms' | 'targets'>,
     private readonly settings: () => EventSettings,
   ) {}
 
@@ -52,7 +52,7 @@ export class Failures {
     oid: Oid,
     { reason, detail }: Failure,
   ): void {
-    const { notifier, unreachable, silences } = this.services;
+    const { notifier, unreachable, alarms } = this.services;
     const { began, trapOid } = KINDS[kind];
     // The target's own alarm says it once for all its rules.
     const level = kind !== 'set' && unreachable.stands(place.target) ? 'debug' : 'warn';
@@ -62,7 +62,8 @@ export class Failures {
       { ...describe(trigger, this.#titled(place)), oid: this.names().nameOf(oid), reason, detail },
       began,
     );
-    if (!this.settings().failureNotifications || silences.covers(trigger.keys[1] as Octets, place.target)) return;
+    const about = { rule: trigger.keys[1] as Octets, target: this.#titled(place).target };
+    if (!this.settings().failureNotifications || alarms.quiet.mutes(about)) return;
     notifier.notify({ trapOid, bindings: failureObjects(trigger, this.#titled(place), oid, reason) });
   }
 

@@ -45,7 +45,7 @@ export class ProbeAlarms {
 
   isSilenced(index: Oid): boolean {
     const { subject } = this.#rows.get(index) ?? {};
-    return subject !== undefined && this.alarms.isSilenced(subject);
+    return subject !== undefined && this.alarms.quiet.mutes(subject);
   }
 
   /** After each change of a row. One that is gone or switched off has no subject. */
