@@ -6,6 +6,7 @@ import { seconds } from '../base/duration.js';
 import { Names } from '../smi/names.js';
 import { integerIndex, stringIndex } from '../tables/table-index.js';
 import { managerOf } from './find-agent.js';
+import { ruleTest, targetTest } from './history-filter.js';
 import type { AgentOptions } from './manager.js';
 import { type Fields, readSection, type Section } from './status/reader.js';
 import { tableLines } from './status/table.js';
@@ -13,6 +14,8 @@ import { say, sayJson } from './terminal.js';
 
 interface HistoryOptions extends AgentOptions {
   readonly since?: string;
+  readonly rule?: string;
+  readonly tag?: string;
   readonly json?: boolean;
 }
 
@@ -74,8 +77,13 @@ function forPeople({
 export async function history(agent: string | undefined, options: HistoryOptions): Promise<void> {
   const from = options.since === undefined ? 0 : Date.now() - seconds(options.since, '--since') * 1000;
   const manager = await managerOf(agent, options, { right: 'read', root: DISMAND_HISTORY_ENTRY });
-  const records = (await readSection(manager, new Names(), HISTORY))
-    .filter(({ endedAt }) => Number(endedAt) >= from)
+  const names = new Names();
+  const all = await readSection(manager, names, HISTORY);
+  const tests = [({ endedAt }: Fields) => Number(endedAt) >= from];
+  if (options.rule !== undefined) tests.push(await ruleTest(options.rule, all, manager, names));
+  if (options.tag !== undefined) tests.push(await targetTest(options.tag, all, manager, names));
+  const records = all
+    .filter((record) => tests.every((test) => test(record)))
     .sort((a, b) => Number(a.number) - Number(b.number));
   if (options.json) sayJson({ alarms: records.map(forJson) });
   else for (const line of tableLines('history', records.map(forPeople))) say(line);

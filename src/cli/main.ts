@@ -171,6 +171,8 @@ withSnmpcmd(
 withAgent(command('history', 'list the alarms that have ended', 'history --since 12h --config dismand.conf'))
   .option(...FINDS_AGENT)
   .option('--since <duration>', 'only those that ended in the last 30m, 12h, 7d or the like')
+  .option('--rule <name>', 'only those of this rule, or of several with commas')
+  .option('-T, --tag <tag>', 'only those of these targets: a tag, a name or KEY=VALUE, or several with commas')
   .option('--json', 'for programs')
   .action(async (agent, options) => (await import('./history.js')).history(agent, options));
 

@@ -8,7 +8,7 @@ import type { Draft } from './draft.js';
 import { cut, distinctName } from './rules/long-names.js';
 import { Line } from './text/line.js';
 
-const BUILT_IN = ['unreachable', 'refused', 'dismand', 'no worker'];
+export const BUILT_IN_RULES = ['unreachable', 'refused', 'dismand', 'no worker'];
 
 const NAME = /"[^"]*"|'[^']*'|“[^”]*”|‘[^’]*’|(?:\\.|[^\s,"'“‘#-])(?:\\.|[^\s,])*/.source;
 const LIST = new RegExp(`(?<=^|\\s)([-–—]+rule)(?:=|\\s+)((?:${NAME})(?:,\\s*(?:${NAME}))*)(?=\\s|$)`, 'g');
@@ -37,7 +37,7 @@ function exists(word: string, draft: Draft): boolean {
   const name = distinctName(word);
   const keys = [draft.owner, name];
   return (
-    BUILT_IN.includes(word) ||
+    BUILT_IN_RULES.includes(word) ||
     [...draft.alarms.keys()].some((other) => distinctName(other) === name) ||
     draft.monitorNames.has(word) ||
     draft.has(rowRequest(pingCtlTable, keys, {})) ||
@@ -59,7 +59,7 @@ export function warnOfUnknownRules(list: string, line: Line, draft: Draft): void
   const warn = (): void => {
     if (exists(list, draft)) return;
     for (const name of namesIn(list).filter((one) => !exists(one, draft))) {
-      const guess = nearest(name, [...BUILT_IN, ...draft.alarms.keys()]);
+      const guess = nearest(name, [...BUILT_IN_RULES, ...draft.alarms.keys()]);
       const advice = guess ? `; did you mean ${guess}?` : '';
       draft.warn(line, `no rule is named ${quoted(toText(cut(name, 64)))}${advice}`, `rule ${name}`);
     }

@@ -67,7 +67,8 @@ export class Sampler {
     targets: Targets,
   ) {
     rounds.isAskedWhole = (target) => this.asks(target, ({ place }) => !place.byTag || place.context === '');
-    targets.onChange((name) => {
+    targets.onChange((name, isOnlyChoice) => {
+      if (isOnlyChoice) return;
       for (const { members } of this.#groups.get(name) ?? []) for (const member of members) member.retargeted();
     });
   }

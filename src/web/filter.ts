@@ -39,7 +39,7 @@ export class Filter {
   ) {
     const tag = toOctets(parameter(query, 'tag'));
     this.#tagged = tag
-      ? new Set([tag, ...Array.from(targets.tagged(tag), (name) => targets.titleOf(name))])
+      ? new Set([tag, ...tag.split(','), ...Array.from(targets.tagged(tag), (name) => targets.titleOf(name))])
       : undefined;
     this.#site = parameter(query, 'site').toLowerCase();
     this.#severities = parameter(query, 'severity').toLowerCase().split(',').filter(Boolean);

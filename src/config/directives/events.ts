@@ -1,3 +1,4 @@
+import { asTagValue } from '../../fleet/targets/choice.js';
 import { carriesHotObjects } from '../../mibs/event/notifications.js';
 import { quoted } from '../../smi/spelling.js';
 import { type Octets, toText } from '../../snmp/value.js';
@@ -61,7 +62,7 @@ export const eventDirectives: Directives = {
       mteEventSetObject: oid,
       mteEventSetObjectWildcard: wildcard,
       mteEventSetValue: value,
-      mteEventSetTargetTag: options.tag,
+      mteEventSetTargetTag: asTagValue(options.tag),
       // With no target, an object that dismand lacks can only mean the device that fired.
       mteEventSetContextNameWildcard: options.tag === '' && !isOwnObject(oid),
     });

@@ -1,6 +1,7 @@
 import { SEVERITIES, type Severity } from '../../alarms/alarm.js';
 import { seconds } from '../../base/duration.js';
 import { wholeNumber } from '../../base/whole-number.js';
+import { asTagValue } from '../../fleet/targets/choice.js';
 import { mteTriggerTable } from '../../mibs/event/tables.js';
 import type { ValueType } from '../../round/expression/operand.js';
 import { valueTypeOf } from '../../smi/definition.js';
@@ -100,7 +101,7 @@ function subjectOf(line: Line, draft: Draft, monitor: Monitor, word: string): Mo
   const values = {
     mteTriggerValueID: exact ? instanceOf(object) : object.oid,
     mteTriggerValueIDWildcard: !exact,
-    mteTriggerTargetTag: tag,
+    mteTriggerTargetTag: asTagValue(tag),
   };
   return {
     values: { ...values, mteTriggerFrequency: monitor.frequency ?? 600 },

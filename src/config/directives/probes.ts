@@ -11,6 +11,7 @@ import { rowRequest } from '../../tables/row-request.js';
 import type { ValuesOf } from '../../tables/table-spec.js';
 import { type Directives, type Draft, derivedName } from '../draft.js';
 import { readArguments, ruleName, tagOf } from '../rules/rule-words.js';
+import { chosenBy } from '../targets/choices.js';
 import { chosen, type Line, limited } from '../text/line.js';
 
 const DEFAULT_INTERVAL = 60;
@@ -75,8 +76,7 @@ function addPing(line: Line, draft: Draft, name: Octets, host: string, values: P
 }
 
 function addPingsOfTag(line: Line, draft: Draft, rule: Octets, tag: Octets, values: PingValues): void {
-  for (const { name, tags, endpoint } of draft.targets) {
-    if (!tags.includes(tag)) continue;
+  for (const { name, endpoint } of draft.targets.filter(chosenBy([tag], draft))) {
     addPing(line, draft, rowName(rule, name), endpoint.host, {
       ...(values.pingCtlType === 'snmp' && { dismandPingPort: endpoint.port }),
       ...values,

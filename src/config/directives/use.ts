@@ -7,6 +7,7 @@ import type { AlarmBlock, Directives, Draft, UsedSet } from '../draft.js';
 import { defineAlarm } from '../rules/alarm-block.js';
 import { readArguments, tagOf } from '../rules/rule-words.js';
 import { shippedRules } from '../rules/shipped-files.js';
+import { chosenBy } from '../targets/choices.js';
 import type { Line } from '../text/line.js';
 
 /** A new set is a file in rules/, and a word here. */
@@ -36,16 +37,21 @@ const shippedBlocks = (set: string, tag: Octets, line: Line): AlarmBlock[] =>
   }));
 
 function warnOfOverlap({ set, tag, line }: UsedSet, others: readonly UsedSet[], draft: Draft): void {
-  for (const { name, tags } of draft.targets) {
-    const other = tags.includes(tag) && others.find((one) => tags.includes(one.tag));
+  const tests = others.map((one) => chosenBy([one.tag], draft));
+  for (const target of draft.targets.filter(chosenBy([tag], draft))) {
+    const other = others.find((_, at) => tests[at]?.(target));
     if (!other) continue;
-    const twice = `${quoted(toText(name))} gets the set ${set} from ${other.line.where} too`;
-    draft.warn(line, `${twice}, so each of its alarms will come twice; give it only one of the two tags`, 'overlap');
+    const twice = `${quoted(toText(target.name))} gets the set ${set} from ${other.line.where} too`;
+    draft.warn(
+      line,
+      `${twice}, so each of its alarms will come twice; let only one of the two lines choose it`,
+      'overlap',
+    );
     return;
   }
 }
 
-/** A rule has one tag, so a set's rules for a further tag are copies, with that tag in their names. */
+/** A rule has one choice of targets, so a set's rules for a further one are copies, with that choice in their names. */
 function bringIn(set: string, tag: Octets, line: Line, draft: Draft): UsedSet {
   const others = draft.usedSets.filter((one) => one.set === set);
   const blocks = shippedBlocks(set, tag, line).map((shipped, at) => {
@@ -89,7 +95,9 @@ export const useDirectives: Directives = {
     const named = words.flatMap((word) => word.toLowerCase().split(',')).filter(Boolean);
     if (named.length === 0) throw new Error(`name the sets to use: ${CHOICES.join(', ')}`);
     if (tags.length > 1 || periods.length > 1)
-      throw new Error('the line takes one -T and one -r; write another use line for another tag');
+      throw new Error(
+        'the line takes one -T and one -r; write another use line for another tag, or put commas between tags',
+      );
     for (const word of named) if (!CHOICES.includes(word)) throw unknown('set', word, CHOICES);
     const [[tag = draft.defaultTarget], [period]] = [tags, periods];
     for (const set of SETS) {

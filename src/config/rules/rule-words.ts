@@ -1,5 +1,7 @@
 // The words that the rule directives have in common.
 
+import { isChoice, type Term } from '../../fleet/targets/choice.js';
+import { guessLabel } from '../../fleet/targets/choice-advice.js';
 import { DISMAN_SUBTREES } from '../../mibs/mibs.js';
 import { isScalar } from '../../smi/definition.js';
 import type { Named } from '../../smi/names.js';
@@ -7,6 +9,7 @@ import { nearest, plainDashes, quoted, unknown } from '../../smi/spelling.js';
 import { child, type Oid, oid } from '../../snmp/oid.js';
 import { type Integer, narrow, type Octets, toText } from '../../snmp/value.js';
 import type { Draft } from '../draft.js';
+import { matchesAny, termsIn } from '../targets/choices.js';
 import { type Line, limited } from '../text/line.js';
 import { unknownOption } from '../text/secrets.js';
 import { appearance } from '../text/typography.js';
@@ -89,16 +92,24 @@ function guessTag(tag: Octets, draft: Draft): string | undefined {
   return twin === undefined ? nearest(tag, candidates) : quoted(twin);
 }
 
-/** A target may yet be added by SET, so a tag that no line gives is only a warning. */
+function warnOfUnmatched(term: Term, line: Line, draft: Draft): void {
+  const guess = guessLabel(term, draft.config.targetLabels.values()) ?? guessTag(term.tag, draft);
+  const what = `${term.label ? 'no target has the label' : 'no target line has the tag'} ${quoted(toText(term.tag))}`;
+  draft.warn(line, `${what}${guess ? `; did you mean ${guess}?` : ''}`, `choice ${term.tag}`);
+}
+
+/** A choice of targets. One may yet be added by SET, so a term that matches none in the file is only a warning. */
 export function tagOf(word: string, line: Line, draft: Draft): Octets {
-  const tag = limited(word, 'the tag', 255);
-  if (/[ \t,]/.test(tag)) throw new Error('a rule takes one tag');
+  // Quotes stay unless they only hold blanks together: they may guard a comma, or be part of a tag.
+  const text = word.replace(/=[“‘]([^”’]*)[”’]/g, '="$1"').replace(/=(["'])([^"',]* [^"',]*)\1/g, '=$2');
+  const choice = limited(text, 'the tag', 255);
+  if (!isChoice(choice) || /^[, ]+$/.test(choice))
+    throw new Error('a rule takes one tag or KEY=VALUE, or several with commas and no blanks between them');
   draft.later(line, () => {
-    if (tag === '' || draft.tags.has(tag)) return;
-    const guess = guessTag(tag, draft);
-    draft.warn(line, `no target line has the tag ${quoted(toText(tag))}${guess ? `; did you mean ${guess}?` : ''}`);
+    for (const term of choice === '' ? [] : termsIn(choice, draft))
+      if (!matchesAny(term, draft)) warnOfUnmatched(term, line, draft);
   });
-  return tag;
+  return choice;
 }
 
 export function warnIfNowhere(line: Line, draft: Draft, tag: Octets, object: Oid, option = '-T'): void {

@@ -7,6 +7,7 @@ import { nearest, quoted } from '../../smi/spelling.js';
 import type { Octets } from '../../snmp/value.js';
 import type { Clause, Draft } from '../draft.js';
 import type { Line } from '../text/line.js';
+import { chosenBy } from './choices.js';
 import { warnInBrief } from './target-warnings.js';
 
 const BUILT_IN = ['name', 'address'];
@@ -36,9 +37,9 @@ function warnIfUnknown(key: string, line: Line, draft: Draft): void {
 function warnOfUnclearNumbers(key: string, tag: Octets, rule: Line, draft: Draft): void {
   if (!draft.isFirst(`number ${tag} ${key}`)) return;
   const text = `the label ${quoted(key)} is no clear number, and the rule at ${rule.where} needs one; write it as 1000 or 0.5`;
-  const unclear = draft.targets.filter(({ name, tags }) => {
+  const unclear = draft.targets.filter(chosenBy([tag], draft)).filter(({ name }) => {
     const labels = draft.config.targetLabels.get(rowNameOf(name)) ?? {};
-    return tags.includes(tag) && Object.hasOwn(labels, key) && !isClearNumber(labels[key] as string);
+    return Object.hasOwn(labels, key) && !isClearNumber(labels[key] as string);
   });
   warnInBrief(
     draft,

@@ -9,16 +9,21 @@ import type { Draft, TargetLine } from '../draft.js';
 import type { Line } from '../text/line.js';
 import { appearance } from '../text/typography.js';
 
+import { chosenBy, termsIn } from './choices.js';
+
 const MAX_ALIKE = 5;
 
 const shown = (tag: Octets): string => quoted(toText(tag));
 
-function tagsOfRules({ ruleTags, expressions, config }: Draft): Set<unknown> {
+function tagsOfRules(draft: Draft): Set<Octets> {
+  const { ruleTags, expressions, config } = draft;
   const contextName = columnOid(schedTable.entry, schedTable.columns.schedContextName.id);
   const scheduled = config.rows
     .filter(({ table }) => table === schedTable.name)
     .map(({ bindings }) => bindings.find(({ oid }) => oid.startsWith(contextName))?.value);
-  return new Set([...ruleTags, ...[...expressions.values()].map(({ tag }) => tag), ...scheduled]);
+  const choices = [...ruleTags, ...[...expressions.values()].map(({ tag }) => tag)];
+  const tags = choices.flatMap((choice) => termsIn(choice, draft).map(({ tag }) => tag));
+  return new Set([...tags, ...scheduled.filter((name) => typeof name === 'string')]);
 }
 
 interface Warning {
@@ -71,8 +76,8 @@ export function warnOfLookalikeTags(draft: Draft): void {
 /** For `check` alone: a running daemon may have its rules by SET. */
 export function warnOfUnwatchedTargets(draft: Draft): void {
   const used = tagsOfRules(draft);
-  const isWatched = ({ name, tags }: TargetLine): boolean =>
-    tags.some((tag) => used.has(tag)) || used.has(rowNameOf(name));
+  const isChosen = chosenBy([...used], draft);
+  const isWatched = (target: TargetLine): boolean => isChosen(target) || used.has(rowNameOf(target.name));
   const warnings = draft.targets
     .filter((target) => !isWatched(target))
     .map(({ line, name }) => ({

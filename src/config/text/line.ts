@@ -8,6 +8,10 @@ export const MAX_LINE_LENGTH = 8192;
 /** Word processors and web pages turn straight quotes into these. */
 const CLOSERS: Partial<Record<string, string>> = { '"': '"', "'": "'", '“': '”', '‘': '’' };
 
+/** A choice of targets with a label's value in quotes, such as `core,site="New York"`. */
+const QUOTED_LABELS =
+  /^(?:-T=?)?(?:[^\s"'“‘\\=-][^\s"'“‘\\]*=(?:"[^"\\]*"|'[^'\\]*'|“[^”\\]*”|‘[^’\\]*’)(?=[,\s]|$))+\S*/;
+
 const YES = ['yes', 'true', 'on', '1'];
 const NO = ['no', 'false', 'off', '0'];
 
@@ -45,8 +49,16 @@ export class Line {
     return this.oidWord('the option').replace(/^\W+/, plainDashes);
   }
 
-  /** As in snmpd.conf, quotes count at the start of a word, and a backslash takes the next character as it is. */
+  /** `KEY="a b"` stays one word, with its quotes. */
   word(what: string): string {
+    const [labels] = (this.hasMore && QUOTED_LABELS.exec(this.text.slice(this.#at))) || [];
+    if (labels === undefined || !/\s/.test(labels)) return this.#plainWord(what);
+    this.#at += labels.length;
+    return labels;
+  }
+
+  /** As in snmpd.conf, quotes count at the start of a word, and a backslash takes the next character as it is. */
+  #plainWord(what: string): string {
     if (!this.hasMore) throw new Error(`${what} is missing`);
     const { text } = this;
     const closer = CLOSERS[text[this.#at] as string];
@@ -76,7 +88,7 @@ export class Line {
   }
 
   secret(what: string): string {
-    return expandSecret(this.word(what), this.file);
+    return expandSecret(this.#plainWord(what), this.file);
   }
 
   community(): Octets {

@@ -8,8 +8,9 @@ import { isAbout } from '../../alarms/own-trouble.js';
 import type { Targets } from '../../fleet/targets/targets.js';
 import type { Timer } from '../../scheduler/scheduler.js';
 import { ReceiverHealth, type ReceiverReport } from '../receiver-health.js';
-import { type AlertmanagerSettings, type ReceiverSettings, selects } from '../receiver-settings.js';
+import type { AlertmanagerSettings, ReceiverSettings } from '../receiver-settings.js';
 import type { ReceiverGroup } from '../receivers.js';
+import { selects } from '../selection.js';
 import type { Sender } from '../sender.js';
 import { AlertLabels } from './alert-labels.js';
 import { AlertMirror, type AlertmanagerApi, digest } from './alert-mirror.js';
@@ -141,12 +142,8 @@ export class Alertmanagers implements ReceiverGroup {
 
   #show(alarm: Alarm): void {
     if (this.#members.size === 0) return;
-    const tags = [alarm.target, ...this.targets.tagsOf(alarm.target)];
     for (const { lines, mirror } of this.#members.values()) {
-      if (
-        !alarm.isUntold &&
-        lines.some((line) => selects(line, alarm.severity, tags, alarm.rule) && !isAbout(alarm, line))
-      )
+      if (!alarm.isUntold && lines.some((line) => selects(line, alarm, this.targets) && !isAbout(alarm, line)))
         mirror.fire(this.#alertOf(alarm));
       else mirror.resolve(alarm.id);
     }

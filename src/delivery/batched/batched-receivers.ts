@@ -10,8 +10,9 @@ import type { Targets } from '../../fleet/targets/targets.js';
 import type { Oid } from '../../snmp/oid.js';
 import { type Backlog, type Outbox, REMOVED, type Stamp, warnOfRemoval } from '../outbox.js';
 import { ReceiverHealth, type ReceiverKind, type ReceiverReport } from '../receiver-health.js';
-import { type ReceiverSettings, selects } from '../receiver-settings.js';
+import type { ReceiverSettings } from '../receiver-settings.js';
 import type { ReceiverGroup } from '../receivers.js';
+import { selects } from '../selection.js';
 import type { Sender } from '../sender.js';
 import { BatchQueue } from './batch-queue.js';
 import { channelOf } from './channels.js';
@@ -125,11 +126,8 @@ export class BatchedReceivers implements ReceiverGroup {
   }
 
   #selecting(alarm: Alarm): number[] {
-    const { target, severity } = alarm;
-    if (this.#destinations.size === 0) return [];
-    const tags = [target, ...this.targets.tagsOf(target)];
     return [...this.#destinations].flatMap(([to, { settings }]) =>
-      selects(settings, severity, tags, alarm.rule) && !isAbout(alarm, { kind: kindOf(settings), name: settings.name })
+      selects(settings, alarm, this.targets) && !isAbout(alarm, { kind: kindOf(settings), name: settings.name })
         ? [to]
         : [],
     );

@@ -21,14 +21,17 @@ export const asTagValue = (choice: Octets): Octets => choice.replaceAll(' ', '%2
 
 export function termOf(tag: Octets): Term {
   const [, key, value = ''] = /^([^=]+)=(.+)$/s.exec(toText(tag)) ?? [];
-  return key === undefined ? { tag } : { tag, label: { key: folded(key), value: folded(value) } };
+  return key === undefined
+    ? { tag }
+    : { tag, label: { key: folded(key), value: folded(value.replace(/^(["'])(.*)\1$/s, '$2')) } };
 }
 
 /** A tag or a label that itself holds a comma goes before the list that it looks like. */
 export function termsOf(choice: Octets, exists: (whole: Term) => boolean): Term[] {
   const whole = termOf(choice);
   if (!choice.includes(',') || exists(whole)) return [whole];
-  return [...new Set(choice.split(',').map((part) => part.replace(/^ +| +$/g, '')))].filter(Boolean).map(termOf);
+  const parts = choice.match(/(?:="[^"]*"|='[^']*'|[^,])+/g) ?? [];
+  return [...new Set(parts.map((part) => part.replace(/^ +| +$/g, '')))].filter(Boolean).map(termOf);
 }
 
 export function labelValue(labels: Labels | undefined, key: string): string | undefined {

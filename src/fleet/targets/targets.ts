@@ -59,6 +59,9 @@ export interface Receiver {
   readonly type: 'trap' | 'inform';
 }
 
+/** With `isOnlyChoice`, the target is reached as before, and only the choices that take it may be others. */
+type Listener = (name: Octets, isOnlyChoice: boolean) => void;
+
 type ParamsRow = RowOf<typeof snmpTargetParamsTable>;
 type AddrRow = RowOf<typeof snmpTargetAddrTable>;
 
@@ -84,7 +87,7 @@ export class Targets {
   #labelIndex: LabelIndex | undefined;
   readonly #hasSites: boolean;
   readonly #routes = new Map<Octets, Route | Failure>();
-  readonly #listeners = new Set<(name: Octets) => void>();
+  readonly #listeners = new Set<Listener>();
 
   constructor(
     { database, snmpEngine, pool }: Engine,
@@ -97,7 +100,9 @@ export class Targets {
         this.#byTag.move(index, tagsOf(before), tagsOf(after));
         this.#byAddress.move(index, addressOf(before), addressOf(after));
         const hasComma = [before, after].some((row) => row?.values.snmpTargetAddrTagList.includes(','));
-        this.#announce([index, ...(hasComma ? this.#reread() : [])]);
+        const moved = hasComma ? this.#reread() : [];
+        this.#announce([index]);
+        this.#announce(moved, true);
       },
     });
     this.params = database.table(snmpTargetParamsTable, { check: checkParams, changed: () => this.#routes.clear() });
@@ -133,7 +138,7 @@ export class Targets {
   }
 
   /** Hears the name of each target whose tags, labels, state or role may have changed. */
-  onChange(listener: (name: Octets) => void): () => void {
+  onChange(listener: Listener): () => void {
     this.#listeners.add(listener);
     return () => this.#listeners.delete(listener);
   }
@@ -284,7 +289,7 @@ export class Targets {
   forgetRoutes(): void {
     const before = this.#labelIndex;
     this.#labelIndex = undefined;
-    this.#announce(before ? [...this.#labels.differences(before), ...this.#reread()] : []);
+    this.#announce(before ? [...this.#labels.differences(before), ...this.#reread()] : [], true);
   }
 
   /** Those of a target with this host name or IP address, and this port, which another site may use too. */
@@ -296,9 +301,9 @@ export class Targets {
     return route && 'peer' in route ? route.peer.credentials : undefined;
   }
 
-  #announce(names: readonly Octets[]): void {
+  #announce(names: readonly Octets[], isOnlyChoice = false): void {
     this.#routes.clear();
-    for (const name of names) for (const listener of this.#listeners) listener(name);
+    for (const name of names) for (const listener of this.#listeners) listener(name, isOnlyChoice);
   }
 
   #findRoute(name: Octets, asked: Octets): Route | Failure {

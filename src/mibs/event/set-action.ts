@@ -1,6 +1,7 @@
 import type { Gateway } from '../../fleet/gateway.js';
 import { contextPlace, type Place, placesOf, taggedPlace } from '../../fleet/places.js';
 import { type TagColumn, tagColumn } from '../../fleet/tag-rights.js';
+import { asTagValue } from '../../fleet/targets/choice.js';
 import type { Targets } from '../../fleet/targets/targets.js';
 import type { Failure } from '../../snmp/errors.js';
 import { concat, isEncodable, type Oid } from '../../snmp/oid.js';
@@ -35,7 +36,7 @@ function destinations(targets: Targets, firer: Firer, row: EventRow, fired: Plac
     });
   }
   // An instance means nothing on another device, and a rule over a fleet is about the device that fired.
-  const follows = event.mteEventSetObjectWildcard || tag === firer.tag || acrossContexts;
+  const follows = event.mteEventSetObjectWildcard || asTagValue(tag) === asTagValue(firer.tag) || acrossContexts;
   const names = follows && targets.isTagged(tag, fired.target) ? [fired.target] : [...targets.tagged(tag)];
   return names.map((name) => taggedPlace(name, prefix, column));
 }
