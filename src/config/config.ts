@@ -29,6 +29,7 @@ export interface Config {
   agentXPingInterval: number;
   httpAddress?: Endpoint;
   httpToken?: string;
+  httpWriteToken?: string;
   /** Where people reach the status page. It ends in a slash. */
   httpUrl?: string;
   names: Names;

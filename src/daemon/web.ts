@@ -11,7 +11,10 @@ const REBIND_MS = 1000;
 
 /** It lasts for the process, so a standby answers too. With `patient`, a taken port is tried again: it may be the leader's. */
 export async function serveWeb(session: Session, endpoint: Endpoint, patient: boolean): Promise<WebServer | undefined> {
-  const page = new StatusPage(() => session.config.names);
+  const page = new StatusPage(
+    () => session.config.names,
+    () => session.config.httpWriteToken !== undefined,
+  );
   session.onDaemon = (daemon) => page.watch(daemon?.core);
   /** An agent without a route to its devices still serves managers. */
   const whyNotServing = (): string | undefined =>
@@ -20,6 +23,7 @@ export async function serveWeb(session: Session, endpoint: Endpoint, patient: bo
     const server = await startWeb({
       endpoint,
       token: () => session.config.httpToken,
+      writeToken: () => session.config.httpWriteToken,
       publicUrl: () => session.config.httpUrl,
       metrics: agentMetrics(() => page.running),
       whyNotReady: () => session.whyNotReady?.() ?? whyNotServing(),

@@ -6,6 +6,7 @@ import type { Services } from '../mibs/services.js';
 import { toText } from '../snmp/value.js';
 import { countsOf, Filter, parameter, type Query, some, worstFirst } from './filter.js';
 import type { Lookout } from './lookout.js';
+import type { Board, StandingRow } from './on-call-views.js';
 import type { AlarmRow, AlarmsView, HistoryView } from './views.js';
 import { valueText, watchOf } from './watched.js';
 
@@ -24,13 +25,13 @@ const plainRow = ({ id, severity, rule, target, label, text, value, since }: Ala
   since,
 });
 
-export function standingRow({ running, traces }: Lookout, alarm: Alarm): AlarmRow {
-  const { alarms, silences, targets } = running.services;
+export function standingRow({ running, traces }: Lookout, alarm: Alarm): StandingRow {
+  const { acks, alarms, silences, targets } = running.services;
   const latest = traces.of(alarm.id)?.latest;
   const watch = latest === undefined ? undefined : watchOf(running, alarm);
   const valueNow = latest !== undefined && watch && !watch.failure ? valueText(watch, latest) : undefined;
   const [silence] = silences
-    .covering(alarm.rule, alarm.target)
+    .covering(alarm.rule, alarm.target, alarm.label)
     .map((row) => ({ ends: silences.endOf(row) ?? 0, comment: toText(row.values.dismandSilenceComment) }))
     .sort((a, b) => b.ends - a.ends);
   const isBehind = alarms.quietOf(alarm) === 'parent';
@@ -38,6 +39,7 @@ export function standingRow({ running, traces }: Lookout, alarm: Alarm): AlarmRo
     ...plainRow(alarm),
     valueNow: valueNow === alarm.value ? undefined : valueNow?.slice(0, MAX_LABEL_LENGTH),
     silence,
+    acknowledged: acks.of(alarm.id),
     behind: isBehind ? targets.parentsOf(alarm.target).map((name) => toText(targets.titleOf(name))) : undefined,
   };
 }
@@ -55,25 +57,27 @@ export const byUrgency = (a: Alarm, b: Alarm): number =>
 const wordsOf = ({ rule, target, address, label, text }: Alarm | Ended): string =>
   `${toText(`${rule} ${target}`)} ${address} ${label} ${text}`;
 
+type Lists = Record<Quiet | 'acknowledged' | 'loud', Alarm[]>;
+
 /** The alarms that stand. Only those that a silence or a parent could concern are looked into. */
-export function byQuiet({ alarms, silences, targets }: Services): Record<Quiet | 'loud', Alarm[]> {
+export function byQuiet({ acks, alarms, silences, targets }: Services): Lists {
   const inForce = silences.table.rows.valuesArray().filter((row) => silences.endOf(row) !== undefined);
   const tags = new Set(inForce.map(({ values }) => values.dismandSilenceTag));
   const named = new Set(
     [...tags].flatMap((tag) => [tag, ...Array.from(targets.tagged(tag), (name) => targets.titleOf(name))]),
   );
-  const lists: Record<Quiet | 'loud', Alarm[]> = { loud: [], silence: [], parent: [] };
+  const lists: Lists = { loud: [], acknowledged: [], silence: [], parent: [] };
   for (const alarm of alarms.standing.valuesArray()) {
     const mayBeQuiet = alarm.isUntold || named.has(alarm.target) || tags.has(EVERY_TARGET);
-    lists[(mayBeQuiet && alarms.quietOf(alarm)) || 'loud'].push(alarm);
+    lists[(mayBeQuiet && alarms.quietOf(alarm)) || (acks.of(alarm.id) ? 'acknowledged' : 'loud')].push(alarm);
   }
   return lists;
 }
 
-export function alarmsView(lookout: Lookout, query: Query): AlarmsView {
+export function alarmsView(lookout: Lookout, query: Query): Board {
   const { services } = lookout.running;
   const filter = new Filter(services.targets, query);
-  const { loud, silence, parent } = byQuiet(services);
+  const { loud, acknowledged, silence, parent } = byQuiet(services);
   const matching = (list: Alarm[]): Alarm[] => list.filter((alarm) => filter.takes(alarm.target, () => wordsOf(alarm)));
   const lists = { loud: matching(loud), silence: matching(silence), parent: matching(parent) };
   const listed = (list: Alarm[], most: number): AlarmsView['loud'] =>
@@ -83,6 +87,7 @@ export function alarmsView(lookout: Lookout, query: Query): AlarmsView {
   return {
     counts: countsOf(lists.loud.map(({ severity }) => severity)),
     loud: listed(lists.loud, MAX_ALARM_ROWS),
+    acknowledged: listed(matching(acknowledged), MAX_QUIET_ROWS),
     silenced: listed(lists.silence, MAX_QUIET_ROWS),
     behind: listed(lists.parent, MAX_QUIET_ROWS),
   };

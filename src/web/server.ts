@@ -1,17 +1,25 @@
-import { createHash, timingSafeEqual } from 'node:crypto';
 import type { AddressInfo } from 'node:net';
-import { type FastifyInstance, fastify } from 'fastify';
+import { type FastifyError, type FastifyInstance, fastify } from 'fastify';
 import type { Registry } from 'prom-client';
 import { bindError } from '../agent/listeners/udp.js';
 import { isLoopback } from '../snmp/address.js';
 import type { Endpoint } from '../snmp/peer.js';
+import { mayRead, Refusal, WriteGuard } from './tokens.js';
 
 export const MAX_CONNECTIONS = 256;
+const MAX_BODY_BYTES = 4096;
 const TIMEOUT_MS = 30_000;
+
+const BAD_BODIES: Record<number, string> = {
+  400: 'The body must be a JSON object.',
+  413: `The body may have ${MAX_BODY_BYTES} bytes at most.`,
+  415: 'The body must be application/json.',
+};
 
 const HEADERS = {
   'content-security-policy':
     "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:; frame-ancestors 'none'; base-uri 'none'; form-action 'none'",
+  'x-frame-options': 'DENY',
   'x-content-type-options': 'nosniff',
   'referrer-policy': 'no-referrer',
   'cache-control': 'no-store',
@@ -20,6 +28,7 @@ const HEADERS = {
 interface WebParts {
   readonly endpoint: Endpoint;
   token(): string | undefined;
+  writeToken?(): string | undefined;
   /** Where people reach it, perhaps through a proxy. */
   publicUrl?(): string | undefined;
   readonly metrics: Registry;
@@ -31,20 +40,6 @@ interface WebParts {
 export interface WebServer {
   readonly url: string;
   close(): Promise<void>;
-}
-
-const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
-
-/** As a bearer token, or for a browser as the password of any user. */
-function hasToken(authorization: string | undefined, token: string): boolean {
-  const [, scheme = '', given = ''] = /^(\w+) +(.*)$/.exec(authorization ?? '') ?? [];
-  const claimed =
-    scheme.toLowerCase() === 'basic'
-      ? Buffer.from(given, 'base64')
-          .toString()
-          .replace(/^[^:]*:/, '')
-      : given;
-  return timingSafeEqual(digest(claimed), digest(token));
 }
 
 export async function startWeb(parts: WebParts): Promise<WebServer> {
@@ -59,22 +54,31 @@ export async function startWeb(parts: WebParts): Promise<WebServer> {
       const prefix = publicUrl()?.pathname ?? '/';
       return url.startsWith(prefix) ? url.slice(prefix.length - 1) : url;
     },
-    bodyLimit: 1,
+    bodyLimit: MAX_BODY_BYTES,
     requestTimeout: TIMEOUT_MS,
     connectionTimeout: TIMEOUT_MS,
     forceCloseConnections: true,
   });
   const isLocal = isLoopback(endpoint.host);
   app.server.maxConnections = MAX_CONNECTIONS;
+  const writers = new WriteGuard(() => parts.writeToken?.());
+  app.removeContentTypeParser('text/plain');
+  app.setErrorHandler<FastifyError>((error, _request, reply) => {
+    const { statusCode = 500, message } = error;
+    if (error instanceof Refusal) return reply.code(statusCode).headers(error.headers).send(`${message}\n`);
+    return reply.code(statusCode).send(`${BAD_BODIES[statusCode] ?? message}\n`);
+  });
   app.addHook('onRequest', async (request, reply) => {
     reply.headers(HEADERS);
     // A web page elsewhere can have its own name resolve to loopback, but not send our name as the Host.
     const host = (request.headers.host ?? '').replace(/:\d+$/, '').toLowerCase();
     if (isLocal && !isLoopback(host.replace(/^\[(.*)\]$/, '$1')) && host !== publicUrl()?.hostname)
       return reply.code(403).send('The Host header must name this host by loopback, or as httpUrl does.\n');
+    if (!request.is404 && request.method !== 'GET' && request.method !== 'HEAD')
+      return writers.check(request.headers.authorization, request.ip);
     const secret = token();
     const isOpen = (isLocal && secret === undefined) || /^\/(healthz|readyz)$/.test(request.url);
-    if (isOpen || (secret !== undefined && hasToken(request.headers.authorization, secret))) return undefined;
+    if (isOpen || (secret !== undefined && mayRead(request.headers.authorization, secret))) return undefined;
     return reply
       .code(401)
       .header('www-authenticate', 'Basic realm="dismand"')

@@ -5,6 +5,7 @@ import type { FastifyInstance } from 'fastify';
 import type { Running } from '../mibs/mibs.js';
 import { PACKAGE_ROOT } from '../package.js';
 import type { Names } from '../smi/names.js';
+import { addActions } from './actions.js';
 import { alarmsView, historyView } from './alarm-rows.js';
 import { alarmView } from './alarm-view.js';
 import { devicesView, deviceView } from './device-views.js';
@@ -12,15 +13,16 @@ import type { Query } from './filter.js';
 import { Lookout } from './lookout.js';
 import { reportOf } from './status.js';
 import { rulesView, summaryOf } from './summary.js';
+import { Refusal } from './tokens.js';
 
 const TYPES: Record<string, string> = { '.html': 'text/html', '.css': 'text/css', '.js': 'text/javascript' };
 const SCRIPTS = join(PACKAGE_ROOT, 'dist/src/web/page');
-const STANDING_BY = 'This agent is standing by.';
 const { resolve } = createRequire(import.meta.url);
 
 const files = (): [route: string, path: string][] => [
   ['/', join(PACKAGE_ROOT, 'public/index.html')],
   ['/style.css', join(PACKAGE_ROOT, 'public/style.css')],
+  ['/buttons.css', join(PACKAGE_ROOT, 'public/buttons.css')],
   ['/uplot.js', resolve('uplot/dist/uPlot.iife.min.js')],
   ['/uplot.css', resolve('uplot/dist/uPlot.min.css')],
   ...readdirSync(SCRIPTS)
@@ -41,7 +43,10 @@ const VIEWS: Record<string, (lookout: Lookout, query: Query) => unknown> = {
 export class StatusPage {
   #lookout: Lookout | undefined;
 
-  constructor(private readonly names: () => Names) {}
+  constructor(
+    private readonly names: () => Names,
+    private readonly canWrite: () => boolean,
+  ) {}
 
   get running(): Running | undefined {
     return this.#lookout?.running;
@@ -52,21 +57,26 @@ export class StatusPage {
     this.#lookout = running && new Lookout(running);
   }
 
+  #serving(): Lookout {
+    if (!this.#lookout) throw new Refusal(503, 'This agent is standing by.');
+    return this.#lookout;
+  }
+
   addRoutes(app: FastifyInstance): void {
     for (const [route, path] of files()) {
       const content = readFileSync(path);
       app.get(route, async (_request, reply) => reply.type(`${TYPES[extname(path)]}; charset=utf-8`).send(content));
     }
-    app.get<{ Querystring: Query }>('/api/status', async ({ query }, reply) => {
-      if (!this.#lookout) return reply.code(503).send(STANDING_BY);
+    app.get<{ Querystring: Query }>('/api/status', async ({ query }) => {
+      const { running, trends } = this.#serving();
       const filter = String(query.filter ?? '');
-      return reportOf(this.#lookout.running, this.#lookout.trends, this.names(), filter.trim().toLowerCase());
+      return reportOf(running, trends, this.names(), filter.trim().toLowerCase());
     });
     for (const [name, viewOf] of Object.entries(VIEWS))
-      app.get<{ Querystring: Query }>(`/api/${name}`, async ({ query }, reply) => {
-        const lookout = this.#lookout;
-        if (!lookout) return reply.code(503).send(STANDING_BY);
-        return { view: (await viewOf(lookout, query)) ?? null, summary: summaryOf(lookout) };
+      app.get<{ Querystring: Query }>(`/api/${name}`, async ({ query }) => {
+        const lookout = this.#serving();
+        return { view: (await viewOf(lookout, query)) ?? null, summary: summaryOf(lookout), canWrite: this.canWrite() };
       });
+    addActions(app, () => this.#serving().running);
   }
 }

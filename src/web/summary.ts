@@ -46,9 +46,19 @@ export function rulesView({ running: { engine, services } }: Lookout): RulesView
     }),
     silences: some(services.silences.table.rows.valuesArray(), MAX_LISTED, (row) => {
       const { dismandSilenceTag, dismandSilenceRule, dismandSilenceSchedule, dismandSilenceComment } = row.values;
+      const { dismandSilenceLabel, dismandSilenceFrom, dismandSilenceDuration } = row.values;
       const end = services.silences.endOf(row);
-      const texts = [dismandSilenceTag, dismandSilenceRule || 'all', dismandSilenceSchedule, dismandSilenceComment];
-      return { cells: [...texts.map(toText), end ? `in ${duration(end - now)}` : 'not in force'], bad: false };
+      const waitMs = row.status === 'active' && !dismandSilenceSchedule ? dismandSilenceFrom * 1000 - now : 0;
+      const idle =
+        waitMs > 0 ? `begins in ${duration(waitMs)}, for ${duration(dismandSilenceDuration * 1000)}` : 'not in force';
+      const texts = [
+        dismandSilenceTag,
+        dismandSilenceRule || 'all',
+        dismandSilenceLabel || 'all',
+        dismandSilenceSchedule,
+        dismandSilenceComment,
+      ];
+      return { cells: [...texts.map(toText), end ? `in ${duration(end - now)}` : idle], bad: false };
     }),
   };
 }

@@ -72,6 +72,17 @@ export const agentDirectives: Directives = {
   httpToken(line, { config }) {
     config.httpToken = line.secret('the token') || undefined;
   },
+  httpWriteToken(line, draft) {
+    const { config } = draft;
+    const token = line.secret('the token') || undefined;
+    if (token && !/^[!-~]+( +[!-~]+)*$/.test(token))
+      throw new Error('the token must be printable ASCII with no space at its ends, or a browser cannot send it');
+    config.httpWriteToken = token;
+    draft.later(line, () => {
+      if (token && token === config.httpToken)
+        throw new Error('httpWriteToken must differ from httpToken, or whoever reads could write');
+    });
+  },
   httpUrl(line, draft) {
     draft.config.httpUrl = pageUrl(line.word('the URL'));
   },

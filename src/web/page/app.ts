@@ -1,28 +1,21 @@
 // The status page's script: it shows the view that the URL names, and keeps it fresh.
+
+import type { Board, PageReply } from '../on-call-views.js';
 import type { Chart, Report } from '../report.js';
-import type {
-  AlarmsView,
-  AlarmView,
-  Counts,
-  DevicesView,
-  DeviceView,
-  HistoryView,
-  Reply,
-  RulesView,
-  Summary,
-} from '../views.js';
+import type { AlarmView, Counts, DevicesView, DeviceView, HistoryView, RulesView, Summary } from '../views.js';
+import { listenToButtons, onCallSection } from './buttons.js';
 import { showCharts } from './charts.js';
 import { alarmPage, devicePage, othersOf } from './details.js';
 import { type Child, find, h, show } from './dom.js';
 import { showCounts, showPlace, showSummary } from './head.js';
 import { alarmsPage, devicesPage, historyPage, rulesPage } from './lists.js';
 import { currentView, listLink, parameter, type View } from './place.js';
+import { Refusal, request } from './request.js';
 import { clockTime } from './words.js';
 
 const REFRESH_MS = 2000;
 /** A tab that is not seen needs only the count in its title. */
 const HIDDEN_REFRESH_MS = 60_000;
-const TIMEOUT_MS = 8000;
 const TYPING_MS = 150;
 
 interface Content {
@@ -32,31 +25,18 @@ interface Content {
   readonly below?: Child;
 }
 
-class Refusal extends Error {}
-
-async function get<T>(path: string): Promise<T> {
-  // Without the user and password that the page's own address may have, which fetch refuses.
-  const url = new URL(path, location.origin + location.pathname);
-  const response = await fetch(url, { signal: AbortSignal.timeout(TIMEOUT_MS) });
-  if (response.ok) return response.json();
-  const isOurs = response.headers.get('content-type')?.startsWith('text/plain');
-  throw new Refusal(
-    isOurs ? (await response.text()).slice(0, 200).trim() : `dismand does not answer (HTTP ${response.status}).`,
-  );
-}
-
-const PAGES: Record<View, (view: never, summary: Summary) => Content | Promise<Content>> = {
-  alarms: (view: AlarmsView, summary) => ({ main: alarmsPage(view, summary), counts: view.counts }),
+const PAGES: Record<View, (view: never, summary: Summary, canWrite: boolean) => Content | Promise<Content>> = {
+  alarms: (view: Board, summary, canWrite) => ({ main: alarmsPage(view, summary, canWrite), counts: view.counts }),
   devices: (view: DevicesView) => ({ main: devicesPage(view), counts: view.counts }),
   history: (view: HistoryView, summary) => ({ main: historyPage(view, summary), counts: view.counts }),
   device: (view: DeviceView, summary) => ({ main: devicePage(view, summary) }),
-  alarm: (view: AlarmView, summary) => ({
-    main: alarmPage(view, summary),
+  alarm: (view: AlarmView, summary, canWrite) => ({
+    main: [alarmPage(view, summary), onCallSection(view.alarm, summary.now, canWrite)],
     charts: view.chart ? [view.chart] : [],
     below: othersOf(view, summary),
   }),
   async rules(view: RulesView) {
-    const report = await get<Report>(`api/status?filter=${encodeURIComponent(parameter('q'))}`);
+    const report = await request<Report>(`api/status?filter=${encodeURIComponent(parameter('q'))}`);
     return { main: rulesPage(view, report), charts: report.charts };
   },
 };
@@ -79,8 +59,8 @@ async function refresh(): Promise<void> {
   let trouble = '';
   clearTimeout(timer);
   try {
-    const { view, summary } = await get<Reply<never>>(`api/${name}${location.search}`);
-    const { main, counts, charts = [], below } = view ? await PAGES[name](view, summary) : unknown(name);
+    const { view, summary, canWrite } = await request<PageReply<never>>(`api/${name}${location.search}`);
+    const { main, counts, charts = [], below } = view ? await PAGES[name](view, summary, canWrite) : unknown(name);
     if (mine !== latest) return;
     showSummary(summary);
     showCounts(counts);
@@ -132,10 +112,12 @@ find('#filters').addEventListener('input', ({ target }) => {
 document.addEventListener('keydown', (event) => {
   const search = find('[name=q]');
   if (event.key !== '/' || event.ctrlKey || event.metaKey || search.hidden || event.target === search) return;
+  if (find<HTMLDialogElement>('#action').open) return;
   event.preventDefault();
   search.focus();
 });
 
+listenToButtons(arrive);
 addEventListener('popstate', () => arrive());
 document.addEventListener('visibilitychange', () => document.hidden || arrive());
 arrive();

@@ -1,8 +1,11 @@
 // The views of many things: alarms, devices, history and rules.
+
+import type { Board } from '../on-call-views.js';
 import type { Listing, Report } from '../report.js';
-import type { AlarmRow, AlarmsView, DevicesView, HistoryView, RulesView, Some, Summary } from '../views.js';
+import type { AlarmRow, DevicesView, HistoryView, RulesView, Some, Summary } from '../views.js';
+import { onCallLine } from './buttons.js';
 import { type Child, h } from './dom.js';
-import { alarmLine, alarmList, badge, leftOut, note, section } from './parts.js';
+import { alarmList, badge, leftOut, note, section } from './parts.js';
 import { isFiltered, linkTo, listLink, parameter } from './place.js';
 import { counted, figure } from './words.js';
 
@@ -19,8 +22,15 @@ const noMatch = (what: string): HTMLElement =>
     h('a', { href: listLink({ q: '', tag: '', site: '', severity: '' }) }, 'Clear the filters'),
   );
 
+const namedList = (rows: readonly AlarmRow[], now: number, rule: boolean, canWrite: boolean): HTMLElement =>
+  h(
+    'ul.alarms',
+    {},
+    rows.map((row) => onCallLine(row, now, { device: 'named', rule }, canWrite)),
+  );
+
 /** The rows come worst first, so the groups do too. */
-function groups(rows: readonly AlarmRow[], now: number): Child {
+function groups(rows: readonly AlarmRow[], now: number, canWrite: boolean): Child {
   const isByRule = parameter('group') === 'rule';
   const grouped = new Map<string, AlarmRow[]>();
   for (const row of rows) {
@@ -33,18 +43,22 @@ function groups(rows: readonly AlarmRow[], now: number): Child {
           'div.group.rule',
           { 'data-key': name },
           h('h3', {}, name, ' ', h('span.note', {}, figure(alarms.length))),
-          alarmList(alarms, now, { device: 'named', rule: false }),
+          namedList(alarms, now, false, canWrite),
         )
       : h(
           'ul.alarms.group',
           { 'data-key': name },
-          alarms.map((alarm, at) => alarmLine(alarm, now, { device: at === 0 ? 'named' : 'same', rule: true })),
+          alarms.map((alarm, at) =>
+            onCallLine(alarm, now, { device: at === 0 ? 'named' : 'same', rule: true }, canWrite),
+          ),
         ),
   );
 }
 
-function verdict({ silenced, behind }: AlarmsView, { devices, troubles }: Summary): HTMLElement {
+function verdict({ acknowledged, silenced, behind }: Board, { devices, troubles }: Summary): HTMLElement {
   if (isFiltered()) return noMatch('alarm');
+  if (acknowledged.total > 0)
+    return h('p.verdict', {}, 'No alarm stands but those that are acknowledged or kept quiet.');
   if (silenced.total + behind.total > 0) return h('p.verdict', {}, 'No alarm stands but those that are kept quiet.');
   if (troubles.total > 0) return h('p.verdict', {}, 'No alarm stands, but dismand has trouble of its own.');
   if (devices.down > 0)
@@ -54,26 +68,23 @@ function verdict({ silenced, behind }: AlarmsView, { devices, troubles }: Summar
   return h('p.verdict.well', {}, '✓ All is well. No alarm stands.');
 }
 
-export function alarmsPage(view: AlarmsView, summary: Summary): Child {
-  const { loud, silenced, behind } = view;
+export function alarmsPage(view: Board, summary: Summary, canWrite: boolean): Child {
+  const { loud, acknowledged, silenced, behind } = view;
   const { now } = summary;
   const apart = (id: string, title: string, list: Some<AlarmRow>): Child =>
     list.total > 0 &&
-    section(
-      id,
-      `${title} (${figure(list.total)})`,
-      alarmList(list.rows, now, { device: 'named', rule: true }),
-      leftOut(list),
-    );
+    section(id, `${title} (${figure(list.total)})`, namedList(list.rows, now, true, canWrite), leftOut(list));
   const hasLongNames = loud.rows.filter(({ target }) => target.length > SHORT_NAME).length > loud.rows.length / 5;
-  const isLong = loud.rows.length + silenced.rows.length + behind.rows.length > LINES_IN_ONE_COLUMN;
+  const isLong =
+    loud.rows.length + acknowledged.rows.length + silenced.rows.length + behind.rows.length > LINES_IN_ONE_COLUMN;
   return [
     leftOut(loud, 'They are the worst and the newest. A filter finds the others.'),
     loud.total === 0 && verdict(view, summary),
     h(
       `div.board${isLong ? '.long' : ''}${hasLongNames ? '.long-names' : ''}`,
       {},
-      h('div', { id: 'alarms' }, groups(loud.rows, now)),
+      h('div', { id: 'alarms' }, groups(loud.rows, now, canWrite)),
+      apart('acknowledged', 'Acknowledged', acknowledged),
       apart('behind', 'Behind a parent that is down', behind),
       apart('silenced', 'Silenced', silenced),
     ),
@@ -141,7 +152,7 @@ export const rulesPage = ({ receivers, silences }: RulesView, { listings }: Repo
     listings.rules,
   ),
   table('receivers', 'Receivers', ['Kind', 'Name', 'State', 'Waiting', 'Dropped', 'Last error'], receivers),
-  table('silences', 'Silences', ['Tag', 'Rule', 'Recurs', 'Comment', 'Ends'], silences),
+  table('silences', 'Silences', ['Tag', 'Rule', 'Label', 'Recurs', 'Comment', 'Ends'], silences),
   table('down', 'Targets that cannot be read', ['Target', 'Why', 'For'], listings.down),
   table(
     'notifications',
