@@ -19,6 +19,8 @@ export interface AlarmJson {
   readonly labels: Readonly<Record<string, string>>;
   /** Its view on the status page, where `httpUrl` is set. */
   readonly url?: string | undefined;
+  /** For chat and mail only. It makes a reminder the news that the alarm is acknowledged or, if false, no longer. */
+  readonly ack?: { readonly who: string; readonly comment: string } | false | undefined;
 }
 
 /** Gives the link to an alarm, if the page has a public address. */

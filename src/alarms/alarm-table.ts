@@ -3,7 +3,8 @@ import type { Oid } from '../snmp/oid.js';
 import { toOctets } from '../snmp/value.js';
 import { dateAndTime } from '../tables/date-and-time.js';
 import { type MibObject, type ReadOnlyColumn, readOnlyTable, shown } from '../tables/objects.js';
-import { adminString, enumeration, labels, objectId, octetString, type Syntax } from '../tables/syntax.js';
+import { adminString, enumeration, labels, objectId, octetString, type Syntax, truthValue } from '../tables/syntax.js';
+import type { Acks } from './acks.js';
 import { type Alarm, type Cause, revealedBy, type Severity } from './alarm.js';
 import type { Alarms } from './alarms.js';
 
@@ -41,7 +42,7 @@ function guarded<T>(
   );
 }
 
-export const alarmTable = (alarms: Alarms): MibObject[] =>
+export const alarmTable = (alarms: Alarms, acks: Acks): MibObject[] =>
   readOnlyTable(DISMAND_ALARM_ENTRY, alarms.standing, {
     dismandAlarmTarget: guarded(2, adminString(), ({ target }) => target),
     dismandAlarmObject: guarded(3, objectId, ({ object }) => object),
@@ -69,4 +70,7 @@ export const alarmTable = (alarms: Alarms): MibObject[] =>
     ),
     dismandAlarmText: guarded(11, textSyntax, (alarm) => alarm.text, revealedBy),
     dismandAlarmQuiet: guarded(13, labels('no', 'silence', 'parent'), (alarm) => alarms.quietOf(alarm) ?? 'no'),
+    dismandAlarmAcknowledged: guarded(14, truthValue, ({ id }) => acks.of(id) !== undefined),
+    dismandAlarmAckBy: guarded(15, textSyntax, ({ id }) => acks.of(id)?.who ?? '', revealedBy),
+    dismandAlarmAckComment: guarded(16, textSyntax, ({ id }) => acks.of(id)?.comment ?? '', revealedBy),
   });

@@ -168,6 +168,17 @@ withSnmpcmd(
   .option('--json', 'with --list: for programs')
   .action(async (words, options) => (await import('./silence.js')).silence(words, options));
 
+withAgent(command('ack', 'acknowledge alarms, so that they send no reminders', 'ack sw1 --label Gi0/1 --config dismand.conf'))
+  .usage('[options] (TAG | --id ID) [agent]')
+  .argument('[words...]', "a tag, a target's name, KEY=VALUE, a list of those or '*'; and the agent")
+  .option(...FINDS_AGENT)
+  .option('--rule <name>', 'only the alarms of this rule')
+  .option('--label <label>', 'only those of this port, disk or the like')
+  .option('--id <id>', 'only this one')
+  .option('--comment <text>', 'why')
+  .option('--end', 'take it back')
+  .action(async (words, options) => (await import('./ack.js')).ack(words, options));
+
 withAgent(command('history', 'list the alarms that have ended', 'history --since 12h --config dismand.conf'))
   .option(...FINDS_AGENT)
   .option('--since <duration>', 'only those that ended in the last 30m, 12h, 7d or the like')

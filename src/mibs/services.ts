@@ -68,7 +68,8 @@ export function createServices(
   const acks = new Acks(engine, targets, alarms);
   const history = new History(engine, targets, alarms, acks, ended);
   const unreachable = new Unreachable({ alarms, targets, health, sampler, gateway, clock: engine.clock }, settings);
-  engine.database.registry.add(alarmTable(alarms));
+  engine.database.registry.add(alarmTable(alarms, acks));
+  acks.onChange = (alarm, ack) => batchedReceivers.hearOfAck(alarm, ack);
   alarms.listeners.add((news) => {
     const notification = notificationOf(news);
     if (notification) notifier.notify(notification);

@@ -13,9 +13,16 @@ const completed = (alarm: Fields): Fields => ({
   quiet: 'no',
   ...alarm,
   silenced: (alarm.quiet ?? 'no') !== 'no',
+  acknowledged: alarm.acknowledged === 'true',
 });
 
 const rank = ({ severity }: Fields): number => SEVERITIES.indexOf(severity as Severity);
+
+/** What nobody has seen to comes first. */
+const apart = ({ silenced, acknowledged }: Fields): number => Number(silenced) * 2 + Number(acknowledged);
+
+const ackWords = ({ acknowledged, ackBy, ackComment }: Fields): string =>
+  acknowledged ? `${ackBy ? `by ${ackBy}` : 'yes'}${ackComment ? `: ${ackComment}` : ''}` : '';
 
 export const ALARMS: Section = {
   index: { owner: stringIndex(0, 32), name: stringIndex(0, 255), number: integerIndex() },
@@ -32,6 +39,9 @@ export const ALARMS: Section = {
     valueText: 'dismandAlarmValueText',
     text: 'dismandAlarmText',
     quiet: 'dismandAlarmQuiet',
+ acknowledged: 'dismandAlarmAcknowledged',
+ ackBy: 'dismandAlarmAckBy',
+ ackComment: 'dismandAlarmAckComment',
   },
   forJson: (records) => records.map(({ raisedAt: _, ...alarm }) => completed(alarm)),
   forPeople: (records) =>
@@ -39,7 +49,7 @@ export const ALARMS: Section = {
       .map(completed)
       .sort(
         (a, b) =>
-          Number(a.silenced) - Number(b.silenced) || rank(a) - rank(b) || Number(b.raisedAt) - Number(a.raisedAt),
+          apart(a) - apart(b) || rank(a) - rank(b) || Number(b.raisedAt) - Number(a.raisedAt),
       )
       .map(
         ({
@@ -54,6 +64,7 @@ export const ALARMS: Section = {
           object,
           cause,
           quiet,
+ ...rest
         }) => ({
           severity,
           rule,
@@ -62,6 +73,7 @@ export const ALARMS: Section = {
           value: valueText || value,
           age: raisedAt === undefined ? '' : duration(Date.now() - Number(raisedAt)),
           quiet: quiet === 'parent' ? 'behind a parent' : quiet === 'silence' ? 'silenced' : '',
+          acknowledged: ackWords(rest),
           text: text || `${object} (${cause})`,
         }),
       ),

@@ -1,6 +1,7 @@
 // Webhooks and mail: the receivers that get alarms in batches, through the outbox.
 
 import type { Engine } from '../../agent/engine.js';
+import type { Ack } from '../../alarms/acks.js';
 import type { Alarm, News } from '../../alarms/alarm.js';
 import { type AlarmJson, alarmJson, type LinkTo } from '../../alarms/alarm-json.js';
 import type { Alarms } from '../../alarms/alarms.js';
@@ -106,9 +107,17 @@ export class BatchedReceivers implements ReceiverGroup {
         this.#review(destination, id);
         continue;
       }
-      const letter: StoredLetter = { to, alarm };
-      this.#ledger.count(to, id, 1);
-      this.outbox.add(letter, (stamp) => this.#enqueue(letter, stamp));
+      this.#post({ to, alarm });
+    }
+  }
+
+  /** Only for people, and only those who were sent the alarm. Like a reminder, it takes no other letter's room. */
+  hearOfAck(alarm: Alarm, ack: Ack | undefined): void {
+    const word = this.#wordOf({ state: 'reminder', alarm, at: this.engine.clock.wall() });
+    for (const to of this.#ledger.receiversOf(alarm.id)) {
+      const settings = this.#destinations.get(to)?.settings;
+      if (!settings || kindOf(settings) === 'webhook' || this.outbox.isFull) continue;
+      this.#post({ to, alarm: { ...word, ack: ack ? { who: ack.who, comment: ack.comment } : false } });
     }
   }
 
@@ -123,6 +132,11 @@ export class BatchedReceivers implements ReceiverGroup {
 
   stop(): void {
     for (const { batches } of this.#destinations.values()) batches.stop();
+  }
+
+  #post(letter: StoredLetter): void {
+    this.#ledger.count(letter.to, letter.alarm.id, 1);
+    this.outbox.add(letter, (stamp) => this.#enqueue(letter, stamp));
   }
 
   #selecting(alarm: Alarm): number[] {

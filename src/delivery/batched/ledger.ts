@@ -29,7 +29,7 @@ interface Entry {
 export const isEnd = (word: Pick<AlarmJson, 'state'> | undefined): boolean =>
   word?.state === 'recovered' || word?.state === 'withdrawn';
 
-export const asRaise = (word: AlarmJson): AlarmJson =>
+export const asRaise = ({ ack: _, ...word }: AlarmJson): AlarmJson =>
   word.state === 'raised' ? word : { ...word, state: 'raised', at: word.since };
 
 export class Ledger {

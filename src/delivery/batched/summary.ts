@@ -8,7 +8,7 @@ const MAX_SENTENCE_LENGTH = 400;
 const MAX_NAMES = 5;
 /** Above the usual wait of a mail, and the longest pause in a storm. */
 const LATE_MS = 60_000;
-const STATES = ['raised', 'reminder', 'recovered', 'withdrawn'] as const;
+const STATES = ['raised', 'reminder', 'acknowledged', 'no longer acknowledged', 'recovered', 'withdrawn'] as const;
 
 export interface Room {
   /** Alarms that get a line of their own. With more, counts come first. */
@@ -44,7 +44,12 @@ const name = (text: string): string => oneLine(text, MAX_NAME_LENGTH);
 const figure = (count: number): string => count.toLocaleString('en-US');
 const isEnd = ({ state }: AlarmJson): boolean => state === 'recovered' || state === 'withdrawn';
 
-function headOf({ state, severity, rule, target, label }: AlarmJson): string {
+const stateOf = ({ state, ack }: AlarmJson): (typeof STATES)[number] =>
+  ack === undefined ? state : ack ? 'acknowledged' : 'no longer acknowledged';
+
+function headOf(alarm: AlarmJson): string {
+  const { severity, rule, target, label } = alarm;
+  const state = stateOf(alarm);
   const word = state === 'raised' ? severity : state === 'reminder' ? `still ${severity}` : state;
   const place = [target, label].map(name).filter(Boolean).join(' ');
   return `${word.toUpperCase()} ${name(rule)}${place && ` on ${place}`}`;
@@ -64,6 +69,10 @@ export function lineOf(alarm: AlarmJson, now?: number): string {
   const when = lateness(timeOf(alarm), now);
   const age = duration(Date.parse(alarm.at) - Date.parse(alarm.since));
   if (isEnd(alarm)) return `${headOf(alarm)}, after ${age}${when}`;
+  if (alarm.ack !== undefined) {
+    const { who = '', comment = '' } = alarm.ack || {};
+    return `${headOf(alarm)}${who && `, by ${name(who)}`}${when}${comment && `: ${oneLine(comment, MAX_SENTENCE_LENGTH)}`}`;
+  }
   const text = oneLine(alarm.text, MAX_SENTENCE_LENGTH);
   return `${headOf(alarm)}${alarm.state === 'reminder' ? `, for ${age}` : ''}${when}${text && `: ${text}`}`;
 }
@@ -71,7 +80,10 @@ export function lineOf(alarm: AlarmJson, now?: number): string {
 /** The most frequent comes first. */
 function tally(alarms: readonly AlarmJson[], key: 'rule' | 'target' | 'severity' | 'state'): Map<string, number> {
   const counts = new Map<string, number>();
-  for (const alarm of alarms) counts.set(alarm[key], (counts.get(alarm[key]) ?? 0) + 1);
+  for (const alarm of alarms) {
+ const one = key === 'state' ? stateOf(alarm) : alarm[key];
+ counts.set(one, (counts.get(one) ?? 0) + 1);
+}
   return new Map([...counts].sort((a, b) => b[1] - a[1]));
 }
 
