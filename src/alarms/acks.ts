@@ -130,7 +130,7 @@ export class Acks {
           ['', alarm.id].includes(id) &&
           ['', alarm.rule].includes(rule) &&
           ['', alarm.label].includes(label) &&
-          (tag === '*' || [alarm.target, ...this.targets.tagsOf(alarm.target)].includes(tag)),
+          (tag === '*' || this.targets.chooses(tag, alarm.target)),
       );
   }
 
