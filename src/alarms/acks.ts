@@ -53,6 +53,7 @@ export class Acks {
     private readonly alarms: Alarms,
   ) {
     const { database } = engine;
+    alarms.quiet.isAcknowledged = (id) => this.of(id) !== undefined;
     this.table = database.table(dismandAckTable, {
       check: (change) => this.#check(change),
       changed: (change) => this.#changed(change),
