@@ -168,7 +168,9 @@ withSnmpcmd(
   .option('--json', 'with --list: for programs')
   .action(async (words, options) => (await import('./silence.js')).silence(words, options));
 
-withAgent(command('ack', 'acknowledge alarms, so that they send no reminders', 'ack sw1 --label Gi0/1 --config dismand.conf'))
+withSnmpcmd(
+  command('ack', 'acknowledge alarms, so that they send no reminders', 'ack sw1 --label Gi0/1 --config dismand.conf'),
+)
   .usage('[options] (TAG | --id ID) [agent]')
   .argument('[words...]', "a tag, a target's name, KEY=VALUE, a list of those or '*'; and the agent")
   .option(...FINDS_AGENT)

@@ -39,18 +39,15 @@ export const ALARMS: Section = {
     valueText: 'dismandAlarmValueText',
     text: 'dismandAlarmText',
     quiet: 'dismandAlarmQuiet',
- acknowledged: 'dismandAlarmAcknowledged',
- ackBy: 'dismandAlarmAckBy',
- ackComment: 'dismandAlarmAckComment',
+    acknowledged: 'dismandAlarmAcknowledged',
+    ackBy: 'dismandAlarmAckBy',
+    ackComment: 'dismandAlarmAckComment',
   },
   forJson: (records) => records.map(({ raisedAt: _, ...alarm }) => completed(alarm)),
   forPeople: (records) =>
     records
       .map(completed)
-      .sort(
-        (a, b) =>
-          apart(a) - apart(b) || rank(a) - rank(b) || Number(b.raisedAt) - Number(a.raisedAt),
-      )
+      .sort((a, b) => apart(a) - apart(b) || rank(a) - rank(b) || Number(b.raisedAt) - Number(a.raisedAt))
       .map(
         ({
           severity = '',
@@ -64,7 +61,7 @@ export const ALARMS: Section = {
           object,
           cause,
           quiet,
- ...rest
+          ...rest
         }) => ({
           severity,
           rule,

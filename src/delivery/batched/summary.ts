@@ -81,9 +81,9 @@ export function lineOf(alarm: AlarmJson, now?: number): string {
 function tally(alarms: readonly AlarmJson[], key: 'rule' | 'target' | 'severity' | 'state'): Map<string, number> {
   const counts = new Map<string, number>();
   for (const alarm of alarms) {
- const one = key === 'state' ? stateOf(alarm) : alarm[key];
- counts.set(one, (counts.get(one) ?? 0) + 1);
-}
+    const one = key === 'state' ? stateOf(alarm) : alarm[key];
+    counts.set(one, (counts.get(one) ?? 0) + 1);
+  }
   return new Map([...counts].sort((a, b) => b[1] - a[1]));
 }
 
