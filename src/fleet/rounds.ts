@@ -43,6 +43,8 @@ export const OFF_TIME = NEVER;
 export interface Onlooker {
   wanted(member: Member): Wanted | undefined;
   saw(member: Member, measures: readonly Measure[], wanted: Wanted): void;
+  /** The lowest and the highest value of a round, if it had any. */
+  ranged(member: Member, range: readonly [number, number] | undefined): void;
 }
 
 export class Rounds {
@@ -223,6 +225,7 @@ export class Rounds {
         member.remember(judgement.memory[at], verdict.size, isQuiet);
         const measures = judgement.measures?.[at];
         if (measures) this.onlooker?.saw(member, measures, wanted?.[at] as Wanted);
+        this.onlooker?.ranged(member, 'range' in verdict ? verdict.range : undefined);
         member.countedAt = 'isCounting' in verdict && verdict.isCounting ? this.engine.clock.now() : undefined;
         prompt?.set(member, verdict);
         member.judged(verdict);

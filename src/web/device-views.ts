@@ -3,23 +3,27 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Alarm, Severity } from '../alarms/alarm.js';
 import { duration } from '../alarms/words.js';
+import type { Member } from '../fleet/member.js';
 import { rowNameOf } from '../fleet/targets/row-name.js';
 import type { Running } from '../mibs/mibs.js';
 import { subjectOf } from '../mibs/ping/verdict.js';
+import { STANDARD } from '../rules/readings.js';
 import { plainLine } from '../smi/plain-line.js';
 import type { Failure } from '../snmp/errors.js';
+import { dotted } from '../snmp/oid.js';
 import { type Octets, toOctets, toText } from '../snmp/value.js';
-import type { Watch } from '../watch/watch.js';
+import { Watch } from '../watch/watch.js';
 import { byUrgency, endedRow, MAX_QUIET_ROWS, standingRow } from './alarm-rows.js';
 import { countsOf, Filter, parameter, type Query, some, worstFirst } from './filter.js';
 import type { Lookout } from './lookout.js';
 import { pingRule } from './rules.js';
+import { showingOf } from './shown.js';
 import type { DevicesView, DeviceView, InstanceValue, RuleValues } from './views.js';
 import type { Visit } from './visits.js';
 import { valueText, watchesAt } from './watched.js';
 
 const MAX_TILES = 500;
-const MAX_RULES = 50;
+const MAX_RULES = 100;
 const MAX_INSTANCES = 200;
 const MAX_VALUE_LENGTH = 100;
 /** A reply waits so long for a device's values. What comes later is in the next. */
@@ -67,18 +71,28 @@ function valuesOf(running: Running, watch: Watch, visit: Visit | undefined, alar
     : watch.hasBeenWhole && watch.size === 0
       ? 'It finds nothing to watch here.'
       : `No values yet. The next sample is in ${next}.`;
+  const showing = showingOf(running, watch);
+  const [first] = measures;
+  // A part or an optic may have a port's index too.
+  const isOfReading = watch.job.work.kind === 'rule' && running.mibs.rule.running.get(watch.job.row.index)?.clauses.of;
   const context = watch.place.byTag && watch.place.context ? ` in ${toText(watch.place.context)}` : '';
   return {
     name: toText(watch.job.row.keys[1] as Octets) + context,
     what: plainLine(watch.job.what),
+    about: first && !context && !isOfReading && watch.job.labelling(watch.place, first[0]).isPort ? 'ports' : 'other',
+    isIdle: watch.isEmpty && measures.length + own.size === 0,
     note: watch.failure ? `The latest sample failed: ${reasonOf(watch.failure)}` : measures.length > 0 ? '' : whyNone,
     sampledAt: measures.length > 0 ? seen?.at : undefined,
     instances: {
-      ...some(measures, MAX_INSTANCES, ([instance, value, label]): InstanceValue => {
+      ...some(measures, MAX_INSTANCES, (measure): InstanceValue => {
+        const [instance, value, label] = measure;
         const alarm = own.get(instance);
         return {
           label: (alarm?.label ?? (label || visit?.labelOf(watch, instance)) ?? '').slice(0, MAX_VALUE_LENGTH),
           value: valueText(watch, value).slice(0, MAX_VALUE_LENGTH),
+          shown: showing.value(measure).slice(0, MAX_VALUE_LENGTH),
+          limit: showing.limit(measure),
+          index: dotted(instance),
           alarm: alarm && { id: alarm.id, severity: alarm.severity },
         };
       }),
@@ -88,17 +102,52 @@ function valuesOf(running: Running, watch: Watch, visit: Visit | undefined, alar
 }
 
 function pingsOf(running: Running, title: Octets, alarms: readonly Alarm[]): RuleValues[] {
-  return running.mibs.ping.tests.valuesArray().flatMap((test) => {
+  return running.mibs.ping.tests.valuesArray().flatMap((test): RuleValues[] => {
     const subject = subjectOf(test.row);
     if (subject?.target !== title) return [];
     const { subject: what, last, problem } = pingRule(running, test);
     const alarm = alarms.find(({ cause, rule }) => cause === 'ping' && rule === subject.rule);
     const value = [last, problem].filter(Boolean).join(', ');
-    const rows = value ? [{ label: 'ping', value, alarm: alarm && { id: alarm.id, severity: alarm.severity } }] : [];
+    const rows = value
+      ? [
+          {
+            label: 'ping',
+            value,
+            shown: value,
+            limit: '',
+            index: '',
+            alarm: alarm && { id: alarm.id, severity: alarm.severity },
+          },
+        ]
+      : [];
     const note = value ? '' : 'No test has ended yet.';
-    return [{ name: toText(subject.rule), what, note, sampledAt: undefined, instances: { total: rows.length, rows } }];
+    return [
+      {
+        name: toText(subject.rule),
+        what,
+        about: 'ping',
+        isIdle: false,
+        note,
+        sampledAt: undefined,
+        instances: { total: rows.length, rows },
+      },
+    ];
   });
 }
+
+/** A rule with `of` has no watch where the device lacks the reading, so its post is asked. */
+function unwatchedAt({ mibs }: Running, members: readonly Member[], rules: readonly RuleValues[]): string[] {
+  const keys = [...new Set(members.map(({ place }) => place.key))];
+  const empty = [...mibs.rule.running.values()]
+    .filter(({ fleet }) => keys.some((key) => fleet.members.get(key)?.isEmpty))
+    .map(({ row }) => toText(row.keys[1] as Octets));
+  const busy = new Set(rules.flatMap(({ name, isIdle }) => (isIdle ? [] : name)));
+  return [...new Set([...empty, ...rules.map(({ name }) => name)])].filter((name) => !busy.has(name)).sort();
+}
+
+/** The source of a watch with a maker's reading names that maker. */
+const makersOf = (watches: readonly Watch[]): string[] =>
+  [...new Set(watches.flatMap(({ source }) => /@(.+)\.\w+$/.exec(source)?.[1] ?? []))].filter((id) => id !== STANDARD);
 
 export async function deviceView(lookout: Lookout, query: Query): Promise<DeviceView | undefined> {
   const { running } = lookout;
@@ -107,9 +156,13 @@ export async function deviceView(lookout: Lookout, query: Query): Promise<Device
   const isTarget = targets.isContext(name);
   const title = isTarget ? targets.titleOf(name) : toOctets(parameter(query, 'device'));
   const watches = watchesAt(running, name).filter(({ isOutsideFleet }) => !isOutsideFleet);
-  const visit = watches.length > 0 ? lookout.visits.pay(name) : undefined;
+  const members = running.services.sampler
+    .membersAt(name)
+    .filter((one) => !(one instanceof Watch && one.isOutsideFleet));
+  const visit = members.length > 0 ? lookout.visits.pay(name) : undefined;
   const { status = 'unknown', failure, since } = health.sampled.get(name) ?? {};
-  if (visit && status !== 'down') await Promise.race([visit.read(watches.slice(0, MAX_RULES)), sleep(WAIT_MS)]);
+  if (visit && status !== 'down')
+    await Promise.race([visit.read(watches.slice(0, MAX_RULES), isTarget ? members : []), sleep(WAIT_MS)]);
   const standing = alarms.standing.valuesArray().filter(({ target }) => target === title);
   const ended = history.newestFirst().filter(({ target }) => target === title);
   const pings = pingsOf(running, title, standing);
@@ -117,6 +170,9 @@ export async function deviceView(lookout: Lookout, query: Query): Promise<Device
   const rules = watches.slice(0, MAX_RULES).map((watch) => valuesOf(running, watch, visit, standing));
   return {
     name: toText(title),
+    identity: visit?.identity,
+    makers: makersOf(watches),
+    unwatched: unwatchedAt(running, members, rules),
     health: isTarget ? { status, why: reasonOf(failure), ...(since !== undefined && { since }) } : undefined,
     address: targets.hostOf(name) || ((standing[0] ?? ended[0])?.address ?? ''),
     tags: targets.tagsOf(name).flatMap((tag) => (tag === name || tag === title ? [] : toText(tag))),

@@ -45,6 +45,10 @@ export class Lookout implements Onlooker {
     return this.visits.at(member.place.target) ? 'all' : this.traces.wanted(member.source);
   }
 
+  ranged(member: Member, range: readonly [number, number] | undefined): void {
+    this.trends.ranges.set(member, range);
+  }
+
   saw(member: Member, measures: readonly Measure[], wanted: Wanted): void {
     const at = this.running.engine.clock.wall();
     if (wanted === 'all') this.visits.at(member.place.target)?.seen.set(member, { at, measures });

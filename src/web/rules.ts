@@ -46,10 +46,14 @@ function nextSample(watches: readonly Member[]): RuleSummary['next'] {
   return Number.isFinite(due) ? due : 'off';
 }
 
-function alarmRule({ mibs: { rule } }: Running, row: RuleRow): RuleSummary {
+function alarmRule({ mibs: { rule } }: Running, row: RuleRow, trends: Trends): RuleSummary {
   const posts = rule.posts(row);
   const tag = row.values.dismandRuleTargetTag;
-  const range = rule.running.get(row.index)?.range?.filter(Number.isFinite) ?? [];
+  let [lowest, highest] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+  for (const { watches } of posts)
+    for (const range of watches.map((watch) => trends.ranges.get(watch)))
+      if (range) [lowest, highest] = [Math.min(lowest, range[0]), Math.max(highest, range[1])];
+  const range = [lowest, highest].filter(Number.isFinite);
   const values = [...new Set(range.map((value) => Math.round(value * 100) / 100 || Number(value.toPrecision(2))))];
   const empty = emptyAmong(posts);
   return {
@@ -196,7 +200,7 @@ export function problemsOf(running: Running): Pick<RuleSummary, 'kind' | 'name' 
 export function rulesOf(running: Running, trends: Trends, nameOf: NameOf): RuleSummary[] {
   const { rule, event, ping, expression, traceroute, lookup } = running.mibs;
   return [
-    ...rule.table.rows.valuesArray().map((row) => alarmRule(running, row)),
+    ...rule.table.rows.valuesArray().map((row) => alarmRule(running, row, trends)),
     ...event.table.rows.valuesArray().map((row) => triggerRule(running, row, trends, nameOf)),
     ...ping.tests.valuesArray().map((test) => pingRule(running, test)),
     ...switchedOffRules(running),

@@ -1,3 +1,4 @@
+import type { Member } from '../fleet/member.js';
 import type { Trigger } from '../mibs/event/trigger.js';
 import type { Running } from '../mibs/mibs.js';
 
@@ -14,6 +15,8 @@ interface Point {
 
 /** The recent values of triggers. Its memory does not grow with their targets, and goes with the trigger. */
 export class Trends {
+  /** Of each watch's latest round. */
+  readonly ranges = new WeakMap<Member, readonly [number, number] | undefined>();
   readonly #points = new WeakMap<Trigger, Point[]>();
 
   constructor(private readonly running: Running) {

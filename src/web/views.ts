@@ -71,12 +71,20 @@ export interface DevicesView {
 export interface InstanceValue {
   readonly label: string;
   readonly value: string;
+  /** The value with its unit, or the state that it stands for. */
+  readonly shown: string;
+  readonly limit: string;
+  /** Tells apart rows of one label. */
+  readonly index: string;
   readonly alarm?: Pick<AlarmRow, 'id' | 'severity'> | undefined;
 }
 
 export interface RuleValues {
   readonly name: string;
   readonly what: string;
+  readonly about: 'ports' | 'ping' | 'other';
+  /** It finds nothing to watch. */
+  readonly isIdle: boolean;
   /** Why it has no values, or not all. */
   readonly note: string;
   readonly sampledAt: number | undefined;
@@ -90,7 +98,20 @@ export interface NotificationRow {
   readonly values: readonly string[];
 }
 
+export interface Identity {
+  readonly name: string;
+  readonly description: string;
+  readonly location: string;
+  readonly objectId: string;
+  readonly startedAt: number | undefined;
+}
+
 export interface DeviceView {
+  readonly identity: Identity | undefined;
+  /** Those whose readings fit it. */
+  readonly makers: readonly string[];
+  /** The rules that are meant for it and find nothing to watch. */
+  readonly unwatched: readonly string[];
   readonly name: string;
   /** Undefined where the name is no target's: a host that is only pinged, or a target that was removed. */
   readonly health: { readonly status: DeviceTile['status']; readonly why: string; readonly since?: number } | undefined;

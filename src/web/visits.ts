@@ -6,6 +6,8 @@ import type { Measure } from '../round/measures.js';
 import type { Oid } from '../snmp/oid.js';
 import type { Binding, Octets } from '../snmp/value.js';
 import type { Watch } from '../watch/watch.js';
+import { readIdentity } from './identity.js';
+import type { Identity } from './views.js';
 
 const MAX_VISITS = 32;
 /** A visit ends this long after the page last asked. */
@@ -15,6 +17,7 @@ const LEAST_GAP_MS = 5000;
 /** The second is for the rates that the first came too early for. */
 const MAX_PEEKS = 2;
 const RELABEL_MS = 300_000;
+const REIDENTIFY_MS = 60_000;
 
 interface Seen {
   /** On the wall clock. */
@@ -32,6 +35,8 @@ export class Visit {
   /** On the monotonic clock, as are the other times. */
   until = 0;
   #labels = new WeakMap<Watch, { readonly at: number; readonly byInstance: Map<Oid, string> }>();
+  identity: Identity | undefined;
+  #nextIdentity = 0;
   #peeks = 0;
   #nextPeek = 0;
   #reading: Promise<void> | undefined;
@@ -43,9 +48,9 @@ export class Visit {
   }
 
   /** Reads what is missing, unless that is under way. It never rejects. */
-  read(watches: readonly Watch[]): Promise<void> {
-    this.#reading ??= this.#peek(watches)
-      .then(() => this.#label(watches))
+  read(watches: readonly Watch[], members: readonly Member[]): Promise<void> {
+    this.#reading ??= Promise.all([this.#identify(members), this.#peek(watches).then(() => this.#label(watches))])
+      .then(() => undefined)
       .catch((err: unknown) =>
         this.running.engine.log.error({ err }, 'the page lacks values because of a fault in dismand'),
       )
@@ -53,6 +58,14 @@ export class Visit {
         this.#reading = undefined;
       });
     return this.#reading;
+  }
+
+  async #identify(members: readonly Member[]): Promise<void> {
+    const now = this.running.engine.clock.now();
+    const member = members.find(({ place }) => place.byTag && place.context === '') ?? members[0];
+    if (!member || now < this.#nextIdentity) return;
+    this.#nextIdentity = now + REIDENTIFY_MS;
+    this.identity = (await readIdentity(this.running, member)) ?? this.identity;
   }
 
   /** The next round may be minutes away. */

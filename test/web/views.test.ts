@@ -3,6 +3,7 @@ import { alarmsView, historyView } from '../../src/web/alarm-rows.js';
 import { alarmView } from '../../src/web/alarm-view.js';
 import { devicesView, deviceView } from '../../src/web/device-views.js';
 import { Lookout } from '../../src/web/lookout.js';
+import { rulesOf } from '../../src/web/rules.js';
 import { summaryOf } from '../../src/web/summary.js';
 import { MAX_POINTS, MAX_TRACES, SAMPLES_AFTER_END, Trace, Traces } from '../../src/web/traces.js';
 import { VISIT_MS } from '../../src/web/visits.js';
@@ -78,7 +79,8 @@ test('a look at a device reads it once, counts towards no hold-down, and costs n
   const read = [...rig.device.tasks, ...rig.device.gets].flatMap(({ queries }) =>
     queries.map(({ oid }) => rig.nameOf(oid)),
   );
-  expect([read, rig.devices.dev2.tasks]).toEqual([['ifMtu', 'ifName', 'ifDescr'], []]);
+  const system = ['sysName.0', 'sysDescr.0', 'sysLocation.0', 'sysObjectID.0', 'sysUpTime.0'];
+  expect([read, rig.devices.dev2.tasks]).toEqual([['ifMtu', 'ifName', 'ifDescr', ...system], []]);
   rig.device.put({ 'ifMtu.1': 8000 });
   await rig.seconds(10);
   expect([await valuesOn(lookout, 'dev1'), rig.told]).toEqual([['eth1 8000', 'eth2 1400'], []]);
@@ -126,4 +128,43 @@ test('quiet alarms stand apart, and the filters hold for alarms, devices and his
   await rig.seconds(3);
   totals((query) => historyView(lookout, query).ended.total);
   expect(summaryOf(lookout).troubles.rows).toEqual([expect.stringMatching(/"big".*no instance/)]);
+});
+
+test('a device’s view says what it is, and has the shipped rules’ values by name, with units and limits', async () => {
+  const port = { '1.3.6.1.2.1.31.1.1.1.1.10105': 'Gi0/5', 'ifAdminStatus.10105': 1, 'ifOperStatus.10105': 1 };
+  const device = { ...port, '1.3.6.1.2.1.1.5.0': 'acc1', '1.3.6.1.2.1.1.6.0': 'Lyon', '1.3.6.1.2.1.25.3.3.1.2.1': 12 };
+  const { rig, lookout } = await watched(['use -T lab all'], [device]);
+  await rig.seconds(200);
+  // The first look is a peek, and the later ones show regular rounds.
+  for (let look = 0; look < 5; look++) {
+    await deviceView(lookout, { device: 'dev1' });
+    const { identity, rules, unwatched } = await deviceView(lookout, { device: 'dev1' });
+    const rowsOf = (rule) => rules.rows.find(({ name }) => name === rule).instances.rows;
+    expect(identity).toMatchObject({ name: 'acc1', location: 'Lyon' });
+    expect(rowsOf('port down')).toMatchObject([{ label: 'Gi0/5', shown: 'up', limit: '' }]);
+    expect(rowsOf('port flapping')).toMatchObject([{ label: 'Gi0/5', shown: '0 times' }]);
+    expect(rowsOf('cpu busy')).toMatchObject([{ value: '12', shown: '12%', limit: 'alarm above 90%' }]);
+    expect(unwatched).toEqual(expect.arrayContaining(['disk full', 'ups on battery']));
+    expect(unwatched).not.toContain('cpu busy');
+    await rig.seconds(25);
+  }
+});
+
+test('a limit may be each row’s own, and a word that goes on with the sentence is no unit', async () => {
+  const lines = ['alarm big', 'on lab', 'value ifMtu', 'when ifSpeed < value', 'say {value} is too much'];
+  const { rig, lookout } = await watched(lines, [{ ...PORTS, 'ifSpeed.1': 2000, 'ifSpeed.2': 3000 }]);
+  await rig.seconds(61);
+  expect((await deviceView(lookout, { device: 'dev1' })).rules.rows[0].instances.rows).toMatchObject([
+    { shown: '1500', limit: 'alarm above 2000' },
+    { shown: '1400', limit: 'alarm above 3000' },
+  ]);
+});
+
+test('a rule’s last value is the range over all its devices', async () => {
+  const { rig, lookout } = await watched(rule('every 1s'), [{ 'ifMtu.1': 100 }, { 'ifMtu.1': 900 }]);
+  const last = () => rulesOf(rig.core, lookout.trends, String)[0].last;
+  await rig.seconds(3);
+  expect(last()).toBe('100 to 900');
+  await rig.play('ifMtu.1', [500, 500]);
+  expect(last()).toBe('500 to 900');
 });

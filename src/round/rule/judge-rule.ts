@@ -8,6 +8,7 @@ import { NO_ROOM } from '../verdict.js';
 import type { Examination } from './examine.js';
 import { doubtfulAmong, examine } from './examine.js';
 import { layoutOf } from './layout.js';
+import { limitOf } from './limit.js';
 import { Figure, listSheets } from './memory.js';
 import type { RowRecord } from './record.js';
 import {
@@ -109,6 +110,8 @@ class Judging {
     const { layout, circumstances } = frame.scope;
     const { measures, rewords } = circumstances;
     const value = frame.evaluate(layout.value);
+    const limit = measures?.isOfAll ? limitOf(layout) : undefined;
+    const limits = limit && frame.evaluate(limit.formula).numbers;
     const raised = new Set(this.#transitions.map(({ ticket }) => ticket));
     let [size, lowest, highest] = [0, Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
     for (let row = 0; row < present.count; row++) {
@@ -123,7 +126,10 @@ class Judging {
       if (stands && rewords && ++this.#worked % ROWS_AT_ONCE === 0) yield;
       if (!measures) continue;
       const label = measures.isOfAll ? this.#speak().label(row).label : undefined;
-      measures.offer(instanceAt(present, row), valueAt(value, row), typeof label === 'string' ? label : '');
+      const judged = measures.isOfAll
+        ? { isWrong: findings[row] === WRONG, limit: Number.isFinite(limits?.[row]) ? limits?.[row] : undefined }
+        : undefined;
+      measures.offer(instanceAt(present, row), valueAt(value, row), typeof label === 'string' ? label : '', judged);
     }
     for (let row = 0; absent && row < absent.count; row++) if (isWatchedAt(absent, row)) size++;
     const failure = layout.judged.map((one) => frame.scope.reading(one)).find((one) => one.failure)?.failure;

@@ -1,29 +1,15 @@
 // The views of one thing: a device, or an alarm.
-import type { AlarmView, DeviceView, NotificationRow, RuleValues, Summary } from '../views.js';
+import type { AlarmView, DeviceView, NotificationRow, Summary } from '../views.js';
 import { type Child, h } from './dom.js';
 import { alarmList, badge, deviceLink, facts, leftOut, note, quietText, section } from './parts.js';
 import { linkTo } from './place.js';
+import { valueCards } from './values.js';
 import { age, clockTime } from './words.js';
 
 const OWN = { device: 'none', rule: true } as const;
 
 const spaced = (links: readonly HTMLElement[]): Child =>
   links.length > 0 && links.map((link, at) => [at > 0 && ', ', link]);
-
-function ruleCard({ name, what, note: why, sampledAt, instances }: RuleValues, now: number): HTMLElement {
-  const values = instances.rows.map(({ label, value, alarm }) => {
-    const cells = [h('span', {}, label || 'value'), alarm && badge(alarm.severity), h('b', {}, value)];
-    return h('li', {}, alarm ? h('a', { href: linkTo({ alarm: alarm.id }) }, cells) : h('div', {}, cells));
-  });
-  return h(
-    'div.values',
-    { 'data-key': name },
-    h('h3', {}, name, ' ', h('span.note', {}, what, sampledAt !== undefined && ` · ${age(now - sampledAt)} ago`)),
-    why && note(why),
-    h('ul', {}, values),
-    leftOut(instances, 'Those with an alarm come first.'),
-  );
-}
 
 const notificationLine = ({ at, from, name, values }: NotificationRow, now: number): HTMLElement =>
   h(
@@ -37,6 +23,7 @@ const notificationLine = ({ at, from, name, values }: NotificationRow, now: numb
 
 export function devicePage(device: DeviceView, { now }: Summary): Child {
   const { name, health, address, tags, labels, parents, alarms, rules, notifications, ended } = device;
+  const { identity, makers, unwatched } = device;
   const state =
     health?.since === undefined
       ? health && 'not sampled'
@@ -51,10 +38,15 @@ export function devicePage(device: DeviceView, { now }: Summary): Child {
       name || 'dismand',
       facts([
         ['Health', state],
+        ['Name', identity?.name],
+        makers.length > 0 ? ['Maker', makers.join(', ')] : ['sysObjectID', identity?.objectId],
+        ['Location', identity?.location],
+        ['Uptime', identity?.startedAt !== undefined && age(now - identity.startedAt)],
         ['Address', address],
         ['Tags', spaced(tags.map((tag) => h('a', { href: linkTo({ view: 'devices', tag }) }, tag)))],
         ['Parents', spaced(parents.map(deviceLink))],
         ...Object.entries(labels),
+        ['Description', identity?.description],
       ]),
     ),
     section(
@@ -65,8 +57,11 @@ export function devicePage(device: DeviceView, { now }: Summary): Child {
     ),
     section(
       'values',
-      'Rules and their current values',
-      rules.total > 0 ? rules.rows.map((rule) => ruleCard(rule, now)) : note('Nothing watches it.'),
+      'Current values',
+      valueCards(rules.rows, now),
+      unwatched.length > 0
+        ? note(`Nothing to watch here for: ${unwatched.join(', ')}.`)
+        : rules.total === 0 && note('Nothing watches it.'),
       leftOut(rules, ''),
     ),
     notifications !== undefined &&
