@@ -1,6 +1,6 @@
 // DISMAND-MIB's silences.
 import { createHash } from 'node:crypto';
-import { snmpTagValue } from '../fleet/targets/tables.js';
+import { choiceValue } from '../fleet/targets/tables.js';
 import type { CalendarBits } from '../scheduler/calendar.js';
 import { parseCrontab } from '../scheduler/crontab.js';
 import { DISMAND_OBJECTS } from '../smi/dismand-oids.js';
@@ -15,6 +15,9 @@ export const MAX_SILENCE_SECONDS = 366 * 86_400;
 export const MAX_RECURRING_SECONDS = 31 * 86_400;
 /** The tag that stands for every target, and for dismand's own objects. */
 export const EVERY_TARGET = '*';
+
+/** What dismandSilenceProblem says while the devices are asked for their labels. */
+export const LOOKING = 'The label is being looked for.';
 
 const wallTime: Syntax<number> = { type: Tag.counter64, decode: Number, encode: (wall) => wall };
 
@@ -37,7 +40,7 @@ export const dismandSilenceTable = defineTable({
   columns: {
     dismandSilenceTag: column(
       2,
-      restricted(snmpTagValue, (tag) => tag !== '', 'must not be empty'),
+      restricted(choiceValue, (tag) => tag !== '', 'must not be empty'),
     ),
     dismandSilenceRule: column(3, adminString(0, 32), ''),
     dismandSilenceDuration: column(4, unsigned32(1, MAX_SILENCE_SECONDS)),

@@ -3,6 +3,7 @@ import { tagColumn, tagRefusal } from '../fleet/tag-rights.js';
 import type { Targets } from '../fleet/targets/targets.js';
 import { lastMatch } from '../scheduler/calendar.js';
 import type { Timer } from '../scheduler/scheduler.js';
+import { nearest, quoted } from '../smi/spelling.js';
 import { messageOf } from '../snmp/errors.js';
 import type { Oid } from '../snmp/oid.js';
 import { type Octets, toOctets, toText } from '../snmp/value.js';
@@ -10,13 +11,15 @@ import { EVERYTHING } from '../tables/access.js';
 import { dateAndTime, NEVER } from '../tables/date-and-time.js';
 import { readOnlyTable, shown } from '../tables/objects.js';
 import { rowRequest } from '../tables/row-request.js';
-import { gauge32 } from '../tables/syntax.js';
+import { gauge32, octetString } from '../tables/syntax.js';
 import { amend, type ChangeOf, refusal, type TableOf } from '../tables/table.js';
 import type { Alarms } from './alarms.js';
+import { choiceProblem } from './choice-problem.js';
 import type { About } from './quiet.js';
 import {
   dismandSilenceTable,
   EVERY_TARGET,
+  LOOKING,
   MAX_RECURRING_SECONDS,
   MAX_SILENCES,
   parseSchedule,
@@ -27,6 +30,8 @@ import {
 /** Silences run on the wall clock, which may step, so their ends are looked for and not waited for. */
 const REVIEW_MS = 1000;
 const MINUTE_MS = 60_000;
+/** A silence's label is looked for on so many devices at most. */
+const MAX_ASKED = 8;
 
 const describe = ({ values }: SilenceRow): object => ({
   tag: toText(values.dismandSilenceTag),
@@ -49,18 +54,23 @@ export interface NewSilence {
 export class Silences {
   readonly table: TableOf<typeof dismandSilenceTable>;
   readonly #byTag = new Map<Octets, Set<SilenceRow>>();
+  /** The keys of `#byTag` that are lists or labels, and so cannot be looked up by a target's tags. */
+  readonly #choices = new Set<Octets>();
   /** When each recurring one began last, as of a minute of the wall clock. */
   readonly #beginnings = new WeakMap<SilenceRow, { minute: number; began: number | undefined }>();
   /** Those that were in force at the last review. */
   #inForce = new Map<Oid, SilenceRow>();
   /** Those that an alarm may be waiting for. */
   readonly #applied = new Set<SilenceRow>();
+  readonly #labelProblems = new WeakMap<SilenceRow, string>();
+  #isLooking = false;
   #timer: Timer | undefined;
 
   constructor(
     private readonly engine: Engine,
     private readonly targets: Targets,
     private readonly alarms: Alarms,
+    private readonly labelsAt: (target: Octets) => Promise<string[] | undefined>,
   ) {
     this.table = engine.database.table(dismandSilenceTable, {
       check: (change) => this.#check(change),
@@ -72,6 +82,7 @@ export class Silences {
         dismandSilenceTargets: shown(9, gauge32, ({ values: { dismandSilenceTag: tag } }) =>
           tag === EVERY_TARGET ? targets.contexts('').length : targets.tagged(tag).size,
         ),
+        dismandSilenceProblem: shown(12, octetString(0, 65_535), (row) => toOctets(this.#problemOf(row))),
       }),
     );
     alarms.quiet.silences = this;
@@ -120,7 +131,9 @@ export class Silences {
   #inForceFor(rule: Octets, target: Octets): SilenceRow[] {
     if (this.#byTag.size === 0) return [];
     const rows: SilenceRow[] = [];
-    for (const tag of [EVERY_TARGET, target, ...this.targets.tagsOf(target)])
+    const tags = new Set([EVERY_TARGET, target, ...this.targets.tagsOf(target)]);
+    for (const choice of this.#choices) if (this.targets.chooses(choice, target)) tags.add(choice);
+    for (const tag of tags)
       for (const row of this.#byTag.get(tag) ?? [])
         if (['', rule].includes(row.values.dismandSilenceRule) && this.endOf(row) !== undefined) rows.push(row);
     return rows;
@@ -135,6 +148,34 @@ export class Silences {
     // Whoever has lost the right to make it no longer keeps others from being told.
     const column = tagColumn(dismandSilenceTable, 'dismandSilenceTag', row.index);
     return !row.fromConfig && tagRefusal(this.engine.access, column, row.writers) ? undefined : end;
+  }
+
+  #problemOf(row: SilenceRow): string {
+    const tag = row.values.dismandSilenceTag;
+    return (tag !== EVERY_TARGET && choiceProblem(this.targets, tag)) || (this.#labelProblems.get(row) ?? '');
+  }
+
+  /** For one silence at a time, so that many SETs do not flood the devices. */
+  async #lookForLabel(row: SilenceRow): Promise<void> {
+    const { dismandSilenceTag: tag, dismandSilenceLabel } = row.values;
+    const names = tag === EVERY_TARGET ? this.targets.contexts('') : [...this.targets.tagged(tag)];
+    if (this.#isLooking || names.length === 0 || names.length > MAX_ASKED || !this.alarms.isStarted) return;
+    const label = toText(dismandSilenceLabel);
+    if (this.alarms.standing.valuesArray().some((one) => one.label === label && this.targets.chooses(tag, one.target)))
+      return;
+    this.#isLooking = true;
+    this.#labelProblems.set(row, LOOKING);
+    const lists = await Promise.all(names.map((name) => this.labelsAt(name).catch(() => undefined)));
+    this.#isLooking = false;
+    this.#labelProblems.delete(row);
+    const labels = new Set(lists.flatMap((list) => list ?? []));
+    if (lists.includes(undefined) || labels.has(label)) return;
+    const meant = nearest(label, labels);
+    const advice = meant ? `; did you mean ${quoted(meant)}?` : '.';
+    this.#labelProblems.set(
+      row,
+      `Nothing that is watched there has the label ${quoted(label)}, so that matches nothing${advice}`,
+    );
   }
 
   #plannedEnd(row: SilenceRow): number {
@@ -172,11 +213,16 @@ export class Silences {
     const { scheduler, clock } = this.engine;
     if (before) {
       const rows = this.#byTag.get(before.values.dismandSilenceTag);
-      if (rows?.delete(before) && rows.size === 0) this.#byTag.delete(before.values.dismandSilenceTag);
+      if (rows?.delete(before) && rows.size === 0) {
+        this.#byTag.delete(before.values.dismandSilenceTag);
+        this.#choices.delete(before.values.dismandSilenceTag);
+      }
     }
     if (after) {
       const tag = after.values.dismandSilenceTag;
       this.#byTag.set(tag, (this.#byTag.get(tag) ?? new Set<SilenceRow>()).add(after));
+      if (/[=,]/.test(tag)) this.#choices.add(tag);
+      if (after.values.dismandSilenceLabel !== '' && !after.fromConfig) void this.#lookForLabel(after);
     }
     this.#timer?.cancel();
     this.#timer = scheduler.every(Math.ceil(clock.now()), REVIEW_MS, () => this.#review());

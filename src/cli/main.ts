@@ -159,9 +159,14 @@ withSnmpcmd(
   command('silence', 'keep the alarms of some targets from being told', 'silence sw1 2h --config dismand.conf'),
 )
   .usage('[options] (TAG DURATION | --end TAG | --list) [agent]')
-  .argument('[words...]', "a tag, a target's name or '*'; a duration such as 30m or 2h; and the agent")
+  .argument(
+    '[words...]',
+    "a tag, a target's name, KEY=VALUE, a list of these or '*'; a duration such as 30m or 2h; and the agent",
+  )
   .option(...FINDS_AGENT)
   .option('--rule <name>', 'only the alarms of this rule')
+  .option('--label <label>', 'only the port, disk or the like that has just this label')
+  .option('--from <time>', 'begin later: at the next 22:00, or at 2027-01-31T22:00')
   .option('--comment <text>', 'why')
   .option('--end <tag>', 'end its silence now')
   .option('--list', 'show the silences')

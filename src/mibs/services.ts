@@ -22,6 +22,7 @@ import { Prompts } from '../fleet/prompts.js';
 import { Rounds } from '../fleet/rounds.js';
 import { Sampler } from '../fleet/sampler.js';
 import { type TargetSettings, Targets } from '../fleet/targets/targets.js';
+import { labelsAt } from '../watch/labels-at.js';
 
 /** How the DISMAN MIBs reach devices and receivers. */
 export interface Services {
@@ -64,7 +65,7 @@ export function createServices(
   const notifier = new Notifier(engine, targets, filters, snmpReceivers);
   const alarms = new Alarms(engine, stored);
   batchedReceivers.follow(alarms);
-  const silences = new Silences(engine, targets, alarms);
+  const silences = new Silences(engine, targets, alarms, (target) => labelsAt({ sampler, gateway, targets }, target));
   const acks = new Acks(engine, targets, alarms);
   const history = new History(engine, targets, alarms, acks, ended);
   const unreachable = new Unreachable({ alarms, targets, health, sampler, gateway, clock: engine.clock }, settings);

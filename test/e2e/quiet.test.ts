@@ -22,7 +22,13 @@ test('silence, status and history find the agent in the config file', async () =
     alarms: [{ rule: 'hot', silenced: true }],
     silences: [{ tag: 'sw1', seconds: 7200, comment: 'new card', targets: 1 }],
   });
-  expect(await run('silence', '--list')).toMatch(/sw1 .* new card/);
+  expect(await run('silence', '--list')).toMatch(/sw1 .* new card/s);
+  expect(await run('silence', '4', '1h', '--rule', 'hott')).toMatch(/mean rack=4\?.*mean "hot"/s);
+  expect(await run('silence', 'rack=4', '62h', '--from', '2099-01-01 22:00')).toMatch(/until 2099-01-04 12:00:00.\n$/);
+  expect(await run('silence', 'rack=4', '1h', '--label', 'Gi0/1')).toMatch(/has the label "Gi0\/1"/);
+  expect(await run('silence', '--list')).toMatch(/2099-01-01 22:00:00 +62 h +not yet begun/);
+  expect(await run('silence', 'sw1', '1h', '--from', '2020-01-01T00:00Z')).toMatch(/over already/);
+  expect(await run('silence', '--end', 'rack=4')).toMatch(/All 2 silences/);
   expect(await run('silence', '--end', 'sw2')).toMatch(/there is no silence for sw2/);
   expect(await run('silence', '--end', 'sw1')).toMatch(/has ended/);
   await lab.daemon.prints(/kept quiet is told/);
