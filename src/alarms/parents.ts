@@ -1,93 +1,166 @@
-// Whether a target's silence is its own fault, or only that of the way to it.
+// Whether a target's failure is its own fault, or only that of the way to it.
 import type { Gateway } from '../fleet/gateway.js';
 import { contextPlace } from '../fleet/places.js';
 import type { Clock } from '../scheduler/clock.js';
 import { SYS_UP_TIME_INSTANCE } from '../snmp/oid.js';
 import type { Octets } from '../snmp/value.js';
 
+/** Between two questions to a parent that is known to be away. */
+const ASK_AGAIN_MS = 5000;
+const LONG_AGO = Number.NEGATIVE_INFINITY;
+
 interface ParentParts {
   readonly clock: Clock;
   readonly gateway: Gateway;
   parentsOf(target: Octets): readonly Octets[];
-  isUnreachable(target: Octets): boolean;
-  /** A parent that nothing samples would never get the alarm that stands for its children's. */
+  /** Its latest sample got no answer, whether or not that is an alarm yet. */
+  isSilent(target: Octets): boolean;
+  /** Whether its silence would become `unreachable`, the alarm that stands for its children's. */
   isSampled(target: Octets): boolean;
-  /** Some target's silence has turned out to be its own. */
+  sampleSoon(target: Octets): void;
+  /** Some target's failure has turned out to be its own. */
   onVerdict(): void;
 }
 
-/** Times are on the monotonic clock. */
+/** A ping of a target. It speaks for a parent that is not sampled. */
+export interface Witness {
+  /** Of its latest test. One that could not be run says nothing. */
+  state: 'new' | 'answered' | 'lost' | 'notRun';
+  testSoon(): void;
+}
+
+/** Targets go by the names of their rows, and alarms by their ids. Times are on the monotonic clock. */
 export class Parents {
-  /** For each silent target that waits for a verdict, when its latest sample began and failed. */
-  readonly #waiting = new Map<Octets, { readonly beganAt: number; readonly failedAt: number }>();
-  /** For each parent, the targets that wait for it. */
-  readonly #children = new Map<Octets, Set<Octets>>();
-  readonly #blamed = new Set<Octets>();
+  /** For each alarm that waits for a verdict, when its latest sample or test began and failed. */
+  readonly #waiting = new Map<string, { target: Octets; beganAt: number; failedAt: number }>();
+  /** For each parent, the alarms that wait for it. */
+  readonly #children = new Map<Octets, Set<string>>();
+  readonly #blamed = new Set<string>();
+  readonly #witnesses = new Map<Octets, Set<Witness>>();
   readonly #returnedAt = new Map<Octets, number>();
-  readonly #asked = new Set<Octets>();
+  readonly #askedAt = new Map<Octets, number>();
+  readonly #asking = new Set<Octets>();
+  /** The parents whose latest GET found nothing. One that has no sysUpTime stays here, and is `doubted` only once. */
+  readonly #missed = new Map<Octets, 'doubted' | 'heardSince'>();
 
   constructor(private readonly parts: ParentParts) {}
 
-  /** Whether its alarm is not to be told yet. */
-  excuse(target: Octets): boolean {
+  /** Whether the alarm is not to be told yet. Without an id: whether a new one would have to wait. */
+  excuse(target: Octets, id?: string): boolean {
     const parents = this.parts.parentsOf(target);
     if (parents.length === 0) return false;
-    return !this.#blamed.has(target) || parents.every((parent) => this.parts.isUnreachable(parent));
+    if (id === undefined) return parents.every((parent) => this.#isWatched(parent));
+    return !this.#blamed.has(id) || parents.every((parent) => this.#isAway(parent));
   }
 
-  /** For each sample that got no answer, while the target's alarm is not told. */
-  failed(target: Octets, beganAt: number): void {
-    const { parentsOf, isUnreachable, isSampled } = this.parts;
-    const parents = parentsOf(target);
-    if (parents.length === 0) return;
-    this.forget(target);
-    this.#waiting.set(target, { beganAt, failedAt: this.parts.clock.now() });
-    for (const parent of parents) this.#children.set(parent, (this.#children.get(parent) ?? new Set()).add(target));
-    const open = parents.filter((parent) => !isUnreachable(parent));
-    if (open.some((parent) => !isSampled(parent))) this.#blame(target);
-    else for (const parent of open) this.#ask(parent);
+  /** For each sample or test that failed, while its alarm is not told. */
+  failed(target: Octets, id: string, beganAt: number): void {
+    const parents = this.parts.parentsOf(target);
+    this.forget(id);
+    if (parents.length > 0 && parents.every((parent) => this.#isWatched(parent))) {
+      this.#waiting.set(id, { target, beganAt, failedAt: this.parts.clock.now() });
+      for (const parent of parents) {
+        this.#children.set(parent, (this.#children.get(parent) ?? new Set()).add(id));
+        this.#ask(parent);
+      }
+    } else if (parents.length > 0) this.#blame(id);
   }
 
-  /** For each answer of any target. `hasReturned` if it was unreachable until now. */
+  /** For each answer of any target. `hasReturned` if it was silent until now. */
   answered(parent: Octets, heardAt: number, hasReturned: boolean): void {
-    if (hasReturned) this.#returnedAt.set(parent, this.parts.clock.now());
+    const wasDoubted = this.#missed.get(parent) === 'doubted';
+    if (wasDoubted) this.#missed.set(parent, 'heardSince');
+    if (hasReturned || wasDoubted) this.#returnedAt.set(parent, this.parts.clock.now());
     const children = this.#children.get(parent);
     if (!children) return;
-    const returnedAt = this.#returnedAt.get(parent) ?? Number.NEGATIVE_INFINITY;
-    for (const child of children) {
-      const silence = this.#waiting.get(child);
+    const returnedAt = this.#returnedAt.get(parent) ?? LONG_AGO;
+    for (const id of children) {
+      const failure = this.#waiting.get(id);
       // The parent may have died since so old an answer.
-      if (silence && heardAt < silence.failedAt) continue;
-      children.delete(child);
-      // A sample that began while the parent was away says nothing of the child.
-      if (silence && silence.beganAt > returnedAt) this.#blame(child);
+      if (failure && heardAt < failure.failedAt) continue;
+      children.delete(id);
+      // What began while the parent was away says nothing of the child.
+      if (failure && failure.beganAt > returnedAt) this.#blame(id);
     }
     if (children.size === 0) this.#children.delete(parent);
     else this.#ask(parent);
   }
 
-  /** Its alarm has ended. */
-  forget(target: Octets): void {
-    this.#waiting.delete(target);
-    this.#blamed.delete(target);
+  addWitness(target: Octets, witness: Witness): void {
+    this.#witnesses.set(target, (this.#witnesses.get(target) ?? new Set()).add(witness));
   }
 
-  #blame(target: Octets): void {
-    this.#waiting.delete(target);
-    this.#blamed.add(target);
+  removeWitness(target: Octets, witness: Witness): void {
+    const witnesses = this.#witnesses.get(target);
+    if (witnesses?.delete(witness) && witnesses.size === 0) this.#witnesses.delete(target);
+  }
+
+  /** For each test of a ping. `heardAt` is the time of its last reply. */
+  pinged(target: Octets, witness: Witness, heardAt: number | undefined): void {
+    const wasLost = this.#isLost(target);
+    witness.state = heardAt === undefined ? 'lost' : 'answered';
+    const matters = wasLost || this.#children.has(target);
+    if (heardAt !== undefined && matters && !this.parts.isSampled(target)) this.answered(target, heardAt, wasLost);
+  }
+
+  /** The alarm has ended. */
+  forget(id: string): void {
+    const failure = this.#waiting.get(id);
+    for (const parent of failure ? this.parts.parentsOf(failure.target) : []) {
+      const children = this.#children.get(parent);
+      if (children?.delete(id) && children.size === 0) this.#children.delete(parent);
+    }
+    this.#waiting.delete(id);
+    this.#blamed.delete(id);
+  }
+
+  #blame(id: string): void {
+    this.forget(id);
+    this.#blamed.add(id);
     this.parts.onVerdict();
   }
 
-  /** Its next sample may be far off. */
+  #pingsOf(target: Octets): Witness[] {
+    return [...(this.#witnesses.get(target) ?? [])].filter(({ state }) => state !== 'notRun');
+  }
+
+  #isLost(target: Octets): boolean {
+    const pings = this.#pingsOf(target);
+    return pings.length > 0 && pings.every(({ state }) => state === 'lost');
+  }
+
+  /** Any other parent would never get an alarm, so it holds nothing back. */
+  #isWatched(parent: Octets): boolean {
+    return this.#pingsOf(parent).length > 0 || this.parts.isSampled(parent);
+  }
+
+  #isAway(parent: Octets): boolean {
+    return this.parts.isSilent(parent) || (this.#isLost(parent) && !this.parts.isSampled(parent));
+  }
+
+  /** Its next sample or test may be far off. */
   #ask(parent: Octets): void {
-    if (this.#asked.has(parent)) return;
-    this.#asked.add(parent);
-    const askedAt = this.parts.clock.now();
-    void this.parts.gateway
-      .get(contextPlace(parent), [{ names: [SYS_UP_TIME_INSTANCE], writers: [] }])
-      .then(([found]) => {
-        this.#asked.delete(parent);
-        if (found?.size && !this.parts.isUnreachable(parent)) this.answered(parent, askedAt, false);
-      });
+    const now = this.parts.clock.now();
+    const isTooSoon = now - (this.#askedAt.get(parent) ?? LONG_AGO) < ASK_AGAIN_MS && this.#isAway(parent);
+    if (isTooSoon || this.#asking.has(parent)) return;
+    this.#askedAt.set(parent, now);
+    if (this.parts.isSampled(parent)) void this.#get(parent, now);
+    else for (const ping of this.#pingsOf(parent)) ping.testSoon();
+  }
+
+  /** A GET is cheap, but only a sample raises or ends the parent's own alarm. */
+  async #get(parent: Octets, askedAt: number): Promise<void> {
+    const { gateway, isSilent, sampleSoon } = this.parts;
+    this.#asking.add(parent);
+    const [found] = await gateway.get(contextPlace(parent), [{ names: [SYS_UP_TIME_INSTANCE], writers: [] }]);
+    this.#asking.delete(parent);
+    if (!found?.size) {
+      if (!this.#missed.has(parent)) this.#missed.set(parent, 'doubted');
+      if (!isSilent(parent)) sampleSoon(parent);
+    } else if (isSilent(parent)) sampleSoon(parent);
+    else {
+      this.answered(parent, askedAt, false);
+      this.#missed.delete(parent);
+    }
   }
 }

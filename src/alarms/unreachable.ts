@@ -4,13 +4,15 @@ import type { Sampler } from '../fleet/sampler.js';
 import { rowNameOf } from '../fleet/targets/row-name.js';
 import type { Targets } from '../fleet/targets/targets.js';
 import type { Clock } from '../scheduler/clock.js';
+import type { Scheduler } from '../scheduler/scheduler.js';
 import { DISMAND_HEALTH_ENTRY } from '../smi/dismand-oids.js';
 import type { Failure } from '../snmp/errors.js';
 import { child, concat, EMPTY_OID, type Oid } from '../snmp/oid.js';
 import { isSilence } from '../snmp/silence.js';
 import { type Octets, toText } from '../snmp/value.js';
-import type { Alarm, Ending } from './alarm.js';
+import type { Alarm, Ending, Severity } from './alarm.js';
 import type { Alarms } from './alarms.js';
+import { HoldDowns } from './hold-down.js';
 import { Parents } from './parents.js';
 
 const SOURCE = 'unreachable';
@@ -24,6 +26,18 @@ const WORDS = {
 };
 type Blindness = keyof typeof WORDS;
 
+interface Tuning {
+  readonly holdDownMs: number;
+  readonly severity: Severity;
+}
+
+export const DEFAULT_TUNING: Tuning = { holdDownMs: 0, severity: 'critical' };
+
+export interface UnreachableSettings {
+  readonly unreachableAlarms: boolean;
+  readonly unreachableTuning?: Tuning | undefined;
+}
+
 interface UnreachableParts {
   readonly alarms: Alarms;
   readonly targets: Targets;
@@ -31,6 +45,7 @@ interface UnreachableParts {
   readonly sampler: Sampler;
   readonly gateway: Gateway;
   readonly clock: Clock;
+  readonly scheduler: Scheduler;
 }
 
 /** One alarm for each target that does not answer or refuses the credentials, whatever watches it. */
@@ -38,61 +53,90 @@ export class Unreachable {
   /** The alarms' ids, by the name of the target's row. The alarms carry the whole name. */
   readonly #ids = new Map<Octets, string>();
   readonly #outOfStepSince = new Map<Octets, number>();
-  readonly #parents: Parents;
+  readonly #holdDowns: HoldDowns<Octets>;
+  readonly parents: Parents;
   #isStarted = false;
 
   constructor(
     private readonly parts: UnreachableParts,
-    private readonly settings: () => { readonly unreachableAlarms: boolean },
+    private readonly settings: () => UnreachableSettings,
   ) {
     for (const { target, id } of parts.alarms.claim(SOURCE)) this.#ids.set(rowNameOf(target), id);
-    this.#parents = new Parents({
+    this.#holdDowns = new HoldDowns(parts.scheduler, (target) => this.#sampleSoon(target));
+    this.parents = new Parents({
       clock: parts.clock,
       gateway: parts.gateway,
       parentsOf: (target) => parts.targets.parentsOf(target),
-      isUnreachable: (target) => this.#alarmOf(target)?.cause === 'unreachable',
-      isSampled: (target) => parts.sampler.asks(target),
+      isSilent: (target) => this.#isSilent(target),
+      isSampled: (target) => this.#isWatched(target),
+      sampleSoon: (target) => this.#sampleSoon(target),
       onVerdict: () => parts.alarms.release(),
     });
-    parts.alarms.quiet.isBehindParent = ({ cause, target }) =>
-      cause === 'unreachable' && this.#parents.excuse(rowNameOf(target));
+    parts.alarms.quiet.isBehindParent = ({ cause, target, id }) =>
+      (cause === 'unreachable' || cause === 'ping') && this.parents.excuse(rowNameOf(target), id);
     parts.health.listeners.add((target, shown, at) => this.#sampled(target, shown, at));
     // A row that is edited leaves and joins again at once.
-    parts.sampler.onLeave = (target) => this.#ids.has(target) && queueMicrotask(() => this.#review(target));
+    parts.sampler.onLeave = (target) => this.stands(target) && queueMicrotask(() => this.#review(target));
     parts.targets.onChange((target) => this.#outOfStepSince.delete(target));
-    parts.targets.onChange((target) => this.#ids.has(target) && queueMicrotask(() => this.#review(target)));
+    parts.targets.onChange((target) => this.stands(target) && queueMicrotask(() => this.#review(target)));
   }
 
-  /** Either of the two alarms. */
+  /** Either of the two alarms, or the hold-down before one. */
   stands(target: Octets): boolean {
-    return this.#ids.has(target);
+    return this.#ids.has(target) || this.#holdDowns.has(target);
   }
 
   /** After a start or a reload. */
   review(): void {
     this.#isStarted = true;
-    for (const target of this.#ids.keys()) this.#review(target);
+    for (const target of [...this.#ids.keys(), ...this.#holdDowns.keys()]) this.#review(target);
     this.parts.alarms.release();
   }
 
   /** Nothing would ever end the alarm of a target that is no longer asked. */
   #review(target: Octets): void {
     if (!this.#isStarted) return;
-    const { targets, sampler } = this.parts;
-    if (!this.settings().unreachableAlarms || !targets.addresses.active(target as Oid) || !sampler.asks(target))
+    if (!this.parts.targets.addresses.active(target as Oid) || !this.#isWatched(target)) {
+      this.#holdDowns.reset(target);
       this.#end(target, 'withdrawn');
+    }
+    const { severity, holdDownMs } = this.#tuning;
+    const alarm = this.#alarmOf(target);
+    if (alarm && alarm.severity !== severity) this.parts.alarms.amend(alarm.id, { severity });
+    this.#holdDowns.plan(target, holdDownMs);
+  }
+
+  get #tuning(): Tuning {
+    return this.settings().unreachableTuning ?? DEFAULT_TUNING;
+  }
+
+  #isWatched(target: Octets): boolean {
+    return this.settings().unreachableAlarms && this.parts.sampler.asks(target);
+  }
+
+  #isSilent(target: Octets): boolean {
+    return this.#holdDowns.has(target) || this.#alarmOf(target)?.cause === 'unreachable';
+  }
+
+  #sampleSoon(target: Octets): void {
+    const { sampler } = this.parts;
+    for (const member of sampler.membersAt(target)) sampler.soon(member);
   }
 
   #sampled(target: Octets, shown: 'up' | Failure, at: number): void {
     const cause = shown === 'up' ? undefined : isSilence(shown) ? 'unreachable' : 'refused';
+    const wasSilent = this.#isSilent(target);
+    if (cause !== 'unreachable') this.#holdDowns.reset(target);
     if (cause !== 'refused') this.#outOfStepSince.delete(target);
     else if (this.#mayPass(target, shown as Failure, at)) return;
     const before = this.#alarmOf(target)?.cause;
+    const isNewSilence = cause === 'unreachable' && before !== cause && this.#isWatched(target);
+    if (isNewSilence && !this.#holdDowns.failed(target, at, this.#tuning.holdDownMs)) return;
     if (before !== cause) this.#end(target, cause ? 'withdrawn' : 'recovered', cause);
-    if (cause && !this.#ids.has(target) && this.settings().unreachableAlarms && this.parts.sampler.asks(target))
-      this.#raise(target, cause, shown as Failure);
-    if (cause !== 'unreachable') this.#parents.answered(target, at, before === 'unreachable');
-    else if (this.#alarmOf(target)?.isUntold) this.#parents.failed(target, at);
+    if (cause && !this.#ids.has(target) && this.#isWatched(target)) this.#raise(target, cause, shown as Failure);
+    const alarm = this.#alarmOf(target);
+    if (cause !== 'unreachable') this.parents.answered(target, at, wasSilent);
+    else if (alarm?.isUntold) this.parents.failed(target, alarm.id, at);
   }
 
   #alarmOf(target: Octets): Alarm | undefined {
@@ -120,7 +164,7 @@ export class Unreachable {
       target: title,
       address,
       instance: EMPTY_OID,
-      severity: 'critical',
+      severity: this.#tuning.severity,
       label: '',
       value: reason,
       text: `${toText(title)}${address && ` (${address})`} ${WORDS[cause].raised}${why}`,
@@ -134,7 +178,7 @@ export class Unreachable {
     const alarm = this.#alarmOf(target);
     if (!alarm) return;
     this.#ids.delete(target);
-    this.#parents.forget(target);
+    this.parents.forget(alarm.id);
     const title = toText(this.parts.targets.titleOf(target));
     const recovery = { value: 'up', text: `${title} ${WORDS[alarm.cause as Blindness].recovered}` };
     const change = next && { text: `${title} still cannot be watched: it now ${WORDS[next].raised}` };

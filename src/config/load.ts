@@ -14,6 +14,7 @@ import { receiverDirectives } from './directives/receivers.js';
 import { scheduleDirectives } from './directives/schedules.js';
 import { silenceDirectives } from './directives/silences.js';
 import { targetDirectives } from './directives/targets.js';
+import { unreachableDirectives } from './directives/unreachable.js';
 import { useDirectives } from './directives/use.js';
 import { userDirectives } from './directives/users.js';
 import { type Directives, Draft } from './draft.js';
@@ -39,6 +40,7 @@ const OWN: Directives = {
   ...scheduleDirectives,
   ...probeDirectives,
   ...silenceDirectives,
+  ...unreachableDirectives,
   ...useDirectives,
 };
 const DIRECTIVES = new Map(

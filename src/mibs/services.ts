@@ -5,7 +5,7 @@ import { Alarms } from '../alarms/alarms.js';
 import { History } from '../alarms/history.js';
 import { OwnTrouble } from '../alarms/own-trouble.js';
 import { Silences } from '../alarms/silences.js';
-import { Unreachable } from '../alarms/unreachable.js';
+import { Unreachable, type UnreachableSettings } from '../alarms/unreachable.js';
 import { Alertmanagers } from '../delivery/alertmanager/alertmanagers.js';
 import { BatchedReceivers } from '../delivery/batched/batched-receivers.js';
 import { Outbox } from '../delivery/outbox.js';
@@ -49,7 +49,7 @@ export interface Services {
 export function createServices(
   engine: Engine,
   sender: Sender,
-  settings: () => TargetSettings & { readonly unreachableAlarms: boolean; readonly httpUrl?: string },
+  settings: () => TargetSettings & UnreachableSettings & { readonly httpUrl?: string },
   stored: Map<string, string>,
   ended: ReadonlyMap<string, string>,
 ): Services {
@@ -68,7 +68,10 @@ export function createServices(
   const silences = new Silences(engine, targets, alarms, (target) => labelsAt({ sampler, gateway, targets }, target));
   const acks = new Acks(engine, targets, alarms);
   const history = new History(engine, targets, alarms, acks, ended);
-  const unreachable = new Unreachable({ alarms, targets, health, sampler, gateway, clock: engine.clock }, settings);
+  const unreachable = new Unreachable(
+    { alarms, targets, health, sampler, gateway, clock: engine.clock, scheduler: engine.scheduler },
+    settings,
+  );
   engine.database.registry.add(alarmTable(alarms, acks));
   acks.onChange = (alarm, ack) => batchedReceivers.hearOfAck(alarm, ack);
   alarms.listeners.add((news) => {

@@ -52,9 +52,9 @@ test('it may write no column but those that were found harmless', async () => {
   expect(names.filter((name) => /Tag/.test(name))).toEqual([]);
   // The RFCs' tables get no new columns.
   expect(names.filter((name) => !/^(mte|exp|sched)/.test(name)).sort()).toEqual(
-    `dismandLookupAlarm dismandLookupAlarmTarget dismandLookupExpect dismandLookupFrequency dismandLookupSeverity
-    dismandLookupStart dismandLookupStorageType dismandPingAlarm dismandPingAlarmRule dismandPingAlarmTarget
-    dismandPingMaxLoss dismandPingPort dismandPingRttLimit dismandPingSeverity dismandRuleStatus dismandRuleText
+    `dismandLookupAlarm dismandLookupAlarmTarget dismandLookupExpect dismandLookupFrequency dismandLookupHoldDown
+    dismandLookupSeverity dismandLookupStart dismandLookupStorageType dismandPingAlarm dismandPingAlarmRule dismandPingAlarmTarget
+    dismandPingHoldDown dismandPingMaxLoss dismandPingPort dismandPingRttLimit dismandPingSeverity dismandRuleStatus dismandRuleText
     dismandTriggerBooleanValue dismandTriggerClearEvent dismandTriggerClearEventOwner dismandTriggerHoldDown
     dismandTriggerRemindInterval dismandTriggerSeverity dismandTriggerThresholdDeltaFalling
     dismandTriggerThresholdDeltaRising dismandTriggerThresholdFalling dismandTriggerThresholdRising

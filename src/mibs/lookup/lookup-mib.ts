@@ -22,7 +22,7 @@ const INTERNAL_ERROR: LookupResult = { rc: 3, answers: [], milliseconds: 0 };
 const OVER_LIMIT: LookupResult = { rc: 9, answers: [], milliseconds: 0 };
 const NOT_STARTED: LookupResult = { rc: 0, answers: [], milliseconds: 0 };
 const PURGE_RETRY_MS = 5000;
-/** Of a lookup that does not repeat, while its alarm stands: nothing else would end that. */
+/** Of a lookup that does not repeat, while it fails: nothing else would end its alarm. */
 const ALARM_RETRY_SECONDS = 60;
 const [START, IDLE] = [1, 2];
 
@@ -74,7 +74,10 @@ export class LookupMib {
     private readonly engine: Engine,
     alarms: Alarms,
   ) {
-    this.#alarms = new ProbeAlarms(alarms, 'lookup');
+    this.#alarms = new ProbeAlarms(alarms, 'lookup', engine.scheduler, (index) => {
+      const lookup = this.lookups.get(index);
+      if (lookup?.operStatus === 'completed') void this.#run(lookup);
+    });
     const { database } = engine;
     this.#settings = database.table(lookupSettings, {
       changed: () => this.lookups.forEach((lookup) => void this.#plan(lookup)),
@@ -149,13 +152,14 @@ export class LookupMib {
     lookup.operStatus = 'enabled';
     const ip = ipOf(values.lookupCtlTargetAddressType, values.lookupCtlTargetAddress);
     const task = { query: ip ? octetsToIp(ip) : values.lookupCtlTargetAddress, reverse: ip !== undefined };
+    const beganAt = this.engine.clock.now();
     const outcome = await this.engine.pool.run('lookup', task, LOOKUP_DEADLINE);
     if (this.lookups.get(index) !== lookup) return;
     this.#active--;
     const subject = subjectOf(lookup.row);
     // The row was pointed at another host meanwhile.
     if (subject && lookup.row.values.lookupCtlTargetAddress !== values.lookupCtlTargetAddress) return this.#run(lookup);
-    if (subject && !isDropped(outcome)) this.#alarms.report(index, subject, verdictOf(lookup.row, subject, outcome));
+    if (subject && !isDropped(outcome)) this.#alarms.report(index, subject, verdictOf(lookup.row, subject, outcome), beganAt);
     this.#complete(lookup, isDropped(outcome) ? INTERNAL_ERROR : outcome);
   }
 
@@ -178,7 +182,7 @@ export class LookupMib {
     const { row, completedAt } = lookup;
     const { scheduler } = this.engine;
     const { lookupPurgeTime } = this.#settings.scalars;
-    const retry = this.#alarms.stands(row.index) ? ALARM_RETRY_SECONDS : 0;
+    const retry = this.#alarms.isFailing(row.index) ? ALARM_RETRY_SECONDS : 0;
     const frequency = row.status === 'active' ? row.values.dismandLookupFrequency || retry : 0;
     lookup.timer?.cancel();
     lookup.timer = undefined;

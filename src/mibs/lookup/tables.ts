@@ -34,6 +34,7 @@ export const lookupCtlTable = defineTable({
     dismandLookupSeverity: column(child(DISMAND_LOOKUP_CTL_ENTRY, 5), severitySyntax, 'major'),
     dismandLookupExpect: column(child(DISMAND_LOOKUP_CTL_ENTRY, 6), octetString(0, MAX_EXPECT_LENGTH), ''),
     dismandLookupAlarmTarget: column(child(DISMAND_LOOKUP_CTL_ENTRY, 7), adminString(), ''),
+    dismandLookupHoldDown: column(child(DISMAND_LOOKUP_CTL_ENTRY, 8), unsigned32(), 0),
   },
   status: { name: 'lookupCtlRowStatus', id: 8 },
   storage: 'dismandLookupStorageType',

@@ -38,7 +38,8 @@ export function addPingMib(engine: Engine, services: Services): { bed: TestBed; 
   const { database } = engine;
   const limits = database.table(pingLimits);
   const bed = new TestBed(engine, services, () => limits.scalars.pingMaxConcurrentRequests);
-  const alarms = new ProbeAlarms(services.alarms, 'ping');
+  const testSoon = (index: Oid): void => control.tests.get(index)?.hurry();
+  const alarms: ProbeAlarms = new ProbeAlarms(services.alarms, 'ping', engine.scheduler, testSoon, services.unreachable.parents);
   const control = new Control<typeof pingCtlTable.columns, PingTest>({
     stem: 'pingCtl',
     aimOf: (values) => aimOf('pingCtl', values),

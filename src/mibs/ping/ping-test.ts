@@ -68,6 +68,8 @@ export class PingTest extends RemoteTest<PingRow> implements PingResults {
     const task = typeof destination === 'string' ? this.#task(run, destination) : undefined;
     const count = task ? values.pingCtlProbeCount : 1;
     const trips = new RoundTrips(this.trips.lastGood);
+    const beganAt = clock.now();
+    let heardAt: number | undefined;
     let failures = 0;
     let failuresRunning = 0;
     let isWhole = true;
@@ -90,6 +92,7 @@ export class PingTest extends RemoteTest<PingRow> implements PingResults {
         continue;
       }
       if (result.status === 'responseReceived') {
+        heardAt = clock.now();
         failuresRunning = 0;
         continue;
       }
@@ -108,9 +111,9 @@ export class PingTest extends RemoteTest<PingRow> implements PingResults {
     if (failures >= Math.max(1, values.pingCtlTrapTestFailureFilter)) this.#notify('testFailure');
     if (destination !== OVER_LIMIT) this.#notify('testCompletion');
     const subject = isWhole && !isOurFault && subjectOf(run.row);
-    if (!subject) return;
+    if (!subject) return this.alarms.notRun(index);
     const { responses, average } = trips;
-    this.alarms.report(index, subject, verdictOf(this.row, subject, trips, count, failure));
+    this.alarms.report(index, subject, verdictOf(this.row, subject, trips, count, failure), beganAt, heardAt);
     this.alarms.record(index, subject, responses > 0 ? average / 1000 : null, ((count - responses) * 100) / count);
   }
 
@@ -142,6 +145,7 @@ export class PingTest extends RemoteTest<PingRow> implements PingResults {
   }
 
   #notify(kind: keyof typeof NOTIFICATIONS): void {
+    if (kind !== 'testCompletion' && this.alarms.isBehindParent(this.row.index)) return;
     if (this.row.values.pingCtlTrapGeneration.includes(kind) && !this.alarms.isSilenced(this.row.index))
       this.bed.notify(NOTIFICATIONS[kind], NOTIFIED_OBJECTS, this.row.index);
   }

@@ -64,6 +64,7 @@ export const pingCtlTable = defineTable({
     dismandPingRttLimit: column(child(DISMAND_PING_CTL_ENTRY, 5), unsigned32(), 0),
     dismandPingAlarmRule: column(child(DISMAND_PING_CTL_ENTRY, 6), adminString(0, 32), ''),
     dismandPingAlarmTarget: column(child(DISMAND_PING_CTL_ENTRY, 7), adminString(), ''),
+    dismandPingHoldDown: column(child(DISMAND_PING_CTL_ENTRY, 8), unsigned32(), 0),
   },
   status: { name: 'pingCtlRowStatus', id: 23 },
   storage: 'pingCtlStorageType',

@@ -1,5 +1,9 @@
-import type { Severity, Wording } from '../../alarms/alarm.js';
+import type { Ending, Severity, Wording } from '../../alarms/alarm.js';
 import type { Alarms } from '../../alarms/alarms.js';
+import { HoldDowns } from '../../alarms/hold-down.js';
+import type { Parents, Witness } from '../../alarms/parents.js';
+import { rowNameOf } from '../../fleet/targets/row-name.js';
+import type { Scheduler } from '../../scheduler/scheduler.js';
 import { octetsToIp } from '../../snmp/address.js';
 import { EMPTY_OID, type Oid } from '../../snmp/oid.js';
 import type { Octets } from '../../snmp/value.js';
@@ -12,6 +16,7 @@ export interface Probed {
   readonly target: Octets;
   readonly address: string;
   readonly severity: Severity;
+  readonly holdDownMs: number;
 }
 
 /** What one whole test showed. */
@@ -27,20 +32,36 @@ export function hostOf(type: InetAddressType, address: Octets): string {
 interface Watched {
   readonly source: string;
   readonly subject: Probed;
+  readonly witness: Witness;
   id: string | undefined;
 }
 
 /** At most one alarm for each row of a control table. */
 export class ProbeAlarms {
   readonly #rows = new Map<Oid, Watched>();
+  readonly #holdDowns: HoldDowns<Oid>;
 
   constructor(
     private readonly alarms: Alarms,
     private readonly cause: 'ping' | 'lookup',
-  ) {}
+    scheduler: Scheduler,
+    private readonly testSoon: (index: Oid) => void,
+    /** Only pings have to do with parents. */
+    private readonly parents?: Parents,
+  ) {
+    this.#holdDowns = new HoldDowns(scheduler, testSoon);
+  }
 
-  stands(index: Oid): boolean {
-    return this.#rows.get(index)?.id !== undefined;
+  /** Its alarm stands, or its hold-down runs. */
+  isFailing(index: Oid): boolean {
+    return this.#rows.get(index)?.id !== undefined || this.#holdDowns.has(index);
+  }
+
+  /** Whether its failures may still be those of the way to its target. */
+  isBehindParent(index: Oid): boolean {
+    const row = this.#rows.get(index);
+    if (!row || !this.parents || (row.id !== undefined && !this.alarms.get(row.id)?.isUntold)) return false;
+    return this.parents.excuse(rowNameOf(row.subject.target));
   }
 
   isSilenced(index: Oid): boolean {
@@ -52,33 +73,58 @@ export class ProbeAlarms {
   watch(index: Oid, subject: Probed | undefined): void {
     const before = this.#rows.get(index);
     const source = subject && this.#sourceOf(index, subject);
-    if (before?.id !== undefined && before.source !== source) this.alarms.end(before.id, 'withdrawn');
+    if (before && before.source !== source) {
+      this.#end(index, before, 'withdrawn');
+      this.parents?.removeWitness(rowNameOf(before.subject.target), before.witness);
+    }
     if (!subject || !source) {
       this.#rows.delete(index);
       return;
     }
-    const id = before?.source === source ? before.id : this.alarms.claim(source)[0]?.id;
+    const kept = before?.source === source ? before : undefined;
+    const id = kept ? kept.id : this.alarms.claim(source)[0]?.id;
+    const witness = kept?.witness ?? { state: 'new', testSoon: () => this.testSoon(index) };
     const { severity } = subject;
-    this.#rows.set(index, { source, subject, id });
+    this.#rows.set(index, { source, subject, witness, id });
+    this.parents?.addWitness(rowNameOf(subject.target), witness);
+    this.#holdDowns.plan(index, subject.holdDownMs);
     if (id !== undefined && this.alarms.get(id)?.severity !== severity) this.alarms.amend(id, { severity });
   }
 
-  /** `tested` is the subject that the test began with, which an edit may have changed since. */
-  report(index: Oid, tested: Probed, { isWell, ...wording }: Verdict): void {
+  /** `tested` is the subject that the test began with, which an edit may have changed since. `heardAt` is its last reply. */
+  report(index: Oid, tested: Probed, { isWell, ...wording }: Verdict, beganAt: number, heardAt?: number): void {
     const row = this.#rows.get(index);
     if (row?.source !== this.#sourceOf(index, tested)) return;
-    const { source, subject, id } = row;
-    if (isWell) {
-      row.id = undefined;
-      if (id !== undefined) this.alarms.end(id, 'recovered', wording);
-    } else if (id === undefined) {
+    const { source, id } = row;
+    const { holdDownMs, ...subject } = row.subject;
+    const target = rowNameOf(subject.target);
+    this.parents?.pinged(target, row.witness, heardAt);
+    if (isWell) this.#end(index, row, 'recovered', wording);
+    else if (id === undefined) {
+      if (!this.#holdDowns.failed(index, beganAt, holdDownMs)) return;
       row.id = this.alarms.raise({ ...subject, ...wording, source, cause: this.cause, instance: EMPTY_OID, label: '' });
     } else if (this.alarms.get(id)?.text !== wording.text) this.alarms.amend(id, wording);
+    if (row.id !== undefined && this.alarms.get(row.id)?.isUntold) this.parents?.failed(target, row.id, beganAt);
+  }
+
+  /** For a test that says nothing about its target. */
+  notRun(index: Oid): void {
+    const row = this.#rows.get(index);
+    if (row) row.witness.state = 'notRun';
   }
 
   /** After `report`. */
   record(index: Oid, tested: Probed, time: number | null, loss: number): void {
     this.alarms.recorder?.pinged(this.#sourceOf(index, tested), time, loss);
+  }
+
+  #end(index: Oid, row: Watched, ending: Ending, wording?: Partial<Wording>): void {
+    const { id } = row;
+    row.id = undefined;
+    this.#holdDowns.reset(index);
+    if (id === undefined) return;
+    this.parents?.forget(id);
+    this.alarms.end(id, ending, wording);
   }
 
   /** It holds the host, so that a row pointed elsewhere between two starts does not take the old alarm back. */

@@ -81,6 +81,13 @@ export abstract class RemoteTest<R extends Row> {
     else this.#launch();
   }
 
+  /** Runs the next test now, unless one is under way. */
+  hurry(): void {
+    if (this.operStatus === 'disabled' || this.#run) return;
+    this.timer?.cancel();
+    this.#launchAt(this.bed.engine.clock.now());
+  }
+
   stop(): void {
     this.timer?.cancel();
     this.timer = undefined;
