@@ -159,7 +159,8 @@ export class LookupMib {
     const subject = subjectOf(lookup.row);
     // The row was pointed at another host meanwhile.
     if (subject && lookup.row.values.lookupCtlTargetAddress !== values.lookupCtlTargetAddress) return this.#run(lookup);
-    if (subject && !isDropped(outcome)) this.#alarms.report(index, subject, verdictOf(lookup.row, subject, outcome), beganAt);
+    if (subject && !isDropped(outcome))
+      this.#alarms.report(index, subject, verdictOf(lookup.row, subject, outcome), beganAt);
     this.#complete(lookup, isDropped(outcome) ? INTERNAL_ERROR : outcome);
   }
 

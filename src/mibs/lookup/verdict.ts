@@ -22,7 +22,14 @@ export function subjectOf({ keys, values, status }: LookupRow): Probed | undefin
   const [owner, rule] = keys as readonly [Octets, Octets];
   const address = hostOf(values.lookupCtlTargetAddressType, values.lookupCtlTargetAddress);
   const target = values.dismandLookupAlarmTarget || address;
-  return { owner, rule, target, address, severity: values.dismandLookupSeverity, holdDownMs: values.dismandLookupHoldDown * 1000 };
+  return {
+    owner,
+    rule,
+    target,
+    address,
+    severity: values.dismandLookupSeverity,
+    holdDownMs: values.dismandLookupHoldDown * 1000,
+  };
 }
 
 export function verdictOf({ index, values }: LookupRow, { target }: Probed, { rc, answers }: LookupResult): Verdict {

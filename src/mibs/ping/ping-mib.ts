@@ -39,7 +39,13 @@ export function addPingMib(engine: Engine, services: Services): { bed: TestBed; 
   const limits = database.table(pingLimits);
   const bed = new TestBed(engine, services, () => limits.scalars.pingMaxConcurrentRequests);
   const testSoon = (index: Oid): void => control.tests.get(index)?.hurry();
-  const alarms: ProbeAlarms = new ProbeAlarms(services.alarms, 'ping', engine.scheduler, testSoon, services.unreachable.parents);
+  const alarms: ProbeAlarms = new ProbeAlarms(
+    services.alarms,
+    'ping',
+    engine.scheduler,
+    testSoon,
+    services.unreachable.parents,
+  );
   const control = new Control<typeof pingCtlTable.columns, PingTest>({
     stem: 'pingCtl',
     aimOf: (values) => aimOf('pingCtl', values),

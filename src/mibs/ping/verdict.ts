@@ -23,7 +23,14 @@ export function subjectOf({ keys, values, status }: PingRow): Probed | undefined
   const [owner, name] = keys as readonly [Octets, Octets];
   const address = hostOf(values.pingCtlTargetAddressType, values.pingCtlTargetAddress);
   const [rule, target] = [values.dismandPingAlarmRule || name, values.dismandPingAlarmTarget || address];
-  return { owner, rule, target, address, severity: values.dismandPingSeverity, holdDownMs: values.dismandPingHoldDown * 1000 };
+  return {
+    owner,
+    rule,
+    target,
+    address,
+    severity: values.dismandPingSeverity,
+    holdDownMs: values.dismandPingHoldDown * 1000,
+  };
 }
 
 /** `count` probes were due, and `failure` befell the last one that failed. */
