@@ -124,7 +124,8 @@ command('check', 'find the mistakes in a config file', 'check dismand.conf')
 
 command('try', 'show what the rules of a config file find now, and would raise', 'try dismand.conf --target sw1')
   .argument('<file>')
-  .option('--target <name>', 'only this one, with every instance and its operands')
+  .option('--target <name>', 'only this one')
+  .option('--rule <name>', 'only this one; with --target, every instance and its operands')
   .option(
     '--recording <file>',
     'in place of the targets: a .snmprec file, or what snmpwalk prints; may be repeated',

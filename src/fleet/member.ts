@@ -1,5 +1,6 @@
 import type { Verdict, Work } from '../round/plan.js';
 import type { Memory } from '../round/sheet.js';
+import type { Names } from '../smi/names.js';
 import type { Oid } from '../snmp/oid.js';
 import type { Writers } from '../tables/access.js';
 import type { Place } from './places.js';
@@ -10,6 +11,8 @@ export interface Job<W extends Work = Work> {
   readonly writers: Writers;
   /** It is judged after those of a lower rank, whose values it may read. */
   readonly rank: number;
+  /** For what is said of its objects, where a maker's own are among them. */
+  readonly names?: Names;
   /** Whether a notification from the member's device has it sampled at once. */
   isPrompted?(member: Member): boolean;
 }

@@ -6,6 +6,7 @@ import type { Traps } from '../fleet/traps/traps.js';
 import type { Readings } from '../rules/readings.js';
 import { DISMAND_MIB } from '../smi/dismand-oids.js';
 import { type Oid, oid } from '../snmp/oid.js';
+import type { ConfigRow } from '../tables/row-request.js';
 import { EventMib } from './event/event-mib.js';
 import type { EventSettings } from './event/failures.js';
 import { ExpressionMib } from './expression/expression-mib.js';
@@ -47,7 +48,7 @@ const hasProbesOfNoSite = ({ ping, traceroute, lookup }: Mibs): boolean =>
 export function createMibs(
   engine: Engine,
   services: Services,
-  settings: () => EventSettings,
+  settings: () => EventSettings & { readonly rows: readonly ConfigRow[] },
   storedAlarms: Map<string, string>,
   readings: () => Readings,
 ): Mibs {
@@ -60,7 +61,7 @@ export function createMibs(
     notificationLog,
     system: new SystemMib(engine, services.notifier),
     event,
-    rule: new RuleMib(event, readings),
+    rule: new RuleMib(event, readings, () => settings().rows),
     expression,
     schedule: new ScheduleMib(engine, services),
     ping: addPingMib(engine, services),

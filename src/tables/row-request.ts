@@ -16,6 +16,8 @@ export interface ConfigRow extends RowRequest {
   readonly where: string;
   /** The user whose rights it acts with. */
   readonly securityName?: Octets;
+  /** Of a rule that `use` has brought in. Its copies for other tags have the same. */
+  readonly shippedName?: string;
 }
 
 export function rowRequest<C extends Columns>(

@@ -38,7 +38,7 @@ test('apply makes a rule, edits it in place and deletes it, and status shows it'
 
   expect((await apply(block(0))).out).toContain('1 unchanged');
   expect((await apply(block(1))).out).toContain('1 replaced');
-  expect(await status()).toMatch(/^RULES\n.*absent.*finds no object on 1 of 1 target/ms);
+  expect(await status()).toMatch(/^RULES\n.*absent.*1 of 1.*finds no object to watch on any target/ms);
   expect(JSON.parse(await status('--json')).alarms).toMatchObject([{ id: before.alarms[0].id }]);
   expect(lab.of(RAISED)).toHaveLength(1);
 

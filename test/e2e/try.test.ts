@@ -71,7 +71,7 @@ test('what snmpwalk prints is a device, whichever way it prints', async () => {
   };
   const files = [lab.file('a.1.walk', [await walk('-On')]), lab.file('b.txt', [await walk('-Ot')])];
   const { out } = await lab.dismand('try', lab.file('c', lines), ...files.flatMap((file) => ['--recording', file]));
-  expect(out).toMatch(/^RULES\n.*\n +place +2 +6 +72 +6\n.*place +a\.1 +Load-1 +72 +Rack "4"/s);
+  expect(out).toMatch(/^WOULD BE RAISED\n.*place +a\.1 +Load-1 +72 +Rack "4".*RULES\n.*\n +place +2 +6 +72 +6\n/s);
   const { rules } = await tried(lab, lines, '--recording', files[1], '--target', 'b');
   expect(rules[0].details[0]).toMatchObject({ label: 'Load-1', state: 'alarm', operands: { 'sysServices.0': '72' } });
 });
@@ -138,4 +138,21 @@ test('try says what is watched on each device, and names one that has only ports
   const { out } = await lab.run(process.execPath, BIN, 'try', lab.file('all.conf', 'use all'), ...recordings);
   expect(out).toMatch(/bare\s+only ports \(sysObjectID 1.3.6.1.4.1.32473.5\): port down 1/);
   expect(out).toMatch(/host\s+cpu busy 1, port down 1/);
+});
+
+test('try is short, and --rule picks a rule with its copies and shows each instance', async () => {
+  const lab = new Lab();
+  const file = lab.file('c', ['use -T a all', 'use -T b cpu']);
+  const recording = ['--recording', lab.file('host.snmprec', '1.3.6.1.2.1.25.3.3.1.2.1|2|5')];
+  const run = (...words) => lab.run(process.execPath, BIN, 'try', file, ...recording, ...words);
+  const { out } = await run('--target', 'host');
+  expect(out).toMatch(/^WOULD BE RAISED: none\n.*^NO DATA: [^\n]*--rule NAME/ms);
+  expect(out).not.toMatch(/hrProcessorLoad|it has no/);
+  expect((await run('--target', 'host', '--rule', 'cpu busy')).out).toMatch(/hrProcessorLoad=5/);
+  const { rules } = JSON.parse((await run('--rule', 'cpu busy', '--json')).out.replace(/^[^{]*|[^}]*$/g, ''));
+  expect(rules.map(({ name }) => name).sort()).toEqual(['cpu busy', 'cpu busy (b)']);
+  expect(await run('--rule', 'cpu bussy')).toMatchObject({
+    code: 1,
+    out: expect.stringMatching(/did you mean cpu busy/),
+  });
 });

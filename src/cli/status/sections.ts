@@ -1,15 +1,14 @@
 // What `status` shows, in order. Each section is one table of the agent.
-import { duration } from '../../alarms/words.js';
+import { exactDuration } from '../../alarms/words.js';
 import { impliedIndex, integerIndex, stringIndex } from '../../tables/table-index.js';
 import { ALARMS } from './alarms.js';
 import type { Fields, Section } from './reader.js';
 
 const OWNED = { owner: stringIndex(0, 32), name: stringIndex(0, 32) };
 
+/** That some devices lack a rule's objects is usual, and no problem. */
 function withEmptyTargets({ emptyTargets, ...rule }: Fields): Fields {
-  if (!emptyTargets) return rule;
-  const empty = `finds no object on ${emptyTargets} of ${rule.targets} target${rule.targets === 1 ? '' : 's'}`;
-  return { ...rule, problem: [rule.problem, empty].filter(Boolean).join('; ') };
+  return { ...rule, 'absent on': emptyTargets ? `${emptyTargets} of ${rule.targets}` : '' };
 }
 
 const withoutPositions = (records: readonly Fields[]): Fields[] => records.map(({ position: _, ...rest }) => rest);
@@ -28,7 +27,7 @@ export const SILENCES: Section = {
   forPeople: (records) =>
     records.map(({ name: _, seconds, recurs, comment = '', ...silence }) => ({
       ...silence,
-      recurs: recurs ? `${recurs} for ${duration(Number(seconds) * 1000)}` : '',
+      recurs: recurs ? `${recurs} for ${exactDuration(Number(seconds))}` : '',
       comment,
     })),
 };

@@ -1,19 +1,30 @@
 // A trial's report, for people.
+
+import { textBeside } from '../../alarms/words.js';
 import type { DeviceReport } from '../../daemon/trial/devices.js';
+import { isAbsence } from '../../daemon/trial/findings.js';
 import type { InstanceReport, Report, RuleReport } from '../../daemon/trial/report.js';
 import { numberText } from '../../round/rule/words.js';
 import type { Fields } from '../status/reader.js';
 import { tableLines } from '../status/table.js';
+import { printable } from '../terminal.js';
 
 const MAX_NAMED = 10;
+const MAX_IDLE = 3;
+/** So few rules have room to say why they find nothing. */
+const FEW_RULES = 3;
 
 const rangeText = ([lowest, highest]: readonly [number, number]): string =>
   [...new Set([lowest, highest].map(numberText))].join(' to ');
 
 /** One record for each reason. Most devices lack most tables, so where a rule finds nothing anywhere, it names no target. */
-function withoutData({ name, reasons, targets }: RuleReport): Fields[] {
+function withoutData(
+  { name, reasons, targets }: RuleReport,
+  isTold: (target: string, reason: string) => boolean,
+): Fields[] {
   const byReason = new Map<string, string[]>();
   for (const [target, reason] of Object.entries(reasons)) {
+    if (!isTold(target, reason)) continue;
     if (!byReason.has(reason)) byReason.set(reason, []);
     byReason.get(reason)?.push(target);
   }
@@ -39,26 +50,54 @@ function deviceFields({ name, watched, onlyPorts, sysObjectID }: DeviceReport): 
   return { name, text: lack + (counts.join(', ') || 'nothing is watched') };
 }
 
-export function reportLines({ alarms, rules, devices }: Report): string[] {
+/** Where rules find nothing, in one line. Most devices lack most tables, so that alone is not worth a line each. */
+function idleLines(rules: readonly RuleReport[]): string[] {
+  const idle = rules.filter(({ targets, instances }) => targets > 0 && instances === 0).map(({ name }) => name);
+  if (!rules.some(({ noData }) => noData.length > 0)) return [];
+  const more = idle.length > MAX_IDLE ? ` and ${idle.length - MAX_IDLE} more` : '';
+  const which = idle.length > 0 ? idle.slice(0, MAX_IDLE).join(', ') + more : 'some rules on some targets';
+  return [printable(`NO DATA: ${which}; --rule NAME says where and why`)];
+}
+
+/** `isExplained` adds the reasons for no data, and any instances. */
+export function reportLines({ alarms, rules, devices }: Report, isExplained: boolean): string[] {
   const raised = new Map<string, number>();
   for (const { rule } of alarms) raised.set(rule, (raised.get(rule) ?? 0) + 1);
-  const summaries = rules.map(({ name, targets, instances, range, remark }) => ({
-    name,
-    targets,
-    instances,
-    values: range ? rangeText(range) : '',
-    alarms: raised.get(name) ?? 0,
-    text: remark,
-  }));
-  const lacking = rules.flatMap(withoutData);
+  const summaries = rules
+    .filter(({ instances, remark }) => isExplained || instances > 0 || remark)
+    .map(({ name, targets, noData, instances, range, remark }) => ({
+      name,
+      targets: noData.length > 0 ? `${targets - noData.length} of ${targets}` : targets,
+      instances,
+      values: range ? rangeText(range) : '',
+      alarms: raised.get(name) ?? 0,
+      text: remark,
+    }));
+  const unreachable = new Set(alarms.flatMap(({ rule, target }) => (rule === 'unreachable' ? target : [])));
+  // A failure is never left out, unless an alarm tells of it.
+  const isShort = !isExplained && rules.length > FEW_RULES;
+  const lacking = rules.flatMap((rule) =>
+    withoutData(rule, (target, reason) => !isShort || (!isAbsence(reason) && !unreachable.has(target))),
+  );
+  const listed = isExplained
+    ? []
+    : devices.filter(
+        ({ onlyPorts, watched }) => devices.length <= MAX_NAMED || onlyPorts || Object.keys(watched).length === 0,
+      );
   return [
-    ...rules.flatMap(({ name, details = [] }) => (details.length > 0 ? tableLines(name, details.map(detailed)) : [])),
-    ...tableLines('rules', summaries),
-    ...tableLines('devices', devices.map(deviceFields)),
-    ...(lacking.length > 0 ? tableLines('no data', lacking) : []),
     ...tableLines(
       'would be raised',
-      alarms.map(({ severity, rule, target, label, value, text }) => ({ severity, rule, target, label, value, text })),
+      alarms.map((alarm) => {
+        const { severity, rule, target, label, value } = alarm;
+        return { severity, rule, target, label, value, text: textBeside(alarm) };
+      }),
+    ),
+    ...(summaries.length > 0 || rules.length === 0 ? tableLines('rules', summaries) : []),
+    ...(listed.length > 0 ? tableLines('devices', listed.map(deviceFields)) : []),
+    ...(lacking.length > 0 ? tableLines(isShort ? 'failures' : 'no data', lacking) : []),
+    ...(isShort ? idleLines(rules) : []),
+    ...rules.flatMap(({ name, details = [] }) =>
+      isExplained && details.length > 0 ? tableLines(name, details.map(detailed)) : [],
     ),
   ];
 }

@@ -4,7 +4,7 @@ import { warnOfUnwatchedTargets } from '../../config/targets/target-warnings.js'
 import { checked } from '../../daemon/checked-config.js';
 import { reportOf } from '../../daemon/trial/report.js';
 import { Trial } from '../../daemon/trial/trial.js';
-import { RECORDED, trialConfig } from '../../daemon/trial/trial-config.js';
+import { RECORDED, trialConfig, withOnlyRule } from '../../daemon/trial/trial-config.js';
 import { sendTestAlarm } from '../../delivery/batched/channels.js';
 import { mismatchOf } from '../../delivery/batched/chat-services.js';
 import type { ReceiverSettings } from '../../delivery/receiver-settings.js';
@@ -19,6 +19,7 @@ import { sendTestNotifications, type Tested } from './test-notification.js';
 
 interface TryOptions {
   readonly target?: string;
+  readonly rule?: string;
   readonly recording?: readonly string[];
   readonly json?: boolean;
   readonly send?: boolean;
@@ -59,7 +60,10 @@ async function tested(receiver: ReceiverSettings): Promise<Tested> {
   };
 }
 
-export async function tryCommand(file: string, { target, recording = [], json, send }: TryOptions): Promise<void> {
+export async function tryCommand(
+  file: string,
+  { target, rule, recording = [], json, send }: TryOptions,
+): Promise<void> {
   const draft = new Draft();
   const isRecorded = recording.length > 0;
   if (isRecorded) draft.defaultTarget = RECORDED;
@@ -68,12 +72,13 @@ export async function tryCommand(file: string, { target, recording = [], json, s
   const config = await checked(draft, false);
   for (const warning of inLineOrder(config.warnings))
     if (!isRecorded || !warning.includes('no target line has')) complain(warning.replace(/: /, ': warning: '));
+  const chosen = rule === undefined ? config : withOnlyRule(config, rule);
   const recordings = isRecorded ? await readRecordings(recording, config.names) : undefined;
   if (recordings?.isPartial) process.exitCode = 1;
   const only = target === undefined ? undefined : rowNameOf(toOctets(target));
   const meter = progress();
   const trial = new Trial({
-    config: trialConfig(config, recordings?.targets),
+    config: trialConfig(chosen, recordings?.targets),
     recordings: recordings?.bindings ?? new Map(),
     only,
     onProgress: meter.show,
@@ -89,14 +94,19 @@ export async function tryCommand(file: string, { target, recording = [], json, s
       );
     await trial.run();
     meter.clear();
-    const report = await reportOf(trial, only !== undefined);
+    const report = await reportOf(
+      trial,
+      only !== undefined && (json === true || rule !== undefined),
+      only !== undefined,
+    );
     const receivers = send
       ? (await Promise.all([...config.receivers.map(tested), sendTestNotifications(config)])).flat()
       : undefined;
     if (receivers?.some(({ isSent }) => !isSent) || receivers?.length === 0) process.exitCode = 1;
     if (json) return sayJson({ ...report, receivers });
     const told = receivers?.map(({ kind, name, outcome }) => ({ kind, name, text: outcome }));
-    for (const line of [...reportLines(report), ...(told ? tableLines('receivers', told) : [])]) say(line);
+    for (const line of [...reportLines(report, rule !== undefined), ...(told ? tableLines('receivers', told) : [])])
+      say(line);
   } finally {
     await trial.close();
   }

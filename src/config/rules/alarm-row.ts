@@ -10,7 +10,7 @@ import { type Family, type ReadingBlock, STANDARD } from '../../rules/readings.j
 import { quoted } from '../../smi/spelling.js';
 import { messageOf } from '../../snmp/errors.js';
 import { type Octets, toOctets, toText } from '../../snmp/value.js';
-import { rowRequest } from '../../tables/row-request.js';
+import { type ConfigRow, rowRequest } from '../../tables/row-request.js';
 import type { AlarmBlock, Clause, Draft } from '../draft.js';
 import { warnOfLabels } from '../targets/label-warnings.js';
 import { Line, limited } from '../text/line.js';
@@ -117,4 +117,5 @@ export function addAlarmRow(block: AlarmBlock, draft: Draft): void {
     draft.warn(line, `a name has 32 bytes at most, so notifications call this alarm ${quoted(toText(name))}`, 'name');
   const row = rowRequest(dismandRuleTable, [draft.owner, name], { dismandRuleTargetTag: tag, dismandRuleText: octets });
   draft.add(line, row, `the alarm ${quoted(toText(name))}`);
+  if (block.shippedName) Object.assign(draft.config.rows.at(-1) as ConfigRow, { shippedName: block.shippedName });
 }

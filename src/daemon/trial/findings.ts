@@ -61,6 +61,9 @@ const needsWindow = (work: Work): boolean =>
     .flatMap((formula) => partsOf(formula))
     .some((part) => 'windowMs' in part && part.windowMs !== undefined && part.op !== 'changes');
 
+/** Whether a reason says that there is nothing to watch, and tells of no failure. */
+export const isAbsence = (reason: string): boolean => /^(it has no|where picks|a window|no instance) /.test(reason);
+
 /** Why a watch has no instance with a value. */
 export function reasonForNothing(work: Work, { instances, readings }: Finding, names: Names): string {
   const judged = work.kind === 'rule' ? layoutOf(work).judged.map(keyOf) : work.queries.map(keyOf);

@@ -2,6 +2,7 @@
 
 import { SEVERITIES } from '../../alarms/alarm.js';
 import { type AlarmJson, alarmJson } from '../../alarms/alarm-json.js';
+import { withNames } from '../../mibs/event/problem.js';
 import type { Explained } from '../../round/rule/explain.js';
 import { layoutOf } from '../../round/rule/layout.js';
 import { keyOf } from '../../round/rule/program.js';
@@ -49,7 +50,10 @@ function reasonOf(trial: Trial, { place, watches: [watch], survey }: Tried, of: 
   const { services } = trial.core;
   const failure = services.health.sampled.get(place.target)?.failure ?? watch?.failure ?? survey?.failure;
   if (failure?.reason === 'noResponse' && !failure.isAlive) return 'it does not answer';
-  if (failure && failure.reason !== 'noSuchName') return [failure.reason, failure.detail].filter(Boolean).join(': ');
+  if (failure && failure.reason !== 'noSuchName')
+    return [failure.reason, withNames(failure, watch?.job.names ?? trial.core.engine.names()).detail]
+      .filter(Boolean)
+      .join(': ');
   if (!watch) return `it has no ${of} reading`;
   const readings = trial.findingOf(watch)?.readings ?? [];
   return reasonForNothing(watch.job.work, { instances: instancesOf(trial, watch), readings }, watch.job.names);
@@ -95,11 +99,11 @@ async function detailsOf(trial: Trial, watch: Watch): Promise<InstanceReport[]> 
   }));
 }
 
-export async function reportOf(trial: Trial, withDetails: boolean): Promise<Report> {
+export async function reportOf(trial: Trial, withDetails: boolean, isOfOneTarget: boolean): Promise<Report> {
   const { alarms, targets } = trial.core.services;
   const rules: RuleReport[] = [];
   for (const { name, tag, of, places } of trial.rules()) {
-    if (withDetails && places.length === 0) continue;
+    if (isOfOneTarget && places.length === 0) continue;
     const reasons = new Map<string, string>();
     let [instances, alarming, lowest, highest] = [0, 0, Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
     for (const tried of places) {

@@ -1,11 +1,14 @@
 // A config file as a trial runs it: it acts on nothing, tells nobody, and waits for no hold-down.
 import type { Config } from '../../config/config.js';
+import { cut, distinctName } from '../../config/rules/long-names.js';
 import { snmpNotifyTable } from '../../fleet/targets/tables.js';
 import { mteTriggerTable } from '../../mibs/event/tables.js';
 import { expExpressionTable, expObjectTable } from '../../mibs/expression/tables.js';
 import { dismandRuleTable } from '../../mibs/rule/tables.js';
-import type { Octets } from '../../snmp/value.js';
+import { unknown } from '../../smi/spelling.js';
+import { type Octets, toText } from '../../snmp/value.js';
 import type { ConfigRow } from '../../tables/row-request.js';
+import { decodeIndex } from '../../tables/table-index.js';
 import { type Column, columnOid, type TableSpec } from '../../tables/table-spec.js';
 
 /** The tag of all recordings. */
@@ -34,6 +37,18 @@ function onRecordings(row: ConfigRow): ConfigRow {
   const rule = edited(row, dismandRuleTable, 'dismandRuleTargetTag', retag);
   const trigger = edited(rule, mteTriggerTable, 'mteTriggerTargetTag', retag);
   return edited(trigger, expExpressionTable, 'dismandExpTargetTag', retag);
+}
+
+/** With only the rules and triggers of this name, and the copies that `use` has made for other tags. */
+export function withOnlyRule(config: Config, name: string): Config {
+  const namesOf = ({ table, index, shippedName }: ConfigRow): string[] => {
+    const spec = [dismandRuleTable, mteTriggerTable].find((one) => one.name === table);
+    return spec ? [toText(decodeIndex(spec.index, index)?.[1] as Octets), ...(shippedName ? [shippedName] : [])] : [];
+  };
+  const wanted = [distinctName(name), cut(name)].map(toText);
+  const isChosen = (row: ConfigRow): boolean => namesOf(row).some((one) => wanted.includes(one));
+  if (!config.rows.some(isChosen)) throw unknown('rule', name, config.rows.flatMap(namesOf));
+  return { ...config, rows: config.rows.filter((row) => namesOf(row).length === 0 || isChosen(row)) };
 }
 
 /** `recordings` has their targets, which then take the place of the file's. */

@@ -1,7 +1,7 @@
 // A batch of alarms in words, for chat and mail.
 import { SEVERITIES } from '../../alarms/alarm.js';
 import type { AlarmJson } from '../../alarms/alarm-json.js';
-import { duration } from '../../alarms/words.js';
+import { duration, unrepeated } from '../../alarms/words.js';
 
 const MAX_NAME_LENGTH = 64;
 const MAX_SENTENCE_LENGTH = 400;
@@ -64,7 +64,7 @@ function lateness(time: number, now = time, word = ''): string {
   return ` (${word}${new Date(time).toISOString().slice(0, 16).replace('T', ' ')} UTC, ${duration(now - time)} ago)`;
 }
 
-/** Such as "MAJOR port down on sw5 Gi0/1: Gi0/1 (uplink) is down". An end leaves out the text, which tells of the fault. */
+/** Such as "MAJOR port down on sw5: Gi0/1 (uplink) is down". An end leaves out the text, which tells of the fault. */
 export function lineOf(alarm: AlarmJson, now?: number): string {
   const when = lateness(timeOf(alarm), now);
   const age = duration(Date.parse(alarm.at) - Date.parse(alarm.since));
@@ -73,8 +73,8 @@ export function lineOf(alarm: AlarmJson, now?: number): string {
     const { who = '', comment = '' } = alarm.ack || {};
     return `${headOf(alarm)}${who && `, by ${name(who)}`}${when}${comment && `: ${oneLine(comment, MAX_SENTENCE_LENGTH)}`}`;
   }
-  const text = oneLine(alarm.text, MAX_SENTENCE_LENGTH);
-  return `${headOf(alarm)}${alarm.state === 'reminder' ? `, for ${age}` : ''}${when}${text && `: ${text}`}`;
+  const { text, ...said } = unrepeated({ ...alarm, text: oneLine(alarm.text, MAX_SENTENCE_LENGTH) });
+  return `${headOf({ ...alarm, ...said })}${alarm.state === 'reminder' ? `, for ${age}` : ''}${when}${text && `: ${text}`}`;
 }
 
 /** The most frequent comes first. */

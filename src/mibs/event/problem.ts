@@ -1,4 +1,8 @@
 import type { Unreachable } from '../../alarms/unreachable.js';
+import type { Member } from '../../fleet/member.js';
+import type { Names } from '../../smi/names.js';
+import type { Failure } from '../../snmp/errors.js';
+import { oid } from '../../snmp/oid.js';
 import type { Octets } from '../../snmp/value.js';
 import type { TableOf } from '../../tables/table.js';
 import type { Watch } from '../../watch/watch.js';
@@ -10,17 +14,26 @@ import { CAUSES, eventOf } from './trigger-work.js';
 export const emptyAmong = (places: readonly { readonly isEmpty: boolean }[]): number =>
   places.filter(({ isEmpty }) => isEmpty).length;
 
+/** Sampling knows no names, so its details have dotted OIDs. */
+export const withNames = <F extends Failure>(failure: F, names: Names): F => ({
+  ...failure,
+  ...(failure.detail && {
+    detail: failure.detail.replace(/(?<![\w.])1\.[03](\.\d+){3,}/g, (dotted) => names.nameOf(oid(dotted))),
+  }),
+});
+
 /** What keeps some watches from their work. A target that is unreachable has an alarm of its own, and is no problem of theirs. */
 export function failureAmong(
-  watches: readonly Pick<Watch, 'failure' | 'place' | 'title'>[],
+  watches: readonly (Pick<Watch, 'failure' | 'place' | 'title'> & Pick<Member, 'job'>)[],
   unreachable: Unreachable,
 ): Octets {
   const failing = watches.filter(({ failure, place }) => failure && !unreachable.stands(place.target));
-  const [{ failure, title } = {}] = failing;
+  const [{ failure, title, job } = {}] = failing;
   if (!failure) return '';
   const places = new Set(failing.map(({ place }) => place.key)).size;
   const others = places > 1 ? ` and ${places - 1} more` : '';
-  return `${failure.reason}${title ? ` on ${title}${others}` : ''}${failure.detail ? `: ${failure.detail}` : ''}`;
+  const { reason, detail } = job?.names ? withNames(failure, job.names) : failure;
+  return `${reason}${title ? ` on ${title}${others}` : ''}${detail ? `: ${detail}` : ''}`;
 }
 
 /** Why one of these events would tell nobody. Empty if all would. */

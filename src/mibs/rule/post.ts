@@ -3,6 +3,8 @@
 import { createHash } from 'node:crypto';
 import type { Job, Member } from '../../fleet/member.js';
 import type { Place } from '../../fleet/places.js';
+import { findingAt, LEFT_OUT } from '../../round/rule/record.js';
+import { Sheet } from '../../round/sheet.js';
 import type { Answer, SurveyVerdict, SurveyWork } from '../../round/survey.js';
 import type { Clauses } from '../../rules/clauses.js';
 import { type Readings, STANDARD } from '../../rules/readings.js';
@@ -12,6 +14,7 @@ import { RuleWatch } from '../../watch/rule-watch.js';
 import type { Succession } from '../../watch/succession.js';
 import type { Surveyed } from '../../watch/survey.js';
 import { Survey } from '../../watch/survey.js';
+import { withNames } from '../event/problem.js';
 import type { TriggerParts } from '../event/trigger.js';
 import type { RuleRow } from './tables.js';
 import type { RuleStage, Variant } from './variants.js';
@@ -32,6 +35,13 @@ interface Posting {
 
 const keyOf = (...parts: readonly unknown[]): string =>
   createHash('sha256').update(JSON.stringify(parts)).digest('base64url');
+
+function hasRows({ memory, job }: RuleWatch): boolean {
+  const [present] = Sheet.open(memory);
+  if (!present || present.count === 0) return false;
+  // A rule about the whole device has its one row in any case.
+  return job.work.hasInstances || findingAt(present, 0) === LEFT_OUT;
+}
 
 export class Post implements Surveyed<RuleStage> {
   survey: Survey<RuleStage> | undefined = undefined;
@@ -66,9 +76,9 @@ export class Post implements Surveyed<RuleStage> {
     return this.survey ? [...this.watches, this.survey] : this.watches;
   }
 
-  /** The device is known to have nothing that the rule could watch. */
+  /** The device is known to lack the rule's objects. One whose rows are merely left out, as idle ports are, has them. */
   get isEmpty(): boolean {
-    return this.survey?.hasBeenWhole !== false && this.#entries.every(({ watch }) => watch.isEmpty);
+    return this.survey?.hasBeenWhole !== false && this.watches.every((watch) => watch.isEmpty && !hasRows(watch));
   }
 
   get isPrompted(): boolean {
@@ -111,7 +121,14 @@ export class Post implements Surveyed<RuleStage> {
 
   failing(failure: SurveyVerdict['failure']): void {
     const { failures } = this.parts;
-    if (failure) failures.began('rule', this.rule.row, this.place, failure.oid, failure);
+    if (failure)
+      failures.began(
+        'rule',
+        this.rule.row,
+        this.place,
+        failure.oid,
+        withNames(failure, this.survey?.job.names ?? this.parts.engine.names()),
+      );
     else failures.ended('rule', this.rule.row, this.place);
   }
 

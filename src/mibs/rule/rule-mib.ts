@@ -7,6 +7,7 @@ import type { Readings } from '../../rules/readings.js';
 import { child, concat, type Oid } from '../../snmp/oid.js';
 import { type Octets, toOctets } from '../../snmp/value.js';
 import { readOnlyScalars, readOnlyTable, shown } from '../../tables/objects.js';
+import type { ConfigRow } from '../../tables/row-request.js';
 import { adminString, gauge32 } from '../../tables/syntax.js';
 import { type ChangeOf, refusal, type TableOf } from '../../tables/table.js';
 import type { RuleWatch } from '../../watch/rule-watch.js';
@@ -36,6 +37,7 @@ export class RuleMib {
   constructor(
     private readonly event: EventMib,
     readings: () => Readings,
+    private readonly configRows: () => readonly ConfigRow[],
   ) {
     const { engine, services, unclaimed } = event.parts;
     const sources = [...unclaimed.keys(), ...services.alarms.standing.valuesArray().map(({ source }) => source)];
@@ -85,7 +87,10 @@ export class RuleMib {
         posts.flatMap(({ members }) => members),
         this.event.parts.services.unreachable,
       ) || idleAmong(named, this.event.events);
-    return problem || (emptyAmong(posts) === posts.length ? 'it finds no instance to watch' : '');
+    if (problem || !posts.every(({ isEmpty }) => isEmpty)) return problem;
+    // A shipped set is for whatever a device may have, and no switch has a battery.
+    const isShipped = this.configRows().some(({ shippedName, index }) => shippedName && index === row.index);
+    return isShipped ? '' : 'it finds no object to watch on any target';
   }
 
   /** Once all rows are loaded: a target may have been renamed while dismand was stopped. */

@@ -108,7 +108,7 @@ export class Variants {
       if (!formula) throw new Error(`the device line of the readings of ${one}: ${mistakes[0]?.message}`);
       return { device: formula };
     });
-    return { subjects, job: { work: surveyWorkOf(asked, names), writers, rank: WATCH_RANK } };
+    return { subjects, job: { work: surveyWorkOf(asked, names), writers, rank: WATCH_RANK, names } };
   }
 
   #compile(family: string, earlier: readonly Variant[]): readonly Variant[] {
