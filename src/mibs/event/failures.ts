@@ -7,6 +7,7 @@ import { type Octets, toText } from '../../snmp/value.js';
 import type { Row } from '../../tables/table-spec.js';
 import type { Services } from '../services.js';
 import { failureObjects, MTE_EVENT_SET_FAILURE, MTE_TRIGGER_FAILURE } from './notifications.js';
+import { withNames } from './problem.js';
 
 export interface EventSettings {
   readonly strictDisman: boolean;
@@ -50,18 +51,17 @@ export class Failures {
     trigger: Pick<Row, 'keys'>,
     place: Place,
     oid: Oid,
-    { reason, detail }: Failure,
+    failure: Failure,
+    names = this.names(),
   ): void {
+    const { reason, detail } = withNames(failure, names);
     const { notifier, unreachable, alarms } = this.services;
     const { began, trapOid } = KINDS[kind];
     // The target's own alarm says it once for all its rules.
     const level = kind !== 'set' && unreachable.stands(place.target) ? 'debug' : 'warn';
     if (level === 'debug') this.#untold.add(place);
     else this.#untold.delete(place);
-    this.log[level](
-      { ...describe(trigger, this.#titled(place)), oid: this.names().nameOf(oid), reason, detail },
-      began,
-    );
+    this.log[level]({ ...describe(trigger, this.#titled(place)), oid: names.nameOf(oid), reason, detail }, began);
     const about = { rule: trigger.keys[1] as Octets, target: this.#titled(place).target };
     if (!this.settings().failureNotifications || alarms.quiet.mutes(about)) return;
     notifier.notify({ trapOid, bindings: failureObjects(trigger, this.#titled(place), oid, reason) });

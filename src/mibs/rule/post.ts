@@ -14,7 +14,6 @@ import { RuleWatch } from '../../watch/rule-watch.js';
 import type { Succession } from '../../watch/succession.js';
 import type { Surveyed } from '../../watch/survey.js';
 import { Survey } from '../../watch/survey.js';
-import { withNames } from '../event/problem.js';
 import type { TriggerParts } from '../event/trigger.js';
 import type { RuleRow } from './tables.js';
 import type { RuleStage, Variant } from './variants.js';
@@ -121,14 +120,7 @@ export class Post implements Surveyed<RuleStage> {
 
   failing(failure: SurveyVerdict['failure']): void {
     const { failures } = this.parts;
-    if (failure)
-      failures.began(
-        'rule',
-        this.rule.row,
-        this.place,
-        failure.oid,
-        withNames(failure, this.survey?.job.names ?? this.parts.engine.names()),
-      );
+    if (failure) failures.began('rule', this.rule.row, this.place, failure.oid, failure, this.survey?.job.names);
     else failures.ended('rule', this.rule.row, this.place);
   }
 

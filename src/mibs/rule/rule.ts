@@ -14,7 +14,6 @@ import type { Octets } from '../../snmp/value.js';
 import { toText } from '../../snmp/value.js';
 import type { RuleSubject, RuleWatch } from '../../watch/rule-watch.js';
 import type { Firer } from '../event/firer.js';
-import { withNames } from '../event/problem.js';
 import { WATCH_RANK } from '../event/trigger.js';
 import type { RuleParts } from './post.js';
 import { Post } from './post.js';
@@ -131,9 +130,7 @@ export class Rule {
       moved: (alarm, instance) => movedWording(compiled, alarm, instance),
       prepare: (place, firings) => events.prepare(firer, place, firings),
       failing: (place, failure) =>
-        failure
-          ? failures.began('rule', row, place, failure.oid, withNames(failure, names))
-          : failures.ended('rule', row, place),
+        failure ? failures.began('rule', row, place, failure.oid, failure, names) : failures.ended('rule', row, place),
       sampled: (range) => {
         this.range = range;
       },
