@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { Tag } from '../../src/snmp/value.js';
 import { alarmsView, historyView } from '../../src/web/alarm-rows.js';
 import { alarmView } from '../../src/web/alarm-view.js';
 import { devicesView, deviceView } from '../../src/web/device-views.js';
@@ -131,8 +132,14 @@ test('quiet alarms stand apart, and the filters hold for alarms, devices and his
 });
 
 test('a device’s view says what it is, and has the shipped rules’ values by name, with units and limits', async () => {
-  const port = { '1.3.6.1.2.1.31.1.1.1.1.10105': 'Gi0/5', 'ifAdminStatus.10105': 1, 'ifOperStatus.10105': 1 };
-  const device = { ...port, '1.3.6.1.2.1.1.5.0': 'acc1', '1.3.6.1.2.1.1.6.0': 'Lyon', '1.3.6.1.2.1.25.3.3.1.2.1': 12 };
+  const text = (value) => ({ type: Tag.octetString, value });
+  const port = { '1.3.6.1.2.1.31.1.1.1.1.10105': text('Gi0/5'), 'ifAdminStatus.10105': 1, 'ifOperStatus.10105': 1 };
+  const device = {
+    ...port,
+    '1.3.6.1.2.1.1.5.0': text('acc1'),
+    '1.3.6.1.2.1.1.6.0': text('Lyon'),
+    '1.3.6.1.2.1.25.3.3.1.2.1': 12,
+  };
   const { rig, lookout } = await watched(['use -T lab all'], [device]);
   await rig.seconds(200);
   // The first look is a peek, and the later ones show regular rounds.
