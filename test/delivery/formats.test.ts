@@ -9,7 +9,7 @@ import { parseConfig } from '../../src/config/load.js';
 import { testAlarm } from '../../src/delivery/batched/channel.js';
 import { channelOf } from '../../src/delivery/batched/channels.js';
 import { greetingOf } from '../../src/delivery/batched/smtp.js';
-import { selects } from '../../src/delivery/receiver-settings.js';
+import { selects } from '../../src/delivery/selection.js';
 import { certificate, mailServer, smtpError } from '../support/mail-server.js';
 
 const read = (text) => parseConfig(text, 'test.conf');
@@ -33,7 +33,7 @@ test.each(['"port down",refused', 'refused,"port down"', '"port down, refused"',
   '--rule %s selects those rules',
   async (list) => {
     const [receiver] = (await read(`webhook --rule ${list} https://example.com/`)).receivers;
-    const wants = (rule) => selects(receiver, 'major', [], rule);
+    const wants = (rule) => selects(receiver, { severity: 'major', rule });
     expect(['port down', 'refused', 'port', 'cpu'].filter(wants)).toEqual(['port down', 'refused']);
   },
 );

@@ -38,4 +38,14 @@ test('silence, status and history find the agent in the config file', async () =
     { state: 'recovered', rule: 'hot', target: 'sw1', address: '127.0.0.1', labels: { rack: '4' }, silenced: false },
   ]);
   expect(await run('history')).toMatch(/recovered +\d+ s +major +hot +sw1/);
+  for (const choice of ['sw', 'RACK=4', 'rack=5,sw1'])
+    expect(await run('history', '--rule', 'hot', '-T', choice)).toMatch(/hot +sw1/);
+  for (const [filter, guess] of [
+    [['-T', '4'], 'rack=4'],
+    [['--rule', 'hat'], 'hot'],
+  ]) {
+    const out = await run('history', ...filter);
+    expect(out).toContain(`did you mean ${guess}?`);
+    expect(out).not.toContain('recovered');
+  }
 });
