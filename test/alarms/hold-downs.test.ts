@@ -64,3 +64,21 @@ test.each([
 test.each(['--for soon', '--severity grave', 'maybe', '--for 5 m x', ''])('unreachableAlarms %s is refused', (words) =>
   expect(parseConfig(`unreachableAlarms ${words}`, 'f')).rejects.toThrow(/f:1/),
 );
+
+test.each(['ping -r 1 --for 10s gw 127.0.0.1', 'ping -r 1h --for 10s gw 127.0.0.1', 'lookup --for 10s gw gw.test'])(
+  '%s is raised by a test at the end of its hold-down',
+  async (line) => {
+    for (const isMended of [false, true]) {
+      const rig = new Rig();
+      let isWell = false;
+      rig.jobs.probe = async () => (isWell ? REPLY : LOST);
+      rig.jobs.lookup = async () => ({ rc: isWell ? 0 : -2, answers: isWell ? ['127.0.0.1'] : [], milliseconds: 1 });
+      await rig.start([line]);
+      await rig.seconds(8);
+      expect(rig.news).toEqual([]);
+      isWell = isMended;
+      await rig.seconds(4);
+      expect(rig.news.map(({ state }) => state)).toEqual(isMended ? [] : ['raised']);
+    }
+  },
+);

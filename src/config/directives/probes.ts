@@ -99,6 +99,7 @@ export const probeDirectives: Directives = {
       '--port': (value) => set({ dismandPingPort: wholeNumber(value(), '--port', 1, 65_535) }),
       '--loss': (value) => set({ dismandPingMaxLoss: wholeNumber(value().replace(/%$/, ''), '--loss', 0, 100) }),
       '--rtt': (value) => set({ dismandPingRttLimit: microseconds(value()) }),
+      '--for': (value) => set({ dismandPingHoldDown: seconds(value(), '--for', { min: 0 }) }),
       '--severity': (value) => set({ dismandPingSeverity: chosen(value(), '--severity', SEVERITIES) }),
     });
     if (values.dismandPingMaxLoss !== undefined && values.pingCtlProbeCount === 1)
@@ -122,6 +123,7 @@ export const probeDirectives: Directives = {
       readArguments(line, {
         '-r': (value) => set({ dismandLookupFrequency: seconds(value(), '-r') }),
         '--expect': (value) => answers.push(value()),
+        '--for': (value) => set({ dismandLookupHoldDown: seconds(value(), '--for', { min: 0 }) }),
         '--severity': (value) => set({ dismandLookupSeverity: chosen(value(), '--severity', SEVERITIES) }),
       }),
     );
