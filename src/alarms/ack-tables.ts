@@ -10,12 +10,15 @@ export const MAX_COMMENT_OCTETS = 255;
 export const MAX_WHO_OCTETS = 64;
 export const MAX_ID_OCTETS = 64;
 
+/** One level below the other tables, so that the masks that confine an owner reach no row here. */
+const DISMAND_ACKS = child(DISMAND_OBJECTS, 20);
+
 const wallTime: Syntax<number> = { type: Tag.counter64, decode: Number, encode: (wall) => wall };
 
 /** Its index is the alarm's id, which no later alarm has and which outlasts restarts and renumbered ports. */
 export const dismandAckTable = defineTable({
   name: 'dismandAckTable',
-  entry: child(DISMAND_OBJECTS, 20, 1),
+  entry: child(DISMAND_ACKS, 1, 1),
   index: [stringIndex(1, MAX_ID_OCTETS)],
   columns: {
     dismandAckBy: column(2, adminString(0, MAX_WHO_OCTETS), ''),
@@ -28,7 +31,7 @@ export const dismandAckTable = defineTable({
 /** A row acts on all the alarms that it chooses, in the SET that makes it, and is gone. */
 export const dismandAckRequestTable = defineTable({
   name: 'dismandAckRequestTable',
-  entry: child(DISMAND_OBJECTS, 21, 1),
+  entry: child(DISMAND_ACKS, 2, 1),
   index: [stringIndex(1, 32)],
   columns: {
     dismandAckRequestTag: column(2, adminString(1, 255)),
