@@ -8,6 +8,7 @@ import { integerIndex, stringIndex } from '../tables/table-index.js';
 import { managerOf } from './find-agent.js';
 import { ruleTest, targetTest } from './history-filter.js';
 import type { AgentOptions } from './manager.js';
+import { ackWords } from './status/alarms.js';
 import { type Fields, readSection, type Section } from './status/reader.js';
 import { tableLines } from './status/table.js';
 import { say, sayJson } from './terminal.js';
@@ -36,10 +37,15 @@ const HISTORY: Section = {
     value: 'dismandHistoryValue',
     text: 'dismandHistoryText',
     standingText: 'dismandHistoryStandingText',
+    acknowledged: 'dismandHistoryAcknowledged',
+    ackBy: 'dismandHistoryAckBy',
+    ackComment: 'dismandHistoryAckComment',
   },
 };
 
-function forJson(record: Fields): AlarmJson & { readonly silenced: boolean } {
+function forJson(
+  record: Fields,
+): AlarmJson & Readonly<Record<'silenced' | 'acknowledged' | 'ackBy' | 'ackComment', Fields[string]>> {
   const text = (key: string): string => String(record[key] ?? '');
   return {
     id: text('id'),
@@ -55,6 +61,9 @@ function forJson(record: Fields): AlarmJson & { readonly silenced: boolean } {
     at: new Date(Number(record.endedAt)).toISOString(),
     labels: JSON.parse(text('labels') || '{}'),
     silenced: record.told === 'false',
+    acknowledged: record.acknowledged === 'true',
+    ackBy: text('ackBy'),
+    ackComment: text('ackComment'),
   };
 }
 
@@ -70,7 +79,17 @@ function forPeople({
 }: Fields): Fields {
   const lasted = duration(Number(rest.endedAt) - Number(rest.raisedAt));
   const end = `${state}${told === 'false' ? ', untold' : ''}`;
-  return { ended: ends, end, lasted, severity, rule, target, label, text: rest.standingText ?? '' };
+  return {
+    ended: ends,
+    end,
+    lasted,
+    severity,
+    rule,
+    target,
+    label,
+    acknowledged: ackWords({ ...rest, acknowledged: rest.acknowledged === 'true' }),
+    text: rest.standingText ?? '',
+  };
 }
 
 /** Oldest first, so that a terminal shows the latest. */

@@ -21,7 +21,7 @@ const rank = ({ severity }: Fields): number => SEVERITIES.indexOf(severity as Se
 /** What nobody has seen to comes first. */
 const apart = ({ silenced, acknowledged }: Fields): number => Number(silenced) * 2 + Number(acknowledged);
 
-const ackWords = ({ acknowledged, ackBy, ackComment }: Fields): string =>
+export const ackWords = ({ acknowledged, ackBy, ackComment }: Fields): string =>
   acknowledged ? `${ackBy ? `by ${ackBy}` : 'yes'}${ackComment ? `: ${ackComment}` : ''}` : '';
 
 export const ALARMS: Section = {
