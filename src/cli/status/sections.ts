@@ -1,8 +1,8 @@
 // What `status` shows, in order. Each section is one table of the agent.
-import { exactDuration } from '../../alarms/words.js';
 import { impliedIndex, integerIndex, stringIndex } from '../../tables/table-index.js';
 import { ALARMS } from './alarms.js';
 import type { Fields, Section } from './reader.js';
+import { SILENCES } from './silences.js';
 
 const OWNED = { owner: stringIndex(0, 32), name: stringIndex(0, 32) };
 
@@ -12,25 +12,6 @@ function withEmptyTargets({ emptyTargets, ...rule }: Fields): Fields {
 }
 
 const withoutPositions = (records: readonly Fields[]): Fields[] => records.map(({ position: _, ...rest }) => rest);
-
-export const SILENCES: Section = {
-  index: { name: stringIndex(1, 32) },
-  columns: {
-    tag: 'dismandSilenceTag',
-    rule: 'dismandSilenceRule',
-    targets: 'dismandSilenceTargets',
-    ends: 'dismandSilenceEnds',
-    seconds: 'dismandSilenceDuration',
-    recurs: 'dismandSilenceSchedule',
-    comment: 'dismandSilenceComment',
-  },
-  forPeople: (records) =>
-    records.map(({ name: _, seconds, recurs, comment = '', ...silence }) => ({
-      ...silence,
-      recurs: recurs ? `${recurs} for ${exactDuration(Number(seconds))}` : '',
-      comment,
-    })),
-};
 
 export const SECTIONS: Readonly<Record<string, Section>> = {
   alarms: ALARMS,

@@ -1,3 +1,4 @@
+import { exactDuration } from '../../alarms/words.js';
 import { stringIndex } from '../../tables/table-index.js';
 import type { Fields, Section } from './reader.js';
 
@@ -22,7 +23,7 @@ function forPeople(silence: Fields): Fields {
     comment = '',
   } = silence;
   const begins = isAhead(silence) ? localTime(Number(from)) : '';
-  const lasts = lengthOf(Number(seconds));
+  const lasts = exactDuration(Number(seconds));
   return { tag, rule, label, targets, begins, lasts, ends: begins ? 'not yet begun' : ends, recurs, comment };
 }
 
@@ -46,11 +47,3 @@ export const SILENCES: Section = {
     })),
   forPeople: (records) => records.map(forPeople),
 };
-
-function lengthOf(seconds: number): string {
-  const [unit, size] = Object.entries({ d: 86_400, h: 3600, min: 60 }).find(([, one]) => seconds % one === 0) ?? [
-    's',
-    1,
-  ];
-  return `${seconds / size} ${unit}`;
-}
