@@ -40,7 +40,7 @@ const describe = ({ values }: SilenceRow): object => ({
   comment: toText(values.dismandSilenceComment) || undefined,
 });
 
-export interface NewSilence {
+interface NewSilence {
   readonly target: Octets;
   readonly rule?: Octets | undefined;
   readonly label?: string | undefined;

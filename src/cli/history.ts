@@ -1,7 +1,7 @@
 import type { Severity } from '../alarms/alarm.js';
 import type { AlarmJson } from '../alarms/alarm-json.js';
 import { DISMAND_HISTORY_ENTRY } from '../alarms/history.js';
-import { duration } from '../alarms/words.js';
+import { duration, textBeside } from '../alarms/words.js';
 import { seconds } from '../base/duration.js';
 import { Names } from '../smi/names.js';
 import { integerIndex, stringIndex } from '../tables/table-index.js';
@@ -88,7 +88,7 @@ function forPeople({
     target,
     label,
     acknowledged: ackWords({ ...rest, acknowledged: rest.acknowledged === 'true' }),
-    text: rest.standingText ?? '',
+    text: textBeside({ rule: `${rule}`, target: `${target}`, label: `${label}`, text: `${rest.standingText ?? ''}` }),
   };
 }
 

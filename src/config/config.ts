@@ -1,4 +1,5 @@
 import type { Policy } from '../agent/vacm/policy.js';
+import type { UnreachableSettings } from '../alarms/unreachable.js';
 import type { HeartbeatSettings } from '../delivery/heartbeat.js';
 import type { ReceiverSettings } from '../delivery/receiver-settings.js';
 import type { Readings } from '../rules/readings.js';
@@ -37,6 +38,7 @@ export interface Config {
   strictDisman: boolean;
   failureNotifications: boolean;
   unreachableAlarms: boolean;
+  unreachableTuning?: UnreachableSettings['unreachableTuning'];
   /** Webhooks, mail and Alertmanagers. SNMP receivers are rows. */
   receivers: ReceiverSettings[];
   heartbeats: HeartbeatSettings[];

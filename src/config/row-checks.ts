@@ -1,4 +1,5 @@
 // What shows only in all the rows of a file together.
+
 import { dismandSilenceTable, MAX_SILENCES } from '../alarms/silence-table.js';
 import { mteTriggerTable } from '../mibs/event/tables.js';
 import { lookupCtlTable } from '../mibs/lookup/tables.js';
@@ -11,9 +12,9 @@ import type { ConfigRow } from '../tables/row-request.js';
 import { MAX_ROWS } from '../tables/table.js';
 import { decodeIndex } from '../tables/table-index.js';
 import { columnOid, type TableSpec } from '../tables/table-spec.js';
+import { BUILT_IN_RULES } from './receiver-rules.js';
 
 const RULE_TABLES: readonly TableSpec[] = [dismandRuleTable, mteTriggerTable, pingCtlTable, lookupCtlTable];
-const BUILT_IN_RULES = ['unreachable', 'refused', 'no worker', 'dismand'];
 const MAX_GUESSED_RULES = 500;
 
 /** The tables test their limits only on rows that are added to those they have. */

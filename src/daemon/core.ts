@@ -161,7 +161,7 @@ export async function createCore(parts: CoreParts): Promise<Core> {
       });
       config = next;
       access.configure(next.policy);
-      services.targets.forgetRoutes();
+      services.targets.review();
       traps.review();
       services.receivers.configure(next.receivers);
       heartbeat.configure(next.heartbeats);

@@ -1,5 +1,5 @@
 // What the `webhook`, `alertmanager` and `mail` lines come to.
-import { SEVERITIES, type Severity } from '../alarms/alarm.js';
+import type { Severity } from '../alarms/alarm.js';
 import type { Octets } from '../snmp/value.js';
 import type { Secret } from './secret.js';
 
@@ -70,14 +70,3 @@ export interface MailSettings extends Common {
 }
 
 export type ReceiverSettings = WebhookSettings | AlertmanagerSettings | MailSettings;
-
-/** `tags` are those of the alarm's target, with its name. */
-export const selects = (
-  { severity: least, tag, rules }: Selection,
-  severity: Severity,
-  tags: readonly Octets[],
-  rule: Octets,
-): boolean =>
-  SEVERITIES.indexOf(severity) <= SEVERITIES.indexOf(least) &&
-  (tag === undefined || tags.includes(tag)) &&
-  (rules === undefined || rules.includes(rule));

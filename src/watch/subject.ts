@@ -40,7 +40,7 @@ export interface Subject<W extends TriggerWork | RuleWork = TriggerWork | RuleWo
   /** A run of failures has begun, has a new reason or, without one, has ended. */
   failing(place: Place, failure: (Failure & { readonly oid: Oid }) | undefined): void;
   /** The lowest and the highest value of a round. */
-  sampled(range: readonly [number, number]): void;
+  sampled?(range: readonly [number, number]): void;
 }
 
 /** Words a change, when its turn has come. */

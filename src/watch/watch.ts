@@ -115,7 +115,7 @@ export abstract class Watch<
       job.failing(this.place, undefined);
     }
     this.#overran = false;
-    if (range) job.sampled(range);
+    if (range) job.sampled?.(range);
   }
 
   #fail(failure: Failure, oid: Oid, count: number): void {

@@ -6,7 +6,6 @@ import type { Services } from '../mibs/services.js';
 import { toText } from '../snmp/value.js';
 import { countsOf, Filter, parameter, type Query, some, worstFirst } from './filter.js';
 import type { Lookout } from './lookout.js';
-import type { Board, StandingRow } from './on-call-views.js';
 import type { AlarmRow, AlarmsView, HistoryView } from './views.js';
 import { valueText, watchOf } from './watched.js';
 
@@ -25,7 +24,7 @@ const plainRow = ({ id, severity, rule, target, label, text, value, since }: Ala
   since,
 });
 
-export function standingRow({ running, traces }: Lookout, alarm: Alarm): StandingRow {
+export function standingRow({ running, traces }: Lookout, alarm: Alarm): AlarmRow {
   const { acks, alarms, silences, targets } = running.services;
   const latest = traces.of(alarm.id)?.latest;
   const watch = latest === undefined ? undefined : watchOf(running, alarm);
@@ -74,7 +73,7 @@ export function byQuiet({ acks, alarms, silences, targets }: Services): Lists {
   return lists;
 }
 
-export function alarmsView(lookout: Lookout, query: Query): Board {
+export function alarmsView(lookout: Lookout, query: Query): AlarmsView {
   const { services } = lookout.running;
   const filter = new Filter(services.targets, query);
   const { loud, acknowledged, silence, parent } = byQuiet(services);

@@ -12,7 +12,7 @@ import { valueText, wordFor } from './watched.js';
 const UNIT =
   /^(?: ?%| ?°[CF]?| (?:[a-z]?[A-Z][A-Za-z]{0,3}|\w+\/\w+|m?s|rpm|[bp]ps|(?:time|second|minute|hour|day|byte|bit|volt|watt|degree)s|percent)(?![\w/]))/;
 
-export interface Showing {
+interface Showing {
   value(measure: Measure): string;
   /** Empty where there is none. */
   limit(measure: Measure): string;

@@ -1,5 +1,5 @@
 // How dismand itself fares: the head of every view, and its receivers and silences.
-import { duration } from '../alarms/words.js';
+import { duration, exactDuration } from '../alarms/words.js';
 import { toText } from '../snmp/value.js';
 import { byQuiet } from './alarm-rows.js';
 import { some } from './filter.js';
@@ -50,7 +50,7 @@ export function rulesView({ running: { engine, services } }: Lookout): RulesView
       const end = services.silences.endOf(row);
       const waitMs = row.status === 'active' && !dismandSilenceSchedule ? dismandSilenceFrom * 1000 - now : 0;
       const idle =
-        waitMs > 0 ? `begins in ${duration(waitMs)}, for ${duration(dismandSilenceDuration * 1000)}` : 'not in force';
+        waitMs > 0 ? `begins in ${duration(waitMs)}, for ${exactDuration(dismandSilenceDuration)}` : 'not in force';
       const texts = [
         dismandSilenceTag,
         dismandSilenceRule || 'all',

@@ -15,6 +15,7 @@ export interface AlarmRow {
   readonly valueNow?: string | undefined;
   readonly since: number;
   readonly silence?: { readonly ends: number; readonly comment: string } | undefined;
+  readonly acknowledged?: { readonly who: string; readonly at: number; readonly comment: string } | undefined;
   /** The parents that it waits for. */
   readonly behind?: readonly string[] | undefined;
   readonly ended?: { readonly at: number; readonly how: string; readonly wasTold: boolean } | undefined;
@@ -46,6 +47,7 @@ export interface AlarmsView {
   readonly loud: Some<AlarmRow>;
   readonly silenced: Some<AlarmRow>;
   readonly behind: Some<AlarmRow>;
+  readonly acknowledged: Some<AlarmRow>;
 }
 
 export interface HistoryView {
@@ -144,6 +146,8 @@ export interface RulesView {
 }
 
 export interface Reply<V> {
+  /** There is an httpWriteToken. */
+  readonly canWrite: boolean;
   readonly summary: Summary;
   /** Null for an alarm or a device that is not known. */
   readonly view: V | null;

@@ -1,5 +1,5 @@
 import { SEVERITIES, type Severity } from '../../alarms/alarm.js';
-import { duration } from '../../alarms/words.js';
+import { duration, textBeside } from '../../alarms/words.js';
 import { integerIndex, stringIndex } from '../../tables/table-index.js';
 import type { Fields, Section } from './reader.js';
 
@@ -71,7 +71,12 @@ export const ALARMS: Section = {
           age: raisedAt === undefined ? '' : duration(Date.now() - Number(raisedAt)),
           quiet: quiet === 'parent' ? 'behind a parent' : quiet === 'silence' ? 'silenced' : '',
           acknowledged: ackWords(rest),
-          text: text || `${object} (${cause})`,
+          text: textBeside({
+            rule: `${rule}`,
+            target: `${target}`,
+            label: `${label}`,
+            text: `${text || `${object} (${cause})`}`,
+          }),
         }),
       ),
 };

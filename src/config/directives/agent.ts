@@ -107,9 +107,6 @@ export const agentDirectives: Directives = {
   strictDisman(line, { config }) {
     config.strictDisman = line.flag();
   },
-  unreachableAlarms(line, { config }) {
-    config.unreachableAlarms = line.flag();
-  },
   failureNotifications(line, { config }) {
     config.failureNotifications = line.flag();
   },

@@ -18,6 +18,7 @@ export const unreachableDirectives: Directives = {
       },
     });
     if (words.length > 0) throw new Error('there are more words than this directive takes');
-    Object.assign(config, { unreachableAlarms: isOn, unreachableTuning: { holdDownMs, severity } });
+    config.unreachableAlarms = isOn;
+    config.unreachableTuning = { holdDownMs, severity };
   },
 };

@@ -62,5 +62,6 @@ export function trialConfig(config: Config, recordings: Config | undefined): Con
   const base = recordings
     ? { ...recordings, names, readings, policy, iquerySecName, targetLabels, unreachableAlarms }
     : config;
-  return { ...base, rows, receivers: [], failureNotifications: false };
+  const unreachableTuning = config.unreachableTuning && { ...config.unreachableTuning, holdDownMs: 0 };
+  return { ...base, rows, unreachableTuning, receivers: [], failureNotifications: false };
 }

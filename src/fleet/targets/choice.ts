@@ -19,7 +19,7 @@ export const folded = (text: string): string =>
 
 export const asTagValue = (choice: Octets): Octets => choice.replaceAll(' ', '%20');
 
-export function termOf(tag: Octets): Term {
+function termOf(tag: Octets): Term {
   const [, key, value = ''] = /^([^=]+)=(.+)$/s.exec(toText(tag)) ?? [];
   return key === undefined
     ? { tag }

@@ -286,7 +286,7 @@ export class Targets {
   }
 
   /** For when the settings have changed. A target with other labels moves between choices. */
-  forgetRoutes(): void {
+  review(): void {
     const before = this.#labelIndex;
     this.#labelIndex = undefined;
     this.#announce(before ? [...this.#labels.differences(before), ...this.#reread()] : [], true);

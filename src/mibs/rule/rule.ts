@@ -52,7 +52,6 @@ export class Rule {
   variants: Variants;
   readonly fleet: Fleet<Post>;
   /** The lowest and the highest value in the latest round of any target. */
-  range: readonly [number, number] | undefined;
   readonly #changed = new Set<RuleSubject>();
 
   constructor(
@@ -131,9 +130,6 @@ export class Rule {
       prepare: (place, firings) => events.prepare(firer, place, firings),
       failing: (place, failure) =>
         failure ? failures.began('rule', row, place, failure.oid, failure, names) : failures.ended('rule', row, place),
-      sampled: (range) => {
-        this.range = range;
-      },
     };
   }
 

@@ -3,7 +3,7 @@ import type { Formula } from './formula.js';
 import type { Layout } from './layout.js';
 import { conjunctsOf } from './program.js';
 
-export interface Limit {
+interface Limit {
   /** Where the value is wrong. */
   readonly side: 'above' | 'from' | 'below' | 'up to';
   readonly formula: Formula;

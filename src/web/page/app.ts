@@ -1,8 +1,17 @@
 // The status page's script: it shows the view that the URL names, and keeps it fresh.
 
-import type { Board, PageReply } from '../on-call-views.js';
 import type { Chart, Report } from '../report.js';
-import type { AlarmView, Counts, DevicesView, DeviceView, HistoryView, RulesView, Summary } from '../views.js';
+import type {
+  AlarmsView,
+  AlarmView,
+  Counts,
+  DevicesView,
+  DeviceView,
+  HistoryView,
+  Reply,
+  RulesView,
+  Summary,
+} from '../views.js';
 import { listenToButtons, onCallSection } from './buttons.js';
 import { showCharts } from './charts.js';
 import { alarmPage, devicePage, othersOf } from './details.js';
@@ -26,7 +35,7 @@ interface Content {
 }
 
 const PAGES: Record<View, (view: never, summary: Summary, canWrite: boolean) => Content | Promise<Content>> = {
-  alarms: (view: Board, summary, canWrite) => ({ main: alarmsPage(view, summary, canWrite), counts: view.counts }),
+  alarms: (view: AlarmsView, summary, canWrite) => ({ main: alarmsPage(view, summary, canWrite), counts: view.counts }),
   devices: (view: DevicesView) => ({ main: devicesPage(view), counts: view.counts }),
   history: (view: HistoryView, summary) => ({ main: historyPage(view, summary), counts: view.counts }),
   device: (view: DeviceView, summary) => ({ main: devicePage(view, summary) }),
@@ -59,7 +68,7 @@ async function refresh(): Promise<void> {
   let trouble = '';
   clearTimeout(timer);
   try {
-    const { view, summary, canWrite } = await request<PageReply<never>>(`api/${name}${location.search}`);
+    const { view, summary, canWrite } = await request<Reply<never>>(`api/${name}${location.search}`);
     const { main, counts, charts = [], below } = view ? await PAGES[name](view, summary, canWrite) : unknown(name);
     if (mine !== latest) return;
     showSummary(summary);

@@ -1,9 +1,8 @@
 // The buttons that acknowledge and silence, and the form that they open.
-import type { StandingRow } from '../on-call-views.js';
+import type { AlarmRow } from '../views.js';
 import { type Child, find, h, show } from './dom.js';
-import { alarmLine } from './parts.js';
+import { acknowledgedText, alarmLine } from './parts.js';
 import { Refusal, request } from './request.js';
-import { clockTime } from './words.js';
 
 const ACTIONS = {
   ack: { title: 'Acknowledge', method: 'POST', route: 'ack' },
@@ -16,13 +15,8 @@ type Action = keyof typeof ACTIONS;
 const TOKEN = 'dismand token';
 const NAME = 'dismand name';
 
-const acknowledgedText = ({ acknowledged: ack }: StandingRow, now: number): string =>
-  ack
-    ? `acknowledged${ack.who && ` by ${ack.who}`} at ${clockTime(ack.at, now)}${ack.comment && `: ${ack.comment}`}`
-    : '';
-
 function buttonsOf(
-  { id, rule, target, label, acknowledged, ended }: StandingRow,
+  { id, rule, target, label, acknowledged, ended }: AlarmRow,
   canWrite: boolean,
 ): HTMLElement | undefined {
   if (!canWrite || ended) return undefined;
@@ -39,19 +33,18 @@ function buttonsOf(
 
 /** An alarm's line, with who has acknowledged it and its buttons. */
 export function onCallLine(
-  alarm: StandingRow,
+  alarm: AlarmRow,
   now: number,
   naming: Parameters<typeof alarmLine>[2],
   canWrite: boolean,
 ): HTMLElement {
   const line = alarmLine(alarm, now, naming);
   const buttons = buttonsOf(alarm, canWrite);
-  if (alarm.acknowledged) line.querySelector('.what')?.append(' · ', h('em', {}, acknowledgedText(alarm, now)));
   if (buttons) line.append(buttons);
   return line;
 }
 
-export function onCallSection(alarm: StandingRow, now: number, canWrite: boolean): Child {
+export function onCallSection(alarm: AlarmRow, now: number, canWrite: boolean): Child {
   const text = acknowledgedText(alarm, now);
   const buttons = buttonsOf(alarm, canWrite);
   return (

@@ -1,8 +1,7 @@
 // The views of many things: alarms, devices, history and rules.
 
-import type { Board } from '../on-call-views.js';
 import type { Listing, Report } from '../report.js';
-import type { AlarmRow, DevicesView, HistoryView, RulesView, Some, Summary } from '../views.js';
+import type { AlarmRow, AlarmsView, DevicesView, HistoryView, RulesView, Some, Summary } from '../views.js';
 import { onCallLine } from './buttons.js';
 import { type Child, h } from './dom.js';
 import { alarmList, badge, leftOut, note, section } from './parts.js';
@@ -55,7 +54,7 @@ function groups(rows: readonly AlarmRow[], now: number, canWrite: boolean): Chil
   );
 }
 
-function verdict({ acknowledged, silenced, behind }: Board, { devices, troubles }: Summary): HTMLElement {
+function verdict({ acknowledged, silenced, behind }: AlarmsView, { devices, troubles }: Summary): HTMLElement {
   if (isFiltered()) return noMatch('alarm');
   if (acknowledged.total > 0)
     return h('p.verdict', {}, 'No alarm stands but those that are acknowledged or kept quiet.');
@@ -68,7 +67,7 @@ function verdict({ acknowledged, silenced, behind }: Board, { devices, troubles 
   return h('p.verdict.well', {}, '✓ All is well. No alarm stands.');
 }
 
-export function alarmsPage(view: Board, summary: Summary, canWrite: boolean): Child {
+export function alarmsPage(view: AlarmsView, summary: Summary, canWrite: boolean): Child {
   const { loud, acknowledged, silenced, behind } = view;
   const { now } = summary;
   const apart = (id: string, title: string, list: Some<AlarmRow>): Child =>

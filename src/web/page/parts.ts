@@ -39,6 +39,11 @@ interface Naming {
   readonly rule: boolean;
 }
 
+export const acknowledgedText = ({ acknowledged: ack }: AlarmRow, now: number): string =>
+  ack
+    ? `acknowledged${ack.who && ` by ${ack.who}`} at ${clockTime(ack.at, now)}${ack.comment && `: ${ack.comment}`}`
+    : '';
+
 export function alarmLine(alarm: AlarmRow, now: number, naming: Naming): HTMLElement {
   const { id, rule, label, value, valueNow, since, ended, target } = alarm;
   // The usual text begins with the rule and the label, which the line has already.
@@ -47,7 +52,7 @@ export function alarmLine(alarm: AlarmRow, now: number, naming: Naming): HTMLEle
     alarm.text,
   );
   const title = [naming.rule && rule, label].filter(Boolean).join(' · ');
-  const quiet = quietText(alarm, now);
+  const quiet = [quietText(alarm, now), acknowledgedText(alarm, now)].filter(Boolean).join(' · ');
   return h(
     'li.alarm',
     { 'data-key': id },
