@@ -68,6 +68,7 @@ test('a 5xx drops the mail with its reason, but a refused password keeps it', as
   box.refuse = () => smtpError(554, 'looks like spam');
   expect(await channel.send([alarm('1')])).toEqual({
     kind: 'dropped',
+    isPartlyTaken: false,
     reason: expect.stringContaining('554 looks like spam'),
   });
   const locked = await setUp({ onAuth: (_auth, _session, done) => done(smtpError(535, 'no')) }, undefined, 'me:pass@');

@@ -1,18 +1,8 @@
 // Evaluates formulas over one list of instances, a column at a time.
 
-import type { Syntax } from '../../smi/definition.js';
-import { contentOf, isAddress, octetsText } from '../../smi/values.js';
-import { octetsToIp } from '../../snmp/address.js';
 import type { Oid } from '../../snmp/oid.js';
-import { dotted } from '../../snmp/oid.js';
-import { NONE, PENDING } from '../../snmp/sampling/cells.js';
 import { SOLE_INSTANCE, splitInstances } from '../../snmp/sampling/instances.js';
 import type { Reading } from '../../snmp/sampling/sample.js';
-import { UNASKED } from '../../snmp/sampling/sample.js';
-import type { Content } from '../../snmp/text.js';
-import { comparable } from '../../snmp/text.js';
-import type { Datum } from '../../snmp/value.js';
-import { opaqueNumber, Tag } from '../../snmp/value.js';
 import { Joined, parentsIn } from '../join.js';
 import type { Sheet } from '../sheet.js';
 import { aggregated } from './aggregate.js';
@@ -24,6 +14,7 @@ import { indexValue, RowFinder } from './links.js';
 import { hasRebooted, lookBack } from './lookbacks.js';
 import type { Needed } from './needs.js';
 import { areNone, instancesAmong, narrowed, widened } from './needs.js';
+import { valuesOf } from './object-values.js';
 import type { ObjectFormula } from './program.js';
 import type { Scope } from './scope.js';
 import type { Vector } from './vectors.js';
@@ -40,25 +31,6 @@ import {
   vectorOf,
 } from './vectors.js';
 import { labelsOf } from './words.js';
-
-/** BITS, MAC and internet addresses compare as they are shown. */
-const isShown = (syntax: Syntax | undefined): boolean =>
-  syntax?.type === 'bits' || syntax?.hint === '1x:' || isAddress(syntax);
-
-function plainOf(
-  type: Tag,
-  value: Datum,
-  content: Content | Syntax,
-  charset: string | undefined,
-): number | string | undefined {
-  if (typeof value !== 'string') return value === null ? undefined : Number(value);
-  if (type === Tag.octetString)
-    return typeof content === 'object' ? octetsText(value, content, charset) : comparable(value, content, charset);
-  if (type === Tag.opaque) return [opaqueNumber(value)].find(Number.isFinite);
-  return type === Tag.objectId ? dotted(value as Oid) : octetsToIp(value);
-}
-
-const isComplete = (reading: Reading): boolean => reading.complete && reading !== UNASKED;
 
 /** In place of a row: the link's index is not known yet. */
 const UNKNOWN_ROW = -2;
@@ -215,7 +187,7 @@ export class Frame {
     const { cells } = reading;
     if (object.wildcard && reading.instances === instances && cells.areNumbers(count))
       return { numbers: cells.numbers.subarray(0, count), texts: undefined, pending: undefined };
-    const vector = this.#read(object, this.joined(object));
+    const vector = valuesOf(this.scope, object, this.joined(object), count);
     if (!object.inIndex) return vector;
     const inIndex = this.#inIndex(object.inIndex);
     return vectorOf(count, (row) => valueAt(vector, row) ?? inIndex(row));
@@ -224,36 +196,6 @@ export class Frame {
   #inIndex(place: IndexPlace | undefined): (row: number) => number | string | undefined {
     const instances = splitInstances(this.sheet.instances);
     return (row) => place && indexValue(place, instances[row] as Oid, this.scope.circumstances.facts?.charset);
-  }
-
-  #read(object: ObjectFormula, joined: Joined): Vector {
-    const { scope } = this;
-    const { count } = this.sheet;
-    const reading = scope.reading(object);
-    const isWhole = isComplete(reading);
-    const numbers = numbersOf(count);
-    const syntax = scope.syntaxOf(object);
-    const content = reading.cells.others && (isShown(syntax) ? syntax : contentOf(syntax));
-    let texts: Vector['texts'];
-    let pending: Vector['pending'];
-    for (let row = 0; row < count; row++) {
-      const type = joined.type(row);
-      if (type === NONE && isWhole) continue;
-      if (type === NONE || type === PENDING) {
-        pending ??= new Uint8Array(count);
-        pending[row] = 1;
-        continue;
-      }
-      const datum = joined.value(row);
-      const value =
-        typeof datum === 'number' ? datum : plainOf(type, datum, content, scope.circumstances.facts?.charset);
-      if (typeof value === 'number') numbers[row] = value;
-      else {
-        texts ??= new Array<string | undefined>(count).fill(undefined);
-        texts[row] = value;
-      }
-    }
-    return { numbers, texts, pending };
   }
 
   #follow(link: LinkFormula, instances: Reading['instances']): Followed {
@@ -275,7 +217,7 @@ export class Frame {
   #link(link: LinkFormula): Vector {
     const target = link.args[0] as Formula;
     if (target.op === 'object') {
-      const vector = this.#read(target, this.sourceOf(link) as Joined);
+      const vector = valuesOf(this.scope, target, this.sourceOf(link) as Joined, this.sheet.count);
       const { rows } = this.#follow(link, this.scope.reading(target).instances);
       if (!rows.includes(UNKNOWN_ROW)) return vector;
       return vectorOf(rows.length, (row) => (rows[row] === UNKNOWN_ROW ? AWAITED : cellAt(vector, row)));

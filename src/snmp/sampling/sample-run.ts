@@ -1,31 +1,28 @@
 // One sample of one device: the GETs and walks that answer a list of queries, whatever the device gets wrong.
 
 import type { SnmpClient } from '../client.js';
-import { errorCode, errorStatus, type Failure } from '../errors.js';
+import { errorCode, type Failure } from '../errors.js';
 import { dotted, type Oid, SYS_UP_TIME_INSTANCE } from '../oid.js';
 import type { Peer } from '../peer.js';
-import { isException, Tag, type Value } from '../value.js';
+import { Tag, type Value } from '../value.js';
 import type { ReceivedPdu } from '../wire/received-pdu.js';
-import { Cells } from './cells.js';
 import { ColumnWalk } from './column-walk.js';
 import { type Answer, Conversation, IGNORED, type SampleOptions } from './conversation.js';
 import { Diagnosis } from './diagnosis.js';
-import { countOf, NO_INSTANCES, rowsIn, SOLE_INSTANCE } from './instances.js';
+import { countOf, NO_INSTANCES, rowsIn } from './instances.js';
 import { FRAME_BINDINGS, type LearntLimits } from './learnt-limits.js';
 import { gathered, namesOf } from './picks.js';
 import { GET_SYS_UP_TIME, type ReadRequest } from './read-request.js';
+import { culprit, distribute, exactReading, failureOf, NO_PROGRESS, stampOf, upTimeIn } from './replies.js';
 import { ABSENT, failedReading, type Query, type Reading, type Sample, type Stamp } from './sample.js';
 import { SampleBudget, valueBytes } from './sample-budget.js';
 
 const TOO_BIG = errorCode('tooBig');
-const NO_SUCH_NAME = errorCode('noSuchName');
 const TICKS_MODULUS = 2 ** 32;
 /** How far a device's clock may run ahead of ours within one sample. */
 const SLACK_TICKS = 500;
 /** Unanswered requests in one sample for which no cause is found. */
 const MAX_UNEXPLAINED = 2;
-
-const NO_PROGRESS: Failure = { reason: 'genErr', detail: 'the reply holds nothing of what was asked' };
 
 const ERRATIC: Failure = { reason: 'noResponse', detail: 'the device answers only now and then', isAlive: true };
 
@@ -38,55 +35,9 @@ const hangs = (what: string): Failure => ({
 const hangsInWalk = ({ root, cursor }: ColumnWalk): Failure =>
   hangs(cursor === root ? dotted(root) : `${dotted(root)} after ${dotted(cursor)}`);
 
-function upTimeIn(reply: ReceivedPdu): number | undefined {
-  if (reply.errorStatus !== 0) return undefined;
-  const index = reply.index();
-  const at = index.find(SYS_UP_TIME_INSTANCE);
-  return at >= 0 && index.type(at) === Tag.timeTicks ? index.number(at) : undefined;
-}
-
-const stampOf = (reply: ReceivedPdu, withUpTime: boolean): Stamp => ({
-  upTime: withUpTime ? upTimeIn(reply) : undefined,
-  time: reply.time,
-});
-
-function exactReading({ type, value }: Value, stamps: readonly [Stamp]): Reading {
-  if (isException(type)) return ABSENT;
-  const cells = Cells.blank(1);
-  cells.set(0, type, value);
-  return { instances: SOLE_INSTANCE, count: 1, cells, stamps, complete: true, failure: undefined };
-}
-
-const failureOf = (reply: ReceivedPdu): Failure =>
-  reply.errorStatus === 0 ? NO_PROGRESS : { reason: errorStatus(reply.errorStatus) };
-
-/** The position of what a noSuchName is about, among `count` names behind `skipped` others. */
-function culprit(reply: ReceivedPdu, skipped: number, count: number): number | undefined {
-  if (reply.errorStatus !== NO_SUCH_NAME) return undefined;
-  const at = skipped + count === 1 ? 0 : reply.errorIndex - 1 - skipped;
-  return at >= 0 && at < count ? at : undefined;
-}
-
 function halves<T>(items: readonly T[]): T[][] {
   const middle = items.length >> 1;
   return [items.slice(0, middle), items.slice(middle)];
-}
-
-/**
- * Gives each walk its share of a reply, and tells whether any got further. Only its position says whose a binding is,
- * so a disorderly reply to several walks is of no use: one would skip rows, or take another's name for its own end.
- */
-function distribute(reply: ReceivedPdu, skipped: number, walks: readonly ColumnWalk[]): boolean {
-  const index = reply.index();
-  const step = walks.length;
-  const rows = walks.map((walk, at) => walk.orderlyRows(index, skipped + at, step));
-  if (step > 1 && rows.includes(-1)) return false;
-  const stamp = stampOf(reply, skipped > 0);
-  let advanced = false;
-  for (let at = 0; at < step; at++) {
-    if ((walks[at] as ColumnWalk).take(index, skipped + at, step, stamp, rows[at] as number)) advanced = true;
-  }
-  return advanced;
 }
 
 export class SampleRun {
