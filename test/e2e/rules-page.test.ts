@@ -11,7 +11,7 @@ test('the commands of the page on rules give the figures that it names', async (
   expect(page.output).toMatch(/^80\n50\n2\n"Te1"\n/);
 });
 
-test.each(['README.md', 'docs/rows.md'])('the SET in %s makes a rule that raises an alarm', async (file) => {
+test.each(['README.md', 'docs/walkthrough.md'])('the SET in %s makes a rule that raises an alarm', async (file) => {
   const lab = new Lab();
   const device = await lab.device();
   device.values.set(child(HR_PROCESSOR_LOAD, 1), { type: Tag.integer, value: 95 });
