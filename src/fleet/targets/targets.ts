@@ -4,24 +4,22 @@ import type { Policy } from '../../agent/vacm/policy.js';
 import type { Failure } from '../../snmp/errors.js';
 import type { Oid } from '../../snmp/oid.js';
 import type { Credentials, Peer } from '../../snmp/peer.js';
-import { highestLevel, SecurityLevel } from '../../snmp/usm/user.js';
 import { type Octets, toText } from '../../snmp/value.js';
-import { SecurityModel } from '../../tables/access.js';
 import { readOnlyScalars, shown } from '../../tables/objects.js';
 import { addSpinLock } from '../../tables/spin-lock.js';
 import { counter32 } from '../../tables/syntax.js';
-import { amend, type ChangeOf, refusal, type TableOf } from '../../tables/table.js';
+import { type ChangeOf, refusal, type TableOf } from '../../tables/table.js';
 import type { RowOf } from '../../tables/table-spec.js';
 import { toEndpoint } from './address.js';
 import { type Term, termsOf } from './choice.js';
 import { LabelIndex } from './label-index.js';
 import { rowNameOf } from './row-name.js';
+import { badDestination, Security } from './security.js';
 import {
   SNMP_TARGET_OBJECTS,
-  snmpCommunityTable,
   snmpNotifyTable,
   snmpTargetAddrTable,
-  snmpTargetParamsTable,
+  type snmpTargetParamsTable,
   TAG_DELIMITER,
 } from './tables.js';
 import { TagIndex } from './tag-index.js';
@@ -30,8 +28,6 @@ import { TagIndex } from './tag-index.js';
 const MIN_TIMEOUT_MS = 10;
 
 const MAX_KNOWN_CHOICES = 10_000;
-
-const VERSIONS: Partial<Record<number, Credentials['version']>> = { 0: '1', 1: '2c', 3: '3' };
 
 /** What the MIBs have no column for. */
 export interface TargetSettings {
@@ -71,16 +67,13 @@ const tagsOf = (row: AddrRow | undefined): Octets[] =>
 const addressOf = (row: AddrRow | undefined): Octets[] =>
   row?.status === 'active' ? [row.values.snmpTargetAddrTAddress] : [];
 
-const badDestination = (detail: string): Failure => ({ reason: 'badDestination', detail });
-
 /** The devices and receivers that the Target, Notification and Community MIBs describe. A row's IMPLIED index is its name. */
 export class Targets {
   readonly addresses: TableOf<typeof snmpTargetAddrTable>;
   readonly params: TableOf<typeof snmpTargetParamsTable>;
-  readonly #communities: TableOf<typeof snmpCommunityTable>;
+  readonly #security: Security;
   readonly #notify: TableOf<typeof snmpNotifyTable>;
   readonly #byTag = new TagIndex();
-  readonly #bySecurityName = new TagIndex();
   readonly #notifyByTag = new TagIndex();
   readonly #byAddress = new TagIndex();
   readonly #terms = new Map<Octets, Term[]>();
@@ -90,9 +83,10 @@ export class Targets {
   readonly #listeners = new Set<Listener>();
 
   constructor(
-    { database, snmpEngine, pool }: Engine,
+    engine: Engine,
     private readonly settings: () => TargetSettings,
   ) {
+    const { database, pool } = engine;
     this.#hasSites = pool.sites !== undefined;
     this.addresses = database.table(snmpTargetAddrTable, {
       check: checkAddress,
@@ -105,20 +99,8 @@ export class Targets {
         this.#announce(moved, true);
       },
     });
-    this.params = database.table(snmpTargetParamsTable, { check: checkParams, changed: () => this.#routes.clear() });
-    this.#communities = database.table(snmpCommunityTable, {
-      check(change) {
-        if (change.after?.values.snmpCommunityContextEngineID === '')
-          amend(change, { snmpCommunityContextEngineID: snmpEngine().id });
-      },
-      changed: ({ index, before, after }) => {
-        const [from = [], to = []] = [before, after].map((row) =>
-          row?.status === 'active' ? [row.values.snmpCommunitySecurityName] : [],
-        );
-        this.#bySecurityName.move(index, from, to);
-        this.#routes.clear();
-      },
-    });
+    this.#security = new Security(engine, () => this.#routes.clear());
+    this.params = this.#security.params;
     this.#notify = database.table(snmpNotifyTable, {
       changed: ({ index, before, after }) => {
         const [from = [], to = []] = [before, after].map((row) =>
@@ -315,7 +297,7 @@ export class Targets {
     const session = this.settings().sessions.get(params.index);
     const access = session
       ? { ...session, contextName: asked || session.contextName }
-      : this.#accessBy(row, params.values, asked);
+      : this.#security.accessBy(params.values, tagsOf(row), asked, this.settings().policy.users);
     if ('reason' in access) return access;
     const timeoutMs = Math.max(MIN_TIMEOUT_MS, row.values.snmpTargetAddrTimeout * 10);
     const peer: Peer = {
@@ -327,42 +309,6 @@ export class Targets {
     };
     return { key: JSON.stringify([name, asked]), peer, contextName: access.contextName, site: this.siteOf(name) };
   }
-
-  #accessBy(
-    target: AddrRow,
-    params: ParamsRow['values'],
-    context: Octets,
-  ): { credentials: Credentials; contextName: Octets } | Failure {
-    const { snmpTargetParamsSecurityName: name } = params;
-    const version = VERSIONS[params.snmpTargetParamsMPModel] ?? '3';
-    if (version !== '3') {
-      const entry = this.#community(target, name, context);
-      if (!entry) return badDestination('no active row of snmpCommunityTable has the securityName of the target');
-      return {
-        credentials: { version, community: entry.snmpCommunityName },
-        contextName: entry.snmpCommunityContextName === context ? '' : context,
-      };
-    }
-    const user = this.settings().policy.users.get(name) ?? { name };
-    const level = SecurityLevel[params.snmpTargetParamsSecurityLevel];
-    if (level > highestLevel(user))
-      return badDestination('no createUser line gives the keys for the securityName and level of the target');
-    return { credentials: { version, user, level }, contextName: context };
-  }
-
-  /** RFC 3584 §5.2.3. With no row for the context, the default context's serves, as `community@context`. */
-  #community(
-    target: AddrRow,
-    securityName: Octets,
-    context: Octets,
-  ): RowOf<typeof snmpCommunityTable>['values'] | undefined {
-    const entries = [...this.#bySecurityName.get(securityName)]
-      .sort()
-      .flatMap((index) => this.#communities.active(index as Oid)?.values ?? [])
-      .filter(({ snmpCommunityTransportTag: tag }) => tag === '' || tagsOf(target).includes(tag));
-    const inContext = (name: Octets) => entries.find((entry) => entry.snmpCommunityContextName === name);
-    return inContext(context) ?? inContext('');
-  }
 }
 
 function checkAddress(change: ChangeOf<typeof snmpTargetAddrTable>): void {
@@ -370,28 +316,5 @@ function checkAddress(change: ChangeOf<typeof snmpTargetAddrTable>): void {
   const { snmpTargetAddrTDomain, snmpTargetAddrTAddress } = change.after.values;
   if (!toEndpoint(snmpTargetAddrTDomain, snmpTargetAddrTAddress)) {
     throw refusal(change, 'inconsistentValue', 'the address does not fit its domain', 'snmpTargetAddrTAddress');
-  }
-}
-
-function checkParams(change: ChangeOf<typeof snmpTargetParamsTable>): void {
-  if (change.after?.status !== 'active') return;
-  const { snmpTargetParamsMPModel, snmpTargetParamsSecurityModel, snmpTargetParamsSecurityLevel } = change.after.values;
-  if (!VERSIONS[snmpTargetParamsMPModel]) {
-    throw refusal(change, 'inconsistentValue', 'no such message processing model', 'snmpTargetParamsMPModel');
-  }
-  const isV3 = VERSIONS[snmpTargetParamsMPModel] === '3';
-  if (
-    snmpTargetParamsSecurityModel > SecurityModel.usm ||
-    isV3 !== (snmpTargetParamsSecurityModel === SecurityModel.usm)
-  ) {
-    throw refusal(
-      change,
-      'inconsistentValue',
-      'the security model does not go with the version',
-      'snmpTargetParamsSecurityModel',
-    );
-  }
-  if (!isV3 && snmpTargetParamsSecurityLevel !== 'noAuthNoPriv') {
-    throw refusal(change, 'inconsistentValue', 'a community gives only noAuthNoPriv', 'snmpTargetParamsSecurityLevel');
   }
 }
