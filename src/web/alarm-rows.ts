@@ -2,6 +2,7 @@
 import { type Alarm, MAX_LABEL_LENGTH, type Quiet } from '../alarms/alarm.js';
 import type { Ended } from '../alarms/history.js';
 import { EVERY_TARGET } from '../alarms/silence-table.js';
+import { textBeside } from '../alarms/words.js';
 import type { Services } from '../mibs/services.js';
 import { toText } from '../snmp/value.js';
 import { countsOf, Filter, parameter, type Query, some, worstFirst } from './filter.js';
@@ -13,16 +14,10 @@ const MAX_ALARM_ROWS = 300;
 export const MAX_QUIET_ROWS = 100;
 const USUAL_HOURS = 24;
 
-const plainRow = ({ id, severity, rule, target, label, text, value, since }: Alarm | Ended): AlarmRow => ({
-  id,
-  severity,
-  rule: toText(rule),
-  target: toText(target),
-  label,
-  text,
-  value,
-  since,
-});
+function plainRow({ id, severity, rule, target, label, value, since }: Alarm | Ended, text: string): AlarmRow {
+  const said = { rule: toText(rule), target: toText(target), label, text };
+  return { id, severity, ...said, textBeside: textBeside(said), value, since };
+}
 
 export function standingRow({ running, traces }: Lookout, alarm: Alarm): AlarmRow {
   const { acks, alarms, silences, targets } = running.services;
@@ -35,7 +30,7 @@ export function standingRow({ running, traces }: Lookout, alarm: Alarm): AlarmRo
     .sort((a, b) => b.ends - a.ends);
   const isBehind = alarms.quietOf(alarm) === 'parent';
   return {
-    ...plainRow(alarm),
+    ...plainRow(alarm, alarm.text),
     valueNow: valueNow === alarm.value ? undefined : valueNow?.slice(0, MAX_LABEL_LENGTH),
     silence,
     acknowledged: acks.of(alarm.id),
@@ -44,8 +39,7 @@ export function standingRow({ running, traces }: Lookout, alarm: Alarm): AlarmRo
 }
 
 export const endedRow = (ended: Ended): AlarmRow => ({
-  ...plainRow(ended),
-  text: ended.standingText ?? ended.text,
+  ...plainRow(ended, ended.standingText ?? ended.text),
   ended: { at: ended.at, how: ended.state, wasTold: !ended.isUntold },
 });
 

@@ -8,8 +8,8 @@ import { rowNameOf } from '../fleet/targets/row-name.js';
 import type { Running } from '../mibs/mibs.js';
 import { subjectOf } from '../mibs/ping/verdict.js';
 import { STANDARD } from '../rules/readings.js';
+import { failureText } from '../smi/failure-text.js';
 import { plainLine } from '../smi/plain-line.js';
-import type { Failure } from '../snmp/errors.js';
 import { dotted } from '../snmp/oid.js';
 import { type Octets, toOctets, toText } from '../snmp/value.js';
 import { Watch } from '../watch/watch.js';
@@ -28,9 +28,6 @@ const MAX_INSTANCES = 200;
 const MAX_VALUE_LENGTH = 100;
 /** A reply waits so long for a device's values. What comes later is in the next. */
 const WAIT_MS = 120;
-
-const reasonOf = (failure: Failure | undefined): string =>
-  [failure?.reason, failure?.detail].filter(Boolean).join(': ');
 
 export function devicesView({ running: { services, traps }, census }: Lookout, query: Query): DevicesView {
   const { targets, health, alarms } = services;
@@ -81,7 +78,11 @@ function valuesOf(running: Running, watch: Watch, visit: Visit | undefined, alar
     what: plainLine(watch.job.what),
     about: first && !context && !isOfReading && watch.job.labelling(watch.place, first[0]).isPort ? 'ports' : 'other',
     isIdle: watch.isEmpty && measures.length + own.size === 0,
-    note: watch.failure ? `The latest sample failed: ${reasonOf(watch.failure)}` : measures.length > 0 ? '' : whyNone,
+    note: watch.failure
+      ? `The latest sample failed: ${failureText(watch.failure, watch.job.names)}`
+      : measures.length > 0
+        ? ''
+        : whyNone,
     sampledAt: measures.length > 0 ? seen?.at : undefined,
     instances: {
       ...some(measures, MAX_INSTANCES, (measure): InstanceValue => {
@@ -173,7 +174,9 @@ export async function deviceView(lookout: Lookout, query: Query): Promise<Device
     identity: visit?.identity,
     makers: makersOf(watches),
     unwatched: unwatchedAt(running, members, rules),
-    health: isTarget ? { status, why: reasonOf(failure), ...(since !== undefined && { since }) } : undefined,
+    health: isTarget
+      ? { status, why: failureText(failure, running.engine.names()), ...(since !== undefined && { since }) }
+      : undefined,
     address: targets.hostOf(name) || ((standing[0] ?? ended[0])?.address ?? ''),
     tags: targets.tagsOf(name).flatMap((tag) => (tag === name || tag === title ? [] : toText(tag))),
     labels: targets.labelsOf(name),

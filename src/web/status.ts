@@ -2,6 +2,7 @@ import { SEVERITIES } from '../alarms/alarm.js';
 import { charsetsIn, duration, sentenceOf } from '../alarms/words.js';
 import type { Running } from '../mibs/mibs.js';
 import type { Entry } from '../mibs/notification-log/entries.js';
+import { failureText } from '../smi/failure-text.js';
 import type { Names } from '../smi/names.js';
 import { toText } from '../snmp/value.js';
 import type { Listing, Report } from './report.js';
@@ -82,7 +83,7 @@ export function reportOf(running: Running, trends: Trends, names: Names, filter:
       filter,
       ([name, { failure, since }]) => [
         toText(services.targets.titleOf(name)),
-        [failure?.reason, failure?.detail].filter(Boolean).join(': '),
+        failureText(failure, running.engine.names()),
         ago(since),
       ],
       () => true,

@@ -10,6 +10,8 @@ export interface AlarmRow {
   readonly target: string;
   readonly label: string;
   readonly text: string;
+  /** For a line that has the rule, the target and the label already. */
+  readonly textBeside: string;
   readonly value: string;
   /** Of the latest sample, where that differs from what the alarm says. */
   readonly valueNow?: string | undefined;

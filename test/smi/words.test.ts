@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { failureText } from '../../src/smi/failure-text.js';
 import { Names } from '../../src/smi/names.js';
 import { valueText } from '../../src/smi/values.js';
 import { dotted, oid } from '../../src/snmp/oid.js';
@@ -52,4 +53,11 @@ test('text with a stray control character stays readable, and binary stays hex',
   const own = new Names();
   const textOf = (value) => own.textOf({ oid: own.resolve('ifAlias.1').oid, type: Tag.octetString, value });
   expect([textOf('B\xfcro\x1b[2J'), textOf('\x01\x02a')]).toEqual(['Büro\ufffd[2J', '01:02:61']);
+});
+
+test('a failure is told with the names of its objects', () => {
+  const detail = 'it answers, but not 1.3.6.1.2.1.2.2.1.4 after 1.3.6.1.2.1.2.2.1.4.7';
+  expect(failureText({ reason: 'noResponse', detail }, names)).toBe(
+    'noResponse: it answers, but not ifMtu after ifMtu.7',
+  );
 });

@@ -128,7 +128,7 @@ test('quiet alarms stand apart, and the filters hold for alarms, devices and his
   device.silent = false;
   await rig.seconds(3);
   totals((query) => historyView(lookout, query).ended.total);
-  expect(summaryOf(lookout).troubles.rows).toEqual([expect.stringMatching(/"big".*no instance/)]);
+  expect(summaryOf(lookout).troubles.rows).toEqual([expect.stringMatching(/"big".*finds no object/)]);
 });
 
 test('a device’s view says what it is, and has the shipped rules’ values by name, with units and limits', async () => {
@@ -174,4 +174,13 @@ test('a rule’s last value is the range over all its devices', async () => {
   expect(last()).toBe('100 to 900');
   await rig.play('ifMtu.1', [500, 500]);
   expect(last()).toBe('500 to 900');
+});
+
+test.each([
+  ['{label} is too big', 'is too big'],
+  ['{label} tray 2 is too big', 'eth2 tray 2 is too big'],
+])('a line leaves the label out of "%s" only where it is the whole subject', async (say, textBeside) => {
+  const { rig, lookout } = await watched(rule('every 1s', `say ${say}`));
+  await rig.play('ifMtu.2', [1400, 3000]);
+  expect(alarmsView(lookout, {}).loud.rows).toMatchObject([{ label: 'eth2', textBeside }]);
 });

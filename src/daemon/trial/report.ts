@@ -2,11 +2,11 @@
 
 import { SEVERITIES } from '../../alarms/alarm.js';
 import { type AlarmJson, alarmJson } from '../../alarms/alarm-json.js';
-import { withNames } from '../../mibs/event/problem.js';
 import type { Explained } from '../../round/rule/explain.js';
 import { layoutOf } from '../../round/rule/layout.js';
 import { keyOf } from '../../round/rule/program.js';
 import { phraseText } from '../../rules/wording.js';
+import { failureText } from '../../smi/failure-text.js';
 import { concat } from '../../snmp/oid.js';
 import { bindingsOf } from '../../snmp/sampling/sample.js';
 import { toText } from '../../snmp/value.js';
@@ -51,9 +51,7 @@ function reasonOf(trial: Trial, { place, watches: [watch], survey }: Tried, of: 
   const failure = services.health.sampled.get(place.target)?.failure ?? watch?.failure ?? survey?.failure;
   if (failure?.reason === 'noResponse' && !failure.isAlive) return 'it does not answer';
   if (failure && failure.reason !== 'noSuchName')
-    return [failure.reason, withNames(failure, watch?.job.names ?? trial.core.engine.names()).detail]
-      .filter(Boolean)
-      .join(': ');
+    return failureText(failure, watch?.job.names ?? trial.core.engine.names());
   if (!watch) return `it has no ${of} reading`;
   const readings = trial.findingOf(watch)?.readings ?? [];
   return reasonForNothing(watch.job.work, { instances: instancesOf(trial, watch), readings }, watch.job.names);

@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import type { Place } from '../../fleet/places.js';
+import { withNames } from '../../smi/failure-text.js';
 import type { Names } from '../../smi/names.js';
 import type { Failure } from '../../snmp/errors.js';
 import type { Oid } from '../../snmp/oid.js';
@@ -7,7 +8,6 @@ import { type Octets, toText } from '../../snmp/value.js';
 import type { Row } from '../../tables/table-spec.js';
 import type { Services } from '../services.js';
 import { failureObjects, MTE_EVENT_SET_FAILURE, MTE_TRIGGER_FAILURE } from './notifications.js';
-import { withNames } from './problem.js';
 
 export interface EventSettings {
   readonly strictDisman: boolean;

@@ -1,8 +1,6 @@
 import type { Unreachable } from '../../alarms/unreachable.js';
 import type { Member } from '../../fleet/member.js';
-import type { Names } from '../../smi/names.js';
-import type { Failure } from '../../snmp/errors.js';
-import { oid } from '../../snmp/oid.js';
+import { withNames } from '../../smi/failure-text.js';
 import type { Octets } from '../../snmp/value.js';
 import type { TableOf } from '../../tables/table.js';
 import type { Watch } from '../../watch/watch.js';
@@ -13,14 +11,6 @@ import { CAUSES, eventOf } from './trigger-work.js';
 /** The places at which a row finds no object. */
 export const emptyAmong = (places: readonly { readonly isEmpty: boolean }[]): number =>
   places.filter(({ isEmpty }) => isEmpty).length;
-
-/** Sampling knows no names, so its details have dotted OIDs. */
-export const withNames = <F extends Failure>(failure: F, names: Names): F => ({
-  ...failure,
-  ...(failure.detail && {
-    detail: failure.detail.replace(/(?<![\w.])1\.[03](\.\d+){3,}/g, (dotted) => names.nameOf(oid(dotted))),
-  }),
-});
 
 /** What keeps some watches from their work. A target that is unreachable has an alarm of its own, and is no problem of theirs. */
 export function failureAmong(

@@ -45,12 +45,7 @@ export const acknowledgedText = ({ acknowledged: ack }: AlarmRow, now: number): 
     : '';
 
 export function alarmLine(alarm: AlarmRow, now: number, naming: Naming): HTMLElement {
-  const { id, rule, label, value, valueNow, since, ended, target } = alarm;
-  // The usual text begins with the rule and the label, which the line has already.
-  const text = [`${rule}: `, `${label} `, `${target} `].reduce(
-    (rest, head) => (rest.startsWith(head) ? rest.slice(head.length) : rest),
-    alarm.text,
-  );
+  const { id, rule, label, textBeside: text, value, valueNow, since, ended, target } = alarm;
   const title = [naming.rule && rule, label].filter(Boolean).join(' · ');
   const quiet = [quietText(alarm, now), acknowledgedText(alarm, now)].filter(Boolean).join(' · ');
   return h(
