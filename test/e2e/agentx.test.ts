@@ -83,7 +83,7 @@ test('while a hung dismand holds the subtrees, another notifies through the mast
 
 test("the manual's option keeps snmpd from taking SETs while dismand is away", async () => {
   const [plain, lab] = [new Lab(), new Lab()];
-  const option = readFileSync('docs/site.md', 'utf8').match(/^snmpd (-I .*)$/m)[1];
+  const option = readFileSync('docs/from-snmpd.md', 'utf8').match(/^snmpd (-I .*)$/m)[1];
   const [careless, careful] = [await masterIn(plain), await masterIn(lab, option.split(' '))];
   // The RowStatus of a trigger, an object, an event and a schedule.
   const rows = ['88.1.2.2.1.15.1.97.98', '88.1.3.1.1.5.1.97.1.98.1', '88.1.4.2.1.5.1.97.98', '63.1.2.1.20.1.97.1.98'];

@@ -1,8 +1,11 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { freePort, Lab, until } from '../support/lab.js';
 
-test('the page on Alertmanager leads to an alert', async () => {
-  const page = await new Lab().follow('docs/alertmanager.md', [19093, 1161, 1162]);
+test('the manual’s section on Alertmanager leads to an alert', async () => {
+  const lab = new Lab();
+  const [, text] = readFileSync('docs/receivers.md', 'utf8').split('\n## Alertmanager\n');
+  const page = await lab.follow(lab.file('page.md', text), [19093, 1161, 1162]);
   await until(() => page.output.includes('The page has ended'), 50_000);
   expect(page.output).toMatch(/alertname="unreachable".*instance="sw1".*site="oslo"/);
 });
