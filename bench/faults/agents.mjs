@@ -1,4 +1,5 @@
 import { freePort } from '../harness.mjs';
+import { httpLines } from './port-record.mjs';
 
 const ROLE = /dismand is running|standing by|steps down/g;
 
@@ -13,7 +14,8 @@ export class Agents {
   async add() {
     const port = await freePort();
     this.stage.port = port;
-    this.living.push(Object.assign(await this.stage.start(this.lines, {}, new RegExp(ROLE.source)), { port }));
+    const lines = [...this.lines, ...httpLines(port)];
+    this.living.push(Object.assign(await this.stage.start(lines, {}, new RegExp(ROLE.source)), { port }));
   }
 
   /** Two for a while, if one has not yet heard that the other took over. */

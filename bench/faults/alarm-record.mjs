@@ -31,7 +31,8 @@ export class AlarmRecord {
   /** A value is changed only once it was notified, since one that no sample saw is owed no alarm. `blind` waives that. */
   plant(blind = false) {
     if (this.isFrozen) return;
-    const arrived = new Set(this.stage.received.map(({ values }) => values[4]));
+    const own = this.stage.received.filter(({ values }) => String(values[3]).startsWith(COLUMN));
+    const arrived = new Set(own.map(({ values }) => values[4]));
     for (const [port, values] of this.planted.entries()) {
       if (this.random(2) === 0 || (!blind && values.length > 0 && !arrived.has(values.at(-1)))) continue;
       values.push(values.length % 2 === 0 ? ++this.#serial : -++this.#serial);

@@ -10,6 +10,7 @@ const QUOTED = ['"uplink"', "'41 C'", '“Küche”', '""'];
 const PATTERNS = ['"(?i)^up(link){1,3}"', '"\\d+"', "'^$'", '"a|[^b]*"'];
 const LABELS = ['up', 'down', 'dormant(5)', '"testing"', '7'];
 const WINDOWS = ['1s', '90s', '2m', '10m', '1h'];
+const DESCRIPTIONS = ['ifAlias', 'ifName', 'ifHighSpeed', 'IF-MIB::ifMtu', 'hrStorageType', 'ifNumber.0', 'sysName'];
 const SETTINGS = {
   every: ['1', '30s', '5m', '1h30m'],
   for: ['1', '2', '3', '2m'],
@@ -119,6 +120,7 @@ export function ruleText(random) {
     ...sometimes(() => `except ${condition(1)}`),
     ...sometimes(() => `label ${word()}`),
     ...sometimes(() => `say {{{${word()}}}} ({${word()}}) is {${word()}}`),
+    ...sometimes(() => `descriptions ${list(() => pick(DESCRIPTIONS), 1 + random(3))}`),
     ...Object.entries(SETTINGS).flatMap(([clause, choices]) => sometimes(() => `${clause} ${pick(choices)}`)),
   ].join(pick(['\n', '\r\n']));
 }

@@ -5,6 +5,7 @@ import { BIN, oidOf, range, Stage } from '../harness.mjs';
 import { Agents } from './agents.mjs';
 import { AlarmRecord } from './alarm-record.mjs';
 import { Alertmanager } from './alertmanager.mjs';
+import { PORT_RULE, PortRecord } from './port-record.mjs';
 import { randomFor } from './seed.mjs';
 import { SetRecord } from './set-record.mjs';
 import { WebhookRecord } from './webhook-record.mjs';
@@ -24,10 +25,15 @@ async function setUp(stage, faultOf) {
   stage.storeArguments = ['--redis', fault.url];
   const worker = await stage.spawn(process.execPath, [BIN, 'worker', ...stage.storeArguments], /is running/);
   const lines = [...alarms.lines, 'monitor -T d -r 1 steady ifSpeed > 0', webhook.line, alertmanager.line];
-  const agents = new Agents(stage, lines);
+  // Where two agents lead, each gives an alarm an id of its own, so there is none to follow.
+  const ports = fault.mayTellTwice ? undefined : await PortRecord.start(stage, randomFor('ports'));
+  const agents = new Agents(stage, [...lines, ...(ports?.lines ?? [])]);
   await agents.add();
+  await ports?.begin();
   return {
+    stage,
     fault,
+    ports,
     alarms,
     webhook,
     alertmanager,
@@ -37,13 +43,26 @@ async function setUp(stage, faultOf) {
   };
 }
 
+/** Leaves the agent with ports that have just moved, fresh acknowledgements, and news that got a 404. */
+async function stir({ stage, agents, ports }) {
+  if (!ports) return;
+  stage.port = agents.serving[0].port;
+  await ports.check();
+  ports.webhook.isAway = true;
+  await ports.renumber();
+  ports.flip();
+  await ports.acknowledge();
+}
+
 /** Gives the seconds from the end of `harm` until both a new SET and a new alarm have gone through. */
-async function underLoad({ sets, alarms }, harm) {
+async function underLoad(world, harm) {
+  const { sets, alarms } = world;
   const swings = setInterval(() => alarms.plant(), 300);
   const flowing = () => Promise.all([sets.flows(), alarms.flows()]);
   sets.start();
   try {
     await flowing();
+    await stir(world);
     await harm();
     const start = performance.now();
     await flowing();
@@ -54,20 +73,25 @@ async function underLoad({ sets, alarms }, harm) {
   }
 }
 
-async function check({ sets, alarms, alertmanager, agents, worker }) {
+async function check({ stage, ports, sets, alarms, alertmanager, agents, worker }) {
   const ended = [worker, ...agents.living].find((one) => one.exitCode !== null || one.signalCode !== null);
   if (ended) throw new Error(`a process ended by itself: ${ended.output.slice(-300)}`);
   await sets.check();
   await alarms.caughtUp();
+  stage.port = agents.serving[0].port;
+  await ports?.caughtUp();
+  await ports?.webhookCatchesUp();
+  const bad = ports?.bad.map((label) => `${PORT_RULE} ${label} 1`) ?? [];
   const high = alarms.planted.flatMap((values, port) => (values.at(-1) > 0 ? [`m ${port} ${values.at(-1)}`] : []));
-  await alertmanager.holds([...high, ...STEADY.map((port) => `steady ${port} ${STEADY_VALUE}`)]);
+  await alertmanager.holds([...high, ...bad, ...STEADY.map((port) => `steady ${port} ${STEADY_VALUE}`)]);
 }
 
-async function settle({ fault, sets, alarms, webhook }) {
+async function settle({ fault, ports, sets, alarms, webhook }) {
   if (fault.mayTellTwice)
     return [sets.summary, await alarms.settle(true), await webhook.hasEveryRaise(alarms)].join('; ');
-  const results = [sets.summary, await alarms.settle(), await webhook.settle(alarms)];
-  const raised = [...new Map(webhook.others.map(({ id, rule }) => [id, rule])).values()];
+  const results = [sets.summary, await alarms.settle(), await webhook.settle(alarms), await ports.settle()];
+  const others = webhook.others.filter(({ rule }) => rule !== PORT_RULE);
+  const raised = [...new Map(others.map(({ id, rule }) => [id, rule])).values()];
   if (String(raised) !== String(STEADY.map(() => 'steady')))
     throw new Error(`${STEADY.length} steady alarms stood throughout, but these were raised: ${raised}`);
   return results.join('; ');
