@@ -205,7 +205,7 @@ withNames(command('listen', 'print v1 and v2c notifications, and acknowledge inf
   .argument('<address>')
   .action(async (address, options) => (await import('./listen.js')).listen(address, options));
 
-command('demo', 'watch a simulated device on loopback, and print its alarms', 'demo').action(async () =>
+command('demo', 'watch simulated devices on loopback, and print their alarms', 'demo').action(async () =>
   (await import('./demo/demo.js')).demo(),
 );
 

@@ -34,6 +34,7 @@ export interface DaemonParts extends Omit<CoreParts, 'sender' | 'clock'> {
 export interface Daemon {
   readonly core: Core;
   readonly addresses: Endpoint[];
+  readonly trapAddresses: Endpoint[];
   /** Leaves the store and the pool open. */
   stop(): Promise<void>;
 }
@@ -127,5 +128,6 @@ export async function startDaemon({
   phase = 'serving';
   retrySources(core.engine.access, core.engine.scheduler, parts.log);
   void subagent?.run();
-  return { core, addresses: listeners.map(({ endpoint }) => endpoint), stop };
+  const endpointsOf = (bound: Listener[]): Endpoint[] => bound.map(({ endpoint }) => endpoint);
+  return { core, addresses: endpointsOf(listeners), trapAddresses: endpointsOf(trapListeners), stop };
 }

@@ -15,10 +15,13 @@ test('the walk-through takes an alarm from snmpset through snmpd to snmptrapd', 
   await page.prints(/88\.2\.0\.2\t.*INTEGER: 95.*88\.2\.0\.3\t.*INTEGER: 10/s);
 });
 
-test('the demo shows its rule’s alarm and its trigger’s notifications, and stops on SIGINT', async () => {
+test('the demo shows its rule’s alarm, its trigger’s notifications and an acknowledged supply, and stops on SIGINT', async () => {
   const demo = new Lab().spawn(process.execPath, [BIN, 'demo']);
   await demo.prints(/snmpwalk.*mteTriggerRising.*Route processor.*mteTriggerFalling/s);
   await demo.prints(/dismandAlarmRaised.*Gi0\/1 \(uplink core1\) is down/);
+  await demo.prints(
+    /cefcPowerStatusChange.*dismandAlarmRaised[^\n]*core1[^\n]*Power Supply B.*1 alarm is acknowledged/s,
+  );
   expect(await demo.stop('SIGINT')).toBe(0);
 });
 

@@ -2,10 +2,11 @@ import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { LocalPool } from '../../../workers/local-pool.js';
 import { sentenceOf } from '../../alarms/words.js';
 import { parseConfig } from '../../config/load.js';
-import { startDaemon } from '../../daemon/daemon.js';
+import { type Daemon, startDaemon } from '../../daemon/daemon.js';
 import type { Session } from '../../daemon/serve.js';
 import { serveWeb } from '../../daemon/web.js';
 import { DISMAND_ALARM_ENDED, DISMAND_ALARM_RAISED } from '../../delivery/snmp/alarm-notifications.js';
@@ -17,18 +18,25 @@ import type { Endpoint, Peer } from '../../snmp/peer.js';
 import { type Received, receiveNotifications } from '../../snmp/receiver.js';
 import { PduType } from '../../snmp/wire/pdu.js';
 import { openLmdbStore } from '../../store/lmdb.js';
+import { ack } from '../ack.js';
 import { createLog } from '../log.js';
 import { say, stopSignal } from '../terminal.js';
 import { SimulatedDevice } from './device.js';
 import { EXTRA_LINES, EXTRAS } from './fleet.js';
 import { act, actPorts, DEMO_ROWS, DEMO_RULE, STEP_MS } from './scene.js';
+import { CORE_HOST, CORE_USE, failSupply, startCore } from './supply.js';
 
 const SHOWN = [DISMAND_ALARM_RAISED, DISMAND_ALARM_ENDED, MTE_TRIGGER_RISING, MTE_TRIGGER_FALLING];
 
+const FAILS_AFTER_MS = 3000;
+const COMMENT = 'a new supply is ordered';
+
+const tell = (kind: string, text: string): void =>
+  say(`${new Date().toLocaleTimeString()}  ${kind.padEnd(18)}  ${text}`);
+
 function print(names: Names, received: Received): void {
   if (!SHOWN.includes(received.trapOid)) return;
-  const kind = names.nameOf(received.trapOid).padEnd(18);
-  say(`${new Date().toLocaleTimeString()}  ${kind}  ${sentenceOf(names, received, 'dismand')}`);
+  tell(names.nameOf(received.trapOid), sentenceOf(names, received, 'dismand'));
 }
 
 async function createRows(endpoint: Endpoint): Promise<void> {
@@ -49,29 +57,51 @@ async function createRows(endpoint: Endpoint): Promise<void> {
   await client.close();
 }
 
+/** The supply fails, its trap prompts the alarm, and an operator acknowledges that. */
+async function playSupply(core: SimulatedDevice, daemon: Daemon, raised: Promise<void>): Promise<void> {
+  await sleep(FAILS_AFTER_MS);
+  tell('(the device)', 'A supply of core1 fails. Its trap, cefcPowerStatusChange, has dismand sample it now.');
+  failSupply(core, daemon.trapAddresses[0] as Endpoint);
+  await raised;
+  const agent = `127.0.0.1:${daemon.addresses[0]?.port}`;
+  tell('(an operator)', `dismand ack core1 --comment "${COMMENT}" -v2c -c private ${agent}`);
+  await ack(['core1', agent], { v: '2c', c: 'private', comment: COMMENT });
+}
+
 export async function demo(): Promise<void> {
   // Closing the terminal must remove the data folder too.
   const stopping = Promise.race([stopSignal(), once(process, 'SIGHUP')]);
   const device = await SimulatedDevice.start();
+  const core = await startCore();
   const extras = await Promise.all(EXTRAS.map(async (extra) => ({ ...extra, device: await SimulatedDevice.start() })));
   for (const extra of extras) if (!extra.act) extra.device.quirk = () => [];
   const names = new Names();
   // What comes before the introduction has ended waits for it.
   let early: Received[] | undefined = [];
-  const receiver = await receiveNotifications('127.0.0.1', 0, (received) =>
-    early ? early.push(received) : print(names, received),
-  );
+  let onSupplyAlarm: () => void;
+  const raised = new Promise<void>((resolve) => {
+    onSupplyAlarm = resolve;
+  });
+  const receiver = await receiveNotifications('127.0.0.1', 0, (received) => {
+    if (early) early.push(received);
+    else print(names, received);
+    if (received.trapOid === DISMAND_ALARM_RAISED && received.bindings.some(({ value }) => value === 'part failed'))
+      onSupplyAlarm();
+  });
   const lines = [
     'agentAddress udp:127.0.0.1:0',
+    'trapAddress udp:127.0.0.1:0',
     'rocommunity public 127.0.0.1',
     'rwcommunity private 127.0.0.1',
     `target sw1 switches -v 2c -c public --label site=Oslo 127.0.0.1:${device.port}`,
+    `target core1 core -v 2c -c public --label site=Oslo ${CORE_HOST}:${core.port}`,
     ...extras.map(
       ({ name, tag, options, act: isPlugged, device: { port } }) =>
         `target ${name} ${tag} -v 2c -c public ${isPlugged ? '' : '-t 0.4 -r 0'} ${options} 127.0.0.1:${port}`,
     ),
     `ping -r 1 --type snmp --port ${device.port} sw1 127.0.0.1`,
     `informsink 127.0.0.1:${receiver.port} public`,
+    CORE_USE,
     ...DEMO_RULE,
     ...EXTRA_LINES,
   ];
@@ -93,10 +123,12 @@ export async function demo(): Promise<void> {
     play();
     setInterval(play, STEP_MS);
     say(
-      `dismand is on 127.0.0.1:${endpoint.port}, watching ${extras.length + 1} simulated devices. The switch sw1 is on 127.0.0.1:${device.port}.`,
+      `dismand is on 127.0.0.1:${endpoint.port}, watching ${extras.length + 2} simulated devices. The switch sw1 is on 127.0.0.1:${device.port}.`,
     );
     say('One of the rules in its config file:');
     for (const line of DEMO_RULE) say(`  ${line}`);
+    say('Shipped rules watch the Cisco switch core1, every five minutes:');
+    say(`  ${CORE_USE}`);
     say('A manager adds a trigger of RFC 2981:');
     await createRows(endpoint);
     say('The trigger "cpu" rises at 80% and falls at 20%. To see its rows, try:');
@@ -105,6 +137,7 @@ export async function demo(): Promise<void> {
     say('Notifications, as a receiver decodes them (Ctrl-C stops):');
     for (const received of early) print(names, received);
     early = undefined;
+    await Promise.race([stopping, playSupply(core, daemon, raised)]);
     await stopping;
     await daemon.stop();
     await store.close();

@@ -36,6 +36,10 @@ export class SimulatedDevice {
     return this.socket.address().port;
   }
 
+  get upTime(): Value {
+    return { type: Tag.timeTicks, value: ((performance.now() - (this.bootedAt ?? 0)) / 10) >>> 0 };
+  }
+
   close(): void {
     this.socket.close();
   }
@@ -44,12 +48,7 @@ export class SimulatedDevice {
     try {
       const message = decodeMessage(bytes);
       this.requests++;
-      if (this.bootedAt !== undefined) {
-        this.values.set(SYS_UP_TIME_INSTANCE, {
-          type: Tag.timeTicks,
-          value: ((performance.now() - this.bootedAt) / 10) >>> 0,
-        });
-      }
+      if (this.bootedAt !== undefined) this.values.set(SYS_UP_TIME_INSTANCE, this.upTime);
       for (const pdu of this.quirk(this.#answer(message.pdu, message.version === '1'), message.pdu)) {
         this.replySocket.send(encodeMessage({ ...message, pdu }), from.port, from.address);
       }
