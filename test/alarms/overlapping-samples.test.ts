@@ -37,7 +37,8 @@ test('a child is not blamed by an answer that its parent gave before the child f
     clock: { now: () => 5000 },
     gateway: { get: () => new Promise(() => undefined) },
     parentsOf: () => ['core'],
-    isUnreachable: () => false,
+    isSilent: () => false,
+    sampleSoon: () => undefined,
     isSampled: () => true,
     onVerdict: () => undefined,
   });

@@ -16,7 +16,7 @@ test.each([
   ['a rule on one device', RULE, 1, 300],
   ['a rule on many devices', RULE, 30, 10],
   ['a trigger on many devices', TRIGGER, 30, 10],
-])('no turn of the event loop raises more than 25 alarms of %s', async (_, lines, devices, count) => {
+])('no turn of the event loop raises more than 10 alarms of %s', async (_, lines, devices, count) => {
   const rig = await Rig.with(
     Array.from({ length: devices }, () => ports(count, 1)),
     lines,
@@ -37,7 +37,7 @@ test.each([
   }
   await jumping;
   expect(byTurn.reduce((sum, one) => sum + one)).toBe(300);
-  expect(Math.max(...byTurn)).toBeLessThanOrEqual(25);
+  expect(Math.max(...byTurn)).toBeLessThanOrEqual(10);
 });
 
 test('ends that are judged while the raises wait for the store come after them, and nothing is told before', async () => {
@@ -57,7 +57,7 @@ test('ends that are judged while the raises wait for the store come after them, 
   }
   expect(rig.of('dismandAlarmRaised')).toEqual([]);
   release();
-  await turns(300);
+  await turns(1500);
   await rig.seconds(1);
   const [raised, ended] = ['dismandAlarmRaised', 'dismandAlarmEnded'].map((name) =>
     rig.of(name).map(({ dismandHotLabel }) => dismandHotLabel),

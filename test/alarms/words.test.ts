@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { exactDuration, textBeside, unrepeated } from '../../src/alarms/words.js';
-import { withNames } from '../../src/mibs/event/problem.js';
+import { withNames } from '../../src/smi/failure-text.js';
 import { Names } from '../../src/smi/names.js';
 
 test.each([

@@ -202,7 +202,7 @@ describe('a running block', () => {
     const report = () => reportOf(rig.core, new Trends(rig.core), rig.core.engine.names(), '');
     expect(report().listings.rules.rows.map(({ cells }) => cells)).toEqual([
       ['rule', 'lost', `${WHEN} on nowhere`, '', 'off', 'no target has the tag nowhere'],
-      ['rule', 'big', `${WHEN} on lab`, '9000; no object on 1 of 2', expect.stringMatching(/^in /), ''],
+      ['rule', 'big', `${WHEN} on lab`, 'no object on 1 of 2', expect.stringMatching(/^in /), ''],
     ]);
     rig.device.walksFail = true;
     await rig.seconds(2);
