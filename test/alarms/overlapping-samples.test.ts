@@ -42,9 +42,9 @@ test('a child is not blamed by an answer that its parent gave before the child f
     isSampled: () => true,
     onVerdict: () => undefined,
   });
-  parents.failed('edge', 1000);
+  parents.failed('edge', 'id', 1000);
   parents.answered('core', 900, false);
-  expect(parents.excuse('edge')).toBe(true);
+  expect(parents.excuse('edge', 'id')).toBe(true);
   parents.answered('core', 5000, false);
-  expect(parents.excuse('edge')).toBe(false);
+  expect(parents.excuse('edge', 'id')).toBe(false);
 });
