@@ -8,6 +8,8 @@ import type { Targets } from './targets/targets.js';
 /** Rounds begin on one of these grids, so that one wake-up, and one Redis job, serves many devices. */
 const SLOTS_MS = [1000, 500, 250, 100, 50, 20];
 const SMALL_FLEET_SLOT_MS = 100;
+/** A period above a minute begins this much later, so that the agent listens for requests and traps before its first sample. */
+const [LONG_PERIOD_MS, HEAD_START_MS] = [60_000, 700];
 /** Many more rounds at once would each last long enough to reach the collector's old generation. */
 const ROUNDS_PER_SLOT = 50;
 /** Each target of a row widens the spread of the first samples by this much, up to the period. */
@@ -79,7 +81,13 @@ export class Sampler {
     const { target } = member.place;
     const groups = this.#groups.get(target) ?? [];
     const spreadMs = Math.min(periodMs, fleetSize * SPREAD_PER_TARGET_MS);
-    const first = this.#firstRound(target, groups[0], spreadMs, fleetSize);
+    const first = this.#firstRound(
+      target,
+      groups[0],
+      spreadMs,
+      fleetSize,
+      periodMs > LONG_PERIOD_MS ? HEAD_START_MS : 0,
+    );
     const known = groups.find((one) => one.periodMs === periodMs);
     const group =
       known ?? new Group(periodMs, (fresh) => scheduler.every(first, periodMs, (missed) => this.#run(fresh, missed)));
@@ -135,11 +143,12 @@ export class Sampler {
   }
 
   /** It keeps whole seconds from the device's other rounds, so that they meet. */
-  #firstRound(target: Octets, sibling: Group | undefined, spreadMs: number, fleetSize: number): number {
+  #firstRound(target: Octets, sibling: Group | undefined, spreadMs: number, fleetSize: number, waitMs: number): number {
     const most = this.engine.pool.roundsPerSlot ?? ROUNDS_PER_SLOT;
     const fitting = SLOTS_MS.find((ms) => (fleetSize * ms) / spreadMs <= most) ?? Math.min(...SLOTS_MS);
     const slotMs = spreadMs > 1000 ? fitting : SMALL_FLEET_SLOT_MS;
-    const earliest = Math.floor((this.engine.clock.now() + fractionOf(target) * spreadMs) / slotMs + 1) * slotMs;
+    const earliest =
+      Math.floor((this.engine.clock.now() + waitMs + fractionOf(target) * spreadMs) / slotMs + 1) * slotMs;
     return earliest + (sibling ? (((sibling.due - earliest) % 1000) + 1000) % 1000 : 0);
   }
 
