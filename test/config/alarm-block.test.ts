@@ -7,9 +7,9 @@ import { warnOfUnwatchedTargets } from '../../src/config/targets/target-warnings
 import { dismandRuleTable } from '../../src/mibs/rule/tables.js';
 import { toText } from '../../src/snmp/value.js';
 import { decodeIndex } from '../../src/tables/table-index.js';
+import { Lookout } from '../../src/web/lookout.js';
 import { agentMetrics } from '../../src/web/metrics.js';
 import { reportOf } from '../../src/web/status.js';
-import { Trends } from '../../src/web/trends.js';
 import { ACTIVE, DESTROY, NOT_IN_SERVICE, Rig, sized } from '../support/rig.js';
 
 const TARGET = 'target sw1 lab,core -c x 127.0.0.1';
@@ -198,11 +198,12 @@ describe('a running block', () => {
 
   test('is on the status page and in the metrics', async () => {
     const rig = await Rig.with([BIG, {}], [...block(), 'alarm lost', 'on nowhere', WHEN]);
+    const { trends } = new Lookout(rig.core);
     await rig.seconds(3);
-    const report = () => reportOf(rig.core, new Trends(rig.core), rig.core.engine.names(), '');
+    const report = () => reportOf(rig.core, trends, rig.core.engine.names(), '');
     expect(report().listings.rules.rows.map(({ cells }) => cells)).toEqual([
       ['rule', 'lost', `${WHEN} on nowhere`, '', 'off', 'no target has the tag nowhere'],
-      ['rule', 'big', `${WHEN} on lab`, 'no object on 1 of 2', expect.stringMatching(/^in /), ''],
+      ['rule', 'big', `${WHEN} on lab`, '9000; no object on 1 of 2', expect.stringMatching(/^in /), ''],
     ]);
     rig.device.walksFail = true;
     await rig.seconds(2);
