@@ -120,26 +120,10 @@ const FAULTS = {
     () => ({ ...row(1, { hrProcessorLoad: 100 }), ...row(2, { hrProcessorLoad: 85 }) }),
     'the processors of dev1 are at 92.5%',
   ],
-  'too hot': [
-    () =>
-      row(1, {
-        entPhysicalName: 'Inlet',
-        entPhySensorType: 8,
-        entPhySensorOperStatus: 1,
-        entPhySensorScale: 8,
-        entPhySensorPrecision: 1,
-        entPhySensorValue: 715_000,
-      }),
-    'Inlet is at 71.5 °C',
-  ],
   'high load': [() => row(2, { laLoad: '8.25' }), expect.stringMatching(/^high load: .*8\.25$/)],
   'link down': [
     () => ({ ...port(1, DOWN, { ifAlias: 'Uplink' }), ...port(2, DOWN, { ifAlias: '' }) }),
     'Gi0/1 is down',
-  ],
-  'port off': [
-    () => ({ ...port(1, DOWN, { ifAlias: '' }), ...port(2, DOWN), ...port(3, DOWN, { ifAlias: 'Desk 3' }) }),
-    'Gi0/1 is off',
   ],
   warm: [() => ({ ...celsius(1, 'Inlet', 40), ...celsius(2, 'CPU', 60) }), 'Inlet is at 40 °C, above 35'],
   'read-only disk': [
@@ -185,13 +169,6 @@ const FAULTS = {
     }),
     '00:00:5e:00:53:af answers for the gateway',
   ],
-  'core rebooted': [
-    (minute, rig) => {
-      if (minute === 12) rig.device.setUpTime(0);
-      return row(0, { sysUpTime: 0 });
-    },
-    'dev1 has rebooted',
-  ],
   'trunk down': [
     (minute) => port(1, minute < 2 ? UP : LOWER_LAYER_DOWN, { ifType: 161 }),
     'trunk down: Gi0/1 is lowerLayerDown',
@@ -205,7 +182,7 @@ test.each(blocksOf('docs/rules.md').map((text) => [/^alarm "(.*)"/m.exec(text)[1
     const rig = await watching(text, rowAt(0));
     expect((await rig.configFrom(rig.lines)).warnings).toEqual([]);
     for (let minute = 1; minute <= minutes; minute++) {
-      rig.device.put(rowAt(minute, rig));
+      rig.device.put(rowAt(minute));
       await rig.seconds(60);
     }
     expect(said(rig)).toEqual([words]);
@@ -213,7 +190,7 @@ test.each(blocksOf('docs/rules.md').map((text) => [/^alarm "(.*)"/m.exec(text)[1
 );
 
 test('the reading of the manual brings a server’s sensors under "too hot", with its own limit', async () => {
-  const text = blocksOf('docs/readings.md')[0].replace('-T servers', '-T lab');
+  const text = blocksOf('docs/makers.md')[0].replace('-T servers', '-T lab');
   const core = (index, degrees) =>
     row(index, { lmTempSensorsDevice: `Core ${index}`, lmTempSensorsValue: degrees * 1000 });
   const rig = await watching(text, row(0, { sysDescr: 'Linux web1' }), core(1, 90), core(2, 96));
@@ -225,7 +202,7 @@ test('the manual’s line switches off the memory of Linux', async () => {
   const full = row(0, { memTotalReal: 100, memSysAvail: 1 });
   for (const [line, alarms] of [
     ['', 1],
-    [blocksOf('docs/readings.md')[1], 0],
+    [blocksOf('docs/makers.md')[1], 0],
   ]) {
     const rig = await watching(`use -T lab memory\n${line}`, full);
     await rig.seconds(400);
