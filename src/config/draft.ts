@@ -77,6 +77,8 @@ export interface AlarmBlock {
   hasLostLine?: boolean;
   /** Of a shipped rule alone: its name in its set. */
   readonly shippedName?: string;
+  /** Of a shipped rule alone: a file for 0.2.0 may use its name for another rule. */
+  readonly wasFree?: boolean;
   /** Of a shipped rule alone: the same rule for further tags. */
   readonly copies?: AlarmBlock[];
 }

@@ -104,3 +104,40 @@ test('a rule that fits no block of its reading is refused, and one that fits onl
   const { warnings } = await read(...rule, 'reading ups own', 'let minutes sysDescr.0');
   expect(warnings).toEqual([expect.stringMatching(/:4: the rule passes over the reading "ups ietf"/)]);
 });
+
+test.each(['rebooted', 'port flapping', 'part failed', 'light low', 'supply low'])(
+  'a site’s own rule "%s", a name that 0.2.0 left free, stays as it is above and below use all',
+  async (name) => {
+    const own = [`alarm "${name}"`, 'on access', 'when delta(ifLastChange) != 0'];
+    const later = [`alarm "${name}"`, 'for 3'];
+    const alone = (await read(...own, ...later)).rows.find(({ table }) => table === 'dismandRuleTable');
+    for (const lines of [
+      [...own, 'use -T core -r 5m all'],
+      ['use -T core -r 5m all', ...own],
+    ]) {
+      const { rows, warnings } = await read(...lines, ...later);
+      const rules = rows.filter(({ table }) => table === 'dismandRuleTable');
+      expect(rules).toHaveLength(23);
+      expect(rules.filter(({ index }) => index === alone.index)).toMatchObject([{ bindings: alone.bindings }]);
+      expect(warnings).toEqual([expect.stringMatching(`runs in place of the "${name}"`)]);
+    }
+  },
+);
+
+test.each([
+  ['all', 'port flapping', ['when value >= 6']],
+  ['all', 'port flapping', ['on core', 'value changes(ifOperStatus, 1m)', 'when value >= 3']],
+  ['all', 'port flapping', ['on core', 'when delta(ifLastChange, 5m) != 0']],
+  ['all', 'port flapping', ['on core', 'when delta(ifLastChange) != 0', 'except ifMtu == 0']],
+  ['all', 'supply low', ['when prtMarkerSuppliesLevel < 100']],
+  ['all', 'port busy', ['on core', 'when rate(ifInOctets) > 1M']],
+  ['system', 'rebooted', ['on core', 'when sysUpTime.0 < 6000']],
+])(
+  'below use %s, a block "%s" that was no rule of its own in 0.2.0 changes the shipped one: %j',
+  async (set, name, clauses) => {
+    const rules = await rulesOf(`use -T core ${set}`, `alarm "${name}"`, ...clauses);
+    const rule = rules.find((one) => one.startsWith(`${name}\ncore\n`));
+    expect(rule).toContain(clauses.at(-1));
+    expect(rule).toMatch(/^say /m);
+  },
+);

@@ -7,6 +7,7 @@ import type { AlarmBlock, Directives, Draft, UsedSet } from '../draft.js';
 import { defineAlarm } from '../rules/alarm-block.js';
 import { readArguments, tagOf } from '../rules/rule-words.js';
 import { shippedRules } from '../rules/shipped-files.js';
+import { displaces, wasFree } from '../rules/taken-names.js';
 import { chosenBy } from '../targets/choices.js';
 import type { Line } from '../text/line.js';
 
@@ -26,10 +27,11 @@ export const SETS = [
 ];
 const CHOICES = [...SETS, 'all'];
 
-const shippedBlocks = (set: string, tag: Octets, line: Line): AlarmBlock[] =>
+const shippedBlocks = (set: string, isNamed: boolean, tag: Octets, line: Line): AlarmBlock[] =>
   [...shippedRules(`${set}.conf`, line)].map(([name, clauses]) => ({
     name,
     shippedName: name,
+    wasFree: wasFree(name, set, isNamed),
     line,
     defaultTag: tag,
     clauses,
@@ -52,12 +54,13 @@ function warnOfOverlap({ set, tag, line }: UsedSet, others: readonly UsedSet[], 
 }
 
 /** A rule has one choice of targets, so a set's rules for a further one are copies, with that choice in their names. */
-function bringIn(set: string, tag: Octets, line: Line, draft: Draft): UsedSet {
+function bringIn(set: string, isNamed: boolean, tag: Octets, line: Line, draft: Draft): UsedSet {
   const others = draft.usedSets.filter((one) => one.set === set);
-  const blocks = shippedBlocks(set, tag, line).map((shipped, at) => {
+  const blocks = shippedBlocks(set, isNamed, tag, line).map((shipped, at) => {
     const original = others[0]?.blocks[at];
     const block = original ? { ...shipped, name: `${shipped.name} (${toText(tag)})` } : shipped;
     const own = draft.alarms.get(block.name);
+    if (own && displaces(own, block, draft)) return block;
     if (own)
       throw new Error(
         `the set ${set} has an alarm ${quoted(block.name)}, and so has ${own.line.where}; move that block below this line to change the shipped rule, or give it another name`,
@@ -103,7 +106,8 @@ export const useDirectives: Directives = {
     for (const set of SETS) {
       const isNamed = named.includes(set);
       if (!isNamed && !named.includes('all')) continue;
-      const used = draft.usedSets.find((one) => one.set === set && one.tag === tag) ?? bringIn(set, tag, line, draft);
+      const used =
+        draft.usedSets.find((one) => one.set === set && one.tag === tag) ?? bringIn(set, isNamed, tag, line, draft);
       if (period !== undefined) setPeriod(used, { seconds: period, isNamed, line });
     }
   },

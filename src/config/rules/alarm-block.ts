@@ -1,5 +1,5 @@
 // Reads `alarm NAME` and its clauses. They become a row only when the whole file is read.
-import { CLAUSE_WORDS } from '../../rules/language/parse-rule.js';
+import { CLAUSE_WORDS } from '../../rules/language/lines.js';
 import { quoted } from '../../smi/spelling.js';
 import { messageOf } from '../../snmp/errors.js';
 import type { AlarmBlock, Clause, Draft } from '../draft.js';
@@ -8,13 +8,16 @@ import type { Line } from '../text/line.js';
 import { addAlarmRow } from './alarm-row.js';
 import { clauseOf, keyOf, unknownClause } from './clause-lines.js';
 import { raiseLets } from './let-order.js';
+import { displaces } from './taken-names.js';
 
 /** Of `let` and `except` there may be many, but no more than a rule has room for. */
 const MAX_CLAUSES = 1000;
 
 export function defineAlarm(block: AlarmBlock, draft: Draft): void {
   draft.alarms.set(block.name, block);
-  draft.later(block.line, () => addAlarmRow(block, draft));
+  draft.later(block.line, () => {
+    if (draft.alarms.get(block.name) === block) addAlarmRow(block, draft);
+  });
 }
 
 /** If a shipped clause turns wrong, the block at `line` has made it so. */
@@ -35,9 +38,8 @@ export function readAlarmBlock(
   const name = line.word('the name');
   if (name === '') throw new Error('the name is missing');
   if (line.hasMore) throw new Error('put a name with blanks in quotes, and each clause on a line of its own');
-  const earlier = draft.alarms.get(name);
-  const block: AlarmBlock = earlier ?? { name, line, defaultTag: draft.defaultTarget, clauses: new Map() };
   const given = new Map<string, Clause>();
+  const own: AlarmBlock = { name, line, defaultTag: draft.defaultTarget, clauses: given };
   for (const statement of statements) {
     const word = statement.name.toLowerCase();
     try {
@@ -51,13 +53,16 @@ export function readAlarmBlock(
         );
       given.set(key, clause);
     } catch (error) {
-      block.hasLostLine = true;
+      own.hasLostLine = true;
       if (!draft.isHopeless) draft.fail(statement.line, messageOf(error));
     }
   }
+  const earlier = draft.alarms.get(name);
+  const block = earlier && !displaces(own, earlier, draft) ? earlier : { ...own, clauses: new Map() };
+  if (own.hasLostLine) block.hasLostLine = true;
   change(block, given, line);
   // Each copy is there for its own tag.
   given.delete('on');
   for (const copy of block.copies ?? []) change(copy, given, line);
-  if (!earlier) defineAlarm(block, draft);
+  if (block !== earlier) defineAlarm(block, draft);
 }
