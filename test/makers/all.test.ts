@@ -25,6 +25,16 @@ test('a block takes the place of the standard one with its title, where it finds
   expect(other.rig.told).toEqual(['raised cpu busy dev1']);
 });
 
+test('concat makes a name of its parts as they are shown, and none where one is missing', async () => {
+  const own = ['reading part', 'value if(ifMtu == 1, 1, 0)', 'label first(concat(ifType, " ", ifIndex, ifAlias), "?")'];
+  const row = (at, more) => ({ [`ifMtu.${at}`]: 1, [`ifType.${at}`]: 'ppp', ...more });
+  const { alarms } = await makerDevice('standard', { ...row(7, { 'ifAlias.7': ' (up)' }), ...row(8) }, own);
+  expect(alarms).toEqual([
+    'part failed: ?: ? has a fault: failed',
+    'part failed: ppp 7 (up): ppp 7 (up) has a fault: failed',
+  ]);
+});
+
 test('the manual lists the makers that are shipped', () => {
   expect(spawnSync(process.execPath, ['scripts/makers.mjs', '--check'], { encoding: 'utf8' }).stderr).toBe('');
 });

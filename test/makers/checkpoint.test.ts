@@ -20,7 +20,7 @@ test('a supply, a fan and a volume fail, but a fan that turns at a percentage is
   expect(alarms).toEqual([
     'part failed: Left: Left has a fault: speed out of range',
     'part failed: Power supply 2: Power supply 2 has a fault: Down',
-    'part failed: a RAID volume: a RAID volume has a fault: degraded',
+    'part failed: RAID volume 1: RAID volume 1 has a fault: degraded',
     'too hot: Intake: Intake is at 85.5 °C',
   ]);
 });

@@ -23,6 +23,7 @@ export type Operator =
   | 'abs'
   | 'log10'
   | 'before'
+  | 'concat'
   | 'pow'
   | 'min'
   | 'max'

@@ -30,7 +30,7 @@ import {
   valueAt,
   vectorOf,
 } from './vectors.js';
-import { labelsOf } from './words.js';
+import { concatenated, labelsOf } from './words.js';
 
 /** In place of a row: the link's index is not known yet. */
 const UNKNOWN_ROW = -2;
@@ -166,6 +166,7 @@ export class Frame {
     const first = args[0] as Formula;
     if (op === 'described') return described(this, formula);
     if (op === 'first') return firstOf(this, args);
+    if (op === 'concat') return concatenated(this, args);
     // It takes its one step for all rows at once, so what chooses within it must do so for all.
     if (isLookback(op))
       return this.#among(first.op === 'object' ? this.needed : this.#allNeeded, () =>

@@ -67,7 +67,7 @@ const truth = (holds: boolean, a: number, b: number): number =>
 const both = (a: number, b: number): number => (a === 0 || b === 0 ? 0 : truth(true, a, b));
 const either = (a: number, b: number): number => (isTrue(a) || isTrue(b) ? 1 : truth(false, a, b));
 
-type Calculation = Exclude<Operator, 'first' | 'if' | 'before'>;
+type Calculation = Exclude<Operator, 'first' | 'if' | 'before' | 'concat'>;
 
 const ON_NUMBERS: Readonly<Record<Calculation, (a: number, b: number) => number>> = {
   '+': (a, b) => a + b,

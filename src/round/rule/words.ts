@@ -32,6 +32,10 @@ interface Spoken {
 /** Longer than any alarm's text. */
 const MAX_PHRASE_LENGTH = 2048;
 
+/** A copy, since a slice would keep all of a long text in memory. */
+const shortened = (text: string): string =>
+  text.length > MAX_PHRASE_LENGTH ? Buffer.from(text.slice(0, MAX_PHRASE_LENGTH)).toString() : text;
+
 const DECIMAL = new Intl.NumberFormat('en', { useGrouping: false, maximumFractionDigits: 20 });
 
 /** At most two decimals, or more if that would show 0, and no trailing zeros. */
@@ -54,6 +58,19 @@ export function labelsOf(frame: Spoken, { args = [], row: naming }: LabelFormula
     }
     if (!naming) return '';
     return indexLabel(naming.index, concat(naming.given, instances[row] as Oid), scope.circumstances.facts?.charset);
+  });
+}
+
+/** The parts as an alarm would show them, one after another. It has no value if one of them has none. */
+export function concatenated(frame: Spoken, parts: readonly Formula[]): Vector {
+  const vectors = parts.map((part) => frame.evaluate(part));
+  const speaker = new Speaker(frame, frame.scope.isOccasional);
+  return vectorOf(frame.sheet.count, (row) => {
+    const cells = vectors.map((vector) => cellAt(vector, row));
+    if (cells.includes(undefined)) return undefined;
+    if (cells.includes(AWAITED)) return AWAITED;
+    const phrases = parts.map((part) => speaker.phrase(part, row));
+    return shortened(phrases.map((phrase) => (typeof phrase === 'object' ? dotted(phrase[0]) : phrase)).join(''));
   });
 }
 
@@ -154,8 +171,6 @@ export class Speaker {
     if (raw?.type === Tag.objectId) return [raw.value as Oid];
     if (typeof raw?.value === 'bigint') return String(raw.value);
     if (typeof value === 'number') return (syntax?.type !== 'bits' && labelIn(syntax, value)) || numberText(value);
-    const text = plainLine(raw ? valueText(raw, syntax, dotted, scope.circumstances.facts?.charset) : value);
-    // A copy, since a slice would keep all of a long text in memory.
-    return text.length > MAX_PHRASE_LENGTH ? Buffer.from(text.slice(0, MAX_PHRASE_LENGTH)).toString() : text;
+    return shortened(plainLine(raw ? valueText(raw, syntax, dotted, scope.circumstances.facts?.charset) : value));
   }
 }

@@ -50,6 +50,7 @@ const FUNCTIONS = {
   number: ONE,
   unsigned: ONE,
   before: [2, 2, 'a text and a pattern: before(x, "PATTERN")'],
+  concat: MANY,
   abs: ONE,
   log10: ONE,
   pow: [2, 2, 'two operands'],
@@ -90,6 +91,7 @@ export function called({ word, operands }: Node, beside: Term | undefined, calle
   if (name === 'before') return beginning(operands, caller);
   const terms = operands.map((one) => caller.term(one));
   const [inner] = terms as [Term];
+  if (name === 'concat') return combined(name, 'text', terms, `concat(${inner.word}, …)`);
   if (name === 'number' && !isText(inner) && !isVague(inner)) return { ...inner, labels: undefined };
   if (name !== 'number' && name !== 'count') terms.forEach(asNumber);
   const term = combined(name, 'number', terms, `${name}(${inner.word})`);
