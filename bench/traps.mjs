@@ -72,6 +72,8 @@ export async function trapDelay() {
 }
 
 const [SENDERS, WATCHED, PERIOD_MS, PHASE_MS] = [10_000, 100, 2000, 10_000];
+/** Memory grows until each sender has been sampled and has as many notifications as are kept of it. */
+const FLOOD_PHASES = 12;
 
 /** The senders are targets that share 100 simulated switches. Another 100 are sampled regularly, and time their rounds. */
 export const trapFlood = () =>
@@ -99,20 +101,23 @@ export const trapFlood = () =>
       return { share, late: Math.max(...gaps) - PERIOD_MS, memory: mebibytes(daemon, 'VmRSS') };
     };
     await sleep(PHASE_MS);
-    const [calm, first, second, last] = [await phase(false), await phase(true), await phase(true), await phase(true)];
-    const late = Math.max(first.late, second.late, last.late);
+    const [calm, before, phases] = [await phase(false), await flooded.ask({}), []];
+    for (const _phase of range(FLOOD_PHASES)) phases.push(await phase(true));
+    if ((await flooded.ask({})).requests - before.requests < SENDERS) throw new Error('the traps prompted few samples');
+    const [halfway, last] = [phases[FLOOD_PHASES / 2 - 1], phases.at(-1)];
+    const late = Math.max(...phases.map((one) => one.late));
     return [
       [
-        `${sent} traps from 10,000 targets in 30 s: the latest regular sample`,
+        `${sent} traps from 10,000 targets in 2 minutes: the latest regular sample`,
         `${late} ms late at ${last.share.toFixed(0)}% of a core; without traps ${calm.late} ms at ${calm.share.toFixed(0)}%`,
         'at most 250 ms',
         late <= 250,
       ],
       [
-        'Memory before that flood, after 10 s of it, and after 30 s',
-        [calm, first, last].map(({ memory }) => `${memory.toFixed(0)} MiB`).join(', '),
+        'Memory before that flood, halfway, and at its end',
+        [calm, halfway, last].map(({ memory }) => `${memory.toFixed(0)} MiB`).join(', '),
         'the last within 10% of the second',
-        last.memory <= 1.1 * first.memory,
+        last.memory <= 1.1 * halfway.memory,
       ],
     ];
   });

@@ -1,7 +1,7 @@
 // kill -9 during SETs and alarms, checked against a record of what was acknowledged and what was planted.
 
 import { execFileSync } from 'node:child_process';
-import { freePort, range, Stage, sleep } from '../harness.mjs';
+import { freePort, range, Stage, sleep, until } from '../harness.mjs';
 import { AlarmRecord } from './alarm-record.mjs';
 import { httpLines, PortRecord } from './port-record.mjs';
 import { randomFor } from './seed.mjs';
@@ -32,6 +32,7 @@ export const kills = (rounds, redis) =>
       const acknowledging = ports.acknowledge();
       // In the other rounds, the kill may find an acknowledgement under way.
       if (round % 10 === 0) await acknowledging;
+      const earlier = acknowledged;
       let alive = true;
       const writers = range(4).map(async (lane) => {
         while (alive) {
@@ -39,7 +40,7 @@ export const kills = (rounds, redis) =>
           const [from] = slots[slot];
           const to = from && random(3) === 0 ? 0 : ++version;
           slots[slot] = [from, to];
-          const status = await stage.set(setOf(slot, from, to), 300);
+          const status = await stage.set(setOf(slot, from, to), 1000);
           if (status === undefined) return;
           if (status !== 0) throw new Error(`a SET was refused with ${status}`);
           slots[slot] = [to];
@@ -50,6 +51,8 @@ export const kills = (rounds, redis) =>
       await sleep(random(redis ? 250 : 150));
       // Two kills in three find a webhook's request under way: taken but not answered, or answered this instant.
       if (round % 3 > 0) await webhook.nextRequest(round % 3 === 2, 3000);
+      // A kill that comes before any SET is acknowledged shows nothing about SETs.
+      if (round % 5 === 0) await until('a SET to be acknowledged', () => acknowledged > earlier);
       await stage.daemon.stop();
       alive = false;
       await Promise.all([...writers, acknowledging]);

@@ -41,6 +41,7 @@ export function ruleText(random) {
           () => pick(COLUMNS),
           () => `${pick(['rate', 'delta', 'abs', 'unsigned'])}(${column(depth - 1)})`,
           () => `first(${list(() => column(depth - 1), 2)})`,
+          () => `number(concat(${list(() => column(depth - 1), 2)}))`,
           () => `(${column(depth - 1)} ${pick([...'+-*/%'])} ${number(depth - 1)})`,
           () => 'number(ifAlias)',
           () => `${pick(['rate', 'delta', 'changes'])}(${column(depth - 1)}, ${pick(WINDOWS)})`,
