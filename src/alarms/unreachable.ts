@@ -6,9 +6,8 @@ import type { Targets } from '../fleet/targets/targets.js';
 import type { Clock } from '../scheduler/clock.js';
 import type { Scheduler } from '../scheduler/scheduler.js';
 import { DISMAND_HEALTH_ENTRY } from '../smi/dismand-oids.js';
-import type { Failure } from '../snmp/errors.js';
+import { type Failure, isUnanswered } from '../snmp/errors.js';
 import { child, concat, EMPTY_OID, type Oid } from '../snmp/oid.js';
-import { isSilence } from '../snmp/silence.js';
 import { type Octets, toText } from '../snmp/value.js';
 import type { Alarm, Ending, Severity } from './alarm.js';
 import type { Alarms } from './alarms.js';
@@ -124,7 +123,7 @@ export class Unreachable {
   }
 
   #sampled(target: Octets, shown: 'up' | Failure, at: number): void {
-    const cause = shown === 'up' ? undefined : isSilence(shown) ? 'unreachable' : 'refused';
+    const cause = shown === 'up' ? undefined : isUnanswered(shown) ? 'unreachable' : 'refused';
     const wasSilent = this.#isSilent(target);
     if (cause !== 'unreachable') this.#holdDowns.reset(target);
     if (cause !== 'refused') this.#outOfStepSince.delete(target);

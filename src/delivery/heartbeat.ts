@@ -1,13 +1,9 @@
 // Calls dead man's switches, which tell someone when the calls stop.
 import type { Engine } from '../agent/engine.js';
-import { VERSION } from '../package.js';
 import type { Timer } from '../scheduler/scheduler.js';
-import { messageOf } from '../snmp/errors.js';
-import { httpFetch } from './http-fetch.js';
+import { httpRequest, receiptOf } from './http-post.js';
 import type { HttpAddress } from './receiver-settings.js';
-import { scrubbed } from './secret.js';
 
-const TIMEOUT_MS = 10_000;
 /** A beat that is withheld is made up for this soon after dismand is well again. */
 const RECHECK_MS = 1000;
 
@@ -24,29 +20,6 @@ interface Beat {
 
 const keyOf = ({ address, everyMs }: HeartbeatSettings): string =>
   `${everyMs} ${address.url.reveal()} ${address.authorization?.reveal()}`;
-
-/** fetch says only "fetch failed", and keeps the reason as the cause. */
-const causeOf = (error: unknown): string =>
-  error instanceof AggregateError
-    ? causeOf(error.errors[0])
-    : error instanceof Error && error.cause
-      ? causeOf(error.cause)
-      : messageOf(error);
-
-/** Says why the call failed, if it did. */
-async function call({ url, authorization, secrets }: HttpAddress, signal: AbortSignal): Promise<string | undefined> {
-  try {
-    const { ok, status, body } = await httpFetch(url.reveal(), {
-      headers: { 'user-agent': `dismand/${VERSION}`, ...(authorization && { authorization: authorization.reveal() }) },
-      redirect: 'manual',
-      signal,
-    });
-    await body?.cancel().catch(() => undefined);
-    return ok ? undefined : `HTTP ${status}${status < 400 ? ': a redirect, which is not followed' : ''}`;
-  } catch (error) {
-    return scrubbed(causeOf(error), secrets);
-  }
-}
 
 export class Heartbeat {
   readonly #beats = new Map<string, Beat>();
@@ -86,14 +59,11 @@ export class Heartbeat {
   }
 
   async #call(beat: Beat, address: HttpAddress): Promise<void> {
-    const { scheduler, log } = this.engine;
+    const { log } = this.engine;
     const request = new AbortController();
     beat.call = request;
-    const timer = scheduler.after(TIMEOUT_MS, () =>
-      request.abort(new Error(`no answer within ${TIMEOUT_MS / 1000} s`)),
-    );
-    const cause = await call(address, request.signal);
-    timer.cancel();
+    const receipt = await httpRequest(address, receiptOf, { signal: request.signal });
+    const cause = receipt.kind === 'done' ? undefined : receipt.reason;
     if (beat.call !== request) return;
     beat.call = undefined;
     if (cause && !beat.isFailing) log.warn({ host: address.host, cause }, 'the heartbeat does not get through');

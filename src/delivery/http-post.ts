@@ -1,4 +1,4 @@
-// The one request that webhooks, chat and Alertmanager make.
+// The one request that webhooks, chat, Alertmanager and the heartbeat make, and what its reply means.
 import { VERSION } from '../package.js';
 import { messageOf } from '../snmp/errors.js';
 import { DONE, type Receipt } from './batched/channel.js';
@@ -6,13 +6,15 @@ import { httpFetch } from './http-fetch.js';
 import type { HttpAddress } from './receiver-settings.js';
 import { scrubbed } from './secret.js';
 
-export const HTTP_TIMEOUT_MS = 10_000;
-export const MAX_REPLY_BYTES = 4096;
+const HTTP_TIMEOUT_MS = 10_000;
+const MAX_REPLY_BYTES = 4096;
 export const MAX_RETRY_AFTER_MS = 3_600_000;
 /** How long the body of a 2xx is waited for. */
 const SUCCESS_BODY_MS = 1000;
 
-interface PostOptions {
+interface RequestOptions {
+  /** With it the request is a POST, and else a GET. */
+  readonly json?: unknown;
   readonly signal?: AbortSignal | undefined;
   readonly timeoutMs?: number;
 }
@@ -57,7 +59,7 @@ function saysNotOk(body: string): boolean {
   }
 }
 
-async function outcomeOf(response: Response, { secrets }: HttpAddress): Promise<Receipt> {
+export async function receiptOf(response: Response, { secrets }: HttpAddress): Promise<Receipt> {
   const { status, ok, headers } = response;
   const body = await startOf(response, ok ? SUCCESS_BODY_MS : undefined);
   // Slack's Web API refuses inside a 200.
@@ -91,12 +93,12 @@ function causeOf(error: unknown): string {
 const wellFormed = (_key: string, value: unknown): unknown =>
   typeof value === 'string' ? value.replace(/\p{Cs}/gu, '\ufffd') : value;
 
-/** It never rejects. */
-export async function postJson(
+/** `read` gets the reply within the same time limit. It never rejects. */
+export async function httpRequest<T>(
   address: HttpAddress,
-  body: unknown,
-  { signal, timeoutMs = HTTP_TIMEOUT_MS }: PostOptions = {},
-): Promise<Receipt> {
+  read: (response: Response, address: HttpAddress) => Promise<T>,
+  { json, signal, timeoutMs = HTTP_TIMEOUT_MS }: RequestOptions,
+): Promise<T | Receipt> {
   const { url, authorization, secrets } = address;
   const request = new AbortController();
   const abort = (): void => request.abort(new Error('dismand is stopping'));
@@ -105,17 +107,16 @@ export async function postJson(
   signal?.addEventListener('abort', abort);
   try {
     const response = await httpFetch(url.reveal(), {
-      method: 'POST',
+      ...(json !== undefined && { method: 'POST', body: JSON.stringify(json, wellFormed) }),
       headers: {
-        'content-type': 'application/json',
+        ...(json !== undefined && { 'content-type': 'application/json' }),
         'user-agent': `dismand/${VERSION}`,
         ...(authorization && { authorization: authorization.reveal() }),
       },
-      body: JSON.stringify(body, wellFormed),
       redirect: 'manual',
       signal: request.signal,
     });
-    return await outcomeOf(response, address);
+    return await read(response, address);
   } catch (error) {
     const isTimeout = request.signal.aborted && !signal?.aborted;
     return {
@@ -128,3 +129,6 @@ export async function postJson(
     signal?.removeEventListener('abort', abort);
   }
 }
+
+export const postJson = (address: HttpAddress, json: unknown, options: RequestOptions = {}): Promise<Receipt> =>
+  httpRequest(address, receiptOf, { ...options, json });

@@ -26,8 +26,10 @@ export interface Stamp {
 
 /** One receiver's letters. */
 export interface Backlog {
-  readonly queue: { readonly size: number; evict(): Stamp | undefined };
   readonly health: ReceiverHealth;
+  size(): number;
+  /** Takes out the letter that is best spared. */
+  evict(): Stamp | undefined;
 }
 
 export const warnOfRemoval = ({ log }: Engine, receiver: object, waiting: number): void =>
@@ -96,8 +98,8 @@ export class Outbox {
   admits(letter: Stamp, health: ReceiverHealth): boolean {
     if (this.size++ < MAX_OUTBOX_SIZE) return true;
     // The longest queue pays, so that one absent receiver costs the others nothing.
-    const longest = [...this.backlogs].reduce((a, b) => (b.queue.size > a.queue.size ? b : a));
-    const victim = longest.queue.evict();
+    const longest = [...this.backlogs].reduce((a, b) => (b.size() > a.size() ? b : a));
+    const victim = longest.evict();
     this.drop([victim ?? letter], victim ? longest.health : health, 'the outbox is full');
     return victim !== undefined;
   }

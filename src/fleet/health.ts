@@ -1,8 +1,7 @@
 import type { Engine } from '../agent/engine.js';
 import { DISMAND_HEALTH_ENTRY } from '../smi/dismand-oids.js';
-import type { Failure } from '../snmp/errors.js';
+import { type Failure, isUnanswered } from '../snmp/errors.js';
 import type { Oid } from '../snmp/oid.js';
-import { isSilence } from '../snmp/silence.js';
 import type { Octets } from '../snmp/value.js';
 import { dateAndTime, NEVER } from '../tables/date-and-time.js';
 import { type RowSource, readOnlyTable, shown } from '../tables/objects.js';
@@ -97,7 +96,7 @@ export class Health implements RowSource<TargetHealth> {
     const isDown = shown !== 'up';
     health.samples++;
     if (isDown) health.failures++;
-    const isSilent = isDown && isSilence(shown);
+    const isSilent = isDown && isUnanswered(shown);
     if (isSilent ? beganAt < health.heardAt : heardAt < health.silentAt) return;
     if (!isSilent && heardAt < (isDown ? health.heardAt : health.refusedAt)) return;
     if (isDown && !isSilent) health.refusedAt = heardAt;

@@ -1,4 +1,4 @@
-import type { Failure } from './errors.js';
+import { type Failure, isUnanswered } from './errors.js';
 import type { CommunityCredentials, Peer } from './peer.js';
 import type { Admission } from './sampling/admission.js';
 import type { Deadlines } from './transport/deadlines.js';
@@ -31,9 +31,6 @@ interface RequestOptions {
 }
 
 export const isFailure = (answer: object): answer is Failure => 'reason' in answer;
-
-const isSilence = (answer: object | undefined): boolean =>
-  answer !== undefined && isFailure(answer) && ['noResponse', 'destinationUnreachable'].includes(answer.reason);
 
 const UNRESOLVED: Failure = { reason: 'badDestination', detail: 'the name does not resolve' };
 
@@ -100,7 +97,8 @@ export class SnmpClient {
     const address = await known;
     if (!address) return UNRESOLVED;
     const answer = await attempt(address);
-    const moved = isSilence(answer) && (await this.#hosts.movedFrom(address, endpoint, notAfter));
+    if (!answer || !isFailure(answer) || !isUnanswered(answer)) return answer;
+    const moved = await this.#hosts.movedFrom(address, endpoint, notAfter);
     return moved ? attempt(moved) : answer;
   }
 

@@ -54,6 +54,10 @@ export interface Failure {
   readonly isAlive?: true;
 }
 
+/** Nothing was heard from the device. A refusal is an answer. */
+export const isUnanswered = ({ reason, isAlive }: Failure): boolean =>
+  !isAlive && (reason === 'noResponse' || reason === 'destinationUnreachable' || reason === 'badDestination');
+
 /** A request's refusal, as its Response-PDU will report it. */
 export class SnmpError extends Error {
   constructor(

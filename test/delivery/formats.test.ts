@@ -1,7 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
-import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
@@ -10,6 +8,7 @@ import { testAlarm } from '../../src/delivery/batched/channel.js';
 import { channelOf } from '../../src/delivery/batched/channels.js';
 import { greetingOf } from '../../src/delivery/batched/smtp.js';
 import { selects } from '../../src/delivery/selection.js';
+import { httpSink } from '../support/http-sink.js';
 import { certificate, mailServer, smtpError } from '../support/mail-server.js';
 
 const read = (text) => parseConfig(text, 'test.conf');
@@ -18,15 +17,9 @@ const alarms = (count, more, at = Date.now()) =>
   Array.from({ length: count }, (_, id) => ({ ...testAlarm(at), id: `${id}`, label: `Gi0/${id}`, ...more }));
 
 async function posted(format, batch, path = '/') {
-  let body = '';
-  const server = createServer(async (request, response) => {
-    body = Buffer.concat(await request.toArray()).toString();
-    response.end();
-  });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => void server.close());
-  await (await channel(`webhook --format ${format} http://127.0.0.1:${server.address().port}${path}`)).send(batch);
-  return body;
+  const { host, requests } = await httpSink();
+  await (await channel(`webhook --format ${format} http://${host}${path}`)).send(batch);
+  return JSON.stringify(requests[0].json);
 }
 
 test.each(['"port down",refused', 'refused,"port down"', '"port down, refused"', "'port down', refused"])(

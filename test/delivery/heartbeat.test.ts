@@ -1,38 +1,26 @@
-import { once } from 'node:events';
-import { createServer } from 'node:http';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { parseConfig } from '../../src/config/load.js';
+import { httpSink } from '../support/http-sink.js';
 import { until } from '../support/lab.js';
 import { Rig } from '../support/rig.js';
 
-async function deadMansSwitch(status = 200) {
-  const calls = [];
-  const server = createServer((request, response) => {
-    calls.push(request.url);
-    response.writeHead(status).end(request.url);
-  }).listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  onTestFinished(() => server.close().closeAllConnections());
-  return { calls, url: `http://127.0.0.1:${server.address().port}` };
-}
-
 test('it beats only while dismand is well, and follows a reload', async () => {
-  const { calls, url } = await deadMansSwitch();
-  const rig = await Rig.with([], [`heartbeat ${url}/old`]);
+  const { requests, host } = await httpSink();
+  const rig = await Rig.with([], [`heartbeat http://${host}/old`]);
   rig.core.services.trouble.canSampleAndStore = () => false;
   await rig.seconds(200);
-  await rig.core.reload(await rig.configFrom([`heartbeat --every 5 ${url}/new`]));
+  await rig.core.reload(await rig.configFrom([`heartbeat --every 5 http://${host}/new`]));
   rig.core.services.trouble.canSampleAndStore = () => true;
   await rig.seconds(1);
-  await until(() => calls.includes('/new'));
-  expect(calls).toEqual(['/new']);
+  await until(() => requests.length > 0);
+  expect(requests).toMatchObject([{ url: '/new', size: 0 }]);
 });
 
 test('a call that fails is logged without the URL', async () => {
-  const { url } = await deadMansSwitch(404);
-  const rig = await Rig.with([], [`heartbeat ${url}/hush-hush`]);
+  const { host } = await httpSink((response, { url }) => response.writeHead(404).end(url));
+  const rig = await Rig.with([], [`heartbeat http://${host}/hush-hush`]);
   await rig.seconds(1);
-  await until(() => rig.logged.some(({ cause }) => cause === 'HTTP 404'));
+  await until(() => rig.logged.some(({ cause }) => cause?.startsWith('HTTP 404')));
   expect(JSON.stringify(rig.logged)).not.toContain('hush-hush');
 });
 

@@ -1,11 +1,9 @@
-import { once } from 'node:events';
-import { createServer } from 'node:http';
-import { json } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
 import { pageUrl } from '../../src/config/http-address.js';
 import { testAlarm } from '../../src/delivery/batched/channel.js';
 import { chatText, MAX_CHAT_LENGTH } from '../../src/delivery/batched/chat.js';
 import { composeMail } from '../../src/delivery/batched/mail-message.js';
+import { httpSink } from '../support/http-sink.js';
 import { Rig } from '../support/rig.js';
 
 const PAGE = 'https://noc.example.net/my_page/';
@@ -19,21 +17,15 @@ test('httpUrl is tidied, and refused where it could give a secret away', () => {
     expect(() => pageUrl(url)).toThrow(/as a browser shows it/);
 });
 
-test('a webhook and Alertmanager get the link to the alarm', async ({ onTestFinished }) => {
-  const bodies = {};
-  const server = createServer(async (request, response) => {
-    if (request.method === 'POST') bodies[request.url] = await json(request);
-    response.end();
-  }).listen(0, '127.0.0.1');
-  onTestFinished(() => void server.close());
-  await once(server, 'listening');
-  const sink = `http://127.0.0.1:${server.address().port}`;
+test('a webhook and Alertmanager get the link to the alarm', async () => {
+  const { host, requests } = await httpSink();
+  const sink = `http://${host}`;
   const lines = [`httpUrl ${PAGE}`, 'httpToken hush', `webhook ${sink}/hook`, `alertmanager ${sink}`];
   const rig = await Rig.with([{ 'ifMtu.1': 9000 }], [...lines, 'alarm big', 'on lab', 'when ifMtu > 2000']);
   await rig.seconds(3);
   const url = `${PAGE}?alarm=${rig.news[0].alarm.id}`;
   await expect
-    .poll(() => bodies)
+    .poll(() => Object.fromEntries(requests.map((one) => [one.url, one.json])))
     .toMatchObject({ '/hook': { alarms: [{ url }] }, '/api/v2/alerts': [{ generatorURL: url }] });
   rig.core.halt();
 });

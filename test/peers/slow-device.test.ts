@@ -2,10 +2,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { SnmpClient } from '../../src/snmp/client.js';
+import { isUnanswered } from '../../src/snmp/errors.js';
 import { child, oid } from '../../src/snmp/oid.js';
 import { Allowance } from '../../src/snmp/sampling/allowance.js';
 import { DeviceReader } from '../../src/snmp/sampling/device-reader.js';
-import { isSilence } from '../../src/snmp/silence.js';
 import { Tag } from '../../src/snmp/value.js';
 import { Lab } from '../support/lab.js';
 
@@ -46,14 +46,14 @@ test('a walk goes on for as long as it gets further', async () => {
 test('a walk that reaches the limit keeps its rows, and is no silence', async () => {
   const { walk } = await setUp(60);
   const { count, complete, failure } = await walk(1200);
-  expect([count > 0, complete, isSilence(failure)]).toEqual([true, false, false]);
+  expect([count > 0, complete, isUnanswered(failure)]).toEqual([true, false, false]);
 });
 
 test('a device that dies in mid-sample is silent from the next sample on', async () => {
   const { state, walk } = await setUp(0, 500);
   state.answers = 3;
   const { count, failure } = await walk();
-  expect([count, isSilence(failure), isSilence((await walk()).failure)]).toEqual([3, false, true]);
+  expect([count, isUnanswered(failure), isUnanswered((await walk()).failure)]).toEqual([3, false, true]);
 });
 
 test('a sample that times out after another was answered is no silence', async () => {
@@ -63,6 +63,6 @@ test('a sample that times out after another was answered is no silence', async (
   await expect.poll(() => state.ignored).toBeGreaterThan(0);
   state.answers = 1;
   const later = walk();
-  expect(isSilence((await early).failure)).toBe(false);
+  expect(isUnanswered((await early).failure)).toBe(false);
   await later;
 });

@@ -13,7 +13,7 @@ export async function httpSink(answer = (response) => response.end('ok'), tls = 
       url: request.url,
       headers: request.headers,
       size: Buffer.byteLength(body),
-      json: JSON.parse(body),
+      json: body ? JSON.parse(body) : undefined,
     });
     sink.answer(response, request);
   };

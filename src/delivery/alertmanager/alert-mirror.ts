@@ -174,21 +174,21 @@ export class AlertMirror {
       this.#underWay = changed.length;
       await this.engine.journal.settled();
       if (this.#isStopped || body.length === 0) break;
-      const outcome = await this.api.post(body);
+      const receipt = await this.api.post(body);
       this.#underWay = 0;
       if (this.#isStopped) break;
-      if (outcome.kind === 'done') {
+      if (receipt.kind === 'done') {
         this.health.succeeded();
         this.#taken(alerts);
         if (isRetry) this.#tries = MAX_REFUSALS;
         // It may have come back empty.
         if (isRetry && this.#refused.size === 0) this.#repeat();
-      } else if (outcome.kind === 'dropped' && outcome.isTooLarge && body.length > 1) {
+      } else if (receipt.kind === 'dropped' && receipt.isTooLarge && body.length > 1) {
         this.#batchSize = body.length >> 1;
         this.#retry(changed, 0);
       } else {
-        this.health.failed(outcome.reason, undefined, 'it gets all that stands when it is back');
-        if (outcome.kind === 'retry') this.#retry(changed, Math.max(RETRY_MS, outcome.afterMs ?? 0));
+        this.health.failed(receipt.reason, undefined, 'it gets all that stands when it is back');
+        if (receipt.kind === 'retry') this.#retry(changed, Math.max(RETRY_MS, receipt.afterMs ?? 0));
         else this.#refuse([...alerts.keys()]);
       }
     }

@@ -1,7 +1,6 @@
 // Alertmanager's API, version 2.
 import type { Channel, Receipt } from '../batched/channel.js';
-import { httpFetch } from '../http-fetch.js';
-import { HTTP_TIMEOUT_MS, postJson } from '../http-post.js';
+import { httpRequest, postJson } from '../http-post.js';
 import type { HttpAddress } from '../receiver-settings.js';
 import { Secret } from '../secret.js';
 import type { Labels } from './alert-labels.js';
@@ -59,26 +58,20 @@ export function apiUrl({ url }: HttpAddress, resource: 'alerts' | 'status'): str
   return `${origin}${pathname.replace(/(\/api\/v[12](\/alerts)?)?\/*$/, '')}/api/v2/${resource}${search}`;
 }
 
+const apiAddress = (address: HttpAddress, resource: 'alerts' | 'status'): HttpAddress => ({
+  ...address,
+  url: new Secret(apiUrl(address, resource)),
+});
+
 export const postAlerts = (
   address: HttpAddress,
   alerts: readonly PostableAlert[],
   signal?: AbortSignal,
-): Promise<Receipt> => postJson({ ...address, url: new Secret(apiUrl(address, 'alerts')) }, alerts, { signal });
+): Promise<Receipt> => postJson(apiAddress(address, 'alerts'), alerts, { signal });
 
-/** Empty if it does not say, for whatever reason: the next POST reports what is wrong. */
-export async function timesOf(address: HttpAddress, signal: AbortSignal): Promise<Times> {
-  let date: number | undefined;
-  const request = new AbortController();
-  const abort = (): void => request.abort();
-  const timer = setTimeout(abort, HTTP_TIMEOUT_MS);
-  signal.addEventListener('abort', abort);
+async function timesIn({ body, headers }: Response): Promise<Times> {
+  const date = Date.parse(headers.get('date') ?? '') || undefined;
   try {
-    const { body, headers } = await httpFetch(apiUrl(address, 'status'), {
-      headers: address.authorization ? { authorization: address.authorization.reveal() } : {},
-      redirect: 'manual',
-      signal: request.signal,
-    });
-    date = Date.parse(headers.get('date') ?? '') || undefined;
     const chunks: Uint8Array[] = [];
     let size = 0;
     for await (const chunk of body ?? []) {
@@ -90,10 +83,13 @@ export async function timesOf(address: HttpAddress, signal: AbortSignal): Promis
     return { date, startTime: typeof uptime === 'string' ? uptime : undefined };
   } catch {
     return { date };
-  } finally {
-    clearTimeout(timer);
-    signal.removeEventListener('abort', abort);
   }
+}
+
+/** Empty if it does not say, for whatever reason: the next POST reports what is wrong. */
+export async function timesOf(address: HttpAddress, signal: AbortSignal): Promise<Times> {
+  const times = await httpRequest(apiAddress(address, 'status'), timesIn, { signal });
+  return 'kind' in times ? {} : times;
 }
 
 /** For a test alarm, which nothing repeats, so it lapses. */

@@ -1,9 +1,9 @@
 // When one receiver gets its next batch, and how large that is.
 import type { Engine } from '../../agent/engine.js';
 import type { Timer } from '../../scheduler/scheduler.js';
+import { FIRST_BACK_OFF_MS, longer } from '../back-off.js';
 import type { ReceiverHealth } from '../receiver-health.js';
 import type { Sender } from '../sender.js';
-import { FIRST_BACK_OFF_MS, LONGEST_BACK_OFF_MS } from '../snmp/delivery-queue.js';
 import type { Channel, Receipt } from './channel.js';
 import type { Item, Mailbag } from './mailbag.js';
 import { LANES, type Lane, Suspects } from './suspects.js';
@@ -39,7 +39,6 @@ interface Batch {
 
 const FAULT: Receipt = { kind: 'retry', reason: 'a fault in dismand' };
 
-const longer = (ms: number): number => Math.min(ms * 2 || FIRST_BACK_OFF_MS, LONGEST_BACK_OFF_MS);
 const isSummary = ({ maxAlarms }: Channel): boolean => maxAlarms === Number.POSITIVE_INFINITY;
 const firstSize = (channel: Channel): number => (isSummary(channel) ? channel.maxAlarms : FIRST_BATCH_SIZE);
 
@@ -143,39 +142,39 @@ export class BatchQueue {
       const alarms = batch.items.map(({ alarm }) => alarm);
       this.#isSending = true;
       bag.sending(batch.items);
-      const outcome = await sender.tell(this.way.channel, alarms, signal).catch((err: unknown) => {
+      const receipt = await sender.tell(this.way.channel, alarms, signal).catch((err: unknown) => {
         engine.log.error({ err }, 'alarms were not sent because of a fault in dismand');
         return FAULT;
       });
       this.#isSending = false;
-      if (!signal.aborted) this.#settle(batch, outcome, engine.clock.now() - startedAt);
+      if (!signal.aborted) this.#settle(batch, receipt, engine.clock.now() - startedAt);
     }
     this.#plan();
   }
 
-  #settle(batch: Batch, outcome: Receipt, tookMs: number): void {
+  #settle(batch: Batch, receipt: Receipt, tookMs: number): void {
     const { engine, bag, health } = this.parts;
     const { channel } = this.way;
     const now = engine.clock.now();
     const count = batch.items.length;
-    this.#allowedAt = now + Math.max(channel.gapMs, (outcome.kind === 'retry' && outcome.afterMs) || 0);
-    if (outcome.kind === 'done' || (outcome.kind === 'dropped' && outcome.isPartlyTaken)) {
+    this.#allowedAt = now + Math.max(channel.gapMs, (receipt.kind === 'retry' && receipt.afterMs) || 0);
+    if (receipt.kind === 'done' || (receipt.kind === 'dropped' && receipt.isPartlyTaken)) {
       this.#taken(batch, tookMs);
-      if (outcome.kind === 'dropped') health.rejected(outcome.reason, count);
+      if (receipt.kind === 'dropped') health.rejected(receipt.reason, count);
       return;
     }
-    health.failed(outcome.kind === 'refused' ? `the credential is refused: ${outcome.reason}` : outcome.reason);
-    if (outcome.kind === 'dropped') {
+    health.failed(receipt.kind === 'refused' ? `the credential is refused: ${receipt.reason}` : receipt.reason);
+    if (receipt.kind === 'dropped') {
       bag.notTaken();
       this.#backOffMs = 0;
-      this.#turnedDown(batch, outcome.reason);
+      this.#turnedDown(batch, receipt.reason);
       return;
     }
     this.#backOffMs = longer(this.#backOffMs);
-    this.#retryAt = now + Math.max(this.#backOffMs, outcome.afterMs ?? 0);
-    if (outcome.kind === 'retry' && outcome.isTimeout && count > 1 && !isSummary(channel))
+    this.#retryAt = now + Math.max(this.#backOffMs, receipt.afterMs ?? 0);
+    if (receipt.kind === 'retry' && receipt.isTimeout && count > 1 && !isSummary(channel))
       this.#most = Math.ceil(count / 4);
-    else if (outcome.mayBeOfAlarm && ++this.#doubts >= MAX_DOUBTS) this.#turnedDown(batch, outcome.reason);
+    else if (receipt.mayBeOfAlarm && ++this.#doubts >= MAX_DOUBTS) this.#turnedDown(batch, receipt.reason);
     else if (batch.lane !== 'rejected') this.#again = batch;
   }
 

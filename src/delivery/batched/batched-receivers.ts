@@ -200,17 +200,12 @@ export class BatchedReceivers implements ReceiverGroup {
     }
     const health = new ReceiverHealth(engine, () => ({ receiver: made.settings.name, kind: kindOf(made.settings) }));
     const bag = new Mailbag(id, this.#ledger, outbox, health);
-    const queue = {
-      get size() {
-        return bag.letterCount;
-      },
-      evict: () => bag.evict(),
-    };
     const made: Destination = {
       settings,
       health,
       bag,
-      queue,
+      size: () => bag.letterCount,
+      evict: () => bag.evict(),
       batches: new BatchQueue({ engine, bag, sender, health }, way),
     };
     outbox.backlogs.add(made);

@@ -29,6 +29,9 @@ interface Entry {
 export const isEnd = (word: Pick<AlarmJson, 'state'> | undefined): boolean =>
   word?.state === 'recovered' || word?.state === 'withdrawn';
 
+/** The same for successive alarms about one thing. */
+export const subjectOf = ({ rule, target, label }: AlarmJson): string => `${rule}\n${target}\n${label}`;
+
 export const asRaise = ({ ack: _, ...word }: AlarmJson): AlarmJson =>
   word.state === 'raised' ? word : { ...word, state: 'raised', at: word.since };
 

@@ -44,11 +44,11 @@ class MailChannel implements Channel {
     const attempt = this.#attempt;
     try {
       const message = await composeMail(this.settings, alarms, this.#raisedIn, Date.now());
-      const outcome = this.#judge(attempt, await submit(server, { from, to: attempt.waiting }, message, { signal }));
-      if (attempt.waiting.length > 0) return outcome;
+      const receipt = this.#judge(attempt, await submit(server, { from, to: attempt.waiting }, message, { signal }));
+      if (attempt.waiting.length > 0) return receipt;
       this.#attempt = undefined;
       this.#thread(alarms, messageId);
-      return outcome;
+      return receipt;
     } catch (error) {
       return { kind: 'retry', reason: messageOf(error) };
     }

@@ -2,6 +2,7 @@
 import { SEVERITIES } from '../../alarms/alarm.js';
 import type { AlarmJson } from '../../alarms/alarm-json.js';
 import { duration, unrepeated } from '../../alarms/words.js';
+import { isEnd, subjectOf } from './ledger.js';
 
 const MAX_NAME_LENGTH = 64;
 const MAX_SENTENCE_LENGTH = 400;
@@ -42,7 +43,6 @@ export function oneLine(text: string, most: number): string {
 
 const name = (text: string): string => oneLine(text, MAX_NAME_LENGTH);
 const figure = (count: number): string => count.toLocaleString('en-US');
-const isEnd = ({ state }: AlarmJson): boolean => state === 'recovered' || state === 'withdrawn';
 
 const stateOf = ({ state, ack }: AlarmJson): (typeof STATES)[number] =>
   ack === undefined ? state : ack ? 'acknowledged' : 'no longer acknowledged';
@@ -123,7 +123,6 @@ function mostUrgent(alarms: readonly AlarmJson[], count: number): AlarmJson[] {
   const rank = (alarm: AlarmJson): number =>
     SEVERITIES.indexOf(alarm.severity) + (isEnd(alarm) ? SEVERITIES.length : 0);
   const chosen = new Set([...latest.values()].sort((a, b) => rank(a) - rank(b)).slice(0, count));
-  const subjectOf = ({ rule, target, label }: AlarmJson): string => JSON.stringify([rule, target, label]);
   // An end below a later raise of the same thing would read as if all were well.
   const last = new Map(alarms.map((alarm) => [subjectOf(alarm), alarm]));
   return [...chosen].filter((alarm) => !isEnd(alarm) || last.get(subjectOf(alarm)) === alarm);

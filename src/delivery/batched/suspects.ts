@@ -1,6 +1,6 @@
 // A receiver that turns a batch down may be unwell, or may never take one alarm of it. So the batch's alarms step
 // aside for newer ones, and are tried in ever smaller batches. One that is turned down alone is tried now and then.
-import type { AlarmJson } from '../../alarms/alarm-json.js';
+import { subjectOf } from './ledger.js';
 import type { Item } from './mailbag.js';
 
 /** In the order in which they are served. */
@@ -16,8 +16,6 @@ interface Suspect {
   /** The receiver has taken others since it turned this one down. */
   isSingledOut: boolean;
 }
-
-const subjectOf = ({ rule, target, label }: AlarmJson): string => `${rule}\n${target}\n${label}`;
 
 export class Suspects {
   /** By alarm. The one that was tried longest ago comes first. */

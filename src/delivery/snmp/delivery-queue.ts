@@ -1,20 +1,15 @@
 import type { Scheduler, Timer } from '../../scheduler/scheduler.js';
+import { longer } from '../back-off.js';
 import { Line } from './line.js';
 
 /** Deliveries under way to one receiver. */
 const WINDOW = 32;
-export const FIRST_BACK_OFF_MS = 1000;
-export const LONGEST_BACK_OFF_MS = 16_000;
-
-export interface Letter {
-  readonly subject: string;
-}
 
 /**
  * One receiver's letters. Those with the same subject go one after the other, the rest side by side.
  * While the receiver fails, one letter at a time tries it, at growing intervals.
  */
-export class DeliveryQueue<L extends Letter> {
+export class DeliveryQueue<L extends { readonly subject: string }> {
   size = 0;
   readonly #ready = new Line<L>();
   /** For each subject with a letter ready or under way, the letters behind that one. */
@@ -89,7 +84,7 @@ export class DeliveryQueue<L extends Letter> {
     }
     this.#ready.push(letter);
     if (this.#pause) return;
-    this.#backOffMs = Math.min(this.#backOffMs * 2 || FIRST_BACK_OFF_MS, LONGEST_BACK_OFF_MS);
+    this.#backOffMs = longer(this.#backOffMs);
     this.#pause = this.scheduler.after(this.#backOffMs, () => this.retryNow());
   }
 }

@@ -88,7 +88,7 @@ export class SnmpReceivers implements ReceiverGroup {
     private readonly sender: Sender,
   ) {
     targets.onChange((name) => {
-      this.#warnIfRemoved(name, this.#destinations.get(name)?.queue.size ?? 0);
+      this.#warnIfRemoved(name, this.#destinations.get(name)?.letters.size ?? 0);
       this.retryNow(name);
     });
     outbox.reads('receiver', ({ receiver, subject, word, ...stored }: StoredLetter, stamp) => {
@@ -120,8 +120,8 @@ export class SnmpReceivers implements ReceiverGroup {
   reports(): ReceiverReport[] {
     const types = new Map(this.targets.receivers().map(({ name, type }) => [name, type]));
     return [...types.keys(), ...(this.master ? [AGENTX_MASTER.name] : [])].map((name) => {
-      const { queue, health } = this.#destination(name);
-      return { kind: types.get(name) ?? 'agentx', name: this.#describe(name).receiver, backlog: queue.size, health };
+      const { letters, health } = this.#destination(name);
+      return { kind: types.get(name) ?? 'agentx', name: this.#describe(name).receiver, backlog: letters.size, health };
     });
   }
 
@@ -136,12 +136,8 @@ export class SnmpReceivers implements ReceiverGroup {
     const destination: Destination = {
       letters,
       words: new LastWords(),
-      queue: {
-        get size() {
-          return letters.size;
-        },
-        evict: () => evict(destination),
-      },
+      size: () => letters.size,
+      evict: () => evict(destination),
       health: new ReceiverHealth(this.engine, () => this.#describe(name)),
     };
     this.#destinations.set(name, destination);

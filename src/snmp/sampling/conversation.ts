@@ -27,7 +27,7 @@ export interface SampleOptions {
 
 type Reply = ReceivedPdu | Failure;
 
-const isSilence = (outcome: Reply): boolean => isFailure(outcome) && outcome.reason === 'noResponse';
+const isTimeout = (reply: Reply): boolean => isFailure(reply) && reply.reason === 'noResponse';
 
 export class Conversation {
   /** What ended it early: a device that is dead is not asked the rest. */
@@ -76,8 +76,8 @@ export class Conversation {
     let answer: Answer;
     if (frames > 1) {
       // Fragments may be filtered on the way, so a large reply gets one try.
-      const outcome = await this.#send(request, 0, this.#briefMs(), frames);
-      answer = isSilence(outcome) ? undefined : this.#settle(outcome);
+      const reply = await this.#send(request, 0, this.#briefMs(), frames);
+      answer = isTimeout(reply) ? undefined : this.#settle(reply);
     } else answer = await (this.#wary ? this.test(request) : this.#askPatiently(request));
     if (!answer || answer === IGNORED) this.learnt.missedReply(size);
     else if (answer.errorStatus === 0) this.learnt.answered(size);
@@ -87,8 +87,8 @@ export class Conversation {
   /** Two tries, with a sign of life between them. */
   async test(request: ReadRequest): Promise<Answer> {
     if (this.aborted) return undefined;
-    const outcome = await this.#tryOnce(request);
-    if (!isSilence(outcome)) return this.#counted(this.#settle(outcome));
+    const reply = await this.#tryOnce(request);
+    if (!isTimeout(reply)) return this.#counted(this.#settle(reply));
     return this.#settle(await this.#probe(this.peer.retries)) && this.#counted(await this.#lastTry(request));
   }
 
@@ -107,13 +107,13 @@ export class Conversation {
   async #askPatiently(request: ReadRequest): Promise<Answer> {
     const pending = this.#send(request);
     const early = await this.#withinHalfTime(pending);
-    if (early && !isSilence(early)) return this.#settle(early);
+    if (early && !isTimeout(early)) return this.#settle(early);
     const probe = this.#probe(0);
     // A device that is only slow may answer the request yet.
     const late = early
       ? undefined
       : await Promise.race([pending, probe.then((life) => (isFailure(life) ? pending : undefined))]);
-    if (late && !isSilence(late)) return this.#settle(late);
+    if (late && !isTimeout(late)) return this.#settle(late);
     const life = await probe;
     return this.#settle(isFailure(life) ? (early ?? late ?? life) : life) && this.#lastTry(request);
   }
@@ -126,17 +126,17 @@ export class Conversation {
       const { deadlines } = this.client;
       const halfTime = { dueAt: Number.POSITIVE_INFINITY, position: -1, expire: () => resolve(undefined) };
       deadlines.set(halfTime, performance.now() + halfMs);
-      pending.then((outcome) => {
+      pending.then((reply) => {
         deadlines.cancel(halfTime);
-        resolve(outcome);
+        resolve(reply);
       }, reject);
     });
   }
 
   /** The silence may have been a lost datagram, or an outage that has just ended. */
   async #lastTry(request: ReadRequest): Promise<Answer> {
-    const outcome = await this.#tryOnce(request);
-    if (!isSilence(outcome)) return this.#settle(outcome);
+    const reply = await this.#tryOnce(request);
+    if (!isTimeout(reply)) return this.#settle(reply);
     // Nothing is to be learnt from a device that died meanwhile.
     if (!this.#settle(await this.#probe(this.peer.retries))) return undefined;
     this.#wary = true;
@@ -152,9 +152,9 @@ export class Conversation {
 
   async #probe(retries: number): Promise<Reply> {
     const sentAt = performance.now();
-    const outcome = await this.#send(this.#signOfLife(), retries);
+    const reply = await this.#send(this.#signOfLife(), retries);
     this.#roundTripMs = performance.now() - sentAt;
-    return outcome;
+    return reply;
   }
 
   #leftMs(): number {
@@ -180,13 +180,13 @@ export class Conversation {
     return this.client.request(this.peer, toPdu(request), { contextName, notAfter, retries, timeoutMs, frames });
   }
 
-  /** Ends the conversation unless the outcome is a reply of some use. */
-  #settle(outcome: Reply): ReceivedPdu | undefined {
-    if (isFailure(outcome)) this.aborted ??= outcome;
+  /** Ends the conversation unless the reply is of some use. */
+  #settle(reply: Reply): ReceivedPdu | undefined {
+    if (isFailure(reply)) this.aborted ??= reply;
     else {
       this.heard = true;
-      this.learnt.heardAt = Math.max(this.learnt.heardAt, outcome.time);
-      if (outcome.errorStatus !== AUTHORIZATION_ERROR) return outcome;
+      this.learnt.heardAt = Math.max(this.learnt.heardAt, reply.time);
+      if (reply.errorStatus !== AUTHORIZATION_ERROR) return reply;
       this.aborted ??= { reason: 'authorizationError' };
     }
     return undefined;

@@ -1,8 +1,7 @@
 import { ExpiringCache } from '../../base/expiring-cache.js';
 import type { SnmpClient } from '../client.js';
-import type { Failure } from '../errors.js';
+import { type Failure, isUnanswered } from '../errors.js';
 import type { Peer } from '../peer.js';
-import { isSilence } from '../silence.js';
 import type { Octets } from '../value.js';
 import { Allowance } from './allowance.js';
 import { LearntLimits } from './learnt-limits.js';
@@ -20,7 +19,7 @@ const KEEPS_REBOOTING: Failure = { reason: 'genErr', detail: 'sysUpTime keeps fa
 
 /** A device that has answered meanwhile is not unreachable, whatever became of this request. */
 const ofLiveDevice = (reading: Reading): Reading =>
-  reading.failure && isSilence(reading.failure)
+  reading.failure && isUnanswered(reading.failure)
     ? { ...reading, failure: { ...reading.failure, isAlive: true } }
     : reading;
 

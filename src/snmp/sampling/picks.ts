@@ -1,12 +1,9 @@
 // Readings of some rows of a column.
 
-import type { Oid } from '../oid.js';
-import { concat } from '../oid.js';
+import { concat, type Oid } from '../oid.js';
 import { Cells, NONE, PENDING } from './cells.js';
-import type { Instances } from './instances.js';
-import { joinInstances, NO_INSTANCES, rowsIn, splitInstances, unionOf } from './instances.js';
-import type { Reading, Stamp } from './sample.js';
-import { UNASKED } from './sample.js';
+import { type Instances, joinInstances, NO_INSTANCES, rowsIn, splitInstances, unionOf } from './instances.js';
+import { type Reading, type Stamp, UNASKED } from './sample.js';
 
 export const namesOf = (root: Oid, rows: Instances): Oid[] => splitInstances(rows).map((row) => concat(root, row));
 

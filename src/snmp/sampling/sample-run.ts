@@ -192,12 +192,12 @@ export class SampleRun {
   async #diagnoseGet(request: ReadRequest): Promise<Oid[]> {
     this.#spare ??= new Map();
     const kept = this.withSysUpTime ? this.#spare : this.#got;
-    const learnt = await this.#diagnosis.ofGet(request, (name, reply) => {
+    const isExplained = await this.#diagnosis.ofGet(request, (name, reply) => {
       const binding = reply.errorStatus === 0 ? reply.bindings[0] : undefined;
       if (binding?.oid === name) kept.set(name, this.#kept(binding, [stampOf(reply, false)]));
     });
     const missing = request.names.filter((name) => !this.#got.has(name));
-    if (missing.length > 0) this.#diagnosed(learnt);
+    if (missing.length > 0) this.#diagnosed(isExplained);
     return missing;
   }
 
@@ -207,8 +207,8 @@ export class SampleRun {
     return lack ? failedReading(lack) : exactReading(binding, stamps);
   }
 
-  #diagnosed(learnt: boolean): void {
-    if (!learnt && ++this.#unexplained >= MAX_UNEXPLAINED) this.#conversation.aborted ??= ERRATIC;
+  #diagnosed(isExplained: boolean): void {
+    if (!isExplained && ++this.#unexplained >= MAX_UNEXPLAINED) this.#conversation.aborted ??= ERRATIC;
   }
 
   async #walk(walks: readonly ColumnWalk[]): Promise<void> {
