@@ -75,7 +75,8 @@ export async function receiptOf(response: Response, { secrets }: HttpAddress): P
       kind: 'retry',
       reason,
       afterMs: retryAfterMs(headers, Date.now()),
-      ...((status === 500 || status === 502) && { mayBeOfAlarm: true }),
+      // 503 says that the receiver takes nothing now.
+      ...(status >= 500 && status !== 503 && { mayBeOfAlarm: true }),
     };
   return { kind: 'dropped', reason, isTooLarge: status === 413 };
 }

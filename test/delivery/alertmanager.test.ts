@@ -34,7 +34,7 @@ async function setUp(lines, values = PORTS) {
     if (!body) return reply(200, JSON.stringify({ uptime: server.uptime }));
     const alerts = JSON.parse(body);
     if (alerts.length > server.most) return reply(413);
-    if (server.hates && body.includes(server.hates)) return reply(403);
+    if (server.hates && body.includes(server.hates)) return reply(server.refusal);
     server.posts.push(alerts);
     if (server.status <= 400) for (const alert of alerts) server.held.set(JSON.stringify(alert.labels), alert);
     return reply(server.status, 'because');
@@ -156,7 +156,7 @@ test('10,000 alarms go in bounded batches, past a 400 and a proxy that takes les
   expect(rig.logged.filter(({ reason }) => reason === 'HTTP 400: because')).toHaveLength(1);
 });
 
-test.each([404, 410, 413, 422, 401])(
+test.each([404, 410, 413, 422, 401, 500, 503])(
   'a raise and an end that met HTTP %i arrive seconds after it has passed',
   async (status) => {
     const { rig, am } = await setUp([LINE, ...rule()]);
@@ -171,9 +171,9 @@ test.each([404, 410, 413, 422, 401])(
   },
 );
 
-test('an alert that is never taken holds up no other, and lets none lapse', async () => {
+test.each([403, 500, 504])('an alert that always gets %i holds up no other, and lets none lapse', async (refusal) => {
   const { rig, am } = await setUp([LINE]);
-  am.hates = '"p7"';
+  Object.assign(am, { hates: '"p7"', refusal });
   for (let at = 0; at < 300; at++) rig.core.services.alarms.raise(draft(at));
   await rig.seconds(7);
   expect(am.firing().length).toBe(299);

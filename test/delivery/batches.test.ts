@@ -124,6 +124,21 @@ test('a full outbox takes the oldest of the longest queue, whose alarms are stil
   ]);
 });
 
+test('chat hears of an acknowledgement though another receiver has filled the outbox', async () => {
+  const rig = await rigWith([HOOK, CHAT]);
+  rig.answer = ({ isChat }) => (isChat ? undefined : BUSY);
+  raiseMany(rig, 3);
+  await rig.seconds(3);
+  const { acks, outbox } = rig.core.services;
+  outbox.size = MAX_OUTBOX_SIZE;
+  await acks.acknowledge(rig.taken(true)[0].id, 'ann', '');
+  await rig.seconds(3);
+  expect(rig.taken(true).at(-1)).toMatchObject({ label: 'p0', ack: { who: 'ann' } });
+  rig.answer = () => undefined;
+  await rig.seconds(20);
+  expect(rig.states()).toEqual(['raised', 'raised', 'raised']);
+});
+
 test('a batch that is too large is split', async () => {
   const rig = await rigWith([HOOK]);
   rig.answer = ({ alarms }) =>

@@ -188,7 +188,8 @@ export class AlertMirror {
         this.#retry(changed, 0);
       } else {
         this.health.failed(receipt.reason, undefined, 'it gets all that stands when it is back');
-        if (receipt.kind === 'retry') this.#retry(changed, Math.max(RETRY_MS, receipt.afterMs ?? 0));
+        if (receipt.kind === 'retry' && (!receipt.mayBeOfAlarm || receipt.afterMs))
+          this.#retry(changed, Math.max(RETRY_MS, receipt.afterMs ?? 0));
         else this.#refuse([...alerts.keys()]);
       }
     }

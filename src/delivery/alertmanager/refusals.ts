@@ -1,6 +1,6 @@
 /**
- * The keys of alerts whose batch got a 4xx. That may judge one alert, or be a proxy's passing fault, so they are
- * tried again in halves, apart from all others.
+ * The keys of alerts whose batch failed in a way that one alert could cause. It may as well be a passing fault, so they
+ * are tried again in halves, apart from all others.
  */
 export class Refusals {
   readonly #groupOf = new Map<string, readonly string[]>();

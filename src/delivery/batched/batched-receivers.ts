@@ -111,12 +111,12 @@ export class BatchedReceivers implements ReceiverGroup {
     }
   }
 
-  /** Only for people, and only those who were sent the alarm. Like a reminder, it takes no other letter's room. */
+  /** Only for people, and only those who were sent the alarm. */
   hearOfAck(alarm: Alarm, ack: Ack | undefined): void {
     const word = this.#wordOf({ state: 'reminder', alarm, at: this.engine.clock.wall() });
     for (const to of this.#ledger.receiversOf(alarm.id)) {
       const settings = this.#destinations.get(to)?.settings;
-      if (!settings || kindOf(settings) === 'webhook' || this.outbox.isFull) continue;
+      if (!settings || kindOf(settings) === 'webhook') continue;
       this.#post({ to, alarm: { ...word, ack: ack ? { who: ack.who, comment: ack.comment } : false } });
     }
   }
