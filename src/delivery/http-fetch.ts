@@ -1,11 +1,16 @@
 import { Agent, type Dispatcher, Pool, ProxyAgent } from 'undici';
 import { lookupKnown } from '../base/known-hosts.js';
 import { messageOf } from '../snmp/errors.js';
-import { proxyFor } from './proxy.js';
+import { hasProxy, proxyFor } from './proxy.js';
 
 const TUNNEL_TIMEOUT_MS = 10_000;
+/** A firewall may drop what goes past the proxy, and the request must have time left for that. */
+const PAST_PROXY_TIMEOUT_MS = 3000;
 
 const direct = new Agent({ connect: { lookup: lookupKnown } });
+const pastProxy = new Agent({ connect: { lookup: lookupKnown, timeout: PAST_PROXY_TIMEOUT_MS } });
+/** The origins that have a proxy, and are tried without it first. */
+const directFirst = new Set<string>();
 /** By the proxy's URL. */
 const proxied = new Map<string, Dispatcher>();
 
@@ -44,15 +49,50 @@ function through(proxy: URL): Dispatcher {
 /** Node.js loads its fetch when that or one of its classes is first used, which would hold up the first alarm's turn. */
 export const loadFetch = (): void => void Response;
 
-/** A fetch that takes the environment's proxy, and outlasts a failure of DNS. */
+// Node's typings describe the same class, in a copy of their own.
+const fetchBy = (dispatcher: Dispatcher, url: URL, init: RequestInit): Promise<Response> =>
+  fetch(url, { ...init, dispatcher: dispatcher as unknown as NonNullable<RequestInit['dispatcher']> });
+
+const discard = (response: Response | undefined): void => void response?.body?.cancel().catch(() => undefined);
+
+async function fetchByProxy(url: URL, init: RequestInit): Promise<Response> {
+  const proxy = proxyFor(url, process.env);
+  const response = await fetchBy(through(proxy), url, init);
+  if (response.ok || !proxy.username || url.protocol === 'https:') return response;
+  // It may be the proxy's own error page, which can quote the login.
+  discard(response);
+  return new Response(null, response);
+}
+
+/** Without TLS, an error may be that of a proxy or firewall on the way. */
+const isFinal = (url: URL, response: Response | undefined): response is Response =>
+  response !== undefined && (response.ok || response.status === 429 || url.protocol === 'https:');
+
+/**
+ * A fetch that takes the environment's proxy, and outlasts a failure of DNS. A proxy is often set for a whole machine,
+ * and cannot reach the site's own receivers. So where one way fails the other is tried, and the one that works is kept.
+ */
 export async function httpFetch(address: string | URL, init: RequestInit): Promise<Response> {
   const url = new URL(address);
-  const proxy = proxyFor(url, process.env);
-  // Node's typings describe the same class, in a copy of their own.
-  const dispatcher = (proxy ? through(proxy) : direct) as unknown as NonNullable<RequestInit['dispatcher']>;
-  const response = await fetch(address, { ...init, dispatcher });
-  if (response.ok || !proxy?.username || url.protocol === 'https:') return response;
-  // It may be the proxy's own error page, which can quote the login.
-  await response.body?.cancel().catch(() => undefined);
-  return new Response(null, response);
+  if (!hasProxy(url, process.env)) return fetchBy(direct, url, init);
+  const isDirect = directFirst.has(url.origin);
+  const attempt = (directly: boolean): Promise<Response> =>
+    directly ? fetchBy(pastProxy, url, init) : fetchByProxy(url, init);
+  const swap = (): void => void directFirst[isDirect ? 'delete' : 'add'](url.origin);
+  const usual = attempt(isDirect);
+  const first = await usual.catch(() => undefined);
+  if (isFinal(url, first)) return first;
+  if (init.signal?.aborted) {
+    swap();
+    return usual;
+  }
+  const second = await attempt(!isDirect).catch(() => undefined);
+  if (isFinal(url, second)) swap();
+  // Where neither works, the direct way's answer is the likelier to be the receiver's own.
+  else if (!second || (first && isDirect)) {
+    discard(second);
+    return usual;
+  }
+  discard(first);
+  return second;
 }

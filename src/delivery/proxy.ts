@@ -21,8 +21,22 @@ function covers(entry: string, { hostname, port, protocol }: URL): boolean {
   return network.check(host, familyOf(host));
 }
 
-/** Its errors name the variable and never quote it, since it may hold a password. */
-function parseProxy(name: string, text: string): URL {
+const spelling = (lower: string, env: NodeJS.ProcessEnv): string => (env[lower]?.trim() ? lower : lower.toUpperCase());
+
+const variableFor = ({ protocol }: URL, env: NodeJS.ProcessEnv): string =>
+  spelling(protocol === 'https:' ? 'https_proxy' : 'http_proxy', env);
+
+/** A proxy's loopback is not ours, so that never has one. */
+export function hasProxy(url: URL, env: NodeJS.ProcessEnv): boolean {
+  if (!env[variableFor(url, env)]?.trim()) return false;
+  const direct = `${LOOPBACK},${env[spelling('no_proxy', env)] ?? ''}`.toLowerCase().split(/[\s,]+/);
+  return !direct.some((entry) => covers(entry, url));
+}
+
+/** Where `hasProxy`. Its errors name the variable and never quote it, since it may hold a password. */
+export function proxyFor(receiver: URL, env: NodeJS.ProcessEnv): URL {
+  const name = variableFor(receiver, env);
+  const text = env[name]?.trim() ?? '';
   const whole = text.includes('://') ? text : `http://${text}`;
   if (!/^https?:/i.test(whole)) throw new Error(`${name} must name an http:// or https:// proxy`);
   try {
@@ -34,14 +48,4 @@ function parseProxy(name: string, text: string): URL {
     // The same is said of every mistake.
   }
   throw new Error(`${name} is not a URL like http://USER:PASSWORD@HOST:PORT, with any / ? # % in the login %-encoded`);
-}
-
-/** Undefined for a request that goes direct. A proxy's loopback is not ours, so that always does. */
-export function proxyFor(url: URL, env: NodeJS.ProcessEnv): URL | undefined {
-  const spelling = (lower: string): string => (env[lower]?.trim() ? lower : lower.toUpperCase());
-  const name = spelling(url.protocol === 'https:' ? 'https_proxy' : 'http_proxy');
-  const text = env[name]?.trim();
-  if (!text) return undefined;
-  const direct = `${LOOPBACK},${env[spelling('no_proxy')] ?? ''}`.toLowerCase().split(/[\s,]+/);
-  return direct.some((entry) => covers(entry, url)) ? undefined : parseProxy(name, text);
 }
