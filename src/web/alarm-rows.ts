@@ -5,7 +5,7 @@ import { EVERY_TARGET } from '../alarms/silence-table.js';
 import { textBeside } from '../alarms/words.js';
 import type { Services } from '../mibs/services.js';
 import { toText } from '../snmp/value.js';
-import { countsOf, Filter, parameter, type Query, some, worstFirst } from './filter.js';
+import { chosenBy, countsOf, Filter, parameter, type Query, some, worstFirst } from './filter.js';
 import type { Lookout } from './lookout.js';
 import type { AlarmRow, AlarmsView, HistoryView } from './views.js';
 import { valueText, watchOf } from './watched.js';
@@ -56,9 +56,7 @@ type Lists = Record<Quiet | 'acknowledged' | 'loud', Alarm[]>;
 export function byQuiet({ acks, alarms, silences, targets }: Services): Lists {
   const inForce = silences.table.rows.valuesArray().filter((row) => silences.endOf(row) !== undefined);
   const tags = new Set(inForce.map(({ values }) => values.dismandSilenceTag));
-  const named = new Set(
-    [...tags].flatMap((tag) => [tag, ...Array.from(targets.tagged(tag), (name) => targets.titleOf(name))]),
-  );
+  const named = new Set([...tags].flatMap((tag) => chosenBy(targets, tag)));
   const lists: Lists = { loud: [], acknowledged: [], silence: [], parent: [] };
   for (const alarm of alarms.standing.valuesArray()) {
     const mayBeQuiet = alarm.isUntold || named.has(alarm.target) || tags.has(EVERY_TARGET);

@@ -26,6 +26,13 @@ export function countsOf(severities: readonly (Severity | undefined)[]): Counts 
 export const worstFirst = (left: Severity | undefined, right: Severity | undefined): number =>
   (left ? SEVERITIES.indexOf(left) : SEVERITIES.length) - (right ? SEVERITIES.indexOf(right) : SEVERITIES.length);
 
+/** The names of all that a choice takes. A host that is only pinged is no target, and is chosen by its own name. */
+export const chosenBy = (targets: Targets, choice: Octets): Octets[] => [
+  choice,
+  ...choice.split(','),
+  ...Array.from(targets.tagged(choice), (name) => targets.titleOf(name)),
+];
+
 /** The `tag`, `site`, `severity` and `q` of a request. */
 export class Filter {
   readonly #tagged: ReadonlySet<Octets> | undefined;
@@ -38,9 +45,7 @@ export class Filter {
     query: Query,
   ) {
     const tag = toOctets(parameter(query, 'tag'));
-    this.#tagged = tag
-      ? new Set([tag, ...tag.split(','), ...Array.from(targets.tagged(tag), (name) => targets.titleOf(name))])
-      : undefined;
+    this.#tagged = tag ? new Set(chosenBy(targets, tag)) : undefined;
     this.#site = parameter(query, 'site').toLowerCase();
     this.#severities = parameter(query, 'severity').toLowerCase().split(',').filter(Boolean);
     this.#words = parameter(query, 'q').toLowerCase().split(/\s+/).filter(Boolean).slice(0, MAX_WORDS);

@@ -1,10 +1,10 @@
-import { SEVERITIES } from '../alarms/alarm.js';
 import { charsetsIn, duration, sentenceOf } from '../alarms/words.js';
 import type { Running } from '../mibs/mibs.js';
 import type { Entry } from '../mibs/notification-log/entries.js';
 import { failureText } from '../smi/failure-text.js';
 import type { Names } from '../smi/names.js';
 import { toText } from '../snmp/value.js';
+import { worstFirst } from './filter.js';
 import type { Listing, Report } from './report.js';
 import { type NameOf, type RuleSummary, rulesOf } from './rules.js';
 import type { Trends } from './trends.js';
@@ -46,7 +46,7 @@ export function reportOf(running: Running, trends: Trends, names: Names, filter:
   const ago = (wall: number): string => duration(engine.clock.wall() - wall);
   const alarms = services.alarms.standing
     .valuesArray()
-    .sort((a, b) => SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity) || b.since - a.since);
+    .sort((a, b) => worstFirst(a.severity, b.severity) || b.since - a.since);
   const down = [...services.health.sampled].filter(([, { status }]) => status === 'down');
   const rules = rulesOf(running, trends, nameOf).sort((a, b) => Number(b.problem !== '') - Number(a.problem !== ''));
   const nextOf = ({ next }: RuleSummary): string =>

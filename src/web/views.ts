@@ -1,5 +1,5 @@
 // What the status page gets for each of its views. Every string is plain text, and times are milliseconds since the epoch.
-import type { Chart } from './report.js';
+import type { Chart, Listing } from './report.js';
 
 export type Severity = 'critical' | 'major' | 'minor' | 'warning';
 
@@ -143,8 +143,8 @@ export interface AlarmView {
 }
 
 export interface RulesView {
-  readonly receivers: Some<{ readonly cells: readonly string[]; readonly bad: boolean }>;
-  readonly silences: Some<{ readonly cells: readonly string[]; readonly bad: boolean }>;
+  readonly receivers: Listing;
+  readonly silences: Listing;
 }
 
 export interface Reply<V> {

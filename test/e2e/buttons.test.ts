@@ -56,6 +56,11 @@ test('only the token for writing writes, bad requests change nothing, and what i
   expect((await board()).view.loud.total).toBe(3);
 
   expect(await post(ack, '{"comment":"mine"}')).toBe(200);
+  lab.file('dismand.conf', [...lines, 'httpToken reader', 'httpWriteToken next']);
+  lab.daemon.kill('SIGHUP');
+  await lab.daemon.prints(/is reloaded/);
+  expect(await post(ack, '{}')).toBe(401);
+  expect(await post(ack, '{"comment":"mine"}', { authorization: 'Bearer next' })).toBe(200);
   await lab.daemon.stop();
   await lab.start(lines);
   expect(await post(ack, '{}', {}, 'DELETE')).toBe(403);
@@ -122,6 +127,12 @@ test('on a phone, the buttons acknowledge, take back and silence a port, with th
   await submit();
   await eventually(() => page.locator('#alarms li').count()).toBe(2);
   expect([page.url(), await page.context().cookies()]).toEqual([url, []]);
+
+  await page.goto(`${url}?device=sw1`);
+  await tap('eth3', 'Acknowledge');
+  await submit();
+  await eventually(() => texts('#standing em')).toContainEqual(expect.stringMatching(/^acknowledged by Kari/));
+  expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(375);
 
   await lab.daemon.stop();
   await lab.start(lines);

@@ -2,7 +2,8 @@ import { expect, test } from 'vitest';
 import { Tag } from '../../src/snmp/value.js';
 import { alarmsView, historyView } from '../../src/web/alarm-rows.js';
 import { alarmView } from '../../src/web/alarm-view.js';
-import { devicesView, deviceView } from '../../src/web/device-views.js';
+import { devicesView } from '../../src/web/device-tiles.js';
+import { deviceView } from '../../src/web/device-view.js';
 import { Lookout } from '../../src/web/lookout.js';
 import { rulesOf } from '../../src/web/rules.js';
 import { summaryOf } from '../../src/web/summary.js';
@@ -129,6 +130,15 @@ test('quiet alarms stand apart, and the filters hold for alarms, devices and his
   await rig.seconds(3);
   totals((query) => historyView(lookout, query).ended.total);
   expect(summaryOf(lookout).troubles.rows).toEqual([expect.stringMatching(/"big".*finds no object/)]);
+});
+
+test('a pinged host that a silence names in a list stands apart, though it was told before', async () => {
+  const rig = new Rig();
+  rig.jobs.probe = () => ({ status: 'requestTimedOut', microseconds: 1000 });
+  await rig.start(['ping -r 1 gw 127.0.0.1']);
+  await rig.seconds(4);
+  await rig.core.reload(await rig.configFrom(['ping -r 1 gw 127.0.0.1', 'silence 127.0.0.1,other 2h * * * * *']));
+  expect(alarmsView(new Lookout(rig.core), {})).toMatchObject({ loud: { total: 0 }, silenced: { total: 1 } });
 });
 
 test('a device’s view says what it is, and has the shipped rules’ values by name, with units and limits', async () => {

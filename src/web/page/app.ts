@@ -12,9 +12,9 @@ import type {
   RulesView,
   Summary,
 } from '../views.js';
-import { listenToButtons, onCallSection } from './buttons.js';
+import { listenToButtons } from './buttons.js';
 import { showCharts } from './charts.js';
-import { alarmPage, devicePage, othersOf } from './details.js';
+import { alarmPage, devicePage, onCallSection, othersOf } from './details.js';
 import { type Child, find, h, show } from './dom.js';
 import { showCounts, showPlace, showSummary } from './head.js';
 import { alarmsPage, devicesPage, historyPage, rulesPage } from './lists.js';
@@ -38,7 +38,7 @@ const PAGES: Record<View, (view: never, summary: Summary, canWrite: boolean) => 
   alarms: (view: AlarmsView, summary, canWrite) => ({ main: alarmsPage(view, summary, canWrite), counts: view.counts }),
   devices: (view: DevicesView) => ({ main: devicesPage(view), counts: view.counts }),
   history: (view: HistoryView, summary) => ({ main: historyPage(view, summary), counts: view.counts }),
-  device: (view: DeviceView, summary) => ({ main: devicePage(view, summary) }),
+  device: (view: DeviceView, summary, canWrite) => ({ main: devicePage(view, summary, canWrite) }),
   alarm: (view: AlarmView, summary, canWrite) => ({
     main: [alarmPage(view, summary), onCallSection(view.alarm, summary.now, canWrite)],
     charts: view.chart ? [view.chart] : [],

@@ -1,7 +1,6 @@
 // The buttons that acknowledge and silence, and the form that they open.
 import type { AlarmRow } from '../views.js';
-import { type Child, find, h, show } from './dom.js';
-import { acknowledgedText, alarmLine } from './parts.js';
+import { find, h, show } from './dom.js';
 import { Refusal, request } from './request.js';
 
 const ACTIONS = {
@@ -15,11 +14,7 @@ type Action = keyof typeof ACTIONS;
 const TOKEN = 'dismand token';
 const NAME = 'dismand name';
 
-function buttonsOf(
-  { id, rule, target, label, acknowledged, ended }: AlarmRow,
-  canWrite: boolean,
-): HTMLElement | undefined {
-  if (!canWrite || ended) return undefined;
+export function buttonsOf({ id, rule, target, label, acknowledged }: AlarmRow): HTMLElement {
   const data = { 'data-id': id, 'data-rule': rule, 'data-target': target, 'data-label': label };
   const button = (action: Action): HTMLElement =>
     h('button', { type: 'button', 'data-action': action, ...data }, ACTIONS[action].title);
@@ -28,28 +23,6 @@ function buttonsOf(
     { 'data-key': 'buttons' },
     button(acknowledged ? 'unack' : 'ack'),
     target && button('silence'),
-  );
-}
-
-/** An alarm's line, with who has acknowledged it and its buttons. */
-export function onCallLine(
-  alarm: AlarmRow,
-  now: number,
-  naming: Parameters<typeof alarmLine>[2],
-  canWrite: boolean,
-): HTMLElement {
-  const line = alarmLine(alarm, now, naming);
-  const buttons = buttonsOf(alarm, canWrite);
-  if (buttons) line.append(buttons);
-  return line;
-}
-
-export function onCallSection(alarm: AlarmRow, now: number, canWrite: boolean): Child {
-  const text = acknowledgedText(alarm, now);
-  const buttons = buttonsOf(alarm, canWrite);
-  return (
-    (text || buttons) &&
-    h('section', { id: 'on-call', 'data-key': 'on-call' }, text && h('p', {}, `It was ${text}`), buttons)
   );
 }
 

@@ -1,7 +1,8 @@
 // The views of one thing: a device, or an alarm.
-import type { AlarmView, DeviceView, NotificationRow, Summary } from '../views.js';
+import type { AlarmRow, AlarmView, DeviceView, NotificationRow, Summary } from '../views.js';
+import { buttonsOf } from './buttons.js';
 import { type Child, h } from './dom.js';
-import { alarmList, badge, deviceLink, facts, leftOut, note, quietText, section } from './parts.js';
+import { acknowledgedText, alarmList, badge, deviceLink, facts, leftOut, note, quietText, section } from './parts.js';
 import { linkTo } from './place.js';
 import { valueCards } from './values.js';
 import { age, clockTime } from './words.js';
@@ -21,7 +22,7 @@ const notificationLine = ({ at, from, name, values }: NotificationRow, now: numb
     values.length > 0 && [h('br', {}), values.join(', ')],
   );
 
-export function devicePage(device: DeviceView, { now }: Summary): Child {
+export function devicePage(device: DeviceView, { now }: Summary, canWrite: boolean): Child {
   const { name, health, address, tags, labels, parents, alarms, rules, notifications, ended } = device;
   const { identity, makers, unwatched } = device;
   const state =
@@ -52,7 +53,7 @@ export function devicePage(device: DeviceView, { now }: Summary): Child {
     section(
       'standing',
       'Alarms',
-      alarms.total > 0 ? alarmList(alarms.rows, now, OWN) : note('None stands.'),
+      alarms.total > 0 ? alarmList(alarms.rows, now, { ...OWN, canWrite }) : note('None stands.'),
       leftOut(alarms),
     ),
     section(
@@ -100,6 +101,15 @@ export function alarmPage({ alarm, address, object, what, chart, note: why }: Al
       ['Object', object],
     ]),
     !chart && note(why),
+  );
+}
+
+export function onCallSection(alarm: AlarmRow, now: number, canWrite: boolean): Child {
+  const text = acknowledgedText(alarm, now);
+  const buttons = canWrite && !alarm.ended && buttonsOf(alarm);
+  return (
+    (text || buttons) &&
+    h('section', { id: 'on-call', 'data-key': 'on-call' }, text && h('p', {}, `It was ${text}`), buttons)
   );
 }
 

@@ -2,9 +2,8 @@
 
 import type { Listing, Report } from '../report.js';
 import type { AlarmRow, AlarmsView, DevicesView, HistoryView, RulesView, Some, Summary } from '../views.js';
-import { onCallLine } from './buttons.js';
 import { type Child, h } from './dom.js';
-import { alarmList, badge, leftOut, note, section } from './parts.js';
+import { alarmLine, alarmList, badge, leftOut, note, section } from './parts.js';
 import { isFiltered, linkTo, listLink, parameter } from './place.js';
 import { counted, figure } from './words.js';
 
@@ -21,13 +20,6 @@ const noMatch = (what: string): HTMLElement =>
     h('a', { href: listLink({ q: '', tag: '', site: '', severity: '' }) }, 'Clear the filters'),
   );
 
-const namedList = (rows: readonly AlarmRow[], now: number, rule: boolean, canWrite: boolean): HTMLElement =>
-  h(
-    'ul.alarms',
-    {},
-    rows.map((row) => onCallLine(row, now, { device: 'named', rule }, canWrite)),
-  );
-
 /** The rows come worst first, so the groups do too. */
 function groups(rows: readonly AlarmRow[], now: number, canWrite: boolean): Child {
   const isByRule = parameter('group') === 'rule';
@@ -42,13 +34,13 @@ function groups(rows: readonly AlarmRow[], now: number, canWrite: boolean): Chil
           'div.group.rule',
           { 'data-key': name },
           h('h3', {}, name, ' ', h('span.note', {}, figure(alarms.length))),
-          namedList(alarms, now, false, canWrite),
+          alarmList(alarms, now, { device: 'named', rule: false, canWrite }),
         )
       : h(
           'ul.alarms.group',
           { 'data-key': name },
           alarms.map((alarm, at) =>
-            onCallLine(alarm, now, { device: at === 0 ? 'named' : 'same', rule: true }, canWrite),
+            alarmLine(alarm, now, { device: at === 0 ? 'named' : 'same', rule: true, canWrite }),
           ),
         ),
   );
@@ -72,7 +64,12 @@ export function alarmsPage(view: AlarmsView, summary: Summary, canWrite: boolean
   const { now } = summary;
   const apart = (id: string, title: string, list: Some<AlarmRow>): Child =>
     list.total > 0 &&
-    section(id, `${title} (${figure(list.total)})`, namedList(list.rows, now, true, canWrite), leftOut(list));
+    section(
+      id,
+      `${title} (${figure(list.total)})`,
+      alarmList(list.rows, now, { device: 'named', rule: true, canWrite }),
+      leftOut(list),
+    );
   const hasLongNames = loud.rows.filter(({ target }) => target.length > SHORT_NAME).length > loud.rows.length / 5;
   const isLong =
     loud.rows.length + acknowledged.rows.length + silenced.rows.length + behind.rows.length > LINES_IN_ONE_COLUMN;

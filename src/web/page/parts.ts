@@ -1,5 +1,6 @@
 // The pieces that several views have.
 import type { AlarmRow, Severity, Some } from '../views.js';
+import { buttonsOf } from './buttons.js';
 import { type Child, h } from './dom.js';
 import { linkTo } from './place.js';
 import { age, clockTime, figure } from './words.js';
@@ -33,10 +34,11 @@ export function quietText({ silence, behind }: AlarmRow, now: number): string {
   return behind ? `behind ${behind.join(', ')}` : '';
 }
 
-/** Which of its names a line gives. A heading has the others. */
-interface Naming {
+/** Which of its names a line gives, since a heading has the others, and whether it has buttons. */
+interface LineForm {
   readonly device: 'named' | 'same' | 'none';
   readonly rule: boolean;
+  readonly canWrite?: boolean;
 }
 
 export const acknowledgedText = ({ acknowledged: ack }: AlarmRow, now: number): string =>
@@ -44,19 +46,19 @@ export const acknowledgedText = ({ acknowledged: ack }: AlarmRow, now: number): 
     ? `acknowledged${ack.who && ` by ${ack.who}`} at ${clockTime(ack.at, now)}${ack.comment && `: ${ack.comment}`}`
     : '';
 
-export function alarmLine(alarm: AlarmRow, now: number, naming: Naming): HTMLElement {
+export function alarmLine(alarm: AlarmRow, now: number, form: LineForm): HTMLElement {
   const { id, rule, label, textBeside: text, value, valueNow, since, ended, target } = alarm;
-  const title = [naming.rule && rule, label].filter(Boolean).join(' · ');
+  const title = [form.rule && rule, label].filter(Boolean).join(' · ');
   const quiet = [quietText(alarm, now), acknowledgedText(alarm, now)].filter(Boolean).join(' · ');
   return h(
     'li.alarm',
     { 'data-key': id },
     ended && h('span.when', {}, clockTime(since, now), ' – ', clockTime(ended.at, now)),
-    naming.device !== 'none' &&
+    form.device !== 'none' &&
       h(
-        naming.device === 'named' && target.length > LONGEST_BESIDE ? 'span.where.whole-line' : 'span.where',
+        form.device === 'named' && target.length > LONGEST_BESIDE ? 'span.where.whole-line' : 'span.where',
         {},
-        naming.device === 'named' && deviceLink(target),
+        form.device === 'named' && deviceLink(target),
       ),
     badge(alarm.severity),
     h(
@@ -76,12 +78,13 @@ export function alarmLine(alarm: AlarmRow, now: number, naming: Naming): HTMLEle
           : [h('span.note', {}, 'now '), valueNow],
     ),
     h('span.age', { title: `since ${clockTime(since, now)}` }, age((ended?.at ?? now) - since)),
+    form.canWrite && buttonsOf(alarm),
   );
 }
 
-export const alarmList = (alarms: readonly AlarmRow[], now: number, naming: Naming): HTMLElement =>
+export const alarmList = (alarms: readonly AlarmRow[], now: number, form: LineForm): HTMLElement =>
   h(
     'ul.alarms',
     {},
-    alarms.map((alarm) => alarmLine(alarm, now, naming)),
+    alarms.map((alarm) => alarmLine(alarm, now, form)),
   );

@@ -1,7 +1,7 @@
-// All devices at a glance, and one of them in full.
+// One device in full.
 
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Alarm, Severity } from '../alarms/alarm.js';
+import type { Alarm } from '../alarms/alarm.js';
 import { duration } from '../alarms/words.js';
 import type { Member } from '../fleet/member.js';
 import { rowNameOf } from '../fleet/targets/row-name.js';
@@ -14,49 +14,19 @@ import { dotted } from '../snmp/oid.js';
 import { type Octets, toOctets, toText } from '../snmp/value.js';
 import { Watch } from '../watch/watch.js';
 import { byUrgency, endedRow, MAX_QUIET_ROWS, standingRow } from './alarm-rows.js';
-import { countsOf, Filter, parameter, type Query, some, worstFirst } from './filter.js';
+import { parameter, type Query, some } from './filter.js';
 import type { Lookout } from './lookout.js';
 import { pingRule } from './rules.js';
 import { showingOf } from './shown.js';
-import type { DevicesView, DeviceView, InstanceValue, RuleValues } from './views.js';
+import type { DeviceView, InstanceValue, RuleValues } from './views.js';
 import type { Visit } from './visits.js';
 import { valueText, watchesAt } from './watched.js';
 
-const MAX_TILES = 500;
 const MAX_RULES = 100;
 const MAX_INSTANCES = 200;
 const MAX_VALUE_LENGTH = 100;
 /** A reply waits so long for a device's values. What comes later is in the next. */
 const WAIT_MS = 120;
-
-export function devicesView({ running: { services, traps }, census }: Lookout, query: Query): DevicesView {
-  const { targets, health, alarms } = services;
-  const filter = new Filter(targets, query);
-  const troubled = new Map<Octets, { alarms: number; worst: Severity }>();
-  for (const { target, severity } of alarms.standing.values()) {
-    const { alarms: count = 0, worst = severity } = troubled.get(target) ?? {};
-    troubled.set(target, { alarms: count + 1, worst: worstFirst(severity, worst) < 0 ? severity : worst });
-  }
-  const matching = census.get().devices.flatMap(({ name, title }) => {
-    const text = (): string =>
-      [toText(title), targets.hostOf(name), ...Object.values(targets.labelsOf(name))].join(' ');
-    return filter.takes(title, text) ? [{ name, title, ...troubled.get(title) }] : [];
-  });
-  return {
-    unknownNotifications: traps.counts.unknown,
-    counts: countsOf(matching.map(({ worst }) => worst)),
-    devices: some(
-      matching.filter(({ worst }) => filter.takesSeverity(worst)).sort((a, b) => worstFirst(a.worst, b.worst)),
-      MAX_TILES,
-      ({ name, title, alarms: count = 0, worst }) => ({
-        name: toText(title),
-        status: health.sampled.get(name)?.status ?? 'unknown',
-        alarms: count,
-        worst,
-      }),
-    ),
-  };
-}
 
 function valuesOf(running: Running, watch: Watch, visit: Visit | undefined, alarms: readonly Alarm[]): RuleValues {
   const seen = visit?.seen.get(watch);
