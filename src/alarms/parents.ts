@@ -29,11 +29,19 @@ export interface Witness {
   testSoon(): void;
 }
 
+/** A sample or a test that failed, and waits for a verdict. */
+interface Suspect {
+  readonly target: Octets;
+  readonly beganAt: number;
+  readonly failedAt: number;
+  onBlame(): void;
+}
+
 /** Targets go by the names of their rows, and alarms by their ids. Times are on the monotonic clock. */
 export class Parents {
-  /** For each alarm that waits for a verdict, when its latest sample or test began and failed. */
-  readonly #waiting = new Map<string, { target: Octets; beganAt: number; failedAt: number }>();
-  /** For each parent, the alarms that wait for it. */
+  /** The latest of each alarm, and of each ping that has a notification to send. */
+  readonly #waiting = new Map<string, Suspect>();
+  /** For each parent, the keys of those that wait for it. */
   readonly #children = new Map<Octets, Set<string>>();
   readonly #blamed = new Set<string>();
   readonly #witnesses = new Map<Octets, Set<Witness>>();
@@ -45,25 +53,32 @@ export class Parents {
 
   constructor(private readonly parts: ParentParts) {}
 
-  /** Whether the alarm is not to be told yet. Without an id: whether a new one would have to wait. */
-  excuse(target: Octets, id?: string): boolean {
+  /** Whether the alarm is not to be told yet. */
+  excuse(target: Octets, id: string): boolean {
     const parents = this.parts.parentsOf(target);
-    if (parents.length === 0) return false;
-    if (id === undefined) return parents.every((parent) => this.#isWatched(parent));
-    return !this.#blamed.has(id) || parents.every((parent) => this.#isAway(parent));
+    return parents.length > 0 && (!this.#blamed.has(id) || parents.every((parent) => this.#isAway(parent)));
   }
 
   /** For each sample or test that failed, while its alarm is not told. */
   failed(target: Octets, id: string, beganAt: number): void {
+    if (this.parts.parentsOf(target).length === 0) return;
+    this.whenBlamed(target, id, beganAt, () => {
+      this.#blamed.add(id);
+      this.parts.onVerdict();
+    });
+  }
+
+  /** Calls back once the failure is known to be the target's own. A later failure with this key takes its place. */
+  whenBlamed(target: Octets, key: string, beganAt: number, onBlame: () => void): void {
     const parents = this.parts.parentsOf(target);
-    this.forget(id);
+    this.forget(key);
     if (parents.length > 0 && parents.every((parent) => this.#isWatched(parent))) {
-      this.#waiting.set(id, { target, beganAt, failedAt: this.parts.clock.now() });
+      this.#waiting.set(key, { target, beganAt, failedAt: this.parts.clock.now(), onBlame });
       for (const parent of parents) {
-        this.#children.set(parent, (this.#children.get(parent) ?? new Set()).add(id));
+        this.#children.set(parent, (this.#children.get(parent) ?? new Set()).add(key));
         this.#ask(parent);
       }
-    } else if (parents.length > 0) this.#blame(id);
+    } else onBlame();
   }
 
   /** For each answer of any target. `hasReturned` if it was silent until now. */
@@ -74,13 +89,15 @@ export class Parents {
     const children = this.#children.get(parent);
     if (!children) return;
     const returnedAt = this.#returnedAt.get(parent) ?? LONG_AGO;
-    for (const id of children) {
-      const failure = this.#waiting.get(id);
+    for (const key of children) {
+      const failure = this.#waiting.get(key);
       // The parent may have died since so old an answer.
       if (failure && heardAt < failure.failedAt) continue;
-      children.delete(id);
+      children.delete(key);
       // What began while the parent was away says nothing of the child.
-      if (failure && failure.beganAt > returnedAt) this.#blame(id);
+      if (!failure || failure.beganAt <= returnedAt) continue;
+      this.forget(key);
+      failure.onBlame();
     }
     if (children.size === 0) this.#children.delete(parent);
     else this.#ask(parent);
@@ -103,21 +120,15 @@ export class Parents {
     if (heardAt !== undefined && matters && !this.parts.isSampled(target)) this.answered(target, heardAt, wasLost);
   }
 
-  /** The alarm has ended. */
-  forget(id: string): void {
-    const failure = this.#waiting.get(id);
+  /** The alarm has ended, or the ping is gone. */
+  forget(key: string): void {
+    const failure = this.#waiting.get(key);
     for (const parent of failure ? this.parts.parentsOf(failure.target) : []) {
       const children = this.#children.get(parent);
-      if (children?.delete(id) && children.size === 0) this.#children.delete(parent);
+      if (children?.delete(key) && children.size === 0) this.#children.delete(parent);
     }
-    this.#waiting.delete(id);
-    this.#blamed.delete(id);
-  }
-
-  #blame(id: string): void {
-    this.forget(id);
-    this.#blamed.add(id);
-    this.parts.onVerdict();
+    this.#waiting.delete(key);
+    this.#blamed.delete(key);
   }
 
   #pingsOf(target: Octets): Witness[] {

@@ -2,6 +2,8 @@
 import { dismandSilenceTable } from '../alarms/silence-table.js';
 import { mteEventTable, mteTriggerTable } from '../mibs/event/tables.js';
 import { expExpressionTable } from '../mibs/expression/tables.js';
+import { lookupCtlTable } from '../mibs/lookup/tables.js';
+import { pingCtlTable } from '../mibs/ping/tables.js';
 import { dismandRuleTable } from '../mibs/rule/tables.js';
 import { schedTable } from '../mibs/schedule/tables.js';
 import { quoted } from '../smi/spelling.js';
@@ -19,6 +21,8 @@ interface Guarded {
   readonly index: readonly IndexPart[];
   /** What whoever may write it can do. */
   readonly power: string;
+  /** A column of another MIB, without which no row can be made. */
+  readonly needs?: Oid;
 }
 
 const guarded = <C extends Columns>(table: TableSpec<C>, name: keyof C & string, power: string): Guarded => ({
@@ -28,12 +32,19 @@ const guarded = <C extends Columns>(table: TableSpec<C>, name: keyof C & string,
   power,
 });
 
+const alarmTarget = <C extends Columns>(table: TableSpec<C>, name: keyof C & string): Guarded => ({
+  ...guarded(table, name, "raise alarms in any device's name"),
+  needs: table.status && child(table.entry, table.status.id),
+});
+
 const TAG_COLUMNS = [
   guarded(mteTriggerTable, 'mteTriggerTargetTag', 'poll any device'),
   guarded(expExpressionTable, 'dismandExpTargetTag', 'poll any device'),
   guarded(dismandRuleTable, 'dismandRuleTargetTag', 'poll any device'),
   guarded(mteEventTable, 'mteEventSetTargetTag', 'SET any device'),
   guarded(dismandSilenceTable, 'dismandSilenceTag', "silence everybody's alarms"),
+  alarmTarget(pingCtlTable, 'dismandPingAlarmTarget'),
+  alarmTarget(lookupCtlTable, 'dismandLookupAlarmTarget'),
 ];
 
 /** The entries in which a view is seen to name an owner. */
@@ -67,6 +78,7 @@ function openColumns(families: readonly Family[]): { column: Guarded; subtree: O
     const isOpen = (start: Oid): boolean =>
       [start, concat(start, sized('x'))].some((index) => {
         const instance = concat(column.oid, index);
+        if (column.needs && !view.contains(concat(column.needs, index))) return false;
         return decodeIndex(column.index, index) && view.contains(instance) && !meant.contains(instance);
       });
     return starts.filter(isOpen).map((start) => ({ column, subtree: concat(column.oid, start) }));

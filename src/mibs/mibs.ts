@@ -66,7 +66,7 @@ export function createMibs(
     schedule: new ScheduleMib(engine, services),
     ping: addPingMib(engine, services),
     traceroute: addTracerouteMib(engine, services),
-    lookup: new LookupMib(engine, services.alarms),
+    lookup: new LookupMib(engine, services),
   };
   const { sites } = engine.pool;
   if (sites) new NoWorker(engine, sites, services.targets, services.alarms, () => hasProbesOfNoSite(mibs));

@@ -74,7 +74,7 @@ function valuesOf(running: Running, watch: Watch, visit: Visit | undefined, alar
 
 function pingsOf(running: Running, title: Octets, alarms: readonly Alarm[]): RuleValues[] {
   return running.mibs.ping.tests.valuesArray().flatMap((test): RuleValues[] => {
-    const subject = subjectOf(test.row);
+    const subject = subjectOf(test.row, running);
     if (subject?.target !== title) return [];
     const { subject: what, last, problem } = pingRule(running, test);
     const alarm = alarms.find(({ cause, rule }) => cause === 'ping' && rule === subject.rule);

@@ -78,6 +78,16 @@ test('each tag column under the masks is named by the page, and by the warning w
 });
 
 test.each([
+  ['dismandPingAlarmTarget', '80.1.0.1.0', '3.1.7'],
+  ['dismandLookupAlarmTarget', '82.1.0.1.0', '2.1.7'],
+])('a view that adds such rows draws a warning until it closes %s', async (name, rows, column) => {
+  const lines = [GRANT, ...RECIPE, `view ops included .1.3.6.1.2.1.${rows}.${sized('ops')} ff:5f`];
+  const subtree = `.1.3.6.1.4.1.8072.9999.9999.2981.1.${column}.${sized('ops')}`;
+  expect(await warningsOf(lines)).toEqual([expect.stringContaining(`line for ${name} (${subtree})`)]);
+  expect(await warningsOf([...lines, `view ops excluded ${subtree}`])).toEqual([]);
+});
+
+test.each([
   ['an rwuser', [...INCLUDED, 'rwuser bob priv -V ops'], 1],
   ['an access line', [...INCLUDED, 'access g "" any noauth exact none ops none'], 1],
   ['all of DISMAND-MIB beside its schedules', [INCLUDED[2], 'view ops included .1.3.6.1.4.1.8072', GRANT], 1],

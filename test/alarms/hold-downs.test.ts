@@ -13,8 +13,10 @@ async function chain(lines) {
   const targets = ['top', 'sw --parent dev1', 'sw --parent dev2'].map(
     (words, at) => `target dev${at + 1} lab,${words} -c x 127.0.0.${at + 1}:9`,
   );
-  rig.configFrom = (more) => parseConfig(['rwcommunity private', ...targets, ...more].join('\n'), 'rig.conf');
+  rig.configFrom = (more) =>
+    parseConfig(['rwcommunity private', 'informsink 127.0.0.1:9 public', ...targets, ...more].join('\n'), 'rig.conf');
   rig.jobs.probe = async ({ address }) => (rig.devices[`dev${address.charCodeAt(3)}`].silent ? LOST : REPLY);
+  rig.names.pingTestFailed = '1.3.6.1.2.1.80.0.2';
   await rig.start(lines);
   await rig.seconds(3);
   const dead = async (seconds, ...numbers) => {
@@ -59,6 +61,23 @@ test.each([
   expect(await dead(15, 2, 3)).toEqual(['raised alive dev2', `recovered ${alarm} dev1`]);
   expect(await dead(15)).toEqual(['recovered alive dev2']);
   expect(await dead(3, 3)).toEqual(['raised alive dev3']);
+});
+
+test.each([
+  ['polled', rule('top', 3600), ''],
+  ['pinged', ['ping -T top -r 3600 alive'], ''],
+  ['polled, in a hold-down', rule('top', 3600), '--for 1h'],
+])('each failed test sends pingTestFailed, unless the router is dead too: %s', async (_, router, holdDown) => {
+  const { rig, dead } = await chain([...router, `ping -T dev2 -r 10 ${holdDown} alive`]);
+  const failed = () => rig.of('pingTestFailed').filter(({ pingCtlTargetAddress: ip }) => ip.endsWith('\x02'));
+  await dead(10, 2);
+  expect(failed()).toMatchObject([{ pingResultsSentProbes: 1, pingResultsProbeResponses: 0 }]);
+  await dead(20, 2);
+  expect(failed()).toHaveLength(3);
+  await dead(20);
+  await dead(30, 1, 2);
+  await dead(30);
+  expect(failed()).toHaveLength(3);
 });
 
 test.each(['--for soon', '--severity grave', 'maybe', '--for 5 m x', ''])('unreachableAlarms %s is refused', (words) =>

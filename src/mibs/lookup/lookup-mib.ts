@@ -1,7 +1,6 @@
 import { isDropped } from '../../../workers/contract.js';
 import type { LookupResult } from '../../../workers/probe-contract.js';
 import type { Engine } from '../../agent/engine.js';
-import type { Alarms } from '../../alarms/alarms.js';
 import { OrderedMap } from '../../base/ordered-map.js';
 import type { Timer } from '../../scheduler/scheduler.js';
 import { ipToOctets, octetsToIp } from '../../snmp/address.js';
@@ -14,6 +13,7 @@ import { amend, type ChangeOf, type TableOf } from '../../tables/table.js';
 import { checkAddress } from '../probing/aim.js';
 import { type InetAddressType, inetAddress, inetAddressType, ipOf, typeOfIp } from '../probing/inet-address.js';
 import { ProbeAlarms } from '../probing/probe-alarms.js';
+import type { Services } from '../services.js';
 import { LOOKUP_DEADLINE, LOOKUP_OBJECTS, type LookupRow, lookupCtlTable, lookupSettings } from './tables.js';
 import { subjectOf, verdictOf } from './verdict.js';
 
@@ -71,10 +71,10 @@ export class LookupMib {
   #active = 0;
 
   constructor(
-    private readonly engine: Engine,
-    alarms: Alarms,
+    readonly engine: Engine,
+    readonly services: Services,
   ) {
-    this.#alarms = new ProbeAlarms(alarms, 'lookup', engine.scheduler, (index) => {
+    this.#alarms = new ProbeAlarms(services.alarms, 'lookup', engine.scheduler, (index) => {
       const lookup = this.lookups.get(index);
       if (lookup?.operStatus === 'completed') void this.#run(lookup);
     });
@@ -117,7 +117,7 @@ export class LookupMib {
 
   #changed(change: ChangeOf<typeof lookupCtlTable>): void {
     const { index, after } = change;
-    this.#alarms.watch(index, after && subjectOf(after));
+    this.#alarms.watch(index, after && subjectOf(after, this));
     const known = this.lookups.get(index);
     if (!after) {
       if (known?.operStatus === 'enabled') this.#active--;
@@ -156,11 +156,14 @@ export class LookupMib {
     const outcome = await this.engine.pool.run('lookup', task, LOOKUP_DEADLINE);
     if (this.lookups.get(index) !== lookup) return;
     this.#active--;
-    const subject = subjectOf(lookup.row);
+    const subject = subjectOf(lookup.row, this);
     // The row was pointed at another host meanwhile.
     if (subject && lookup.row.values.lookupCtlTargetAddress !== values.lookupCtlTargetAddress) return this.#run(lookup);
-    if (subject && !isDropped(outcome))
+    if (subject && !isDropped(outcome)) {
+      // A reload may have changed its writers' rights.
+      this.#alarms.watch(index, subject);
       this.#alarms.report(index, subject, verdictOf(lookup.row, subject, outcome), beganAt);
+    }
     this.#complete(lookup, isDropped(outcome) ? INTERNAL_ERROR : outcome);
   }
 

@@ -1,10 +1,12 @@
 // When a lookup is an alarm, and what that says.
 import type { LookupResult } from '../../../workers/probe-contract.js';
+import { tagColumn } from '../../fleet/tag-rights.js';
 import { ipToOctets, octetsToIp } from '../../snmp/address.js';
 import { child, concat } from '../../snmp/oid.js';
 import { type Octets, toText } from '../../snmp/value.js';
+import { alarmTargetOf, type Rights } from '../probing/alarm-target.js';
 import { hostOf, type Probed, type Verdict } from '../probing/probe-alarms.js';
-import { LOOKUP_OBJECTS, type LookupRow } from './tables.js';
+import { LOOKUP_OBJECTS, type LookupRow, lookupCtlTable } from './tables.js';
 
 const RC = child(LOOKUP_OBJECTS, 3, 1, 7);
 const RESULTS_ADDRESS = child(LOOKUP_OBJECTS, 4, 1, 3);
@@ -17,15 +19,16 @@ function canonical(answer: string): string {
 
 const setOf = (answers: readonly string[]): string => [...new Set(answers.map(canonical))].sort().join(', ');
 
-export function subjectOf({ keys, values, status }: LookupRow): Probed | undefined {
+export function subjectOf(row: LookupRow, rights: Rights): Probed | undefined {
+  const { index, keys, values, status } = row;
   if (!values.dismandLookupAlarm || status !== 'active') return undefined;
   const [owner, rule] = keys as readonly [Octets, Octets];
   const address = hostOf(values.lookupCtlTargetAddressType, values.lookupCtlTargetAddress);
-  const target = values.dismandLookupAlarmTarget || address;
+  const column = tagColumn(lookupCtlTable, 'dismandLookupAlarmTarget', index);
   return {
     owner,
     rule,
-    target,
+    target: alarmTargetOf(rights, row, column, values.dismandLookupAlarmTarget, address),
     address,
     severity: values.dismandLookupSeverity,
     holdDownMs: values.dismandLookupHoldDown * 1000,

@@ -50,7 +50,7 @@ export function addPingMib(engine: Engine, services: Services): { bed: TestBed; 
     stem: 'pingCtl',
     aimOf: (values) => aimOf('pingCtl', values),
     create: (row, aim) => new PingTest(bed, row, aim, alarms),
-    changed: (index, row) => alarms.watch(index, row && subjectOf(row)),
+    changed: (index, row) => alarms.watch(index, row && subjectOf(row, bed)),
     check,
   });
   database.table(pingCtlTable, control);

@@ -104,14 +104,17 @@ export class PingTest extends RemoteTest<PingRow> implements PingResults {
       failuresRunning += weight;
       if (failuresRunning < values.pingCtlTrapProbeFailureFilter) continue;
       failuresRunning = 0;
-      this.#notify('probeFailure');
+      this.#notification('probeFailure')?.();
     }
     this.finished = isWhole ? { resolved: this.resolved, trips } : undefined;
     this.complete();
-    if (failures >= Math.max(1, values.pingCtlTrapTestFailureFilter)) this.#notify('testFailure');
-    if (destination !== OVER_LIMIT) this.#notify('testCompletion');
-    const subject = isWhole && !isOurFault && subjectOf(run.row);
+    const failed = failures >= Math.max(1, values.pingCtlTrapTestFailureFilter) && this.#notification('testFailure');
+    if (failed) this.alarms.whenBlamed(index, beganAt, failed);
+    if (destination !== OVER_LIMIT) this.#notification('testCompletion')?.();
+    const subject = isWhole && !isOurFault && subjectOf(run.row, this.bed);
     if (!subject) return this.alarms.notRun(index);
+    // A reload may have changed its writers' rights.
+    if (!this.row.fromConfig) this.alarms.watch(index, subjectOf(this.row, this.bed));
     const { responses, average } = trips;
     this.alarms.report(index, subject, verdictOf(this.row, subject, trips, count, failure), beganAt, heardAt);
     this.alarms.record(index, subject, responses > 0 ? average / 1000 : null, ((count - responses) * 100) / count);
@@ -144,9 +147,9 @@ export class PingTest extends RemoteTest<PingRow> implements PingResults {
     return encodeMessage({ ...credentials, pdu });
   }
 
-  #notify(kind: keyof typeof NOTIFICATIONS): void {
-    if (kind !== 'testCompletion' && this.alarms.isBehindParent(this.row.index)) return;
-    if (this.row.values.pingCtlTrapGeneration.includes(kind) && !this.alarms.isSilenced(this.row.index))
-      this.bed.notify(NOTIFICATIONS[kind], NOTIFIED_OBJECTS, this.row.index);
+  #notification(kind: keyof typeof NOTIFICATIONS): (() => void) | undefined {
+    const { values, index } = this.row;
+    if (!values.pingCtlTrapGeneration.includes(kind) || this.alarms.isSilenced(index)) return undefined;
+    return this.bed.prepare(NOTIFICATIONS[kind], NOTIFIED_OBJECTS, index);
   }
 }

@@ -1,10 +1,12 @@
 // When a ping is an alarm, and what that says.
 import type { ResponseStatus } from '../../../workers/probe-contract.js';
+import { tagColumn } from '../../fleet/tag-rights.js';
 import { child, concat } from '../../snmp/oid.js';
 import { type Octets, toText } from '../../snmp/value.js';
+import { alarmTargetOf, type Rights } from '../probing/alarm-target.js';
 import { hostOf, type Probed, type Verdict } from '../probing/probe-alarms.js';
 import type { RoundTrips } from '../probing/round-trips.js';
-import { PING_OBJECTS, type PingRow } from './tables.js';
+import { PING_OBJECTS, type PingRow, pingCtlTable } from './tables.js';
 
 const AVERAGE_RTT = child(PING_OBJECTS, 3, 1, 6);
 const PROBE_RESPONSES = child(PING_OBJECTS, 3, 1, 7);
@@ -18,15 +20,16 @@ const REASONS: Partial<Record<ResponseStatus, string>> = {
   invalidHostAddress: 'its address is not that of one host',
 };
 
-export function subjectOf({ keys, values, status }: PingRow): Probed | undefined {
+export function subjectOf(row: PingRow, rights: Rights): Probed | undefined {
+  const { index, keys, values, status } = row;
   if (!values.dismandPingAlarm || status !== 'active' || values.pingCtlAdminStatus !== 'enabled') return undefined;
   const [owner, name] = keys as readonly [Octets, Octets];
   const address = hostOf(values.pingCtlTargetAddressType, values.pingCtlTargetAddress);
-  const [rule, target] = [values.dismandPingAlarmRule || name, values.dismandPingAlarmTarget || address];
+  const column = tagColumn(pingCtlTable, 'dismandPingAlarmTarget', index);
   return {
     owner,
-    rule,
-    target,
+    rule: values.dismandPingAlarmRule || name,
+    target: alarmTargetOf(rights, row, column, values.dismandPingAlarmTarget, address),
     address,
     severity: values.dismandPingSeverity,
     holdDownMs: values.dismandPingHoldDown * 1000,

@@ -57,24 +57,26 @@ export class ProbeAlarms {
     return this.#rows.get(index)?.id !== undefined || this.#holdDowns.has(index);
   }
 
-  /** Whether its failures may still be those of the way to its target. */
-  isBehindParent(index: Oid): boolean {
-    const row = this.#rows.get(index);
-    if (!row || !this.parents || (row.id !== undefined && !this.alarms.get(row.id)?.isUntold)) return false;
-    return this.parents.excuse(rowNameOf(row.subject.target));
-  }
-
   isSilenced(index: Oid): boolean {
     const { subject } = this.#rows.get(index) ?? {};
     return subject !== undefined && this.alarms.quiet.mutes(subject);
   }
 
-  /** After each change of a row. One that is gone or switched off has no subject. */
+  /** A test's failure waits for the parents' verdict as its alarm does, whatever the hold-down. */
+  whenBlamed(index: Oid, beganAt: number, notify: () => void): void {
+    const row = this.#rows.get(index);
+    const isTold = row?.id !== undefined && !this.alarms.get(row.id)?.isUntold;
+    if (!row || isTold || !this.parents) notify();
+    else this.parents.whenBlamed(rowNameOf(row.subject.target), row.source, beganAt, notify);
+  }
+
+  /** After each change of a row, or of its writers' rights. One that is gone or switched off has no subject. */
   watch(index: Oid, subject: Probed | undefined): void {
     const before = this.#rows.get(index);
     const source = subject && this.#sourceOf(index, subject);
     if (before && before.source !== source) {
       this.#end(index, before, 'withdrawn');
+      this.parents?.forget(before.source);
       this.parents?.removeWitness(rowNameOf(before.subject.target), before.witness);
     }
     if (!subject || !source) {

@@ -45,8 +45,9 @@ export class TestBed {
     this.engine.log.warn(advice);
   }
 
-  notify(trapOid: Oid, objects: readonly string[], index: Oid): void {
+  /** Takes the objects' values as they are now, and gives what sends them. */
+  prepare(trapOid: Oid, objects: readonly string[], index: Oid): () => void {
     const bindings = this.engine.database.registry.instances(objects, index);
-    this.services.notifier.notify({ trapOid, bindings, subject: bindings[0]?.oid });
+    return () => this.services.notifier.notify({ trapOid, bindings, subject: bindings[0]?.oid });
   }
 }

@@ -152,6 +152,6 @@ export class TracerouteTest extends RemoteTest<TracerouteRow> implements Tracero
 
   #notify(kind: keyof typeof NOTIFICATIONS): void {
     if (this.row.values.traceRouteCtlTrapGeneration.includes(kind))
-      this.bed.notify(NOTIFICATIONS[kind], NOTIFIED_OBJECTS, this.row.index);
+      this.bed.prepare(NOTIFICATIONS[kind], NOTIFIED_OBJECTS, this.row.index)();
   }
 }
