@@ -8,7 +8,7 @@ import type { Targets } from './targets/targets.js';
 /** Rounds begin on one of these grids, so that one wake-up, and one Redis job, serves many devices. */
 const SLOTS_MS = [1000, 500, 250, 100, 50, 20];
 const SMALL_FLEET_SLOT_MS = 100;
-/** A period above a minute begins this much later, so that the agent listens for requests and traps before its first sample. */
+/** Whoever waits for the agent to answer, and then for a sample, must not just miss the first one of a long period. */
 const [LONG_PERIOD_MS, HEAD_START_MS] = [60_000, 700];
 /** Many more rounds at once would each last long enough to reach the collector's old generation. */
 const ROUNDS_PER_SLOT = 50;
@@ -77,17 +77,12 @@ export class Sampler {
 
   /** `fleetSize` is the number of places that the member's row has. */
   add(member: Member, periodMs: number, fleetSize: number): void {
-    const { scheduler } = this.engine;
+    const { scheduler, clock } = this.engine;
     const { target } = member.place;
     const groups = this.#groups.get(target) ?? [];
     const spreadMs = Math.min(periodMs, fleetSize * SPREAD_PER_TARGET_MS);
-    const first = this.#firstRound(
-      target,
-      groups[0],
-      spreadMs,
-      fleetSize,
-      periodMs > LONG_PERIOD_MS ? HEAD_START_MS : 0,
-    );
+    const notBefore = clock.now() + (periodMs > LONG_PERIOD_MS ? HEAD_START_MS : 0);
+    const first = this.#firstRound(notBefore + fractionOf(target) * spreadMs, groups[0], spreadMs, fleetSize);
     const known = groups.find((one) => one.periodMs === periodMs);
     const group =
       known ?? new Group(periodMs, (fresh) => scheduler.every(first, periodMs, (missed) => this.#run(fresh, missed)));
@@ -143,12 +138,11 @@ export class Sampler {
   }
 
   /** It keeps whole seconds from the device's other rounds, so that they meet. */
-  #firstRound(target: Octets, sibling: Group | undefined, spreadMs: number, fleetSize: number, waitMs: number): number {
+  #firstRound(after: number, sibling: Group | undefined, spreadMs: number, fleetSize: number): number {
     const most = this.engine.pool.roundsPerSlot ?? ROUNDS_PER_SLOT;
     const fitting = SLOTS_MS.find((ms) => (fleetSize * ms) / spreadMs <= most) ?? Math.min(...SLOTS_MS);
     const slotMs = spreadMs > 1000 ? fitting : SMALL_FLEET_SLOT_MS;
-    const earliest =
-      Math.floor((this.engine.clock.now() + waitMs + fractionOf(target) * spreadMs) / slotMs + 1) * slotMs;
+    const earliest = Math.floor(after / slotMs + 1) * slotMs;
     return earliest + (sibling ? (((sibling.due - earliest) % 1000) + 1000) % 1000 : 0);
   }
 

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { parseConfig } from '../../src/config/load.js';
+import { LatestHeard } from '../../src/fleet/traps/heard.js';
 import { oid } from '../../src/snmp/oid.js';
 import { encodeV3 } from '../../src/snmp/usm/message.js';
 import { Tag } from '../../src/snmp/value.js';
@@ -84,7 +85,7 @@ test("a reload changes the senders, also by an inventory's column", async () => 
   const lines = ['target c lab -c x 192.0.2.3', 'credentials ro -c x', `inventory -C ro ${folder}/a.csv`];
   await rig.core.reload(await rig.configFrom(lines));
   expect([await promptedBy('192.0.2.1'), await promptedBy('192.0.2.9')]).toEqual([[], ['b']]);
-  expect(rig.core.services.targets.labelsOf('b')).toEqual({});
+  expect(rig.core.services.targets.labelsOf('b')).toEqual({ 'trap-from': '192.0.2.8/32 192.0.2.9' });
 });
 
 test('authenticationFailure, requests, replies and garbage prompt nothing, and only discovery is answered', async () => {
@@ -134,6 +135,13 @@ test('the latest notifications are few, short, on one line, and without a commun
     { name: 'authenticationFailure', values: [] },
     { name: 'linkDown', values: [expect.stringMatching(/^ifDescr\.7 = .{50,200}$/)] },
   ]);
+});
+
+test('of all addresses together 10,000 notifications are kept, those of the latest senders', () => {
+  const heard = new LatestHeard();
+  for (let at = 0; at < 30_000; at++) for (const from of ['busy', `${at >> 1}`]) heard.add({ from });
+  const kept = Array.from({ length: 15_000 }, (_, at) => heard.from(`${at}`).length);
+  expect([kept.reduce((sum, count) => sum + count), kept.at(-1), heard.from('busy').length]).toEqual([9990, 2, 10]);
 });
 
 test.each([

@@ -11,8 +11,7 @@ import { counter32 } from '../../tables/syntax.js';
 import { type ChangeOf, refusal, type TableOf } from '../../tables/table.js';
 import type { RowOf } from '../../tables/table-spec.js';
 import { toEndpoint } from './address.js';
-import { type Term, termsOf } from './choice.js';
-import { LabelIndex } from './label-index.js';
+import { ChoiceIndex } from './choice-index.js';
 import { rowNameOf } from './row-name.js';
 import { badDestination, Security } from './security.js';
 import {
@@ -26,8 +25,6 @@ import { TagIndex } from './tag-index.js';
 
 /** snmpTargetAddrTimeout may be 0, which no device could meet. */
 const MIN_TIMEOUT_MS = 10;
-
-const MAX_KNOWN_CHOICES = 10_000;
 
 /** What the MIBs have no column for. */
 export interface TargetSettings {
@@ -73,11 +70,12 @@ export class Targets {
   readonly params: TableOf<typeof snmpTargetParamsTable>;
   readonly #security: Security;
   readonly #notify: TableOf<typeof snmpNotifyTable>;
-  readonly #byTag = new TagIndex();
+  readonly #choices = new ChoiceIndex(
+    () => this.settings().targetLabels,
+    (name) => this.addresses.active(name as Oid) !== undefined,
+  );
   readonly #notifyByTag = new TagIndex();
   readonly #byAddress = new TagIndex();
-  readonly #terms = new Map<Octets, Term[]>();
-  #labelIndex: LabelIndex | undefined;
   readonly #hasSites: boolean;
   readonly #routes = new Map<Octets, Route | Failure>();
   readonly #listeners = new Set<Listener>();
@@ -91,10 +89,8 @@ export class Targets {
     this.addresses = database.table(snmpTargetAddrTable, {
       check: checkAddress,
       changed: ({ index, before, after }) => {
-        this.#byTag.move(index, tagsOf(before), tagsOf(after));
+        const moved = this.#choices.retag(index, tagsOf(before), tagsOf(after));
         this.#byAddress.move(index, addressOf(before), addressOf(after));
-        const hasComma = [before, after].some((row) => row?.values.snmpTargetAddrTagList.includes(','));
-        const moved = hasComma ? this.#reread() : [];
         this.#announce([index]);
         this.#announce(moved, true);
       },
@@ -107,7 +103,7 @@ export class Targets {
           row?.status === 'active' ? [row.values.snmpNotifyTag] : [],
         );
         this.#notifyByTag.move(index, from, to);
-        this.#announce([...from, ...to].flatMap((tag) => [...this.#withTag(tag)]));
+        this.#announce([...from, ...to].flatMap((tag) => [...this.#choices.withTag(tag)]));
       },
     });
     addSpinLock(database, 'snmpTargetSpinLock', SNMP_TARGET_OBJECTS, 1);
@@ -127,64 +123,17 @@ export class Targets {
 
   /** The names of the active targets that this choice takes. */
   tagged(choice: Octets): ReadonlySet<Octets> {
-    if (!/[=,]/.test(choice)) return this.#withTag(choice);
-    const names = new Set<Octets>();
-    for (const term of this.#termsOf(choice)) {
-      for (const name of this.#withTag(term.tag)) names.add(name);
-      for (const name of this.#labels.get(term)) if (this.addresses.active(name as Oid)) names.add(name);
-    }
-    return names;
+    return this.#choices.tagged(choice);
   }
 
   /** Whether `tagged` has this name, at a cost that does not grow with the fleet. */
   isTagged(choice: Octets, name: Octets): boolean {
-    return this.#termsOf(choice).some(
-      (term) =>
-        this.#withTag(term.tag).has(name) ||
-        (this.#labels.get(term).has(name) && this.addresses.active(name as Oid) !== undefined),
-    );
+    return this.#choices.takes(choice, name);
   }
 
   /** Whether a choice takes an alarm's target. Its name chooses it too, since the host of a ping has no row. */
   chooses(choice: Octets, target: Octets): boolean {
-    if (choice === target) return true;
-    const [tags, rowName] = [[target, ...this.tagsOf(target)], rowNameOf(target)];
-    return this.#termsOf(choice).some((term) => tags.includes(term.tag) || this.#labels.get(term).has(rowName));
-  }
-
-  /** The tags and labels that a choice stands for now. */
-  #termsOf(choice: Octets): Term[] {
-    const known = this.#terms.get(choice);
-    if (known) return known;
-    if (this.#terms.size >= MAX_KNOWN_CHOICES) this.#terms.clear();
-    const terms = termsOf(choice, (whole) => this.#withTag(choice).size + this.#labels.get(whole).size > 0);
-    this.#terms.set(choice, terms);
-    return terms;
-  }
-
-  /** As RFC 3413 has it: one tag, and no label. */
-  #withTag(tag: Octets): ReadonlySet<Octets> {
-    const [asTag, rowName] = [this.#byTag.get(tag), rowNameOf(tag)];
-    if (rowName === tag) return asTag;
-    // A long name is in its row's tag list in the short form.
-    const asName = this.#byTag.get(rowName);
-    return asName.size === 0 ? asTag : new Set([...asTag, ...asName]);
-  }
-
-  get #labels(): LabelIndex {
-    this.#labelIndex ??= new LabelIndex(this.settings().targetLabels);
-    return this.#labelIndex;
-  }
-
-  /** A tag or label with a comma that comes or goes changes how a choice is read, and so moves other targets too. */
-  #reread(): Octets[] {
-    const before = [...this.#terms].filter(([choice]) => choice.includes(','));
-    this.#terms.clear();
-    return before.flatMap(([choice, terms]) => {
-      const now = this.#termsOf(choice);
-      if (now[0]?.tag === terms[0]?.tag) return [];
-      return [...terms, ...now].flatMap((term) => [...this.#withTag(term.tag), ...this.#labels.get(term)]);
-    });
+    return choice === target || this.#choices.fits(choice, rowNameOf(target), [target, ...this.tagsOf(target)]);
   }
 
   /** Every active target that is not a receiver is also a context of the same name. */
@@ -203,7 +152,7 @@ export class Targets {
     for (const { status, values } of this.#notify.rows.values()) {
       if (status !== 'active') continue;
       const type = values.snmpNotifyType;
-      for (const name of this.#withTag(values.snmpNotifyTag)) receivers.set(`${type} ${name}`, { name, type });
+      for (const name of this.#choices.withTag(values.snmpNotifyTag)) receivers.set(`${type} ${name}`, { name, type });
     }
     return [...receivers.values()];
   }
@@ -269,9 +218,7 @@ export class Targets {
 
   /** For when the settings have changed. A target with other labels moves between choices. */
   review(): void {
-    const before = this.#labelIndex;
-    this.#labelIndex = undefined;
-    this.#announce(before ? [...this.#labels.differences(before), ...this.#reread()] : [], true);
+    this.#announce(this.#choices.relabel(), true);
   }
 
   /** Those of a target with this host name or IP address, and this port, which another site may use too. */

@@ -4,6 +4,9 @@ import { type Oid, oid, SNMP_TRAP_OID_INSTANCE, SYS_UP_TIME_INSTANCE } from '../
 import { type Binding, type Octets, Tag } from '../../snmp/value.js';
 import type { Pdu } from '../../snmp/wire/pdu.js';
 
+/** Of one address. */
+export const MAX_HEARD = 10;
+const MAX_HEARD_IN_ALL = 10_000;
 const MAX_BINDINGS = 8;
 const MAX_VALUE_BYTES = 100;
 
@@ -41,6 +44,32 @@ export function heardOf(at: number, from: string, pdu: Pdu | undefined, communit
     (type !== Tag.octetString || (value !== community && trapOid !== AUTHENTICATION_FAILURE));
   const bindings = (pdu?.bindings ?? []).filter(isKept).slice(0, MAX_BINDINGS).map(shortened);
   return { at, from, isEncrypted: !pdu, trapOid, bindings };
+}
+
+/** When there are too many, the address that has been quiet for longest gives up its own. */
+export class LatestHeard {
+  /** In the order of their last notifications, the newest last. So is each list. */
+  readonly #byAddress = new Map<string, Heard[]>();
+  #count = 0;
+
+  from(address: string): readonly Heard[] {
+    return this.#byAddress.get(address) ?? [];
+  }
+
+  add(heard: Heard): void {
+    const latest = this.from(heard.from)
+      .slice(1 - MAX_HEARD)
+      .concat(heard);
+    this.forget(heard.from);
+    this.#byAddress.set(heard.from, latest);
+    this.#count += latest.length;
+    if (this.#count > MAX_HEARD_IN_ALL) this.forget(this.#byAddress.keys().next().value as string);
+  }
+
+  forget(address: string): void {
+    this.#count -= this.from(address).length;
+    this.#byAddress.delete(address);
+  }
 }
 
 /** `community` is the one that the device is polled with. */

@@ -8,11 +8,10 @@ import type { UsmUser } from '../../snmp/usm/user.js';
 import type { Octets } from '../../snmp/value.js';
 import { ParseError } from '../../snmp/wire/ber.js';
 import type { Targets } from '../targets/targets.js';
-import { AUTHENTICATION_FAILURE, type Heard, heardOf, wordsOfHeard } from './heard.js';
+import { AUTHENTICATION_FAILURE, type Heard, heardOf, LatestHeard, MAX_HEARD, wordsOfHeard } from './heard.js';
 import { openMessage } from './opening.js';
 import { plainAddress, type Resolve, Senders } from './senders.js';
 
-const MAX_HEARD = 10;
 const STRANGERS_READ_A_SECOND = 100;
 const REPLIES_A_SECOND = 2000;
 /** Of the targets at one address, so many lend their keys. */
@@ -31,8 +30,7 @@ export class Traps {
   /** Notifications from targets, those from other addresses, and messages that are none. */
   readonly counts = { received: 0, unknown: 0, dropped: 0 };
   #senders: Senders | undefined;
-  /** By address, the newest last. */
-  readonly #heard = new Map<string, Heard[]>();
+  readonly #heard = new LatestHeard();
   /** The addresses that have just prompted, and whether each has sent again since. */
   #gathering = new Map<string, boolean>();
   /** Reports carry these. The agent's own count only its own addresses. */
@@ -59,7 +57,7 @@ export class Traps {
   /** Until then, no name is looked up and no message is taken. */
   open(resolve: Resolve): void {
     const trapFrom = (target: Octets): readonly string[] => this.settings().targetTrapFrom.get(target) ?? [];
-    const forget = (address: string): void => void this.#heard.delete(address);
+    const forget = (address: string): void => this.#heard.forget(address);
     this.#senders = new Senders(this.targets, this.engine.scheduler, trapFrom, resolve, forget);
   }
 
@@ -94,7 +92,7 @@ export class Traps {
     const credentials = this.#credentialsOf(target);
     const community = credentials?.version === '3' ? undefined : credentials?.community;
     return (this.#senders?.addressesOf(target) ?? [])
-      .flatMap((address) => this.#heard.get(address)?.toReversed() ?? [])
+      .flatMap((address) => this.#heard.from(address).toReversed())
       .sort((a, b) => b.at - a.at)
       .slice(0, MAX_HEARD)
       .map((heard) => ({
@@ -126,9 +124,7 @@ export class Traps {
   #hear(heard: Heard): void {
     this.counts.received++;
     const { from, trapOid } = heard;
-    const latest = this.#heard.get(from) ?? [];
-    if (latest.push(heard) > MAX_HEARD) latest.shift();
-    this.#heard.set(from, latest);
+    this.#heard.add(heard);
     // Our own request may have caused it, and the next would cause another.
     if (trapOid === AUTHENTICATION_FAILURE) return;
     if (this.#gathering.has(from)) this.#gathering.set(from, true);
