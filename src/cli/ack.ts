@@ -15,6 +15,7 @@ import { rowRequest } from '../tables/row-request.js';
 import { stringIndex } from '../tables/table-index.js';
 import { managerOf } from './find-agent.js';
 import type { AgentOptions, Manager } from './manager.js';
+import { explainRefusal } from './manager.js';
 import { readSection } from './status/reader.js';
 import { ExitError, say } from './terminal.js';
 
@@ -72,13 +73,8 @@ export async function ack(words: readonly string[], options: AckOptions): Promis
   const manager = await managerOf(agent, options, { right: 'write', root: dismandAckTable.entry });
   const before = await acksOf(manager);
   await manager.set(bindings).catch((error: unknown) => {
-    if (!(error instanceof SnmpError)) throw error;
-    if (error.status === 'inconsistentValue') throw new Error(noneThere(tag, options));
-    const hints: Partial<Record<string, string>> = {
-      noAccess: 'that takes a community or user that may write',
-      notWritable: 'is it older than acknowledgements?',
-    };
-    throw new Error([`the agent answered ${error.status}`, hints[error.status]].filter(Boolean).join('; '));
+    if (error instanceof SnmpError && error.status === 'inconsistentValue') throw new Error(noneThere(tag, options));
+    explainRefusal(error);
   });
   const after = await acksOf(manager);
   const { length } = end ? [...before].filter((row) => !after.has(row)) : [...after].filter((row) => !before.has(row));

@@ -1,34 +1,27 @@
 // The `--rule` and `-T` of `history`.
-import { BUILT_IN_RULES, rulesOf } from '../config/receiver-rules.js';
+
+import { rulesOf } from '../config/receiver-rules.js';
 import { fits, type Labels, type Term, termsOf } from '../fleet/targets/choice.js';
 import { guessLabel } from '../fleet/targets/choice-advice.js';
 import { rowNameOf } from '../fleet/targets/row-name.js';
 import type { Names } from '../smi/names.js';
 import { nearest, quoted } from '../smi/spelling.js';
 import { type Octets, toOctets, toText } from '../snmp/value.js';
-import { impliedIndex, stringIndex } from '../tables/table-index.js';
+import { impliedIndex } from '../tables/table-index.js';
 import type { Manager } from './manager.js';
+import { ruleNamesAt } from './rule-names.js';
 import { type Fields, readSection, type Section } from './status/reader.js';
 import { complain } from './terminal.js';
 
 type Test = (record: Fields) => boolean;
 
 const TAGS: Section = { index: { name: impliedIndex(1, 32) }, columns: { tags: 'snmpTargetAddrTagList' } };
-const RULES: Section = {
-  index: { owner: stringIndex(0, 32), rule: stringIndex(1, 32) },
-  columns: { status: 'dismandRuleStatus' },
-};
 
 const advice = (guess: string | undefined): string => (guess ? `; did you mean ${guess}?` : '.');
 
-export async function ruleTest(
-  list: string,
-  records: readonly Fields[],
-  manager: Manager,
-  names: Names,
-): Promise<Test> {
-  const rules = await readSection(manager, names, RULES);
-  const known = new Set([...BUILT_IN_RULES, ...[...records, ...rules].map(({ rule }) => String(rule))]);
+export async function ruleTest(list: string, records: readonly Fields[], manager: Manager): Promise<Test> {
+  const known = await ruleNamesAt(manager);
+  for (const { rule } of records) known.add(String(rule));
   const spellings = (name: string): string[] => [name, ...rulesOf(name).map(toText)];
   const wanted = new Set(spellings(list));
   for (const name of known.has(list) ? [] : list.split(',').map((one) => one.trim()))

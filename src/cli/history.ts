@@ -99,7 +99,7 @@ export async function history(agent: string | undefined, options: HistoryOptions
   const names = new Names();
   const all = await readSection(manager, names, HISTORY);
   const tests = [({ endedAt }: Fields) => Number(endedAt) >= from];
-  if (options.rule !== undefined) tests.push(await ruleTest(options.rule, all, manager, names));
+  if (options.rule !== undefined) tests.push(await ruleTest(options.rule, all, manager));
   if (options.tag !== undefined) tests.push(await targetTest(options.tag, all, manager, names));
   const records = all
     .filter((record) => tests.every((test) => test(record)))

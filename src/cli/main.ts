@@ -1,12 +1,13 @@
 #!/usr/bin/env node
+
 import { Command, Option } from 'commander';
-import { unknownOption } from '../config/text/secrets.js';
+import { unknownOption } from '../config/text/options.js';
 import { allowSlowLinks } from '../daemon/tuning.js';
 import { VERSION } from '../package.js';
 import { withoutUrlSecrets } from '../smi/spelling.js';
 import { messageOf } from '../snmp/errors.js';
 import { ConfigError } from '../tables/config-rows.js';
-import { chooseStore } from './options.js';
+import { noteTwoStores } from './options.js';
 import { complain, ExitError } from './terminal.js';
 
 // Whoever reads the output may have seen enough, as `head` has.
@@ -60,7 +61,7 @@ const withStore = (parent: Command): Command =>
     )
     .addOption(redisUrl())
     .addOption(redisPrefix())
-    .hook('preAction', chooseStore);
+    .hook('preAction', noteTwoStores);
 
 const SNMPCMD_OPTIONS = {
   '-v <version>': '1, 2c or 3',

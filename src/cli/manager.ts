@@ -15,6 +15,18 @@ export type AgentOptions = Readonly<Record<string, unknown>>;
 
 const UNREACHABLE = 3;
 
+const HINTS: Partial<Record<string, string>> = {
+  noAccess: 'that takes a community or user that may write',
+  notWritable: 'is it older than this command?',
+  resourceUnavailable: 'it has as many of these as it takes',
+};
+
+/** Throws what `set` threw, a refusal in words. */
+export function explainRefusal(error: unknown): never {
+  if (!(error instanceof SnmpError)) throw error;
+  throw new Error([`the agent answered ${error.status}`, HINTS[error.status]].filter(Boolean).join('; '));
+}
+
 /** A command's session with a running agent. */
 export class Manager {
   readonly #client = new SnmpClient();

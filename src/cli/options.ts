@@ -14,7 +14,7 @@ export interface StoreOptions {
 }
 
 /** Of two stores that are both typed, Redis is used. */
-export function chooseStore(command: Command): void {
+export function noteTwoStores(command: Command): void {
   const { dataDir, redis } = command.opts<StoreOptions>();
   if (dataDir === undefined || !redis) return;
   if (command.getOptionValueSource('redis') === 'env') command.setOptionValue('isUndecided', true);

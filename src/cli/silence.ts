@@ -2,20 +2,20 @@ import { setTimeout } from 'node:timers/promises';
 import { dismandSilenceTable, LOOKING, MAX_SILENCE_SECONDS, silenceName } from '../alarms/silence-table.js';
 import { seconds } from '../base/duration.js';
 import { silencedLabel } from '../config/directives/silences.js';
-import { BUILT_IN_RULES } from '../config/receiver-rules.js';
 import { distinctName } from '../config/rules/long-names.js';
 import { limited } from '../config/text/line.js';
 import { folded, isChoice } from '../fleet/targets/choice.js';
 import { Names } from '../smi/names.js';
 import { nearest, quoted } from '../smi/spelling.js';
-import { SnmpError } from '../snmp/errors.js';
 import { child, concat } from '../snmp/oid.js';
-import { type Binding, type Octets, toOctets, toText } from '../snmp/value.js';
+import { type Octets, toOctets, toText } from '../snmp/value.js';
 import { rowRequest } from '../tables/row-request.js';
 import { rowStatus } from '../tables/row-status.js';
-import { impliedIndex, sized, stringIndex } from '../tables/table-index.js';
+import { sized } from '../tables/table-index.js';
 import { managerOf } from './find-agent.js';
 import type { AgentOptions, Manager } from './manager.js';
+import { explainRefusal } from './manager.js';
+import { ruleNamesAt } from './rule-names.js';
 import { startTime } from './start-time.js';
 import { type Fields, readSection, type Section } from './status/reader.js';
 import { localTime, SILENCES } from './status/silences.js';
@@ -37,14 +37,6 @@ const USAGE = 'write silence TAG DURATION, silence --end TAG or silence --list, 
 const POLL_MS = 100;
 const MAX_POLLS = 20;
 
-const OWNED = { owner: stringIndex(0, 32), name: stringIndex(0, 32) };
-const RULE_NAMES: readonly Section[] = [
-  { index: OWNED, columns: { status: 'dismandRuleStatus' } },
-  { index: { ...OWNED, name: impliedIndex(1, 32) }, columns: { status: 'mteTriggerEntryStatus' } },
-  { index: OWNED, columns: { status: 'pingCtlRowStatus', alarmRule: 'dismandPingAlarmRule' } },
-  { index: OWNED, columns: { status: 'lookupCtlRowStatus' } },
-];
-
 /** A list's order does not count, nor does the case of a label. */
 function sameChoice(...choices: [string, string]): boolean {
   const [a, b] = choices.map((choice) =>
@@ -59,18 +51,6 @@ function sameChoice(...choices: [string, string]): boolean {
 
 const silencesOf = (manager: Manager): Promise<Fields[]> => readSection(manager, new Names(), SILENCES);
 
-async function set(manager: Manager, bindings: readonly Binding[]): Promise<void> {
-  await manager.set(bindings).catch((error: unknown) => {
-    if (!(error instanceof SnmpError)) throw error;
-    const hints: Partial<Record<string, string>> = {
-      noAccess: 'that takes a community or user that may write',
-      notWritable: 'is it older than this command?',
-      resourceUnavailable: 'it has as many silences as it takes',
-    };
-    throw new Error([`the agent answered ${error.status}`, hints[error.status]].filter(Boolean).join('; '));
-  });
-}
-
 /** What the command names. What it leaves out is undefined. */
 interface Scope {
   readonly tag: string;
@@ -83,10 +63,7 @@ const inWords = ({ tag, rule, label }: Scope): string =>
   [rule && `"${toText(rule)}" on`, tag, label && toText(label)].filter(Boolean).join(' ');
 
 async function ruleProblem(manager: Manager, rule: string): Promise<string> {
-  const rules = new Set(BUILT_IN_RULES);
-  for (const section of RULE_NAMES)
-    for (const { name, alarmRule } of await readSection(manager, new Names(), section))
-      rules.add(String(alarmRule || name));
+  const rules = await ruleNamesAt(manager);
   if (rules.has(rule)) return '';
   const meant = nearest(rule, rules);
   return `No rule is called ${quoted(rule)}, so that matches nothing${meant ? `; did you mean ${quoted(meant)}?` : '.'}`;
@@ -107,7 +84,7 @@ async function begin(manager: Manager, scope: Scope, duration: number, comment: 
     ...(label && { dismandSilenceLabel: label }),
     ...(from && { dismandSilenceFrom: from }),
   });
-  await set(manager, (await own(SILENCES)) ? bindings.slice(0, -1) : bindings);
+  await manager.set((await own(SILENCES)) ? bindings.slice(0, -1) : bindings).catch(explainRefusal);
   const checked = { ...SILENCES, columns: { ...SILENCES.columns, problem: 'dismandSilenceProblem' } };
   let made = await own(checked);
   for (let tries = 0; made?.problem === LOOKING && tries < MAX_POLLS; tries++) {
@@ -139,7 +116,7 @@ async function end(manager: Manager, scope: Scope): Promise<void> {
   const status = child(dismandSilenceTable.entry, dismandSilenceTable.status?.id as number);
   for (const { name } of once) {
     const oid = concat(status, sized(toOctets(String(name))));
-    await set(manager, [{ oid, type: rowStatus.type, value: rowStatus.encode('destroy') }]);
+    await manager.set([{ oid, type: rowStatus.type, value: rowStatus.encode('destroy') }]).catch(explainRefusal);
   }
   const recurring = named.some(({ recurs, ends }) => recurs && ends);
   const advice = `${tag} is in a silence that recurs; take its line out of the config file, and reload`;

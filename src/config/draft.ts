@@ -14,6 +14,7 @@ import { siteReadings } from './readings/site-readings.js';
 import { MonitorNames } from './rules/long-names.js';
 import type { Access, SessionOptions } from './targets/snmpcmd.js';
 import type { Line } from './text/line.js';
+import { safeRemark } from './text/options.js';
 
 /** Reads one line into the draft, or throws an Error that names the cause. */
 export type Directive = (line: Line, draft: Draft) => void | Promise<void>;
@@ -141,7 +142,7 @@ export class Draft {
   hasDirectives = false;
   readonly events = new Map<Octets, Partial<ValuesOf<typeof mteEventTable>>>();
   readonly expressions = new Map<string, Expression>();
-  readonly watches: Comparand[] = [];
+  readonly comparands: Comparand[] = [];
   /** The values of expressions that other expressions read. */
   readonly operands: Oid[] = [];
   trapCommunity: Octets = 'public';
@@ -168,8 +169,9 @@ export class Draft {
     return this.problems.length >= MAX_PROBLEMS;
   }
 
-  fail({ where, hiddenCause }: Line, problem: string): void {
-    this.problems.push(`${where}: ${problem}${hiddenCause ? ` (${hiddenCause})` : ''}`);
+  fail(line: Line, problem: string): void {
+    const { where, hiddenCause } = line;
+    this.problems.push(`${where}: ${safeRemark(line, problem)}${hiddenCause ? ` (${hiddenCause})` : ''}`);
     if (this.problems.length === MAX_PROBLEMS) this.problems.push(`${where}: there are too many mistakes to read on`);
   }
 
@@ -214,7 +216,8 @@ export class Draft {
   }
 
   /** One for a line and topic, however many rows it makes. */
-  warn({ where }: Line, warning: string, topic = ''): void {
-    if (this.isFirst(`${where} ${topic}`)) this.config.warnings.push(`${where}: ${warning}`);
+  warn(line: Line, warning: string, topic = ''): void {
+    const { where } = line;
+    if (this.isFirst(`${where} ${topic}`)) this.config.warnings.push(`${where}: ${safeRemark(line, warning)}`);
   }
 }

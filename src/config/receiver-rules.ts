@@ -1,14 +1,11 @@
 // A receiver's `--rule NAME[,…]`.
-import { lookupCtlTable } from '../mibs/lookup/tables.js';
-import { pingCtlTable } from '../mibs/ping/tables.js';
-import { nearest, quoted } from '../smi/spelling.js';
+
+import { quoted } from '../smi/spelling.js';
 import { type Octets, toText } from '../snmp/value.js';
-import { rowRequest } from '../tables/row-request.js';
 import type { Draft } from './draft.js';
+import { guessRule, rulesIn } from './row-checks.js';
 import { cut, distinctName } from './rules/long-names.js';
 import { Line } from './text/line.js';
-
-export const BUILT_IN_RULES = ['unreachable', 'refused', 'dismand', 'no worker'];
 
 const NAME = /"[^"]*"|'[^']*'|“[^”]*”|‘[^’]*’|(?:\\.|[^\s,"'“‘#-])(?:\\.|[^\s,])*/.source;
 const LIST = new RegExp(`(?<=^|\\s)([-–—]+rule)(?:=|\\s+)((?:${NAME})(?:,\\s*(?:${NAME}))*)(?=\\s|$)`, 'g');
@@ -33,33 +30,14 @@ export const rulesOf = (list: string): Octets[] => [
   ...new Set([...namesIn(list), list].flatMap((name) => [distinctName(name), cut(name)])),
 ];
 
-function exists(word: string, draft: Draft): boolean {
-  const name = distinctName(word);
-  const keys = [draft.owner, name];
-  return (
-    BUILT_IN_RULES.includes(word) ||
-    [...draft.alarms.keys()].some((other) => distinctName(other) === name) ||
-    draft.monitorNames.has(word) ||
-    draft.has(rowRequest(pingCtlTable, keys, {})) ||
-    draft.has(rowRequest(lookupCtlTable, keys, {})) ||
-    namesPingsOfTag(name, draft)
-  );
-}
-
-function namesPingsOfTag(name: Octets, draft: Draft): boolean {
-  const { table, index, bindings } = rowRequest(pingCtlTable, [draft.owner, name], { dismandPingAlarmRule: name });
-  const column = bindings.find(({ value }) => value === name)?.oid.slice(0, -index.length);
-  return draft.config.rows.some(
-    (row) => row.table === table && row.bindings.some(({ oid, value }) => value === name && oid === column + row.index),
-  );
-}
-
 /** A rule may yet be added by SET, so one that no line gives is only a warning. */
 export function warnOfUnknownRules(list: string, line: Line, draft: Draft): void {
   const warn = (): void => {
-    if (exists(list, draft)) return;
-    for (const name of namesIn(list).filter((one) => !exists(one, draft))) {
-      const guess = nearest(name, [...BUILT_IN_RULES, ...draft.alarms.keys()]);
+    const known = rulesIn(draft.config.rows);
+    const exists = (word: string): boolean => rulesOf(word).some((name) => known.has(name));
+    if (exists(list)) return;
+    for (const name of namesIn(list).filter((one) => !exists(one))) {
+      const guess = guessRule(name, known);
       const advice = guess ? `; did you mean ${guess}?` : '';
       draft.warn(line, `no rule is named ${quoted(toText(cut(name, 64)))}${advice}`, `rule ${name}`);
     }

@@ -1,19 +1,23 @@
 // What shows only in all the rows of a file together.
 
 import { dismandSilenceTable, MAX_SILENCES } from '../alarms/silence-table.js';
+import { termsOf } from '../fleet/targets/choice.js';
+import { LabelIndex } from '../fleet/targets/label-index.js';
 import { mteTriggerTable } from '../mibs/event/tables.js';
 import { lookupCtlTable } from '../mibs/lookup/tables.js';
 import { pingCtlTable } from '../mibs/ping/tables.js';
 import { dismandRuleTable } from '../mibs/rule/tables.js';
 import { nearest, quoted } from '../smi/spelling.js';
 import { concat } from '../snmp/oid.js';
-import { type Octets, toText } from '../snmp/value.js';
+import { type Octets, toOctets, toText } from '../snmp/value.js';
 import type { ConfigRow } from '../tables/row-request.js';
 import { MAX_ROWS } from '../tables/table.js';
 import { decodeIndex } from '../tables/table-index.js';
 import { columnOid, type TableSpec } from '../tables/table-spec.js';
-import { BUILT_IN_RULES } from './receiver-rules.js';
+import type { Config } from './config.js';
 
+const RULES_OF_WHOLE_TARGETS = ['unreachable', 'refused', 'no worker'];
+export const BUILT_IN_RULES = [...RULES_OF_WHOLE_TARGETS, 'dismand'];
 const RULE_TABLES: readonly TableSpec[] = [dismandRuleTable, mteTriggerTable, pingCtlTable, lookupCtlTable];
 const MAX_GUESSED_RULES = 500;
 
@@ -37,27 +41,49 @@ function textIn({ index, bindings }: ConfigRow, { entry, columns }: TableSpec, n
   return bindings.find(({ oid }) => oid === wanted)?.value as Octets | undefined;
 }
 
-function rulesIn(rows: readonly ConfigRow[]): Set<Octets> {
+export function rulesIn(rows: readonly ConfigRow[], tables = RULE_TABLES): Set<Octets> {
   const rules = new Set<Octets>(BUILT_IN_RULES);
   for (const row of rows) {
-    const spec = RULE_TABLES.find(({ name }) => name === row.table);
+    const spec = tables.find(({ name }) => name === row.table);
     if (spec)
       rules.add(textIn(row, spec, 'dismandPingAlarmRule') || (decodeIndex(spec.index, row.index)?.[1] as Octets));
   }
   return rules;
 }
 
-/** Warnings, since a rule may yet be added by SET. */
-export function silencesOfNoRule(rows: readonly ConfigRow[]): string[] {
-  const silences = rows.filter(({ table }) => table === dismandSilenceTable.name);
+export const guessRule = (word: string, rules: ReadonlySet<Octets>): string | undefined =>
+  nearest(word, [...rules].slice(0, MAX_GUESSED_RULES).map(toText));
+
+export function silencesIn(rows: readonly ConfigRow[]): { where: string; tag: Octets; rule: Octets; label: string }[] {
+  return rows
+    .filter(({ table }) => table === dismandSilenceTable.name)
+    .map((row) => {
+      const text = (column: string): Octets => textIn(row, dismandSilenceTable, `dismandSilence${column}`) ?? '';
+      return { where: row.where, tag: text('Tag'), rule: text('Rule'), label: toText(text('Label')) };
+    });
+}
+
+/** Warnings, since a rule may yet be added by SET. Which ports and disks there are, only `try` can tell. */
+export function idleSilences({ rows, targetLabels }: Config): string[] {
+  const silences = silencesIn(rows);
   if (silences.length === 0) return [];
   const rules = rulesIn(rows);
-  const candidates = [...rules].slice(0, MAX_GUESSED_RULES).map(toText);
-  return silences.flatMap((row) => {
-    const rule = textIn(row, dismandSilenceTable, 'dismandSilenceRule');
-    if (!rule || rules.has(rule)) return [];
-    const guess = nearest(toText(rule), candidates);
-    const advice = guess === undefined ? '' : `; did you mean ${quoted(guess)}?`;
-    return `${row.where}: no rule in this file is called ${quoted(toText(rule))}, so nothing is silenced${advice}`;
+  const withLabels = rulesIn(rows, [dismandRuleTable, mteTriggerTable]);
+  for (const rule of RULES_OF_WHOLE_TARGETS) withLabels.delete(rule);
+  const index = new LabelIndex(targetLabels);
+  return silences.flatMap(({ where, rule, label }) => {
+    const warning = (cause: string, advice = ''): string => `${where}: ${cause}, so nothing is silenced${advice}`;
+    if (rule && !rules.has(rule)) {
+      const guess = guessRule(toText(rule), rules);
+      return warning(
+        `no rule in this file is called ${quoted(toText(rule))}`,
+        guess && `; did you mean ${quoted(guess)}?`,
+      );
+    }
+    if (rule && label && !withLabels.has(rule))
+      return warning(`the alarms of ${quoted(toText(rule))} have no label`, '; leave out --label');
+    if (termsOf(toOctets(label), () => true).some((term) => index.get(term).size > 0))
+      return warning(`--label names a port or disk, and ${quoted(label)} is a target's label`, '; give it as the tag');
+    return [];
   });
 }

@@ -64,7 +64,7 @@ function indexesIn(included: readonly Family[]): Set<Oid> {
 }
 
 /** A line that names the column itself means to grant it. */
-const names = (family: Family, { oid }: Guarded): boolean =>
+const namesColumn = (family: Family, { oid }: Guarded): boolean =>
   family.subtree.startsWith(oid) &&
   !matches(family, concat(child(fromArcs(toArcs(oid).slice(0, -1)), 0), family.subtree.slice(oid.length) as Oid));
 
@@ -74,7 +74,7 @@ function openColumns(families: readonly Family[]): { column: Guarded; subtree: O
   const included = families.filter((family) => family.included);
   const starts = [...indexesIn(included)];
   return TAG_COLUMNS.flatMap((column) => {
-    const meant = new FamilyView(included.filter((family) => names(family, column)));
+    const meant = new FamilyView(included.filter((family) => namesColumn(family, column)));
     const isOpen = (start: Oid): boolean =>
       [start, concat(start, sized('x'))].some((index) => {
         const instance = concat(column.oid, index);

@@ -4,7 +4,7 @@ import { pino } from 'pino';
 import type { Config } from '../config/config.js';
 import { Draft } from '../config/draft.js';
 import { draftConfig, inLineOrder } from '../config/load.js';
-import { overfullTables, silencesOfNoRule } from '../config/row-checks.js';
+import { idleSilences, overfullTables } from '../config/row-checks.js';
 import { snmpTargetAddrTable } from '../fleet/targets/tables.js';
 import { ConfigError } from '../tables/config-rows.js';
 import { type Core, type CoreParts, createCore } from './core.js';
@@ -40,7 +40,7 @@ export async function checked({ config, problems }: Draft, always: boolean): Pro
   const rows = always ? config.rows : config.rows.filter(({ table }) => table !== snmpTargetAddrTable.name);
   if (always || problems.length > 0) problems.push(...(await rowProblems({ ...config, rows })));
   if (problems.length > 0) throw new ConfigError(inLineOrder(problems));
-  config.warnings.push(...silencesOfNoRule(config.rows));
+  config.warnings.push(...idleSilences(config));
   return config;
 }
 

@@ -41,7 +41,7 @@ export function inspectNetwork({ health, sampler, targets }: Services): Inspecti
     if (reason !== 'destinationUnreachable') return false;
     if (detail === 'ENETUNREACH') return true;
     const route = targets.route(target);
-    return route !== undefined && 'peer' in route && route.peer.endpoint.transport === 'udp';
+    return 'peer' in route && route.peer.endpoint.transport === 'udp';
   };
   const state = (): Finding['state'] | undefined => {
     let isCutOff = false;

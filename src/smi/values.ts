@@ -66,7 +66,7 @@ function hintedOctets(octets: Octets, hint: string): string | undefined {
 }
 
 /** RFC 2579's own hint leaves out the leading zeros. */
-function dateOf(octets: Octets): string {
+export function dateOf(octets: Octets): string {
   const [high = 0, low = 0, ...rest] = bytesOf(octets);
   const [month, day, hour, minute, second] = rest.map((part) => String(part).padStart(2, '0'));
   return high === 0 ? '' : `${high * 256 + low}-${month}-${day} ${hour}:${minute}:${second}`;

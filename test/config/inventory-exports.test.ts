@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
 import { Draft } from '../../src/config/draft.js';
-import { draftConfig } from '../../src/config/load.js';
+import { draftConfig, parseConfig } from '../../src/config/load.js';
 import { overfullTables } from '../../src/config/row-checks.js';
 import { checked } from '../../src/daemon/checked-config.js';
 import { formatEndpoint } from '../../src/snmp/address.js';
@@ -50,6 +50,13 @@ describe("other programs' exports", () => {
     const { labels, warnings } = await read(csv);
     expect(labels).toEqual({ sw1: { os: 'ios' } });
     expect(warnings).toEqual([expect.stringMatching(/^d.csv:1: .*secrets are not read.*cryptopass/)]);
+  });
+
+  test('a line above the inventory chooses by its labels', async () => {
+    writeFileSync(join(folder, 'd.csv'), 'Name,IP,Role\nsw1,192.0.2.1,core');
+    const lines = ['ping -T role=core up', 'credentials u -c x', 'inventory -C u d.csv'];
+    const { rows, warnings } = await parseConfig(lines.join('\n'), join(folder, 'a.conf'));
+    expect([rows.filter(({ table }) => table === 'pingCtlTable').length, warnings]).toEqual([1, []]);
   });
 
   test('a device with no address is named and passed over', async () => {
@@ -116,6 +123,24 @@ describe('warnings', () => {
     const csv = 'address;tags;limit\n::1;a;#DIV/0!\n::2;a;1,000\n::3;a;0,5\n::4;a;\n::5;b;none';
     const { warnings } = await read(csv, 'alarm a', 'on a', 'when ifMtu > number(target.limit)');
     expect(warnings).toEqual([2, 3].map((row) => expect.stringMatching(`^d.csv:${row}: .*no clear number.*a.conf:5`)));
+  });
+
+  test('a column trap-from is a label, whatever it holds', async () => {
+    const csv = 'name,address,Trap_From\na,::1,192.0.2.9\nb,::1,Lo0 (old)\nc,::1,#N/A';
+    const { labels, warnings } = await read(csv, 'use -T trap_from=192.0.2.9 cpu');
+    expect(Object.values(labels).map(({ trap_from }) => trap_from)).toEqual(['192.0.2.9', 'Lo0 (old)', '#N/A']);
+    expect(warnings).toEqual([expect.stringMatching(/^d.csv:3: trap-from takes .* only a label/)]);
+  });
+
+  test('a silence for a label that no alarm can have', async () => {
+    const options = ['unreachable --label Gi1', 'up --label Gi1', 'jumbo --label Team=net', 'jumbo --label a=b'];
+    const lines = options.map((words) => `silence --rule ${words} net 1h 0 2 * * *`);
+    const { warnings } = await read(ONE, ...lines, 'ping -T net up', 'monitor -T net jumbo ifMtu > 1');
+    expect(warnings).toEqual(
+      [/:3: .* have no label/, /:4: .* have no label/, /:5: .* a target's label/].map((one) =>
+        expect.stringMatching(one),
+      ),
+    );
   });
 
   test('a silence for a rule that does not exist', async () => {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { check } from '../../src/cli/check.js';
-import { draftConfig, parseConfig } from '../../src/config/load.js';
+import { DIRECTIVE_NAMES, draftConfig, parseConfig } from '../../src/config/load.js';
 import { warnOfUnwatchedTargets } from '../../src/config/targets/target-warnings.js';
 import { Lab } from '../support/lab.js';
 import { Rig } from '../support/rig.js';
@@ -25,6 +25,31 @@ test.each([
   expect(await rowsOf(pasted)).toEqual(await rowsOf(plain));
 });
 
+test.each(['-Zhush', '--pasword hush', '--pass:hush', '–zzz=a=hush'])(
+  'the value of %s is not shown, wherever it stands',
+  async (option) => {
+    const tails = ['', 'e linkUp', '5 ifMtu = 1', 'a b -c x 127.0.0.1', 'a included .1'];
+    const lines = DIRECTIVE_NAMES.flatMap((name) =>
+      tails.flatMap((tail) =>
+        [...tail.split(' '), ''].map((_, at, words) => [name, ...words.toSpliced(at, 0, option)].join(' ')),
+      ),
+    );
+    const leaks = [];
+    for (const line of lines.filter((one) => !/ -c [-–]/.test(one))) {
+      const remarks = await parse(line).then(
+        ({ warnings }) => warnings,
+        ({ problems }) => problems,
+      );
+      leaks.push(...remarks.filter((remark) => remark.includes('hush')).map((remark) => `${line} → ${remark}`));
+    }
+    expect(leaks).toEqual([]);
+  },
+);
+
+test('a name may begin with a dash', async () => {
+  expect((await parse('setEvent -off ifAdminStatus = 2', 'monitor -e -off m sysUpTime')).warnings).toEqual([]);
+});
+
 test('a backslash does not swallow the next directive', async () => {
   const { policy, warnings } = await parse('rocommunity a\\', 'rocommunity b');
   expect(policy.communities.map(({ community }) => community)).toEqual(['a\\', 'b']);
@@ -36,6 +61,9 @@ test.each([
   ['target a b -c x sw–1', /column 19 .*dash/],
   ['monitor\u200b m ifMtu', /column 8 .*invisible/],
   ['monitor m ifMtu - -', /one threshold/],
+  ['setEvent --pasword X', /"--pasword" is no option here/],
+  ['webhook --tokn=x http://h', /unknown option "--tokn"; did you mean --token/],
+  ['use https://u:hush@h/hush', /unknown set "https:..…@h.…"/],
   ['monitor -e _linkDwon m ifMtu', /did you mean _linkDown/],
   ['monitor m ifMtu > 1\nmonitor m ifMtu > 2', /already defined/],
   ['[snmp] disableSNMPv1 yes', /widen access/],

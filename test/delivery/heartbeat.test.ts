@@ -24,9 +24,14 @@ test('a call that fails is logged without the URL', async () => {
   expect(JSON.stringify(rig.logged)).not.toContain('hush-hush');
 });
 
+test('a part of the URL may be a secret from elsewhere', async () => {
+  const { heartbeats } = await parseConfig(`heartbeat http://127.0.0.1/\${PATH}`, 'conf');
+  expect(heartbeats[0].address.url.reveal()).not.toContain('PATH');
+});
+
 test.each([
   ['heartbeat', /the URL is missing/],
   ['heartbeat --every 0 http://127.0.0.1/x', /the interval must be from 1/],
-  ['heartbeat --wait 1 http://127.0.0.1/x', /the only option/],
+  ['heartbeat --wait 1 http://127.0.0.1/x', /unknown option/],
   ['heartbeat 127.0.0.1/x', /must begin with https/],
 ])('%s is refused', (line, problem) => expect(parseConfig(line, 'conf')).rejects.toThrow(problem));

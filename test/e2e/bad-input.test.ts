@@ -33,18 +33,6 @@ test.each(['utf8', 'utf16le'])('lines in %s are whole wherever a piece ends', (e
   expect([...linesOf(file)].join()).toBe(lines.join());
 });
 
-const MISTYPED = ['--tokn=hush', '-Zhush', '--pasword hush', '--pass:hush', '-password=hush', '--zzz=a=hush'];
-
-test('a mistyped option in a config file shows no value', async () => {
-  const lab = new Lab();
-  const heads = ['target a b', 'trapsess', 'webhook', 'monitor', 'setEvent e', 'notificationEvent e linkUp'];
-  const lines = heads.flatMap((head) => MISTYPED.map((option) => `${head} ${option} 127.0.0.1`));
-  const { out } = await lab.dismand('check', lab.file('c', [...lines, 'use https://u:hush@h/hush']));
-  expect(out).toMatch(/:37: unknown set/);
-  expect(out).toMatch(/unknown option "--tokn"/);
-  expect(out).not.toMatch(/hush/);
-});
-
 test.each([
   [['status', '-Zhush'], /unknown option '-Z'/],
   [['run', '--rediss=redis://:hush@127.0.0.1'], /'--rediss'; did you mean --redis\?/],

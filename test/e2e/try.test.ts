@@ -156,3 +156,13 @@ test('try is short, and --rule picks a rule with its copies and shows each insta
     out: expect.stringMatching(/did you mean cpu busy/),
   });
 });
+
+test('try warns of a silence for a port that the device lacks', async () => {
+  const lab = new Lab();
+  const device = await lab.device();
+  put(device, { 'ifName.1': 'Gi0/1', 'ifOperStatus.1': 1, 'ifAdminStatus.1': 1, 'ifType.1': 6 });
+  const silences = ['Gi0/1', 'Gi01'].map((label) => `silence --label ${label} lab 1h 0 2 * * *`);
+  const lines = [...silences, `target sw1 lab -c x 127.0.0.1:${device.port}`, 'use -T lab -r 1 interfaces'];
+  const { out } = await lab.dismand('try', lab.file('try.conf', lines));
+  expect(out.match(/:\d: warning.*/g)).toEqual([expect.stringMatching(/^:2: .*"Gi01".*did you mean "Gi0\/1"/)]);
+});

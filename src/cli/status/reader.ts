@@ -1,5 +1,7 @@
 // Reads a section of `status` from the agent. A column that the agent lacks is left out.
+
 import type { Names } from '../../smi/names.js';
+import { dateOf } from '../../smi/values.js';
 import { octetsToIp } from '../../snmp/address.js';
 import { type Oid, suffix } from '../../snmp/oid.js';
 import { type Binding, type Octets, Tag, toText } from '../../snmp/value.js';
@@ -30,16 +32,10 @@ function timeOf(octets: Octets): number {
   return Date.UTC(...parts) - (String.fromCharCode(sign) === '-' ? -1 : 1) * (hours * 60 + minutes) * 60_000;
 }
 
-function formatDate(octets: Octets): string {
-  const [high = 0, low = 0, ...rest] = Buffer.from(octets, 'latin1');
-  const [month, day, hour, minute, second] = rest.map((part) => String(part).padStart(2, '0'));
-  return high === 0 ? '' : `${high * 256 + low}-${month}-${day} ${hour}:${minute}:${second}`;
-}
-
 function cellOf(names: Names, heading: string, { oid, type, value }: Binding, record: Fields): Cell {
   if (typeof value !== 'string') return names.labelOf(oid, value)?.replace(/^noError$/, '') ?? Number(value);
   if (type === Tag.objectId) return names.nameOf(value as Oid);
-  if (heading === 'since' || heading === 'ends' || heading === 'failedAt') return formatDate(value);
+  if (heading === 'since' || heading === 'ends' || heading === 'failedAt') return dateOf(value);
   if (heading === 'raisedAt' || heading === 'endedAt') return timeOf(value);
   const isBinary = heading === 'host' && value.length === { ipv4: 4, ipv6: 16 }[record.hostType as string];
   return isBinary ? octetsToIp(value) : toText(value);

@@ -1,38 +1,16 @@
 // The lines of a file that is too large to hold.
-import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
-import { decodeText } from '../../config/text/text-file.js';
+import { decodeText, piecesOf, utf16Of } from '../../config/text/text-file.js';
 import { MAX_RECORD_LENGTH } from '../../smi/recording.js';
 
 const MAX_RECORDING_BYTES = 512 << 20;
-const PIECE_BYTES = 1 << 16;
-
-function* piecesOf(path: string): Generator<Buffer> {
-  const fd = openSync(path, 'r');
-  try {
-    // A pipe does not tell its size.
-    const told = fstatSync(fd).size;
-    for (let total = 0; Math.max(told, total) <= MAX_RECORDING_BYTES; ) {
-      const piece = Buffer.allocUnsafe(PIECE_BYTES);
-      const size = readSync(fd, piece);
-      if (size === 0) return;
-      total += size;
-      yield piece.subarray(0, size);
-    }
-    throw new Error(`it is larger than ${MAX_RECORDING_BYTES >> 20} MiB`);
-  } finally {
-    closeSync(fd);
-  }
-}
 
 function* inUtf8OrLatin1(pieces: Iterable<Buffer>): Generator<Buffer> {
   let wide: InstanceType<typeof TextDecoder> | null | undefined;
   for (const piece of pieces) {
     if (wide === undefined) {
-      const [first, second] = piece;
-      if (first === 0x1f && second === 0x8b) throw new Error('it is compressed; unpack it first');
-      const isLittle = (first === 0xff && second === 0xfe) || (first !== 0 && second === 0);
-      const isBig = (first === 0xfe && second === 0xff) || first === 0;
-      wide = isLittle || isBig ? new TextDecoder(isLittle ? 'utf-16le' : 'utf-16be') : null;
+      if (piece[0] === 0x1f && piece[1] === 0x8b) throw new Error('it is compressed; unpack it first');
+      const encoding = utf16Of(piece);
+      wide = encoding ? new TextDecoder(encoding) : null;
     }
     yield wide ? Buffer.from(wide.decode(piece, { stream: true })) : piece;
   }
@@ -42,7 +20,7 @@ const split = (bytes: Buffer): string[] => decodeText(bytes).text.split(/\r\n|\r
 
 export function* linesOf(path: string): Generator<string> {
   let rest = Buffer.alloc(0);
-  for (const piece of inUtf8OrLatin1(piecesOf(path))) {
+  for (const piece of inUtf8OrLatin1(piecesOf(path, MAX_RECORDING_BYTES))) {
     if (piece.includes(0)) throw new Error('it is not text in UTF-8, UTF-16 or Latin-1');
     const bytes = Buffer.concat([rest, piece]);
     // A CR at the very end may be half of a CRLF.

@@ -1,6 +1,7 @@
 // A trial's report, for people.
 
 import { textBeside } from '../../alarms/words.js';
+import { grouped } from '../../base/grouped.js';
 import type { DeviceReport } from '../../daemon/trial/devices.js';
 import { isAbsence } from '../../daemon/trial/findings.js';
 import type { InstanceReport, Report, RuleReport } from '../../daemon/trial/report.js';
@@ -22,13 +23,8 @@ function withoutData(
   { name, reasons, targets }: RuleReport,
   isTold: (target: string, reason: string) => boolean,
 ): Fields[] {
-  const byReason = new Map<string, string[]>();
-  for (const [target, reason] of Object.entries(reasons)) {
-    if (!isTold(target, reason)) continue;
-    if (!byReason.has(reason)) byReason.set(reason, []);
-    byReason.get(reason)?.push(target);
-  }
-  return [...byReason].map(([reason, all]) => {
+  const told = Object.keys(reasons).filter((target) => isTold(target, reasons[target] as string));
+  return [...grouped(told, (target) => reasons[target])].map(([reason, all]) => {
     const more = all.length > MAX_NAMED ? ` and ${all.length - MAX_NAMED} more, which --json lists` : '';
     const named = all.length === targets && targets > 3 ? 'each' : all.slice(0, MAX_NAMED).join(', ') + more;
     return { rule: name, targets: all.length, text: `${named}: ${reason}` };
@@ -61,8 +57,7 @@ function idleLines(rules: readonly RuleReport[]): string[] {
 
 /** `isExplained` adds the reasons for no data, and any instances. */
 export function reportLines({ alarms, rules, devices }: Report, isExplained: boolean): string[] {
-  const raised = new Map<string, number>();
-  for (const { rule } of alarms) raised.set(rule, (raised.get(rule) ?? 0) + 1);
+  const raised = grouped(alarms, ({ rule }) => rule);
   const summaries = rules
     .filter(({ instances, remark }) => isExplained || instances > 0 || remark)
     .map(({ name, targets, noData, instances, range, remark }) => ({
@@ -70,7 +65,7 @@ export function reportLines({ alarms, rules, devices }: Report, isExplained: boo
       targets: noData.length > 0 ? `${targets - noData.length} of ${targets}` : targets,
       instances,
       values: range ? rangeText(range) : '',
-      alarms: raised.get(name) ?? 0,
+      alarms: raised.get(name)?.length ?? 0,
       text: remark,
     }));
   const unreachable = new Set(alarms.flatMap(({ rule, target }) => (rule === 'unreachable' ? target : [])));

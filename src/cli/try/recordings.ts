@@ -1,7 +1,9 @@
 // The files of --recording, as targets.
+
 import { basename } from 'node:path';
 import type { Config } from '../../config/config.js';
 import { parseConfig } from '../../config/load.js';
+import { unreadable } from '../../config/text/text-file.js';
 import { RECORDED } from '../../daemon/trial/trial-config.js';
 import { rowNameOf } from '../../fleet/targets/row-name.js';
 import type { Names } from '../../smi/names.js';
@@ -28,17 +30,11 @@ const nameOf = (file: string): string =>
 // Nothing is sent to that address.
 const targetLine = (file: string): string => `target ${nameOf(file)} ${RECORDED} -c - 127.0.0.1`;
 
-const CAUSES: Partial<Record<string, string>> = {
-  ENOENT: 'no such file',
-  EACCES: 'permission denied',
-  EISDIR: 'it is a folder',
-};
-
 function parsed(file: string, names: Names): Recording {
   try {
     return parseRecording(linesOf(file), names);
   } catch (error) {
-    throw new Error(`cannot read ${file}: ${CAUSES[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error)}`);
+    throw unreadable(file, error);
   }
 }
 

@@ -1,8 +1,9 @@
 import { Draft } from '../../config/draft.js';
-import { draftConfig, inLineOrder } from '../../config/load.js';
+import { draftConfig } from '../../config/load.js';
 import { warnOfUnwatchedTargets } from '../../config/targets/target-warnings.js';
 import { checked } from '../../daemon/checked-config.js';
 import { reportOf } from '../../daemon/trial/report.js';
+import { labelsOfNothing } from '../../daemon/trial/silenced-labels.js';
 import { Trial } from '../../daemon/trial/trial.js';
 import { RECORDED, trialConfig, withOnlyRule } from '../../daemon/trial/trial-config.js';
 import { sendTestAlarm } from '../../delivery/batched/channels.js';
@@ -11,8 +12,9 @@ import type { ReceiverSettings } from '../../delivery/receiver-settings.js';
 import { rowNameOf } from '../../fleet/targets/row-name.js';
 import { unknown } from '../../smi/spelling.js';
 import { toOctets, toText } from '../../snmp/value.js';
+import { warnOf } from '../check.js';
 import { tableLines } from '../status/table.js';
-import { complain, say, sayJson } from '../terminal.js';
+import { say, sayJson } from '../terminal.js';
 import { reportLines } from './print.js';
 import { readRecordings } from './recordings.js';
 import { sendTestNotifications, type Tested } from './test-notification.js';
@@ -70,8 +72,7 @@ export async function tryCommand(
   await draftConfig(file, draft);
   if (!isRecorded) warnOfUnwatchedTargets(draft);
   const config = await checked(draft, false);
-  for (const warning of inLineOrder(config.warnings))
-    if (!isRecorded || !warning.includes('no target line has')) complain(warning.replace(/: /, ': warning: '));
+  warnOf(config.warnings.filter((warning) => !isRecorded || !warning.includes('no target line has')));
   const chosen = rule === undefined ? config : withOnlyRule(config, rule);
   const recordings = isRecorded ? await readRecordings(recording, config.names) : undefined;
   if (recordings?.isPartial) process.exitCode = 1;
@@ -99,6 +100,7 @@ export async function tryCommand(
       only !== undefined && (json === true || rule !== undefined),
       only !== undefined,
     );
+    if (!isRecorded && only === undefined && rule === undefined) warnOf(await labelsOfNothing(trial, config.rows));
     const receivers = send
       ? (await Promise.all([...config.receivers.map(tested), sendTestNotifications(config)])).flat()
       : undefined;

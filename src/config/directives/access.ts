@@ -11,13 +11,13 @@ import type { Line } from '../text/line.js';
 import { warnOfOpenTags } from '../view-warnings.js';
 
 const MODELS = { any: 0, ...SecurityModel };
-type Access = 'read' | 'write';
+type Right = 'read' | 'write';
 
 /** Nobody can come in by these models, so a line for one grants nothing and hides nothing. */
 function modelOf(line: Line, draft: Draft, choices: readonly (keyof typeof MODELS)[]): number | undefined {
   const model = line.choice('the security model', [...choices, 'tsm', 'ksm']);
   if (model !== 'tsm' && model !== 'ksm') return MODELS[model];
-  line.rest();
+  line.verbatim();
   draft.warn(line, `dismand lacks the security model ${model}, so the line is skipped`);
   return undefined;
 }
@@ -38,7 +38,7 @@ function viewName(line: Line, draft: Draft): Octets {
 }
 
 /** The `[OID | -V VIEW [CONTEXT]]` that ends the short lines. With no context, they hold in all. */
-function readGrant(line: Line, draft: Draft, access: Access, securityModel: number, securityLevel: number): Grant {
+function readGrant(line: Line, draft: Draft, access: Right, securityModel: number, securityLevel: number): Grant {
   let view = ALL_VIEW;
   if (line.takes('-V')) view = viewName(line, draft);
   else if (line.hasMore) {
@@ -74,7 +74,7 @@ async function sourceOf(line: Line, draft: Draft, word: string): Promise<Source>
 }
 
 const community =
-  (access: Access, family?: 6): Directive =>
+  (access: Right, family?: 6): Directive =>
   async (line, draft) => {
     const name = line.community();
     const source = await sourceOf(line, draft, line.atOption ? 'default' : (line.optional('the source') ?? 'default'));
@@ -84,7 +84,7 @@ const community =
   };
 
 const user =
-  (access: Access): Directive =>
+  (access: Right): Directive =>
   (line, draft) => {
     if (line.takes('-s') && modelOf(line, draft, ['usm']) === undefined) return;
     const securityName = line.octets('the user name', 32);

@@ -8,6 +8,8 @@ import type { Directive, Directives, Draft } from '../draft.js';
 import { httpEndpoint, pageUrl } from '../http-address.js';
 import { httpAddressOf } from '../receiver-urls.js';
 import { type Line, limited } from '../text/line.js';
+import { readArguments } from '../text/options.js';
+import { expandUrl } from '../text/secrets.js';
 
 const MAX_HEARTBEATS = 8;
 
@@ -88,16 +90,14 @@ export const agentDirectives: Directives = {
   },
   heartbeat(line, { config }) {
     let every = 60;
-    const readOptions = (): void => {
-      while (line.atOption) {
-        const [option, value] = line.option().split(/=(.*)/);
-        if (option !== '--every' && option !== '-every') throw new Error('the only option of heartbeat is --every');
-        every = seconds(value ?? line.word('the interval'), 'the interval', { max: 86_400 });
-      }
-    };
-    readOptions();
-    const address = httpAddressOf(line.secret('the URL'), undefined);
-    readOptions();
+    const [url, ...more] = readArguments(line, {
+      '--every': (value) => {
+        every = seconds(value(), 'the interval', { max: 86_400 });
+      },
+    });
+    if (url === undefined) throw new Error('the URL is missing');
+    if (more.length > 0) throw new Error('a heartbeat line takes one URL');
+    const address = httpAddressOf(expandUrl(url, line.file), undefined);
     if (config.heartbeats.length === MAX_HEARTBEATS) throw new Error(`there are ${MAX_HEARTBEATS} heartbeats at most`);
     config.heartbeats.push({ address, everyMs: every * 1000 });
   },

@@ -5,9 +5,9 @@ import { type Octets, toText } from '../../snmp/value.js';
 import type { Directives, Draft } from '../draft.js';
 import { addPayload, type EventValues, type PayloadObject, payloadObject, putEvent } from '../rules/event-rows.js';
 import { distinctName } from '../rules/long-names.js';
-import { assignment, isOwnObject, readArguments, tagOf } from '../rules/rule-words.js';
+import { assignment, isOwnObject, tagOf } from '../rules/rule-words.js';
 import type { Line } from '../text/line.js';
-import { unknownOption } from '../text/secrets.js';
+import { readArguments, unknownOption } from '../text/options.js';
 
 /** A notificationEvent and a setEvent may share a name, and are then one event with both actions. */
 function addAction(line: Line, draft: Draft, name: Octets, action: 'notification' | 'set', values: EventValues): void {

@@ -12,8 +12,9 @@ import { encodeIndex } from '../../tables/table-index.js';
 import type { Directives, Draft } from '../draft.js';
 import { resultOf } from '../expression/result.js';
 import { scopeOf, type Translation, translate } from '../expression/translate.js';
-import { readArguments, ruleName, tagOf, warnIfNowhere } from '../rules/rule-words.js';
+import { ruleName, tagOf, warnIfNowhere } from '../rules/rule-words.js';
 import { chosen, type Line, limited } from '../text/line.js';
+import { readArguments } from '../text/options.js';
 
 const DEFAULT_INTERVAL = 60;
 
@@ -53,11 +54,11 @@ function define(
   const foreign = operands.find(({ oid }) => !oid.startsWith(valueColumnOid('counter32').slice(0, -1)));
   if (foreign) warnIfNowhere(line, draft, tag, foreign.oid);
   const own = draft.expressions.get(toText(name));
-  const watches = draft.watches.filter(({ object }) => draft.expressionNamed(object)?.root === own?.root);
+  const comparands = draft.comparands.filter(({ object }) => draft.expressionNamed(object)?.root === own?.root);
   const isOperand =
     own !== undefined && draft.operands.some((oid) => withoutColumn(oid).startsWith(withoutColumn(own.root)));
   draft.operands.push(...operands.map(({ oid }) => oid).filter(isExpressionValue));
-  const { text, type, isCapped, warning } = resultOf(plain, operands, options.type, watches, isOperand);
+  const { text, type, isCapped, warning } = resultOf(plain, operands, options.type, comparands, isOperand);
   const interval = options.interval ?? (isSampled ? DEFAULT_INTERVAL : 0);
   const keys = [draft.owner, name];
   const values = {

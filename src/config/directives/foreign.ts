@@ -50,7 +50,7 @@ const NARROWS_ACCESS: Record<string, string> = {
 const skipped =
   (name: string, why = 'belongs to a host agent such as snmpd'): Directive =>
   (line, draft) => {
-    line.rest();
+    line.verbatim();
     draft.warn(line, `${name} ${why}, and is skipped`);
   };
 

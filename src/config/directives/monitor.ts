@@ -15,8 +15,9 @@ import type { Directive, Directives, Draft } from '../draft.js';
 import { addPayload, linkEvent, notifies, payloadObject, requireEvent, standardEvent } from '../rules/event-rows.js';
 import { cut, distinctName } from '../rules/long-names.js';
 import { isUsed, splitTest, type Test, type TriggerValues, testValues } from '../rules/monitor-test.js';
-import { instanceOf, readArguments, tagOf, warnIfNowhere } from '../rules/rule-words.js';
+import { instanceOf, tagOf, warnIfNowhere } from '../rules/rule-words.js';
 import { chosen, Line, limited } from '../text/line.js';
+import { readArguments } from '../text/options.js';
 
 interface Monitor {
   readonly payload: { readonly object: Named; readonly wildcard: boolean }[];
@@ -193,7 +194,7 @@ const monitor: Directive = (line, draft) => {
   const test = splitTest(words);
   const limits = test.operands.map((word) => Number(word.replace(/^[−–]/, '-'))).filter(Number.isFinite);
   const isDelta = options.delta === true || test.operands.length === 4;
-  draft.watches.push({ object: test.object, operator: test.operator, limits, isDelta });
+  draft.comparands.push({ object: test.object, operator: test.operator, limits, isDelta });
   draft.later(line, () => addMonitor(line, draft, options, name, test));
 };
 

@@ -10,9 +10,10 @@ import { type Octets, toText } from '../../snmp/value.js';
 import { rowRequest } from '../../tables/row-request.js';
 import type { ValuesOf } from '../../tables/table-spec.js';
 import { type Directives, type Draft, derivedName } from '../draft.js';
-import { readArguments, ruleName, tagOf } from '../rules/rule-words.js';
+import { ruleName, tagOf } from '../rules/rule-words.js';
 import { chosenBy } from '../targets/choices.js';
 import { chosen, type Line, limited } from '../text/line.js';
+import { readArguments } from '../text/options.js';
 
 const DEFAULT_INTERVAL = 60;
 const MAX_ROW_NAME = 32;

@@ -9,13 +9,14 @@ import {
   type Selection,
   WEBHOOK_FORMATS,
 } from '../../delivery/receiver-settings.js';
-import { plainDashes } from '../../smi/spelling.js';
 import type { Directives, Draft } from '../draft.js';
 import { rulesOf, warnOfUnknownRules, withListsJoined } from '../receiver-rules.js';
 import { httpAddressOf, mailServerOf } from '../receiver-urls.js';
 import { tagOf } from '../rules/rule-words.js';
 import { chosen, type Line } from '../text/line.js';
-import { expandSecret, expandUrl, unknownOption } from '../text/secrets.js';
+import type { Options } from '../text/options.js';
+import { readArguments } from '../text/options.js';
+import { expandSecret, expandUrl } from '../text/secrets.js';
 import { readTextFile } from '../text/text-file.js';
 
 const MAX_RECEIVERS = 100;
@@ -28,27 +29,18 @@ interface Arguments {
   readonly words: readonly string[];
 }
 
-/** Options stand anywhere. An unknown one is quoted without its value, which may be a secret. */
-function readArguments(whole: Line, draft: Draft, own: readonly string[]): Arguments {
-  const line = withListsJoined(whole);
-  const known = ['--severity', '-T', '--rule', ...own];
+function argumentsOf(whole: Line, draft: Draft, own: readonly string[]): Arguments {
   const options = new Map<string, string>();
-  const words: string[] = [];
-  while (line.hasMore) {
-    if (!line.atOption) {
-      words.push(line.word('the receiver'));
-      continue;
-    }
-    const typed = line.word('the option').replace(/^\W+/, plainDashes);
-    const [, head = '', attached] = /^(-T)=?(.+)$/.exec(typed) ?? /^([^=]*)(?:=(.*))?$/.exec(typed) ?? [];
-    // Word processors make one dash of two.
-    const flag = known.find((one) => one === head || one === `-${head}`);
-    if (!flag) throw unknownOption(typed, known);
-    if (options.has(flag)) throw new Error(`${flag} is given twice`);
-    if (flag === '--insecure' && attached !== undefined) throw new Error(`${flag} takes no value`);
-    if (flag === '--insecure') options.set(flag, '');
-    else options.set(flag, attached?.replace(/^(["'])(.*)\1$/, '$2') ?? line.word(`the value of ${flag}`));
-  }
+  const keep =
+    (flag: string): Options[string] =>
+    (value, isAttached) => {
+      if (options.has(flag)) throw new Error(`${flag} is given twice`);
+      const text = flag === '--insecure' ? '' : value();
+      const bare = flag === '-T' ? text.replace(/^=/, '') : text;
+      options.set(flag, isAttached ? bare.replace(/^(["'])(.*)\1$/, '$2') : text);
+    };
+  const flags = ['--severity', '-T', '--rule', ...own];
+  const words = readArguments(withListsJoined(whole), Object.fromEntries(flags.map((flag) => [flag, keep(flag)])));
   const tag = options.get('-T');
   const severity = chosen(options.get('--severity') ?? 'warning', '--severity', SEVERITIES);
   const list = options.get('--rule');
@@ -105,7 +97,7 @@ function add({ config: { receivers } }: Draft, settings: ReceiverSettings): void
 
 export const receiverDirectives: Directives = {
   webhook(line, draft) {
-    const given = readArguments(line, draft, ['--format', '--token', '--wait']);
+    const given = argumentsOf(line, draft, ['--format', '--token', '--wait']);
     const [url, ...more] = given.words;
     if (url === undefined) throw new Error('the URL is missing');
     if (more.length > 0) throw new Error('a webhook line takes one URL');
@@ -124,7 +116,7 @@ export const receiverDirectives: Directives = {
   },
 
   alertmanager(line, draft) {
-    const given = readArguments(line, draft, ['--token']);
+    const given = argumentsOf(line, draft, ['--token']);
     const urls = given.words
       .flatMap((word) => word.split(/,(?=https?:|\$\{|$)/i))
       .flatMap((word) => expandUrl(word, line.file).split(/,\s*(?=https?:)/i))
@@ -137,7 +129,7 @@ export const receiverDirectives: Directives = {
   },
 
   mail(line, draft) {
-    const given = readArguments(line, draft, ['--server', '--from', '--wait', '--helo', '--ca', '--insecure']);
+    const given = argumentsOf(line, draft, ['--server', '--from', '--wait', '--helo', '--ca', '--insecure']);
     const [url, sender] = [given.options.get('--server'), given.options.get('--from')];
     if (url === undefined) throw new Error('the server is missing: give it with --server smtp://HOST');
     if (sender === undefined) throw new Error('the sender is missing: give it with --from ADDRESS');

@@ -5,9 +5,10 @@ import { parseCrontab } from '../../scheduler/crontab.js';
 import { rowRequest } from '../../tables/row-request.js';
 import type { ValuesOf } from '../../tables/table-spec.js';
 import { type Directive, type Directives, derivedName } from '../draft.js';
-import { assignment, instanceOf, isOwnObject, readArguments } from '../rules/rule-words.js';
+import { assignment, instanceOf, isOwnObject } from '../rules/rule-words.js';
 import { MAX_NAME_BYTES } from '../targets/devices.js';
 import { limited } from '../text/line.js';
+import { readArguments } from '../text/options.js';
 
 type Timing = Partial<ValuesOf<typeof schedTable>>;
 

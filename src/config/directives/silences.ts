@@ -4,8 +4,9 @@ import type { Octets } from '../../snmp/value.js';
 import { rowRequest } from '../../tables/row-request.js';
 import { type Directives, derivedName } from '../draft.js';
 import { distinctName } from '../rules/long-names.js';
-import { readArguments, tagOf } from '../rules/rule-words.js';
+import { tagOf } from '../rules/rule-words.js';
 import { limited } from '../text/line.js';
+import { readArguments } from '../text/options.js';
 
 /** An empty variable in a script must not silence the whole device. */
 export function silencedLabel(word: string): Octets {

@@ -8,7 +8,7 @@ import { type Octets, toOctets } from '../../snmp/value.js';
 import { rowRequest } from '../../tables/row-request.js';
 import { type Directive, type Directives, type Draft, derivedName } from '../draft.js';
 import { credentials, overridden, sessionNamed } from '../targets/credentials.js';
-import { declareDevice, deviceName } from '../targets/devices.js';
+import { declareDevice, deviceName, senderHosts } from '../targets/devices.js';
 import { defaultSession, readSessionOptions, type SessionOptions } from '../targets/snmpcmd.js';
 import { addLabel, CHARSETS } from '../targets/target-labels.js';
 import { addAccess, addAddress, type Target } from '../targets/target-rows.js';
@@ -95,7 +95,7 @@ const target: Directive = (line, draft) => {
     parents: [...parents],
     labels,
     site: given.site,
-    trapFrom,
+    trapFrom: senderHosts(trapFrom),
   };
   declareDevice(draft, device);
   draft.later(line, () => {

@@ -2,8 +2,8 @@ import { SEVERITIES } from '../../alarms/alarm.js';
 import { DEFAULT_TUNING } from '../../alarms/unreachable.js';
 import { seconds } from '../../base/duration.js';
 import type { Directives } from '../draft.js';
-import { readArguments } from '../rules/rule-words.js';
 import { chosen } from '../text/line.js';
+import { readArguments } from '../text/options.js';
 
 export const unreachableDirectives: Directives = {
   unreachableAlarms(line, { config }) {

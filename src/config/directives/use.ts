@@ -5,11 +5,12 @@ import { quoted, unknown } from '../../smi/spelling.js';
 import { type Octets, toText } from '../../snmp/value.js';
 import type { AlarmBlock, Directives, Draft, UsedSet } from '../draft.js';
 import { defineAlarm } from '../rules/alarm-block.js';
-import { readArguments, tagOf } from '../rules/rule-words.js';
+import { tagOf } from '../rules/rule-words.js';
 import { shippedRules } from '../rules/shipped-files.js';
 import { displaces, wasFree } from '../rules/taken-names.js';
 import { chosenBy } from '../targets/choices.js';
 import type { Line } from '../text/line.js';
+import { readArguments } from '../text/options.js';
 
 /** A new set is a file in rules/, and a word here. */
 export const SETS = [

@@ -39,8 +39,8 @@ function naturalType(text: Octets, operands: readonly Operand[]): ValueType | Ex
 }
 
 /** The values that the monitors must be able to tell from the others. */
-function spanOf(watches: readonly Comparand[]): Range {
-  const values = watches.flatMap(({ operator, limits }) =>
+function spanOf(comparands: readonly Comparand[]): Range {
+  const values = comparands.flatMap(({ operator, limits }) =>
     limits.flatMap((limit) =>
       operator === '>' || operator === '<='
         ? [limit, limit + 1]
@@ -64,7 +64,7 @@ export function resultOf(
   plain: Octets,
   operands: readonly Operand[],
   given: ValueType | undefined,
-  watches: readonly Comparand[],
+  comparands: readonly Comparand[],
   isOperand: boolean,
 ): Result {
   const found = naturalType(plain, operands);
@@ -73,11 +73,11 @@ export function resultOf(
   const term = exactly(plain, operands);
   if (term.type && !RANGES[term.type]) return { text: plain, type: given ?? natural };
 
-  const span = spanOf(watches);
-  const isCounter = given === 'counter32' || watches.some(({ isDelta }) => isDelta);
+  const span = spanOf(comparands);
+  const isCounter = given === 'counter32' || comparands.some(({ isDelta }) => isDelta);
   const asksFor64Bits = /counter64\s*\(/.test(plain) || (/\dL/i.test(plain) && term.size > PRODUCT_SIZE);
   // To a monitor that only looks upwards, a negative value is as good as 0.
-  const ignoresSign = !isOperand && watches.every(({ operator }) => operator === '>' || operator === '>=');
+  const ignoresSign = !isOperand && comparands.every(({ operator }) => operator === '>' || operator === '>=');
   const isUnsigned = ignoresSign || asksFor64Bits || (isCounter && term.isGuess === true);
   const type = given ?? typeFor(term, natural, span, isUnsigned);
   const [floor, ceiling] = RANGES[type] as Range;
@@ -99,7 +99,7 @@ export function resultOf(
     warning = 'the expression is too long to be guarded against overflow and negative values; split it in two';
   else if ((span[0] < floor && term.range[0] < floor) || (span[1] > ceiling && term.range[1] > ceiling))
     warning = `a monitor's limit lies beyond what the expression's type, ${type}, can hold; scale the value down, or give a type with -t`;
-  else if (!given && !asksFor64Bits && term.isSigned && low && floor === 0 && watches.length === 0)
+  else if (!given && !asksFor64Bits && term.isSigned && low && floor === 0 && comparands.length === 0)
     warning = `a negative value reads as 0 in ${type}; give -t integer32 if there can be one, and else -t ${type}`;
   else if (isProduct)
     warning = `the value stops at ${ceiling}, the end of ${type}; if it can be larger, add -t counter64`;

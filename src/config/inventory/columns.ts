@@ -24,7 +24,7 @@ const NOTHING = /^(NULL|\\N|—)$/;
 export const isIpv4Like = (cell: string): boolean => QUAD.test(cell.replace(PREFIXED, '$1'));
 
 /** 192.0.2.1/24 is a device's address with the length of its network's prefix. */
-function withoutPrefix(cell: string): string {
+export function withoutPrefix(cell: string): string {
   if (!/^[\da-f.:[\]]+ ?\//i.test(cell)) return cell;
   const [, host = '', digits] = PREFIXED.exec(cell) ?? [];
   if (QUAD.test(host) && /\b0\d/.test(host)) return host;
@@ -90,7 +90,7 @@ export function deviceOf(
   header: Header,
   row: SheetRow,
   commonTags: readonly Octets[],
-): { device: Device; credentials: string } | undefined {
+): { device: Device; credentials: string; trapFrom: string } | undefined {
   checkShape(header, row);
   const [{ keys, isExport }, { cells }] = [header, row];
   const cell = (key: string): string => cells[keys.indexOf(key)] ?? '';
@@ -106,9 +106,9 @@ export function deviceOf(
   if (!isExport) for (const at of header.labels) if (cells[at]) addLabel(labels, keys[at] as string, cells[at]);
   const tags = [name, ...commonTags, ...wordsOf(cell('tags'))];
   const parents = [...new Set(wordsOf(cell('parent')))];
-  const trapFrom = wordsOf(first(header.trapFrom)).map(withoutPrefix);
   return {
-    device: { line, name, endpoint, tags, parents, labels, site: cell('site') || undefined, trapFrom },
+    device: { line, name, endpoint, tags, parents, labels, site: cell('site') || undefined },
     credentials: cell('credentials'),
+    trapFrom: first(header.trapFrom),
   };
 }

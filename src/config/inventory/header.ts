@@ -70,9 +70,9 @@ export function headerOf(cells: readonly string[]): Header {
     wanted.map((heading) => headings.indexOf(heading)).filter((at) => at >= 0);
   const addresses = find(isExport ? [...IP_HEADINGS, ...HOST_HEADINGS] : ['address']);
   const names = find(isExport ? NAME_HEADINGS : ['name']);
-  const trapFrom = [...keys.keys()].filter((at) => bare(keys[at] as string) === 'trapfrom');
   const all = [...keys.keys()];
-  const own = all.filter((at) => OWN.has(keys[at] as string) || [...addresses, ...names, ...trapFrom].includes(at));
+  const trapFrom = all.filter((at) => bare(keys[at] as string) === 'trapfrom');
+  const own = all.filter((at) => OWN.has(keys[at] as string) || [...addresses, ...names].includes(at));
   const labels = all.filter((at) => keys[at] && !own.includes(at) && !secrets.includes(at));
   const hasSnmpPort = isExport && (keys.includes('snmpver') || find(['hostname', 'transport']).length === 2);
   return { keys, isExport, addresses, names, trapFrom, own, labels, secrets, hasSnmpPort };

@@ -1,19 +1,20 @@
 // From the rows of an inventory to targets.
+
 import { pauses } from '../../scheduler/pause.js';
 import { quoted } from '../../smi/spelling.js';
 import { messageOf } from '../../snmp/errors.js';
 import type { Octets } from '../../snmp/value.js';
 import { type Draft, derivedName } from '../draft.js';
-import { readArguments } from '../rules/rule-words.js';
 import { sessionNamed } from '../targets/credentials.js';
-import { type Device, declareDevice } from '../targets/devices.js';
+import { type Device, declareDevice, senderHosts } from '../targets/devices.js';
 import type { Access } from '../targets/snmpcmd.js';
 import { addAccess, addAddress } from '../targets/target-rows.js';
 import { warnInBrief } from '../targets/target-warnings.js';
 import { besideFile } from '../text/files.js';
 import { Line } from '../text/line.js';
+import { readArguments } from '../text/options.js';
 import { asWindows1252, readTextFile } from '../text/text-file.js';
-import { cellsOf, deviceOf, isIpv4Like, wordsOf } from './columns.js';
+import { cellsOf, deviceOf, isIpv4Like, withoutPrefix, wordsOf } from './columns.js';
 import { type ExportedRow, labelExport } from './export-labels.js';
 import { type Header, headerOf } from './header.js';
 import { SheetError, type SheetRow } from './records.js';
@@ -87,6 +88,17 @@ function readHeader(cells: readonly string[], line: Line, draft: Draft, { creden
   return header;
 }
 
+/** The column is a label too, and may mean something else, so a cell that names no hosts is no error. */
+function sendersIn(cell: string, line: Line, draft: Draft): string[] {
+  try {
+    return senderHosts(wordsOf(cell).map(withoutPrefix));
+  } catch (error) {
+    if (draft.isFirst(`trap-from ${line.file}`))
+      draft.warn(line, `${messageOf(error)}, so a cell like this one is only a label`, 'trap-from');
+    return [];
+  }
+}
+
 /** Undefined if the row is passed over. */
 function addRow(line: Line, header: Header, row: SheetRow, draft: Draft, options: Options): Device | undefined {
   const found = deviceOf(line, header, row, options.tags);
@@ -94,7 +106,7 @@ function addRow(line: Line, header: Header, row: SheetRow, draft: Draft, options
   const { device, credentials } = found;
   const named = credentials || options.credentials;
   if (named === undefined) throw new Error('the credentials are empty, and the inventory line has no -C NAME');
-  declareDevice(draft, device);
+  declareDevice(draft, { ...device, trapFrom: sendersIn(found.trapFrom, line, draft) });
   draft.later(line, () => {
     const access = accessBy(named, line, draft);
     if (access) addAddress(line, draft, device, access);
@@ -131,7 +143,8 @@ async function addRows(text: string, draft: Draft, options: Options): Promise<vo
         else if (header.isExport) exported.push({ device, cells: read.cells });
       } else {
         const found = readHeader(cells, line, draft, options);
-        if (found.isExport) draft.later(line, () => labelExport(found, exported, line, draft));
+        // Ahead of the lines that choose by a label, which may stand above this one.
+        if (found.isExport) draft.sooner(line, () => labelExport(found, exported, line, draft));
         header = found;
       }
     } catch (error) {

@@ -11,7 +11,6 @@ import { type Integer, narrow, type Octets, toText } from '../../snmp/value.js';
 import type { Draft } from '../draft.js';
 import { matchesAny, termsIn } from '../targets/choices.js';
 import { type Line, limited } from '../text/line.js';
-import { unknownOption } from '../text/secrets.js';
 import { appearance } from '../text/typography.js';
 
 /** A whole number, or a label of the object's enumeration. */
@@ -43,33 +42,6 @@ export function assignment(words: readonly string[], draft: Draft): { object: Na
   const value = integerOf(word, object);
   if (typeof value !== 'number' || value !== (value | 0)) throw new Error('the value must fit Integer32');
   return { object, value };
-}
-
-export type Options = Readonly<Record<string, (value: () => string, isAttached: boolean) => void>>;
-
-/** Takes the options from wherever they stand, and returns the other words. */
-export function readArguments(line: Line, options: Options): string[] {
-  const words: string[] = [];
-  while (line.hasMore) {
-    if (!line.atOption) {
-      words.push(line.oidWord());
-      continue;
-    }
-    const typed = line.option();
-    // Word processors make one dash of two.
-    const word = Object.hasOwn(options, `-${typed.split('=')[0]}`) ? `-${typed}` : typed;
-    const [, flag = word, attached] = Object.hasOwn(options, word)
-      ? []
-      : (/^(--\w+)=(.*)$/.exec(word) ?? /^(-[A-Za-z])(.+)$/.exec(word) ?? []);
-    let unused = attached;
-    const take = options[flag];
-    take?.(() => {
-      unused = undefined;
-      return attached ?? line.oidWord(`the value of ${flag}`);
-    }, attached !== undefined);
-    if (!take || unused !== undefined) throw unknownOption(word, Object.keys(options));
-  }
-  return words;
 }
 
 const OWN_SUBTREES = [

@@ -1,17 +1,14 @@
 // What a choice takes of the file's own targets. All of this is for after the last of them is declared.
+import { memoized } from '../../base/memoized.js';
 import { type Term, termsOf } from '../../fleet/targets/choice.js';
 import { LabelIndex } from '../../fleet/targets/label-index.js';
 import { rowNameOf } from '../../fleet/targets/row-name.js';
 import type { Octets } from '../../snmp/value.js';
 import type { Draft, TargetLine } from '../draft.js';
 
-const indexes = new WeakMap<Draft, LabelIndex>();
+export const labelIndexOf = memoized((draft: Draft) => new LabelIndex(draft.config.targetLabels));
 
-function labelled(term: Term, draft: Draft): ReadonlySet<Octets> {
-  const index = indexes.get(draft) ?? new LabelIndex(draft.config.targetLabels);
-  indexes.set(draft, index);
-  return index.get(term);
-}
+const labelled = (term: Term, draft: Draft): ReadonlySet<Octets> => labelIndexOf(draft).get(term);
 
 export const matchesAny = (term: Term, draft: Draft): boolean =>
   draft.tags.has(term.tag) || labelled(term, draft).size > 0;

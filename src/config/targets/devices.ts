@@ -16,8 +16,8 @@ const MAX_TRAP_FROM = 16;
 export interface Device extends TargetLine {
   readonly labels: Map<string, string>;
   readonly site?: string;
-  /** Further addresses that it sends notifications from, as they were typed. */
-  readonly trapFrom: readonly string[];
+  /** Further hosts that it sends notifications from. */
+  readonly trapFrom?: readonly string[];
 }
 
 export function deviceName(text: string): Octets {
@@ -36,14 +36,18 @@ function senderHost(text: string): string {
   throw new Error('trap-from takes IP addresses or host names');
 }
 
+export function senderHosts(words: readonly string[]): string[] {
+  if (words.length > MAX_TRAP_FROM) throw new Error(`trap-from takes ${MAX_TRAP_FROM} addresses at most`);
+  return words.map(senderHost);
+}
+
 /** Makes it known to the lines that name it or its tags. Its rows come later. */
-export function declareDevice(draft: Draft, { labels, site, trapFrom, ...target }: Device): void {
+export function declareDevice(draft: Draft, { labels, site, trapFrom = [], ...target }: Device): void {
   const { name, tags, parents } = target;
   const { config } = draft;
   const row = rowNameOf(name);
   if (parents.length > MAX_PARENTS) throw new Error(`a target has ${MAX_PARENTS} parents at most`);
-  if (trapFrom.length > MAX_TRAP_FROM) throw new Error(`trap-from takes ${MAX_TRAP_FROM} addresses at most`);
-  if (trapFrom.length > 0) config.targetTrapFrom.set(row, trapFrom.map(senderHost));
+  if (trapFrom.length > 0) config.targetTrapFrom.set(row, trapFrom);
   if (site !== undefined) {
     if (site.trim() === '' || /\p{Cc}/u.test(site)) throw new Error('the site must be a name, on one line');
     config.targetSites.set(row, limited(site, 'the site', MAX_SITE_BYTES));

@@ -1,34 +1,23 @@
 // Labels that a rule reads, and that would leave it without a value.
+
 import { rowNameOf } from '../../fleet/targets/row-name.js';
-import { argumentsOf, type Formula } from '../../round/rule/formula.js';
+import { argumentsOf } from '../../round/rule/formula.js';
 import { isClearNumber } from '../../round/rule/number-in.js';
+import { partsOf } from '../../round/rule/program.js';
 import type { Clauses } from '../../rules/clauses.js';
 import { nearest, quoted } from '../../smi/spelling.js';
 import type { Octets } from '../../snmp/value.js';
 import type { Clause, Draft } from '../draft.js';
 import type { Line } from '../text/line.js';
-import { chosenBy } from './choices.js';
+import { chosenBy, labelIndexOf } from './choices.js';
 import { warnInBrief } from './target-warnings.js';
 
 const BUILT_IN = ['name', 'address'];
 
-const knownKeys = new WeakMap<Draft, Set<string>>();
-
-function keysIn(draft: Draft): Set<string> {
-  let keys = knownKeys.get(draft);
-  if (!keys) {
-    keys = new Set(BUILT_IN);
-    for (const labels of draft.config.targetLabels.values()) for (const key of Object.keys(labels)) keys.add(key);
-    knownKeys.set(draft, keys);
-  }
-  return keys;
-}
-
-const partsOf = (formula: Formula): Formula[] => [formula, ...argumentsOf(formula).flatMap(partsOf)];
-
 function warnIfUnknown(key: string, line: Line, draft: Draft): void {
-  if (keysIn(draft).has(key)) return;
-  const guess = nearest(key, keysIn(draft));
+  const known = [...BUILT_IN, ...labelIndexOf(draft).keys];
+  if (known.includes(key)) return;
+  const guess = nearest(key, known);
   const advice = guess === undefined ? '' : `; did you mean ${quoted(guess)}?`;
   draft.warn(line, `no target has the label ${quoted(key)}${advice}`, `label ${key}`);
 }

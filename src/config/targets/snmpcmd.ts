@@ -2,12 +2,12 @@
 
 import { millisecondsIn } from '../../base/duration.js';
 import { wholeNumber } from '../../base/whole-number.js';
-import { plainDashes } from '../../smi/spelling.js';
 import type { Credentials } from '../../snmp/peer.js';
 import { type AuthProtocol, highestLevel, type PrivProtocol, type Secret, type UsmUser } from '../../snmp/usm/user.js';
 import type { Octets } from '../../snmp/value.js';
 import { chosen, type Line, limited } from '../text/line.js';
-import { expandSecret, unknownOption } from '../text/secrets.js';
+import { unknownOption } from '../text/options.js';
+import { expandSecret } from '../text/secrets.js';
 
 import { authProtocol, engineIdOf, privProtocol, secretOf, securityLevelOf } from './usm-words.js';
 
@@ -84,7 +84,7 @@ export function readSessionOptions(
       label(...pair);
       continue;
     }
-    const word = line.word('an option').replace(/^\W+/, plainDashes);
+    const word = line.option();
     // Word processors make one dash of two.
     const [, long = '', attached] = /^--?(\w[\w-]*)(?:=(.*))?$/s.exec(word) ?? [];
     if (Object.hasOwn(own, `--${long}`)) {

@@ -1,5 +1,5 @@
 // Devices that the file lists, and that its rules would silently miss.
-
+import { grouped } from '../../base/grouped.js';
 import { rowNameOf } from '../../fleet/targets/row-name.js';
 import { schedTable } from '../../mibs/schedule/tables.js';
 import { quoted } from '../../smi/spelling.js';
@@ -34,12 +34,7 @@ interface Warning {
 
 /** More than a few of one kind in one file become one, which counts the others. */
 export function warnInBrief(draft: Draft, warnings: readonly Warning[]): void {
-  const kinds = new Map<string, Warning[]>();
-  for (const warning of warnings) {
-    const kind = `${warning.line.file} ${warning.topic}`;
-    if (!kinds.get(kind)?.push(warning)) kinds.set(kind, [warning]);
-  }
-  for (const alike of kinds.values()) {
+  for (const alike of grouped(warnings, ({ line, topic }) => `${line.file} ${topic}`).values()) {
     const others = alike.length > MAX_ALIKE ? ` (and ${alike.length - 1} more like it in this file)` : '';
     for (const { line, text, topic } of others ? alike.slice(0, 1) : alike) draft.warn(line, text + others, topic);
   }

@@ -74,7 +74,7 @@ export class Files {
             'backslash',
           );
         if (!line.hasMore) continue;
-        const name = line.word('the directive');
+        const name = line.atOption ? line.option() : line.word('the directive');
         if (block && !this.isDirective(name)) block.push({ name, line });
         else {
           block = /^(alarm|reading)$/i.test(name) ? [] : undefined;

@@ -17,7 +17,10 @@ const NO = ['no', 'false', 'off', '0'];
 
 /** The arguments of one directive, taken from left to right. No error quotes a word that may be a secret. */
 export class Line {
+  /** The first word that looks like an option, and was taken for something else than an option or its value. */
+  strayOption: string | undefined;
   #at = 0;
+  #optionEnd = -1;
 
   constructor(
     private readonly text: string,
@@ -46,11 +49,20 @@ export class Line {
 
   /** The word that `atOption` has seen, with its leading dashes made plain. */
   option(): string {
-    return this.oidWord('the option').replace(/^\W+/, plainDashes);
+    this.#optionEnd = this.#at;
+    const word = this.oidWord('the option').replace(/^\W+/, plainDashes);
+    if (this.hasMore) this.#optionEnd = this.#at;
+    return word;
+  }
+
+  #noteStrayOption(): void {
+    if (this.atOption && this.#at !== this.#optionEnd)
+      this.strayOption ??= plainDashes(this.text.slice(this.#at)).split(/\s/, 1)[0];
   }
 
   /** `KEY="a b"` stays one word, with its quotes. */
   word(what: string): string {
+    this.#noteStrayOption();
     const [labels] = (this.hasMore && QUOTED_LABELS.exec(this.text.slice(this.#at))) || [];
     if (labels === undefined || !/\s/.test(labels)) return this.#plainWord(what);
     this.#at += labels.length;
@@ -81,6 +93,7 @@ export class Line {
 
   /** Like `word`, but a string in an OID's index stays whole, with its quotes. */
   oidWord(what = 'the OID'): string {
+    this.#noteStrayOption();
     const [indexed] =
       (this.hasMore && /^(?:[^\s"'\\]*\.(?:"[^"]*"|'[^']*'))+\S*/.exec(this.text.slice(this.#at))) || [];
     this.#at += indexed?.length ?? 0;
@@ -113,10 +126,12 @@ export class Line {
 
   /** Free text to the end of the line. Only a `#` with blanks on both sides begins a comment, so "Rack #4" stays. */
   rest(): string {
-    const text = this.text.slice(this.#at).trim();
-    this.#at = this.text.length;
+    const text = this.verbatim();
     const [, inQuotes] = /^["“]([^"”]*)["”]\s*(#.*)?$/.exec(text) ?? [];
-    return inQuotes ?? text.slice(0, /(^|\s)#(\s|$)/.exec(text)?.index).trimEnd();
+    if (inQuotes !== undefined) return inQuotes;
+    const free = text.slice(0, /(^|\s)#(\s|$)/.exec(text)?.index).trimEnd();
+    this.strayOption ??= /(?<=^|\s)--?[A-Za-z]\S*/.exec(plainDashes(free))?.[0];
+    return free;
   }
 
   /** The rest of the line as it was typed. */

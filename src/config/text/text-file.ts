@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { closeSync, openSync, readSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { messageOf } from '../../snmp/errors.js';
 
 export const MAX_FILE_BYTES = 32 << 20;
@@ -11,22 +11,25 @@ const CAUSES: Partial<Record<string, string>> = {
 };
 
 /** In pieces, since a pipe or a device does not tell its size. */
-function readBounded(path: string): Buffer {
+export function* piecesOf(path: string, maxBytes: number): Generator<Buffer> {
   const fd = openSync(path, 'r');
   try {
-    const pieces: Buffer[] = [];
-    for (let total = 0; total <= MAX_FILE_BYTES; ) {
+    const told = fstatSync(fd).size;
+    for (let total = 0; Math.max(told, total) <= maxBytes; ) {
       const piece = Buffer.allocUnsafe(1 << 16);
       const size = readSync(fd, piece);
-      if (size === 0) return Buffer.concat(pieces);
-      pieces.push(piece.subarray(0, size));
+      if (size === 0) return;
       total += size;
+      yield piece.subarray(0, size);
     }
-    throw new Error(`it is larger than ${MAX_FILE_BYTES >> 20} MiB`);
+    throw new Error(`it is larger than ${maxBytes >> 20} MiB`);
   } finally {
     closeSync(fd);
   }
 }
+
+export const unreadable = (path: string, error: unknown): Error =>
+  new Error(`cannot read ${path}: ${CAUSES[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error)}`);
 
 export interface Text {
   readonly text: string;
@@ -35,11 +38,9 @@ export interface Text {
 }
 
 /** UTF-16 without its mark shows by the zero half of the first character, which in these files is ASCII. */
-function encodingOf(bytes: Buffer): string | undefined {
-  const [first, second] = bytes;
+export function utf16Of([first, second]: Buffer): string | undefined {
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
-  if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
-  return isUtf8(bytes) ? 'utf-8' : undefined;
+  return (first === 0xfe && second === 0xff) || first === 0 ? 'utf-16be' : undefined;
 }
 
 /** One line pasted from a Latin-1 source must not garble the UTF-8 around it. */
@@ -68,7 +69,7 @@ export function asWindows1252(text: string): string {
 
 /** `codePage` is for bytes that are not Unicode. */
 export function decodeText(bytes: Buffer, codePage?: string): Text {
-  const encoding = encodingOf(bytes) ?? codePage;
+  const encoding = utf16Of(bytes) ?? (isUtf8(bytes) ? 'utf-8' : codePage);
   const text = encoding ? decodeAs(encoding, bytes) : decodeMixed(bytes);
   if (text.includes('\0')) throw new Error('it is not text in UTF-8, UTF-16 or Latin-1');
   // Joined files have marks in the middle, and old DOS editors end with Ctrl-Z.
@@ -77,8 +78,8 @@ export function decodeText(bytes: Buffer, codePage?: string): Text {
 
 export function readTextFile(path: string, codePage?: string): Text {
   try {
-    return decodeText(readBounded(path), codePage);
+    return decodeText(Buffer.concat([...piecesOf(path, MAX_FILE_BYTES)]), codePage);
   } catch (error) {
-    throw new Error(`cannot read ${path}: ${CAUSES[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error)}`);
+    throw unreadable(path, error);
   }
 }
