@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { sentenceOf } from '../src/alarms/words.js';
+import { sentenceOf } from '../src/alarms/notification-words.js';
 import { ALARMS } from '../src/cli/status/alarms.js';
 import { tableLines } from '../src/cli/status/table.js';
 import { describeReceiver } from '../src/delivery/receiver-name.js';

@@ -1,8 +1,8 @@
 // DISMAND-MIB's acknowledgements.
 import { DISMAND_OBJECTS } from '../smi/dismand-oids.js';
 import { child } from '../snmp/oid.js';
-import { Tag } from '../snmp/value.js';
-import { adminString, labels, type Syntax } from '../tables/syntax.js';
+import { wallTime } from '../tables/date-and-time.js';
+import { adminString, labels } from '../tables/syntax.js';
 import { stringIndex } from '../tables/table-index.js';
 import { column, defineTable } from '../tables/table-spec.js';
 
@@ -12,8 +12,6 @@ export const MAX_ID_OCTETS = 64;
 
 /** One level below the other tables, so that the masks that confine an owner reach no row here. */
 const DISMAND_ACKS = child(DISMAND_OBJECTS, 20);
-
-const wallTime: Syntax<number> = { type: Tag.counter64, decode: Number, encode: (wall) => wall };
 
 /** Its index is the alarm's id, which no later alarm has and which outlasts restarts and renumbered ports. */
 export const dismandAckTable = defineTable({

@@ -13,6 +13,7 @@ import type { RowOf, ValuesOf } from '../tables/table-spec.js';
 import { dismandAckRequestTable, dismandAckTable, MAX_COMMENT_OCTETS, MAX_WHO_OCTETS } from './ack-tables.js';
 import type { Alarm } from './alarm.js';
 import type { Alarms } from './alarms.js';
+import { EVERY_TARGET } from './silence-table.js';
 
 type AckRow = RowOf<typeof dismandAckTable>;
 
@@ -58,7 +59,7 @@ export class Acks {
       check: (change) => this.#check(change),
       changed: (change) => this.#changed(change),
     });
-    database.table(dismandAckRequestTable, { check: (change, draft) => this.#request(change, draft) });
+    database.table(dismandAckRequestTable, { check: (change, pending) => this.#request(change, pending) });
     database.registry.add(
       readOnlyTable(dismandAckTable.entry, this.table.rows, {
         dismandAckTime: shown(5, dateAndTime, ({ values }) => values.at),
@@ -131,21 +132,21 @@ export class Acks {
           ['', alarm.id].includes(id) &&
           ['', alarm.rule].includes(rule) &&
           ['', alarm.label].includes(label) &&
-          (tag === '*' || this.targets.chooses(tag, alarm.target)),
+          (tag === EVERY_TARGET || this.targets.chooses(tag, alarm.target)),
       );
   }
 
-  #request(change: ChangeOf<typeof dismandAckRequestTable>, draft: PendingRows): void {
+  #request(change: ChangeOf<typeof dismandAckRequestTable>, pending: PendingRows): void {
     if (!change.after) return;
     const { values, writers, status } = change.after;
     if (status !== 'active') throw refusal(change, 'wrongValue', 'a request is made with createAndGo');
     const isEnd = values.dismandAckRequestAction === 'end';
     const rows = this.#chosen(values)
       .map(({ id }) => this.#row(id, values.dismandAckRequestBy, values.dismandAckRequestComment, writers))
-      .filter(({ index }) => !isEnd || draft.row(this.table, index));
+      .filter(({ index }) => !isEnd || pending.row(this.table, index));
     if (rows.length === 0) throw refusal(change, 'inconsistentValue', 'no such alarm stands');
     if (!rows.every((row) => this.#mayWrite(row))) throw refusal(change, 'noAccess', 'it writes dismandAckTable');
-    for (const row of rows) draft.put(this.table, row.index, isEnd ? undefined : row);
+    for (const row of rows) pending.put(this.table, row.index, isEnd ? undefined : row);
     change.after = undefined;
   }
 

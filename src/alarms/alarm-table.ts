@@ -42,17 +42,14 @@ function guarded<T>(
   );
 }
 
+const behindValue = ({ object, reveals = [] }: Alarm): Oid[] => [object, ...reveals];
+
 export const alarmTable = (alarms: Alarms, acks: Acks): MibObject[] =>
   readOnlyTable(DISMAND_ALARM_ENTRY, alarms.standing, {
     dismandAlarmTarget: guarded(2, adminString(), ({ target }) => target),
     dismandAlarmObject: guarded(3, objectId, ({ object }) => object),
     dismandAlarmCause: guarded(4, causeSyntax, ({ cause }) => cause),
-    dismandAlarmValue: guarded(
-      5,
-      textSyntax,
-      ({ integer = '' }) => integer,
-      (alarm) => [alarm.object, ...(alarm.reveals ?? [])],
-    ),
+    dismandAlarmValue: guarded(5, textSyntax, ({ integer = '' }) => integer, behindValue),
     dismandAlarmSince: guarded(6, dateAndTime, ({ since }) => since),
     dismandAlarmId: guarded(7, textSyntax, ({ id }) => id),
     dismandAlarmSeverity: guarded(8, severitySyntax, ({ severity }) => severity),
@@ -62,12 +59,7 @@ export const alarmTable = (alarms: Alarms, acks: Acks): MibObject[] =>
       ({ label }) => label,
       ({ object, labelObject = object }) => [object, labelObject],
     ),
-    dismandAlarmValueText: guarded(
-      10,
-      textSyntax,
-      ({ value }) => value,
-      (alarm) => [alarm.object, ...(alarm.reveals ?? [])],
-    ),
+    dismandAlarmValueText: guarded(10, textSyntax, ({ value }) => value, behindValue),
     dismandAlarmText: guarded(11, textSyntax, (alarm) => alarm.text, revealedBy),
     dismandAlarmQuiet: guarded(13, labels('no', 'silence', 'parent'), (alarm) => alarms.quietOf(alarm) ?? 'no'),
     dismandAlarmAcknowledged: guarded(14, truthValue, ({ id }) => acks.of(id) !== undefined),

@@ -5,8 +5,9 @@ import type { CalendarBits } from '../scheduler/calendar.js';
 import { parseCrontab } from '../scheduler/crontab.js';
 import { DISMAND_OBJECTS } from '../smi/dismand-oids.js';
 import { child } from '../snmp/oid.js';
-import { type Octets, Tag } from '../snmp/value.js';
-import { adminString, restricted, type Syntax, UINT32_MAX, unsigned32 } from '../tables/syntax.js';
+import type { Octets } from '../snmp/value.js';
+import { wallTime } from '../tables/date-and-time.js';
+import { adminString, restricted, UINT32_MAX, unsigned32 } from '../tables/syntax.js';
 import { stringIndex } from '../tables/table-index.js';
 import { column, defineTable, type RowOf } from '../tables/table-spec.js';
 
@@ -18,8 +19,6 @@ export const EVERY_TARGET = '*';
 
 /** What dismandSilenceProblem says while the devices are asked for their labels. */
 export const LOOKING = 'The label is being looked for.';
-
-const wallTime: Syntax<number> = { type: Tag.counter64, decode: Number, encode: (wall) => wall };
 
 /** Of a silence that does not recur. A second one of the same name takes the place of the first. */
 export function silenceName(tag: string, rule: Octets, label: Octets, from: number): Octets {

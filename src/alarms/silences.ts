@@ -3,7 +3,6 @@ import { tagColumn, tagRefusal } from '../fleet/tag-rights.js';
 import type { Targets } from '../fleet/targets/targets.js';
 import { lastMatch } from '../scheduler/calendar.js';
 import type { Timer } from '../scheduler/scheduler.js';
-import { nearest, quoted } from '../smi/spelling.js';
 import { messageOf } from '../snmp/errors.js';
 import type { Oid } from '../snmp/oid.js';
 import { type Octets, toOctets, toText } from '../snmp/value.js';
@@ -14,12 +13,11 @@ import { rowRequest } from '../tables/row-request.js';
 import { gauge32, octetString } from '../tables/syntax.js';
 import { amend, type ChangeOf, refusal, type TableOf } from '../tables/table.js';
 import type { Alarms } from './alarms.js';
-import { choiceProblem } from './choice-problem.js';
 import type { About } from './quiet.js';
+import type { SilenceProblems } from './silence-problems.js';
 import {
   dismandSilenceTable,
   EVERY_TARGET,
-  LOOKING,
   MAX_RECURRING_SECONDS,
   MAX_SILENCES,
   parseSchedule,
@@ -30,8 +28,6 @@ import {
 /** Silences run on the wall clock, which may step, so their ends are looked for and not waited for. */
 const REVIEW_MS = 1000;
 const MINUTE_MS = 60_000;
-/** A silence's label is looked for on so many devices at most. */
-const MAX_ASKED = 8;
 
 const describe = ({ values }: SilenceRow): object => ({
   tag: toText(values.dismandSilenceTag),
@@ -62,15 +58,13 @@ export class Silences {
   #inForce = new Map<Oid, SilenceRow>();
   /** Those that an alarm may be waiting for. */
   readonly #applied = new Set<SilenceRow>();
-  readonly #labelProblems = new WeakMap<SilenceRow, string>();
-  #isLooking = false;
   #timer: Timer | undefined;
 
   constructor(
     private readonly engine: Engine,
     private readonly targets: Targets,
     private readonly alarms: Alarms,
-    private readonly labelsAt: (target: Octets) => Promise<string[] | undefined>,
+    private readonly problems: SilenceProblems,
   ) {
     this.table = engine.database.table(dismandSilenceTable, {
       check: (change) => this.#check(change),
@@ -82,7 +76,7 @@ export class Silences {
         dismandSilenceTargets: shown(9, gauge32, ({ values: { dismandSilenceTag: tag } }) =>
           tag === EVERY_TARGET ? targets.contexts('').length : targets.tagged(tag).size,
         ),
-        dismandSilenceProblem: shown(12, octetString(0, 65_535), (row) => toOctets(this.#problemOf(row))),
+        dismandSilenceProblem: shown(12, octetString(0, 65_535), (row) => toOctets(problems.of(row))),
       }),
     );
     alarms.quiet.silences = this;
@@ -150,34 +144,6 @@ export class Silences {
     return !row.fromConfig && tagRefusal(this.engine.access, column, row.writers) ? undefined : end;
   }
 
-  #problemOf(row: SilenceRow): string {
-    const tag = row.values.dismandSilenceTag;
-    return (tag !== EVERY_TARGET && choiceProblem(this.targets, tag)) || (this.#labelProblems.get(row) ?? '');
-  }
-
-  /** For one silence at a time, so that many SETs do not flood the devices. */
-  async #lookForLabel(row: SilenceRow): Promise<void> {
-    const { dismandSilenceTag: tag, dismandSilenceLabel } = row.values;
-    const names = tag === EVERY_TARGET ? this.targets.contexts('') : [...this.targets.tagged(tag)];
-    if (this.#isLooking || names.length === 0 || names.length > MAX_ASKED || !this.alarms.isStarted) return;
-    const label = toText(dismandSilenceLabel);
-    if (this.alarms.standing.valuesArray().some((one) => one.label === label && this.targets.chooses(tag, one.target)))
-      return;
-    this.#isLooking = true;
-    this.#labelProblems.set(row, LOOKING);
-    const lists = await Promise.all(names.map((name) => this.labelsAt(name).catch(() => undefined)));
-    this.#isLooking = false;
-    this.#labelProblems.delete(row);
-    const labels = new Set(lists.flatMap((list) => list ?? []));
-    if (lists.includes(undefined) || labels.has(label)) return;
-    const meant = nearest(label, labels);
-    const advice = meant ? `; did you mean ${quoted(meant)}?` : '.';
-    this.#labelProblems.set(
-      row,
-      `Nothing that is watched there has the label ${quoted(label)}, so that matches nothing${advice}`,
-    );
-  }
-
   #plannedEnd(row: SilenceRow): number {
     const { began, dismandSilenceSchedule: schedule, dismandSilenceDuration: seconds } = row.values;
     if (schedule === '') return (row.values.dismandSilenceFrom * 1000 || began) + seconds * 1000;
@@ -222,7 +188,7 @@ export class Silences {
       const tag = after.values.dismandSilenceTag;
       this.#byTag.set(tag, (this.#byTag.get(tag) ?? new Set<SilenceRow>()).add(after));
       if (/[=,]/.test(tag)) this.#choices.add(tag);
-      if (after.values.dismandSilenceLabel !== '' && !after.fromConfig) void this.#lookForLabel(after);
+      if (after.values.dismandSilenceLabel !== '' && !after.fromConfig) void this.problems.lookForLabel(after);
     }
     this.#timer?.cancel();
     this.#timer = scheduler.every(Math.ceil(clock.now()), REVIEW_MS, () => this.#review());

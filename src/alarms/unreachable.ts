@@ -75,9 +75,12 @@ export class Unreachable {
       (cause === 'unreachable' || cause === 'ping') && this.parents.excuse(rowNameOf(target), id);
     parts.health.listeners.add((target, shown, at) => this.#sampled(target, shown, at));
     // A row that is edited leaves and joins again at once.
-    parts.sampler.onLeave = (target) => this.stands(target) && queueMicrotask(() => this.#review(target));
-    parts.targets.onChange((target) => this.#outOfStepSince.delete(target));
-    parts.targets.onChange((target) => this.stands(target) && queueMicrotask(() => this.#review(target)));
+    const reviewSoon = (target: Octets): unknown => this.stands(target) && queueMicrotask(() => this.#review(target));
+    parts.sampler.onLeave = reviewSoon;
+    parts.targets.onChange((target) => {
+      this.#outOfStepSince.delete(target);
+      reviewSoon(target);
+    });
   }
 
   /** Either of the two alarms, or the hold-down before one. */

@@ -1,6 +1,6 @@
 import { lookup } from 'node:dns/promises';
 import { bindError } from '../agent/listeners/udp.js';
-import { sentenceOf } from '../alarms/words.js';
+import { sentenceOf } from '../alarms/notification-words.js';
 import type { Names } from '../smi/names.js';
 import { formatEndpoint, parseEndpoint } from '../snmp/address.js';
 import { type Received, receiveNotifications } from '../snmp/receiver.js';

@@ -4,6 +4,7 @@ import { alarmTable } from '../alarms/alarm-table.js';
 import { Alarms } from '../alarms/alarms.js';
 import { History } from '../alarms/history.js';
 import { OwnTrouble } from '../alarms/own-trouble.js';
+import { SilenceProblems } from '../alarms/silence-problems.js';
 import { Silences } from '../alarms/silences.js';
 import { Unreachable, type UnreachableSettings } from '../alarms/unreachable.js';
 import { Alertmanagers } from '../delivery/alertmanager/alertmanagers.js';
@@ -65,7 +66,8 @@ export function createServices(
   const notifier = new Notifier(engine, targets, filters, snmpReceivers);
   const alarms = new Alarms(engine, stored);
   batchedReceivers.follow(alarms);
-  const silences = new Silences(engine, targets, alarms, (target) => labelsAt({ sampler, gateway, targets }, target));
+  const problems = new SilenceProblems(targets, alarms, (target) => labelsAt({ sampler, gateway, targets }, target));
+  const silences = new Silences(engine, targets, alarms, problems);
   const acks = new Acks(engine, targets, alarms);
   const history = new History(engine, targets, alarms, acks, ended);
   const unreachable = new Unreachable(

@@ -17,11 +17,11 @@ export async function toArchive(read: Store['read']): Promise<Archive> {
 export function parseArchive(text: string): Archive {
   let archive: Partial<Archive> | null = null;
   try {
-    archive = JSON.parse(text);
+    archive = JSON.parse(text.replace(/^\ufeff/, ''));
   } catch {
     // JSON's own error quotes the text, which holds secrets.
   }
-  if (typeof archive?.dismand !== 'number' || typeof archive.spaces?.rows !== 'object')
+  if (typeof archive?.dismand !== 'number' || typeof archive.spaces?.rows !== 'object' || !archive.spaces.rows)
     throw new Error('the file is not a whole export of dismand');
   if (archive.dismand > FORMAT_VERSION) throw new Error(`the export has the newer format ${archive.dismand}`);
   return archive as Archive;

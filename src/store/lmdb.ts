@@ -2,9 +2,10 @@ import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { RootDatabase } from 'lmdb';
 import { claimFolder, folderError } from './data-folder.js';
+import { lackOfRoom } from './disk.js';
 import { loadLmdb } from './lmdb-addon.js';
 import { checkLength, checkMagic, readApart } from './lmdb-damage.js';
-import { lackOfRoom, muteCommitErrors } from './lmdb-quiet.js';
+import { muteCommitErrors } from './lmdb-quiet.js';
 import { checkFormat, type Space, type Store, type Write } from './store.js';
 
 const MAX_KEY_BYTES = 1900;

@@ -1,6 +1,5 @@
 import { Tag } from '../snmp/value.js';
-import type { Syntax } from './syntax.js';
-import { wrongValue } from './syntax.js';
+import { type Syntax, wrongValue } from './syntax.js';
 
 export const NEVER = 0;
 
@@ -21,3 +20,6 @@ export const dateAndTime: Syntax<number> = {
     return String.fromCharCode(...date, ...clock, ...zone);
   },
 };
+
+/** Milliseconds since the epoch, for a column that is only stored. */
+export const wallTime: Syntax<number> = { type: Tag.counter64, decode: Number, encode: (wall) => wall };

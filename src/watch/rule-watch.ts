@@ -6,10 +6,8 @@ import type { RuleTransition, RuleVerdict, RuleWork, Words } from '../round/rule
 import type { Oid } from '../snmp/oid.js';
 import { inSlices } from './pace.js';
 import type { WatchParts } from './parts.js';
-import type { AlarmChange, Firing, Hold } from './standing.js';
-import { isDueForReminder } from './standing.js';
-import type { Unclaimed } from './stored-flags.js';
-import { flagsIn } from './stored-flags.js';
+import { type AlarmChange, type Firing, type Hold, isDueForReminder } from './standing.js';
+import { flagsIn, type Unclaimed } from './stored-flags.js';
 import { ROWS_PREFIX, restoreRows, rowsFromFlags, storeRows, withAlarms } from './stored-rows.js';
 import type { Subject, Worder } from './subject.js';
 import type { Legacy, Succession } from './succession.js';

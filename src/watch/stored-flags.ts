@@ -3,8 +3,7 @@
 import type { Engine } from '../agent/engine.js';
 import type { Lasting } from '../round/trigger/memory.js';
 import type { Cause, Kept, TriggerWork } from '../round/trigger/work.js';
-import type { Clock } from '../scheduler/clock.js';
-import { fromWall } from '../scheduler/clock.js';
+import { type Clock, fromWall } from '../scheduler/clock.js';
 import { dotted, type Oid, oid } from '../snmp/oid.js';
 import { type Integer, narrow } from '../snmp/value.js';
 import type { Write } from '../store/store.js';
@@ -20,7 +19,7 @@ type StoredInstance = readonly [
   delta: number,
   last?: StoredValue,
 ];
-type StoredAlarm = readonly [Cause, instance: string, value: string, since: number, notifiedAt: number];
+type StoredFormerAlarm = readonly [Cause, instance: string, value: string, since: number, notifiedAt: number];
 
 /** The record of one instance has this form too. It lists no instance where that has gone. */
 interface StoredState {
@@ -29,9 +28,10 @@ interface StoredState {
   readonly existence?: string | undefined;
   readonly instances: readonly StoredInstance[];
   /** Only in format 1. */
-  readonly alarms?: readonly StoredAlarm[];
+  readonly alarms?: readonly StoredFormerAlarm[];
 }
 
+/** One that format 1 kept with its watch's flags. */
 export interface FormerAlarm {
   readonly cause: Cause;
   readonly instance: Oid;

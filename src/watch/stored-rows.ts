@@ -3,19 +3,14 @@
 import type { Alarm } from '../alarms/alarm.js';
 import { grouped } from '../base/grouped.js';
 import { hashOf } from '../round/rule/hash.js';
-import type { RecordedRow } from '../round/rule/memory.js';
-import { recordsIn } from '../round/rule/memory.js';
-import type { RowRecord } from '../round/rule/record.js';
-import { NEW_RECORD, UNREAD } from '../round/rule/record.js';
-import type { RuleWork } from '../round/rule/work.js';
-import { isTimed } from '../round/rule/work.js';
+import { type RecordedRow, recordsIn } from '../round/rule/memory.js';
+import { NEW_RECORD, type RowRecord, UNREAD } from '../round/rule/record.js';
+import { isTimed, type RuleWork } from '../round/rule/work.js';
 import type { Memory } from '../round/sheet.js';
 import { hasBeenWell } from '../round/trigger/tests.js';
 import type { Kept } from '../round/trigger/work.js';
-import type { Clock } from '../scheduler/clock.js';
-import { fromWall, toWall } from '../scheduler/clock.js';
-import type { Oid } from '../snmp/oid.js';
-import { dotted, oid } from '../snmp/oid.js';
+import { type Clock, fromWall, toWall } from '../scheduler/clock.js';
+import { dotted, type Oid, oid } from '../snmp/oid.js';
 
 /** In the store's `alarms` space, no other key starts so. */
 export const ROWS_PREFIX = '~';

@@ -1,6 +1,5 @@
 // Finds out which of a rule's readings a device has: when it is first met, once an hour, and more often after a boot.
-import type { Budget, Job } from '../fleet/member.js';
-import { Member } from '../fleet/member.js';
+import { type Budget, type Job, Member } from '../fleet/member.js';
 import type { Place } from '../fleet/places.js';
 import { clockWasReset } from '../round/delta.js';
 import type { Answer, SurveyVerdict, SurveyWork } from '../round/survey.js';

@@ -3,12 +3,10 @@
 import type { Cause as AlarmCause, NewAlarm, Wording } from '../alarms/alarm.js';
 import type { Place } from '../fleet/places.js';
 import type { Oid } from '../snmp/oid.js';
-import type { Octets } from '../snmp/value.js';
-import { narrow } from '../snmp/value.js';
+import { narrow, type Octets } from '../snmp/value.js';
 import { slicesOf, turnFor } from './pace.js';
 import type { WatchParts } from './parts.js';
-import type { AlarmChange, Effects, Firing, Hold } from './standing.js';
-import { unmuted } from './standing.js';
+import { type AlarmChange, type Effects, type Firing, type Hold, unmuted } from './standing.js';
 import type { Subject, Worder } from './subject.js';
 
 /** A storm runs this many instances ahead of the store, so that a slow disk is not waited for after each slice. */
@@ -16,7 +14,8 @@ const MAX_AHEAD = 100;
 
 const NO_WORDS: Worder = () => ({});
 
-interface Told {
+/** What a teller needs of its watch. */
+interface Served {
   readonly job: Subject;
   readonly place: Place;
   readonly source: string;
@@ -26,14 +25,14 @@ interface Told {
 }
 
 export class Teller {
-  /** Those that are under way. */
+  /** Resolves when the commits that are under way have ended. */
   commits: Promise<void> | undefined = undefined;
   #queued = 0;
   #ahead = 0;
 
   constructor(
     private readonly parts: WatchParts,
-    private readonly watch: Told,
+    private readonly watch: Served,
   ) {}
 
   /** `job` is the subject under which the changes came about. */

@@ -1,10 +1,8 @@
-import type { Budget } from '../fleet/member.js';
-import { Member } from '../fleet/member.js';
+import { type Budget, Member } from '../fleet/member.js';
 import type { Place } from '../fleet/places.js';
 import type { RuleVerdict } from '../round/rule/work.js';
 import type { TriggerVerdict } from '../round/trigger/work.js';
-import type { WatchVerdict } from '../round/verdict.js';
-import { NO_ROOM } from '../round/verdict.js';
+import { NO_ROOM, type WatchVerdict } from '../round/verdict.js';
 import type { Failure } from '../snmp/errors.js';
 import type { Oid } from '../snmp/oid.js';
 import type { Octets } from '../snmp/value.js';

@@ -1,4 +1,5 @@
-import { charsetsIn, duration, sentenceOf } from '../alarms/words.js';
+import { charsetsIn, sentenceOf } from '../alarms/notification-words.js';
+import { duration } from '../alarms/words.js';
 import type { Running } from '../mibs/mibs.js';
 import type { Entry } from '../mibs/notification-log/entries.js';
 import { failureText } from '../smi/failure-text.js';

@@ -1,7 +1,7 @@
 // A storm leaves the agent time for requests, and changes nothing else.
 import { expect, test } from 'vitest';
 import { settle } from '../support/manual-clock.js';
-import { Rig } from '../support/rig.js';
+import { CREATE_AND_GO, Rig, sized } from '../support/rig.js';
 
 const ports = (count, state) =>
   Object.fromEntries(Array.from({ length: count }, (_, at) => [`ifOperStatus.${at + 1}`, state]));
@@ -65,4 +65,40 @@ test('ends that are judged while the raises wait for the store come after them, 
   expect(new Set(raised).size).toBe(1000);
   expect(ended).toEqual(raised);
   expect(await rig.walk('dismandAlarmObject')).toEqual({});
+});
+
+test('an acknowledgement in the midst of a storm holds for the alarms that stand then, and ends with them', async () => {
+  const rig = await Rig.with([ports(300, 1)], [...RULE, '  remind 2s']);
+  const { alarms } = rig.core.services;
+  const idsOf = (state) => rig.news.filter((one) => one.state === state).map(({ alarm }) => alarm.id);
+  const rounds = async (count) => {
+    await rig.seconds(count);
+    await turns(300);
+  };
+  const acknowledgeWhen = async (state, isInTheMidst) => {
+    rig.device.put(ports(300, state));
+    const jumping = rig.clock.jump(1000);
+    for (let left = 100; left > 0 && !isInTheMidst(alarms.standing.size); left--) await settle();
+    const standing = alarms.standing.valuesArray().map(({ id }) => id);
+    expect(standing.length).toBeGreaterThan(0);
+    expect(standing.length).toBeLessThan(300);
+    // The storm goes on while the acknowledgement waits for the store.
+    const release = rig.store.hold();
+    const asked = rig.set(sized('r'), { dismandAckRequestTag: 'lab', dismandAckRequestStatus: CREATE_AND_GO });
+    await turns(5);
+    release();
+    await Promise.all([asked, jumping]);
+    return standing;
+  };
+  await rounds(2);
+  const acknowledged = await acknowledgeWhen(2, (count) => count >= 20);
+  await rounds(0);
+  await rounds(3);
+  expect(idsOf('raised')).toHaveLength(300);
+  expect(new Set(idsOf('reminder'))).toEqual(new Set(idsOf('raised').filter((id) => !acknowledged.includes(id))));
+  await acknowledgeWhen(1, (count) => count <= 280);
+  await rounds(1);
+  await rounds(1);
+  expect(idsOf('recovered')).toEqual(idsOf('raised'));
+  expect([...rig.store.data.keys()].filter((key) => key.includes('dismandAck'))).toEqual([]);
 });

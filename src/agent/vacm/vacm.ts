@@ -103,7 +103,7 @@ export class Vacm implements AccessControl {
 
   actsForFile(principal: Principal): boolean {
     const { namedByFile, securityName } = principal;
-    // Up to 0.2.0, rows written through snmpd were stored without the mark.
+    // Formats 1 and 2 hold rows that were written through snmpd without the mark.
     const isUnmarked = securityName === this.policy.agentxUser && !this.#isKnown(principal);
     return (namedByFile || isUnmarked) && this.hasGroup(principal);
   }

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LocalPool } from '../../../workers/local-pool.js';
-import { sentenceOf } from '../../alarms/words.js';
+import { sentenceOf } from '../../alarms/notification-words.js';
 import { parseConfig } from '../../config/load.js';
 import { type Daemon, startDaemon } from '../../daemon/daemon.js';
 import type { Session } from '../../daemon/serve.js';

@@ -7,8 +7,7 @@ import { ExpressionError, reportOf, shortageOf } from '../../round/expression/er
 import { TOO_MANY } from '../../round/expression/evaluator.js';
 import { valuesIn } from '../../round/expression/judge-expression.js';
 import type { ExpressionVerdict, ExpressionWork } from '../../round/expression/work.js';
-import type { Memory } from '../../round/sheet.js';
-import { Sheet } from '../../round/sheet.js';
+import { type Memory, Sheet } from '../../round/sheet.js';
 import type { Failure } from '../../snmp/errors.js';
 import { EMPTY_OID, type Oid } from '../../snmp/oid.js';
 import { NONE, PENDING } from '../../snmp/sampling/cells.js';

@@ -9,15 +9,12 @@ import type { Answer, SurveyVerdict, SurveyWork } from '../../round/survey.js';
 import type { Clauses } from '../../rules/clauses.js';
 import { type Readings, STANDARD } from '../../rules/readings.js';
 import { dotted } from '../../snmp/oid.js';
-import type { RuleSubject } from '../../watch/rule-watch.js';
-import { RuleWatch } from '../../watch/rule-watch.js';
+import { type RuleSubject, RuleWatch } from '../../watch/rule-watch.js';
 import type { Succession } from '../../watch/succession.js';
-import type { Surveyed } from '../../watch/survey.js';
-import { Survey } from '../../watch/survey.js';
+import { Survey, type Surveyed } from '../../watch/survey.js';
 import type { TriggerParts } from '../event/trigger.js';
 import type { RuleRow } from './tables.js';
-import type { RuleStage, Variant } from './variants.js';
-import { hasPlainId, type Variants } from './variants.js';
+import { hasPlainId, type RuleStage, type Variant, type Variants } from './variants.js';
 
 export interface RuleParts extends TriggerParts {
   readonly succession: Succession;
@@ -63,7 +60,7 @@ export class Post implements Surveyed<RuleStage> {
         if (own.includes(source) || parts.stored.has(source)) this.#open(variant, fleetSize);
       }
     }
-    this.#man(fleetSize);
+    this.#start(fleetSize);
   }
 
   get watches(): RuleWatch[] {
@@ -100,7 +97,7 @@ export class Post implements Surveyed<RuleStage> {
     this.survey?.restart();
     if (isRetimed) for (const member of this.members) this.#seat(member, fleetSize);
     const gone = this.#entries.filter(isGone);
-    this.#man(fleetSize);
+    this.#start(fleetSize);
     for (const { variant } of gone) this.#close(variant);
     for (const { variant, watch } of this.#entries) if (changed.has(variant.subject)) watch.reconsider();
   }
@@ -161,7 +158,7 @@ export class Post implements Surveyed<RuleStage> {
   }
 
   /** Starts the survey or the one watch, unless that runs. */
-  #man(fleetSize: number): void {
+  #start(fleetSize: number): void {
     const { variants } = this.rule;
     if (variants.isSurveyed) this.survey ??= this.#seat(new Survey(this.parts, this, this.place), fleetSize);
     else

@@ -10,17 +10,13 @@ import { indexLabelling, limitsOf, movedWording, objectBehind, wordingOf } from 
 import type { Names } from '../../smi/names.js';
 import { dotted } from '../../snmp/oid.js';
 import { decodeText, unpadded } from '../../snmp/text.js';
-import type { Octets } from '../../snmp/value.js';
-import { toText } from '../../snmp/value.js';
+import { type Octets, toText } from '../../snmp/value.js';
 import type { RuleSubject, RuleWatch } from '../../watch/rule-watch.js';
 import type { Firer } from '../event/firer.js';
 import { WATCH_RANK } from '../event/trigger.js';
-import type { RuleParts } from './post.js';
-import { Post } from './post.js';
-import type { RuleRow } from './tables.js';
-import { dismandRuleTable } from './tables.js';
-import type { Edition } from './variants.js';
-import { Variants } from './variants.js';
+import { Post, type RuleParts } from './post.js';
+import { dismandRuleTable, type RuleRow } from './tables.js';
+import { type Edition, Variants } from './variants.js';
 
 /** The clauses that say what a rule looks for. */
 export function conditionOf(row: RuleRow): string {
@@ -51,7 +47,7 @@ export const textOf = ({ values }: RuleRow): string => decodeText(unpadded(value
 export class Rule {
   variants: Variants;
   readonly fleet: Fleet<Post>;
-  /** The lowest and the highest value in the latest round of any target. */
+  /** The subjects whose work or severity an edit has changed. */
   readonly #changed = new Set<RuleSubject>();
 
   constructor(

@@ -1,6 +1,6 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { startTime } from '../../src/cli/start-time.js';
-import { CREATE_AND_GO, Rig, sized } from '../support/rig.js';
+import { ACTIVE, CREATE_AND_GO, NOT_IN_SERVICE, Rig, sized } from '../support/rig.js';
 
 const DOWN = ['alarm down', 'on lab', 'every 1', 'when ifOperStatus != up'];
 const port = (at, name, status) => ({ [`ifDescr.${at}`]: name, [`ifOperStatus.${at}`]: status });
@@ -45,6 +45,23 @@ test('a later start outlasts a restart, and the duration counts from it', async 
   expect(rig.told).toEqual(['raised down dev1 a']);
   await rig.seconds(7);
   expect([rig.told.slice(1), await rig.walk('dismandSilenceTag')]).toEqual([['raised down dev1 b'], {}]);
+});
+
+test.each([
+  ['the same duration counts from then', [{ dismandSilenceDuration: 10 }], 10],
+  ['a shorter duration counts from then', [{ dismandSilenceDuration: 5 }], 5],
+  ['switching it off and on starts it again', [NOT_IN_SERVICE, ACTIVE].map((to) => ({ dismandSilenceStatus: to })), 10],
+  ['a new comment leaves its end', [{ dismandSilenceComment: 'still at it' }], 4],
+])('six seconds into a silence of ten, %s', async (_, edits, secondsLeft) => {
+  const rig = await Rig.with([{ 'ifMtu.1': 1 }], ['alarm big', 'on lab', 'every 1', 'when ifMtu > 5']);
+  await silence(rig, 'lab', { dismandSilenceDuration: 10 });
+  await rig.seconds(6);
+  for (const edit of edits) await rig.set(sized('s'), edit);
+  rig.device.put({ 'ifMtu.1': 9 });
+  await rig.seconds(secondsLeft - 1);
+  expect(rig.told).toEqual([]);
+  await rig.seconds(3);
+  expect(rig.told).toEqual(['raised big dev1 1']);
 });
 
 test.each([
