@@ -4,7 +4,8 @@ import { type Datum, type Integer, isInteger, narrow, Tag } from '../snmp/value.
 import type { Measures } from './measures.js';
 import type { Sheet } from './sheet.js';
 
-const WRAP = 2 ** 32;
+/** Where a Counter32 or a TimeTicks begins again. */
+export const WRAP = 2 ** 32;
 /** How far a device's clock and ours may disagree between two samples: this many ticks, and a share of the interval. */
 const SLACK_TICKS = 300;
 const SLACK_SHARE = 0.05;

@@ -1,5 +1,6 @@
 // The reading that a step gets for each of its queries.
 
+import { memoized } from '../base/memoized.js';
 import { FamilyView } from '../snmp/family-view.js';
 import type { Oid } from '../snmp/oid.js';
 import {
@@ -13,11 +14,10 @@ import {
 } from '../snmp/sampling/sample.js';
 import type { Input, Lender, Step } from './plan.js';
 
-const viewsOf = new WeakMap<Input, FamilyView[]>();
+const viewsOf = memoized(({ views = [] }: Input) => views.map((families) => new FamilyView(families)));
 
 function within(input: Input, { oid }: Query, reading: Reading): Reading {
-  const views = viewsOf.get(input) ?? (input.views ?? []).map((families) => new FamilyView(families));
-  viewsOf.set(input, views);
+  const views = viewsOf(input);
   const visible = entriesOf(oid, reading).filter((entry) => views.every((view) => view.contains(entry.oid)));
   const { instances, count, cells } = readingOf(oid, visible);
   return { ...reading, instances, count, cells, stamps: undefined };
@@ -55,7 +55,7 @@ export function readingsFor({ work, inputs }: Step, sample: Sample, valuesAt: (s
       'query' in input
         ? (sample.readings[input.query] ?? UNASKED)
         : lent(query, input.lenders, input.outsideFleet, valuesAt);
-    if (reading.isPartial && (input.views || work.kind !== 'rule' || !work.isPaced)) return UNASKED;
+    if (reading.isPartial && (input.views || work.kind !== 'rule' || !work.asksByRow)) return UNASKED;
     return input.views && reading !== UNASKED ? within(input, query, reading) : reading;
   });
 }

@@ -53,7 +53,8 @@ export function parentsIn(above: Instances, below: Instances): number[] {
   });
 }
 
-function firstRow({ count, cells }: Reading): number {
+/** The first that has a value, or one to come; -1 for none. */
+export function firstRow({ count, cells }: Reading): number {
   for (let row = 0; row < count; row++) if (cells.type(row) !== NONE) return row;
   return -1;
 }

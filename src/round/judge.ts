@@ -3,8 +3,7 @@
 import type { Failure, FailureReason } from '../snmp/errors.js';
 import { NO_INSTANCES, unionOf } from '../snmp/sampling/instances.js';
 import { unaskedOf } from '../snmp/sampling/picks.js';
-import type { Reading, Sample } from '../snmp/sampling/sample.js';
-import { UNASKED } from '../snmp/sampling/sample.js';
+import { type Reading, type Sample, UNASKED } from '../snmp/sampling/sample.js';
 import { judgeExpression, valuesIn } from './expression/judge-expression.js';
 import { readingsFor } from './inputs.js';
 import { Measures } from './measures.js';
@@ -12,8 +11,7 @@ import type { Judgement, Plan, RoundOptions, Step, Verdict, Want, Work } from '.
 import { budgetOf } from './plan.js';
 import { judgeRule } from './rule/judge-rule.js';
 import type { Circumstances } from './rule/scope.js';
-import type { Memory } from './sheet.js';
-import { Sheet } from './sheet.js';
+import { type Memory, Sheet } from './sheet.js';
 import { judgeSurvey } from './survey.js';
 import { judgeTrigger } from './trigger/judge-trigger.js';
 
@@ -50,26 +48,23 @@ type Wants = Map<number, Want>;
 function addWant(wants: Wants, want: Want): void {
   const { query, rows } = want;
   const { rows: known } = wants.get(query) ?? want;
-  wants.set(query, {
-    query,
-    rows: known === undefined || rows === undefined ? undefined : unionOf(known, rows),
-  });
+  wants.set(query, { query, rows: known === undefined || rows === undefined ? undefined : unionOf(known, rows) });
 }
 
 function judgeStep(
   work: Exclude<Work, { kind: 'rule' }>,
   memory: Memory | undefined,
   readings: readonly Reading[],
-  moment: Circumstances,
+  circumstances: Circumstances,
   room: number,
 ): [Sheet[], Verdict] {
   switch (work.kind) {
     case 'survey':
-      return judgeSurvey(work, readings, moment);
+      return judgeSurvey(work, readings, circumstances);
     case 'trigger':
-      return judgeTrigger(work, Sheet.open(memory), readings, moment, room);
+      return judgeTrigger(work, Sheet.open(memory), readings, circumstances, room);
     case 'expression':
-      return judgeExpression(work, Sheet.open(memory), readings, moment, room);
+      return judgeExpression(work, Sheet.open(memory), readings, circumstances, room);
   }
 }
 
@@ -78,7 +73,7 @@ export function withoutBreaks<T>(work: Generator<void, T>): T {
 }
 
 /** What has become of one step. */
-interface Outcome {
+interface StepResult {
   readonly sheets: Sheet[];
   readonly verdict: Verdict;
   readonly measures: Measures | undefined;
@@ -89,7 +84,7 @@ interface Outcome {
 
 /** `memory` has that of each step, and then that of each expression that lends its values without being due. */
 export class Judge {
-  readonly #outcomes: Outcome[] = [];
+  readonly #results: StepResult[] = [];
 
   constructor(
     private readonly plan: Plan,
@@ -102,21 +97,23 @@ export class Judge {
     const { plan, memory, terms } = this;
     const missing: Wants = new Map();
     const room = { ...terms.room };
-    const valuesAt = (slot: number): Reading => valuesIn((this.#outcomes[slot]?.sheets ?? Sheet.open(memory[slot]))[0]);
+    const valuesAt = (slot: number): Reading => valuesIn((this.#results[slot]?.sheets ?? Sheet.open(memory[slot]))[0]);
     for (let at = 0; at < plan.steps.length; at++) {
       const step = plan.steps[at] as Step;
       const { work, inputs } = step;
       const budget = budgetOf(work);
-      let outcome = this.#outcomes[at];
-      if (!outcome?.isFinal || inputs.some((input) => 'lenders' in input)) {
+      let result = this.#results[at];
+      if (!result?.isFinal || inputs.some((input) => 'lenders' in input)) {
         const regulars: Want[] = [];
         let isFinal = true;
-        const moment = this.#circumstances(at, sample, (position, isRegular, some) => {
+        const circumstances = this.#circumstances(at, sample, (position, isRegular, someRows) => {
           const input = inputs[position];
           if (!input || !('query' in input) || input.query < plan.queries.length) return;
-          const [{ query }, all] = [input, input.views ? undefined : some];
-          if (isRegular) regulars.push({ query, rows: all });
-          const rows = unaskedOf(sample.readings[query] ?? UNASKED, all);
+          const { query } = input;
+          // A view is applied to whole columns only.
+          const needed = input.views ? undefined : someRows;
+          if (isRegular) regulars.push({ query, rows: needed });
+          const rows = unaskedOf(sample.readings[query] ?? UNASKED, needed);
           if (rows === NO_INSTANCES) return;
           addWant(missing, { query, rows });
           isFinal = false;
@@ -124,25 +121,25 @@ export class Judge {
         const readings = readingsFor(step, sample, valuesAt);
         const [sheets, verdict] =
           work.kind === 'rule'
-            ? yield* judgeRule(work, memory[at], readings, moment, room[budget])
-            : judgeStep(work, memory[at], readings, moment, room[budget]);
-        outcome = { sheets, verdict, measures: moment.measures, regulars, isFinal };
-        this.#outcomes[at] = outcome;
+            ? yield* judgeRule(work, memory[at], readings, circumstances, room[budget])
+            : judgeStep(work, memory[at], readings, circumstances, room[budget]);
+        result = { sheets, verdict, measures: circumstances.measures, regulars, isFinal };
+        this.#results[at] = result;
       }
-      room[budget] -= outcome.verdict.size - (terms.sizes[at] as number);
+      room[budget] -= result.verdict.size - (terms.sizes[at] as number);
     }
     return [...missing.values()];
   }
 
   /** After the last pass. */
   judgement(sample: TimedSample): Judgement {
-    const outcomes = this.#outcomes;
+    const results = this.#results;
     const regulars: Wants = new Map();
-    for (const outcome of outcomes) for (const want of outcome.regulars) addWant(regulars, want);
+    for (const result of results) for (const want of result.regulars) addWant(regulars, want);
     return {
-      memory: outcomes.map(({ sheets }) => Sheet.close(sheets)),
-      verdicts: outcomes.map(({ verdict }) => verdict),
-      measures: this.terms.wanted && outcomes.map(({ measures }) => measures?.taken ?? null),
+      memory: results.map(({ sheets }) => Sheet.close(sheets)),
+      verdicts: results.map(({ verdict }) => verdict),
+      measures: this.terms.wanted && results.map(({ measures }) => measures?.taken ?? null),
       beganAt: sample.beganAt,
       regulars: regulars.size > 0 ? [...regulars.values()] : undefined,
       health: healthIn(sample.readings),

@@ -1,7 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { merged } from '../snmp/sampling/picks.js';
-import type { Query, Reading } from '../snmp/sampling/sample.js';
-import { failedReading } from '../snmp/sampling/sample.js';
+import { failedReading, type Query, type Reading } from '../snmp/sampling/sample.js';
 import { healthIn, Judge, type TimedSample } from './judge.js';
 import type { Judgement, Plan, RoundOptions, Want } from './plan.js';
 import type { Memory } from './sheet.js';

@@ -1,8 +1,9 @@
 // A memory, opened: columns of values and one of flags, over one list of instances.
 
 import type { Failure } from '../snmp/errors.js';
+import type { Oid } from '../snmp/oid.js';
 import { Cells, scratch } from '../snmp/sampling/cells.js';
-import { countOf, type Instances, NO_INSTANCES, rowsIn } from '../snmp/sampling/instances.js';
+import { countOf, type Instances, NO_INSTANCES, rowsIn, splitInstances } from '../snmp/sampling/instances.js';
 import { type Datum, type Integer, narrow } from '../snmp/value.js';
 import { pack, unpack } from './packing.js';
 
@@ -151,6 +152,10 @@ export class Sheet {
     this.#head[STATE] = bits;
   }
 
+  instanceAt(row: number): Oid {
+    return splitInstances(this.instances)[row] as Oid;
+  }
+
   mark(kind: number, row: number): Integer | undefined {
     return this.#marks?.get(kind * this.count + row);
   }
@@ -198,10 +203,8 @@ export class Sheet {
     if (instances === this.instances && width === this.width) return this;
     const sheet = this.blankOver(instances, width);
     const moved = new Int32Array(this.count).fill(-1);
-    for (const [row, from] of (instances === this.instances
-      ? [...moved.keys()]
-      : rowsIn(this.instances, instances)
-    ).entries()) {
+    const sources = instances === this.instances ? [...moved.keys()] : rowsIn(this.instances, instances);
+    for (const [row, from] of sources.entries()) {
       if (from < 0) continue;
       moved[from] = row;
       sheet.copyRow(row, this, from);

@@ -1,7 +1,6 @@
 // A survey's part in a round: which readings a device has. It keeps no memory, since its result is the agent's.
 
-import type { Query, Reading } from '../snmp/sampling/sample.js';
-import { UNASKED } from '../snmp/sampling/sample.js';
+import { type Query, type Reading, UNASKED } from '../snmp/sampling/sample.js';
 import { examine } from './rule/examine.js';
 import { layoutOf } from './rule/layout.js';
 import type { Circumstances } from './rule/scope.js';

@@ -1,6 +1,9 @@
 import type { Failure } from '../snmp/errors.js';
 import type { Oid } from '../snmp/oid.js';
 
+/** Devices drop a row from a walk now and then, so it has gone only when so many whole samples running lack it. */
+export const MISSES_TO_GO = 3;
+
 export const NO_ROOM: Failure = { reason: 'localResourceLack', detail: 'mteResourceSampleInstanceMaximum is reached' };
 
 /** What the rounds of a trigger and of a rule both say. */

@@ -1,33 +1,30 @@
 // From a rule's clauses to its work in a round.
 
 import { labellingOf } from '../alarms/labels.js';
-import type { Formula } from '../round/rule/formula.js';
-import { argumentsOf, isLookback } from '../round/rule/formula.js';
+import { argumentsOf, type Formula, isLookback } from '../round/rule/formula.js';
 import { isAboutRows } from '../round/rule/layout.js';
-import type { ObjectFormula } from '../round/rule/program.js';
 import {
   columnsIn,
   DESCRIPTIVE_TABLE,
-  inward,
   isAggregated,
+  needsEverySample,
+  type ObjectFormula,
   objectsIn,
   ownObjectsIn,
   partsOf,
   tableOf,
   withArguments,
-  withValue,
 } from '../round/rule/program.js';
 import type { RuleWork } from '../round/rule/work.js';
 import type { Names } from '../smi/names.js';
-import type { Oid } from '../snmp/oid.js';
-import { concat, EMPTY_OID, fromArcs, oid, SYS_UP_TIME_INSTANCE, suffix, toArcs } from '../snmp/oid.js';
+import { concat, EMPTY_OID, fromArcs, type Oid, oid, SYS_UP_TIME_INSTANCE, suffix, toArcs } from '../snmp/oid.js';
 import type { Query } from '../snmp/sampling/sample.js';
 import type { Clauses } from './clauses.js';
-import type { Formulas } from './pace.js';
-import { leadingColumn, paced, sameAs } from './pace.js';
-import type { Place } from './place.js';
-import { placed } from './place.js';
+import { type Formulas, leadingColumn, sameAs, withDescriptions } from './descriptions.js';
+import { AT_ONCE } from './language/settings.js';
+import { type Place, placed } from './place.js';
 import { queriesOf, regularObjectsIn } from './queries.js';
+import { inward, withValue } from './rewrite.js';
 import { Tables } from './tables.js';
 
 const IF_COUNTER_DISCONTINUITY_TIME: ObjectFormula = {
@@ -42,10 +39,6 @@ export interface Compiled {
   /** What its alarms are about. It names their instances, and another one makes it another rule. */
   readonly subject: Query;
 }
-
-/** These must see every sample, also where only the words use them. */
-const isKeptUp = (formula: Formula): boolean =>
-  isLookback(formula.op) || isAggregated(formula) || tableOf(formula) !== undefined;
 
 /** For each of the outermost aggregates, a column that has its rows. */
 const rangesIn = (formulas: readonly Formula[], tables: Tables): ObjectFormula[] =>
@@ -137,14 +130,14 @@ export function compileRule(clauses: Clauses, names: Names): Compiled {
     label: given && own(given),
     said: (clauses.say ?? []).flatMap((part) => (typeof part === 'string' ? [] : own(expanded(part)))),
   };
-  const sparing = clauses.descriptions && paced(plain, clauses.descriptions, hasInstances);
-  const { where, value, when, until, startupIf, label, said } = sparing ?? plain;
+  const marked = clauses.descriptions && withDescriptions(plain, clauses.descriptions, hasInstances);
+  const { where, value, when, until, startupIf, label, said } = marked ?? plain;
   const tests = [value, when, ...(until ? [until] : [])];
   const usual = namingOf(names, subject, hasInstances);
   const labels = [...(label ? [label] : []), ...usual.columns];
   // A port is the same whatever its description says, and a label that is a measurement names nothing.
   const isNamedByLabel =
-    !usual.isPort && rawLabel && !partsOf(rawLabel).some((part) => isKeptUp(part) || rawTests.includes(part));
+    !usual.isPort && rawLabel && !partsOf(rawLabel).some((part) => needsEverySample(part) || rawTests.includes(part));
   const words = [...labels, ...said];
   // `say {value}` must not make the value's fallbacks regular.
   const isValue = sameAs(value);
@@ -152,9 +145,9 @@ export function compileRule(clauses: Clauses, names: Names): Compiled {
     ...tests,
     ...(where ? [where] : []),
     ...(startupIf ? [startupIf] : []),
-    ...words.flatMap((one) => partsOf(one, (part) => isValue(part) || isKeptUp(part)).filter(isKeptUp)),
+    ...words.flatMap((one) => partsOf(one, (part) => isValue(part) || needsEverySample(part)).filter(needsEverySample)),
   ].filter((one) => !tableOf(one)?.startsWith(DESCRIPTIVE_TABLE));
-  const leading = sparing && hasInstances ? leadingColumn(sparing) : undefined;
+  const leading = marked && hasInstances ? leadingColumn(marked) : undefined;
   const parts = [...regular, ...words].flatMap((formula) => partsOf(formula));
   const lookbacks = parts.filter(({ op }) => isLookback(op));
   const isOnPorts = lookbacks.flatMap((one) => objectsIn(one)).some((one) => namingOf(names, one, one.wildcard).isPort);
@@ -168,8 +161,8 @@ export function compileRule(clauses: Clauses, names: Names): Compiled {
       [...regular, ...words, ...(marker ? [marker] : [])],
       names,
     ),
-    hasDeltas: lookbacks.length > 0 || parts.some(({ op }) => op === 'rebooted') || rowNames.length > 0 || !!sparing,
-    ...(sparing && { isPaced: true }),
+    hasDeltas: lookbacks.length > 0 || parts.some(({ op }) => op === 'rebooted') || rowNames.length > 0 || !!marked,
+    ...(marked && { asksByRow: true }),
     where,
     value,
     when,
@@ -186,6 +179,13 @@ export function compileRule(clauses: Clauses, names: Names): Compiled {
     ...(startupIf && { startupIf }),
   };
   return { clauses, work, subject };
+}
+
+/** A formula by itself, as a rule whose value it is, and which is wrong where it holds. */
+export function compileFormula(value: Formula, names: Names, label?: Formula): RuleWork {
+  const none = { where: undefined, until: undefined, say: undefined, event: '', clear: '', remindMs: 0 };
+  const timing = { periodMs: 1000, holdDown: AT_ONCE, settle: AT_ONCE, startup: true };
+  return compileRule({ ...none, ...timing, value, when: { op: 'value' }, label, severity: 'major' }, names).work;
 }
 
 /** The objects that usually name the rows of a column, or the one row of an instance. */

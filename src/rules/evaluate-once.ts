@@ -11,8 +11,7 @@ import type { Names } from '../smi/names.js';
 import { concat, fromArcs, type Oid, SYS_UP_TIME_INSTANCE, suffix } from '../snmp/oid.js';
 import { ABSENT, type Query, type Reading, readingOf } from '../snmp/sampling/sample.js';
 import { bind, type Value } from '../snmp/value.js';
-import { compileRule } from './compile.js';
-import { AT_ONCE } from './language/settings.js';
+import { compileFormula } from './compile.js';
 
 /** For each of an object's instances, its values in the samples so far. A column's instances count from 1. */
 export interface Given {
@@ -74,25 +73,7 @@ export function evaluateFormula(
   names: Names,
   label?: string,
 ): (number | string | undefined)[] {
-  const { work } = compileRule(
-    {
-      value: formula,
-      when: { op: 'value' },
-      where: undefined,
-      until: undefined,
-      label: label === undefined ? undefined : { op: 'constant', value: label },
-      say: undefined,
-      periodMs: 1000,
-      holdDown: AT_ONCE,
-      settle: AT_ONCE,
-      startup: true,
-      severity: 'major',
-      remindMs: 0,
-      event: '',
-      clear: '',
-    },
-    names,
-  );
+  const work = compileFormula(formula, names, label === undefined ? undefined : { op: 'constant', value: label });
   const parts = partsOf(formula);
   const uses = (op: Formula['op']): boolean => parts.some((part) => part.op === op);
   const used = [formula, ...(uses('label') ? work.labels : [])].flatMap((one): Query[] => objectsIn(one));

@@ -1,9 +1,7 @@
 // Says in a formula how each part meets the rows that it is evaluated for, so that a round needs no MIB.
 
-import type { AggregateFormula, Formula, LinkFormula } from '../round/rule/formula.js';
-import { argumentsOf } from '../round/rule/formula.js';
-import type { ObjectFormula } from '../round/rule/program.js';
-import { isAggregated, keyOf, withArguments } from '../round/rule/program.js';
+import { type AggregateFormula, argumentsOf, type Formula, type LinkFormula } from '../round/rule/formula.js';
+import { isAggregated, keyOf, type ObjectFormula, withArguments } from '../round/rule/program.js';
 import type { Tables } from './tables.js';
 
 export interface Place {

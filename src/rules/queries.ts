@@ -1,8 +1,7 @@
 // Which of a rule's objects are read in every round, and which only when a round wants them.
 
 import type { Formula } from '../round/rule/formula.js';
-import type { ObjectFormula } from '../round/rule/program.js';
-import { firstChoicesIn, keyOf, objectsIn, ownObjectsIn } from '../round/rule/program.js';
+import { firstChoicesIn, keyOf, type ObjectFormula, objectsIn, ownObjectsIn } from '../round/rule/program.js';
 import type { RuleQuery, RuleWork } from '../round/rule/work.js';
 import type { Names } from '../smi/names.js';
 import type { Query } from '../snmp/sampling/sample.js';

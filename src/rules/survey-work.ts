@@ -5,8 +5,7 @@ import type { RuleQuery, RuleWork } from '../round/rule/work.js';
 import type { Question, SurveyWork } from '../round/survey.js';
 import type { Names } from '../smi/names.js';
 import { SYS_UP_TIME_INSTANCE } from '../snmp/oid.js';
-import { compileRule } from './compile.js';
-import { AT_ONCE } from './language/settings.js';
+import { compileFormula } from './compile.js';
 
 export interface Asked {
   readonly device: Formula | undefined;
@@ -28,11 +27,4 @@ export function surveyWorkOf(asked: readonly Asked[], names: Names): SurveyWork 
   }));
   const usesTarget = questions.some(({ device }) => device?.work.usesTarget);
   return { kind: 'survey', queries, hasDeltas: true, usesTarget, questions };
-}
-
-/** A condition by itself, as a rule. */
-function compileFormula(when: Formula, names: Names): RuleWork {
-  const none = { where: undefined, until: undefined, label: undefined, say: undefined, event: '', clear: '' };
-  const timing = { periodMs: 1000, holdDown: AT_ONCE, settle: AT_ONCE, startup: true, remindMs: 0 };
-  return compileRule({ ...none, ...timing, value: when, when, severity: 'major' }, names).work;
 }

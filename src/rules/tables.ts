@@ -1,8 +1,7 @@
 // How the tables of a rule's columns stand to each other, by their INDEX clauses.
 
 import type { Formula } from '../round/rule/formula.js';
-import type { ObjectFormula } from '../round/rule/program.js';
-import { columnsIn, isAggregated, partsOf } from '../round/rule/program.js';
+import { columnsIn, isAggregated, type ObjectFormula, partsOf } from '../round/rule/program.js';
 import type { IndexObject } from '../smi/definition.js';
 import { indexWords } from '../smi/indexes.js';
 import type { Names } from '../smi/names.js';

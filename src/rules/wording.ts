@@ -2,16 +2,12 @@
 
 import { isDeepStrictEqual } from 'node:util';
 import type { Alarm, Wording } from '../alarms/alarm.js';
-import type { Labelling } from '../alarms/labels.js';
-import { labellingOf } from '../alarms/labels.js';
-import type { Formula } from '../round/rule/formula.js';
-import { argumentsOf } from '../round/rule/formula.js';
-import type { ObjectFormula } from '../round/rule/program.js';
-import { isAggregated, objectsIn } from '../round/rule/program.js';
+import { type Labelling, labellingOf } from '../alarms/labels.js';
+import { argumentsOf, type Formula } from '../round/rule/formula.js';
+import { isAggregated, type ObjectFormula, objectsIn } from '../round/rule/program.js';
 import type { Phrase, RuleWork, Words } from '../round/rule/work.js';
 import type { Names } from '../smi/names.js';
-import type { Oid } from '../snmp/oid.js';
-import { concat, EMPTY_OID } from '../snmp/oid.js';
+import { concat, EMPTY_OID, type Oid } from '../snmp/oid.js';
 import type { Query } from '../snmp/sampling/sample.js';
 import type { Compiled } from './compile.js';
 

@@ -1,5 +1,6 @@
 // What passes between an agent and its workers. A BullMQ job names a batch, which lies in a key of its own, since
 // BullMQ carries only text. Reports come back on the agent's channel. A change here raises JOB_FORMAT.
+import { memoized } from '../../src/base/memoized.js';
 import type { Judgement, Plan } from '../../src/round/plan.js';
 import type { JobKind, RoundTask, Task } from '../contract.js';
 import { fromJson, type Json, openFrame, sealFrame, toJson } from './frame.js';
@@ -43,19 +44,13 @@ type PackedBatch = Omit<Batch, 'orders'> & {
 export const memoryBytes = (of: object): number =>
   (of as Partial<RoundTask>).memory?.reduce((sum, piece) => sum + (piece?.length ?? 0), 0) ?? 0;
 
-const planTexts = new WeakMap<Plan, Json>();
-
-function textOf(plan: Plan): Json {
-  const json = planTexts.get(plan) ?? toJson(plan);
-  planTexts.set(plan, json);
-  return json;
-}
+const jsonOf = memoized((plan: Plan) => toJson(plan));
 
 export function sealBatch(vault: Vault, batch: Batch): Buffer {
   const plans: PackedBatch['plans'] = {};
   const pieces: Uint8Array[] = [];
   const packRound = (task: RoundTask): PackedRound => {
-    plans[task.plan.hash] ??= textOf(task.plan);
+    plans[task.plan.hash] ??= jsonOf(task.plan);
     for (const piece of task.memory) if (piece) pieces.push(piece);
     return { ...task, plan: task.plan.hash, memory: task.memory.map((piece) => piece?.length ?? null) };
   };
@@ -99,8 +94,8 @@ export function openBatch(vault: Vault, id: string, sealed: Buffer, cache: PlanC
 
 export type TaskResult = readonly [position: number, result: object];
 
-/** One with no outcomes says that the worker has the batch, and is alive. A job that lasts also tells which of its tasks still run. */
-export type Progress = readonly [id: string, outcomes: readonly TaskResult[], running?: readonly number[]];
+/** One with no results says that the worker has the batch, and is alive. A job that lasts also tells which of its tasks still run. */
+export type Progress = readonly [id: string, results: readonly TaskResult[], running?: readonly number[]];
 
 export function sealReports(vault: Vault, reports: readonly Progress[]): Buffer {
   const pieces: Uint8Array[] = [];
@@ -113,7 +108,7 @@ export function sealReports(vault: Vault, reports: readonly Progress[]): Buffer 
   return sealFrame(
     vault,
     'results',
-    toJson(reports.map(([id, outcomes, ...running]) => [id, outcomes.map(pack), ...running])),
+    toJson(reports.map(([id, results, ...running]) => [id, results.map(pack), ...running])),
     pieces,
   );
 }
@@ -121,8 +116,8 @@ export function sealReports(vault: Vault, reports: readonly Progress[]): Buffer 
 /** The memory in them is a view of the whole message. */
 export function openReports(vault: Vault, sealed: Buffer): Progress[] {
   const { value: reports, pieces } = openFrame<Progress[]>(vault, 'results', sealed);
-  for (const [, outcomes] of reports) {
-    for (const [, result] of outcomes) {
+  for (const [, results] of reports) {
+    for (const [, result] of results) {
       const packed = result as { memory?: number[] | Uint8Array[] };
       if (packed.memory) packed.memory = (packed.memory as number[]).map((length) => pieces.next(length));
     }

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Redis } from 'ioredis';
 import { BusyMap } from '../../src/base/busy-map.js';
 import {
   DEFAULT_SITE,
@@ -81,18 +82,18 @@ export class RedisPool implements Pool {
   #serial = 0;
   readonly #versionCheck = setInterval(() => this.#checkWorkers(), VERSION_CHECK_MS).unref();
   #otherVersions = new Set<string>();
+  readonly #subscriber: Redis;
 
   private constructor(private readonly link: Link) {
     this.sites = new SiteQueues(link, (site) => this.#knock(site));
+    this.#subscriber = link.connect({ maxRetriesPerRequest: null });
+    this.#subscriber.on('messageBuffer', (_channel: Buffer, message: Buffer) => this.#receive(message));
   }
 
   static async open(link: Link): Promise<RedisPool> {
     const pool = new RedisPool(link);
-    const subscriber = link.connect({ maxRetriesPerRequest: null });
-    pool.#unsubscribe = () => subscriber.disconnect();
-    subscriber.on('messageBuffer', (_channel: Buffer, message: Buffer) => pool.#receive(message));
     try {
-      await Promise.all([subscriber.subscribe(pool.#channel), pool.sites.open(DEFAULT_SITE)]);
+      await Promise.all([pool.#subscriber.subscribe(pool.#channel), pool.sites.open(DEFAULT_SITE)]);
     } catch (error) {
       await pool.close();
       throw error;
@@ -100,8 +101,6 @@ export class RedisPool implements Pool {
     void pool.#checkWorkers();
     return pool;
   }
-
-  #unsubscribe = (): void => undefined;
 
   get #channel(): string {
     return resultsChannel(this.link, this.#name);
@@ -139,7 +138,7 @@ export class RedisPool implements Pool {
   async close(): Promise<void> {
     clearInterval(this.#sweeper);
     clearInterval(this.#versionCheck);
-    this.#unsubscribe();
+    this.#subscriber.disconnect();
     for (const job of this.#jobs.values()) this.#drop(job, NO_REDIS);
     await this.sites.close();
   }
@@ -171,6 +170,7 @@ export class RedisPool implements Pool {
     };
   }
 
+  /** An empty job, which only a worker of the site can answer. */
   #knock(site: string): void {
     if ([...this.#jobs.values()].some((job) => job.site === site)) return;
     const until = this.link.now() + KNOCK_MS;

@@ -104,6 +104,7 @@ export class JobWorker {
     const { link } = this;
     this.jobs++;
     const askedAt = performance.now();
+    // In a callback, so that the sealed batch is not kept while its tasks run.
     await link.take(batchKey(link, id), this.#connection).then((sealed) => {
       const batch = sealed && openBatch(link.vault, id, sealed, this.#plans);
       const isStale = performance.now() - askedAt > SET_FETCH_MS && batch?.orders.some(({ kind }) => kind === 'set');
@@ -123,19 +124,19 @@ export class JobWorker {
     this.#report(job);
     const done = orders.map(({ kind, task }, position) => {
       const deadline = { startWithinMs, finishWithinMs: finishBy - this.link.now() };
-      const outcome = startWithinMs <= 0 ? Promise.resolve(LATE) : this.pool.run(kind, task, deadline);
-      return outcome.then((result) => this.#report(job, [position, result]));
+      const running = startWithinMs <= 0 ? Promise.resolve(LATE) : this.pool.run(kind, task, deadline);
+      return running.then((result) => this.#report(job, [position, result]));
     });
     return Promise.all(done).finally(() => this.#open.delete(job));
   }
 
-  #report(job: OpenJob, outcome?: TaskResult): void {
-    const outcomes = this.#unsent.get(job) ?? [];
-    this.#unsent.set(job, outcomes);
-    if (outcome) {
-      job.running.delete(outcome[0]);
-      outcomes.push(outcome);
-      this.#unsentBytes += memoryBytes(outcome[1]);
+  #report(job: OpenJob, result?: TaskResult): void {
+    const results = this.#unsent.get(job) ?? [];
+    this.#unsent.set(job, results);
+    if (result) {
+      job.running.delete(result[0]);
+      results.push(result);
+      this.#unsentBytes += memoryBytes(result[1]);
     }
     if (++this.#unsentCount >= MAX_RESULTS_PER_MESSAGE || this.#unsentBytes >= MAX_MEMORY_PER_MESSAGE)
       void this.#flush();

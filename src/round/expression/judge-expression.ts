@@ -1,9 +1,10 @@
 // One round of one expression on one device. Its values are the first column of its first sheet.
 
+import { memoized } from '../../base/memoized.js';
 import type { Failure } from '../../snmp/errors.js';
-import { arc, type Oid } from '../../snmp/oid.js';
+import { arc } from '../../snmp/oid.js';
 import { NONE, PENDING } from '../../snmp/sampling/cells.js';
-import { END, type Instances, SOLE_INSTANCE, splitInstances } from '../../snmp/sampling/instances.js';
+import { END, type Instances, SOLE_INSTANCE } from '../../snmp/sampling/instances.js';
 import { failedReading, type Reading } from '../../snmp/sampling/sample.js';
 import { continues, type Moment } from '../delta.js';
 import { Sheet } from '../sheet.js';
@@ -18,13 +19,7 @@ const SCALAR = (arc(0) + END) as Instances;
 /** The state of a sheet whose latest sample gave values. */
 const EVALUATED = 1;
 
-const evaluators = new WeakMap<ExpressionWork, Evaluator>();
-
-export function evaluatorOf(work: ExpressionWork): Evaluator {
-  const evaluator = evaluators.get(work) ?? new Evaluator(compile(work.text), work);
-  evaluators.set(work, evaluator);
-  return evaluator;
-}
+export const evaluatorOf = memoized((work: ExpressionWork) => new Evaluator(compile(work.text), work));
 
 /** As of the sheet's latest sample. No old value is carried forward. */
 export function valuesIn(sheet: Sheet | undefined): Reading {
@@ -119,7 +114,7 @@ class Errors {
   summary(): ExpressionVerdict['errors'] {
     if (!this.#last) return undefined;
     const [row, error] = this.#last;
-    const last = reportOf(error, (splitInstances(this.sheet.instances)[row] as Oid) || arc(0));
+    const last = reportOf(error, this.sheet.instanceAt(row) || arc(0));
     return { count: this.#count, lacks: this.#lacks, last };
   }
 }

@@ -2,13 +2,10 @@
 import { memoized } from '../../base/memoized.js';
 import { NONE } from '../../snmp/sampling/cells.js';
 import type { Joined } from '../join.js';
-import type { AggregateFormula, Formula } from './formula.js';
-import { isCondition } from './formula.js';
-import type { ObjectFormula } from './program.js';
-import { objectsIn } from './program.js';
+import { type AggregateFormula, type Formula, isCondition } from './formula.js';
+import { type ObjectFormula, objectsIn } from './program.js';
 import type { Scope } from './scope.js';
-import type { Vector } from './vectors.js';
-import { isTrue, numbersOf, valueAt } from './vectors.js';
+import { awaitedVector, isTrue, numbersOf, type Vector, valueAt } from './vectors.js';
 
 interface Ranged {
   readonly scope: Scope;
@@ -36,9 +33,8 @@ export function aggregated(
   const countsTrue = isCondition(formula);
   const { watched, scope } = frame;
   const objects = objectsOf(formula);
+  if (!frame.isWhole || objects.some((object) => !scope.reading(object).complete)) return awaitedVector(count);
   const numbers = numbersOf(count);
-  if (!frame.isWhole || objects.some((object) => !scope.reading(object).complete))
-    return { numbers, texts: undefined, pending: new Uint8Array(count).fill(1) };
   const columns = objects.filter(({ wildcard }) => wildcard).map((object) => frame.joined(object));
   const terms = numbersOf(count, 0);
   let pending: Vector['pending'];

@@ -3,10 +3,8 @@
 import { scratch } from '../../snmp/sampling/cells.js';
 import type { Sheet } from '../sheet.js';
 import type { Formula } from './formula.js';
-import type { Needed } from './needs.js';
-import { areNone, narrowed } from './needs.js';
-import type { Vector } from './vectors.js';
-import { AWAITED, cellAt, isTrue, numbersOf, valueAt, vectorOf } from './vectors.js';
+import { areNone, type Needed, narrowed } from './needs.js';
+import { AWAITED, cellAt, isTrue, numbersOf, type Vector, valueAt, vectorOf } from './vectors.js';
 
 export interface Choosing {
   readonly sheet: Sheet;

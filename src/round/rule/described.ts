@@ -4,14 +4,11 @@ import { NONE } from '../../snmp/sampling/cells.js';
 import { Tag } from '../../snmp/value.js';
 import type { Sheet } from '../sheet.js';
 import type { Choosing } from './choices.js';
-import type { Formula } from './formula.js';
-import { argumentsOf } from './formula.js';
+import { argumentsOf, type Formula } from './formula.js';
 import type { Layout } from './layout.js';
-import type { Needed } from './needs.js';
-import { areNone, isNeeded, narrowed } from './needs.js';
+import { areNone, isNeeded, type Needed, narrowed } from './needs.js';
 import type { Scope } from './scope.js';
-import type { Vector } from './vectors.js';
-import { AWAITED, cellAt, vectorOf } from './vectors.js';
+import { AWAITED, cellAt, type Vector, vectorOf } from './vectors.js';
 
 /** Descriptions are read in one round out of so many, though nothing has happened. */
 export const DESCRIPTION_ROUNDS = 15;

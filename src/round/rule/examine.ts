@@ -1,43 +1,21 @@
 // What one sample shows of each of a rule's rows. It finds their records and evaluates the formulas, and decides nothing.
 
 import { NONE, scratch } from '../../snmp/sampling/cells.js';
-import type { Instances } from '../../snmp/sampling/instances.js';
-import { countOf, SOLE_INSTANCE } from '../../snmp/sampling/instances.js';
+import { SOLE_INSTANCE } from '../../snmp/sampling/instances.js';
 import type { Reading } from '../../snmp/sampling/sample.js';
-import { UNASKED } from '../../snmp/sampling/sample.js';
 import { clockWasReset } from '../delta.js';
 import type { Joined } from '../join.js';
-import type { Memory } from '../sheet.js';
-import { Sheet } from '../sheet.js';
+import { type Memory, Sheet } from '../sheet.js';
 import { DESCRIPTION_ROUNDS, forgetDescriptions } from './described.js';
-import type { Opener } from './frame.js';
-import { Frame } from './frame.js';
-import { aligned, resolveTwins } from './identity.js';
+import { Frame, type Opener } from './frame.js';
+import { resolveTwins } from './identity.js';
 import type { Layout, RowSource } from './layout.js';
-import type { Sheets } from './memory.js';
-import { Figure, openSheets } from './memory.js';
+import { Figure, openSheets, type Sheets } from './memory.js';
 import { DESCRIPTIVE_TABLE } from './program.js';
-import {
-  BETWEEN,
-  findingAt,
-  LEFT_OUT,
-  MISSING,
-  NAMELESS,
-  NO_VALUE,
-  nameAt,
-  UNREAD,
-  UNSEEN,
-  WELL,
-  WRONG,
-} from './record.js';
-import type { Circumstances } from './scope.js';
-import { Scope } from './scope.js';
+import { BETWEEN, LEFT_OUT, MISSING, NO_VALUE, UNSEEN, WELL, WRONG } from './record.js';
+import { doubtfulAmong, findRecords, HOUR_MS } from './row-names.js';
+import { type Circumstances, isAnswer, Scope } from './scope.js';
 import { isTrue } from './vectors.js';
-import { Speaker } from './words.js';
-
-const HOUR_MS = 3_600_000;
-/** For so many samples, rows that may have moved wait for their names. After that the index serves. */
-const MAX_UNREAD_SAMPLES = 60;
 
 export interface Examination {
   readonly frame: Frame;
@@ -59,7 +37,10 @@ function scopeFor(layout: Layout, sheet: Sheet, readings: readonly Reading[], ci
   const { figures, upTime, time: last } = sheet;
   const { time, sysUpTime, follows, clockShift } = circumstances;
   let isBroken = false;
-  if (sysUpTime !== undefined || layout.judged.some((object) => isAnswer(readings[layout.queryOf.get(object) ?? 0]))) {
+  if (
+    sysUpTime !== undefined ||
+    layout.judged.some((object) => isAnswer(readings[layout.queryOf.get(object) as number] as Reading))
+  ) {
     // A device that has sysUpTime only now and then may have rebooted unseen.
     isBroken =
       upTime === undefined || sysUpTime === undefined
@@ -89,42 +70,6 @@ function scopeFor(layout: Layout, sheet: Sheet, readings: readonly Reading[], ci
     isBroken ? undefined : upTime,
     isBroken && upTime !== undefined && sysUpTime !== undefined,
   );
-}
-
-const isAnswer = (reading: Reading | undefined): boolean =>
-  reading !== undefined && reading !== UNASKED && (reading.complete || reading.count > 0);
-
-function hasNames(sheet: Sheet | undefined): boolean {
-  for (let row = 0; sheet && row < sheet.count; row++) if (nameAt(sheet, row) > 0) return true;
-  return false;
-}
-
-/** Notes whether they could all be read, and if so when that is due again. */
-function readNames(scope: Scope, { figures }: Sheet, instances: Instances, hadNames: boolean): number[] {
-  const names = new Speaker(new Frame(scope, Sheet.blank(instances))).names();
-  scope.isOccasional = false;
-  const unreadFor = figures[Figure.unreadFor] as number;
-  // A device that is still starting may have its rows, and not yet their names.
-  if (hadNames && unreadFor < MAX_UNREAD_SAMPLES && names.every((name) => name === NAMELESS)) names.fill(UNREAD);
-  if (names.includes(UNREAD)) {
-    figures[Figure.unreadFor] = unreadFor + 1;
-    figures[Figure.namesDueAt] = Number.NEGATIVE_INFINITY;
-    return names;
-  }
-  // It fills its tables slowly too, so the intervals grow from its boot on.
-  const { time } = scope.timing;
-  figures[Figure.namesDueAt] = time + Math.min(HOUR_MS, time - (figures[Figure.bootedAt] as number));
-  figures[Figure.unreadFor] = 0;
-  figures[Figure.mayHaveMoved] = 0;
-  return names;
-}
-
-/** The rows that may have moved, while their names cannot be read. */
-export function doubtfulAmong(sheet: Sheet, names: readonly number[], hadNames: boolean): Uint8Array | undefined {
-  const { figures } = sheet;
-  if (!figures[Figure.mayHaveMoved] || (figures[Figure.unreadFor] as number) > MAX_UNREAD_SAMPLES) return undefined;
-  const wasNamed = (row: number): boolean => nameAt(sheet, row) > 0 || (hadNames && findingAt(sheet, row) === UNSEEN);
-  return Uint8Array.from(names, (name, row) => Number(name === UNREAD && wasNamed(row)));
 }
 
 function findingsOf(frame: Frame, isWhole: boolean): Uint8Array {
@@ -192,44 +137,18 @@ export function examine(
   const before = openSheets(layout, memory);
   const scope = scopeFor(layout, before.present, readings, circumstances);
   const { hasInstances } = layout.work;
-  const { figures } = before.present;
+  const round = before.present.figures[Figure.rounds] as number;
   const [lastTable = Sheet.blank()] = hasInstances ? [before.present] : before.tables;
-  const [rows, hasAllRows] = scope.rowsOf(layout.rows, lastTable.instances, figures[Figure.rounds] as number);
+  const [rows, hasAllRows] = scope.rowsOf(layout.rows, lastTable.instances, round);
   const instances = hasInstances ? rows : SOLE_INSTANCE;
-  const haveRowsChanged = instances !== before.present.instances;
-  if (haveRowsChanged) figures[Figure.mayHaveMoved] = 1;
-  const isInPlace = !figures[Figure.mayHaveMoved];
-  const isDue = withNames || !isInPlace || circumstances.time >= (figures[Figure.namesDueAt] as number);
-  // A device that has not answered is not asked for names as well.
-  const readsNames =
-    isDue && layout.names.length > 0 && (withNames || layout.judged.some((one) => isAnswer(scope.reading(one))));
-  const hadNames = readsNames && (hasNames(before.present) || hasNames(before.absent));
-  const names = readsNames ? readNames(scope, before.present, instances, hadNames) : undefined;
-  // After a walk that was cut short, an index without a name may be one that its row has left.
-  const known = hasAllRows ? names : names?.map((name) => (name === NAMELESS ? UNREAD : name));
-  const isRealigned =
-    haveRowsChanged ||
-    (known !== undefined &&
-      (before.absent !== undefined ||
-        known.some((name, row) => name !== UNREAD && name !== nameAt(before.present, row))));
-  const found = isRealigned
-    ? aligned(
-        layout,
-        before,
-        instances,
-        known ?? new Array(countOf(instances)).fill(UNREAD),
-        circumstances.time,
-        isInPlace,
-      )
-    : { present: before.present, absent: before.absent, twins: [] };
+  const { found, names, hadNames, isRealigned } = findRecords(scope, before, instances, hasAllRows, withNames);
   const isOld =
     layout.described.length > 0 &&
-    !(withNames || readsNames || rows !== lastTable.instances || scope.hasRebooted) &&
-    (figures[Figure.rounds] as number) % DESCRIPTION_ROUNDS !== 1;
+    !(withNames || names || rows !== lastTable.instances || scope.hasRebooted) &&
+    round % DESCRIPTION_ROUNDS !== 1;
   if (!isOld) for (const sheet of [found.present, ...before.tables]) forgetDescriptions(layout, sheet);
   const hasTable = !hasInstances && layout.rows.givers.length + layout.rows.fallbacks.length > 0;
-  const [open, others] =
-    layout.tables.size > 0 ? otherTables(scope, before.tables, figures[Figure.rounds] as number) : [];
+  const [open, others] = layout.tables.size > 0 ? otherTables(scope, before.tables, round) : [];
   const table = hasTable
     ? new Frame(scope, lastTable.over(rows, widthFor(layout, lastTable)), undefined, open)
     : undefined;

@@ -12,21 +12,20 @@ import type { AggregateFormula, Formula, IndexPlace, LinkFormula, LookbackFormul
 import { argumentsOf, isAggregate, isLookback } from './formula.js';
 import { indexValue, RowFinder } from './links.js';
 import { hasRebooted, lookBack } from './lookbacks.js';
-import type { Needed } from './needs.js';
-import { areNone, instancesAmong, narrowed, widened } from './needs.js';
+import { areNone, instancesAmong, type Needed, narrowed, widened } from './needs.js';
 import { valuesOf } from './object-values.js';
 import type { ObjectFormula } from './program.js';
 import type { Scope } from './scope.js';
-import type { Vector } from './vectors.js';
 import {
   AWAITED,
   applied,
+  awaitedVector,
   cellAt,
   constantVector,
   cutOff,
   isTrue,
   matched,
-  numbersOf,
+  type Vector,
   valueAt,
   vectorOf,
 } from './vectors.js';
@@ -58,7 +57,7 @@ export class Frame {
   needed: Needed = undefined;
   #allNeeded: Needed = undefined;
   readonly #known = new Map<Formula, Vector>();
-  /** In a paced rule, the rows for which each of those holds. */
+  /** In a rule that asks by the row, the rows for which each of those holds. */
   readonly #knownFor: Map<Formula, Needed> | undefined;
 
   /** Equal formulas are one object. */
@@ -69,7 +68,7 @@ export class Frame {
     private readonly table?: Frame,
     private readonly open?: Opener,
   ) {
-    this.#knownFor = scope.layout.work.isPaced && new Map();
+    this.#knownFor = scope.layout.work.asksByRow && new Map();
   }
 
   /** Judges `where`. A row that waits for an object is asked for nothing more until that has been read. */
@@ -257,11 +256,6 @@ export class Frame {
     const groups = formula.isBelow && parentsIn(instances, table.sheet.instances);
     const vector = table.#among(table.#allNeeded, () => aggregated(table, formula, groups && count, groups));
     if (groups) return vector;
-    const { numbers, pending } = vector;
-    return {
-      numbers: numbersOf(count, numbers[0]),
-      texts: undefined,
-      pending: pending && new Uint8Array(count).fill(1),
-    };
+    return vector.pending ? awaitedVector(count) : constantVector(count, vector.numbers[0]);
   }
 }

@@ -2,12 +2,10 @@
 
 import { grouped } from '../../base/grouped.js';
 import type { Oid } from '../../snmp/oid.js';
-import type { Instances } from '../../snmp/sampling/instances.js';
-import { joinInstances, splitInstances } from '../../snmp/sampling/instances.js';
+import { type Instances, joinInstances, splitInstances } from '../../snmp/sampling/instances.js';
 import { Sheet } from '../sheet.js';
 import type { Layout } from './layout.js';
-import type { RecordedRow, Sheets } from './memory.js';
-import { rowsOf } from './memory.js';
+import { type RecordedRow, rowsOf, type Sheets } from './memory.js';
 import { isForgotten, NEW_RECORD, putRecord, recordAt, UNREAD, WELL } from './record.js';
 
 /** Rows that have gone are remembered up to this many, or as many as the table has lost since it was largest. */
@@ -18,7 +16,7 @@ interface Entry extends RecordedRow {
   readonly row: number;
 }
 
-interface Aligned extends Pick<Sheets, 'present' | 'absent'> {
+export interface Aligned extends Pick<Sheets, 'present' | 'absent'> {
   /** A newer row has the name that an older one had to itself. Only their findings say which is the real one. */
   readonly twins: readonly (readonly [older: number, newer: number])[];
 }

@@ -1,16 +1,12 @@
 // One round of one rule on one device: each row's finding takes its record a step on.
 import type { Failure } from '../../snmp/errors.js';
-import type { Oid } from '../../snmp/oid.js';
-import { splitInstances } from '../../snmp/sampling/instances.js';
 import type { Reading } from '../../snmp/sampling/sample.js';
 import type { Memory, Sheet } from '../sheet.js';
 import { NO_ROOM } from '../verdict.js';
-import type { Examination } from './examine.js';
-import { doubtfulAmong, examine } from './examine.js';
+import { type Examination, examine } from './examine.js';
 import { layoutOf } from './layout.js';
 import { limitOf } from './limit.js';
 import { Figure, listSheets } from './memory.js';
-import type { RowRecord } from './record.js';
 import {
   findingAt,
   hasValue,
@@ -19,6 +15,7 @@ import {
   MISSING,
   nextRecord,
   putRecord,
+  type RowRecord,
   recordAt,
   ticketAt,
   UNREAD,
@@ -26,6 +23,7 @@ import {
   WELL,
   WRONG,
 } from './record.js';
+import { doubtfulAmong } from './row-names.js';
 import type { Circumstances } from './scope.js';
 import { isTrue, valueAt } from './vectors.js';
 import { Speaker } from './words.js';
@@ -129,7 +127,7 @@ class Judging {
       const judged = measures.isOfAll
         ? { isWrong: findings[row] === WRONG, limit: Number.isFinite(limits?.[row]) ? limits?.[row] : undefined }
         : undefined;
-      measures.offer(instanceAt(present, row), valueAt(value, row), typeof label === 'string' ? label : '', judged);
+      measures.offer(present.instanceAt(row), valueAt(value, row), typeof label === 'string' ? label : '', judged);
     }
     for (let row = 0; absent && row < absent.count; row++) if (isWatchedAt(absent, row)) size++;
     const failure = layout.judged.map((one) => frame.scope.reading(one)).find((one) => one.failure)?.failure;
@@ -190,18 +188,18 @@ class Judging {
   }
 
   #speak(): Speaker {
-    this.#speaker ??= new Speaker(this.examination.frame);
+    const { frame } = this.examination;
+    frame.scope.isOccasional = true;
+    this.#speaker ??= new Speaker(frame);
     return this.#speaker;
   }
 
   #tell(state: RuleTransition['state'], sheet: Sheet, row: number, { ticket, name, isShared }: RowRecord): void {
     const words = state === 'withdrawn' || state === 'moved' ? undefined : this.#speak().words(row);
     const own = name > 0 && !isShared ? name : undefined;
-    this.#transitions.push({ state, ticket, instance: instanceAt(sheet, row), name: own, words });
+    this.#transitions.push({ state, ticket, instance: sheet.instanceAt(row), name: own, words });
   }
 }
-
-const instanceAt = ({ instances }: Sheet, row: number): Oid => splitInstances(instances)[row] as Oid;
 
 /** `room` is how many new instances may be taken on. */
 export function* judgeRule(

@@ -1,17 +1,18 @@
 // What a rule's work comes to, worked out once: its formulas with equal parts made one, and its sheet's columns.
 import { memoized } from '../../base/memoized.js';
 import type { Query } from '../../snmp/sampling/sample.js';
-import type { Formula, LookbackFormula } from './formula.js';
-import { argumentsOf, isLookback } from './formula.js';
+import { argumentsOf, type Formula, isLookback, type LookbackFormula } from './formula.js';
 import { hashOf } from './hash.js';
 import { columnsFor } from './past.js';
-import type { ObjectFormula } from './program.js';
 import {
   columnsIn,
   conjunctsOf,
   firstChoicesIn,
   isAggregated,
   keyOf,
+  looksBack,
+  needsEverySample,
+  type ObjectFormula,
   objectsIn,
   ownArgumentsOf,
   ownObjectsIn,
@@ -131,8 +132,8 @@ function arranged(work: RuleWork): Layout {
   const described = [...known.values()].filter(({ op }) => op === 'described');
   for (const formula of described) columns.set(formula, width++);
   const lookbacks = [...known.values()].filter(({ op }) => isLookback(op));
-  const isRare = (formula: Formula): number => Number(!firstChoicesIn(formula).every((object) => surely.has(object)));
   const surely = new Set([value, when, ...(where ? [where] : [])].flatMap((formula) => firstChoicesIn(formula)));
+  const isRare = (formula: Formula): number => Number(!firstChoicesIn(formula).every((object) => surely.has(object)));
   let end = width;
   for (const formula of lookbacks.sort((a, b) => isRare(a) - isRare(b))) {
     columns.set(formula, end);
@@ -140,12 +141,10 @@ function arranged(work: RuleWork): Layout {
   }
   const tests = [value, when, ...(until ? [until] : [])];
   const conditions = [...tests, ...(where ? [where] : [])];
-  const looksBack = ({ op }: Formula): boolean => isLookback(op);
   const aggregates = tests.flatMap((formula) => partsOf(formula)).filter(isAggregated);
-  const isKeptUp = (part: Formula): boolean => looksBack(part) || isAggregated(part) || tableOf(part) !== undefined;
   const worded = [...labels, ...said]
-    .flatMap((formula) => partsOf(formula, (part) => part === value || isKeptUp(part)))
-    .filter(isKeptUp);
+    .flatMap((formula) => partsOf(formula, (part) => part === value || needsEverySample(part)))
+    .filter(needsEverySample);
   const givers = ownColumnsOf([...conditions, ...worded]).filter(
     (one) => !work.queries[queryOf.get(one) as number]?.isSpare,
   );
@@ -167,13 +166,13 @@ function arranged(work: RuleWork): Layout {
     columns,
     width,
     described,
-    filters: !where ? [] : work.isPaced ? conjunctsOf(where) : [where],
+    filters: !where ? [] : work.asksByRow ? conjunctsOf(where) : [where],
     looksBack: lookbacks.length > 0,
     startupIf,
-    wordedLookbacks: worded.filter((formula) => partsOf(formula).some(looksBack)),
+    wordedLookbacks: worded.filter(looksBack),
     signatures: {
       columns: hashOf(JSON.stringify([work.hasInstances, ...columns])),
-      // Stored records have this hash, and an index that stands in for an object does not change what names a row.
+      // An index that stands in for an object does not change what names a row, and stored records have this hash.
       naming: hashOf(JSON.stringify(work.names, (key, part) => (key === 'inIndex' ? undefined : part))),
       settings: hashOf(JSON.stringify(work)),
     },

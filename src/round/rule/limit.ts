@@ -1,5 +1,5 @@
 // What a rule holds its value against.
-import type { Formula } from './formula.js';
+import { argumentsOf, type Formula } from './formula.js';
 import type { Layout } from './layout.js';
 import { conjunctsOf } from './program.js';
 
@@ -19,7 +19,7 @@ const SIDES: Readonly<Record<string, readonly [valueLeft: Limit['side'], valueRi
 /** The other side of the comparison in `when`. A layout has made equal formulas one. */
 export function limitOf({ value, when }: Layout): Limit | undefined {
   for (const test of conjunctsOf(when)) {
-    const args = ('args' in test && test.args) || [];
+    const args = argumentsOf(test);
     const at = args.indexOf(value);
     const [side, formula] = [SIDES[test.op]?.[at], args[1 - at]];
     if (side && formula) return { side, formula };

@@ -3,10 +3,8 @@
 import { isIPv4 } from 'node:net';
 import type { IndexObject } from '../../smi/definition.js';
 import { indexWords, stringArcs } from '../../smi/indexes.js';
-import type { Oid } from '../../snmp/oid.js';
-import { arc, MAX_ARC, parseOid, toArcs } from '../../snmp/oid.js';
-import type { Instances } from '../../snmp/sampling/instances.js';
-import { splitInstances } from '../../snmp/sampling/instances.js';
+import { arc, MAX_ARC, type Oid, parseOid, toArcs } from '../../snmp/oid.js';
+import { type Instances, splitInstances } from '../../snmp/sampling/instances.js';
 import type { IndexPlace } from './formula.js';
 
 type Key = number | string;

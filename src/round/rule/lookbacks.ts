@@ -1,17 +1,14 @@
 // Evaluates the formulas that look back at earlier samples.
 import { memoized } from '../../base/memoized.js';
 import { scratch } from '../../snmp/sampling/cells.js';
-import type { Integer } from '../../snmp/value.js';
-import { Tag } from '../../snmp/value.js';
+import { type Integer, Tag } from '../../snmp/value.js';
 import type { Joined } from '../join.js';
 import type { Sheet } from '../sheet.js';
-import type { Formula, LookbackFormula } from './formula.js';
-import { isCondition } from './formula.js';
+import { type Formula, isCondition, type LookbackFormula } from './formula.js';
 import { columnsFor, isCounter, Past, pastColumnsFor } from './past.js';
 import { objectsIn, partsOf } from './program.js';
 import type { Scope } from './scope.js';
-import type { Vector } from './vectors.js';
-import { constantVector, numbersOf, valueAt } from './vectors.js';
+import { awaitedVector, constantVector, numbersOf, type Vector, valueAt } from './vectors.js';
 import { Window } from './windows.js';
 
 interface Looking {
@@ -32,7 +29,7 @@ const onlyRises = (formula: Formula): boolean =>
 /** Silence says nothing about a reboot. */
 export function hasRebooted({ scope, sheet: { count } }: Looking): Vector {
   if (scope.circumstances.sysUpTime !== undefined) return constantVector(count, Number(scope.hasRebooted));
-  return { numbers: numbersOf(count), texts: undefined, pending: scratch(count).fill(1) };
+  return awaitedVector(count);
 }
 
 export function lookBack(frame: Looking, lookback: LookbackFormula): Vector {
@@ -43,8 +40,7 @@ export function lookBack(frame: Looking, lookback: LookbackFormula): Vector {
   const { count } = sheet;
   const now = frame.evaluate(formula);
   // A part of a period would give a delta too small and a rate too coarse, so these go by the regular samples.
-  if (scope.circumstances.isPrompted && (op === 'rate' || op === 'delta'))
-    return { numbers: numbersOf(count), texts: undefined, pending: scratch(count).fill(1) };
+  if (scope.circumstances.isPrompted && (op === 'rate' || op === 'delta')) return awaitedVector(count);
   if (!now.texts && now.numbers.every(Number.isNaN)) return now;
   sheet.widen(column + columnsFor(lookback));
   const sources = formula.op === 'object' ? [formula] : uncountedIn(formula);

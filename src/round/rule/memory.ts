@@ -3,11 +3,9 @@
 
 import type { Oid } from '../../snmp/oid.js';
 import { joinInstances, splitInstances } from '../../snmp/sampling/instances.js';
-import type { Memory } from '../sheet.js';
-import { Sheet } from '../sheet.js';
+import { type Memory, Sheet } from '../sheet.js';
 import type { Layout } from './layout.js';
-import type { RowRecord } from './record.js';
-import { putRecord, RECORD_WIDTH, recordAt, UNREAD, UNSEEN } from './record.js';
+import { putRecord, RECORD_WIDTH, type RowRecord, recordAt, UNREAD, UNSEEN } from './record.js';
 
 /** The figures of the first sheet. */
 export const Figure = {

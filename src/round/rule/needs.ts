@@ -1,8 +1,7 @@
 // The rows of a sheet for which a value is needed. A device is asked for those alone.
 
 import { scratch } from '../../snmp/sampling/cells.js';
-import type { Instances } from '../../snmp/sampling/instances.js';
-import { joinInstances, splitInstances } from '../../snmp/sampling/instances.js';
+import { type Instances, joinInstances, splitInstances } from '../../snmp/sampling/instances.js';
 
 /** 1 for each such row. Undefined for all. */
 export type Needed = Uint8Array | undefined;

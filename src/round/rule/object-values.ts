@@ -3,20 +3,15 @@
 import type { Syntax } from '../../smi/definition.js';
 import { contentOf, isAddress, octetsText } from '../../smi/values.js';
 import { octetsToIp } from '../../snmp/address.js';
-import type { Oid } from '../../snmp/oid.js';
-import { dotted } from '../../snmp/oid.js';
+import { dotted, type Oid } from '../../snmp/oid.js';
 import { NONE, PENDING } from '../../snmp/sampling/cells.js';
-import type { Reading } from '../../snmp/sampling/sample.js';
-import { UNASKED } from '../../snmp/sampling/sample.js';
-import type { Content } from '../../snmp/text.js';
-import { comparable } from '../../snmp/text.js';
-import type { Datum } from '../../snmp/value.js';
-import { opaqueNumber, Tag } from '../../snmp/value.js';
+import { type Reading, UNASKED } from '../../snmp/sampling/sample.js';
+import { type Content, comparable } from '../../snmp/text.js';
+import { type Datum, opaqueNumber, Tag } from '../../snmp/value.js';
 import type { Joined } from '../join.js';
 import type { ObjectFormula } from './program.js';
 import type { Scope } from './scope.js';
-import type { Vector } from './vectors.js';
-import { numbersOf } from './vectors.js';
+import { numbersOf, type Vector } from './vectors.js';
 
 /** BITS, MAC and internet addresses compare as they are shown. */
 const isShown = (syntax: Syntax | undefined): boolean =>

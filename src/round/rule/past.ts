@@ -1,17 +1,18 @@
 // rate, delta and changed: what each keeps of a row's past, and what it makes of the next reading.
 
-import type { CellType } from '../../snmp/sampling/cells.js';
-import { type Cells, NONE } from '../../snmp/sampling/cells.js';
+import { type Cells, type CellType, NONE } from '../../snmp/sampling/cells.js';
 import type { Stamp } from '../../snmp/sampling/sample.js';
-import type { Datum, Integer } from '../../snmp/value.js';
-import { Tag } from '../../snmp/value.js';
-import { clockWasReset, subtract } from '../delta.js';
+import { type Datum, type Integer, Tag } from '../../snmp/value.js';
+import { clockWasReset, subtract, WRAP } from '../delta.js';
 import type { Sheet } from '../sheet.js';
 import type { LookbackFormula } from './formula.js';
 import { COUNT_COLUMNS, SPAN_COLUMNS, type Step } from './windows.js';
 
-/** The columns of each, from its first. PACE is the latest rate, and PEAK what a counter fell from. */
-const [VALUE, TIME, PACE, PEAK, UP_TIME, MOVED_AT, GAP, SPAN, STEADY, SWINGS, CALM, MEAN] = [
+/**
+ * The columns of each, from its first. The first five are the latest reading, its time, its rate, what a counter fell
+ * from, and the device's own time. MOVED_AT to STEADY are for `#smoothed`, and the rest for `#evened`.
+ */
+const [VALUE, TIME, RATE, PEAK, UP_TIME, MOVED_AT, GAP, SPAN, STEADY, SWINGS, CALM, MEAN] = [
   0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11,
 ];
 
@@ -25,7 +26,6 @@ export const columnsFor = (lookback: LookbackFormula): number =>
   pastColumnsFor(lookback) +
   (lookback.windowMs === undefined ? 0 : lookback.op === 'changes' ? COUNT_COLUMNS : SPAN_COLUMNS);
 
-const WRAP = 2 ** 32;
 const ALL_ONES_64 = 2n ** 64n - 1n;
 /** A counter this near its top may wrap, however slowly it ran. */
 const NEAR_TOP = 2 ** 24;
@@ -63,7 +63,7 @@ function secondsBetween(upTime: number, time: number, stamp: Stamp | undefined, 
   );
 }
 
-/** For a Counter32 that has fallen: either its pace explains the step, or it has counted too much since 0 for a reset. */
+/** For a Counter32 that has fallen: either its rate explains the step, or it has counted too much since 0 for a reset. */
 const isWrap = (after: number, step: number, expected: number): boolean =>
   step <= Math.max(NEAR_TOP, 2 * expected) || (step < WRAP / 2 && after > 2 * expected && after * 8 >= step);
 
@@ -108,7 +108,7 @@ export class Past {
     const seconds = (time - before) / 1000;
     const step = this.#step(row, type, value, seconds, !counts || before > brokenAt);
     this.#set(TIME, time);
-    if (counts && step >= 0 && seconds > 0) this.#set(PACE, Math.fround(step / seconds));
+    if (counts && step >= 0 && seconds > 0) this.#set(RATE, Math.fround(step / seconds));
     return { size: step, ms: time - before, isSingle: before === previous };
   }
 
@@ -127,8 +127,8 @@ export class Past {
       return Number.NaN;
     }
     if (!isCounter(type)) return step / seconds;
-    const last = this.#get(PACE);
-    const rate = this.#paced(step, seconds, before, type === Tag.counter64);
+    const last = this.#get(RATE);
+    const rate = this.#smoothed(step, seconds, before, type === Tag.counter64);
     const maySwing = this.#get(SPAN) === 0 && step >= LEAST_SWINGING_STEP && seconds < 1.9 * LONGEST_CACHE_S;
     return this.#evened(rate, maySwing ? last : Number.NaN);
   }
@@ -142,8 +142,8 @@ export class Past {
   }
 
   /** Rounded, since that packs better. */
-  #pace(rate: number): number {
-    this.#set(PACE, Math.fround(rate));
+  #keepRate(rate: number): number {
+    this.#set(RATE, Math.fround(rate));
     return rate;
   }
 
@@ -168,10 +168,10 @@ export class Past {
     if (!isCounter(type)) return step;
     // Where most of a step only makes up for a fall, the low reading was a glitch and no reset.
     if (step > 0) return peak > 0 && value >= peak && peak - Number(before) > Number(value) - peak ? Number.NaN : step;
-    // A counter that wraps in most samples shows its pace only by falling as far again.
+    // A counter that wraps in most samples shows its rate only by falling as far again.
     const fallsAgain = peak > 0 && -step > NEAR_TOP && isNear(-step, peak - Number(before));
     const mayWrap =
-      type === Tag.counter32 && (fallsAgain || isWrap(Number(value), step + WRAP, this.#get(PACE) * seconds));
+      type === Tag.counter32 && (fallsAgain || isWrap(Number(value), step + WRAP, this.#get(RATE) * seconds));
     if (mayWrap && !this.wasCleared(row)) return step + WRAP;
     this.#set(PEAK, peak || Number(before));
     return Number.NaN;
@@ -196,15 +196,16 @@ export class Past {
 
   /**
    * The rate of a counter that is read more often than its agent may refresh it. One that stands still and then moves,
-   * at steady gaps, is measured over several of those; SPAN is that time, and 0 for any other counter. A first jump may
-   * be either a refresh or a burst. It counts for errors, and not for traffic, which is what 64 bits are used for.
+   * at steady gaps, is measured over several of those; SPAN is that time, and 0 for any other counter. GAP is the time
+   * between its last two moves, and STEADY counts the samples running in which it moved. A first jump may be either a
+   * refresh or a burst. It counts for errors, and not for traffic, which is what 64 bits are used for.
    */
-  #paced(step: number, seconds: number, before: number, isTraffic: boolean): number {
+  #smoothed(step: number, seconds: number, before: number, isTraffic: boolean): number {
     const time = this.#get(TIME);
     if (seconds >= LONGEST_CACHE_S) {
       this.#set(MOVED_AT, time);
       this.#set(SPAN, 0);
-      return this.#pace(step / seconds);
+      return this.#keepRate(step / seconds);
     }
     const [gap, span] = [this.#get(GAP), this.#get(SPAN)];
     const hasStalled = this.#get(MOVED_AT) < before;
@@ -213,7 +214,7 @@ export class Past {
     const isInStep = isSoon && (gap === 0 || (gap > 0 && waited <= gap + 1.5 * seconds));
     let smoothed = isInStep ? span : 0;
     if (step === 0) {
-      if (smoothed === 0) this.#pace(0);
+      if (smoothed === 0) this.#keepRate(0);
     } else {
       const steady = hasStalled ? 0 : Math.min(SMOOTHED_SAMPLES, this.#get(STEADY) + 1);
       const isCached = isInStep && (hasStalled || (span > 0 && steady < SMOOTHED_SAMPLES));
@@ -222,13 +223,13 @@ export class Past {
       this.#set(MOVED_AT, time);
       this.#set(GAP, gap === NEVER_MOVED || !isSoon ? 0 : Math.fround(waited));
       this.#set(STEADY, steady);
-      const rate = this.#pace(isCached ? (this.#get(PACE) * kept + step) / smoothed : step / seconds);
+      const rate = this.#keepRate(isCached ? (this.#get(RATE) * kept + step) / smoothed : step / seconds);
       if (!isCached) {
         this.#set(SPAN, 0);
         return isTraffic && hasStalled && isSoon && gap === NEVER_MOVED ? Number.NaN : rate;
       }
     }
     this.#set(SPAN, smoothed);
-    return isTraffic && smoothed > 0 && smoothed < LEAST_SAMPLES * seconds ? Number.NaN : this.#get(PACE);
+    return isTraffic && smoothed > 0 && smoothed < LEAST_SAMPLES * seconds ? Number.NaN : this.#get(RATE);
   }
 }

@@ -1,4 +1,4 @@
-// Ways through a formula's tree, and what can be made of it before any sample.
+// Ways through a formula's tree.
 import type { Query } from '../../snmp/sampling/sample.js';
 import { argumentsOf, type Formula, isAggregate, isLookback } from './formula.js';
 
@@ -31,6 +31,17 @@ export const tableOf = (formula: Formula): string | undefined => ('table' in for
 /** Begins the name of a table that is opened only to read descriptions. */
 export const DESCRIPTIVE_TABLE = '~';
 
+export const looksBack = (formula: Formula): boolean => partsOf(formula).some(({ op }) => isLookback(op));
+
+/** These must see every sample, also where only an alarm's words use them. */
+export const needsEverySample = (formula: Formula): boolean =>
+  isLookback(formula.op) || isAggregated(formula) || tableOf(formula) !== undefined;
+
+export function allOf(conditions: readonly (Formula | undefined)[]): Formula | undefined {
+  const args = conditions.filter((one) => one !== undefined);
+  return args.length > 1 ? { op: '&&', args } : args[0];
+}
+
 export const conjunctsOf = (formula: Formula): Formula[] =>
   formula.op === '&&' ? formula.args.flatMap(conjunctsOf) : [formula];
 
@@ -61,38 +72,3 @@ export function firstChoicesIn(formula: Formula, withBranches = false): ObjectFo
     .slice(0, chooses ? 1 : undefined)
     .flatMap((one) => firstChoicesIn(one, withBranches));
 }
-
-/** A counter's wrap can be seen only on the counter itself, so a rate or a delta is moved inwards where that is the same. */
-export function inward(formula: Formula): Formula {
-  if (formula.op === 'match') return { ...formula, args: [inward(formula.args[0])] };
-  if (!('args' in formula) || formula.op === 'label') return formula;
-  const { op } = formula;
-  const [inner] = formula.args;
-  if (isLookback(op) && inner && 'args' in inner && inner.op !== 'match' && inner.op !== 'label') {
-    const around = (one: Formula): Formula => inward({ ...formula, args: [one] });
-    const scaled = inner.args.filter((one) => one.op !== 'constant');
-    if (inner.op === 'first' && scaled.length === inner.args.length)
-      return { op: 'first', args: inner.args.map(around) };
-    const branches = inner.args.slice(1);
-    if ((op === 'rate' || op === 'delta') && inner.op === 'if' && branches.every((one) => one.op !== 'constant'))
-      return { op: 'if', args: [inward(inner.args[0] as Formula), ...branches.map(around)] };
-    if ((op === 'rate' || op === 'delta') && (inner.op === '+' || inner.op === '-') && scaled.length === 2)
-      return { op: inner.op, args: inner.args.map(around) };
-    if (
-      (op === 'rate' || op === 'delta') &&
-      scaled.length === 1 &&
-      (inner.op === '*' || (inner.op === '/' && inner.args[0] === scaled[0]))
-    )
-      return { op: inner.op, args: inner.args.map((one) => (one.op === 'constant' ? one : around(one))) };
-  }
-  return { ...formula, args: formula.args.map(inward) };
-}
-
-/** With the `value` clause in the place of its name. */
-export function withValue(formula: Formula, value: Formula): Formula {
-  return formula.op === 'value' ? value : withArguments(formula, (one) => withValue(one, value));
-}
-
-/** What can stand for a rule's value. A raw counter tells nobody anything, and a first choice may be missing. */
-export const isMeasure = (formula: Formula): boolean =>
-  (['object', 'rate', 'delta', 'first'].includes(formula.op) || isAggregated(formula)) && objectsIn(formula).length > 0;

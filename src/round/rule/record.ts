@@ -1,6 +1,7 @@
 // What a rule knows of one row, and the one function that changes it.
 
 import type { Sheet } from '../sheet.js';
+import { MISSES_TO_GO } from '../verdict.js';
 import type { RuleWork } from './work.js';
 
 /** What a sample shows of a row. UNSEEN is nothing at all, and BETWEEN is neither `when` nor `until`. */
@@ -8,8 +9,6 @@ export const [UNSEEN, WELL, BETWEEN, WRONG, NO_VALUE, LEFT_OUT, MISSING] = [0, 1
 /** In place of a name's hash, which is positive. */
 export const [UNREAD, NAMELESS] = [0, -1];
 
-/** Devices drop a row from a walk now and then. */
-const MISSES_TO_GO = 3;
 const FORGET_MS = 30 * 86_400_000;
 
 export interface RowRecord {
@@ -52,8 +51,6 @@ export const hasValue = (finding: number): boolean => finding >= WELL && finding
 export const isForgotten = ({ goneAt, ticket }: RowRecord, time: number): boolean =>
   ticket === 0 && goneAt !== undefined && time - goneAt > FORGET_MS;
 
-type Step = readonly [next: RowRecord, transition?: 'raised' | 'recovered' | 'withdrawn'];
-
 /** `ticket` is for the alarm, if this raises one. */
 export function nextRecord(
   record: RowRecord,
@@ -61,7 +58,7 @@ export function nextRecord(
   time: number,
   { holdDown, settle, startup }: Pick<RuleWork, 'holdDown' | 'settle' | 'startup'>,
   ticket: number,
-): Step {
+): readonly [next: RowRecord, transition?: 'raised' | 'recovered' | 'withdrawn'] {
   if (finding === UNSEEN) return [record];
   if (finding === NO_VALUE) return [{ ...record, finding, missed: 0 }];
   const fires = record.ticket > 0;

@@ -1,11 +1,9 @@
 // One sample, as all of a rule's formulas see it.
 
 import type { Syntax } from '../../smi/definition.js';
-import type { Instances } from '../../snmp/sampling/instances.js';
-import { NO_INSTANCES, unionOf } from '../../snmp/sampling/instances.js';
+import { type Instances, NO_INSTANCES, unionOf } from '../../snmp/sampling/instances.js';
 import { unaskedOf } from '../../snmp/sampling/picks.js';
-import type { Reading } from '../../snmp/sampling/sample.js';
-import { UNASKED } from '../../snmp/sampling/sample.js';
+import { type Reading, UNASKED } from '../../snmp/sampling/sample.js';
 import type { Moment } from '../delta.js';
 import type { Layout, RowSource } from './layout.js';
 import type { Timing } from './past.js';
@@ -25,6 +23,9 @@ export interface Circumstances extends Moment {
 
 /** While no row has only a fallback, they are looked for in one round out of so many. */
 const FALLBACK_ROUNDS = 5;
+
+/** Whether the device gave it, or some of it. */
+export const isAnswer = (reading: Reading): boolean => reading !== UNASKED && (reading.complete || reading.count > 0);
 
 export class Scope {
   /** What is wanted from now on is for names, descriptions and words. */

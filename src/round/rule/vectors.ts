@@ -1,6 +1,6 @@
 // The values of a formula over a device's instances, and the operators on them. Arithmetic is that of doubles.
 import { RE2JS } from 're2js';
-import { scratchNumbers } from '../../snmp/sampling/cells.js';
+import { scratch, scratchNumbers } from '../../snmp/sampling/cells.js';
 import type { Operator } from './formula.js';
 import { numberIn } from './number-in.js';
 
@@ -22,6 +22,13 @@ export const constantVector = (count: number, value: number | string | undefined
   numbers: numbersOf(count, typeof value === 'number' ? value : Number.NaN),
   texts: typeof value === 'string' ? new Array<string>(count).fill(value) : undefined,
   pending: undefined,
+});
+
+/** No row's value is known yet. */
+export const awaitedVector = (count: number): Vector => ({
+  numbers: numbersOf(count),
+  texts: undefined,
+  pending: scratch(count).fill(1),
 });
 
 export function valueAt({ numbers, texts }: Vector, row: number): number | string | undefined {
@@ -129,10 +136,15 @@ const MAX_PATTERNS = 1000;
 const MAX_ANSWERS = 10_000;
 const MAX_REMEMBERED_LENGTH = 100;
 
-/** A fleet has the same few thousand port names in every round, so answers are remembered. */
-const patterns = new Map<string, { readonly compiled: RE2JS; readonly answers: Map<string, number> }>();
+interface Pattern {
+  readonly compiled: RE2JS;
+  readonly answers: Map<string, number>;
+}
 
-function knownPattern(pattern: string): { readonly compiled: RE2JS; readonly answers: Map<string, number> } {
+/** A fleet has the same few thousand port names in every round, so answers are remembered. */
+const patterns = new Map<string, Pattern>();
+
+function knownPattern(pattern: string): Pattern {
   const known = patterns.get(pattern) ?? { compiled: RE2JS.compile(pattern), answers: new Map<string, number>() };
   if (patterns.size >= MAX_PATTERNS) patterns.clear();
   patterns.set(pattern, known);

@@ -3,22 +3,18 @@
 import { indexLabel } from '../../smi/indexes.js';
 import { plainLine } from '../../smi/plain-line.js';
 import { labelIn, valueText } from '../../smi/values.js';
-import type { Oid } from '../../snmp/oid.js';
-import { concat, dotted } from '../../snmp/oid.js';
+import { concat, dotted, type Oid } from '../../snmp/oid.js';
 import { NONE, PENDING } from '../../snmp/sampling/cells.js';
 import { splitInstances } from '../../snmp/sampling/instances.js';
-import type { Value } from '../../snmp/value.js';
-import { Tag } from '../../snmp/value.js';
+import { Tag, type Value } from '../../snmp/value.js';
 import type { Joined } from '../join.js';
 import type { Sheet } from '../sheet.js';
 import type { Formula, LabelFormula } from './formula.js';
 import { hashOf } from './hash.js';
-import type { ObjectFormula } from './program.js';
-import { isAggregated, objectsIn, partsOf } from './program.js';
+import { isAggregated, type ObjectFormula, objectsIn, partsOf } from './program.js';
 import { NAMELESS, UNREAD } from './record.js';
 import type { Scope } from './scope.js';
-import type { Vector } from './vectors.js';
-import { AWAITED, cellAt, isTrue, valueAt, vectorOf } from './vectors.js';
+import { AWAITED, cellAt, isTrue, type Vector, valueAt, vectorOf } from './vectors.js';
 import type { Phrase, Words } from './work.js';
 
 interface Spoken {
@@ -48,7 +44,7 @@ export const numberText = (number: number): string =>
 export function labelsOf(frame: Spoken, { args = [], row: naming }: LabelFormula): Vector {
   const { scope, sheet } = frame;
   const instances = splitInstances(sheet.instances);
-  const speaker = new Speaker(frame, scope.isOccasional);
+  const speaker = new Speaker(frame);
   return vectorOf(sheet.count, (row) => {
     for (const formula of args) {
       const phrase = speaker.phrase(formula, row);
@@ -78,20 +74,14 @@ export function concatenated(frame: Spoken, parts: readonly Formula[]): Vector {
 export class Speaker {
   readonly #joined = new Map<Formula, Joined | undefined>();
 
-  constructor(
-    private readonly frame: Spoken,
-    isOccasional = true,
-  ) {
-    frame.scope.isOccasional = isOccasional;
-  }
+  constructor(private readonly frame: Spoken) {}
 
   /** The hash of each row's name. */
   names(): number[] {
     const { frame } = this;
     return Array.from({ length: frame.sheet.count }, (_, row) => {
       for (const formula of frame.scope.layout.names) {
-        const vector = frame.evaluate(formula);
-        if (valueAt(vector, row) === undefined && vector.pending?.[row]) return UNREAD;
+        if (cellAt(frame.evaluate(formula), row) === AWAITED) return UNREAD;
         const name = String(this.phrase(formula, row) ?? '').trim();
         if (name !== '') return hashOf(name);
       }
@@ -135,8 +125,7 @@ export class Speaker {
   }
 
   #isAwaited(formula: Formula, row: number): boolean {
-    const vector = this.frame.evaluate(formula);
-    return this.frame.scope.isWaiting && valueAt(vector, row) === undefined && vector.pending?.[row] === 1;
+    return cellAt(this.frame.evaluate(formula), row) === AWAITED && this.frame.scope.isWaiting;
   }
 
   #raw(formula: Formula, row: number): Value | undefined {

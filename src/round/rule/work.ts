@@ -27,7 +27,7 @@ export interface RuleWork {
   /** It must know of reboots, for its counters or because its rows may move. */
   readonly hasDeltas: boolean;
   /** It names descriptions, and asks for its spare columns by the row. */
-  readonly isPaced?: true;
+  readonly asksByRow?: true;
   readonly where: Formula | undefined;
   readonly value: Formula;
   readonly when: Formula;

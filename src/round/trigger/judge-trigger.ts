@@ -7,10 +7,10 @@ import { joinInstances, SOLE_INSTANCE, splitInstances, unionOf } from '../../snm
 import type { Query, Reading } from '../../snmp/sampling/sample.js';
 import { type Datum, type Integer, isInteger, Tag } from '../../snmp/value.js';
 import { advance, continues, isUsableMarker, type Moment, markerMoved, subtract } from '../delta.js';
-import { Joined } from '../join.js';
+import { firstRow, Joined } from '../join.js';
 import type { Measures } from '../measures.js';
 import { Sheet } from '../sheet.js';
-import { NO_ROOM } from '../verdict.js';
+import { MISSES_TO_GO, NO_ROOM } from '../verdict.js';
 import {
   BOOLEAN_SHIFT,
   CHANGE,
@@ -45,8 +45,6 @@ const HELD: Readonly<Record<Cause, number>> = {
   deltaFalling: 11,
 };
 
-const MISSES_TO_GO = 3;
-
 /** `room` is how many new instances may be taken on. */
 export function judgeTrigger(
   work: TriggerWork,
@@ -67,11 +65,6 @@ function sheetFor(work: TriggerWork, before: Sheet, { instances, complete }: Rea
     ? joinInstances(splitInstances(before.instances).filter((_, row) => (before.flags[row] as number) & KNOWN))
     : before.instances;
   return before.over(unionOf(instances, held), widthOf(work));
-}
-
-function hasInstances({ count, cells }: Reading): boolean {
-  for (let row = 0; row < count; row++) if (cells.type(row) !== NONE) return true;
-  return false;
 }
 
 class Evaluation {
@@ -121,7 +114,7 @@ class Evaluation {
     const trouble = reading.failure ?? reading.shortage;
     if (trouble) this.#failure = { ...trouble, oid };
     const isWhole = reading.complete && !trouble && (wildcard || values.type(0) !== PENDING);
-    const isEmpty = isWhole && !hasInstances(reading);
+    const isEmpty = isWhole && firstRow(reading) < 0;
     // The device is no longer watched, which is neither a recovery nor an absence.
     const isWithdrawn = isEmpty && reading.outsideFleet === true && sheet.flags.some((bits) => bits & KNOWN);
     if (isWithdrawn) sheet.flags.fill(0);
@@ -197,7 +190,7 @@ class Evaluation {
   }
 
   get #instance(): Oid {
-    return splitInstances(this.sheet.instances)[this.#row] as Oid;
+    return this.sheet.instanceAt(this.#row);
   }
 
   /** An instance with no value for now keeps what is armed. */
@@ -256,8 +249,8 @@ class Evaluation {
   #vanish(): void {
     const { existence } = this.work;
     if (existence?.absent && this.#holdsDown('absent')) return;
-    // Devices drop a row from a walk now and then. Only an existence test is about that.
     this.#flags += MISSED;
+    // An existence test is about each absence, however short.
     if (!existence && (this.#flags & MISSED_BITS) < MISSES_TO_GO * MISSED) {
       this.#counted = -1;
       return;

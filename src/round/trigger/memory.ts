@@ -4,8 +4,7 @@ import type { Oid } from '../../snmp/oid.js';
 import { NONE } from '../../snmp/sampling/cells.js';
 import { joinInstances, rowAfter, splitInstances } from '../../snmp/sampling/instances.js';
 import type { Integer, Tag } from '../../snmp/value.js';
-import type { Memory } from '../sheet.js';
-import { Sheet } from '../sheet.js';
+import { type Memory, Sheet } from '../sheet.js';
 import { HIGH, LOW } from './tests.js';
 import type { Cause, Kept, TriggerWork } from './work.js';
 

@@ -1,13 +1,14 @@
 // What rules and readings have in common: clauses that use one another's names, and the remarks on them.
 import type { Formula } from '../../round/rule/formula.js';
-import { partsOf, withValue } from '../../round/rule/program.js';
+import { allOf, columnsIn, partsOf } from '../../round/rule/program.js';
 import type { Names } from '../../smi/names.js';
 import { quoted } from '../../smi/spelling.js';
 import type { Remark } from '../clauses.js';
-import { checkIndexObjects, distinct, doubtAbout, rowColumnsIn } from './joins.js';
+import { withValue } from '../rewrite.js';
+import { checkIndexObjects, distinct, doubtAbout } from './joins.js';
 import { MAX_MISTAKES } from './limits.js';
 import type { Line, Lines } from './lines.js';
-import { Reader, type Scope } from './meaning.js';
+import { Reader, type Vocabulary } from './meaning.js';
 import { asCondition, type Indexed, type Term } from './term.js';
 
 /** A clause cannot be read because of a mistake in another, which is reported there. */
@@ -16,21 +17,16 @@ export class Consequence extends Error {}
 /** What a block sees beside its own clauses. */
 export interface Outer {
   /** What `value` means without a value clause, or within it. */
-  value(): ReturnType<Scope['value']>;
+  value(): ReturnType<Vocabulary['value']>;
   /** The names that a reading gives. */
   readonly lets?: ReadonlyMap<string, Term>;
   readonly columns?: readonly Indexed[];
-  readonly foreign?: Scope['foreign'] | undefined;
+  readonly foreign?: Vocabulary['foreign'] | undefined;
   /** Added to the mistake of an unknown name. */
   readonly hint?: string;
   /** A rule's value may take the place of a reading's, so the clauses of a reading cannot refer to it. */
   readonly isValueWrittenOut?: boolean;
 }
-
-export const allOf = (conditions: readonly (Formula | undefined)[]): Formula | undefined => {
-  const args = conditions.filter((one) => one !== undefined);
-  return args.length > 1 ? { op: '&&', args } : args[0];
-};
 
 /** An exception that has no value leaves nothing out. */
 const unless = (condition: Formula): Formula => ({
@@ -135,7 +131,7 @@ export class Block {
   /** `rows` are the formulas that give the block its rows. */
   checkIndexObjects(rows: readonly (Formula | undefined)[]): void {
     if (this.lines.mistakes.length > 0) return;
-    const columns = rows.flatMap((formula) => (formula ? rowColumnsIn(formula) : []));
+    const columns = rows.flatMap((formula) => (formula ? columnsIn(formula) : []));
     for (const [line, formula] of this.#formulas)
       if (this.lines.mistakes.length === 0) this.#read(line, () => checkIndexObjects(formula, columns, this.names));
   }
@@ -176,7 +172,7 @@ export class Block {
     return this.#defined.get(line);
   }
 
-  #value(): ReturnType<Scope['value']> {
+  #value(): ReturnType<Vocabulary['value']> {
     if (this.isReading('value') && !this.outer.lets)
       throw new Error(
         this.#open.at(-1)?.word === 'value'

@@ -1,6 +1,6 @@
 // Functions and links, with their operands checked.
 import { type Formula, isAggregate, isCondition, isLookback, type Lookback } from '../../round/rule/formula.js';
-import { isMeasure, objectsIn, partsOf } from '../../round/rule/program.js';
+import { objectsIn, partsOf } from '../../round/rule/program.js';
 import type { Names } from '../../smi/names.js';
 import { quoted, unknown } from '../../smi/spelling.js';
 import { doubtAbout } from './joins.js';
@@ -14,17 +14,17 @@ import {
   checkAlike,
   combined,
   constant,
-  described,
   isText,
   isVague,
   leaf,
   type Term,
+  whatItIs,
 } from './term.js';
 
 export interface Caller {
   readonly names: Names;
   readonly warnings: string[];
-  readonly scope: { value(): { readonly term: Term } };
+  readonly vocabulary: { value(): { readonly term: Term } };
   /** Whether what is being read is only shown, and never compared or calculated with. */
   readonly isShown: boolean;
   /** `beside` is what it is compared with. */
@@ -65,10 +65,12 @@ const FUNCTIONS = {
 
 export const isFunction = (name: string): name is keyof typeof FUNCTIONS => Object.hasOwn(FUNCTIONS, name);
 
-/** What can stand for a rule's value. */
+/** What can stand for a rule's value. A raw counter tells nobody anything, and a first choice may be missing. */
 export function isMeasurement(formula: Formula): boolean {
   if (formula.op === 'if') return formula.args.slice(1).some((one) => !isCondition(one) && objectsIn(one).length > 0);
-  return formula.op === 'link' || formula.op === 'changes' || isMeasure(formula);
+  if (formula.op === 'link' || formula.op === 'changes') return true;
+  const measures = ['object', 'rate', 'delta', 'first'].includes(formula.op) || isAggregate(formula.op);
+  return measures && objectsIn(formula).length > 0;
 }
 
 export function called({ word, operands }: Node, beside: Term | undefined, caller: Caller): Term {
@@ -135,7 +137,7 @@ function choice(
 
 function beginning([text, pattern]: readonly Node[], caller: Caller): Term {
   const inner = caller.term(text as Node);
-  if (!isText(inner) && !isVague(inner)) throw new Error(`before(…) needs text, and ${described(inner)}`);
+  if (!isText(inner) && !isVague(inner)) throw new Error(`before(…) needs text, and ${whatItIs(inner)}`);
   if (pattern?.kind !== 'text') throw new Error('before(…) needs a pattern in quotes, as in before(x, ",")');
   const cut = constant(caller.pattern(pattern, 'before'), 'text', '…');
   return combined('before', 'text', [inner, cut], `before(${inner.word}, …)`);
@@ -146,7 +148,7 @@ function lookback(op: Lookback, [operand, window]: readonly Node[], caller: Call
   const isStep = op === 'rate' || op === 'delta';
   if (isStep) asNumber(inner);
   if (inner.varies === 'never') throw new Error(`${op}(…) needs an object, and ${quoted(inner.word)} has none`);
-  const formula = inner.formula.op === 'value' ? caller.scope.value().term.formula : inner.formula;
+  const formula = inner.formula.op === 'value' ? caller.vocabulary.value().term.formula : inner.formula;
   if (isStep && partsOf(formula).some((part) => part.op === 'sum'))
     caller.warnings.push(`${op}(sum(…)) jumps when a counter wraps or an instance goes; write sum(${op}(…))`);
   const term = combined(op, op === 'changed' ? 'condition' : 'number', [inner], `${op}(${inner.word})`);

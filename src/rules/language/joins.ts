@@ -1,8 +1,8 @@
 // Columns join on their index, which means something only if their tables number the same things.
 import { argumentsOf, type Formula, isAggregate } from '../../round/rule/formula.js';
+import { columnsIn, type ObjectFormula } from '../../round/rule/program.js';
 import type { Names } from '../../smi/names.js';
 import { quoted } from '../../smi/spelling.js';
-import type { Oid } from '../../snmp/oid.js';
 import type { Indexed } from './term.js';
 
 /** Index objects that have the value of ifIndex, by their MIBs or by the custom of their names. */
@@ -28,19 +28,10 @@ export function doubtAbout(columns: readonly Indexed[]): string | undefined {
   );
 }
 
-/** The columns that give a formula its rows: those outside aggregates, and not those that a link leads to. */
-export function rowColumnsIn(formula: Formula): Oid[] {
-  if (formula.op === 'object') return formula.wildcard ? [formula.oid] : [];
-  if (isAggregate(formula.op)) return [];
-  return argumentsOf(formula)
-    .slice(formula.op === 'link' ? 1 : 0)
-    .flatMap(rowColumnsIn);
-}
-
 /** Refuses an index object that the rows of these columns do not have. */
-export function checkIndexObjects(formula: Formula, columns: readonly Oid[], names: Names): void {
+export function checkIndexObjects(formula: Formula, columns: readonly ObjectFormula[], names: Names): void {
   if (formula.op === 'index') {
-    const index = new Set(columns.flatMap((oid) => names.holding(oid)?.index ?? []).map(({ name }) => name));
+    const index = new Set(columns.flatMap(({ oid }) => names.holding(oid)?.index ?? []).map(({ name }) => name));
     if (index.has(formula.name)) return;
     const rows = index.size > 0 ? `, and these rows are indexed by ${[...index].join(', ')}` : '';
     throw new Error(
@@ -48,6 +39,6 @@ export function checkIndexObjects(formula: Formula, columns: readonly Oid[], nam
     );
   }
   const operands = argumentsOf(formula);
-  const within = isAggregate(formula.op) ? [...columns, ...operands.flatMap(rowColumnsIn)] : columns;
+  const within = isAggregate(formula.op) ? [...columns, ...operands.flatMap(columnsIn)] : columns;
   for (const operand of operands) checkIndexObjects(operand, within, names);
 }

@@ -9,20 +9,10 @@ import { MAX_DEPTH, MAX_OBJECTS, MAX_PARTS, MAX_PATTERN_SIZE } from './limits.js
 import { numberOf, sizeOfPattern, textOf } from './literals.js';
 import { labelled, namesObject, termOfName, unknownLabel } from './objects.js';
 import { type Node, treeOf } from './syntax.js';
-import {
-  asCondition,
-  asNumber,
-  checkAlike,
-  combined,
-  constant,
-  described,
-  leaf,
-  type Term,
-  TOO_LARGE,
-} from './term.js';
+import { asCondition, asNumber, checkAlike, combined, constant, leaf, type Term, TOO_LARGE, whatItIs } from './term.js';
 
 /** The names that a rule or a reading gives. */
-export interface Scope {
+export interface Vocabulary {
   /** Whether the clause being read is `say`. */
   isSaying?(): boolean;
   /** What `value` stands for, and whether to write that out. It may throw. */
@@ -50,11 +40,11 @@ export class Reader implements Caller {
 
   constructor(
     readonly names: Names,
-    readonly scope: Scope,
+    readonly vocabulary: Vocabulary,
   ) {}
 
   get isShown(): boolean {
-    return this.#depth === 1 && this.scope.isSaying?.() === true;
+    return this.#depth === 1 && this.vocabulary.isSaying?.() === true;
   }
 
   read(text: string): Term {
@@ -66,7 +56,7 @@ export class Reader implements Caller {
 
   /** For a `let`, whose parts count where it is used. */
   define(text: string): Term {
-    return this.term(treeOf(text, this.names, (word) => this.scope.lets.has(word)));
+    return this.term(treeOf(text, this.names, (word) => this.vocabulary.lets.has(word)));
   }
 
   term(node: Node, beside?: Term, isOrdered = false): Term {
@@ -144,7 +134,7 @@ export class Reader implements Caller {
   takesMeaningFrom(left: Node, right: Node): boolean {
     const looseness = ({ kind, word }: Node): number => {
       if (kind === 'name')
-        return word === 'value' || this.scope.lets.has(word) || namesObject(word, this.names) ? 0 : 2;
+        return word === 'value' || this.vocabulary.lets.has(word) || namesObject(word, this.names) ? 0 : 2;
       return kind === 'oid' ? 1 : kind === 'text' || kind === 'number' ? 3 : 0;
     };
     const labels = this.names.get(right.word)?.syntax?.labels ?? {};
@@ -168,7 +158,7 @@ export class Reader implements Caller {
   #match(operator: string, subject: Term, node: Node): Term {
     const pattern = this.pattern(node, operator);
     if (subject.labels || subject.kind === 'condition')
-      throw new Error(`${described(subject)}, not text; compare it with == or in (…)`);
+      throw new Error(`${whatItIs(subject)}, not text; compare it with == or in (…)`);
     const found: Term = {
       ...combined('==', 'condition', [subject], `${subject.word} ${operator} …`),
       formula: { op: 'match', pattern, args: [subject.formula] },
@@ -180,7 +170,7 @@ export class Reader implements Caller {
     const text = textOf(word);
     if (beside?.labels && !/^-?\d+$/.test(text)) {
       const label =
-        labelled(text, beside) ?? (beside.isOfReading ? this.scope.foreign?.(text, beside, false) : undefined);
+        labelled(text, beside) ?? (beside.isOfReading ? this.vocabulary.foreign?.(text, beside, false) : undefined);
       if (!label) throw unknownLabel(text, beside);
       return label;
     }
@@ -193,10 +183,10 @@ export class Reader implements Caller {
     if (label) return label;
     const lower = word.toLowerCase();
     if (lower === 'value') {
-      const { term, isWrittenOut } = this.scope.value();
+      const { term, isWrittenOut } = this.vocabulary.value();
       return { ...term, formula: isWrittenOut ? term.formula : { op: 'value' }, word };
     }
-    const named = this.scope.named(word);
+    const named = this.vocabulary.named(word);
     if (named && this.#depth + named.depth > MAX_DEPTH) throw new Error(TOO_DEEP);
     if (named) return { ...named, word };
     if (lower === 'label' && !this.names.get(word))
@@ -214,11 +204,11 @@ export class Reader implements Caller {
     }
     const isFree =
       /^[a-z_][\w-]*$/i.test(word) && !(beside?.labels ? namesObject(word, this.names) : this.names.get(word));
-    const foreign = isFree ? this.scope.foreign?.(word, beside, isOrdered) : undefined;
+    const foreign = isFree ? this.vocabulary.foreign?.(word, beside, isOrdered) : undefined;
     if (foreign) return foreign;
     if (isFunction(word) && !beside?.labels && !this.names.get(word))
       throw new Error(`${quoted(word)} is a function; write ${word}(${word === 'rebooted' ? '' : '…'})`);
-    const term = termOfName(word, beside, this.names, ['value', 'label', ...this.scope.lets]);
+    const term = termOfName(word, beside, this.names, ['value', 'label', ...this.vocabulary.lets]);
     if (term.formula.op !== 'object') return term;
     const key = keyOf(term.formula);
     if (!this.#objects.has(key) && this.#objects.size >= MAX_OBJECTS)

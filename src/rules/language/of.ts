@@ -5,7 +5,7 @@ import { nearest, quoted } from '../../smi/spelling.js';
 import { type ReadingBlock, type Readings, STANDARD } from '../readings.js';
 import { Consequence, type Outer } from './block.js';
 import { Lines, READING_WORDS } from './lines.js';
-import { parseReading, type Reading } from './parse-reading.js';
+import { parseReading, type ReadingClauses } from './parse-reading.js';
 import { absent, constant, type Term } from './term.js';
 
 /** No enumeration has it. */
@@ -22,7 +22,7 @@ const namesGiven = (name: string, readings: Readings | undefined): Map<string, T
   new Map(readings?.familiesOf(name).flatMap(({ blocks }) => blocks.flatMap(letsIn)));
 
 /** One block. `readings` tells the names of other blocks from their labels. */
-export function oneBlock(reading: Reading, name: string, readings: Readings | undefined): Outer {
+export function oneBlock(reading: ReadingClauses, name: string, readings: Readings | undefined): Outer {
   const term = reading.value ? given(reading.value) : absent('value');
   return {
     value: () => ({ term, isWrittenOut: true }),

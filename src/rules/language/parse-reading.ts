@@ -1,14 +1,13 @@
 // From the text of a reading's block to what it gives a rule.
-import type { Formula } from '../../round/rule/formula.js';
-import { objectsIn, partsOf } from '../../round/rule/program.js';
+import { type Formula, isLookback } from '../../round/rule/formula.js';
+import { columnsIn, objectsIn, partsOf } from '../../round/rule/program.js';
 import type { Names } from '../../smi/names.js';
 import type { Remark } from '../clauses.js';
 import { Block } from './block.js';
-import { rowColumnsIn } from './joins.js';
 import { Lines, READING_WORDS, tooLong } from './lines.js';
 import { asCondition, type Indexed, type Term } from './term.js';
 
-export interface Reading {
+export interface ReadingClauses {
   readonly device: Formula | undefined;
   readonly where: Formula | undefined;
   readonly value: Term | undefined;
@@ -20,7 +19,7 @@ export interface Reading {
 
 interface ParsedReading {
   /** Undefined if there is any mistake. */
-  readonly reading: Reading | undefined;
+  readonly reading: ReadingClauses | undefined;
   readonly mistakes: readonly Remark[];
   readonly warnings: readonly Remark[];
 }
@@ -28,9 +27,9 @@ interface ParsedReading {
 /** A condition on a whole device. */
 export function asDeviceCondition(term: Term, warnings: string[]): Term {
   const { formula } = asCondition(term);
-  if (partsOf(formula).some(({ op }) => ['rate', 'delta', 'changed', 'changes', 'rebooted'].includes(op)))
+  if (partsOf(formula).some(({ op }) => isLookback(op) || op === 'rebooted'))
     throw new Error('"device" is judged on one sample, so it cannot look back; put that in where');
-  if (rowColumnsIn(formula).length > 0)
+  if (columnsIn(formula).length > 0)
     warnings.push(
       '"device" is about a whole device, and this names a column; write count(COLUMN) > 0, or put it in where',
     );

@@ -2,19 +2,19 @@
 
 import { SEVERITIES } from '../../alarms/alarm.js';
 import type { Formula } from '../../round/rule/formula.js';
-import { partsOf } from '../../round/rule/program.js';
+import { allOf, columnsIn, partsOf } from '../../round/rule/program.js';
 import type { HoldDown } from '../../round/rule/work.js';
 import type { Names } from '../../smi/names.js';
 import { nearest, quoted } from '../../smi/spelling.js';
 import type { Clauses, Parsed, Remark } from '../clauses.js';
 import type { ReadingBlock, Readings } from '../readings.js';
-import { allOf, Block, Consequence, type Outer } from './block.js';
+import { Block, Consequence, type Outer } from './block.js';
 import { isMeasurement } from './functions.js';
-import { checkIndexObjects, doubtAbout, rowColumnsIn } from './joins.js';
+import { checkIndexObjects, doubtAbout } from './joins.js';
 import { CLAUSE_WORDS, Lines, tooLong } from './lines.js';
 import { Reader } from './meaning.js';
 import { anyBlock, oneBlock } from './of.js';
-import { asDeviceCondition, parseReading, type Reading } from './parse-reading.js';
+import { asDeviceCondition, parseReading, type ReadingClauses } from './parse-reading.js';
 import { AT_ONCE, bare, choiceOf, eventNameOf, holdDownOf, isYes, secondsOf } from './settings.js';
 import { templateOf } from './template.js';
 import { absent, leaf, type Term } from './term.js';
@@ -79,7 +79,7 @@ class Rule {
     lines: Lines,
     names: Names,
     private readonly of?: Outer,
-    private readonly reading?: Reading,
+    private readonly reading?: ReadingClauses,
   ) {
     this.block = new Block(lines, names, of ?? { value: () => ({ term: this.#impliedValue(), isWrittenOut: false }) });
   }
@@ -137,7 +137,7 @@ class Rule {
 
   #startup(text: string): Pick<Clauses, 'startup' | 'startupIf'> {
     const word = bare(text);
-    const isCondition = this.block.reader.scope.lets.has(word) || !/^[\w-]*$/.test(word);
+    const isCondition = this.block.reader.vocabulary.lets.has(word) || !/^[\w-]*$/.test(word);
     // Without the other blocks' names, any word may be one of them.
     const isAbsent = this.reading && !/^(yes|no|true|false|on|off)$/i.test(word);
     return isCondition || isAbsent
@@ -178,7 +178,7 @@ function parseAlone(text: string, names: Names, check: (term: Term, warnings: st
   });
   try {
     const { formula, columns } = check(reader.read(text), reader.warnings);
-    checkIndexObjects(formula, rowColumnsIn(formula), names);
+    checkIndexObjects(formula, columnsIn(formula), names);
     const doubts = new Set([...reader.warnings, doubtAbout(columns) ?? []].flat());
     return { formula, mistakes: [], warnings: [...doubts].map((message) => ({ line: 1, message })) };
   } catch (error) {

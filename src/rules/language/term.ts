@@ -87,7 +87,7 @@ export function combined(op: Formula['op'], kind: Kind, terms: readonly Term[], 
 
 export const isText = ({ kind }: Term): boolean => kind === 'text' || kind === 'oid' || kind === 'address';
 
-export const described = ({ word, kind }: Term): string =>
+export const whatItIs = ({ word, kind }: Term): string =>
   `${quoted(word.replace(/^"(.*)"$/, '$1'))} is ${KIND_WORDS[kind]}`;
 
 export function asNumber(term: Term): Term {
@@ -99,14 +99,14 @@ export function asNumber(term: Term): Term {
       : formula.op === 'constant'
         ? 'a number is written without quotes'
         : `write number(${/^[\w.:-]{1,64}$/.test(word) ? word : '…'}) for the number in it`;
-  throw new Error(`${described(term)}, not a number; ${advice}`);
+  throw new Error(`${whatItIs(term)}, not a number; ${advice}`);
 }
 
 export function asCondition(term: Term): Term {
   if (term.kind === 'condition' || term.kind === 'absent') return term;
   const [label] = Object.keys(term.labels ?? {});
   const example = label ? `== ${label}` : isText(term) ? '== "text"' : '> 0';
-  throw new Error(`${described(term)}, not a condition; compare it with something, as in … ${example}`);
+  throw new Error(`${whatItIs(term)}, not a condition; compare it with something, as in … ${example}`);
 }
 
 /** Refuses two terms that can never be equal. */

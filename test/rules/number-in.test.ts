@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { isClearNumber, numberIn } from '../src/round/rule/number-in.js';
+import { isClearNumber, numberIn } from '../../src/round/rule/number-in.js';
 
 test.each([
   ['0,5', 0.5, true],

@@ -1,14 +1,15 @@
 // Rewrites a rule that names its descriptions, so that a round asks a device for little.
 
-import type { Formula } from '../round/rule/formula.js';
-import { argumentsOf, isLookback } from '../round/rule/formula.js';
-import type { ObjectFormula } from '../round/rule/program.js';
+import { argumentsOf, type Formula, isLookback } from '../round/rule/formula.js';
 import {
+  allOf,
   columnsIn,
   conjunctsOf,
   DESCRIPTIVE_TABLE,
   firstChoicesIn,
   isAggregated,
+  looksBack,
+  type ObjectFormula,
   objectsIn,
   partsOf,
   tableOf,
@@ -29,8 +30,6 @@ function requires(formula: Formula, column: ObjectFormula): boolean {
 /** A column that has every row in which the formula has a value. */
 const requiredBy = (formula: Formula): ObjectFormula | undefined =>
   columnsIn(formula).find((column) => requires(formula, column));
-
-const looksBack = (formula: Formula): boolean => partsOf(formula).some(({ op }) => isLookback(op));
 
 /** A table that is opened for descriptions must not be the one that is read in every round. */
 function apart(formula: Formula): Formula {
@@ -58,12 +57,16 @@ export function sameAs(formula: Formula): (other: Formula) => boolean {
 }
 
 /** Undefined where nothing but descriptions would show which rows there are. */
-export function paced(given: Formulas, descriptions: readonly Formula[], hasInstances: boolean): Formulas | undefined {
-  const pace = new Pace(descriptions);
-  const [value, when] = [pace.test(given.value), pace.test(given.when)];
-  const [until, startupIf] = [given.until, given.startupIf].map((one) => one && pace.test(one));
-  const where = given.where && pace.where(given.where);
-  const words = (formula: Formula): Formula => pace.words(formula, sameAs(given.value), value);
+export function withDescriptions(
+  given: Formulas,
+  descriptions: readonly Formula[],
+  hasInstances: boolean,
+): Formulas | undefined {
+  const marking = new Marking(descriptions);
+  const [value, when] = [marking.test(given.value), marking.test(given.when)];
+  const [until, startupIf] = [given.until, given.startupIf].map((one) => one && marking.test(one));
+  const where = given.where && marking.where(given.where);
+  const words = (formula: Formula): Formula => marking.words(formula, sameAs(given.value), value);
   const live = hasInstances
     ? [value, when].flatMap(columnsIn)
     : [value, when].flatMap((one) => firstChoicesIn(one, true));
@@ -83,7 +86,8 @@ export function paced(given: Formulas, descriptions: readonly Formula[], hasInst
 export const leadingColumn = ({ where, when }: Formulas): ObjectFormula | undefined =>
   [...(where ? conjunctsOf(where) : []), ...conjunctsOf(when)].map(requiredBy).find(Boolean);
 
-class Pace {
+/** Marks what is made of descriptions alone, and so is `still`: it hardly changes from round to round. */
+class Marking {
   constructor(private readonly descriptions: readonly Formula[]) {}
 
   /** With each largest part that is made of descriptions marked as such. */
@@ -109,13 +113,12 @@ class Pace {
     const states = others.filter(
       (one) => requiredBy(one) && !looksBack(one) && !partsOf(one).some(({ op }) => op === 'described'),
     );
-    const together = still.length > 1 ? [{ op: '&&', args: still } as const] : still;
-    const args = [
+    const together = allOf(still);
+    return allOf([
       ...states,
-      ...together.map((one) => this.test(one)),
+      together && this.test(together),
       ...others.filter((one) => !states.includes(one)),
-    ];
-    return args.length > 1 ? { op: '&&', args } : (args[0] as Formula);
+    ]) as Formula;
   }
 
   /** Words are read when they are needed, and keep the form that their MIB gives them. */

@@ -74,7 +74,6 @@ test('formulas have the values that a plain model gives them', () => {
   const kinds = new Set();
   const property = fc.property(fc.oneof(number, condition), tables, ({ text, run }, table) => {
     const { formula, mistakes } = parseFormula(text, names);
-    fc.pre(!mistakes.some(({ message }) => /zero/.test(message)));
     expect(mistakes).toEqual([]);
     const given = objectsIn(formula).map((object) => {
       const series = table[names.nameOf(object.oid)].map((one) => one.map((value) => ({ type: Tag.integer, value })));
