@@ -136,8 +136,8 @@ export function compileRule(clauses: Clauses, names: Names): Compiled {
   const usual = namingOf(names, subject, hasInstances);
   const labels = [...(label ? [label] : []), ...usual.columns];
   // A port is the same whatever its description says, and a label that is a measurement names nothing.
-  const isNamedByLabel =
-    !usual.isPort && rawLabel && !partsOf(rawLabel).some((part) => needsEverySample(part) || rawTests.includes(part));
+  const measures = (part: Formula): boolean => needsEverySample(part) || part.op === 'value' || part === clauses.value;
+  const isNamedByLabel = !usual.isPort && clauses.label && !partsOf(clauses.label).some(measures);
   const words = [...labels, ...said];
   // `say {value}` must not make the value's fallbacks regular.
   const isValue = sameAs(value);

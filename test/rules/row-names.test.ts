@@ -168,3 +168,9 @@ test('a port that moves beyond where a walk is cut short keeps its alarm', async
   await rig.seconds(4);
   expect(rig.told).toEqual(['raised down dev1 b']);
 });
+
+test.each(['hrStorageUsed', 'hrStorageUsed * 2'])('a label that shows the value %s names no row', async (value) => {
+  const rig = await Rig.with([{}], rule(`value ${value}`, 'when value > 20', 'label value', 'for 2'));
+  await rig.play('1.3.6.1.2.1.25.2.3.1.6.1', [1, 1, 30, 31, 32, 1, 1]);
+  expect(rig.news.map(({ state }) => state)).toEqual(['raised', 'recovered']);
+});
