@@ -137,3 +137,25 @@ test.each([32, 64].flatMap((bits) => [1, 10, 60].map((every) => [bits, every])))
     expect(told(rig)).toEqual(['raised burst', 'raised stops', 'recovered burst', 'recovered stops']);
   },
 );
+
+test.each([
+  [60, 25],
+  [60, 22],
+  [60, 18],
+  [10, 3],
+  [5, 2],
+])('a counter that is read every %i s and refreshed every %i s comes to its true rate', async (every, refresh) => {
+  const ports = { p: cached(1e7, refresh, 0.05) };
+  const rig = await watching(COUNTERS[64], ports, BUSY(64, every, 'when abs(value / 10M - 1) < 0.08', 'for 20'));
+  await rig.seconds(50 * every);
+  expect(told(rig)).toEqual(['raised p']);
+});
+
+test('traffic that only happens to go up and down keeps its peaks', async () => {
+  const rates = [6, 8.5, 5, 9, 5.5, 8.9, 7.5, 9.1, 5.7, 8.1, 4];
+  const sent = (time) => rates.slice(0, Math.floor(time / 60)).reduce((sum, rate) => sum + rate * 60e6, 0);
+  const rig = await watching(COUNTERS[64], { p: sent }, BUSY(64, 60, 'when value > 8M'));
+  await rig.seconds(60 * 13);
+  const raised = rig.news.filter(({ state }) => state === 'raised');
+  expect(raised.map(({ alarm }) => Math.round(alarm.text / 1e5) / 10)).toEqual(rates.filter((rate) => rate > 8));
+});

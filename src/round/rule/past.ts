@@ -37,7 +37,7 @@ const LONGEST_CACHE_S = 30;
 /** A cached counter's rate is taken over this many samples, and is good enough from the first figure on. */
 const [LEAST_SAMPLES, SMOOTHED_SAMPLES] = [3.5, 8];
 const NEVER_MOVED = -1;
-/** So many swings between a step and its double are no chance, unless the steps are small. */
+/** So many swings are no chance, unless the steps are small. */
 const [LEAST_SWINGS, LEAST_SWINGING_STEP] = [3, 1000];
 
 /** When a sample was taken, as far as the past cares. Times are on the agent's clock. */
@@ -67,7 +67,17 @@ function secondsBetween(upTime: number, time: number, stamp: Stamp | undefined, 
 const isWrap = (after: number, step: number, expected: number): boolean =>
   step <= Math.max(NEAR_TOP, 2 * expected) || (step < WRAP / 2 && after > 2 * expected && after * 8 >= step);
 
-const isNear = (a: number, b: number): boolean => Math.abs(a / b - 1) < 0.15;
+const isNear = (a: number, b: number, share = 0.15): boolean => Math.abs(a / b - 1) < share;
+
+/**
+ * Whether two rates are as those of samples that saw n + 1 and n refreshes of one steady counter, for n up to 3. Traffic
+ * often changes by a third or a half by itself, so those must fit closely.
+ */
+function isOneRefreshMore(high: number, low: number, seconds: number): boolean {
+  const refreshes = Math.round(low / (high - low));
+  if (!(refreshes >= 1 && refreshes <= 3 && seconds < (refreshes + 0.9) * LONGEST_CACHE_S)) return false;
+  return isNear(high * refreshes, low * (refreshes + 1), refreshes === 1 ? undefined : 0.02);
+}
 
 /** The past of one formula, for all rows of a sheet. Each method takes a reading, and gives NaN where it has no result. */
 export class Past {
@@ -129,8 +139,8 @@ export class Past {
     if (!isCounter(type)) return step / seconds;
     const last = this.#get(RATE);
     const rate = this.#smoothed(step, seconds, before, type === Tag.counter64);
-    const maySwing = this.#get(SPAN) === 0 && step >= LEAST_SWINGING_STEP && seconds < 1.9 * LONGEST_CACHE_S;
-    return this.#evened(rate, maySwing ? last : Number.NaN);
+    const maySwing = this.#get(SPAN) === 0 && step >= LEAST_SWINGING_STEP;
+    return this.#evened(rate, maySwing ? last : Number.NaN, seconds);
   }
 
   #get(column: number): number {
@@ -178,12 +188,12 @@ export class Past {
   }
 
   /**
-   * A counter that is refreshed once in some samples and twice in others swings between a rate and its double, and the
+   * A counter that is refreshed twice in some samples and three times in others swings between two rates, and the
    * truth is their mean. SWINGS counts the turns, with the sign of the last, and CALM the samples since.
    */
-  #evened(rate: number, last: number): number {
+  #evened(rate: number, last: number, seconds: number): number {
     const before = this.#get(SWINGS);
-    const turn = Number(isNear(rate, 2 * last)) - Number(isNear(2 * rate, last));
+    const turn = Number(isOneRefreshMore(rate, last, seconds)) - Number(isOneRefreshMore(last, rate, seconds));
     const calm = turn === 0 ? this.#get(CALM) + 1 : 0;
     const goesOn = turn === 0 ? before !== 0 && isNear(rate, last) && calm < SMOOTHED_SAMPLES : turn * before < 0;
     const swings = goesOn ? turn * Math.min(LEAST_SWINGS, Math.abs(before) + 1) || before : turn;
