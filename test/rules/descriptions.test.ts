@@ -87,6 +87,14 @@ test('a description that changes by itself is seen within 15 rounds', async () =
   expect(rig.told).toEqual(['raised full dev1 p1']);
 });
 
+test.each(['ifMtu / ifSpeed', 'highest(ifMtu / ifSpeed)'])('and within the hour, for %s', async (value) => {
+  const rig = await started([...RULE.slice(0, 2), 'every 20m', `when ${value} > 0.8`, 'descriptions ifSpeed']);
+  await rig.seconds(4 * 3600 - 1800);
+  rig.device.put({ 'ifSpeed.1': 100 });
+  await rig.seconds(3600);
+  expect(rig.news.map(({ state }) => state)).toEqual(['raised']);
+});
+
 test('while descriptions cannot be read nothing is decided, and then it is', async () => {
   const rig = await started();
   rig.device.cutAfter = { ifSpeed: 0 };

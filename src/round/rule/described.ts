@@ -10,9 +10,6 @@ import { areNone, isNeeded, type Needed, narrowed } from './needs.js';
 import type { Scope } from './scope.js';
 import { AWAITED, cellAt, type Vector, vectorOf } from './vectors.js';
 
-/** Descriptions are read in one round out of so many, though nothing has happened. */
-export const DESCRIPTION_ROUNDS = 15;
-
 export function described(frame: Choosing & { readonly scope: Scope }, formula: Formula): Vector {
   const { scope } = frame;
   const { cells, count } = frame.sheet;

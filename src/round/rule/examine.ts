@@ -6,7 +6,7 @@ import type { Reading } from '../../snmp/sampling/sample.js';
 import { clockWasReset } from '../delta.js';
 import type { Joined } from '../join.js';
 import { type Memory, Sheet } from '../sheet.js';
-import { DESCRIPTION_ROUNDS, forgetDescriptions } from './described.js';
+import { forgetDescriptions } from './described.js';
 import { Frame, type Opener } from './frame.js';
 import { resolveTwins } from './identity.js';
 import type { Layout, RowSource } from './layout.js';
@@ -16,6 +16,9 @@ import { BETWEEN, LEFT_OUT, MISSING, NO_VALUE, UNSEEN, WELL, WRONG } from './rec
 import { doubtfulAmong, findRecords, HOUR_MS } from './row-names.js';
 import { type Circumstances, isAnswer, Scope } from './scope.js';
 import { isTrue } from './vectors.js';
+
+/** Descriptions are read in one round out of so many, though nothing has happened. */
+const DESCRIPTION_ROUNDS = 15;
 
 export interface Examination {
   readonly frame: Frame;
@@ -71,6 +74,10 @@ function scopeFor(layout: Layout, sheet: Sheet, readings: readonly Reading[], ci
     isBroken && upTime !== undefined && sysUpTime !== undefined,
   );
 }
+
+const areDescriptionsDue = ({ figures }: Sheet, time: number): boolean =>
+  (figures[Figure.rounds] as number) % DESCRIPTION_ROUNDS === 1 ||
+  time - (figures[Figure.describedAt] as number) >= HOUR_MS;
 
 function findingsOf(frame: Frame, isWhole: boolean): Uint8Array {
   const { scope, sheet, watched, doubtful } = frame;
@@ -142,11 +149,12 @@ export function examine(
   const [rows, hasAllRows] = scope.rowsOf(layout.rows, lastTable.instances, round);
   const instances = hasInstances ? rows : SOLE_INSTANCE;
   const { found, names, hadNames, isRealigned } = findRecords(scope, before, instances, hasAllRows, withNames);
-  const isOld =
-    layout.described.length > 0 &&
-    !(withNames || names || rows !== lastTable.instances || scope.hasRebooted) &&
-    round % DESCRIPTION_ROUNDS !== 1;
-  if (!isOld) for (const sheet of [found.present, ...before.tables]) forgetDescriptions(layout, sheet);
+  const isUnchanged = !withNames && !names && rows === lastTable.instances && !scope.hasRebooted;
+  const isOld = layout.described.length > 0 && isUnchanged && !areDescriptionsDue(before.present, circumstances.time);
+  if (!isOld && layout.described.length > 0) {
+    for (const sheet of [found.present, ...before.tables]) forgetDescriptions(layout, sheet);
+    found.present.figures[Figure.describedAt] = circumstances.time;
+  }
   const hasTable = !hasInstances && layout.rows.givers.length + layout.rows.fallbacks.length > 0;
   const [open, others] = layout.tables.size > 0 ? otherTables(scope, before.tables, round) : [];
   const table = hasTable

@@ -25,6 +25,8 @@ export const Figure = {
   /** 1 from a sign that rows have moved until their names are read. */
   mayHaveMoved: 8,
   rounds: 9,
+  /** When all descriptions were last read. */
+  describedAt: 10,
 } as const;
 
 export interface Sheets {
