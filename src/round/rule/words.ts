@@ -60,7 +60,7 @@ export function labelsOf(frame: Spoken, { args = [], row: naming }: LabelFormula
 /** The parts as an alarm would show them, one after another. It has no value if one of them has none. */
 export function concatenated(frame: Spoken, parts: readonly Formula[]): Vector {
   const vectors = parts.map((part) => frame.evaluate(part));
-  const speaker = new Speaker(frame, frame.scope.isOccasional);
+  const speaker = new Speaker(frame);
   return vectorOf(frame.sheet.count, (row) => {
     const cells = vectors.map((vector) => cellAt(vector, row));
     if (cells.includes(undefined)) return undefined;
