@@ -4,7 +4,10 @@
 const MARKS = /[\p{Bidi_Control}\u200b\u2060-\u206f\ufeff\ufff9-\ufffb]/gu;
 const BREAKS = /[\p{Cc}\p{Zl}\p{Zp}]+/gu;
 
-export const plainLine = (text: string): string => text.replace(MARKS, '').split(BREAKS).filter(Boolean).join(' ');
+const PRINTABLE_ASCII = /^[ -~]*$/;
+
+export const plainLine = (text: string): string =>
+  PRINTABLE_ASCII.test(text) ? text : text.replace(MARKS, '').split(BREAKS).filter(Boolean).join(' ');
 
 /** For where the exact text matters: it is all there, but as escapes. */
 export const inQuotes = (text: string): string =>

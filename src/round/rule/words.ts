@@ -40,21 +40,9 @@ export const numberText = (number: number): string =>
     ? String(number)
     : DECIMAL.format(Number(number.toFixed(2)) || Number(number.toPrecision(2)));
 
-/** Each row's label, as its alarm would show it. One that could not be read is awaited, and no index stands in for it. */
-export function labelsOf(frame: Spoken, { args = [], row: naming }: LabelFormula): Vector {
-  const { scope, sheet } = frame;
-  const instances = splitInstances(sheet.instances);
+export function labelsOf(frame: Spoken, formula: LabelFormula): Vector {
   const speaker = new Speaker(frame);
-  return vectorOf(sheet.count, (row) => {
-    for (const formula of args) {
-      const phrase = speaker.phrase(formula, row);
-      const label = typeof phrase === 'object' ? dotted(phrase[0]) : phrase?.trim();
-      if (label) return label;
-      if (cellAt(frame.evaluate(formula), row) === AWAITED) return AWAITED;
-    }
-    if (!naming) return '';
-    return indexLabel(naming.index, concat(naming.given, instances[row] as Oid), scope.circumstances.facts?.charset);
-  });
+  return vectorOf(frame.sheet.count, (row) => speaker.labelCell(formula, row));
 }
 
 /** The parts as an alarm would show them, one after another. It has no value if one of them has none. */
@@ -97,6 +85,20 @@ export class Speaker {
       if (this.#isAwaited(formula, row)) break;
     }
     return { label: undefined, labelFrom: -1 };
+  }
+
+  /** The value of `label`. One that could not be read is awaited, and no index stands in for it. */
+  labelCell({ args = [], row: naming }: LabelFormula, row: number): string | typeof AWAITED {
+    const { frame } = this;
+    for (const formula of args) {
+      const phrase = this.phrase(formula, row);
+      const label = typeof phrase === 'object' ? dotted(phrase[0]) : phrase?.trim();
+      if (label) return label;
+      if (cellAt(frame.evaluate(formula), row) === AWAITED) return AWAITED;
+    }
+    if (!naming) return '';
+    const instance = splitInstances(frame.sheet.instances)[row] as Oid;
+    return indexLabel(naming.index, concat(naming.given, instance), frame.scope.circumstances.facts?.charset);
   }
 
   words(row: number): Words {
@@ -150,6 +152,11 @@ export class Speaker {
       const holds = this.frame.evaluate(formula.args[0] as Formula).numbers[row] as number;
       const branch = isTrue(holds) ? formula.args[1] : holds === 0 ? formula.args[2] : undefined;
       return branch && this.phrase(branch, row);
+    }
+    // For this row alone, since all of a large table's labels would be one long stretch of work in a storm.
+    if (formula.op === 'label') {
+      const label = this.labelCell(formula, row);
+      return label === AWAITED ? undefined : label;
     }
     const value = valueAt(this.frame.evaluate(formula), row);
     if (value === undefined) return undefined;
