@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { alarmJson } from '../../src/alarms/alarm-json.js';
 import { Rig } from '../support/rig.js';
 import { row, said } from '../support/rows.js';
 
@@ -75,6 +76,17 @@ describe('interfaces', () => {
     expect(words).toHaveLength(6);
     await rig.seconds(600);
     expect(said(rig).slice(6)).toEqual(['recovered', 'recovered']);
+  });
+
+  test('only a port that is up while its alarm stands is said to flap', async () => {
+    const rig = await using('interfaces', [port(1, 'up')], 'alarm "port down"', 'remind 1m');
+    const latest = () => rig.news.map((news) => alarmJson(news, {})).findLast(({ rule }) => rule === 'port down');
+    await through(rig, ...flap(1));
+    expect(latest()).toMatchObject({ state: 'recovered', text: 'Gi1 is up' });
+    await through(rig, ...flap(2), {});
+    expect(latest()).toMatchObject({ state: 'reminder', text: 'Gi1 is up, but flaps' });
+    await rig.seconds(600);
+    expect(latest()).toMatchObject({ state: 'recovered', text: 'Gi1 is up' });
   });
 
   test.each([
