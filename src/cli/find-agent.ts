@@ -50,6 +50,8 @@ function credentialsIn({ policy }: Config, host: string, { right, root }: Need):
 export async function managerOf(agent: string | undefined, options: AgentOptions, need: Need): Promise<Manager> {
   const { config: file } = options;
   const hasCredentials = options.c !== undefined || options.u !== undefined;
+  if (agent?.endsWith('.conf') && !hasCredentials && file === undefined)
+    throw new ExitError(`a config file takes an option here: --config ${agent}`, WRONG_USAGE);
   if (agent !== undefined && (hasCredentials || typeof file !== 'string')) return new Manager(agent, options);
   if (typeof file !== 'string')
     throw new ExitError('name the agent, as in -v2c -c public 127.0.0.1:1161, or give --config FILE', WRONG_USAGE);

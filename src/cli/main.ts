@@ -34,16 +34,22 @@ function usageError(message: string): string {
   return `error: ${unknownOption(word, known).message.replaceAll('"', "'")}`;
 }
 
+const MORE_HELP = '(add --help for usage)';
+
 const program: Command = new Command('dismand')
   .configureOutput({ outputError: (message) => discreet(usageError(message)).trimEnd().split('\n').forEach(complain) })
   .description('Watches a fleet of SNMP devices, and is itself configured and read over SNMP.')
   .version(VERSION)
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
   .addHelpText('afterAll', '\nExit codes: 0 done, 1 failed, 2 wrong usage, 3 the agent gave no usable answer.')
-  .showHelpAfterError('(add --help for usage)');
+  .showHelpAfterError(MORE_HELP);
 
 const command = (name: string, description: string, example: string): Command =>
-  program.command(name).description(description).addHelpText('after', `\nExample:\n  dismand ${example}`);
+  program
+    .command(name)
+    .description(description)
+    .addHelpText('after', `\nExample:\n  dismand ${example}`)
+    .showHelpAfterError(`For example: dismand ${example}\n${MORE_HELP}`);
 
 const logLevel = (): Option =>
   new Option('--log-level <level>', 'how much to log').choices(['debug', 'info', 'warn', 'error']).default('info');

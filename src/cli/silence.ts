@@ -1,6 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
 import { dismandSilenceTable, LOOKING, MAX_SILENCE_SECONDS, silenceName } from '../alarms/silence-table.js';
-import { seconds } from '../base/duration.js';
+import { millisecondsIn, seconds } from '../base/duration.js';
 import { silencedLabel } from '../config/directives/silences.js';
 import { distinctName } from '../config/rules/long-names.js';
 import { limited } from '../config/text/line.js';
@@ -125,7 +125,15 @@ async function end(manager: Manager, scope: Scope): Promise<void> {
   if (recurring) complain(`But ${advice}.`);
 }
 
-export async function silence(words: readonly string[], options: SilenceOptions): Promise<void> {
+/** In "sw1 2 hours", the unit is no agent's name. */
+function withUnitJoined(words: readonly string[]): readonly string[] {
+  const [tag = '', count = '', unit = '', ...rest] = words;
+  const duration = `${count} ${unit}`;
+  return /^[a-z]+$/i.test(unit) && millisecondsIn(duration) >= 0 ? [tag, duration, ...rest] : words;
+}
+
+export async function silence(typed: readonly string[], options: SilenceOptions): Promise<void> {
+  const words = withUnitJoined(typed);
   const { list, end: ended } = options;
   const taken = list || ended !== undefined ? 0 : 2;
   if (words.length < taken || words.length > taken + 1 || (list && ended !== undefined)) throw new ExitError(USAGE, 2);

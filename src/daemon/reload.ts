@@ -5,14 +5,15 @@ import { ConfigError } from '../tables/config-rows.js';
 import { checkedConfig } from './checked-config.js';
 import type { Session } from './serve.js';
 
-const READ_AT_START = [
-  'agentAddresses',
-  'trapAddresses',
-  'engineId',
-  'subagent',
-  'agentXSocket',
-  'httpAddress',
-] as const satisfies (keyof Config)[];
+/** Each setting by the name of its directive. */
+const READ_AT_START: Readonly<Record<string, keyof Config>> = {
+  agentAddress: 'agentAddresses',
+  trapAddress: 'trapAddresses',
+  engineID: 'engineId',
+  subagent: 'subagent',
+  agentXSocket: 'agentXSocket',
+  httpAddress: 'httpAddress',
+};
 
 export async function reload(session: Session, path: string | undefined): Promise<void> {
   const { log } = session;
@@ -22,9 +23,9 @@ export async function reload(session: Session, path: string | undefined): Promis
       throw new Error(`${path} is empty`);
     const config = await checkedConfig(path, { always: !session.daemon });
     await session.daemon?.core.reload(config);
-    for (const setting of READ_AT_START) {
+    for (const [directive, setting] of Object.entries(READ_AT_START)) {
       if (JSON.stringify(config[setting]) !== JSON.stringify(session.config[setting]))
-        log.warn(`the new ${setting} will apply after a restart`);
+        log.warn(`the new ${directive} will apply after a restart`);
     }
     session.config = config;
     for (const warning of config.warnings) log.warn(warning);

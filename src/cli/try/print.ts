@@ -14,6 +14,11 @@ const MAX_NAMED = 10;
 const MAX_IDLE = 3;
 /** So few rules have room to say why they find nothing. */
 const FEW_RULES = 3;
+/** By the alarm that says why nothing is watched. A device is silent to a wrong community, as if it were off. */
+const ADVICE = new Map([
+  ['unreachable', 'is it on, does it let this host ask, and is the community or password right?'],
+  ['refused', 'are the user, the passwords and their protocols right?'],
+]);
 
 const rangeText = ([lowest, highest]: readonly [number, number]): string =>
   [...new Set([lowest, highest].map(numberText))].join(' to ');
@@ -40,10 +45,10 @@ const detailed = ({ label, state, value, operands }: InstanceReport): Fields => 
     .join(' '),
 });
 
-function deviceFields({ name, watched, onlyPorts, sysObjectID }: DeviceReport): Fields {
+function deviceFields({ name, watched, onlyPorts, sysObjectID }: DeviceReport, advice?: string): Fields {
   const counts = Object.entries(watched).map(([rule, count]) => `${rule} ${count}`);
   const lack = onlyPorts ? `only ports (${sysObjectID ? `sysObjectID ${sysObjectID}` : 'no sysObjectID'}): ` : '';
-  return { name, text: lack + (counts.join(', ') || 'nothing is watched') };
+  return { name, watched: lack + (counts.join(', ') || (advice ? `nothing; ${advice}` : 'nothing')) };
 }
 
 /** Where rules find nothing, in one line. Most devices lack most tables, so that alone is not worth a line each. */
@@ -68,11 +73,13 @@ export function reportLines({ alarms, rules, devices }: Report, isExplained: boo
       alarms: raised.get(name)?.length ?? 0,
       text: remark,
     }));
-  const unreachable = new Set(alarms.flatMap(({ rule, target }) => (rule === 'unreachable' ? target : [])));
+  const advice = new Map(
+    alarms.filter(({ rule }) => ADVICE.has(rule)).map(({ rule, target }) => [target, ADVICE.get(rule)]),
+  );
   // A failure is never left out, unless an alarm tells of it.
   const isShort = !isExplained && rules.length > FEW_RULES;
   const lacking = rules.flatMap((rule) =>
-    withoutData(rule, (target, reason) => !isShort || (!isAbsence(reason) && !unreachable.has(target))),
+    withoutData(rule, (target, reason) => !isShort || (!isAbsence(reason) && !advice.has(target))),
   );
   const listed = isExplained
     ? []
@@ -88,7 +95,12 @@ export function reportLines({ alarms, rules, devices }: Report, isExplained: boo
       }),
     ),
     ...(summaries.length > 0 || rules.length === 0 ? tableLines('rules', summaries) : []),
-    ...(listed.length > 0 ? tableLines('devices', listed.map(deviceFields)) : []),
+    ...(listed.length > 0
+      ? tableLines(
+          'devices',
+          listed.map((one) => deviceFields(one, advice.get(one.name))),
+        )
+      : []),
     ...(lacking.length > 0 ? tableLines(isShort ? 'failures' : 'no data', lacking) : []),
     ...(isShort ? idleLines(rules) : []),
     ...rules.flatMap(({ name, details = [] }) =>

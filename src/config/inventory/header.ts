@@ -15,7 +15,7 @@ const HOST_HEADINGS = ['hostname', 'dnshostname', 'dnsname', 'fqdn', 'host'];
 const NAME_HEADINGS = ['name', 'devicename', 'computername', ...HOST_HEADINGS];
 
 const SECRET =
-  /communit|passw|pass.?phrase|secret(?!ar)|token|kennwort|mot de passe|contraseña|(auth|priv|private|api|snmp|ssh).?(key|pass)|(^|[^a-z])(pass|pwd?|psk|senha)($|[^a-z])/;
+  /communit(y|ies)?|passw|pass.?phrase|secret(?!ar)|token|kennwort|mot de passe|contraseña|(auth|priv|private|api|snmp|ssh).?(key|pass)|(^|[^a-z])(pass|pwd?|psk|senha)($|[^a-z])/;
 /** Left out of any file, and a reason to refuse none. */
 const PROGRAMS_SECRET = /crypto.?(pass|key)|admpwd/;
 const MAY_HOLD_SECRET = /auth.?name|(config|local).?context|attribs/;
