@@ -89,6 +89,16 @@ export class Alarms {
     return ids.flatMap((id) => this.get(id) ?? []);
   }
 
+  /** Leaves a source's alarms from before the start for another to claim, which has the object under another OID. */
+  handOver(from: string, source: string, moved: (object: Oid) => Oid): void {
+    const alarms = this.claim(from);
+    for (const { id, object } of alarms) this.amend(id, { source, object: moved(object) });
+    this.#unclaimed.set(
+      source,
+      alarms.map(({ id }) => id),
+    );
+  }
+
   /** Once all rows are loaded: what has not been claimed belongs to a rule or a target that is gone. */
   withdrawUnclaimed(): void {
     for (const id of [...this.#unclaimed.values()].flat()) this.end(id, 'withdrawn');

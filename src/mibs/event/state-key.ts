@@ -1,9 +1,9 @@
 // The key under which a trigger's watch is stored.
 import { createHash } from 'node:crypto';
-import type { Engine } from '../../agent/engine.js';
 import type { Place } from '../../fleet/places.js';
 import { VALUE_TYPES } from '../../round/expression/operand.js';
 import { concat, dotted, suffix } from '../../snmp/oid.js';
+import type { WatchParts } from '../../watch/parts.js';
 import type { Unclaimed } from '../../watch/stored-flags.js';
 import { isExpressionValue } from '../expression/definition.js';
 import { valueColumnOid } from '../expression/tables.js';
@@ -22,7 +22,7 @@ export function stateKey(
 
 /** Takes a watch's records. An expression whose values have moved to another column of expValueTable is still the same. */
 export function claim(
-  { journal }: Engine,
+  { engine: { journal }, services }: WatchParts,
   unclaimed: Unclaimed,
   row: TriggerRow,
   place: Place,
@@ -38,8 +38,10 @@ export function claim(
     const moved = [...(unclaimed.get(former) ?? [])].map(
       ([old, text]) => [old.replace(former, () => key), text] as const,
     );
+    if (moved.length === 0) continue;
     for (const [name, value] of moved) journal.write({ space: 'alarms', key: name, value });
-    if (moved.length > 0) return new Map(moved);
+    services.alarms.handOver(former, key, (old) => concat(object, suffix(old, object)));
+    return new Map(moved);
   }
   return undefined;
 }

@@ -104,7 +104,7 @@ export class Trigger {
       this,
       place,
       stateKey(subject.row, place),
-      claim(parts.engine, parts.unclaimed, subject.row, place),
+      claim(parts, parts.unclaimed, subject.row, place),
     );
   }
 
