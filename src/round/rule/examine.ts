@@ -3,6 +3,7 @@
 import { NONE, scratch } from '../../snmp/sampling/cells.js';
 import { SOLE_INSTANCE } from '../../snmp/sampling/instances.js';
 import type { Reading } from '../../snmp/sampling/sample.js';
+import { UNASKED } from '../../snmp/sampling/sample.js';
 import { clockWasReset } from '../delta.js';
 import type { Joined } from '../join.js';
 import { type Memory, Sheet } from '../sheet.js';
@@ -11,6 +12,7 @@ import { Frame, type Opener } from './frame.js';
 import { resolveTwins } from './identity.js';
 import type { Layout, RowSource } from './layout.js';
 import { Figure, openSheets, type Sheets } from './memory.js';
+import type { ObjectFormula } from './program.js';
 import { DESCRIPTIVE_TABLE } from './program.js';
 import { BETWEEN, LEFT_OUT, MISSING, NO_VALUE, UNSEEN, WELL, WRONG } from './record.js';
 import { doubtfulAmong, findRecords, HOUR_MS } from './row-names.js';
@@ -78,6 +80,15 @@ function scopeFor(layout: Layout, sheet: Sheet, readings: readonly Reading[], ci
 const areDescriptionsDue = ({ figures }: Sheet, time: number): boolean =>
   (figures[Figure.rounds] as number) % DESCRIPTION_ROUNDS === 1 ||
   time - (figures[Figure.describedAt] as number) >= HOUR_MS;
+
+/** An object that was not asked for, or only in some rows, shows that only if all that led to those rows was read. */
+function showsWhatIsMissing(scope: Scope, hasAllRows: boolean): boolean {
+  const { subjects, tested, judged } = scope.layout;
+  const isComplete = (object: ObjectFormula): boolean => scope.reading(object).complete;
+  const wasAskedWhole = (object: ObjectFormula): boolean =>
+    scope.reading(object) !== UNASKED && !scope.reading(object).isPartial;
+  return subjects.every(isComplete) && (tested.some(wasAskedWhole) || (hasAllRows && judged.every(isComplete)));
+}
 
 function findingsOf(frame: Frame, isWhole: boolean): Uint8Array {
   const { scope, sheet, watched, doubtful } = frame;
@@ -167,7 +178,7 @@ export function examine(
   filtered.filter();
   for (const formula of layout.wordedLookbacks) frame.evaluate(formula);
   if (layout.startupIf) frame.evaluate(layout.startupIf);
-  const isWhole = layout.subjects.every((object) => scope.reading(object).complete);
+  const isWhole = showsWhatIsMissing(scope, hasAllRows);
   const findings = findingsOf(frame, isWhole && (hasAllRows || hasInstances));
   filtered.forgetUnneeded();
   resolveTwins(found, findings);
