@@ -10,7 +10,7 @@ export function loadLmdb(): typeof Lmdb {
     if (!/\b(GLIBC|GLIBCXX|CXXABI)_\d/.test(messageOf(error))) throw error;
     throw new Error(
       'this system is too old for its database, LMDB, which needs glibc 2.34 and the libstdc++ of GCC 11, as in ' +
-        'RHEL 9, Debian 12 and Ubuntu 22.04; use such a system or a container, or use --redis (see docs/start.md)',
+        'RHEL 9, Debian 12 and Ubuntu 22.04; use such a system or a container, or use --redis (see docs/install.md)',
     );
   }
 }

@@ -93,6 +93,6 @@ test('a global install from git builds itself, and outlives the clone', INSTALLI
 });
 
 test('the manual installs this version', () => {
-  const named = readFileSync('docs/start.md', 'utf8').match(/dismand-[\d.]+tgz/g);
+  const named = readFileSync('docs/install.md', 'utf8').match(/dismand-[\d.]+tgz/g);
   expect([...new Set(named)]).toEqual([`dismand-${VERSION}.tgz`]);
 });
