@@ -38,9 +38,7 @@ test.each(['unix', 'tcp'])(
     await snmpd.stop();
     act(device, 1);
     lab.port = ownPort;
-    await expect
-      .poll(() => lab.snmp('snmpget', '-Ov', '1.3.6.1.4.1.8072.9999.9999.2981.1.5.1.0'), { timeout: 20_000 })
-      .toBe('1');
+    await lab.outboxHolds(1);
     await lab.netSnmp('snmpd', lines, snmpd.address);
     await until(() => lab.of('1.3.6.1.2.1.88.2.0.2').length);
     expect(await lab.snmp('snmpget', '-Ov', MINIMUM)).toBe('1');

@@ -3,11 +3,10 @@ import { expect, test } from 'vitest';
 import { oid } from '../../src/snmp/oid.js';
 import { Tag } from '../../src/snmp/value.js';
 import { WriteGuard } from '../../src/web/tokens.js';
-import { freePort, Lab } from '../support/lab.js';
+import { eventually, freePort, Lab } from '../support/lab.js';
 
 const MARKUP = '<img src=x onerror=alert(1)>';
 const TOKENS = ['httpToken reader', 'httpWriteToken writer'];
-const eventually = (probe) => expect.poll(probe, { timeout: 20_000 });
 
 async function served() {
   const lab = new Lab();

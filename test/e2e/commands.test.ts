@@ -80,7 +80,7 @@ test('apply creates, leaves alone, replaces and deletes, and status and listen s
 
 test('an apply that fails takes back what it did', async () => {
   const { lab, apply, stored } = await running();
-  await apply(RULES);
+  expect(await apply(RULES)).toMatch(/10 created/);
   await lab.snmp('snmpset', '1.3.6.1.2.1.88.1.1.1.0', 'i', '5');
   const before = await stored();
   expect(await apply(['expression -T sw both hrProcessorLoad', 'monitor -T sw -r 2 -o sysName new ifMtu 1 2'])).toMatch(

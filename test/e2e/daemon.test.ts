@@ -66,7 +66,7 @@ test('snmptrapd gets coldStart as a v1 trap, a v2c trap and an inform', async ()
   const trapd = await lab.netSnmp('snmptrapd', ['authCommunity log public', 'format1 v1 %w\\n', 'format2 %P\\n']);
   await lab.start(['trapsink', 'trap2sink', 'informsink'].map((sink) => `${sink} ${trapd.address} public`));
   await Promise.all([/^v1 0$/m, /^TRAP2/m, /^INFORM/m].map(trapd.prints));
-  await expect.poll(() => lab.snmp('snmpget', '-Ov', '1.3.6.1.4.1.8072.9999.9999.2981.1.5.1.0')).toBe('0');
+  await lab.outboxHolds(0);
   expect(await lab.daemon.stop('SIGTERM')).toBe(0);
 });
 

@@ -6,12 +6,11 @@ import { traceRouteCtlTable } from '../../src/mibs/traceroute/tables.js';
 import { octetsToIp } from '../../src/snmp/address.js';
 import { dotted } from '../../src/snmp/oid.js';
 import { rowRequest } from '../../src/tables/row-request.js';
-import { Lab } from '../support/lab.js';
+import { eventually, Lab } from '../support/lab.js';
 import { namespaces } from '../support/namespaces.js';
 
 const FAR = { ipv4: '10.9.2.2', ipv6: 'fd00:2::2' };
 const PING_STATUS = '1.3.6.1.2.1.80.1.4.1.3';
-const eventually = (probe) => expect.poll(probe, { timeout: 20_000 });
 
 async function line() {
   const lab = new Lab();
@@ -45,8 +44,8 @@ async function create(lab, ...requests) {
         6: ['o', dotted(`${value}`)],
         66: ['u', value],
       })[type];
-    expect(await lab.snmp('snmpset', ...bindings.flatMap((one) => [dotted(one.oid), ...typed(one)]))).not.toMatch(
-      /Error/,
+    expect(await lab.snmp('snmpset', ...bindings.flatMap((one) => [dotted(one.oid), ...typed(one)]))).toMatch(
+      /^\.1\.3\.6\./,
     );
   }
 }

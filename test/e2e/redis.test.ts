@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { act, DEMO_ROWS } from '../../src/cli/demo/scene.js';
 import { BIN, freePort, Lab, until } from '../support/lab.js';
+import { certificate } from '../support/mail-server.js';
 
 const [BUSY, CALM] = [1, 3];
 const TRIGGER_STATUS = '1.3.6.1.2.1.88.1.2.2.1.15';
@@ -19,7 +20,7 @@ async function alarmed() {
   );
   await lab.create(...DEMO_ROWS);
   await hears(lab, [93]);
-  await expect.poll(() => lab.snmp('snmpget', '-Ov', '1.3.6.1.4.1.8072.9999.9999.2981.1.5.1.0')).toBe('0');
+  await lab.outboxHolds(0);
   const sampled = device.requests;
   await until(() => device.requests > sampled + 1);
   return { lab, server, device, worker };
@@ -73,18 +74,13 @@ test('it waits for a Redis that is down at start, with TLS and a password, and r
   const lab = new Lab();
   const port = await freePort();
   const url = `rediss://:hush@127.0.0.1:${port}`;
-  await lab.run(
-    'openssl',
-    ...'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key -out cert -subj /CN=test -addext subjectAltName=IP:127.0.0.1'.split(
-      ' ',
-    ),
-  );
-  Object.assign(lab.env, { NODE_EXTRA_CA_CERTS: `${lab.dir}/cert`, DISMAND_SECRET: 'right' });
+  const { path } = await certificate(lab);
+  Object.assign(lab.env, { NODE_EXTRA_CA_CERTS: path, DISMAND_SECRET: 'right' });
   lab.file('dismand.conf', `agentAddress 127.0.0.1:${await freePort()}`);
   const waiting = agent(lab, url);
   await waiting.prints(/cannot be reached/);
   await lab.redis(
-    ...`--tls-port ${port} --tls-cert-file cert --tls-key-file key --tls-auth-clients no --requirepass hush --appendonly no`.split(
+    ...`--tls-port ${port} --tls-cert-file cert.pem --tls-key-file key.pem --tls-auth-clients no --requirepass hush --appendonly no`.split(
       ' ',
     ),
   );

@@ -81,9 +81,7 @@ test.each(['', '-Ci'])('as originator, every pair works with snmptrapd (trapsess
   await expect
     .poll(() => [...new Set(trapd.output.match(/(?<=v3, user )[\w-]+/g))].sort(), { timeout: 20_000 })
     .toEqual(NAMES);
-  await expect
-    .poll(() => lab.snmp('snmpget', '-Ov', '1.3.6.1.4.1.8072.9999.9999.2981.1.5.1.0'), { timeout: 20_000 })
-    .toBe('0');
+  await lab.outboxHolds(0);
 });
 
 test('devices may share an engine ID, reboot, lose their boots, or be replaced', async () => {

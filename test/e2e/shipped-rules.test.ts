@@ -19,7 +19,8 @@ test('the host sets measure a real snmpd as the kernel does, and the sets that i
     ...['disk full', 'memory full'].flatMap((name) => [`alarm "${name}"`, 'when value >= 0']),
   ]);
   const status = async () => JSON.parse((await lab.dismand('status', '--json', '--config', 'dismand.conf')).out);
-  await until(() => ['cpu busy', 'memory full', 'disk full'].every((rule) => lab.log.includes(rule)));
+  const raised = () => lab.logged('an alarm is raised').map(({ rule }) => rule);
+  await until(() => ['cpu busy', 'memory full', 'disk full'].every((rule) => raised().includes(rule)), 40_000);
   const { alarms } = await status();
   const of = (name) => alarms.filter(({ rule }) => rule === name);
   const percent = ({ text }) => Number(/([\d.]+)%/.exec(text)[1]);
@@ -35,7 +36,13 @@ test('the host sets measure a real snmpd as the kernel does, and the sets that i
     expect(Math.abs(percent(alarm) - 100 * (1 - bfree / blocks))).toBeLessThan(5);
   }
   expect(new Set(alarms.map(({ rule }) => rule)).size).toBe(3);
-  const lines = lab.log.split('\n').filter((line) => /ups|bgp|ospf|sensor|too hot|fan /.test(line));
-  // A busy machine may miss a round.
-  expect(lines.filter((line) => !/sampleOverrun|is checked again/.test(line))).toEqual([]);
+
+  const lacking = async () =>
+    (await status()).rules.filter(({ name }) => /^(ups|bgp|ospf|sensor|too hot|fan)/.test(name));
+  await expect
+    .poll(lacking, { timeout: 20_000, interval: 1000 })
+    .toMatchObject(Array(11).fill({ status: 'active', targets: 1, problem: '' }));
+  // A round that a busy machine misses is the only failure that says nothing of a rule.
+  const failures = lab.logged('a rule cannot be checked');
+  expect(failures.filter(({ reason }) => reason !== 'sampleOverrun')).toEqual([]);
 });

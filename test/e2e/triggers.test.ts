@@ -20,9 +20,7 @@ test('kill -9 loses no inform and repeats no standing alarm', async () => {
   act(device, BUSY);
   await lab.start([`target sw switches -c public udp6:[::1]:${device.port}`, `informsink -t 0.2 127.0.0.1:${port}`]);
   await lab.create(...DEMO_ROWS);
-  await expect
-    .poll(() => lab.snmp('snmpget', '-Ov', '1.3.6.1.4.1.8072.9999.9999.2981.1.5.1.0'), { timeout: 20_000 })
-    .toBe('2');
+  await lab.outboxHolds(2);
   await lab.daemon.stop();
   await lab.start();
   await lab.receiver(port);

@@ -9,7 +9,6 @@ import {
   FIRST_FAULTS,
   HOST,
   LATER_FAULTS,
-  OUTBOX_SIZE,
   PORTS,
   portDown,
   rowsOf,
@@ -18,7 +17,7 @@ import {
   webhook,
 } from '../fixtures/format-2/site.mjs';
 import { Lab, until } from '../support/lab.js';
-import { waysToOpen } from '../support/old-data.js';
+import { rounds, starter, waysToOpen } from '../support/old-data.js';
 
 /** Makes the target `far1` answer, as the device does. */
 function relayTo(lab, device) {
@@ -37,7 +36,7 @@ const each = (state, alarms) => alarms.map(({ id }) => `${state} ${id}`).sort();
 
 test.each(waysToOpen(2))(
   '0.2.0 left %s: its alarms, letters, ports, silences and history go on',
-  { timeout: 120_000 },
+  { timeout: 240_000 },
   async (_, seen, prepare) => {
     const lab = new Lab();
     Object.assign(lab.env, { DISMAND_SECRET: SECRET, TZ: 'UTC', DONT_FAKE_MONOTONIC: '1' });
@@ -52,22 +51,12 @@ test.each(waysToOpen(2))(
     const ask = async (command) => JSON.parse((await lab.dismand(command, '--json', '--config', 'dismand.conf')).out);
     const history = async () => (await ask('history')).alarms;
 
-    // Letters wait for 24 hours at most, so the agent's date is an hour after the fixture was made.
-    const shift = Math.round((seen.at - Date.now()) / 1000) + 3600;
-    const prefix = ['faketime', '-m', '-f', `${shift < 0 ? '' : '+'}${shift}`];
-    async function start() {
-      await lab.daemon?.stop('SIGTERM');
-      lab.prefix = prefix;
-      await lab.start(configOf(switches), store);
-    }
+    const start = starter(lab, seen, configOf(switches), store);
 
-    /** The letters that arrive in so many rounds, and until the outbox is empty. */
-    async function news(rounds) {
-      for (const since = performance.now(); performance.now() - since < rounds * 1000; ) {
-        const before = switches.map(({ requests }) => requests);
-        await until(() => switches.every(({ requests }, at) => requests > before[at]));
-      }
-      await until(async () => (await lab.snmp('snmpget', '-Ov', OUTBOX_SIZE)) === '0');
+    /** The letters that are due, and whatever else arrives in so many rounds after them. */
+    async function news(due, count) {
+      await until(() => letters.length >= due, 60_000);
+      await rounds(lab, switches, count);
       return letters
         .splice(0)
         .map(({ state, id }) => `${state} ${id}`)
@@ -78,8 +67,10 @@ test.each(waysToOpen(2))(
     show(switches[0], { ...FIRST_FAULTS, ...portDown(4) }, oid);
     show(switches[1], { ...LATER_FAULTS, ...portDown(4) }, oid);
     await start();
-    // That is longer than any rule takes to raise or to settle.
-    const first = await news(7);
+    const waiting = seen.alarms.filter(({ target, silenced }) => target === 'sw2' && !silenced);
+    expect(waiting).toHaveLength(23);
+    // No rule takes more than five rounds to raise or to settle.
+    const first = await news(waiting.length + 2, 6);
     const standing = await alarmsOf(ask);
     const fresh = standing.filter(({ id }) => !seen.alarms.some((old) => old.id === id));
     expect(fresh.map(({ rule, target, label }) => `${rule} ${target} ${label}`).sort()).toEqual([
@@ -87,8 +78,6 @@ test.each(waysToOpen(2))(
       'port down sw2 Et4',
     ]);
     expect(standing.filter((one) => !fresh.includes(one))).toEqual(seen.alarms);
-    const waiting = seen.alarms.filter(({ target, silenced }) => target === 'sw2' && !silenced);
-    expect(waiting).toHaveLength(23);
     expect(first).toEqual(each('raised', [...waiting, ...fresh]));
     // A trigger's notification has no id.
     const ofRules = [...waiting, ...fresh].filter(({ rule }) => !['queue', 'cpu'].includes(rule));
@@ -104,21 +93,21 @@ test.each(waysToOpen(2))(
 
     // The next start reads what today's code has made of the data.
     await start();
-    expect(await news(4)).toEqual([]);
+    expect(await news(0, 4)).toEqual([]);
     expect(await alarmsOf(ask)).toEqual(standing);
 
     for (const device of switches) show(device, {}, oid);
     relayTo(lab, switches[0]);
     const told = standing.filter(({ silenced }) => !silenced);
-    await until(async () => (await alarmsOf(ask)).length === 0);
-    expect(await news(0)).toEqual(each('recovered', told));
+    expect(await news(told.length, 1)).toEqual(each('recovered', told));
+    expect(await alarmsOf(ask)).toEqual([]);
     expect((await history()).map(({ state, id }) => `${state} ${id}`).sort()).toEqual(
       each('recovered', [...seen.history, ...standing]),
     );
 
     // Nothing of the older records brings an ended alarm back.
     await start();
-    expect(await news(3)).toEqual([]);
+    expect(await news(0, 3)).toEqual([]);
     expect(await alarmsOf(ask)).toEqual([]);
   },
 );

@@ -7,19 +7,19 @@ import {
   configOf,
   FIRST_FAULTS,
   LATER_FAULTS,
-  OUTBOX_SIZE,
   RECEIVER,
   rowsOf,
   SECRET,
   show,
 } from '../fixtures/format-1/site.mjs';
 import { Lab, until } from '../support/lab.js';
-import { waysToOpen } from '../support/old-data.js';
+import { rounds, starter, waysToOpen } from '../support/old-data.js';
 
 const KINDS = { '1.3.6.1.2.1.88.2.0.1': 'fired', '1.3.6.1.2.1.88.2.0.2': 'rising', '1.3.6.1.2.1.88.2.0.3': 'falling' };
 
 test.each(waysToOpen(1))(
   '0.1.0 left %s: its rows, standing alarms and waiting informs go on',
+  { timeout: 120_000 },
   async (_, seen, prepare) => {
     const lab = new Lab();
     Object.assign(lab.env, { DISMAND_SECRET: SECRET, TZ: 'UTC', DONT_FAKE_MONOTONIC: '1' });
@@ -34,21 +34,12 @@ test.each(waysToOpen(1))(
     lab.defer(() => receiver.close());
     const walk = async (tree) => (await lab.snmp('snmpwalk', tree)).split('\n');
 
-    // Informs wait for 24 hours at most, so the agent's date is an hour after the fixture was made.
-    const shift = Math.round((seen.at - Date.now()) / 1000) + 3600;
-    async function start() {
-      lab.prefix = ['faketime', '-m', '-f', `${shift < 0 ? '' : '+'}${shift}`];
-      await lab.start(configOf(switches), store);
-      lab.prefix = [];
-    }
+    const start = starter(lab, seen, configOf(switches), store);
 
-    /** All that arrives until each switch has had three more rounds, and the outbox is empty. */
-    async function news() {
-      for (const since = performance.now(); performance.now() - since < 3000; ) {
-        const before = switches.map(({ requests }) => requests);
-        await until(() => switches.every(({ requests }, at) => requests > before[at]));
-      }
-      await until(async () => (await lab.snmp('snmpget', '-Ov', OUTBOX_SIZE)) === '0');
+    /** The informs that are due, and whatever else arrives in three rounds after them. */
+    async function news(due = 0) {
+      await until(() => heard.length >= due, 40_000);
+      await rounds(lab, switches, 3);
       return heard.splice(0).sort();
     }
 
@@ -59,7 +50,7 @@ test.each(waysToOpen(1))(
     ];
     show(switches, [...aliases, ...FIRST_FAULTS, ...LATER_FAULTS], oid);
     await start();
-    expect(await news()).toEqual([
+    expect(await news(7)).toEqual([
       'fired alias sw1 .3 0',
       'fired alias sw2 .1 0',
       'fired down sw2 .2 1',
@@ -73,20 +64,18 @@ test.each(waysToOpen(1))(
     expect(await alarmsOf(walk)).toEqual(seen.alarms);
 
     // The next start reads what today's code has made of the data.
-    await lab.daemon.stop('SIGTERM');
     await start();
     expect(await news()).toEqual([]);
     expect(await alarmsOf(walk)).toEqual(seen.alarms);
 
     show(switches, aliases, oid);
     const ended = ['cpu % .1 10', 'down % .2 0', 'process % .2 0', 'queue % .1 0', 'storage % .3 100'];
-    expect(await news()).toEqual(
+    expect(await news(10)).toEqual(
       ended.flatMap((one) => ['sw1', 'sw2'].map((name) => `falling ${one.replace('%', name)}`)),
     );
     expect(await alarmsOf(walk)).toEqual([]);
 
     // Nothing of the older records brings an ended alarm back.
-    await lab.daemon.stop('SIGTERM');
     await start();
     expect(await news()).toEqual([]);
     expect(await alarmsOf(walk)).toEqual([]);

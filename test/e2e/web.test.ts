@@ -3,11 +3,10 @@ import { chromium } from 'playwright-core';
 import { expect, test } from 'vitest';
 import { oid } from '../../src/snmp/oid.js';
 import { Tag } from '../../src/snmp/value.js';
-import { BIN, freePort, Lab } from '../support/lab.js';
+import { BIN, eventually, freePort, Lab } from '../support/lab.js';
 
 const MARKUP = '<img src=x onerror=alert(1)>';
 const MTU = oid('1.3.6.1.2.1.2.2.1.4.1');
-const eventually = (probe) => expect.poll(probe, { timeout: 20_000 });
 const statusOf = (url, headers) =>
   new Promise((resolve) => get(url, { headers }, (response) => resolve(response.resume().statusCode)));
 

@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { chmodSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { onTestFinished, vi } from 'vitest';
+import { expect, onTestFinished, vi } from 'vitest';
 import { SimulatedDevice } from '../../src/cli/demo/device.js';
 import { SnmpClient } from '../../src/snmp/client.js';
 import { dotted } from '../../src/snmp/oid.js';
@@ -15,6 +15,9 @@ import { PduType } from '../../src/snmp/wire/pdu.js';
 export const BIN = resolve('dist/src/cli/main.js');
 
 export const until = (condition, timeout = 20_000) => vi.waitUntil(condition, { timeout, interval: 25 });
+export const eventually = (probe) => expect.poll(probe, { timeout: 20_000 });
+
+const OUTBOX_SIZE = '1.3.6.1.4.1.8072.9999.9999.2981.1.5.1.0';
 
 // Below the ephemeral range, with a block for each of the test files that run side by side.
 let portsTaken = Math.floor(Math.random() * 1000);
@@ -120,6 +123,12 @@ export class Lab {
     return this.daemon.output;
   }
 
+  /** The entries of the log that have this message. */
+  logged(message) {
+    const lines = this.log.split('\n').slice(0, -1);
+    return lines.filter((line) => line.includes(`"msg":"${message}"`)).map((line) => JSON.parse(line));
+  }
+
   dismand(...args) {
     return this.run(process.execPath, BIN, ...args);
   }
@@ -127,6 +136,11 @@ export class Lab {
   /** One of Net-SNMP's tools against the daemon. */
   async snmp(tool, ...args) {
     return (await this.run(tool, '-v2c', '-cprivate', '-On', '-Oq', `127.0.0.1:${this.port}`, ...args)).out.trim();
+  }
+
+  /** Waits until the outbox has so many entries. */
+  outboxHolds(count) {
+    return eventually(() => this.snmp('snmpget', '-Ov', OUTBOX_SIZE)).toBe(String(count));
   }
 
   /** Creates rows, as `rowRequest` describes them, by SET. */
