@@ -166,3 +166,13 @@ test('try warns of a silence for a port that the device lacks', async () => {
   const { out } = await lab.dismand('try', lab.file('try.conf', lines));
   expect(out.match(/:\d: warning.*/g)).toEqual([expect.stringMatching(/^:2: .*"Gi01".*did you mean "Gi0\/1"/)]);
 });
+
+test('try shows the instances and values of monitors, and says of none that it has no data', async () => {
+  const lab = new Lab();
+  const lines = ['monitor is ifMtu == 2', 'monitor --remind 1h level ifMtu 1 5', 'monitor changes != ifMtu'];
+  const recording = lab.file('sw.snmprec', ['1.3.6.1.2.1.2.2.1.4.1|2|2', '1.3.6.1.2.1.2.2.1.4.2|2|4']);
+  const { rules, devices } = await tried(lab, lines, '--recording', recording);
+  expect(rules.flatMap(({ noData }) => noData)).toEqual([]);
+  expect(rules.find(({ name }) => name === 'is').range).toEqual([2, 4]);
+  expect(devices[0].watched).toEqual({ is: 2, level: 2, changes: 2 });
+});

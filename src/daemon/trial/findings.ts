@@ -47,7 +47,7 @@ export function instancesInMemory(work: TriggerWork, memory: Memory | undefined)
     return {
       instance,
       value: value === undefined ? value : Number(value),
-      state: value === undefined ? 'no value' : 'well',
+      state: value === undefined && !work.existence ? 'no value' : 'well',
     };
   });
 }

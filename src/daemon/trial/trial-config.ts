@@ -1,4 +1,5 @@
 // A config file as a trial runs it: it acts on nothing, tells nobody, and waits for no hold-down.
+
 import type { Config } from '../../config/config.js';
 import { cut, distinctName } from '../../config/rules/long-names.js';
 import { snmpNotifyTable } from '../../fleet/targets/tables.js';
@@ -6,8 +7,11 @@ import { mteTriggerTable } from '../../mibs/event/tables.js';
 import { expExpressionTable, expObjectTable } from '../../mibs/expression/tables.js';
 import { dismandRuleTable } from '../../mibs/rule/tables.js';
 import { unknown } from '../../smi/spelling.js';
+import type { Binding } from '../../snmp/value.js';
 import { type Octets, toText } from '../../snmp/value.js';
 import type { ConfigRow } from '../../tables/row-request.js';
+import { rowRequest } from '../../tables/row-request.js';
+import { UINT32_MAX } from '../../tables/syntax.js';
 import { decodeIndex } from '../../tables/table-index.js';
 import { type Column, columnOid, type TableSpec } from '../../tables/table-spec.js';
 
@@ -32,6 +36,14 @@ function withoutHoldDown(row: ConfigRow): ConfigRow {
   return edited(rule, mteTriggerTable, 'dismandTriggerHoldDown', () => 1);
 }
 
+/** A trigger keeps the values that it has tested only if it reminds, so in a trial each does, but never in time. */
+function keepingValues(row: ConfigRow): ConfigRow {
+  if (row.table !== mteTriggerTable.name) return row;
+  const keys = decodeIndex(mteTriggerTable.index, row.index) ?? [];
+  const [never] = rowRequest(mteTriggerTable, keys, { dismandTriggerRemindInterval: UINT32_MAX }).bindings as [Binding];
+  return { ...row, bindings: [never, ...row.bindings.filter(({ oid }) => oid !== never.oid)] };
+}
+
 function onRecordings(row: ConfigRow): ConfigRow {
   const retag = (tag: Octets): Octets => tag && RECORDED;
   const rule = edited(row, dismandRuleTable, 'dismandRuleTargetTag', retag);
@@ -53,7 +65,10 @@ export function withOnlyRule(config: Config, name: string): Config {
 
 /** `recordings` has their targets, which then take the place of the file's. */
 export function trialConfig(config: Config, recordings: Config | undefined): Config {
-  const watching = config.rows.filter(({ table }) => WATCHING.includes(table)).map(withoutHoldDown);
+  const watching = config.rows
+    .filter(({ table }) => WATCHING.includes(table))
+    .map(withoutHoldDown)
+    .map(keepingValues);
   const rows = [
     ...(recordings ?? config).rows.filter(isOfTarget),
     ...(recordings ? watching.map(onRecordings) : watching),
