@@ -1,9 +1,11 @@
 // Alarms, standing and ended, as the page lists them.
+
 import { type Alarm, MAX_LABEL_LENGTH, type Quiet } from '../alarms/alarm.js';
 import type { Ended } from '../alarms/history.js';
 import { EVERY_TARGET } from '../alarms/silence-table.js';
 import { textBeside } from '../alarms/words.js';
 import type { Services } from '../mibs/services.js';
+import { plainLine } from '../smi/plain-line.js';
 import { toText } from '../snmp/value.js';
 import { chosenBy, countsOf, Filter, parameter, type Query, some, worstFirst } from './filter.js';
 import type { Lookout } from './lookout.js';
@@ -26,7 +28,7 @@ export function standingRow({ running, traces }: Lookout, alarm: Alarm): AlarmRo
   const valueNow = latest !== undefined && watch && !watch.failure ? valueText(watch, latest) : undefined;
   const [silence] = silences
     .covering(alarm.rule, alarm.target, alarm.label)
-    .map((row) => ({ ends: silences.endOf(row) ?? 0, comment: toText(row.values.dismandSilenceComment) }))
+    .map((row) => ({ ends: silences.endOf(row) ?? 0, comment: plainLine(toText(row.values.dismandSilenceComment)) }))
     .sort((a, b) => b.ends - a.ends);
   const isBehind = alarms.quietOf(alarm) === 'parent';
   return {

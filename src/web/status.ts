@@ -4,6 +4,7 @@ import type { Running } from '../mibs/mibs.js';
 import type { Entry } from '../mibs/notification-log/entries.js';
 import { failureText } from '../smi/failure-text.js';
 import type { Names } from '../smi/names.js';
+import { plainLine } from '../smi/plain-line.js';
 import { toText } from '../snmp/value.js';
 import { worstFirst } from './filter.js';
 import type { Listing, Report } from './report.js';
@@ -30,7 +31,10 @@ function listing<T>(
   return {
     total: matching.length,
     shown,
-    rows: shown.map((item) => ({ cells: cellsOf(item).map((cell) => cell.slice(0, MAX_CELL)), bad: isBad(item) })),
+    rows: shown.map((item) => ({
+      cells: cellsOf(item).map((cell) => plainLine(cell.slice(0, MAX_CELL))),
+      bad: isBad(item),
+    })),
   };
 }
 

@@ -1,5 +1,7 @@
 // How dismand itself fares: the head of every view, and its receivers and silences.
+
 import { duration, exactDuration } from '../alarms/words.js';
+import { plainLine } from '../smi/plain-line.js';
 import { toText } from '../snmp/value.js';
 import { byQuiet } from './alarm-rows.js';
 import { some } from './filter.js';
@@ -58,7 +60,10 @@ export function rulesView({ running: { engine, services } }: Lookout): RulesView
         dismandSilenceSchedule,
         dismandSilenceComment,
       ];
-      return { cells: [...texts.map(toText), end ? `in ${duration(end - now)}` : idle], bad: false };
+      return {
+        cells: [...texts.map((text) => plainLine(toText(text))), end ? `in ${duration(end - now)}` : idle],
+        bad: false,
+      };
     }),
   };
 }

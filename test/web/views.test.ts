@@ -6,7 +6,7 @@ import { devicesView } from '../../src/web/device-tiles.js';
 import { deviceView } from '../../src/web/device-view.js';
 import { Lookout } from '../../src/web/lookout.js';
 import { rulesOf } from '../../src/web/rules.js';
-import { summaryOf } from '../../src/web/summary.js';
+import { rulesView, summaryOf } from '../../src/web/summary.js';
 import { MAX_POINTS, MAX_TRACES, SAMPLES_AFTER_END, Trace, Traces } from '../../src/web/traces.js';
 import { VISIT_MS } from '../../src/web/visits.js';
 import { Device, Rig } from '../support/rig.js';
@@ -193,4 +193,12 @@ test.each([
   const { rig, lookout } = await watched(rule('every 1s', `say ${say}`));
   await rig.play('ifMtu.2', [1400, 3000]);
   expect(alarmsView(lookout, {}).loud.rows).toMatchObject([{ label: 'eth2', textBeside }]);
+});
+
+test('a silence’s comment is one line, and turns nothing around', async () => {
+  const { rig, lookout } = await watched(rule('every 1s'));
+  await rig.core.services.silences.make({ target: 'dev1', seconds: 60, comment: 'a\r\nb\u202ec', who: 'bob' });
+  await rig.play('ifMtu.2', [3000, 3000]);
+  expect(alarmsView(lookout, {}).silenced.rows[0].silence.comment).toBe('a bc');
+  expect(rulesView(lookout).silences.rows[0].cells).toContain('a bc');
 });

@@ -3,11 +3,14 @@
 export type Child = Node | string | false | undefined | readonly Child[];
 type Attributes = Readonly<Record<string, string | false | undefined>>;
 
+/** The server leaves these in names, because links and buttons must give a name back as it is. */
+const BIDI_MARKS = /\p{Bidi_Control}/gu;
+
 const nodesOf = (child: Child): Node[] =>
   !child
     ? []
     : typeof child === 'string'
-      ? [new Text(child)]
+      ? [new Text(child.replace(BIDI_MARKS, ''))]
       : child instanceof Node
         ? [child]
         : child.flatMap(nodesOf);
