@@ -1,7 +1,7 @@
 // The `--rule` and `-T` of `history`.
 
 import { rulesOf } from '../config/receiver-rules.js';
-import { fits, type Labels, type Term, termsOf } from '../fleet/targets/choice.js';
+import { type ChoiceTerm, fits, type Labels, termsOf } from '../fleet/targets/choice.js';
 import { guessLabel } from '../fleet/targets/choice-advice.js';
 import { rowNameOf } from '../fleet/targets/row-name.js';
 import type { Names } from '../smi/names.js';
@@ -42,11 +42,11 @@ export async function targetTest(
     tagsOf.set(toOctets(String(name)), toOctets(String(tags)).split(/[ \t\r\n]/));
   const allTags = new Set([...tagsOf.values()].flat());
   const labelsOf = ({ labels }: Fields): Labels => JSON.parse(String(labels || '{}'));
-  const takes = (term: Term, record: Fields): boolean => {
+  const takes = (term: ChoiceTerm, record: Fields): boolean => {
     const name = toOctets(String(record.target ?? ''));
     return fits(term, [name, ...(tagsOf.get(rowNameOf(name)) ?? [])], labelsOf(record));
   };
-  const exists = (term: Term): boolean =>
+  const exists = (term: ChoiceTerm): boolean =>
     allTags.has(rowNameOf(term.tag)) || allTags.has(term.tag) || records.some((one) => takes(term, one));
   const terms = termsOf(toOctets(choice), exists);
   if (choice === '*') return () => true;

@@ -1,6 +1,6 @@
 // The words that the rule directives have in common.
 
-import { isChoice, type Term } from '../../fleet/targets/choice.js';
+import { type ChoiceTerm, isChoice } from '../../fleet/targets/choice.js';
 import { guessLabel } from '../../fleet/targets/choice-advice.js';
 import { DISMAN_SUBTREES } from '../../mibs/mibs.js';
 import { isScalar } from '../../smi/definition.js';
@@ -64,7 +64,7 @@ function guessTag(tag: Octets, draft: Draft): string | undefined {
   return twin === undefined ? nearest(tag, candidates) : quoted(twin);
 }
 
-function warnOfUnmatched(term: Term, line: Line, draft: Draft): void {
+function warnOfUnmatched(term: ChoiceTerm, line: Line, draft: Draft): void {
   const guess = guessLabel(term, draft.config.targetLabels.values()) ?? guessTag(term.tag, draft);
   const what = `${term.label ? 'no target has the label' : 'no target line has the tag'} ${quoted(toText(term.tag))}`;
   draft.warn(line, `${what}${guess ? `; did you mean ${guess}?` : ''}`, `choice ${term.tag}`);

@@ -1,11 +1,11 @@
 import { nearest, quoted } from '../../smi/spelling.js';
 import { toText } from '../../snmp/value.js';
-import { folded, type Labels, type Term } from './choice.js';
+import { type ChoiceTerm, folded, type Labels } from './choice.js';
 
 const MAX_GUESSES = 500;
 
 /** The label that a term which matches nothing may have meant, such as `site=Lyon` for `Lyon` or `site=Lion`. */
-export function guessLabel({ tag, label }: Term, known: Iterable<Labels>): string | undefined {
+export function guessLabel({ tag, label }: ChoiceTerm, known: Iterable<Labels>): string | undefined {
   const value = label?.value ?? folded(toText(tag));
   const pairs = new Set<string>();
   let withValue: string | undefined;

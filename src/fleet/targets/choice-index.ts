@@ -1,5 +1,5 @@
 import type { Octets } from '../../snmp/value.js';
-import { type Labels, type Term, termsOf } from './choice.js';
+import { type ChoiceTerm, type Labels, termsOf } from './choice.js';
 import { LabelIndex } from './label-index.js';
 import { rowNameOf } from './row-name.js';
 import { TagIndex } from './tag-index.js';
@@ -9,7 +9,7 @@ const MAX_KNOWN_CHOICES = 10_000;
 /** Which targets a choice takes. They go by the names of their rows. */
 export class ChoiceIndex {
   readonly #byTag = new TagIndex();
-  readonly #terms = new Map<Octets, Term[]>();
+  readonly #terms = new Map<Octets, ChoiceTerm[]>();
   #labelIndex: LabelIndex | undefined;
 
   constructor(
@@ -60,12 +60,12 @@ export class ChoiceIndex {
     return this.#labelIndex;
   }
 
-  #namesOf(term: Term): Octets[] {
+  #namesOf(term: ChoiceTerm): Octets[] {
     return [...this.withTag(term.tag), ...this.#labels.get(term)];
   }
 
   /** The tags and labels that a choice stands for now. */
-  #termsOf(choice: Octets): Term[] {
+  #termsOf(choice: Octets): ChoiceTerm[] {
     const known = this.#terms.get(choice);
     if (known) return known;
     if (this.#terms.size >= MAX_KNOWN_CHOICES) this.#terms.clear();

@@ -4,7 +4,7 @@ import { type Octets, toText } from '../../snmp/value.js';
 export type Labels = Readonly<Record<string, string>>;
 
 /** Every term may be a tag, since a tag may hold `=`. */
-export interface Term {
+export interface ChoiceTerm {
   readonly tag: Octets;
   readonly label?: { readonly key: string; readonly value: string };
 }
@@ -19,7 +19,7 @@ export const folded = (text: string): string =>
 
 export const asTagValue = (choice: Octets): Octets => choice.replaceAll(' ', '%20');
 
-function termOf(tag: Octets): Term {
+function termOf(tag: Octets): ChoiceTerm {
   const [, key, value = ''] = /^([^=]+)=(.+)$/s.exec(toText(tag)) ?? [];
   return key === undefined
     ? { tag }
@@ -27,7 +27,7 @@ function termOf(tag: Octets): Term {
 }
 
 /** A tag or a label that itself holds a comma goes before the list that it looks like. */
-export function termsOf(choice: Octets, exists: (whole: Term) => boolean): Term[] {
+export function termsOf(choice: Octets, exists: (whole: ChoiceTerm) => boolean): ChoiceTerm[] {
   const whole = termOf(choice);
   if (!choice.includes(',') || exists(whole)) return [whole];
   const parts = choice.match(/(?:="[^"]*"|='[^']*'|[^,])+/g) ?? [];
@@ -39,7 +39,7 @@ export function labelValue(labels: Labels | undefined, key: string): string | un
   return value === undefined ? undefined : folded(value);
 }
 
-export const fits = ({ tag, label }: Term, tags: readonly Octets[], labels: Labels | undefined): boolean =>
+export const fits = ({ tag, label }: ChoiceTerm, tags: readonly Octets[], labels: Labels | undefined): boolean =>
   tags.includes(tag) || (label !== undefined && labelValue(labels, label.key) === label.value);
 
 /** Only a label's key and value may hold blanks. */

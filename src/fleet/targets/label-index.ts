@@ -1,5 +1,5 @@
 import type { Octets } from '../../snmp/value.js';
-import { type Labels, labelValue, type Term } from './choice.js';
+import { type ChoiceTerm, type Labels, labelValue } from './choice.js';
 import { TagIndex } from './tag-index.js';
 
 const NONE: ReadonlySet<Octets> = new Set();
@@ -11,7 +11,7 @@ export class LabelIndex {
 
   constructor(readonly labels: ReadonlyMap<Octets, Labels>) {}
 
-  get({ label }: Term): ReadonlySet<Octets> {
+  get({ label }: ChoiceTerm): ReadonlySet<Octets> {
     if (!label || !this.keys.has(label.key)) return NONE;
     let index = this.#byKey.get(label.key);
     if (!index) {
