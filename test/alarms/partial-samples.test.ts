@@ -28,6 +28,17 @@ describe.each([
   );
 });
 
+test('an aggregate over a table that has never been read whole raises nothing', async () => {
+  const rig = await Rig.with([column('ifMtu', 10, 50, 90)]);
+  rig.device.cutAfter = { ifMtu: 1 };
+  await rig.start(rule('when sum(ifMtu) < 200'));
+  await rig.seconds(3);
+  expect(rig.told).toEqual([]);
+  rig.device.cutAfter = {};
+  await rig.seconds(2);
+  expect(rig.told).toEqual(['raised r dev1']);
+});
+
 test('a walk that is cut short is judged as far as it came, and the alarms beyond stand', async () => {
   const rig = await Rig.with([column('ifMtu', 1, 1, 9)], rule('when ifMtu > 5'));
   await rig.seconds(2);
