@@ -4,14 +4,13 @@ import type { Sampler } from '../fleet/sampler.js';
 import { rowNameOf } from '../fleet/targets/row-name.js';
 import type { Targets } from '../fleet/targets/targets.js';
 import type { Clock } from '../scheduler/clock.js';
-import type { Scheduler } from '../scheduler/scheduler.js';
 import { DISMAND_HEALTH_ENTRY } from '../smi/dismand-oids.js';
 import { type Failure, isUnanswered } from '../snmp/errors.js';
 import { child, concat, EMPTY_OID, type Oid } from '../snmp/oid.js';
 import { type Octets, toText } from '../snmp/value.js';
 import type { Alarm, Ending, Severity } from './alarm.js';
 import type { Alarms } from './alarms.js';
-import { HoldDowns } from './hold-down.js';
+import type { HoldDown, HoldDowns } from './hold-down.js';
 import { Parents } from './parents.js';
 
 const SOURCE = 'unreachable';
@@ -44,7 +43,7 @@ interface UnreachableParts {
   readonly sampler: Sampler;
   readonly gateway: Gateway;
   readonly clock: Clock;
-  readonly scheduler: Scheduler;
+  readonly holdDowns: HoldDowns;
 }
 
 /** One alarm for each target that does not answer or refuses the credentials, whatever watches it. */
@@ -52,7 +51,6 @@ export class Unreachable {
   /** The alarms' ids, by the name of the target's row. The alarms carry the whole name. */
   readonly #ids = new Map<Octets, string>();
   readonly #outOfStepSince = new Map<Octets, number>();
-  readonly #holdDowns: HoldDowns<Octets>;
   readonly parents: Parents;
   #isStarted = false;
 
@@ -61,7 +59,6 @@ export class Unreachable {
     private readonly settings: () => UnreachableSettings,
   ) {
     for (const { target, id } of parts.alarms.claim(SOURCE)) this.#ids.set(rowNameOf(target), id);
-    this.#holdDowns = new HoldDowns(parts.scheduler, (target) => this.#sampleSoon(target));
     this.parents = new Parents({
       clock: parts.clock,
       gateway: parts.gateway,
@@ -85,13 +82,13 @@ export class Unreachable {
 
   /** Either of the two alarms, or the hold-down before one. */
   stands(target: Octets): boolean {
-    return this.#ids.has(target) || this.#holdDowns.has(target);
+    return this.#ids.has(target) || this.parts.holdDowns.has(target);
   }
 
   /** After a start or a reload. */
   review(): void {
     this.#isStarted = true;
-    for (const target of [...this.#ids.keys(), ...this.#holdDowns.keys()]) this.#review(target);
+    for (const target of [...this.#ids.keys(), ...this.parts.holdDowns.keys()]) this.#review(target);
     this.parts.alarms.release();
   }
 
@@ -99,13 +96,17 @@ export class Unreachable {
   #review(target: Octets): void {
     if (!this.#isStarted) return;
     if (!this.parts.targets.addresses.active(target as Oid) || !this.#isWatched(target)) {
-      this.#holdDowns.reset(target);
+      this.parts.holdDowns.reset(target);
       this.#end(target, 'withdrawn');
     }
-    const { severity, holdDownMs } = this.#tuning;
+    const { severity } = this.#tuning;
     const alarm = this.#alarmOf(target);
     if (alarm && alarm.severity !== severity) this.parts.alarms.amend(alarm.id, { severity });
-    this.#holdDowns.plan(target, holdDownMs);
+    this.parts.holdDowns.plan(target, this.#holdDownOf(target));
+  }
+
+  #holdDownOf(target: Octets): HoldDown {
+    return { ms: this.#tuning.holdDownMs, tryAgain: () => this.#sampleSoon(target) };
   }
 
   get #tuning(): Tuning {
@@ -117,7 +118,7 @@ export class Unreachable {
   }
 
   #isSilent(target: Octets): boolean {
-    return this.#holdDowns.has(target) || this.#alarmOf(target)?.cause === 'unreachable';
+    return this.parts.holdDowns.has(target) || this.#alarmOf(target)?.cause === 'unreachable';
   }
 
   #sampleSoon(target: Octets): void {
@@ -128,12 +129,12 @@ export class Unreachable {
   #sampled(target: Octets, shown: 'up' | Failure, at: number): void {
     const cause = shown === 'up' ? undefined : isUnanswered(shown) ? 'unreachable' : 'refused';
     const wasSilent = this.#isSilent(target);
-    if (cause !== 'unreachable') this.#holdDowns.reset(target);
+    if (cause !== 'unreachable') this.parts.holdDowns.reset(target);
     if (cause !== 'refused') this.#outOfStepSince.delete(target);
     else if (this.#mayPass(target, shown as Failure, at)) return;
     const before = this.#alarmOf(target)?.cause;
     const isNewSilence = cause === 'unreachable' && before !== cause && this.#isWatched(target);
-    if (isNewSilence && !this.#holdDowns.failed(target, at, this.#tuning.holdDownMs)) return;
+    if (isNewSilence && !this.parts.holdDowns.failed(target, at, this.#holdDownOf(target))) return;
     if (before !== cause) this.#end(target, cause ? 'withdrawn' : 'recovered', cause);
     if (cause && !this.#ids.has(target) && this.#isWatched(target)) this.#raise(target, cause, shown as Failure);
     const alarm = this.#alarmOf(target);

@@ -148,6 +148,7 @@ export async function createCore(parts: CoreParts): Promise<Core> {
       scheduler.every(Math.ceil(clock.now()) + STORE_CHECK_MS, STORE_CHECK_MS, () => void store.check());
       services.trouble.start();
       services.alarms.withdrawUnclaimed();
+      services.probeHoldDowns.dropUnplanned();
       services.unreachable.review();
       services.receivers.configure(config.receivers);
       services.outbox.open();

@@ -3,6 +3,7 @@ import { Acks } from '../alarms/acks.js';
 import { alarmTable } from '../alarms/alarm-table.js';
 import { Alarms } from '../alarms/alarms.js';
 import { History } from '../alarms/history.js';
+import { HoldDowns } from '../alarms/hold-down.js';
 import { OwnTrouble } from '../alarms/own-trouble.js';
 import { SilenceProblems } from '../alarms/silence-problems.js';
 import { Silences } from '../alarms/silences.js';
@@ -40,6 +41,8 @@ export interface Services {
   readonly notifier: Notifier;
   readonly alarms: Alarms;
   readonly unreachable: Unreachable;
+  /** Of pings and lookups. */
+  readonly probeHoldDowns: HoldDowns;
   readonly silences: Silences;
   readonly acks: Acks;
   readonly history: History;
@@ -71,7 +74,15 @@ export function createServices(
   const acks = new Acks(engine, targets, alarms);
   const history = new History(engine, targets, alarms, acks, ended);
   const unreachable = new Unreachable(
-    { alarms, targets, health, sampler, gateway, clock: engine.clock, scheduler: engine.scheduler },
+    {
+      alarms,
+      targets,
+      health,
+      sampler,
+      gateway,
+      clock: engine.clock,
+      holdDowns: new HoldDowns(engine, stored, 'target'),
+    },
     settings,
   );
   engine.database.registry.add(alarmTable(alarms, acks));
@@ -98,6 +109,7 @@ export function createServices(
     filters,
     alarms,
     unreachable,
+    probeHoldDowns: new HoldDowns(engine, stored, 'probe'),
     silences,
     acks,
     history,

@@ -101,3 +101,18 @@ test.each(['ping -r 1 --for 10s gw 127.0.0.1', 'ping -r 1h --for 10s gw 127.0.0.
     }
   },
 );
+
+test.each([
+  ['unreachable', ['unreachableAlarms --for 20s', ...rule('top')]],
+  ['gw', ['ping -r 1 --for 20s gw 127.0.0.1']],
+])('the hold-down of %s outlasts a kill, but not an answer or the removal of its line', async (name, lines) => {
+  const { rig, dead } = await chain(lines);
+  const killed = async (next = lines) => {
+    await rig.start(next);
+    return dead(12, 1);
+  };
+  expect([await dead(12, 1), await dead(3), await killed()]).toEqual([[], [], []]);
+  expect([await killed([]), await killed()]).toEqual([[], []]);
+  expect(await killed()).toEqual([expect.stringContaining(`raised ${name}`)]);
+  expect([...(await rig.store.read('alarms')).keys()].filter((key) => key.startsWith('~'))).toEqual([]);
+});

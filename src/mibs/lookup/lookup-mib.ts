@@ -74,7 +74,7 @@ export class LookupMib {
     readonly engine: Engine,
     readonly services: Services,
   ) {
-    this.#alarms = new ProbeAlarms(services.alarms, 'lookup', engine.scheduler, (index) => {
+    this.#alarms = new ProbeAlarms(services.alarms, 'lookup', services.probeHoldDowns, (index) => {
       const lookup = this.lookups.get(index);
       if (lookup?.operStatus === 'completed') void this.#run(lookup);
     });

@@ -42,7 +42,7 @@ export function addPingMib(engine: Engine, services: Services): { bed: TestBed; 
   const alarms: ProbeAlarms = new ProbeAlarms(
     services.alarms,
     'ping',
-    engine.scheduler,
+    services.probeHoldDowns,
     testSoon,
     services.unreachable.parents,
   );

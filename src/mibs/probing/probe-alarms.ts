@@ -1,9 +1,8 @@
 import type { Ending, Severity, Wording } from '../../alarms/alarm.js';
 import type { Alarms } from '../../alarms/alarms.js';
-import { HoldDowns } from '../../alarms/hold-down.js';
+import type { HoldDowns } from '../../alarms/hold-down.js';
 import type { Parents, Witness } from '../../alarms/parents.js';
 import { rowNameOf } from '../../fleet/targets/row-name.js';
-import type { Scheduler } from '../../scheduler/scheduler.js';
 import { octetsToIp } from '../../snmp/address.js';
 import { EMPTY_OID, type Oid } from '../../snmp/oid.js';
 import type { Octets } from '../../snmp/value.js';
@@ -39,22 +38,20 @@ interface Watched {
 /** At most one alarm for each row of a control table. */
 export class ProbeAlarms {
   readonly #rows = new Map<Oid, Watched>();
-  readonly #holdDowns: HoldDowns<Oid>;
 
   constructor(
     private readonly alarms: Alarms,
     private readonly cause: 'ping' | 'lookup',
-    scheduler: Scheduler,
+    private readonly holdDowns: HoldDowns,
     private readonly testSoon: (index: Oid) => void,
     /** Only pings have to do with parents. */
     private readonly parents?: Parents,
-  ) {
-    this.#holdDowns = new HoldDowns(scheduler, testSoon);
-  }
+  ) {}
 
   /** Its alarm stands, or its hold-down runs. */
   isFailing(index: Oid): boolean {
-    return this.#rows.get(index)?.id !== undefined || this.#holdDowns.has(index);
+    const row = this.#rows.get(index);
+    return row !== undefined && (row.id !== undefined || this.holdDowns.has(row.source));
   }
 
   isSilenced(index: Oid): boolean {
@@ -75,7 +72,7 @@ export class ProbeAlarms {
     const before = this.#rows.get(index);
     const source = subject && this.#sourceOf(index, subject);
     if (before && before.source !== source) {
-      this.#end(index, before, 'withdrawn');
+      this.#end(before, 'withdrawn');
       this.parents?.forget(before.source);
       this.parents?.removeWitness(rowNameOf(before.subject.target), before.witness);
     }
@@ -89,7 +86,7 @@ export class ProbeAlarms {
     const { severity } = subject;
     this.#rows.set(index, { source, subject, witness, id });
     this.parents?.addWitness(rowNameOf(subject.target), witness);
-    this.#holdDowns.plan(index, subject.holdDownMs);
+    this.holdDowns.plan(source, { ms: subject.holdDownMs, tryAgain: witness.testSoon });
     if (id !== undefined && this.alarms.get(id)?.severity !== severity) this.alarms.amend(id, { severity });
   }
 
@@ -101,9 +98,9 @@ export class ProbeAlarms {
     const { holdDownMs, ...subject } = row.subject;
     const target = rowNameOf(subject.target);
     this.parents?.pinged(target, row.witness, heardAt);
-    if (isWell) this.#end(index, row, 'recovered', wording);
+    if (isWell) this.#end(row, 'recovered', wording);
     else if (id === undefined) {
-      if (!this.#holdDowns.failed(index, beganAt, holdDownMs)) return;
+      if (!this.holdDowns.failed(source, beganAt, { ms: holdDownMs, tryAgain: row.witness.testSoon })) return;
       row.id = this.alarms.raise({ ...subject, ...wording, source, cause: this.cause, instance: EMPTY_OID, label: '' });
     } else if (this.alarms.get(id)?.text !== wording.text) this.alarms.amend(id, wording);
     if (row.id !== undefined && this.alarms.get(row.id)?.isUntold) this.parents?.failed(target, row.id, beganAt);
@@ -120,10 +117,10 @@ export class ProbeAlarms {
     this.alarms.recorder?.pinged(this.#sourceOf(index, tested), time, loss);
   }
 
-  #end(index: Oid, row: Watched, ending: Ending, wording?: Partial<Wording>): void {
+  #end(row: Watched, ending: Ending, wording?: Partial<Wording>): void {
     const { id } = row;
     row.id = undefined;
-    this.#holdDowns.reset(index);
+    this.holdDowns.reset(row.source);
     if (id === undefined) return;
     this.parents?.forget(id);
     this.alarms.end(id, ending, wording);
