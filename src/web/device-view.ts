@@ -7,6 +7,7 @@ import type { Member } from '../fleet/member.js';
 import { rowNameOf } from '../fleet/targets/row-name.js';
 import type { Running } from '../mibs/mibs.js';
 import { subjectOf } from '../mibs/ping/verdict.js';
+import type { Measure } from '../round/measures.js';
 import { STANDARD } from '../rules/readings.js';
 import { failureText } from '../smi/failure-text.js';
 import { plainLine } from '../smi/plain-line.js';
@@ -28,6 +29,12 @@ const MAX_VALUE_LENGTH = 100;
 /** A reply waits so long for a device's values. What comes later is in the next. */
 const WAIT_MS = 120;
 
+/** A count has a value even on a device that lacks the column, as a UPS lacks OSPF neighbours. */
+function countsNothing({ job: { work } }: Watch, [, count]: Measure): boolean {
+  const value = work.kind === 'rule' && !work.hasInstances ? work.value : undefined;
+  return count === 0 && value?.op === 'count' && value.args[0]?.op === 'object';
+}
+
 function valuesOf(running: Running, watch: Watch, visit: Visit | undefined, alarms: readonly Alarm[]): RuleValues {
   const seen = visit?.seen.get(watch);
   const own = new Map(alarms.filter(({ source }) => source === watch.source).map((alarm) => [alarm.instance, alarm]));
@@ -47,7 +54,7 @@ function valuesOf(running: Running, watch: Watch, visit: Visit | undefined, alar
     name: toText(watch.job.row.keys[1] as Octets) + context,
     what: plainLine(watch.job.what),
     about: first && !context && !isOfReading && watch.job.labelling(watch.place, first[0]).isPort ? 'ports' : 'other',
-    isIdle: watch.isEmpty && measures.length + own.size === 0,
+    isIdle: own.size === 0 && (first ? countsNothing(watch, first) : watch.isEmpty),
     note: watch.failure
       ? `The latest sample failed: ${failureText(watch.failure, watch.job.names)}`
       : measures.length > 0
