@@ -113,6 +113,7 @@ describe('a block', () => {
     [['alarm', WHEN], /:1: the name is missing/],
     [['alarm big mtu', WHEN], /:1: put a name with blanks in quotes/],
     [['alarm x', 'on lab core', WHEN], /:2: a rule takes one tag/],
+    [['alarm x', 'on core site=b', WHEN], /:2: a rule takes one tag/],
     [['alarm x', 'on lab', '', '# note', 'when ifOperStatus == dwon'], /:5: .*down/],
     [
       ['alarm x', WHEN, 'clear shutt', 'setEvent shut ifAdminStatus = down'],

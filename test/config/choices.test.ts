@@ -31,6 +31,7 @@ test.each([
   ['SITE=Lyon', 'a'],
   ['site="New York"', 'b'],
   ['"site=New York"', 'b'],
+  ['core,site=New York # no quotes', 'ab'],
   ['site=zürich', 'c'],
   ['core,team=net,site="New York"', 'ab'],
   ['room="Hall, east",core', 'ac'],

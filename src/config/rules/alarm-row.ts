@@ -28,6 +28,12 @@ function onlyWord({ text, line }: Clause, what: string, advice: string): string 
   return word;
 }
 
+/** A clause takes the rest of its line, so blanks in a label's value need no quotes. A blank before `=` is a mistake. */
+const choiceText = (clause: Clause): string =>
+  clause.text.includes('=') && !/["'“‘\\]|[^,\s]\s[^,]*=/.test(clause.text)
+    ? clause.text
+    : onlyWord(clause, 'the tag', 'a rule takes one tag');
+
 /** An event with a long name has a shorter one in its row, and the rule must use that. */
 function eventText(clause: Clause, draft: Draft): string {
   const word = onlyWord(clause, 'the event', 'a clause names one event; put a name with blanks in quotes');
@@ -79,7 +85,7 @@ export function addAlarmRow(block: AlarmBlock, draft: Draft): void {
   for (const clause of withoutIdleLets(clauses)) {
     const { word } = clause;
     try {
-      if (word === 'on') tag = tagOf(onlyWord(clause, 'the tag', 'a rule takes one tag'), clause.line, draft);
+      if (word === 'on') tag = tagOf(choiceText(clause), clause.line, draft);
       else {
         const text = word === 'event' || word === 'clear' ? eventText(clause, draft) : clause.text;
         written.push({ ...clause, text });
