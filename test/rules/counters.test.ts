@@ -159,3 +159,25 @@ test('traffic that only happens to go up and down keeps its peaks', async () => 
   const raised = rig.news.filter(({ state }) => state === 'raised');
   expect(raised.map(({ alarm }) => Math.round(alarm.text / 1e5) / 10)).toEqual(rates.filter((rate) => rate > 8));
 });
+
+test.each(
+  ['rate(highest(ifInOctets))', 'delta(max(ifInOctets, 0))', 'rate(sum(ifInOctets))'].flatMap((value) => [
+    [value, 'wraps', (time) => 2 ** 32 - 6500 + 1000 * time],
+    [value, 'is cleared', (time) => 1000 * time + (time < 6 ? 5e7 : 0)],
+    [value, 'reads all ones', (time) => (Math.floor(time) === 6 ? 2 ** 32 - 1 : 1000 * time)],
+  ]),
+)('%s is true to a counter that %s', async (value, _, read) => {
+  const rig = await watching(COUNTERS[32], { p: read }, ['every 1', `value ${value}`, 'when abs(value - 1000) < 10']);
+  await rig.seconds(12);
+  expect(rig.news.map(({ state }) => state)).toEqual(['raised']);
+});
+
+test.each([
+  ['sum(rate(ifHCInOctets)) > 500', 'raised '],
+  ['first(rate(ifHCInOctets), 0) == 0', 'raised lacking'],
+])('%s does not wait for a counter that always reads all ones', async (when, expected) => {
+  const ports = { busy: (time) => 1000 * time, lacking: () => 2n ** 64n - 1n };
+  const rig = await watching(COUNTERS[64], ports, ['every 1', `when ${when}`]);
+  await rig.seconds(5);
+  expect(told(rig)).toEqual([expected]);
+});

@@ -63,6 +63,7 @@ export function aggregated(
     else if (op === 'count') numbers[group] = terms[group] as number;
     else if (op === 'avg') numbers[group] = (numbers[group] as number) / (terms[group] as number);
   }
-  if (!hasRows && !groups && !pending && op !== 'count') scope.lacksRows = true;
+  // A count of none is a value, but no share can be made of it. Where its past is awaited, nothing is missing.
+  if (!hasRows && !groups && !pending && (op !== 'count' || !scope.layout.looksBack)) scope.lacksRows = true;
   return { numbers, texts: undefined, pending };
 }

@@ -20,11 +20,18 @@ interface Looking {
 }
 
 const uncountedIn = memoized((formula: Formula) => objectsIn(formula, ({ op }) => op === 'count'));
+const measuredIn = memoized((formula: Formula) => objectsIn(formula, (one) => one.op === 'count' || isCondition(one)));
 
 /** What is made of counters by these alone falls only where one of them wraps or is reset. */
-const RISING = ['object', 'constant', '+', '*', 'sum', 'avg', 'first', 'if', 'link'];
+const RISING = ['object', 'constant', '+', '*', 'min', 'max', 'sum', 'avg', 'lowest', 'highest', 'first', 'if', 'link'];
 const onlyRises = (formula: Formula): boolean =>
   partsOf(formula, isCondition).every((part) => RISING.includes(part.op) || (part !== formula && isCondition(part)));
+
+/** A formula that only rises with its counters is taken for a counter like them. */
+function typeOf(scope: Scope, formula: Formula): Tag {
+  const types = onlyRises(formula) ? measuredIn(formula).map((object) => scope.reading(object).cells.type(0)) : [];
+  return types.includes(Tag.counter64) ? Tag.counter64 : types.includes(Tag.counter32) ? Tag.counter32 : Tag.integer;
+}
 
 /** Silence says nothing about a reboot. */
 export function hasRebooted({ scope, sheet: { count } }: Looking): Vector {
@@ -52,7 +59,7 @@ export function lookBack(frame: Looking, lookback: LookbackFormula): Vector {
     windowMs === undefined
       ? undefined
       : new Window(sheet, column + pastColumnsFor(lookback), windowMs, scope.timing.time);
-  const isRising = window !== undefined && hasCounters && onlyRises(formula);
+  const calculated = hasCounters ? typeOf(scope, formula) : Tag.integer;
   const compares = op === 'changed' || op === 'changes';
   const numbers = numbersOf(count);
   let pending: Vector['pending'] = now.pending?.slice();
@@ -60,7 +67,7 @@ export function lookBack(frame: Looking, lookback: LookbackFormula): Vector {
     const value = valueAt(now, row);
     if (value === undefined || (typeof value === 'string' && !compares)) continue;
     const given = own?.type(row);
-    const type = given === Tag.counter64 || given === Tag.counter32 || given === Tag.timeTicks ? given : Tag.integer;
+    const type = given === Tag.counter64 || given === Tag.counter32 || given === Tag.timeTicks ? given : calculated;
     const exact = own && type === Tag.counter64 ? own.value(row) : value;
     let step: number;
     if (doubtful?.[row]) step = Number.NaN;
@@ -68,13 +75,14 @@ export function lookBack(frame: Looking, lookback: LookbackFormula): Vector {
       step = past.changed(row, exact);
       if (window) step = window.changes(row, step === 1);
     } else if (window) {
-      const counts = isRising || type !== Tag.integer;
+      const counts = type !== Tag.integer;
       const taken = past.step(row, type, exact as Integer, counts);
       step = window.span(row, op, counts && taken.size < 0 ? { ...taken, size: Number.NaN } : taken);
     } else if (op === 'rate') step = past.rate(row, type, exact as Integer, joined?.stamp(row));
     else step = past.delta(row, type, exact as Integer, hasCounters || isCounter(type));
     if (Number.isFinite(step)) numbers[row] = step;
-    else {
+    // A counter that has never read anything but all ones is not waited for: the row has none.
+    else if (doubtful?.[row] || past.hasReading(row)) {
       pending ??= scratch(count);
       pending[row] = 1;
     }

@@ -97,6 +97,10 @@ export class Past {
     this.#count = sheet.count;
   }
 
+  hasReading(row: number): boolean {
+    return this.#cells.type(this.column * this.#count + row) !== NONE;
+  }
+
   changed(row: number, value: Datum): number {
     const at = this.column * this.#count + row;
     const result = this.#cells.type(at) === NONE ? Number.NaN : Number(this.#cells.get(at) !== value);
@@ -160,7 +164,7 @@ export class Past {
   /** All ones is what some agents give for a counter that they failed to read. */
   #begin(row: number, type: Tag, value: Integer): boolean {
     this.#at = this.column * this.#count + row;
-    return type === Tag.counter32 ? value !== WRAP - 1 : typeof value === 'number' || value !== ALL_ONES_64;
+    return type === Tag.counter32 ? value !== WRAP - 1 : value !== (typeof value === 'number' ? 2 ** 64 : ALL_ONES_64);
   }
 
   /** Puts the reading in the place of the one before, and gives their difference. */
@@ -181,7 +185,9 @@ export class Past {
     // A counter that wraps in most samples shows its rate only by falling as far again.
     const fallsAgain = peak > 0 && -step > NEAR_TOP && isNear(-step, peak - Number(before));
     const mayWrap =
-      type === Tag.counter32 && (fallsAgain || isWrap(Number(value), step + WRAP, this.#get(RATE) * seconds));
+      type === Tag.counter32 &&
+      -step < WRAP &&
+      (fallsAgain || isWrap(Number(value), step + WRAP, this.#get(RATE) * seconds));
     if (mayWrap && !this.wasCleared(row)) return step + WRAP;
     this.#set(PEAK, peak || Number(before));
     return Number.NaN;
