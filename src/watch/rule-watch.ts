@@ -8,7 +8,7 @@ import { inSlices } from './pace.js';
 import type { WatchParts } from './parts.js';
 import { type AlarmChange, type Firing, type Hold, isDueForReminder } from './standing.js';
 import { flagsIn, type Unclaimed } from './stored-flags.js';
-import { ROWS_PREFIX, restoreRows, rowsFromFlags, storeRows, withAlarms } from './stored-rows.js';
+import { ROWS_PREFIX, restoreRows, rowsFromFlags, type StoredRows, storeRows, withAlarms } from './stored-rows.js';
 import type { Subject, Worder } from './subject.js';
 import type { Legacy, Succession } from './succession.js';
 import { Watch } from './watch.js';
@@ -100,13 +100,18 @@ export class RuleWatch extends Watch<RuleSubject, RuleVerdict> {
     super.retargeted();
     const address = this.parts.services.targets.addressOf(this.place.target);
     if (address === '' || address === this.#address) return;
+    this.#leave();
     this.#address = address;
     if (this.memory) this.remember(memoryFrom(recordsIn(this.memory)), this.size);
+    this.parts.succession.expect(this);
   }
 
   /** All of it, from a target that was renamed. Else only that rows were well. */
   inherit({ target, identity, memory }: Legacy): void {
-    if (this.isStopped || this.memory) return;
+    // One that knows rows already has moved, and only another target's address can show it to be another device.
+    if (this.isStopped || (this.memory && target === this.place.target)) return;
+    this.withdraw();
+    this.#holds = undefined;
     const { naming, rows } = recordsIn(memory);
     if (identity === this.job.identity && target !== this.place.target) {
       this.remember(memory, 0);
@@ -121,14 +126,19 @@ export class RuleWatch extends Watch<RuleSubject, RuleVerdict> {
   }
 
   override stop(): void {
-    const { memory, place, job } = this;
-    if (memory) this.parts.succession.leave(this.heirKey, { target: place.target, identity: job.identity, memory });
+    this.#leave();
     super.stop();
     this.#holds = undefined;
     this.#write(ROWS_PREFIX + this.source, undefined);
   }
 
-  /** Says whether the store had anything. */
+  /** For whatever target comes to have its address. */
+  #leave(): void {
+    const { memory, place, job } = this;
+    if (memory) this.parts.succession.leave(this.heirKey, { target: place.target, identity: job.identity, memory });
+  }
+
+  /** Says whether the store had anything of the device at this address. */
   #restore(): boolean {
     const { unclaimed, services, engine } = this.parts;
     const { source } = this;
@@ -139,8 +149,9 @@ export class RuleWatch extends Watch<RuleSubject, RuleVerdict> {
     unclaimed.delete(source);
     const { naming } = layoutOf(this.job.work).signatures;
     const [text] = stored?.values() ?? [];
-    const rows = text
-      ? restoreRows(JSON.parse(text), naming, engine.clock)
+    const kept: StoredRows | undefined = text ? JSON.parse(text) : undefined;
+    const rows = kept
+      ? restoreRows(kept, naming, engine.clock)
       : rowsFromFlags((flags && flagsIn(flags, engine.clock)?.instances) ?? new Map());
     this.remember(memoryFrom({ naming, rows: withAlarms(rows, alarms, naming) }), alarms.length);
     this.#isStored = text !== undefined;
@@ -151,7 +162,9 @@ export class RuleWatch extends Watch<RuleSubject, RuleVerdict> {
     if (alarms.length > 0) this.teller.amendSeverities();
     if (flags) this.#storing()?.();
     for (const key of flags?.keys() ?? []) this.#write(key, undefined);
-    return true;
+    if (!kept || kept.heirKey === this.heirKey) return true;
+    this.parts.succession.leave(kept.heirKey, { target: this.place.target, memory: memoryFrom({ naming, rows }) });
+    return false;
   }
 
   #hold(ticket: number, hold: Omit<RuleHold, 'cause'>): RuleHold {

@@ -1,4 +1,4 @@
-// When a target is renamed, or a rule comes to test another column, new watches take over what the old ones knew.
+// When a target is renamed, or a rule comes to test another column, another watch takes over what the old one knew.
 
 import type { Place } from '../fleet/places.js';
 import type { Memory } from '../round/sheet.js';
@@ -9,7 +9,7 @@ import type { Octets } from '../snmp/value.js';
 const KEEP_MS = 600_000;
 
 export interface Legacy {
-  /** Both are undefined for a watch from before the start. */
+  /** For a watch from before the start there is no identity, and a target only if that is still there. */
   readonly target?: Octets;
   readonly identity?: string;
   readonly memory: Memory;

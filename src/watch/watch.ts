@@ -81,6 +81,10 @@ export abstract class Watch<
     this.isStopped = true;
     this.parts.services.sampler.remove(this);
     this.remember(undefined, 0);
+    this.withdraw();
+  }
+
+  protected withdraw(): void {
     for (const { id } of this.holds()) if (id) this.parts.services.alarms.end(id, 'withdrawn');
   }
 

@@ -1,7 +1,7 @@
 // A rule knows its rows by name, and measures time.
 import { expect, test } from 'vitest';
 import { Rig } from '../support/rig.js';
-import { reload, rename, rigWithSwitch, standing } from '../support/switch.js';
+import { reload, rename, rigWithSwitch, Switch, standing } from '../support/switch.js';
 
 const rule = (...clauses) => ['alarm down', 'on lab', 'every 1', ...clauses];
 const DOWN = rule('when ifOperStatus == 2', 'startup no');
@@ -93,6 +93,39 @@ test.each([
   expect(rig.told.at(-1)).toBe('recovered down core a');
 });
 
+test.each(
+  [reload, (rig, lines) => rig.start(lines)].flatMap((apply) => [
+    [{ q: 1, p: 2 }, ['down p b', 'down q a'], apply],
+    [{ old: 1, p: 2 }, ['down old a', 'down p b'], apply],
+    [{ p: 2 }, ['down p b'], apply],
+    [{ p: 3, q: 2 }, ['down p a', 'down q b'], apply],
+  ]),
+)('what is known of a device stays with its address when the targets become %j', async (hosts, expected, apply) => {
+  const rig = new Rig();
+  const [one, two] = [0, 1].map(
+    (used) =>
+      new Switch(
+        rig,
+        ['a', 'b'].map((name, at) => ({ name, isDown: at !== used })),
+      ),
+  );
+  const linesFor = (targets) => {
+    const entries = Object.entries(targets);
+    rig.devices = Object.create(Object.fromEntries(entries.map(([name, host]) => [name, host === 2 ? two : one])));
+    return [...entries.map(([name, host]) => `target ${name} lab -c x 127.0.0.${host}:9`), ...DOWN];
+  };
+  await rig.start(linesFor({ p: 1, q: 2 }));
+  await rig.seconds(2);
+  one.ports[0].isDown = two.ports[1].isDown = true;
+  await rig.seconds(2);
+  await apply(rig, linesFor(hosts));
+  await rig.seconds(5);
+  expect(standing(rig)).toEqual(expected);
+  await rig.start();
+  await rig.seconds(5);
+  expect(standing(rig)).toEqual(expected);
+});
+
 test.each([
   ['a reload', reload],
   ['a restart', (rig, lines) => rig.start(lines)],
@@ -114,13 +147,16 @@ test('a port that was well before its rule said startup no is known as such afte
   expect(standing(rig)).toEqual(['down dev1 a']);
 });
 
-test.each(['highest', 'sum', 'avg'])('the alarm of %s is withdrawn when its last row has gone', async (aggregate) => {
-  const rig = await Rig.with([{}], rule(`when ${aggregate}(ifMtu) > 5`));
-  await rig.play('ifMtu.1', [9, 9, null, null]);
-  expect(rig.told).toEqual(['raised down dev1']);
-  await rig.seconds(1);
-  expect(rig.told).toEqual(['raised down dev1', 'withdrawn down dev1']);
-});
+test.each(['highest(ifMtu)', 'sum(ifMtu)', 'avg(ifMtu)', 'count(ifMtu > 5) / count(ifMtu) * 100'])(
+  'the alarm of %s is withdrawn when its last row has gone',
+  async (aggregate) => {
+    const rig = await Rig.with([{}], rule(`when ${aggregate} > 5`));
+    await rig.play('ifMtu.1', [9, 9, null, null]);
+    expect(rig.told).toEqual(['raised down dev1']);
+    await rig.seconds(1);
+    expect(rig.told).toEqual(['raised down dev1', 'withdrawn down dev1']);
+  },
+);
 
 test('a row that has only the fallback is watched, from the start or when it comes', async () => {
   const rig = await Rig.with(
