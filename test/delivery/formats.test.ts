@@ -10,6 +10,8 @@ import { greetingOf } from '../../src/delivery/batched/smtp.js';
 import { selects } from '../../src/delivery/selection.js';
 import { httpSink } from '../support/http-sink.js';
 import { certificate, mailServer, smtpError } from '../support/mail-server.js';
+import { Rig } from '../support/rig.js';
+import { reload } from '../support/switch.js';
 
 const read = (text) => parseConfig(text, 'test.conf');
 const channel = async (text) => channelOf((await read(text)).receivers[0]);
@@ -89,6 +91,26 @@ test('each refused password brings a longer pause', async () => {
   const mail = await channel(`mail --server smtp://noc:wrong@127.0.0.1:${box.port} --from a@example.com b@example.com`);
   expect(await mail.send(alarms(1))).toMatchObject({ kind: 'refused', afterMs: 300_000 });
   expect(await mail.send(alarms(1))).toMatchObject({ kind: 'refused', afterMs: 2_100_000 });
+});
+
+test('reloads do not try a wrong password until the account is locked, and a new one is tried at once', async () => {
+  const tried = [];
+  const box = await mailServer({
+    onAuth: ({ password }, _session, done) => done(tried.push(password) && smtpError(535, 'no')),
+  });
+  const line = (password) =>
+    `mail --wait 0 --server smtp://noc:${password}@127.0.0.1:${box.port} --from a@example.com b@example.com`;
+  const rule = ['alarm big', 'on lab', 'every 1', 'when ifMtu > 5'];
+  const rig = await Rig.with([{ 'ifMtu.1': 9 }], [line('wrong'), ...rule]);
+  let sending = Promise.resolve();
+  rig.tell = (mail, ...args) => (sending = mail.send(...args));
+  for (const password of [...Array(6).fill('wrong'), 'other']) {
+    await reload(rig, [line(password), ...rule]);
+    await rig.seconds(2);
+    await sending;
+    await rig.seconds(2);
+  }
+  expect(tried).toEqual(['wrong', 'wrong', 'wrong', 'other']);
 });
 
 test('a self-signed relay needs --ca or --insecure, and that sends no password', async () => {

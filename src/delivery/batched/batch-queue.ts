@@ -70,6 +70,10 @@ export class BatchQueue {
     this.#most = firstSize(way.channel);
   }
 
+  get channel(): Channel {
+    return this.way.channel;
+  }
+
   /** Something of this alarm has come to wait. */
   wake(id: string): void {
     const { bag, engine } = this.parts;

@@ -191,8 +191,8 @@ export class BatchedReceivers implements ReceiverGroup {
 
   #destination(id: number, settings: BatchedSettings): Destination {
     const { engine, outbox, sender } = this;
-    const way = { channel: channelOf(settings), waitMs: settings.waitMs };
     const known = this.#destinations.get(id);
+    const way = { channel: channelOf(settings, known?.batches.channel), waitMs: settings.waitMs };
     if (known) {
       known.settings = settings;
       known.batches.reconfigure(way);

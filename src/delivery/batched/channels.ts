@@ -8,7 +8,8 @@ import { chatChannel } from './chat.js';
 import { mailChannel } from './mail.js';
 import { webhookChannel } from './webhook.js';
 
-export function channelOf(settings: ReceiverSettings): Channel {
+/** `before` is the one that it replaces in a reload. */
+export function channelOf(settings: ReceiverSettings, before?: Channel): Channel {
   if (settings.kind !== 'mail') loadFetch();
   switch (settings.kind) {
     case 'webhook':
@@ -16,7 +17,7 @@ export function channelOf(settings: ReceiverSettings): Channel {
         ? webhookChannel(settings.address)
         : chatChannel(settings.address, settings.format);
     case 'mail':
-      return mailChannel(settings);
+      return mailChannel(settings, undefined, before);
     case 'alertmanager':
       return alertmanagerChannel(settings.address);
   }

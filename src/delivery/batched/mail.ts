@@ -10,6 +10,8 @@ import { type Refusal, submit } from './smtp.js';
 export const MAX_DEFERRAL_MS = 600_000;
 /** After each refused password. A directory locks the account after a few, and commonly forgets them in half an hour. */
 const LOGIN_PAUSES_MS = [5, 35, 60, 120].map((minutes) => minutes * 60_000);
+/** A reload ends such a pause, but this many wrong passwords are all that may come within the time. */
+const [MAX_REFUSED_LOGINS, LOCKOUT_MS] = [3, 35 * 60_000];
 const MAX_THREADS = 20_000;
 
 interface Attempt {
@@ -21,7 +23,10 @@ interface Attempt {
   takenAt?: number;
 }
 
-/** What it remembers only spares people a second copy and threads their mail. Nothing is lost with it. */
+const accountOf = ({ server: { host, port, isTls, login } }: MailSettings): string =>
+  JSON.stringify([host, port, isTls, login?.user.reveal(), login?.password.reveal()]);
+
+/** What it remembers only spares people a second copy or a locked account, and threads their mail. Nothing is lost with it. */
 class MailChannel implements Channel {
   readonly maxAlarms = Number.POSITIVE_INFINITY;
   readonly gapMs = 1000;
@@ -31,14 +36,23 @@ class MailChannel implements Channel {
   readonly #givenUp = new Set<string>();
   #attempt: Attempt | undefined;
   #refusedLogins = 0;
+  /** The latest refusals of this password. */
+  #refusals: readonly { readonly at: number; readonly reason: string }[] = [];
 
   constructor(
     private readonly settings: MailSettings,
     private readonly now: () => number,
-  ) {}
+    before: Channel | undefined,
+  ) {
+    if (before instanceof MailChannel && accountOf(before.settings) === accountOf(settings))
+      this.#refusals = before.#refusals;
+  }
 
   async send(alarms: readonly AlarmJson[], signal?: AbortSignal): Promise<Receipt> {
     const { server, from, to } = this.settings;
+    const oldest = this.#refusals.at(-MAX_REFUSED_LOGINS);
+    const afterMs = oldest ? oldest.at + LOCKOUT_MS - this.now() : 0;
+    if (oldest && afterMs > 0) return { kind: 'refused', reason: oldest.reason, afterMs };
     const messageId = messageIdOf(this.settings, alarms);
     if (this.#attempt?.messageId !== messageId) this.#attempt = { messageId, waiting: to, lost: [] };
     const attempt = this.#attempt;
@@ -70,8 +84,7 @@ class MailChannel implements Channel {
       (refusal.isFinal || isOverdue ? lost : deferred).push(refusal);
     }
     attempt.waiting = deferred.map(({ recipient }) => recipient);
-    if (deferred.some((one) => one.isOfLogin))
-      return { kind: 'refused', reason: this.#reasonOf(deferred), ...this.#loginPause() };
+    if (deferred.some((one) => one.isOfLogin)) return this.#refused(this.#reasonOf(deferred));
     if (deferred.length > 0) return { kind: 'retry', reason: this.#reasonOf(deferred) };
     return lost.length > 0
       ? { kind: 'dropped', reason: this.#reasonOf(lost), isPartlyTaken: takenAt !== undefined }
@@ -79,9 +92,14 @@ class MailChannel implements Channel {
   }
 
   /** Where no password is sent, no account can be locked. */
-  #loginPause(): { afterMs?: number } {
-    if (!this.settings.server.login) return {};
-    return { afterMs: LOGIN_PAUSES_MS[Math.min(this.#refusedLogins++, LOGIN_PAUSES_MS.length - 1)] as number };
+  #refused(reason: string): Receipt {
+    if (!this.settings.server.login) return { kind: 'refused', reason };
+    this.#refusals = [...this.#refusals, { at: this.now(), reason }].slice(-MAX_REFUSED_LOGINS);
+    return {
+      kind: 'refused',
+      reason,
+      afterMs: LOGIN_PAUSES_MS[Math.min(this.#refusedLogins++, LOGIN_PAUSES_MS.length - 1)],
+    };
   }
 
   #reasonOf(refusals: readonly Refusal[]): string {
@@ -102,5 +120,5 @@ class MailChannel implements Channel {
   }
 }
 
-export const mailChannel = (settings: MailSettings, now = () => performance.now()): Channel =>
-  new MailChannel(settings, now);
+export const mailChannel = (settings: MailSettings, now = () => performance.now(), before?: Channel): Channel =>
+  new MailChannel(settings, now, before);
