@@ -2,6 +2,7 @@
 import { expect, test } from 'vitest';
 import { splitInstances } from '../../src/snmp/sampling/instances.js';
 import { Rig } from '../support/rig.js';
+import { reload } from '../support/switch.js';
 
 const RULE = [
   'alarm full',
@@ -108,4 +109,16 @@ test('while descriptions cannot be read nothing is decided, and then it is', asy
 
 test('what is no object is refused as a description', async () => {
   await expect(started([...RULE, 'descriptions 5'])).rejects.toThrow(/"5" is no object/);
+});
+
+test('an edit of what the descriptions must say applies at once, and empties no window', async () => {
+  const lines = [...RULE.slice(0, -1), 'when changes(ifMtu, 10m) > 0', 'descriptions ifSpeed'];
+  const rig = await started(lines);
+  await rig.play('ifOperStatus.2', [1]);
+  await rig.play('ifSpeed.2', new Array(16).fill(10));
+  rig.device.put({ 'ifMtu.1': 9, 'ifMtu.2': 9 });
+  await rig.seconds(2);
+  await reload(rig, [...lines, 'except target.name == "dev1" && label == "p2"']);
+  await rig.seconds(3);
+  expect(rig.told).toEqual(['raised full dev1 p1', 'raised full dev1 p2', 'withdrawn full dev1 p2']);
 });

@@ -171,7 +171,7 @@ function arranged(work: RuleWork): Layout {
     startupIf,
     wordedLookbacks: worded.filter(looksBack),
     signatures: {
-      columns: hashOf(JSON.stringify([work.hasInstances, ...columns])),
+      columns: hashOf(JSON.stringify([work.hasInstances, lookbacks])),
       // An index that stands in for an object does not change what names a row, and stored records have this hash.
       naming: hashOf(JSON.stringify(work.names, (key, part) => (key === 'inIndex' ? undefined : part))),
       settings: hashOf(JSON.stringify(work)),

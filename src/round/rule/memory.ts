@@ -49,6 +49,16 @@ function changeRecords(sheet: Sheet | undefined, change: Partial<RowRecord>): vo
 const bare = (sheet: Sheet, width: number): Sheet =>
   sheet.over(sheet.instances, RECORD_WIDTH).over(sheet.instances, width);
 
+/** Without its descriptions. The pasts, which lie after them, go from one column to another. */
+function shifted(sheet: Sheet, from: number, to: number): Sheet {
+  const { cells, count, width } = sheet;
+  if (width === 0) return sheet;
+  const next = bare(sheet, to + Math.max(0, width - from));
+  for (let cell = from * count; cell < width * count; cell++)
+    next.cells.set(cell + (to - from) * count, cells.type(cell), cells.get(cell));
+  return next;
+}
+
 /** A copy that may be changed. An edit keeps all that still means the same. */
 export function openSheets(layout: Layout, memory: Memory | undefined): Sheets {
   let [present = Sheet.blank(), absent, ...tables] = Sheet.open(memory);
@@ -58,7 +68,13 @@ export function openSheets(layout: Layout, memory: Memory | undefined): Sheets {
   if (before[Figure.columns] !== layout.signatures.columns) {
     [present, absent, tables] = [bare(present, layout.width), absent && bare(absent, layout.width), []];
     present.figures[Figure.brokenAt] = Number.NEGATIVE_INFINITY;
+  } else {
+    // The first sheet's state is the column where the pasts begin.
+    const { state } = present;
+    const move = (sheet: Sheet): Sheet => shifted(sheet, state, layout.width);
+    [present, absent, tables] = [move(present), absent && move(absent), tables.map(move)];
   }
+  present.state = layout.width;
   const isNamedAnew = before[Figure.naming] !== layout.signatures.naming;
   if (isNamedAnew) present.figures[Figure.namesDueAt] = Number.NEGATIVE_INFINITY;
   // The same finding may now have other consequences.
