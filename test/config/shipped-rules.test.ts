@@ -226,8 +226,14 @@ describe('storage', () => {
     expect(await through(rig, at(size / 2), at(size))).toEqual(isDisk ? [full, 'recovered', full] : [full]);
   });
 
-  test('a small disk with one free unit is no image', async () => {
-    expect(said(await using('storage', [store(1, '/', 1000, 999)]))).toEqual(['/ is 99.9% full']);
+  test('a small disk with one free unit is no image, nor when it is mounted again without one', async () => {
+    const rig = await using('storage', [store(1, '/', 1000, 999)]);
+    rig.device.values.clear();
+    expect(await through(rig, {}, store(1, '/', 1000, 1000))).toEqual([
+      '/ is 99.9% full',
+      'withdrawn',
+      '/ is 100% full',
+    ]);
   });
 
   test.each([50, 95])('with only its limit changed to %i, it rises and recovers there', async (limit) => {

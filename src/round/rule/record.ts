@@ -56,7 +56,7 @@ export function nextRecord(
   record: RowRecord,
   finding: number,
   time: number,
-  { holdDown, settle, startup }: Pick<RuleWork, 'holdDown' | 'settle' | 'startup'>,
+  { holdDown, settle, startup, startupIf }: Pick<RuleWork, 'holdDown' | 'settle' | 'startup' | 'startupIf'>,
   ticket: number,
 ): readonly [next: RowRecord, transition?: 'raised' | 'recovered' | 'withdrawn'] {
   if (finding === UNSEEN) return [record];
@@ -76,7 +76,10 @@ export function nextRecord(
   const { samples, ms } = fires ? settle : holdDown;
   const [streak, since] = [record.streak + 1, record.streak > 0 ? record.since : time];
   if (streak < samples || time - since < ms) return [{ ...seen, streak, since }];
-  return [{ ...seen, streak: 0, since: 0, ticket: fires ? 0 : ticket }, fires ? 'recovered' : 'raised'];
+  const decided = { ...seen, streak: 0, since: 0 };
+  if (fires) return [{ ...decided, ticket: 0 }, 'recovered'];
+  // A row that `startup` has once let raise is in use, as if it had been well.
+  return [{ ...decided, ticket, wasWell: wasWell || startupIf !== undefined }, 'raised'];
 }
 
 // In a sheet, a record is the first columns and the flags.
