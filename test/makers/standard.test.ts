@@ -31,4 +31,5 @@ test('a supply is low at a level that the printer knows, and well again when som
   expect(textsOf(alarms)).toEqual(['Black is down to 0%', 'Waste is filling up: its room is down to 2%']);
   await put({ 'prtMarkerSuppliesLevel.1.1': -3 });
   expect(rig.told.at(-1)).toBe('recovered supply low dev1 Black');
+  expect(rig.news.at(-1).alarm.text).toBe('Black needs no care for now');
 });
