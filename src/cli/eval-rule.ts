@@ -70,10 +70,10 @@ export async function evaluateRuleCommand(
       label = text;
       continue;
     }
+    if (names.get(name)?.inaccessible)
+      throw new Error(`${name} is part of an index: give it in a column's name, as COLUMN.INDEX=VALUE`);
     const { formula: object, mistakes: wrong } = parseFormula(name, names);
     if (object?.op === 'target') facts[object.key] = text;
-    else if (object?.op === 'index')
-      throw new Error(`${name} is part of an index: give it in a column's name, as COLUMN.INDEX=VALUE`);
     else if (object?.op !== 'object') throw new Error(wrong[0]?.message ?? `"${name}" is not an object`);
     else {
       // The commas of BITS lie within one value.

@@ -12,3 +12,8 @@ test('dismand eval prints the typed result, or a caret under the error', async (
     out: '4 / $1\n  ^\ndivideByZero: the divisor is zero\n',
   });
 });
+
+test('eval --rule says how to give an object of an index', async () => {
+  const { out } = await new Lab().dismand('eval', '--rule', 'ipNetToPhysicalState', 'ipNetToPhysicalIfIndex=1');
+  expect(out).toMatch(/as COLUMN\.INDEX=VALUE/);
+});

@@ -53,6 +53,9 @@ describe('expressions', () => {
     ['.1.3.6.1.4.1.32473.7 != sysObjectID', '(!= "1.3.6.1.4.1.32473.7" sysObjectID.0)'],
     ['sysObjectID == 0.0', '(== sysObjectID.0 "0.0")'],
     ['bgpPeerRemoteAddr == 192.0.2.1', '(== bgpPeerRemoteAddr* "192.0.2.1")'],
+    ['ifPhysAddress == "0011.22AA.4455"', '(== ifPhysAddress* "00:11:22:aa:44:55")'],
+    ['"2001:DB8:0::1" == pingCtlTargetAddress', '(== "2001:db8::1" pingCtlTargetAddress*)'],
+    ['ifAlias == "0011.22AA.4455"', '(== ifAlias* "0011.22AA.4455")'],
     ['down == ifOperStatus', '(== 2 ifOperStatus*)'],
     [
       'ifOperStatus not in (up, "down", dormant(5))',
@@ -81,6 +84,8 @@ describe('expressions', () => {
     ['target.limit == 5', /number\(target.limit\)/],
     ['ifMtu > "5"', /without quotes/],
     ['ifAlias == uplink', /in quotes/],
+    ['label == Gi0/1', /in quotes/],
+    ['ifName == ("port " + ifIndex)', /write concat/],
     ['ifMtu > 80% && true', /"80%"/],
     ['ifSpeed > 10Mbps', /"10Mbps" is not a number/],
     ['ifMtu > 1e999', /too large/],
@@ -118,6 +123,7 @@ describe('expressions', () => {
   test.each([
     ['ifMtu > hrStorageSize', /ifMtu.*hrStorageSize.*unrelated/],
     ['sum(ifMtu * hrStorageSize)', /unrelated/],
+    ['dot3ControlFunctionsSupported !~ "pauze"', /did you mean pause/],
     ['rate(sum(ifInOctets))', /sum\(rate/],
     [String.raw`ifName =~ "\\d"`, /backslash/],
   ])('%s gets a warning', (text, message) => {

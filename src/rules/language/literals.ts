@@ -1,7 +1,10 @@
 // Numbers, windows, texts and patterns.
 import { RE2JS } from 're2js';
 import { millisecondsIn } from '../../base/duration.js';
+import type { Syntax } from '../../smi/definition.js';
 import { quoted } from '../../smi/spelling.js';
+import { isAddress } from '../../smi/values.js';
+import { ipToOctets, octetsToIp } from '../../snmp/address.js';
 import { MAX_PATTERN_LENGTH, MAX_PATTERN_SIZE, MAX_WINDOW_DAYS } from './limits.js';
 
 const POWERS: Partial<Record<string, number>> = { '': 0, k: 3, K: 3, M: 6, G: 9, T: 12 };
@@ -29,6 +32,14 @@ export function windowMsOf(word: string): number {
 
 /** A backslash is special only before a quote or another backslash. */
 export const textOf = (word: string): string => word.slice(1, -1).replace(/\\([\\"'“”‘’])/g, '$1');
+
+/** A MAC or IPv6 address, however a device's console spells it, as such an object is shown. */
+export function asShown(text: string, syntax: Syntax | undefined): string {
+  const address = isAddress(syntax) ? ipToOctets(text) : undefined;
+  if (address) return octetsToIp(address);
+  const digits = text.replace(/[-:. ]/g, '').toLowerCase();
+  return syntax?.hint === '1x:' && /^[\da-f]{12}$/.test(digits) ? digits.replace(/..(?!$)/g, '$&:') : text;
+}
 
 /** Counts atoms with their repeats written out, since compiling a huge pattern just to measure it is slow. */
 function atomsIn(pattern: string): number {

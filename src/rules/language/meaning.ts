@@ -1,12 +1,14 @@
 // From an expression's tree to its formula, with the kinds of its operands checked.
 import type { Formula, Operator } from '../../round/rule/formula.js';
 import { keyOf } from '../../round/rule/program.js';
+import type { Syntax } from '../../smi/definition.js';
 import type { Names } from '../../smi/names.js';
 import { quoted } from '../../smi/spelling.js';
 import { dotted, SYS_UP_TIME_INSTANCE } from '../../snmp/oid.js';
+import { objectBehind } from '../wording.js';
 import { type Caller, called, isFunction, isMeasurement, linked } from './functions.js';
 import { MAX_DEPTH, MAX_OBJECTS, MAX_PARTS, MAX_PATTERN_SIZE } from './limits.js';
-import { numberOf, sizeOfPattern, textOf } from './literals.js';
+import { asShown, numberOf, sizeOfPattern, textOf } from './literals.js';
 import { labelled, namesObject, termOfName, unknownLabel } from './objects.js';
 import { type Node, treeOf } from './syntax.js';
 import { asCondition, asNumber, checkAlike, combined, constant, leaf, type Term, TOO_LARGE, whatItIs } from './term.js';
@@ -70,7 +72,8 @@ export class Reader implements Caller {
 
   #meaning(node: Node, beside: Term | undefined, isOrdered: boolean): Term {
     const { kind, word, operands } = node;
-    const each = (check: (term: Term) => Term): Term[] => operands.map((one) => check(this.term(one)));
+    const each = (check: (term: Term) => Term, other?: Term): Term[] =>
+      operands.map((one) => check(this.term(one, other)));
     switch (kind) {
       case 'number':
         return beside?.kind === 'oid' && /^[0-2]\.\d+$/.test(word)
@@ -95,7 +98,10 @@ export class Reader implements Caller {
           : combined('neg', 'number', [term], `-${term.word}`);
       }
       case 'arithmetic':
-        return combined(word as Operator, 'number', each(asNumber));
+        if (word === '+' && operands.some((one) => one.kind === 'text' && !/\d/.test(one.word)))
+          throw new Error('"+" adds numbers; to join texts, write concat(a, b)');
+        // An unquoted Gi0/1 reads as a division.
+        return combined(word as Operator, 'number', each(asNumber, beside?.kind === 'text' ? beside : undefined));
       case 'not':
         return combined('!', 'condition', each(asCondition));
       case 'and':
@@ -134,7 +140,9 @@ export class Reader implements Caller {
   takesMeaningFrom(left: Node, right: Node): boolean {
     const looseness = ({ kind, word }: Node): number => {
       if (kind === 'name')
-        return word === 'value' || this.vocabulary.lets.has(word) || namesObject(word, this.names) ? 0 : 2;
+        return ['value', 'label'].includes(word) || this.vocabulary.lets.has(word) || namesObject(word, this.names)
+          ? 0
+          : 2;
       return kind === 'oid' ? 1 : kind === 'text' || kind === 'number' ? 3 : 0;
     };
     const labels = this.names.get(right.word)?.syntax?.labels ?? {};
@@ -159,6 +167,9 @@ export class Reader implements Caller {
     const pattern = this.pattern(node, operator);
     if (subject.labels || subject.kind === 'condition')
       throw new Error(`${whatItIs(subject)}, not text; compare it with == or in (…)`);
+    const { type, labels = {} } = this.#syntaxOf(subject) ?? {};
+    if (type === 'bits' && /^[a-z]\w*$/i.test(pattern) && !Object.keys(labels).some((bit) => bit.includes(pattern)))
+      this.warnings.push(unknownLabel(pattern, { ...subject, labels }).message);
     const found: Term = {
       ...combined('==', 'condition', [subject], `${subject.word} ${operator} …`),
       formula: { op: 'match', pattern, args: [subject.formula] },
@@ -175,7 +186,14 @@ export class Reader implements Caller {
       return label;
     }
     if (beside?.kind === 'oid') return constant(dotted(this.names.resolve(text).oid), 'oid', word);
-    return constant(text, 'text', word);
+    return constant(asShown(text, beside && this.#syntaxOf(beside)), 'text', word);
+  }
+
+  /** Of the object that gives a term its values. */
+  #syntaxOf({ formula }: Term): Syntax | undefined {
+    if (formula.op === 'index') return this.names.get(formula.name)?.syntax;
+    const object = objectBehind(formula);
+    return object && this.names.holding(object.oid)?.syntax;
   }
 
   #name(word: string, beside: Term | undefined, isOrdered: boolean): Term {
