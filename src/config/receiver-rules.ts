@@ -25,16 +25,17 @@ function namesIn(list: string): string[] {
   return names;
 }
 
-/** As alarms carry them: a long name is shortened in one of two ways. The list may be one name that holds a comma. */
-export const rulesOf = (list: string): Octets[] => [
-  ...new Set([...namesIn(list), list].flatMap((name) => [distinctName(name), cut(name)])),
-];
+/** As alarms carry it: a long name is shortened in one of two ways. */
+const formsOf = (name: string): Octets[] => [distinctName(name), cut(name)];
+
+/** The list may be one name that holds a comma. */
+export const rulesOf = (list: string): Octets[] => [...new Set([...namesIn(list), list].flatMap(formsOf))];
 
 /** A rule may yet be added by SET, so one that no line gives is only a warning. */
 export function warnOfUnknownRules(list: string, line: Line, draft: Draft): void {
   const warn = (): void => {
     const known = rulesIn(draft.config.rows);
-    const exists = (word: string): boolean => rulesOf(word).some((name) => known.has(name));
+    const exists = (word: string): boolean => formsOf(word).some((name) => known.has(name));
     if (exists(list)) return;
     for (const name of namesIn(list).filter((one) => !exists(one))) {
       const guess = guessRule(name, known);
