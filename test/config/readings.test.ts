@@ -115,6 +115,12 @@ test.each([
   expect(textsOf(config)).toEqual([`${text}\nevery 30s`, text]);
 });
 
+test('a reading’s name is not taken for the maker’s object that is called so', async () => {
+  const config = await read('use -T core sensors', 'alarm "too hot"', 'say {name} is warm');
+  expect(config.warnings).toEqual([]);
+  expect(textsOf(config)).toContainEqual(expect.stringMatching(/^of temperature$/m));
+});
+
 test('apply names the readings that it cannot send', async () => {
   const { rows, readings } = await read(...RULE, ...SIZE, 'use -T core cpu memory', 'reading cpu off standard');
   expect(readingsLeftBehind(ruleRows(rows), readings)).toEqual([

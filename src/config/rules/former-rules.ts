@@ -28,11 +28,11 @@ function needsFormer({ word }: Clause, former: Clauses, { names }: Draft): boole
   );
 }
 
-function usesNewName(own: readonly Clause[], { clauses }: AlarmBlock, reading: string, { config }: Draft): boolean {
+function newNamesIn(own: readonly Clause[], { clauses }: AlarmBlock, reading: string, { config }: Draft): string[] {
   const blocks = config.readings.familiesOf(reading).flatMap((family) => family.blocks.map(({ text }) => text));
   const lets = [...blocks, textOf(clauses.values())].join('\n').match(/(?<=^let ).*/gm) ?? [];
   const known = new Set(['label', ...lets.map(letName)]);
-  return own.flatMap(namesUsedBy).some((name) => known.has(name));
+  return own.flatMap(namesUsedBy).filter((name) => known.has(name));
 }
 
 /** A clause of the site's may rest on a shipped one that has changed since. */
@@ -56,11 +56,14 @@ export function clausesInForce(block: AlarmBlock, draft: Draft): ReadonlyMap<str
     if (!clause.isShipped || key === 'every' || key === 'prompt') former.set(key, clause);
 
   const read = parsed(former, draft);
+  const newNames = newNamesIn(own, block, of.text, draft);
   // It is a mistake either way, and is told of the text that was meant.
-  if (!read)
-    return own.some(({ word }) => word === 'value') && !usesNewName(own, block, of.text, draft) ? former : clauses;
+  if (!read) return own.some(({ word }) => word === 'value') && newNames.length === 0 ? former : clauses;
   const parts = own.flatMap(({ word }) => formulasOf(read, word)).flatMap((formula) => partsOf(formula));
-  if (parts.some(({ op }) => op === 'label')) return clauses;
+  // A maker's object, which 0.2.0 did not know, may be called like a name that the reading gives.
+  const isNew = (part: Formula): boolean =>
+    part.op === 'label' || (part.op === 'object' && newNames.includes(draft.names.holding(part.oid)?.name ?? ''));
+  if (parts.some(isNew)) return clauses;
   const cause = own.find((clause) => needsFormer(clause, read, draft)) ?? (parsed(clauses, draft) ? undefined : own[0]);
   if (!cause) return clauses;
   draft.warn(
