@@ -35,6 +35,22 @@ test('concat makes a name of its parts as they are shown, and none where one is 
   ]);
 });
 
+test.each(['"a fan"', 'concat("fan ", entPhysicalIndex)'])(
+  'a failed part stays one alarm while a boot leaves it only %s for a name',
+  async (standIn) => {
+    const own = ['reading part', 'value entPhysicalParentRelPos', `label first(entPhysicalAlias, ${standIn})`];
+    const { rig, put } = await makerDevice(
+      'standard',
+      { 'entPhysicalParentRelPos.5': 1, 'entPhysicalAlias.5': 'F1' },
+      own,
+    );
+    rig.device.setUpTime(0);
+    await put({ 'entPhysicalAlias.5': null });
+    await put({ 'entPhysicalAlias.5': 'F1' });
+    expect(rig.told.filter((one) => one.includes('part failed'))).toEqual(['raised part failed dev1 F1']);
+  },
+);
+
 test('the manual lists the makers that are shipped', () => {
   expect(spawnSync(process.execPath, ['scripts/makers.mjs', '--check'], { encoding: 'utf8' }).stderr).toBe('');
 });

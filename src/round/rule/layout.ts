@@ -110,6 +110,12 @@ export const isAboutRows = (where: Formula): boolean =>
       (part.op === 'object' && part.isParent),
   ) || columnsIn(where).length > 0;
 
+/** A fallback such as "a fan" or "fan 2" stands in for a name that is missing. As a name, it would make another row. */
+const withoutStandIns = (name: Formula): Formula =>
+  name.op === 'first'
+    ? { ...name, args: name.args.filter((one, at) => at === 0 || objectsIn(one).some(({ inIndex }) => !inIndex)) }
+    : name;
+
 function arranged(work: RuleWork): Layout {
   const known = new Map<string, Formula>();
   const ids = new Map<Formula, number>();
@@ -123,7 +129,7 @@ function arranged(work: RuleWork): Layout {
   };
   const [value, when] = [one(work.value), one(work.when)];
   const [where, until, marker] = [work.where, work.until, work.marker].map((formula) => formula && one(formula));
-  const [names, labels, said] = [work.names.map(one), work.labels.map(one), work.said.map(one)];
+  const [names, labels, said] = [work.names.map(withoutStandIns).map(one), work.labels.map(one), work.said.map(one)];
   const startupIf = work.startupIf && one(work.startupIf);
   const positions = new Map(work.queries.map((query, at) => [keyOf(query), at]));
   const queryOf = new Map(objectsOf([...known.values()]).map((object) => [object, positions.get(keyOf(object)) ?? 0]));
