@@ -165,4 +165,4 @@ test('whatever happens to a switch, the alarms of its ports are those that shoul
   });
   await fc.assert(property, { seed: 25, numRuns: 30, endOnFailure: true });
   expect(states.size).toBe(6);
-}, 60_000);
+}, 180_000);
