@@ -22,6 +22,7 @@ import type { Query } from '../snmp/sampling/sample.js';
 import type { Clauses } from './clauses.js';
 import { type Formulas, leadingColumn, sameAs, withDescriptions } from './descriptions.js';
 import { AT_ONCE } from './language/settings.js';
+import { hasLastingLabel } from './lasting-label.js';
 import { type Place, placed } from './place.js';
 import { queriesOf, regularObjectsIn } from './queries.js';
 import { inward, withValue } from './rewrite.js';
@@ -135,9 +136,8 @@ export function compileRule(clauses: Clauses, names: Names): Compiled {
   const tests = [value, when, ...(until ? [until] : [])];
   const usual = namingOf(names, subject, hasInstances);
   const labels = [...(label ? [label] : []), ...usual.columns];
-  // A port is the same whatever its description says, and a label that is a measurement names nothing.
-  const measures = (part: Formula): boolean => needsEverySample(part) || part.op === 'value' || part === clauses.value;
-  const isNamedByLabel = !usual.isPort && clauses.label && !partsOf(clauses.label).some(measures);
+  // A port is the same whatever its description says.
+  const isNamedByLabel = !usual.isPort && hasLastingLabel(clauses, names);
   const words = [...labels, ...said];
   // `say {value}` must not make the value's fallbacks regular.
   const isValue = sameAs(value);
