@@ -23,7 +23,7 @@ export class HoldDowns {
     stored: Map<string, string>,
     kind: 'target' | 'probe',
   ) {
-    this.#prefix = `~${kind} `;
+    this.#prefix = `%${kind} `;
     for (const [name, text] of stored) {
       if (!name.startsWith(this.#prefix) || !stored.delete(name)) continue;
       const { key, since } = JSON.parse(text);
