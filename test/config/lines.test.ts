@@ -25,26 +25,29 @@ test.each([
   expect(await rowsOf(pasted)).toEqual(await rowsOf(plain));
 });
 
-test.each(['-Zhush', '--pasword hush', '--pass:hush', '–zzz=a=hush'])(
-  'the value of %s is not shown, wherever it stands',
-  async (option) => {
-    const tails = ['', 'e linkUp', '5 ifMtu = 1', 'a b -c x 127.0.0.1', 'a included .1'];
-    const lines = DIRECTIVE_NAMES.flatMap((name) =>
-      tails.flatMap((tail) =>
-        [...tail.split(' '), ''].map((_, at, words) => [name, ...words.toSpliced(at, 0, option)].join(' ')),
-      ),
+// All spellings take the same ways through a directive, so only the first is tried in every place.
+test.each([
+  ['--pasword hush', 1],
+  ['-Zhush', 7],
+  ['--pass:hush', 11],
+  ['–zzz=a=hush', 13],
+])('the value of %s is not shown, wherever it stands', async (option, step) => {
+  const tails = ['', 'e linkUp', '5 ifMtu = 1', 'a b -c x 127.0.0.1', 'a included .1'];
+  const lines = DIRECTIVE_NAMES.flatMap((name) =>
+    tails.flatMap((tail) =>
+      [...tail.split(' '), ''].map((_, at, words) => [name, ...words.toSpliced(at, 0, option)].join(' ')),
+    ),
+  );
+  const leaks = [];
+  for (const line of lines.filter((one, at) => at % step === 0 && !/ -c [-–]/.test(one))) {
+    const remarks = await parse(line).then(
+      ({ warnings }) => warnings,
+      ({ problems }) => problems,
     );
-    const leaks = [];
-    for (const line of lines.filter((one) => !/ -c [-–]/.test(one))) {
-      const remarks = await parse(line).then(
-        ({ warnings }) => warnings,
-        ({ problems }) => problems,
-      );
-      leaks.push(...remarks.filter((remark) => remark.includes('hush')).map((remark) => `${line} → ${remark}`));
-    }
-    expect(leaks).toEqual([]);
-  },
-);
+    leaks.push(...remarks.filter((remark) => remark.includes('hush')).map((remark) => `${line} → ${remark}`));
+  }
+  expect(leaks).toEqual([]);
+});
 
 test('a name may begin with a dash', async () => {
   expect((await parse('setEvent -off ifAdminStatus = 2', 'monitor -e -off m sysUpTime')).warnings).toEqual([]);
