@@ -134,11 +134,12 @@ export const storm = (count, kind = 'trigger') =>
       rounds += (await fleet.ask({})).rounds[0].length;
       return rounds >= 3;
     });
-    await fleet.ask({ plant: range(count).map((at) => ({ device: 0, fault: 'jump', port: at + 1 })) });
-    const start = performance.now();
     const isTold = () => recovered.size >= count && stage.received.length > Object.keys(informs).length * count;
-    const times = await stage.latencies(() => isTold() || performance.now() - start > 60_000);
-    const seconds = (performance.now() - start) / 1000;
+    let seconds;
+    const times = await stage.latencies(async () => {
+      await fleet.ask({ plant: range(count).map((at) => ({ device: 0, fault: 'jump', port: at + 1 })) });
+      seconds = await timed(() => until('all alarms to be told', isTold));
+    });
     if (process.env.PROFILE) await stage.daemon.stop('SIGTERM');
     const informed = Object.entries(informs).map(([name, length]) => {
       const whole = stage.of(name).filter(({ values }) => values.length === length);

@@ -104,11 +104,13 @@ export class Stage {
     return child;
   }
 
+  #fork(file, argument) {
+    return this.#own(fork(fileURLToPath(new URL(file, import.meta.url)), [JSON.stringify(argument)], { execArgv: [] }));
+  }
+
   /** Simulated devices, in a process of their own. */
   async fleet(options) {
-    const child = this.#own(
-      fork(fileURLToPath(new URL('fleet.mjs', import.meta.url)), [JSON.stringify(options)], { execArgv: [] }),
-    );
+    const child = this.#fork('fleet.mjs', options);
     const [ports] = await once(child, 'message');
     const ask = async (message) => (await Promise.all([once(child, 'message'), child.send(message)]))[0][0];
     return { ports, ask };
@@ -225,14 +227,19 @@ export class Stage {
     return readings.flatMap((reading, at) => bindingsOf(queries[at].oid, reading));
   }
 
-  /** GETs 50 times a second until `done`, and gives the times in milliseconds, in order. */
-  async latencies(done) {
-    const pending = [];
-    for (const end = performance.now() + 300_000; !done() && performance.now() < end; await sleep(20)) {
-      const start = performance.now();
-      pending.push(this.get('sysUpTime.0').then(() => performance.now() - start));
-    }
-    return (await Promise.all(pending)).sort((a, b) => a - b);
+  /** Times GETs while `work` runs, and gives the times in milliseconds, in order. */
+  async latencies(work) {
+    const child = this.#fork('gets.mjs', this.port);
+    const exited = once(child, 'exit');
+    const reply = async () => (await Promise.race([once(child, 'message'), exited.then(() => [])]))[0];
+    await reply();
+    child.send('begin');
+    await work();
+    child.send('end');
+    const times = await reply();
+    if (!times) throw new Error('the agent did not answer a GET');
+    await exited;
+    return times.sort((a, b) => a - b);
   }
 }
 

@@ -54,8 +54,7 @@ export const watchFleet = (watcher, options) =>
     // Planted only now: the first alarms make V8 compile again, which a daemon pays once, not every few rounds.
     await fleet.ask({ plant });
     // Apart from the CPU figure, since these GETs cost CPU too.
-    const getsEnd = performance.now() + 4000;
-    const times = timesGets ? await stage.latencies(() => performance.now() > getsEnd) : [];
+    const times = timesGets ? await stage.latencies(() => sleep(4000)) : [];
     await allow(period, async () => (await alarms()).length >= plant.length);
     await expectAlarms(alarms, plant);
 
