@@ -35,7 +35,9 @@ export const watchFleet = (watcher, options) =>
   Stage.with(async (stage) => {
     const { devices, ports, period, warmUp, rounds, deadEvery, delayMs, timesGets } = options;
     const fleet = await stage.fleet({ devices, ports, deadEvery, delayMs });
-    const { processes, alarms } = await watcher(stage, fleet, options);
+    const { processes, alarms: allAlarms } = await watcher(stage, fleet, options);
+    const isOfDead = ({ target, rule }) => rule === 'unreachable' && isDead(Number(target.slice(1)), deadEvery);
+    const alarms = async () => (await allAlarms()).filter((alarm) => !isOfDead(alarm));
     const children = Object.values(processes);
     const live = range(devices).filter((at) => !isDead(at, deadEvery));
     const plant = faultsFor(live, ports);
@@ -57,6 +59,8 @@ export const watchFleet = (watcher, options) =>
     const times = timesGets ? await stage.latencies(() => sleep(4000)) : [];
     await allow(period, async () => (await alarms()).length >= plant.length);
     await expectAlarms(alarms, plant);
+    const unreachable = (await allAlarms()).filter(isOfDead).length;
+    if (unreachable !== devices - live.length) throw new Error(`${unreachable} of the dead devices were told of`);
 
     // Neither a round left out nor one too many may lower the cost.
     const portRounds = ports * Math.min(end.rounds.flat().length, live.length * rounds);
