@@ -1,16 +1,19 @@
 // What the fuzzer mutates for the readers of files. Each is valid as it stands, which fuzz.mjs checks.
 import { readdirSync, readFileSync } from 'node:fs';
 
-/** Without comments, where a mutation would be wasted. */
+/** Without comments, where a mutation would be wasted. Not all blocks of former.conf are whole rules. */
 function filesIn(folder) {
   const url = new URL(`../../${folder}/`, import.meta.url);
   return readdirSync(url)
-    .filter((name) => name.endsWith('.conf'))
+    .filter((name) => name.endsWith('.conf') && name !== 'former.conf')
     .map((name) => readFileSync(new URL(name, url), 'utf8').replace(/^\s*#.*\n/gm, ''));
 }
 
 const TARGET = 'target sw net -c public 192.0.2.1';
-const SHIPPED_BLOCKS = filesIn('rules').flatMap((text) => text.split(/^(?=alarm )/m).filter((block) => block.trim()));
+const SHIPPED_BLOCKS = filesIn('rules')
+  .flatMap((text) => text.split(/^(?=alarm |reading )/m))
+  .map((block) => block.trim())
+  .filter(Boolean);
 
 /** None reads a file: a mutation would send it anywhere. */
 const DIRECTIVES = [
@@ -30,11 +33,12 @@ const DIRECTIVES = [
   'webhook --format slack --severity major -T net --wait 2s https://chat.example/x\nalertmanager http://192.0.2.9:9093',
   'subagent yes\nagentXSocket tcp:127.0.0.1:705\nhttpAddress 127.0.0.1:8161',
   'use -T net -r 5m cpu\nsilence net 2h 0 2 * * sun',
+  'trapAddress udp:127.0.0.1:1162\ntarget p net --trap-from 192.0.2.8 --label site=Lyon -c c 192.0.2.7\nuse -T site=Lyon,sw system',
 ];
 
 export const CONFIGS = [
   ...filesIn('examples'),
-  ...SHIPPED_BLOCKS.map((block) => `${TARGET}\n${block.trim()}\n  on net\n`),
+  ...SHIPPED_BLOCKS.map((block) => `${TARGET}\n${block}\n${block.startsWith('alarm') ? '  on net\n' : ''}`),
   ...DIRECTIVES.map((lines) => `${TARGET}\n${lines}\n`),
 ];
 
